@@ -1,0 +1,140 @@
+"""The common what-if questions, turned into other facts. Each step says what it assumed."""
+
+import datetime as dt
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, cast
+
+from exday.domain.book import Book, facts_of, folder_key, shares
+from exday.domain.completeness import TERMS, missing_terms
+from exday.domain.decide import decide
+from exday.domain.errors import Refused
+from exday.domain.events import Listed
+from exday.domain.facts import Action, Close, Fact, Introduction, Product, Series, Stated
+from exday.domain.market import MarketData, Report, open_interest
+from exday.domain.merge import merge, shown
+from exday.domain.timeline import ActionSummary
+
+
+class Assuming:
+    """A copy of a book, changed step by step around one action."""
+
+    def __init__(self, book: Book, action_id: str) -> None:
+        self.book = dict(book)
+        self.key = f"action/{action_id}"
+        self.said: list[str] = []
+
+    @property
+    def action(self) -> Action:
+        return cast(Action, self.book[self.key][0])
+
+    def _summary(self) -> ActionSummary:
+        # Without market data no figure can be impossible, and the assumption may be what mends one.
+        decision = decide({k: v for k, v in self.book.items() if not k.startswith("close/")})
+        if decision.refusals:
+            raise Refused(*(refusal.message for refusal in decision.refusals))
+        return next(summary for summary in decision.actions if summary.action.name == self.action.name)
+
+    def _state(self, *facts: Fact) -> None:
+        merged = merge(self.book, [Stated(fact, "assumption") for fact in facts], correct=True)
+        if merged.problems:
+            raise Refused(*merged.problems)
+        self.book |= merged.folders
+
+    def _amend(self, **values: Any) -> None:
+        self.book[self.key] = (self.action.model_copy(update=values),)
+
+    def _isins(self) -> list[str]:
+        return shares(facts_of(self.book, Action)).kin(self.action.underlying or "")
+
+    def ex_date(self, day: dt.date) -> None:
+        was, before = self.action.ex, self._summary()
+        self._amend(ex_date=day, last_cum_day=None)
+        cum_day = self._summary().last_cum_day
+        keys = [f"close/{isin}/{before.last_cum_day}" for isin in self._isins()]
+        keys += [f"series/{code}/{before.last_cum_day}" for code in before.products]
+        for folder in filter(None, map(self.book.get, keys)):
+            carried = tuple(fact.model_copy(update={"date": cum_day}) for fact in folder)
+            self.book[folder_key(carried[0])] = carried
+        self.said.append(
+            f"The ex date is {day}, not {was}; the market data of {before.last_cum_day} hold on {cum_day}."
+        )
+
+    def terms(self, news: Action) -> None:
+        self._state(news.model_copy(update={"id": self.action.name}))
+        given = {key: value for key, value in vars(news).items() if value is not None and key != "id"}
+        self.said += [f"{key} is {shown(value)}." for key, value in given.items()]
+        if "r_factor" not in given and set(given) & set(TERMS):
+            self._compute_r()
+
+    def close(self, price: Decimal) -> None:
+        day = self._summary().last_cum_day
+        it21 = any(product.group == "IT21" for product in facts_of(self.book, Product))
+        on_file = [isin for isin in self._isins() if self.book.get(f"close/{isin}/{day}")]
+        for isin in on_file or [self.action.underlying or ""]:
+            self._state(Close(underlying=isin, date=day, price=price, official_price=price if it21 else None))
+        what = "closes, and has its official price," if it21 else "closes"
+        self.said.append(f"The share {what} at {price:f} on {day}.")
+        self._compute_r()
+
+    def _compute_r(self) -> None:
+        """A published R would win over whatever is assumed."""
+        if (published := self.action.r_factor) is None:
+            return
+        if missing := missing_terms(self.action):
+            self.said.append(
+                f"R stays at the published {published:f}: the action has no {', '.join(missing)}."
+            )
+        else:
+            self._amend(r_factor=None)
+            self.said.append(f"R comes from the terms, not from the published {published:f}.")
+
+    def open_interest(self, exists: bool) -> None:
+        summary = self._summary()
+        market = MarketData(self.book)
+        for code in summary.products:
+            self._report(code, summary.last_cum_day, market.report(code, summary.last_cum_day), exists)
+        codes = ", ".join(summary.products) or "no product on record"
+        self.said.append(
+            f"There is {'' if exists else 'no '}open interest on {summary.last_cum_day} in {codes}."
+        )
+
+    def _report(self, code: str, day: dt.date, report: Report, exists: bool) -> None:
+        if exists and open_interest(report):
+            return
+        cleared = [row.model_copy(update={"open_interest": 0}) for row in report if row.open_interest]
+        whole = [row.model_copy(update={"open_interest": int(exists)}) for row in report if not row.expiry]
+        rows = {row.key: row for row in (*(() if exists else cleared), *whole)}
+        new = [] if whole else [Series(date=day, product=code, open_interest=int(exists))]
+        self._state(*rows.values(), *new)
+
+    def successor_starts(self, day: dt.date) -> None:
+        action = self.action
+        successors = [s for s in action.successors or () if s.type != "option"]
+        if not successors:
+            raise Refused(f"The {action} names no successor. Give it one in a scenario file.")
+        circulars = [i for i in facts_of(self.book, Introduction) if i.action == action.name]
+        for number, successor in enumerate(successors, 1):
+            named = [i.code for i in circulars if i.type in (None, successor.type)]
+            code = successor.code or (named[0] if named else f"NEW{number}")
+            self._state(Introduction(code=code, date=day, action=action.name, type=successor.type))
+            stand_in = "" if successor.code or named else " (a stand-in: the notice gives no code)"
+            self.said.append(f"The successor {code}{stand_in} starts on {day}.")
+
+    def open_interest_ends(self, day: dt.date) -> None:
+        if day < self.action.ex:
+            raise Refused(f"Open interest cannot end on {day}, before the ex date {self.action.ex}.")
+        market = MarketData(self.book)
+        futures = self._futures(self._summary().products)
+        for code in futures:
+            reports = {day: (), **market.reports.get(code, {})}
+            for reported, report in reports.items():
+                if reported == day or (reported >= self.action.ex and open_interest(report) is not None):
+                    self._report(code, reported, report, reported < day)
+        self.said.append(f"Open interest in {', '.join(futures) or 'the futures'} ends on {day}.")
+
+    def _futures(self, codes: Iterable[str]) -> list[str]:
+        events = decide(self.book).events
+        return [
+            c for c in codes if any(isinstance(e, Listed) and e.terms.type != "option" for e in events[c])
+        ]

@@ -1,0 +1,50 @@
+"""The days on which Eurex and a share's home market trade."""
+
+import datetime as dt
+from collections.abc import Collection
+from functools import cache
+
+from dateutil.easter import easter
+
+DAY = dt.timedelta(days=1)
+EUREX = "Eurex"
+
+
+@cache
+def _holidays(market: str, year: int) -> frozenset[dt.date]:
+    """Empty where the `holidays` package does not know the market or the year."""
+    if market == EUREX:
+        # The package has no Eurex calendar, and its nearest one (TARGET) is empty before 2000.
+        fixed = [(1, 1), (5, 1), (12, 24), (12, 25), (12, 26), (12, 31)]
+        return frozenset([easter(year) - 2 * DAY, easter(year) + DAY, *(dt.date(year, *d) for d in fixed)])
+    import holidays
+
+    try:
+        return frozenset(holidays.financial_holidays(market, years=year))
+    except NotImplementedError:
+        return frozenset()
+
+
+def is_known(market: str, year: int) -> bool:
+    return bool(_holidays(market, year))
+
+
+def shut_on(day: dt.date, markets: Collection[str] = ()) -> str | None:
+    """Which of Eurex and the home markets is shut on that day, if any."""
+    if day.weekday() >= 5:
+        return EUREX
+    return next((market for market in (EUREX, *markets) if day in _holidays(market, day.year)), None)
+
+
+def trading_day_before(day: dt.date, markets: Collection[str] = ()) -> dt.date:
+    day -= DAY
+    while shut_on(day, markets):
+        day -= DAY
+    return day
+
+
+def trading_day_from(day: dt.date, markets: Collection[str] = ()) -> dt.date:
+    """That day if it is a trading day, else the next one."""
+    while shut_on(day, markets):
+        day += DAY
+    return day

@@ -1,0 +1,35 @@
+"""The one pure function: from a family's facts to its products' events.
+
+Recording, correcting, verifying, replaying and what-ifs all call it.
+"""
+
+from functools import partial
+
+from exday.domain import listing
+from exday.domain.book import Book, facts_of, folder_key
+from exday.domain.events import business_order
+from exday.domain.ex_date import go_ex
+from exday.domain.facts import Cancellation
+from exday.domain.timeline import Decision, Phase, Timeline
+
+
+def decide(book: Book) -> Decision:
+    timeline = Timeline(book)
+    listing.schedule(timeline)
+    for action in timeline.actions:
+        timeline.at(action.ex, Phase.EX_DATE, partial(go_ex, timeline, action))
+    timeline.run()
+
+    for introduction in timeline.unused_introductions:
+        timeline.warn(
+            f"The {introduction} on {introduction.date} has no effect: "
+            "no action on record plans that successor, or it was dropped.",
+            folder_key(introduction),
+        )
+    for cancellation in facts_of(book, Cancellation):
+        if not book.get(f"action/{cancellation.action}"):
+            message = f"The {cancellation} has no effect: no such action is on record."
+            timeline.warn(message, folder_key(cancellation))
+    for events in timeline.decision.events.values():
+        events.sort(key=business_order)
+    return timeline.decision

@@ -1,0 +1,54 @@
+"""The two ways in which a request fails."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing that is wrong with the input, and where it stands."""
+
+    message: str
+    file: str | None = None
+    place: str | None = None
+
+    def __str__(self) -> str:
+        where = ", ".join(part for part in (self.file, self.place) if part)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class ExdayError(Exception):
+    """Any error that exday raises on purpose."""
+
+
+class Refused(ExdayError):
+    """The input was refused, and nothing was stored.
+
+    `draft` is a facts file to complete, when a notice could be read only in part.
+    """
+
+    def __init__(self, *problems: Problem | str, draft: str | None = None) -> None:
+        self.problems = tuple(dict.fromkeys(Problem(p) if isinstance(p, str) else p for p in problems))
+        self.draft = draft
+        super().__init__("\n".join(map(str, self.problems)))
+
+
+class NotFound(Refused):
+    """The ledger knows no product, action, entry or file of that name."""
+
+
+class LedgerUnavailable(ExdayError):
+    """The ledger cannot be reached, read or written."""
+
+
+def near_matches(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known words nearest to `word`, or nothing."""
+    matches = get_close_matches(word[:100], sorted(known), n=3, cutoff=0.6)
+    return f" Did you mean {' or '.join(matches)}?" if matches else ""
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,221 @@
+"""What follows from the facts for one product. An event holds its inputs and its results.
+
+The class names are the stored names, and the fields are the stored format: neither may change.
+"""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from exday.domain.adjusting import Adjustment, Contract
+from exday.domain.factor import Factor
+from exday.domain.facts import Kind
+from exday.domain.status import Input, ProductType, TradingStatus
+from exday.domain.values import Frozen, Number
+
+
+class Event(Frozen):
+    """`date` is the business day. Only terms that hold from the start have none."""
+
+    rests_on: ClassVar[tuple[str, ...]] = ("action", "close", "series")  # the lists that it comes from
+
+    date: dt.date | None
+    action: str | None = None
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+
+class Terms(Frozen):
+    type: ProductType | None = None
+    contract_size: Number | None = None
+    versions: dict[int, Number] = {}
+    lepo_versions: dict[int, Number] = {}
+    currency: str | None = None
+    underlying: str | None = None
+    isin: str | None = None
+    name: str | None = None
+    group: str | None = None
+    market: str | None = None
+    decimals: int | None = None
+    basket: dict[str, Number] = {}
+
+
+class Listed(Event):
+    """A life of the code begins."""
+
+    rests_on = ("product",)
+    status: TradingStatus
+    terms: Terms
+
+
+class TermsRestated(Event):
+    """A later product table gives the terms anew."""
+
+    rests_on = ("product",)
+    terms: Terms
+
+
+class SizeReported(Event):
+    """The exchange reports another size than the ledger had derived."""
+
+    rests_on = ("series",)
+    version: int
+    derived: Number | None
+    reported: Number
+
+
+class ActionAnnounced(Event):
+    rests_on = ("action",)
+    kind: Kind
+    ex_date: dt.date
+    last_cum_day: dt.date
+    announced: dt.date | None
+    pending_from: dt.date | None
+
+
+class ActionCancelled(Event):
+    rests_on = ("cancellation",)
+
+
+class LastCumDayClosed(Event):
+    rests_on = ("close", "series")
+    price: Number | None
+    official_price: Number | None
+    open_interest: int | None
+    settlement_prices: dict[str, Number]  # a future's, by expiry; an option's are in SeriesAdjusted
+
+
+class OrdersDeleted(Event):
+    pass
+
+
+class InputAwaited(Event):
+    """The ex date comes, and the action cannot be applied yet."""
+
+    awaiting: tuple[Input, ...]
+
+
+WaiverReason = Literal["no_open_interest", "worthless_right"]
+
+
+class Waived(Event):
+    reason: WaiverReason
+
+
+@dataclass(frozen=True, slots=True)
+class SizeChange:
+    version: int
+    before: Number
+    after: Number
+
+
+class Adjusted(Event):
+    """Under the basket method there is no factor, and sizes stay."""
+
+    factor: Factor | None
+    adjustment: Adjustment | None
+    sizes: tuple[SizeChange, ...]
+    lepo_versions: dict[int, Number] = {}
+    basket: dict[str, Number] = {}
+
+
+@dataclass(frozen=True, slots=True)
+class SeriesChange:
+    expiry: str
+    call_put: str | None
+    before: Contract
+    after: Contract
+    equalization: Number | None = None
+    flex: bool = False
+    lepo: bool = False
+
+
+class SeriesAdjusted(Event):
+    """Apart from Adjusted, so that prices which come in later do not supersede the sizes."""
+
+    rests_on = ("series",)
+    series: tuple[SeriesChange, ...]
+
+
+class Settled(Event):
+    """An early settlement, with the fair values that are on record."""
+
+    series: tuple[SeriesChange, ...]
+
+
+class Renamed(Event):
+    rests_on = ("action",)
+    underlying: str | None = None
+    isin: str | None = None
+    new_name: str | None = None
+    new_code: str | None = None
+
+
+class RunOffBegan(Event):
+    successor: str | None
+    suspended_months: tuple[str, ...] = ()
+
+
+class SuccessorDropped(Event):
+    pass
+
+
+class NewContractIntroduced(Event):
+    """In a future's stream and in its successor's. For an option it is the new version 0."""
+
+    rests_on = ("introduction",)
+    code: str
+    contract_size: Number
+
+
+class Halted(Event):
+    rests_on = ("introduction", "series", "discontinuation")
+    reason: Literal["no_open_interest", "discontinued"]
+    report_date: dt.date | None = None
+
+
+class Discontinued(Event):
+    rests_on = ("discontinuation",)
+    reason: Literal["circular", "early_settlement", "new_code"]
+
+
+class Superseded(Event):
+    """Earlier events of this stream no longer hold. It has no business day."""
+
+    rests_on = ()
+    versions: tuple[int, ...]
+
+
+# In the order in which they happen within one day.
+EVENTS: dict[str, type[Event]] = {
+    event.__name__: event
+    for event in (
+        InputAwaited,
+        Waived,
+        Adjusted,
+        SeriesAdjusted,
+        Settled,
+        Renamed,
+        Listed,
+        RunOffBegan,
+        SuccessorDropped,
+        NewContractIntroduced,
+        TermsRestated,
+        SizeReported,
+        Halted,
+        Discontinued,
+        ActionAnnounced,
+        ActionCancelled,
+        LastCumDayClosed,
+        OrdersDeleted,
+        Superseded,
+    )
+}
+RANK = {event: rank for rank, event in enumerate(EVENTS.values())}
+
+
+def business_order(event: Event) -> tuple[dt.date, int, str, int]:
+    version = event.version if isinstance(event, SizeReported) else 0
+    return event.date or dt.date.min, RANK[type(event)], event.action or "", version

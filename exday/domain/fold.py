@@ -1,0 +1,123 @@
+"""A product's state as the fold of its events. Nothing here computes a figure or reads a calendar."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from exday.domain import events as ev
+from exday.domain.status import Input, Pending, ProductStatus
+
+
+class Period(NamedTuple):
+    """A state and the day from which it holds. Between two lives of a code there is no state."""
+
+    since: dt.date
+    state: ProductStatus | None
+
+
+def periods(code: str, events: Iterable[ev.Event]) -> list[Period]:
+    """Every state that the standing events give, in order of time."""
+    keyed = sorted(((_fold_order(event), event) for event in events), key=lambda pair: pair[0])
+    awaited = {event.action: event.awaiting for _, event in keyed if isinstance(event, ev.InputAwaited)}
+    by_day: dict[dt.date, ProductStatus | None] = {}
+    state = None
+    for (day, *_), event in keyed:
+        after = evolve(code, state, event, awaited)
+        if after is not state:
+            by_day[day] = state = after
+    return [Period(*item) for item in by_day.items()]
+
+
+def state_on(timeline: Iterable[Period], day: dt.date) -> ProductStatus | None:
+    states = [state for since, state in timeline if since <= day]
+    return states[-1] if states else None
+
+
+def _fold_order(event: ev.Event) -> tuple[dt.date, int, str, int]:
+    order = ev.business_order(event)
+    if isinstance(event, ev.ActionAnnounced):
+        return event.pending_from or dt.date.min, *order[1:]
+    return order
+
+
+def evolve(
+    code: str,
+    state: ProductStatus | None,
+    event: ev.Event,
+    awaited: Mapping[str | None, tuple[Input, ...]],
+) -> ProductStatus | None:
+    if isinstance(event, ev.Listed):
+        return ProductStatus(code=code, status=event.status, **vars(event.terms))
+    if state is None or isinstance(event, ev.SuccessorDropped):
+        return None
+    changes = _changes(state, event, awaited)
+    if not changes:
+        return state
+    # dataclasses.replace takes five times as long, and this runs for every event.
+    changed = object.__new__(ProductStatus)
+    vars(changed).update(vars(state), **changes)
+    return changed
+
+
+def _changes(
+    state: ProductStatus, event: ev.Event, awaited: Mapping[str | None, tuple[Input, ...]]
+) -> dict[str, Any]:
+    match event:
+        case ev.ActionAnnounced(action=str(action)):
+            pending = Pending(action, event.kind, event.ex_date, awaited.get(action, ()))
+            return {"pending": tuple(sorted((*state.pending, pending), key=lambda p: (p.ex_date, p.action)))}
+        case ev.Adjusted():
+            return _done(state, event) | _adjusted(state, event)
+        case ev.NewContractIntroduced() if event.code == state.code:
+            if state.type == "option":
+                size = event.contract_size
+                return {"contract_size": size, "versions": {0: size} | state.versions}
+            return {"status": "active"} if state.status == "planned" else {}
+        case ev.Waived() | ev.ActionCancelled() | ev.Settled():
+            return _done(state, event)
+        case ev.InputAwaited():
+            return {"contract_size": None, "versions": {}, "lepo_versions": {}}
+        case ev.Renamed():
+            return _renamed(state, event)
+        case ev.RunOffBegan():
+            months = tuple(sorted({*state.suspended_months, *event.suspended_months}))
+            return {"status": "run_off", "successor": event.successor, "suspended_months": months}
+        case ev.TermsRestated(date=dt.date() as day):
+            return vars(event.terms) | {"pending": tuple(p for p in state.pending if p.ex_date > day)}
+        case ev.SizeReported() if state.type == "option":
+            return {"versions": dict(sorted((state.versions | {event.version: event.reported}).items()))}
+        case ev.SizeReported():
+            return {"contract_size": event.reported}
+        case ev.Halted():
+            return {"status": "halted"}
+        case ev.Discontinued():
+            # An action that never got its inputs stays: it is why the last size is unknown.
+            return {"status": "discontinued"}
+        case _:
+            return {}
+
+
+def _done(state: ProductStatus, event: ev.Event) -> dict[str, Any]:
+    return {"pending": tuple(pending for pending in state.pending if pending.action != event.action)}
+
+
+def _adjusted(state: ProductStatus, event: ev.Adjusted) -> dict[str, Any]:
+    changes: dict[str, Any] = {"basket": event.basket} if event.basket else {}
+    if state.type != "option":
+        return changes | {"status": "run_off", "contract_size": event.sizes[0].after}
+    if event.adjustment is None:
+        return changes
+    versions = {size.version + 1: size.after for size in event.sizes}
+    return changes | {"versions": versions, "lepo_versions": event.lepo_versions}
+
+
+def _renamed(state: ProductStatus, event: ev.Renamed) -> dict[str, Any]:
+    news = {"isin": event.isin, "name": event.new_name, "new_code": event.new_code}
+    changes: dict[str, Any] = {key: value for key, value in news.items() if value}
+    if event.underlying:
+        changes["underlying"] = event.underlying
+        if state.underlying:
+            changes["former_underlyings"] = (*state.former_underlyings, state.underlying)
+    # An identity change has no other event that ends it.
+    pending = [p for p in state.pending if p.action != event.action or p.kind != "identity_change"]
+    return changes | {"pending": tuple(pending)}

@@ -1,0 +1,70 @@
+"""The product aggregate: one stream of events for each code."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from exday.domain.events import Event, Superseded, business_order
+
+STREAM_PREFIX = "product/"
+
+
+class StreamEvent(NamedTuple):
+    """An event in its place in a stream, with the entry and the files that brought it."""
+
+    originator_id: str
+    originator_version: int
+    entry: int
+    files: tuple[str, ...]
+    event: Event
+
+    @property
+    def code(self) -> str:
+        return self.originator_id.removeprefix(STREAM_PREFIX)
+
+
+@dataclass(frozen=True)
+class ProductAggregate:
+    """The events of a code that still stand, by their version in its stream."""
+
+    id: str
+    version: int = 0
+    standing: dict[int, Event] = field(default_factory=dict)
+
+    @property
+    def code(self) -> str:
+        return self.id.removeprefix(STREAM_PREFIX)
+
+    @property
+    def events(self) -> list[Event]:
+        return sorted(self.standing.values(), key=business_order)
+
+    def amendments(self, decided: Iterable[Event]) -> list[Event]:
+        """The events to append so that just the decided ones stand."""
+        unmatched = defaultdict(list)
+        for version, event in self.standing.items():
+            unmatched[business_order(event)].append(version)
+        added = []
+        for event in decided:
+            versions = unmatched[business_order(event)]
+            same = next((version for version in versions if self.standing[version] == event), None)
+            if same is None:
+                added.append(event)
+            else:
+                versions.remove(same)
+        gone = sorted(version for versions in unmatched.values() for version in versions)
+        return [Superseded(date=None, versions=tuple(gone)), *added] if gone else added
+
+
+def project(product: ProductAggregate | None, events: Iterable[StreamEvent]) -> ProductAggregate | None:
+    """The aggregate's projector function, as `eventsourcing` repositories take it."""
+    standing = dict(product.standing) if product else {}
+    last = None
+    for last in events:
+        if isinstance(last.event, Superseded):
+            for version in last.event.versions:
+                standing.pop(version, None)
+        else:
+            standing[last.originator_version] = last.event
+    return ProductAggregate(last.originator_id, last.originator_version, standing) if last else product

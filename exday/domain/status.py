@@ -1,0 +1,64 @@
+"""A product on one day. Free of pydantic, so that a status question starts quickly."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal
+
+ProductType = Literal["future", "option", "dividend_future"]
+TradingStatus = Literal["unknown", "planned", "active", "run_off", "halted", "discontinued"]
+Input = Literal[
+    "product",
+    "closing_price",
+    "official_price",
+    "bidder_price",
+    "distributed_price",
+    "regular_dividend",
+    "fx_rate",
+    "open_interest",
+    "earlier_action",
+]
+
+
+@dataclass(frozen=True)
+class Pending:
+    """An action that has not taken effect on a product, and the inputs that it lacks."""
+
+    action: str
+    kind: str
+    ex_date: dt.date
+    awaiting: tuple[Input, ...] = ()
+
+
+@dataclass(frozen=True)
+class ProductStatus:
+    """A product's terms and trading status. The size is None while an action past its ex date waits."""
+
+    code: str
+    type: ProductType | None
+    status: TradingStatus
+    contract_size: Decimal | None
+    versions: dict[int, Decimal] = field(default_factory=dict)
+    lepo_versions: dict[int, Decimal] = field(default_factory=dict)
+    currency: str | None = None
+    underlying: str | None = None
+    isin: str | None = None
+    name: str | None = None
+    group: str | None = None
+    market: str | None = None
+    decimals: int | None = None
+    successor: str | None = None
+    suspended_months: tuple[str, ...] = ()
+    basket: dict[str, Decimal] = field(default_factory=dict)
+    new_code: str | None = None
+    former_underlyings: tuple[str, ...] = ()
+    pending: tuple[Pending, ...] = ()
+
+    def sizes(self) -> dict[int, Decimal]:
+        """The contract size of each version. A future has version 0 only."""
+        if self.type == "option" or self.contract_size is None:
+            return self.versions
+        return {0: self.contract_size}
+
+    def size_of(self, version: int, lepo: bool = False) -> Decimal | None:
+        return self.lepo_versions.get(version) if lepo and version else self.sizes().get(version)

@@ -1,0 +1,43 @@
+"""Identifiers and amounts, checked once when they are made."""
+
+import datetime as dt
+from decimal import Decimal
+from functools import lru_cache
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer
+
+FIRST_DAY = dt.date(1990, 1, 1)
+LAST_DAY = dt.date(2099, 12, 31)
+
+
+class Frozen(BaseModel):
+    """A value that never changes, and refuses keys that it does not know."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+@lru_cache(maxsize=65_536)
+def checked_isin(text: str) -> str:
+    from stdnum import isin
+
+    if len(text) != 12 or not (text.isascii() and text.isalnum() and text[:2].isalpha()):
+        raise ValueError("an ISIN has two letters, nine letters or digits, and a check digit")
+    wanted = isin.calc_check_digit(text[:11])
+    if text[11] != wanted:
+        raise ValueError(f"the check digit of this ISIN should be {wanted}; look for a typing error")
+    return text
+
+
+# str() would write 0.00000010 as 1.0E-7.
+Number = Annotated[Decimal, PlainSerializer("{:f}".format, return_type=str, when_used="json")]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Count = Annotated[int, Field(ge=0)]
+Version = Annotated[int, Field(ge=0, le=999)]
+Day = Annotated[dt.date, Field(ge=FIRST_DAY, le=LAST_DAY)]
+Isin = Annotated[str, AfterValidator(checked_isin)]
+Code = Annotated[str, Field(pattern=r"^[A-Z0-9]{1,10}$")]
+Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
+Expiry = Annotated[str, Field(pattern=r"^\d{4}-\d{2}(-\d{2})?$")]
+Text = Annotated[str, Field(min_length=1, max_length=200)]
