@@ -1,0 +1,75 @@
+"""The stored form of a product's state, and the morning view. Free of pydantic, like the state."""
+
+import datetime as dt
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from exday.domain.status import Input, Pending, ProductStatus
+
+
+@dataclass(frozen=True)
+class DueAction:
+    """An action that goes ex soon, or went ex and still waits. `code` is None if no product is known."""
+
+    action: str
+    kind: str
+    ex_date: dt.date
+    code: str | None
+    awaiting: tuple[Input, ...]
+    overdue: bool
+
+
+def _as_json(value: object) -> object:
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    return value.isoformat() if isinstance(value, dt.date) else vars(value)
+
+
+_encode = json.JSONEncoder(default=_as_json, separators=(",", ":"), check_circular=False).encode
+_ALWAYS = ("type", "contract_size")
+
+
+def encode(state: ProductStatus) -> str:
+    return _encode({key: v for key, v in vars(state).items() if v or v == 0 or key in _ALWAYS})
+
+
+def decode(text: str) -> ProductStatus:
+    values: dict[str, Any] = json.loads(text)
+    if values["contract_size"]:
+        values["contract_size"] = Decimal(values["contract_size"])
+    for key in values.keys() & _DECODERS.keys():
+        values[key] = _DECODERS[key](values[key])
+    return ProductStatus(**values)
+
+
+def _sizes(sizes: dict[str, str]) -> dict[int, Decimal]:
+    return {int(version): Decimal(size) for version, size in sizes.items()}
+
+
+def _pending(items: list[dict[str, Any]]) -> tuple[Pending, ...]:
+    return tuple(
+        Pending(p["action"], p["kind"], dt.date.fromisoformat(p["ex_date"]), tuple(p["awaiting"]))
+        for p in items
+    )
+
+
+_DECODERS: dict[str, Any] = {
+    "versions": _sizes,
+    "lepo_versions": _sizes,
+    "basket": lambda basket: {isin: Decimal(shares) for isin, shares in basket.items()},
+    "suspended_months": tuple,
+    "former_underlyings": tuple,
+    "pending": _pending,
+}
+
+
+def due_actions(states: Iterable[ProductStatus], on: dt.date, until: dt.date) -> set[DueAction]:
+    return {
+        DueAction(p.action, p.kind, p.ex_date, state.code, p.awaiting, overdue=p.ex_date <= on)
+        for state in states
+        for p in state.pending
+        if p.ex_date <= until and state.status != "discontinued"
+    }

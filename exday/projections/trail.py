@@ -1,0 +1,117 @@
+"""The audit trail: entries, and events in words."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from exday.domain import events as ev
+from exday.domain.merge import shown
+
+EntryKind = Literal["record", "correct", "retract"]
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """A file that an entry was read from. `excerpt` is the hash of what was kept, if that is only a part."""
+
+    name: str
+    sha256: str
+    size: int
+    excerpt: str | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One transaction of the ledger. `digest` covers it and all entries before it."""
+
+    entry: int
+    recorded_at: dt.datetime
+    recorded_by: str
+    kind: EntryKind
+    reason: str | None
+    sources: tuple[SourceFile, ...]
+    facts: int
+    events: int
+    digest: str
+
+
+@dataclass(frozen=True)
+class HistoryItem:
+    """An event of a product. `cursor` numbers all events of the ledger from 1, without gaps."""
+
+    code: str
+    event: str
+    date: dt.date | None
+    action: str | None
+    summary: str
+    entry: int
+    recorded_at: dt.datetime
+    recorded_by: str
+    files: tuple[str, ...]
+    superseded_by: int | None
+    superseded_because: str | None
+    version: int
+    cursor: int
+    details: dict[str, Any]
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def describe(event: ev.Event) -> str:
+    match event:
+        case ev.Listed(status="unknown"):
+            return "named by an action; its terms are not on record"
+        case ev.Listed():
+            return f"{words(event.status)}, size {shown(event.terms.contract_size)}"
+        case ev.TermsRestated():
+            return f"terms stated anew, size {shown(event.terms.contract_size)}"
+        case ev.SizeReported():
+            return f"the exchange reports size {event.reported:f} for version {event.version}"
+        case ev.ActionAnnounced():
+            return f"{words(event.kind)}, ex {event.ex_date}" + (
+                "" if event.announced else " (no issue date)"
+            )
+        case ev.LastCumDayClosed():
+            parts = {"close": event.price, "official price": event.official_price}
+            figures = {**parts, "open interest": event.open_interest}
+            return ", ".join(f"{name} {shown(value)}" for name, value in figures.items() if value is not None)
+        case ev.InputAwaited():
+            return f"waits for {', '.join(event.awaiting)}"
+        case ev.Waived():
+            return f"not adjusted: {words(event.reason)}"
+        case ev.Adjusted(factor=None):
+            return f"delivers a basket ({shown(event.basket)})"
+        case ev.Adjusted() if event.factor:
+            return f"R {event.factor.r:f}, size {event.sizes[0].before:f} -> {event.sizes[0].after:f}"
+        case ev.SeriesAdjusted():
+            return f"{len(event.series)} series"
+        case ev.Settled():
+            return f"settled early, {len(event.series)} fair values on record"
+        case ev.Renamed():
+            news = {"underlying": event.underlying, "ISIN": event.isin, "name": event.new_name}
+            return (
+                ", ".join(f"{k} {v}" for k, v in {**news, "code": event.new_code}.items() if v) or "no change"
+            )
+        case ev.RunOffBegan():
+            months = f", suspended {', '.join(event.suspended_months)}" if event.suspended_months else ""
+            return f"successor {event.successor or 'not named yet'}{months}"
+        case ev.NewContractIntroduced():
+            return f"{event.code}, size {event.contract_size:f}"
+        case ev.Halted(reason="no_open_interest"):
+            return f"no open interest on {event.report_date}"
+        case ev.Discontinued():
+            return f"by {words(event.reason)}"
+        case ev.Superseded():
+            return f"events {shown(event.versions)} of this product no longer hold"
+        case _:
+            return _PLAIN[type(event)]
+
+
+_PLAIN: dict[type[ev.Event], str] = {
+    ev.ActionCancelled: "cancelled before the ex date",
+    ev.OrdersDeleted: "all orders and quotes",
+    ev.SuccessorDropped: "no future that it was to replace is adjusted",
+    ev.Halted: "on being discontinued",
+}

@@ -1,0 +1,192 @@
+"""An action's worksheet, which an auditor can follow with a calculator."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal, TypeVar
+
+from exday.domain import events as ev
+from exday.domain.adjusting import Contract, cash_places
+from exday.domain.fold import periods, state_on
+from exday.domain.rounding import EXACT, times
+from exday.domain.status import Input, ProductType
+from exday.domain.timeline import ActionSummary, Decision
+from exday.projections.explain import Calculation, calculation, rules
+from exday.projections.trail import describe
+
+Outcome = Literal["adjusted", "waived", "pending", "cancelled", "settled"]
+E = TypeVar("E", bound=ev.Event)
+
+_REMARKED = (ev.Waived, ev.InputAwaited, ev.Renamed, ev.RunOffBegan, ev.Settled)
+_OUTCOMES: dict[type[ev.Event], Outcome] = {
+    ev.InputAwaited: "pending",
+    ev.Waived: "waived",
+    ev.ActionCancelled: "cancelled",
+    ev.Settled: "settled",
+}
+
+
+@dataclass(frozen=True)
+class SourcedValue:
+    """An input and where it came from. `entry` is None for a value of a scenario."""
+
+    name: str
+    value: str
+    entry: int | None
+    files: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SizeLine:
+    """The values are size × cum price before, and new size × cum price × R after."""
+
+    version: int
+    before: Decimal
+    after: Decimal
+    value_before: Decimal | None
+    value_after: Decimal | None
+
+
+@dataclass(frozen=True)
+class SeriesLine:
+    """The values are size × strike for an option, and size × settlement price for a future."""
+
+    expiry: str
+    call_put: str | None
+    flex: bool
+    lepo: bool
+    before: Contract
+    after: Contract
+    equalization: Decimal | None
+    value_before: Decimal | None
+    value_after: Decimal | None
+
+
+@dataclass(frozen=True)
+class ProductSheet:
+    code: str
+    type: ProductType | None
+    currency: str | None
+    outcome: Outcome
+    awaiting: tuple[Input, ...]
+    r_factor: Decimal | None
+    calculation: Calculation | None
+    rules: tuple[str, ...]
+    sizes: tuple[SizeLine, ...]
+    series: tuple[SeriesLine, ...]
+    remarks: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    """`reproduced` says that deciding again from the facts gives the stored events."""
+
+    action: str
+    kind: str
+    underlying: str
+    announced: dt.date | None
+    ex_date: dt.date
+    last_cum_day: dt.date
+    r_factor: Decimal | None
+    calculation: Calculation | None
+    awaiting: tuple[Input, ...]
+    inputs: tuple[SourcedValue, ...]
+    products: tuple[ProductSheet, ...]
+    warnings: tuple[str, ...]
+    reproduced: bool
+
+
+def of_action(events: Iterable[ev.Event], action: str) -> list[ev.Event]:
+    return [event for event in events if event.action == action]
+
+
+def first(events: Iterable[ev.Event], kind: type[E]) -> E | None:
+    return next((event for event in events if isinstance(event, kind)), None)
+
+
+def worksheet(
+    summary: ActionSummary,
+    decision: Decision,
+    streams: Mapping[str, Sequence[ev.Event]],
+    inputs: Iterable[SourcedValue],
+) -> Worksheet:
+    """The products' figures come from `streams`; `decision` is what the facts give today."""
+    action, factor = summary.action, summary.factor
+    sheets = [_sheet(code, events, action.name) for code, events in sorted(streams.items())]
+    about = {f"action/{action.name}", *(f"series/{code}/{summary.last_cum_day}" for code in summary.products)}
+    worthless = action.kind == "rights_issue" and factor and factor.r >= 1
+    return Worksheet(
+        action=action.name,
+        kind=action.kind or "",
+        underlying=action.underlying or "",
+        announced=action.announced,
+        ex_date=action.ex,
+        last_cum_day=summary.last_cum_day,
+        r_factor=factor.r if factor and not worthless else None,
+        calculation=calculation(factor) if factor else None,
+        awaiting=tuple(dict.fromkeys(name for names in summary.awaiting.values() for name in names)),
+        inputs=tuple(inputs),
+        products=tuple(filter(None, sheets)),
+        warnings=tuple(warning.message for warning in decision.warnings if about.intersection(warning.about)),
+        reproduced=all(
+            of_action(streams.get(code, ()), action.name)
+            == of_action(decision.events.get(code, ()), action.name)
+            for code in {*streams, *decision.events}
+        ),
+    )
+
+
+def _sheet(code: str, stream: Sequence[ev.Event], action: str) -> ProductSheet | None:
+    events = of_action(stream, action)
+    announced = first(events, ev.ActionAnnounced)
+    if announced is None:
+        return None
+    timeline = periods(code, stream)
+    state = state_on(timeline, announced.last_cum_day) or state_on(timeline, announced.ex_date)
+    currency = state.currency if state else None
+    adjusted, awaited = first(events, ev.Adjusted), first(events, ev.InputAwaited)
+    factor, adjustment = (adjusted.factor, adjusted.adjustment) if adjusted else (None, None)
+    holder = first(events, ev.SeriesAdjusted) or first(events, ev.Settled)
+    series = tuple(_series_line(change, currency) for change in (holder.series if holder else ()))
+    lepo, flex = any(line.lepo for line in series), any(line.flex for line in series)
+    return ProductSheet(
+        code=code,
+        type=state.type if state else None,
+        currency=currency,
+        outcome=next((_OUTCOMES[type(event)] for event in events if type(event) in _OUTCOMES), "adjusted"),
+        awaiting=awaited.awaiting if awaited else (),
+        r_factor=factor.r if factor else None,
+        calculation=calculation(factor) if factor else None,
+        rules=rules(adjustment, lepo=lepo, flex=flex) if adjustment else (),
+        sizes=_size_lines(adjusted, first(events, ev.LastCumDayClosed), currency) if adjusted else (),
+        series=series,
+        remarks=tuple(
+            describe(e) for e in events if isinstance(e, _REMARKED) or (e is adjusted and not factor)
+        ),
+    )
+
+
+def _value(size: Decimal | None, price: Decimal | None, currency: str | None) -> Decimal | None:
+    return None if size is None or price is None else times(size, price, cash_places(currency))
+
+
+def _size_lines(
+    adjusted: ev.Adjusted, closed: ev.LastCumDayClosed | None, currency: str | None
+) -> tuple[SizeLine, ...]:
+    factor = adjusted.factor
+    cum = factor.figures.get("S2") or (closed.price if closed else None) if factor else None
+    ex = EXACT.multiply(cum, factor.r) if cum and factor else None
+    return tuple(
+        SizeLine(s.version, s.before, s.after, _value(s.before, cum, currency), _value(s.after, ex, currency))
+        for s in adjusted.sizes
+    )
+
+
+def _series_line(change: ev.SeriesChange, currency: str | None) -> SeriesLine:
+    before, after = (
+        None if change.lepo else _value(side.contract_size, side.strike or side.settlement_price, currency)
+        for side in (change.before, change.after)
+    )
+    c = change
+    return SeriesLine(c.expiry, c.call_put, c.flex, c.lepo, c.before, c.after, c.equalization, before, after)
