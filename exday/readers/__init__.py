@@ -1,0 +1,1 @@
+"""Notices, tables and result pages into facts. Nothing here knows the ledger."""
