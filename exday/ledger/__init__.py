@@ -1,0 +1,1 @@
+"""The event-sourced application: recording, asking, verifying, and storage."""

@@ -1,0 +1,313 @@
+"""`Ledger`: all that exday can do, for Python, the command line and the web alike.
+
+Each method imports what it needs, so that a status question does not wait for pydantic.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Self, get_args
+
+from exday.domain.errors import NotFound, Problem, Refused, quoted
+from exday.domain.status import ProductStatus, ProductType, TradingStatus
+from exday.ledger import lookup, morning
+from exday.ledger.moments import Day, KnownAt, business_day, entry_known_at
+from exday.ledger.progress import Progress, silent
+from exday.ledger.store import open_store
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+    from decimal import Decimal
+
+    from exday.ledger.audit import EntryChanges
+    from exday.ledger.recording import Receipt
+    from exday.ledger.restating import Restatement
+    from exday.ledger.scenario import Scenario
+    from exday.ledger.simulating import WhatIf
+    from exday.ledger.sweeping import Sweep
+    from exday.ledger.verifying import Verification
+    from exday.projections.comparison import Lifeline
+    from exday.projections.differences import Reconciliation
+    from exday.projections.status import DueAction
+    from exday.projections.trail import Entry, HistoryItem
+    from exday.projections.worksheet import Worksheet
+    from exday.readers.document import ReadOptions, Source
+
+_CHOICES = {"status": get_args(TradingStatus), "type": get_args(ProductType)}
+
+
+class Ledger:
+    """A ledger in an SQLite file or at a postgresql:// address; by default EXDAY_DB, else exday.db.
+
+    Threads may share it. Bad input raises `Refused`, and a ledger out of reach `LedgerUnavailable`.
+    `on` is the business day asked about, and `known_at` an entry number or a time.
+    """
+
+    def __init__(self, db: str | os.PathLike[str] | None = None, *, progress: Progress = silent) -> None:
+        self._store = open_store(os.fspath(db or os.environ.get("EXDAY_DB") or "exday.db"))
+        self._progress = progress
+        self._writing = threading.Lock()  # threads queue here, not on the database's connections
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.close()
+
+    def create(self) -> None:
+        """Make an empty ledger if there is none. `record` does that by itself."""
+        with self._store.read() if self._store.exists() else self._store.write():
+            pass
+
+    def record(
+        self,
+        *sources: Source,
+        correct: bool = False,
+        reason: str | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+        options: ReadOptions | None = None,
+    ) -> Receipt:
+        """Store the facts of paths, `Document`s or dicts as one entry. With `correct`, they win."""
+        from exday.ledger.intake import Intake
+        from exday.ledger.recording import Signature, enter
+
+        signature = Signature("correct" if correct else "record", by, reason)
+        if not sources:
+            raise Refused("There is nothing to record. Give at least one file.")
+        intake = Intake.of(sources, options, self._progress)
+        with self._writing:
+            return enter(
+                self._store,
+                lambda tx, head: intake.plan(tx, head, self._progress, correct=correct),
+                signature,
+                self._progress,
+                dry_run=dry_run,
+            )
+
+    def retract(
+        self,
+        what: str,
+        where: Mapping[str, object] | None = None,
+        *,
+        reason: str,
+        only: Sequence[str] = (),
+        by: str | None = None,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """Take back the action `what`, or the facts of the list `what` that have the values in `where`.
+
+        With `only`, just those keys are taken from them.
+        """
+        from exday.ledger import retraction
+        from exday.ledger.recording import Signature, enter
+
+        signature = Signature("retract", by, reason)
+        with self._writing:
+            return enter(
+                self._store,
+                lambda tx, head: retraction.plan(tx, head, what, where, only),
+                signature,
+                self._progress,
+                dry_run=dry_run,
+            )
+
+    def status(
+        self,
+        *names: str,
+        on: Day | None = None,
+        known_at: KnownAt | None = None,
+        status: TradingStatus | None = None,
+        type: ProductType | None = None,
+        after: str = "",
+        limit: int | None = None,
+    ) -> list[ProductStatus]:
+        """The products with these codes or ISINs. With no names: all, by code. `after` a code and `limit` page them."""
+        day = business_day(on)
+        wanted: dict[str, str] = {k: v for k, v in (("status", status), ("type", type)) if v is not None}
+        for key, value in wanted.items():
+            if value not in _CHOICES[key]:
+                raise Refused(f"--{key} is {quoted(value)}; give one of {', '.join(_CHOICES[key])}.")
+        if (after and not lookup.is_name(after)) or (limit is not None and limit < 0):
+            raise Refused("`after` must be a product code, and `limit` must not be negative.")
+        found: dict[str, ProductStatus] = {}
+        unknown: list[Problem] = []
+        with self._store.read() as tx:
+            entry = None if known_at is None else entry_known_at(tx, known_at)
+            if not names:
+                return lookup.listed(tx, day, entry, wanted, after.upper(), limit)
+            for name in names:
+                try:
+                    found |= {state.code: state for state in lookup.named(tx, name, day, entry)}
+                except NotFound as error:
+                    unknown += error.problems
+        if unknown:
+            raise NotFound(*unknown)
+        states = lookup.matching(found.values(), wanted)
+        return [state for state in states if state.code > after.upper()][:limit]
+
+    def search(self, text: str, *, on: Day | None = None, limit: int = 50) -> list[ProductStatus]:
+        """Products whose code, name or ISIN holds the text."""
+        with self._store.read() as tx:
+            return lookup.search(tx, text, business_day(on), limit)
+
+    def morning(self, *, on: Day | None = None, days: int = 14) -> list[DueAction]:
+        """What goes ex within `days`, and what is past its ex date and still waits."""
+        with self._store.read() as tx:
+            return morning.due(tx, business_day(on), max(0, days))
+
+    def history(
+        self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None, superseded: bool = False
+    ) -> list[HistoryItem]:
+        """The events of a code or an ISIN in business order; with `on`, only those up to that day."""
+        from exday.ledger import audit
+
+        day = None if on is None else business_day(on)
+        with self._store.read() as tx:
+            items = audit.history(tx, name, entry_known_at(tx, known_at), superseded=superseded)
+        return [item for item in items if day is None or item.date is None or item.date <= day]
+
+    def timeline(self, code: str, *, known_at: KnownAt | None = None) -> Lifeline:
+        """A product's statuses and sizes through its whole life."""
+        from exday.ledger.records import load_product
+        from exday.projections.comparison import lifeline
+
+        code = code.strip().upper()
+        with self._store.read() as tx:
+            product = load_product(tx, code, entry_known_at(tx, known_at)) if lookup.is_name(code) else None
+            if product is None or not product.version:
+                raise lookup.unknown_name(tx, code)
+        return lifeline(code, product.events)
+
+    def replay(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> list[Worksheet]:
+        """The worksheets of an action, a code or an ISIN; with `on`, of those announced by that day."""
+        from exday.ledger import replaying
+
+        day = None if on is None else business_day(on)
+        with self._store.read() as tx:
+            sheets = replaying.replay(tx, name, entry_known_at(tx, known_at))
+        return [s for s in sheets if day is None or min(s.announced or s.last_cum_day, s.last_cum_day) <= day]
+
+    def log(self, *, before: int | None = None, limit: int | None = None) -> list[Entry]:
+        """The entries, newest first."""
+        from exday.ledger import audit
+
+        with self._store.read() as tx:
+            return audit.entries(tx, before, limit)
+
+    def entry_at(self, known_at: KnownAt | None = None) -> Entry | None:
+        """The last entry, or the last one at a time. Its number pins several questions to one moment."""
+        from exday.ledger import audit
+
+        with self._store.read() as tx:
+            return audit.entry(tx, number) if (number := entry_known_at(tx, known_at)) else None
+
+    def changes(self, entry: int) -> EntryChanges:
+        """What one entry changed."""
+        from exday.ledger import audit
+
+        with self._store.read() as tx:
+            return audit.changes(tx, entry)
+
+    def feed(self, *, after: int = 0, limit: int = 1_000) -> list[HistoryItem]:
+        """All events in the order in which they were recorded, from the one after a cursor."""
+        from exday.ledger import audit
+
+        with self._store.read() as tx:
+            return audit.feed(tx, after, limit)
+
+    def source(self, sha256: str) -> bytes:
+        """A file that was recorded, by its hash. Of a settlement price file, the rows that were used."""
+        from exday.ledger import audit
+
+        with self._store.read() as tx:
+            return audit.source(tx, sha256)
+
+    def what_if(
+        self, scenario: Scenario, *, on: Day | None = None, known_at: KnownAt | None = None
+    ) -> WhatIf:
+        """The products as they are, beside the products as they would be. Nothing is stored."""
+        from exday.ledger import simulating
+        from exday.ledger.recording import snapshot
+
+        with snapshot(self._store) as tx:
+            return simulating.what_if(tx, scenario, business_day(on), entry_known_at(tx, known_at))
+
+    def sweep(
+        self,
+        scenario: Scenario,
+        term: str,
+        values: Sequence[Decimal | str],
+        *,
+        known_at: KnownAt | None = None,
+    ) -> Sweep:
+        """R and the sizes for each value of the closing price ("close") or of another term."""
+        from exday.ledger import sweeping
+        from exday.ledger.recording import snapshot
+
+        with snapshot(self._store) as tx:
+            return sweeping.sweep(tx, scenario, term, values, entry_known_at(tx, known_at))
+
+    def restate(
+        self,
+        positions: Source,
+        *,
+        start: Day,
+        end: Day | None = None,
+        scenario: Scenario | None = None,
+        known_at: KnownAt | None = None,
+        options: ReadOptions | None = None,
+    ) -> Restatement:
+        """Carry a book of positions from the close of `start` to `end`."""
+        from exday.ledger.restating import Restatement
+
+        days = business_day(start, "--from"), business_day(end, "--to")
+        return Restatement(self._store, positions, days, scenario, known_at, options, self._progress)
+
+    def reconcile(
+        self, published: Source, *, action: str | None = None, options: ReadOptions | None = None
+    ) -> Reconciliation:
+        """Compare an action with its result page, or all sizes with a settlement price file."""
+        from exday.ledger import reconciling
+        from exday.readers.document import ReadOptions
+
+        with self._store.read() as tx:
+            return reconciling.reconcile(tx, published, action, options or ReadOptions())
+
+    def verify(self, *, digest: str | None = None) -> Verification:
+        """Check hashes, events and projections; with `digest`, also that this history is still there."""
+        from exday.ledger import verifying
+
+        with self._store.read() as tx:
+            return verifying.verify(tx, self._progress, digest)
+
+    def rebuild(self) -> Verification:
+        """Fill the projections anew from the stored rows, unless the hash chain is broken."""
+        from exday.ledger import projector, verifying
+
+        with self._store.read():  # refuses a ledger that does not exist
+            pass
+        with self._writing, self._store.write() as tx:
+            found = verifying.check_chain(tx, self._progress)
+            if found.ok:
+                projector.rebuild(tx, self._progress)
+        return found
+
+    def export_to(self, path: str | os.PathLike[str]) -> Verification:
+        """Write the whole ledger to a new JSON Lines file."""
+        from exday.ledger import backup
+
+        with self._store.read() as tx:
+            return backup.export(tx, Path(path), self._progress)
+
+    def import_from(self, path: str | os.PathLike[str]) -> Verification:
+        """Restore an export into this ledger, which must be empty."""
+        from exday.ledger import backup
+
+        with self._writing:
+            return backup.restore(self._store, Path(path), self._progress)

@@ -1,0 +1,108 @@
+"""From users' files to facts. A price file or a result page gives only what the actions need."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from hashlib import sha256
+
+from exday.domain.book import Book, action_name
+from exday.domain.decide import decide
+from exday.domain.errors import Problem, Refused
+from exday.domain.facts import Action, Stated
+from exday.domain.merge import merge
+from exday.domain.published import ResultPage
+from exday.domain.timeline import Decision
+from exday.ledger import cabinet, lookup, planning
+from exday.ledger.progress import Progress, tracked
+from exday.ledger.recording import Plan
+from exday.ledger.store import Transaction
+from exday.projections.trail import SourceFile
+from exday.readers import needed
+from exday.readers.document import Document, ReadOptions, Source, load_all
+from exday.readers.reading import Reading
+from exday.readers.recognise import read
+from exday.readers.settlement import PriceFile
+
+_LONGEST_CLOSURE = dt.timedelta(days=21)  # from a last cum day to its ex date
+
+
+@dataclass
+class Intake:
+    """Files that are read, but not yet set against a ledger."""
+
+    options: ReadOptions
+    contents: list[tuple[Document, Reading | PriceFile | ResultPage]] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    drafts: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, sources: Sequence[Source], options: ReadOptions | None, progress: Progress) -> "Intake":
+        intake = cls(options or ReadOptions())
+        documents, intake.problems = load_all(sources)
+        for document in tracked(documents, progress, "Reading files", len(documents)):
+            try:
+                intake.contents.append((document, read(document, intake.options)))
+            except Refused as refused:
+                intake.problems += refused.problems
+                intake.drafts += filter(None, [refused.draft])
+        return intake
+
+    def facts(self, tx: Transaction, known_at: int) -> tuple[Reading, list[tuple[SourceFile, bytes]]]:
+        """All facts with the problems found so far, and the evidence to keep."""
+        total = Reading(problems=list(self.problems))
+        for _, content in self.contents:
+            if isinstance(content, Reading):
+                total.extend(content)
+        evidence = []
+        for document, content in self.contents:
+            kept = None
+            if isinstance(content, PriceFile):
+                ids = lookup.action_ids(tx, content.date, content.date + _LONGEST_CLOSURE)
+                decided = _decided(tx, total.facts, [action_name(name) for name in ids], known_at)
+                reading, kept = needed.from_price_file(document.name, content, decided)
+                total.extend(reading)
+            elif isinstance(content, ResultPage):
+                names = [action_name(self.options.action)] if self.options.action else sorted(content.codes)
+                decided = _decided(tx, total.facts, names, known_at)
+                total.extend(needed.from_result_page(document.name, content, decided, self.options.action))
+            excerpt = None if kept is None else sha256(kept).hexdigest()
+            file = SourceFile(
+                document.name, sha256(document.content).hexdigest(), len(document.content), excerpt
+            )
+            evidence.append((file, document.content if kept is None else kept))
+        return total, evidence
+
+    def refuse(self, problems: Sequence[Problem]) -> None:
+        if problems:
+            raise Refused(*problems, draft="\n".join(self.drafts) or None)
+
+    def plan(self, tx: Transaction, known_at: int, progress: Progress, *, correct: bool) -> Plan:
+        reading, evidence = self.facts(tx, known_at)
+        families = planning.families(tx, reading.facts, known_at)
+        changes = [
+            planning.merged_change(tx, family, known_at, correct=correct)
+            for family in tracked(families, progress, "Deciding", len(families))
+        ]
+        self.refuse([*reading.problems, *(problem for change in changes for problem in change.problems)])
+        return Plan(changes, evidence, reading.notes, reading.passed_over)
+
+
+def _decided(
+    tx: Transaction, incoming: list[Stated], names: list[str], known_at: int
+) -> list[tuple[Book, Decision]]:
+    """The families of these names and of the incoming facts, as they would be with those facts."""
+    books = list(_with_incoming(tx, incoming, known_at))
+    seen = {key for book in books for key in book}
+    for name in names:
+        book = cabinet.book_of(cabinet.load(tx, [name], known_at))
+        if seen.isdisjoint(book):
+            books.append(book)
+            seen.update(book)
+    return [(book, decide(book)) for book in books if any(isinstance(f[0], Action) for f in book.values())]
+
+
+def _with_incoming(tx: Transaction, incoming: list[Stated], known_at: int) -> Iterator[Book]:
+    for family in planning.families(tx, incoming, known_at):
+        book = cabinet.book_of(family.on_file)
+        merged = merge(book, family.incoming, correct=True)
+        yield book if merged.problems else book | merged.folders

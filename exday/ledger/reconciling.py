@@ -1,0 +1,34 @@
+"""Checking the ledger against a result page or a settlement price file."""
+
+from exday.domain.errors import Problem, Refused
+from exday.domain.published import ResultPage
+from exday.ledger import lookup, replaying
+from exday.ledger.store import Transaction
+from exday.projections.differences import Reconciliation, Unchecked, against_page, against_sizes
+from exday.readers.document import ReadOptions, Source, load
+from exday.readers.recognise import read_published
+from exday.readers.settlement import PriceFile
+
+
+def reconcile(tx: Transaction, source: Source, action: str | None, options: ReadOptions) -> Reconciliation:
+    document = load(source)
+    published = read_published(document, options)
+    if action is None and isinstance(published, ResultPage):
+        message = "is a result page. Name the action that it is about: exday reconcile ACTION FILE."
+        raise Refused(Problem(message, document.name))
+    codes = None
+    if action is not None:
+        summary, family = replaying.one_action(tx, action, tx.head()[0])
+        if isinstance(published, ResultPage):
+            return against_page(published, summary, family.streams)
+        codes = summary.products
+    assert isinstance(published, PriceFile)
+    states = lookup.listed(tx, published.date, None, {}, "", None)
+    states = [state for state in states if codes is None or state.code in codes]
+    result = against_sizes((s, published.series(s.code)) for s in states if s.code in published.products)
+    result.unchecked += [
+        Unchecked(state.code, "contract size", "the file does not list this product")
+        for state in states
+        if state.code not in published.products and state.status in ("active", "run_off")
+    ]
+    return result
