@@ -1,0 +1,118 @@
+"""Who may read and write, and under which host names the service answers."""
+
+import hashlib
+import ipaddress
+import json
+import os
+import re
+import secrets
+import socket
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from exday.domain.errors import Problem, Refused, quoted
+
+_NAME = re.compile(r"\w[\w.@ -]{0,59}")
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::\d{1,5})?")
+
+
+class Token(NamedTuple):
+    name: str
+    writes: bool
+
+
+def _hash(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
+        return None
+
+
+def _is_loopback(host: str) -> bool:
+    address = _address(host)
+    return address.is_loopback if address else host.lower() == "localhost"
+
+
+@dataclass(frozen=True)
+class Access:
+    tokens: dict[str, Token]  # by the hash of the secret
+    hosts: frozenset[str] = frozenset()
+    reads_need_token: bool = False
+
+    @classmethod
+    def of(cls, host: str, allowed: Sequence[str], file: Path | None, secret: str | None) -> "Access":
+        tokens = _read_tokens(file) if file else {}
+        if secret and secret.strip():
+            tokens[_hash(secret.strip())] = Token("EXDAY_TOKEN", writes=True)
+        # Another name on loopback means a proxy in front, and so the outside world.
+        exposed = not all(map(_is_loopback, [host, *allowed]))
+        if exposed and not tokens:
+            raise Refused(
+                "Beyond loopback every request needs a token. Set EXDAY_TOKEN, or give --tokens FILE."
+            )
+        names = [host, *allowed, socket.gethostname()] if exposed else []
+        return cls(tokens, frozenset(name.lower() for name in names), exposed)
+
+    @property
+    def anyone_writes(self) -> bool:
+        return any(token.writes for token in self.tokens.values())
+
+    def token(self, secret: str) -> Token | None:
+        return self.tokens.get(_hash(secret))  # comparing hashes gives away nothing of a secret
+
+    def answers_to(self, header: str) -> bool:
+        """A foreign name in the Host header is how another site's script would reach a local service."""
+        found = _HOST.fullmatch(header.lower())
+        host = found and (found[1] or found[2])
+        if not host:
+            return False
+        return (
+            _is_loopback(host) or host in self.hosts or (self.reads_need_token and _address(host) is not None)
+        )
+
+
+def _read_tokens(path: Path) -> dict[str, Token]:
+    try:
+        lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
+    except OSError as error:
+        raise Refused(
+            Problem(f"cannot be read: {error.strerror}. `exday token` makes it.", str(path))
+        ) from None
+    tokens, problems = {}, []
+    for number, line in enumerate(lines, 1):
+        try:
+            if line.strip():
+                record = json.loads(line)
+                if not (_NAME.fullmatch(record["name"]) and re.fullmatch("[0-9a-f]{64}", record["sha256"])):
+                    raise ValueError
+                tokens[record["sha256"]] = Token(record["name"], record["writes"] is True)
+        except (ValueError, KeyError, TypeError, RecursionError):
+            # The line is not quoted: it may hold a secret.
+            problems.append(
+                Problem("was not written by `exday token`. Delete it.", str(path), f"line {number}")
+            )
+    if problems:
+        raise Refused(*problems)
+    return tokens
+
+
+def add_token(path: Path, name: str, *, writes: bool) -> str:
+    if not _NAME.fullmatch(name):
+        raise Refused(f"The name is {quoted(name)}; use up to 60 letters, digits, spaces and . @ - _")
+    if path.exists() and name in (token.name for token in _read_tokens(path).values()):
+        raise Refused(
+            Problem(f"has a token named {name}. Delete its line first, or take another name.", str(path))
+        )
+    secret = secrets.token_urlsafe(32)
+    gap = "\n" if path.exists() and path.read_bytes()[-1:] not in (b"", b"\n") else ""
+    with os.fdopen(
+        os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600), "w", encoding="utf-8"
+    ) as file:
+        print(gap + json.dumps({"name": name, "writes": writes, "sha256": _hash(secret)}), file=file)
+    return secret

@@ -1,0 +1,237 @@
+"""The HTTP API."""
+
+import json
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Query, Request, Response, UploadFile
+from fastapi.security import HTTPBearer
+from pydantic import TypeAdapter
+
+from exday.domain.errors import NotFound, Refused
+from exday.domain.status import ProductStatus, ProductType, TradingStatus
+from exday.ledger.api import Ledger
+from exday.ledger.audit import EntryChanges
+from exday.ledger.moments import business_day
+from exday.ledger.recording import Receipt
+from exday.ledger.simulating import WhatIf
+from exday.ledger.sweeping import Sweep, steps
+from exday.ledger.verifying import Verification
+from exday.projections.plain import plain
+from exday.projections.status import DueAction
+from exday.projections.trail import Entry, HistoryItem
+from exday.projections.worksheet import Worksheet
+from exday.readers.document import Document, ReadOptions
+from exday.web import bodies, problems
+from exday.web.bodies import RetractionBody, SweepBody, WhatIfBody, documented
+
+MOST_FILES = 100
+
+On = Annotated[str | None, Query(description="The business day, such as 2019-05-09.")]
+KnownAt = Annotated[
+    str | None, Query(description="An entry number or a time: answer as the ledger knew it then.")
+]
+Limit = Annotated[int, Query(ge=1, le=1_000)]
+
+
+@dataclass(frozen=True)
+class ProductPage:
+    """`next` is the `after` of the following page, and None on the last."""
+
+    items: list[ProductStatus]
+    next: str | None
+
+
+@dataclass(frozen=True)
+class EventPage:
+    """`cursor` is the `after` to ask with next, now or later."""
+
+    items: list[HistoryItem]
+    cursor: int
+
+
+async def _body(request: Request) -> bytes:
+    return await request.body()
+
+
+async def _writer(request: Request, _: Annotated[object, Depends(HTTPBearer(auto_error=False))]) -> str:
+    """The guard has checked the token; the scheme is named here for the OpenAPI description."""
+    return str(request.state.token.name)
+
+
+Body = Annotated[bytes, Depends(_body)]
+Writer = Annotated[str, Depends(_writer)]
+
+
+def _json(value: object, status: int = 200) -> Response:
+    return Response(json.dumps(plain(value)), status, media_type="application/json")
+
+
+def _receipt(receipt: Receipt) -> Response:
+    return _json(receipt, 201 if receipt.entry else 200)
+
+
+def _problem_response() -> dict[str, Any]:
+    schema = TypeAdapter(problems.ProblemDetails).json_schema()
+    schema["properties"]["problems"]["items"] = schema.pop("$defs")["Problem"]
+    return {"description": "Problem details", "content": {problems.MEDIA_TYPE: {"schema": schema}}}
+
+
+def router(ledger: Ledger) -> APIRouter:
+    routes = APIRouter(responses={"4XX": _problem_response(), 503: _problem_response()})
+    _add_questions(routes, ledger)
+    _add_audit(routes, ledger)
+    _add_what_ifs(routes, ledger)
+    _add_writes(routes, ledger)
+    return routes
+
+
+def _add_questions(routes: APIRouter, ledger: Ledger) -> None:
+    @routes.get("/api/products/{code}", response_model=ProductStatus)
+    def product(code: str, on: On = None, known_at: KnownAt = None) -> Response:
+        """One product's size and status on a day, by its code."""
+        day = business_day(on or None)
+        states = ledger.status(code, on=day, known_at=known_at or None)
+        if not states:
+            raise NotFound(f"{code} is not listed on {day}.")
+        if len(states) > 1:
+            raise Refused(f"{code} names several products. Ask /api/products?name={code} for them all.")
+        return _json(states[0])
+
+    @routes.get("/api/products", response_model=ProductPage)
+    def products(
+        name: Annotated[str | None, Query(description="A code or an ISIN, old or new.")] = None,
+        on: On = None,
+        known_at: KnownAt = None,
+        status: TradingStatus | None = None,
+        type: ProductType | None = None,
+        after: str = "",
+        limit: Limit = 100,
+    ) -> Response:
+        """The products of a day in the order of their codes, a page at a time."""
+        names = [name] if name else []
+        states = ledger.status(
+            *names,
+            on=on or None,
+            known_at=known_at or None,
+            status=status,
+            type=type,
+            after=after,
+            limit=limit + 1,
+        )
+        return _json(ProductPage(states[:limit], states[limit - 1].code if len(states) > limit else None))
+
+    @routes.get("/api/morning", response_model=list[DueAction])
+    def morning(on: On = None, days: Annotated[int, Query(ge=0, le=3_660)] = 14) -> Response:
+        """What goes ex soon, and what is overdue for which input."""
+        return _json(ledger.morning(on=on or None, days=days))
+
+    @routes.get("/healthz")
+    def health() -> dict[str, bool]:
+        """200 while the ledger can be reached."""
+        ledger.log(limit=1)
+        return {"ok": True}
+
+
+def _add_audit(routes: APIRouter, ledger: Ledger) -> None:
+    @routes.get("/api/products/{code}/history", response_model=list[HistoryItem])
+    def history(code: str, on: On = None, known_at: KnownAt = None, all: bool = False) -> Response:
+        """A product's events in business order; `all` adds the superseded ones."""
+        return _json(ledger.history(code, on=on or None, known_at=known_at or None, superseded=all))
+
+    @routes.get("/api/replay/{name:path}", response_model=list[Worksheet])
+    def replay(name: str, on: On = None, known_at: KnownAt = None) -> Response:
+        """The worksheets of an action, a code or an ISIN."""
+        return _json(ledger.replay(name, on=on or None, known_at=known_at or None))
+
+    @routes.get("/api/events", response_model=EventPage)
+    def events(after: Annotated[int, Query(ge=0)] = 0, limit: Limit = 100) -> Response:
+        """Every event in the order of recording, superseded ones too, without gaps."""
+        items = ledger.feed(after=after, limit=limit)
+        return _json(EventPage(items, items[-1].cursor if items else after))
+
+    @routes.get("/api/entries", response_model=list[Entry])
+    def entries(before: int | None = None, limit: Limit = 100) -> Response:
+        """The entries, newest first."""
+        return _json(ledger.log(before=before, limit=limit))
+
+    @routes.get("/api/entries/{entry}", response_model=EntryChanges)
+    def entry(entry: int) -> Response:
+        """What one entry changed."""
+        return _json(ledger.changes(entry))
+
+    @routes.get("/api/verify", response_model=Verification)
+    def verify(digest: str | None = None) -> Response:
+        """Check the whole ledger. This takes as long as `exday verify`."""
+        return _json(ledger.verify(digest=digest))
+
+
+def _add_what_ifs(routes: APIRouter, ledger: Ledger) -> None:
+    @routes.post(
+        "/api/what-if", response_model=WhatIf, openapi_extra=documented(WhatIfBody.model_json_schema())
+    )
+    def what_if(body: Body) -> Response:
+        """Actual and scenario side by side. Nothing is stored."""
+        asked = bodies.parsed(WhatIfBody, body)
+        return _json(ledger.what_if(asked.scenario(), on=asked.on, known_at=asked.known_at))
+
+    @routes.post("/api/sweeps", response_model=Sweep, openapi_extra=documented(SweepBody.model_json_schema()))
+    def sweep(body: Body) -> Response:
+        """R and sizes over a range of closing prices, or of another term."""
+        asked = bodies.parsed(SweepBody, body)
+        values = steps(asked.first, asked.last, asked.step)
+        return _json(ledger.sweep(asked.scenario(), asked.term, values, known_at=asked.known_at))
+
+
+def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
+    made: dict[str, Any] = {
+        "response_model": Receipt,
+        "status_code": 201,
+        "responses": {200: {"model": Receipt, "description": "Nothing was new, or it was a dry run"}},
+    }
+
+    @routes.post("/api/entries", openapi_extra=documented(bodies.FACTS_SCHEMA), **made)
+    def record(
+        by: Writer, body: Body, correct: bool = False, reason: str | None = None, dry_run: bool = False
+    ) -> Response:
+        """Record a JSON facts file as one entry."""
+        document = Document("request.json", body)
+        return _receipt(ledger.record(document, correct=correct, reason=reason, by=by, dry_run=dry_run))
+
+    @routes.post("/api/files", **made)
+    def upload(
+        by: Writer,
+        files: list[UploadFile],
+        correct: bool = False,
+        reason: str | None = None,
+        dry_run: bool = False,
+        as_of: str | None = None,
+        action: str | None = None,
+        encoding: str | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        date_order: Literal["dmy", "mdy"] | None = None,
+        ignore_column: Annotated[list[str] | None, Query()] = None,
+    ) -> Response:
+        """Record files of any kind that `exday record` reads, as one entry."""
+        if len(files) > MOST_FILES:
+            raise Refused(f"{len(files)} files were sent, and the limit is {MOST_FILES}.")
+        documents = [Document(file.filename or "upload", file.file.read()) for file in files]
+        how = ReadOptions(
+            as_of=as_of,
+            action=action,
+            encoding=encoding,
+            decimal=decimal,
+            date_order=date_order,
+            ignore_columns=ignore_column or (),
+        )
+        return _receipt(
+            ledger.record(*documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how)
+        )
+
+    @routes.post("/api/retractions", openapi_extra=documented(RetractionBody.model_json_schema()), **made)
+    def retract(by: Writer, body: Body) -> Response:
+        """Take back an action or other facts."""
+        a = bodies.parsed(RetractionBody, body)
+        return _receipt(
+            ledger.retract(a.what, a.where, reason=a.reason, only=a.only, by=by, dry_run=a.dry_run)
+        )

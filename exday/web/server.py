@@ -1,0 +1,54 @@
+"""Putting the service together, and running it."""
+
+import socket
+from importlib.metadata import version
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from exday.domain.errors import Refused
+from exday.ledger.api import Ledger
+from exday.web import api, pages, problems
+from exday.web.access import Access
+from exday.web.guard import Guard
+
+
+def create_app(ledger: Ledger, access: Access) -> FastAPI:
+    app = FastAPI(
+        title="exday",
+        summary="Eurex equity derivatives through corporate actions",
+        version=version("exday"),
+        docs_url=None,  # these pages would load scripts from other hosts
+        redoc_url=None,
+        redirect_slashes=False,
+    )
+    app.include_router(api.router(ledger))
+    app.include_router(pages.router(ledger), include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    for error in problems.HANDLED:
+        app.add_exception_handler(error, problems.handle)
+    app.add_middleware(Guard, access=access)
+    return app
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        listening = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as error:
+        raise Refused(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Try another --port."
+        ) from None
+    # Connections inherit this. Without it each answer waits 40 ms between its head and its body.
+    listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listening
+
+
+def run(ledger: Ledger, access: Access, listening: socket.socket) -> None:
+    config = uvicorn.Config(
+        create_app(ledger, access), log_level="warning", access_log=False, server_header=False
+    )
+    uvicorn.Server(config).run([listening])
