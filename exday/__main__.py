@@ -1,0 +1,3 @@
+from exday.cli.main import main
+
+main()

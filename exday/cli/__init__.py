@@ -1,0 +1,1 @@
+"""The `exday` command. It only parses and shows."""

@@ -1,0 +1,87 @@
+"""Options that several commands share, and the ledger that they open."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Literal
+
+from typer import Option
+
+from exday.cli import logs
+from exday.domain.errors import Refused, quoted
+from exday.ledger.api import Ledger
+
+ListFormatName = Literal["table", "json", "csv"]
+
+Db = Annotated[
+    str | None,
+    Option(
+        "--db",
+        metavar="LEDGER",
+        help="An SQLite file or a postgresql:// address. Default: EXDAY_DB, else exday.db.",
+    ),
+]
+Format = Annotated[Literal["table", "json"], Option("--format", help="How to print the result.")]
+ListFormat = Annotated[ListFormatName, Option("--format", help="How to print the result.")]
+Verbose = Annotated[bool, Option("-v", "--verbose", callback=logs.as_text, help="Log to standard error.")]
+LogJson = Annotated[bool, Option("--log-json", callback=logs.as_json, help="Log as JSON lines.")]
+On = Annotated[
+    str | None, Option("--on", metavar="DATE", help="The business day. Default: today in Frankfurt.")
+]
+UpTo = Annotated[str | None, Option("--on", metavar="DATE", help="Only up to this business day.")]
+KnownAt = Annotated[
+    str | None, Option("--known-at", metavar="ENTRY|TIME", help="Answer as the ledger knew it then.")
+]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The files' encoding, such as cp1250.")]
+DecimalMark = Annotated[
+    Literal["point", "comma"] | None, Option("--decimal", help="Settles a number such as 1.250.")
+]
+DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="Settles a date such as 05/08/2019.")]
+IgnoreColumns = Annotated[
+    list[str] | None, Option("--ignore-column", metavar="NAME", help="A table's column to pass over.")
+]
+
+# What a scenario assumes.
+Without = Annotated[list[str] | None, Option(metavar="ACTION", help="An action that never happens.")]
+Action = Annotated[str | None, Option(metavar="ID", help="The action that the assumptions are about.")]
+Close = Annotated[str | None, Option(metavar="PRICE", help="Assume this closing price on the last cum day.")]
+OpenInterest = Annotated[
+    Literal["yes", "no"] | None, Option(help="Assume open interest on that day, or none.")
+]
+ExDate = Annotated[str | None, Option(metavar="DATE", help="Move the ex date; the market data come along.")]
+Terms = Annotated[list[str] | None, Option("--set", metavar="TERM=VALUE", help="Assume another term.")]
+
+
+def pairs(words: list[str]) -> dict[str, object]:
+    found: dict[str, object] = {}
+    for word in words:
+        key, equals, value = word.partition("=")
+        if not (key and equals and value.strip()) or key in found:
+            raise Refused(f"{quoted(word)} is not of the form KEY=VALUE, or its key comes twice.")
+        found[key] = value
+    return found
+
+
+@contextmanager
+def working(db: str | None) -> Iterator[Ledger]:
+    """A ledger for work that may take long. On a terminal it shows its progress."""
+    if not sys.stderr.isatty():
+        with Ledger(db) as ledger:
+            yield ledger
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Working", total=None)
+
+        def show(step: str, done: int, total: int) -> None:
+            bar.update(
+                task,
+                description=step if total else f"{step} ({done:,})",
+                completed=done,
+                total=total or done * 2,
+            )
+
+        with Ledger(db, progress=show) as ledger:
+            yield ledger
