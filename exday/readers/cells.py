@@ -66,7 +66,7 @@ def isin(value: Any) -> str:
 
 
 def currency(value: Any) -> str:
-    word = _scalar(value)
+    word = ascii_lookalikes(_scalar(value))
     if word.lower() == "gbp" and word not in ("GBP", "GBp"):
         raise ValueError("that may mean pounds or pence. Write GBP or GBX")
     if not (len(word) == 3 and word.isascii() and word.isalpha()):

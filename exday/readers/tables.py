@@ -76,7 +76,10 @@ class _Table:
             if heading in ignored or (key is None and self.is_foreign):
                 unused.append(cell.strip())
             elif key is None:
-                hint = near_matches(cell.strip().lower(), {k for c in _COLUMNS.values() for k in c.values()})
+                # A mistyped column can make a table look like a shorter list, so look in the longer ones too.
+                own = set(_COLUMNS[self.list_name].values())
+                wider = {k for c in _COLUMNS.values() if own <= set(c.values()) for k in c.values()}
+                hint = near_matches(cell.strip().lower(), wider)
                 faults.append(
                     f"the column {quoted(cell.strip())} is unknown in a table of {self.list_name} facts.{hint} "
                     "Rename it, or pass over it with --ignore-column."
@@ -104,7 +107,7 @@ class _Table:
     def rows(self) -> Iterator[RawRow]:
         unnamed = [index for index, heading in enumerate(self.headings) if not heading]
         # Eurex's product list has more cells than headings.
-        is_eurex = "productid" in self.headings and self.grid.delimiter != ","
+        is_eurex = "productid" in self.headings
         for line, cells in self.grid.body():
             place = self.grid.place(line)
             if is_total(cells):

@@ -21,7 +21,8 @@ _MARKS = (
 )
 # Western text has single accents; whole words of such bytes are Cyrillic, Greek or Asian.
 _NOT_WESTERN = re.compile(
-    rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]"
+    rb"[\x80-\x84\x86-\x9f\xa1-\xff]{4}|[\xa1-\xbf]{2}|[\x81\x8d\x8f\x90\x9d]"
+    rb"|[\xc2\xc3][\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]"  # UTF-8, in a file that is damaged elsewhere
 )
 _BLANKS = str.maketrans("\xa0\u202f\u2009\u2007", "    ", "\ufeff\u200b\xad\x1a")
 
