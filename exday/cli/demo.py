@@ -9,7 +9,7 @@ from pathlib import Path
 
 from exday.cli import options, show
 from exday.cli.output import write, write_json, write_table, write_text
-from exday.cli.status import size_of
+from exday.cli.states import size_of
 from exday.cli.what_if import show_what_if
 from exday.ledger.api import Ledger
 from exday.ledger.scenario import Scenario

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from exday.cli.output import cell, write, write_table, write_text
-from exday.cli.status import size_of
+from exday.cli.states import size_of
 from exday.domain.status import ProductStatus
 from exday.projections.changes import FactChange, ProductChange, Waiting
 from exday.projections.explain import Calculation

@@ -1,7 +1,7 @@
 """Checking a ledger: its hash chain, its events against its facts, and its projections."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from exday.domain.book import home_name, names_in
 from exday.domain.errors import Refused, quoted
@@ -50,28 +50,30 @@ def check_chain(tx: Transaction, progress: Progress, kept: str | None = None) ->
 
 def verify(tx: Transaction, progress: Progress, kept: str | None) -> Verification:
     found = check_chain(tx, progress, kept)
-    wrong, problems = found.first_wrong_entry, list(found.problems)
+    if found.first_wrong_entry:
+        return found
     tx.create_projections(_FRESH)
     projector = Projector(tx, _FRESH)
     try:
-        _check_events(tx, projector, progress, found.entries if wrong else None)
+        _check_events(tx, projector, progress)
     except chain.Broken as broken:
-        wrong, problems = broken.entry, [str(broken), *problems]
-    if wrong is None:
-        projector.fold_products(progress)
-        differences = [fault for table in TABLES if (fault := _projection_fault(tx, table))]
-        problems += [message for _, message in differences]
-        wrong = min((entry for entry, _ in differences if entry), default=None)
-    return Verification(not problems, found.entries, found.digest, wrong, tuple(problems))
+        return replace(
+            found, ok=False, first_wrong_entry=broken.entry, problems=(str(broken), *found.problems)
+        )
+    projector.fold_products(progress)
+    faults = [fault for table in TABLES if (fault := _projection_fault(tx, table))]
+    problems = (*found.problems, *(message for _, message in faults))
+    wrong = min((entry for entry, _ in faults if entry), default=None)
+    return replace(found, ok=not problems, first_wrong_entry=wrong, problems=problems)
 
 
-def _check_events(tx: Transaction, projector: Projector, progress: Progress, last: int | None) -> None:
-    """Decide again for each family of each entry, up to the `last` whose hash holds."""
+def _check_events(tx: Transaction, projector: Projector, progress: Progress) -> None:
+    """Decide again for each family of each entry."""
     entry = 1
     filings: list[Filed] = []
     events: list[StreamEvent] = []
     try:
-        for item in () if last == 0 else projector.replay(progress, "Deciding again"):
+        for item in projector.replay(progress, "Deciding again"):
             if isinstance(item, StreamEvent):
                 events.append(item)
                 continue
@@ -81,8 +83,6 @@ def _check_events(tx: Transaction, projector: Projector, progress: Progress, las
                 filings, events = [], []
             if isinstance(item, Filed):
                 filings.append(item)
-            elif entry == last:
-                return
             else:
                 entry += 1
     except Unreadable as error:

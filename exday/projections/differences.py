@@ -51,7 +51,7 @@ def against_sizes(reports: Iterable[tuple[ProductStatus, Sequence[Series]]]) -> 
     for state, rows in reports:
         option = state.type == "option"
         sizes = {(r.version * option, is_lepo(r.strike, state.currency), r.contract_size) for r in rows}
-        for version, lepo, size in sorted((v, lepo and v > 0, size) for v, lepo, size in sizes if size):
+        for version, lepo, size in sorted({(v, lepo and v > 0, size) for v, lepo, size in sizes if size}):
             figure = "contract size" + (f", {'LEPO ' * lepo}version {version}" if option else "")
             own = state.size_of(version, lepo)
             if state.contract_size is None:

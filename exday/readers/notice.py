@@ -15,10 +15,9 @@ from exday.domain.facts import UNKNOWN, Action
 from exday.readers import notice_contracts
 from exday.readers.dates import MONTH, parse_date
 from exday.readers.document import ReadOptions, refuse
-from exday.readers.notice_contracts import ISIN
 from exday.readers.notice_terms import REGULAR_DIVIDEND, Terms, kind_of
 from exday.readers.numbers import Bare
-from exday.readers.prose import Unsure, flattened, pattern
+from exday.readers.prose import ISIN, Unsure, flattened, pattern
 from exday.readers.reading import Reading
 from exday.readers.rows import RawRow, facts_from
 

@@ -5,9 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from exday.domain.errors import quoted
-from exday.readers.prose import Unsure, pattern
-
-ISIN = r"[A-Z]{2}[A-Z0-9]{9}\d"
+from exday.readers.prose import ISIN, Unsure, pattern
 
 _STANDARD_SIZE = pattern(
     r"standard-? ?(?:contract size|kontraktgr.{1,4}?e)(?: of| von)? (\d+(?:[.,' ]\d{3}(?!\d))*)?"

@@ -10,7 +10,7 @@ from typing import Any
 from exday.domain.errors import quoted
 from exday.domain.rounding import EXACT, divided
 from exday.readers.numbers import parse_number
-from exday.readers.prose import Unsure, pattern
+from exday.readers.prose import ISIN, Unsure, pattern
 
 _SPECIAL = (
     r"(?:special|extraordinary|bonus|additional) (?:cash )?(?:dividend|distribution)"
@@ -63,6 +63,11 @@ _RATIOS = [
     pattern(rf"(?:for|f.{{1,2}}r) {_HELD}[^\d.]{{0,90}}?{_NEW}"),
     pattern(rf"{_HELD}[^\d.]{{0,60}}?(?:into|\bzu|\bin|gegen|exchanged for) {_NEW}"),
 ]
+_OTHER_COUNTS = pattern(
+    r"teen\b|(?:twen|thir|for|fif|six|seven|eigh|nine)ty|hundred|thousand|\bhalf|quarter"
+    r"|\wzehn\b|zig\b|dreißig|hundert|tausend|\bhalbe|\d ?/ ?\d"
+)
+_EVERY_PLURAL = pattern(rf"{_EVERY}(?:(?!share|aktie)\D)*(?:shares|aktien)")
 _BARE_RATIO = pattern(rf"({_DIGITS}) (?::|-?for-?) ({_DIGITS})")
 
 _CURRENCY = (
@@ -209,7 +214,7 @@ class Terms:
         return (EXACT.scaleb(value, -2) if "cent" in word else value), currency
 
     def shares(self, kind: str, consolidates: bool, r: Decimal | None) -> dict[str, Decimal]:
-        text = _MONEY.sub(" ", self.text)
+        text = _MONEY.sub(" ", re.sub(rf"\b{ISIN}\b", " ", self.text))
         worded = self._worded_ratios(text, kind)
         bare = {(self.number(a), self.number(b)) for a, b in _BARE_RATIO.findall(text)}
         if kind == "identity_change" or (
@@ -234,7 +239,11 @@ class Terms:
         ratios = set()
         for form in _RATIOS:
             for found in form.finditer(text):
-                old, new = self.number(found["old"] or found["old2"] or "1"), self.number(found["new"])
+                held = found["old"] or found["old2"]
+                near = text[max(0, found.start() - 20) : found.end()]
+                if _OTHER_COUNTS.search(near) or (not held and _EVERY_PLURAL.search(found[0])):
+                    raise Unsure(f"a number in {quoted(found[0])} was not understood")
+                old, new = self.number(held or "1"), self.number(found["new"])
                 if re.search(r"\b(?:existing|old|alte\w?|bestehende\w?)\b", found["kind"], re.IGNORECASE):
                     if "exchanged" not in found[0].lower():
                         raise Unsure(f"the direction of {quoted(found[0])} is in doubt")

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+ISIN = r"[A-Z]{2}[A-Z0-9]{9}\d"
+
 _PUNCTUATION = str.maketrans("‘’`´“”„–—‑‐|*#", "''''\"\"\"----   ")  # noqa: RUF001
 _BREAK_IN_WORD = re.compile(r"(?<=[a-zäöüß])- *\n *(?=[a-zäöüß])")
 _PAGE_NUMBER = re.compile(r"(?:Page|Seite) \d{1,3} (?:of|von|/) \d{1,3}", re.IGNORECASE)

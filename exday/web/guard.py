@@ -41,10 +41,10 @@ class _Minute:
         self._started = time.monotonic()
         self._counts: Counter[str] = Counter()
 
-    def count(self, caller: str, more: int = 1) -> int:
+    def count(self, caller: str) -> int:
         if time.monotonic() - self._started > 60:
             self._started, self._counts = time.monotonic(), Counter()
-        self._counts[caller] += more
+        self._counts[caller] += 1
         return self._counts[caller]
 
 
@@ -110,10 +110,8 @@ class Guard:
         if not self.access.answers_to(headers.get("host", "")):
             return respond(path, 400, "The service does not answer to this host name. See --allow-host.")
         if writes or (self.access.reads_need_token and path not in _OPEN):
-            if (
-                self._wrong.count(client, token is None and "authorization" in headers)
-                > MOST_WRONG_TOKENS_A_MINUTE
-            ):
+            is_wrong = token is None and "authorization" in headers
+            if is_wrong and self._wrong.count(client) > MOST_WRONG_TOKENS_A_MINUTE:
                 return respond(
                     path, 429, "Too many wrong tokens came from this address. Wait a minute.", later
                 )

@@ -1,0 +1,76 @@
+"""Wires the commands together."""
+
+import os
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from exday.cli import options
+
+# Each command's module and function.
+_COMMANDS = {
+    "demo": ("demo", "demo"),
+    "record": ("writing", "record"),
+    "retract": ("writing", "retract"),
+    "status": ("status", "status"),
+    "history": ("audit", "history"),
+    "replay": ("audit", "replay"),
+    "log": ("audit", "log"),
+    "source": ("audit", "source"),
+    "reconcile": ("audit", "reconcile"),
+    "what-if": ("what_if", "what_if"),
+    "restate": ("restate", "restate"),
+    "verify": ("upkeep", "verify"),
+    "rebuild": ("upkeep", "rebuild"),
+    "export": ("upkeep", "export"),
+    "import": ("upkeep", "import_"),
+    "serve": ("service", "serve"),
+    "token": ("service", "token"),
+}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"exday {version('exday')}")
+        raise typer.Exit
+
+
+def _root(
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Eurex equity derivatives through corporate actions: query, replay, simulate.
+
+    \b
+    Examples:
+      exday demo
+      exday record notice.pdf products.csv
+      exday status HNRL --on 2019-05-09
+
+    Exit status: 0 done, 1 a check found differences, 2 input refused, 3 the ledger cannot be reached.
+    """
+    if db:
+        os.environ["EXDAY_DB"] = db
+
+
+def build(wanted: str | None = None) -> typer.Typer:
+    """Only the wanted command is set up, so that the others' modules are not imported."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in [wanted] if wanted in _COMMANDS else _COMMANDS:
+        module, function = _COMMANDS[name]
+        app.command(name)(getattr(import_module(f"exday.cli.{module}"), function))
+    return app
