@@ -39,6 +39,8 @@ def write_json(value: object) -> None:
 def cell(value: object) -> str:
     if value is None:
         return ""
+    if isinstance(value, str):
+        return value
     if isinstance(value, list | tuple):
         return ", ".join(map(cell, value))
     if isinstance(value, dict) or dataclasses.is_dataclass(value):
@@ -47,9 +49,14 @@ def cell(value: object) -> str:
 
 
 def _csv_cell(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    if isinstance(value, int):
+        return str(value)
     text = harmless(cell(value))
-    is_formula = not isinstance(value, int | Decimal) and text.lstrip()[:1] in ("=", "+", "-", "@")
-    return "'" + text if is_formula else text
+    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") else text
 
 
 def write_csv(kind: Any, items: Iterable[object]) -> None:

@@ -113,7 +113,7 @@ class _Merger:
                 folder[identity] = fact = stated.fact if old is None else self._amended(old, stated)
                 for fault in faults(fact):
                     self.refuse(stated, fault)
-            facts = tuple(sorted(folder.values(), key=identity_of))
+            facts = tuple(folder[identity] for identity in sorted(folder))
             if facts != on_file:
                 folders[key] = facts
         if not self.problems:

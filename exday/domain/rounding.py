@@ -2,6 +2,7 @@
 
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal, DivisionByZero, InvalidOperation, Overflow
 from fractions import Fraction
+from functools import lru_cache
 
 # Wide enough that sums and products are exact. A quotient is cut, not rounded,
 # so that the one rounding which follows is the only one.
@@ -21,10 +22,13 @@ def rounded(value: Decimal, places: int) -> Decimal:
     return result if result else result.copy_abs()  # no "-0.00"
 
 
+# An option chain repeats its sizes and strikes hundreds of times.
+@lru_cache(4_096)
 def times(a: Decimal, b: Decimal, places: int) -> Decimal:
     return rounded(EXACT.multiply(a, b), places)
 
 
+@lru_cache(4_096)
 def divided(a: Decimal, b: Decimal, places: int) -> Decimal:
     return rounded(EXACT.divide(a, b), places)
 

@@ -75,13 +75,13 @@ class Ledger:
     ) -> Receipt:
         """Store the facts of paths, `Document`s or dicts as one entry. With `correct`, they win."""
         from exday.ledger.intake import Intake
-        from exday.ledger.recording import Signature, enter
+        from exday.ledger.recording import Signature, collector_paused, enter
 
         signature = Signature("correct" if correct else "record", by, reason)
         if not sources:
             raise Refused("There is nothing to record. Give at least one file.")
-        intake = Intake.of(sources, options, self._progress)
-        with self._writing:
+        with self._writing, collector_paused():
+            intake = Intake.of(sources, options, self._progress)
             return enter(
                 self._store,
                 lambda tx, head: intake.plan(tx, head, self._progress, correct=correct),

@@ -1,11 +1,10 @@
 """From users' files to facts. A price file or a result page gives only what the actions need."""
 
-import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
 
-from exday.domain.book import Book, action_name
+from exday.domain.book import Book, action_name, codes_of, home_name
 from exday.domain.decide import decide
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts import Action, Stated
@@ -18,12 +17,10 @@ from exday.ledger.recording import Plan
 from exday.ledger.store import Transaction
 from exday.projections.trail import SourceFile
 from exday.readers import needed
-from exday.readers.document import Document, ReadOptions, Source, load_all
+from exday.readers.document import Document, ReadOptions, Source, load_all, printable
 from exday.readers.reading import Reading
 from exday.readers.recognise import read
 from exday.readers.settlement import PriceFile
-
-_LONGEST_CLOSURE = dt.timedelta(days=21)  # from a last cum day to its ex date
 
 
 @dataclass
@@ -57,12 +54,12 @@ class Intake:
         for document, content in self.contents:
             kept = None
             if isinstance(content, PriceFile):
-                ids = lookup.action_ids(tx, content.date, content.date + _LONGEST_CLOSURE)
-                decided = _decided(tx, total.facts, [action_name(name) for name in ids], known_at)
+                decided = _decided(tx, total.facts, lookup.adjusting_on(tx, content.date), known_at)
                 reading, kept = needed.from_price_file(document.name, content, decided)
                 total.extend(reading)
             elif isinstance(content, ResultPage):
-                names = [action_name(self.options.action)] if self.options.action else sorted(content.codes)
+                action = self.options.action
+                names = [action_name(printable(action))] if action else sorted(content.codes)
                 decided = _decided(tx, total.facts, names, known_at)
                 total.extend(needed.from_result_page(document.name, content, decided, self.options.action))
             excerpt = None if kept is None else sha256(kept).hexdigest()
@@ -92,12 +89,11 @@ def _decided(
 ) -> list[tuple[Book, Decision]]:
     """The families of these names and of the incoming facts, as they would be with those facts."""
     books = list(_with_incoming(tx, incoming, known_at))
-    seen = {key for book in books for key in book}
+    seen = {name for book in books for name in (*map(home_name, book), *codes_of(book))}
     for name in names:
-        book = cabinet.book_of(cabinet.load(tx, [name], known_at))
-        if seen.isdisjoint(book):
-            books.append(book)
-            seen.update(book)
+        if name not in seen:
+            books.append(book := cabinet.book_of(cabinet.load(tx, [name], known_at)))
+            seen.update(map(home_name, book), codes_of(book))
     return [(book, decide(book)) for book in books if any(isinstance(f[0], Action) for f in book.values())]
 
 

@@ -23,10 +23,9 @@ def spans(tx: Transaction, code: str, known_at: int | None) -> list[Span]:
     if known_at is None:
         rows = tx.query("SELECT since, until, state FROM status WHERE code = ? ORDER BY since", (code,))
         return [(since, until, _decoded(state)) for since, until, state in rows]
-    from exday.domain.fold import periods
-    from exday.ledger.records import load_product
+    from exday.ledger.records import load_periods
 
-    timeline = periods(code, load_product(tx, code, known_at).standing.values())
+    timeline = load_periods(tx, code, known_at)
     ends = [*(period.since for period in timeline[1:]), dt.date.max]
     return [(str(p.since), str(end), p.state) for p, end in zip(timeline, ends, strict=False) if p.state]
 
@@ -123,16 +122,21 @@ def pending_states(tx: Transaction, on: dt.date, until: dt.date) -> Sequence[Pro
     return [_decoded(state) for (state,) in tx.query(sql, (on.isoformat(), until.isoformat()))]
 
 
-def action_ids(tx: Transaction, first: dt.date = dt.date.min, last: dt.date = dt.date.max) -> list[str]:
-    sql = "SELECT action FROM actions WHERE ex_date >= ? AND ex_date <= ? ORDER BY ex_date"
-    return [row[0].removeprefix("action/") for row in tx.query(sql, (first.isoformat(), last.isoformat()))]
+def adjusting_on(tx: Transaction, day: dt.date) -> list[str]:
+    """The codes that have, or once had, an action with that last cum day or ex date."""
+    return sorted(code for (code,) in tx.query("SELECT code FROM names WHERE name = ?", (f"day/{day}",)))
+
+
+def _action_ids(tx: Transaction) -> list[str]:
+    rows = tx.query("SELECT action FROM actions WHERE ex_date IS NOT NULL")
+    return [name.removeprefix("action/") for (name,) in rows]
 
 
 def unknown_name(tx: Transaction, name: str, *, or_action: bool = False) -> NotFound:
     known = [row[0] for row in tx.query("SELECT DISTINCT code FROM status")]
     if len(name) > 8:
         known = [row[0] for row in tx.query("SELECT DISTINCT name FROM names WHERE length(name) = 12")]
-    hint = near_matches(name.upper(), known) or (near_matches(name, action_ids(tx)) if or_action else "")
+    hint = near_matches(name.upper(), known) or (near_matches(name, _action_ids(tx)) if or_action else "")
     what = "action, product or ISIN" if or_action else "product or ISIN"
     return NotFound(
         f"The ledger knows no {what} {quoted(name)}.{hint or ' `exday status` lists all products.'}"
@@ -140,5 +144,5 @@ def unknown_name(tx: Transaction, name: str, *, or_action: bool = False) -> NotF
 
 
 def unknown_action(tx: Transaction, name: str) -> NotFound:
-    hint = near_matches(name, action_ids(tx)) or " `exday replay CODE` shows a product's actions."
+    hint = near_matches(name, _action_ids(tx)) or " `exday replay CODE` shows a product's actions."
     return NotFound(f"The ledger knows no action {quoted(name)}.{hint}")

@@ -8,7 +8,7 @@ from typing import Any
 from exday.domain import events as ev
 from exday.domain.book import action_name, home_name, names_in
 from exday.domain.facts import Action
-from exday.domain.fold import Period, periods
+from exday.domain.fold import Period
 from exday.domain.product import STREAM_PREFIX, StreamEvent
 from exday.ledger import records
 from exday.ledger.moments import timestamp
@@ -72,7 +72,7 @@ class Projector:
         elif isinstance(event, ev.Renamed):
             names = event.underlying, event.isin
         elif isinstance(event, ev.ActionAnnounced):
-            names = (action_name(event.action or ""),)
+            names = action_name(event.action or ""), f"day/{event.last_cum_day}", f"day/{event.ex_date}"
         for name in filter(None, names):
             self._queue("name", name, code)
 
@@ -111,7 +111,7 @@ class Projector:
     def fold_products(self, progress: Progress) -> None:
         codes = [row[0] for row in self._tx.query(f"SELECT DISTINCT code FROM {self._prefix}trail")]
         for code in tracked(codes, progress, "Folding products", len(codes)):
-            self.product(code, periods(code, records.load_product(self._tx, code).standing.values()))
+            self.product(code, records.load_periods(self._tx, code))
         self.flush()
 
 

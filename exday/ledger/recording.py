@@ -1,6 +1,7 @@
 """Storing an entry: all of it or none, and never on top of an entry that it has not seen."""
 
 import datetime as dt
+import gc
 import getpass
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -85,6 +86,18 @@ def snapshot(store: Store) -> Iterator[Transaction]:
             yield tx
     finally:
         empty.close()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """An entry makes many objects and no cycles. Looking for some took a third of a bulk entry's time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def enter(

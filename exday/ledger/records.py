@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from functools import cache
-from itertools import takewhile
+from itertools import starmap, takewhile
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from eventsourcing.application import AggregateNotFoundError, Repository
@@ -14,6 +14,7 @@ from exday.domain.book import Folder
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.events import EVENTS
 from exday.domain.facts import LISTS
+from exday.domain.fold import Period, periods
 from exday.domain.product import STREAM_PREFIX, ProductAggregate, StreamEvent, project
 from exday.domain.values import Frozen
 from exday.ledger.store import ENTRIES, FORMAT, Row, Transaction
@@ -136,9 +137,24 @@ def load_product(tx: Transaction, code: str, known_at: int | None = None) -> Pro
     """A code's aggregate as of an entry; an empty one if it had no events yet."""
 
     def projector(product: ProductAggregate | None, events: Iterable[StreamEvent]) -> ProductAggregate | None:
-        return project(product, takewhile(lambda event: known_at is None or event.entry <= known_at, events))
+        return project(product, _known(events, known_at))
 
     try:
         return Repository(EventStore(_MAPPER, tx)).get(STREAM_PREFIX + code, projector_func=projector)
     except AggregateNotFoundError:
         return ProductAggregate(STREAM_PREFIX + code)
+
+
+def load_periods(tx: Transaction, code: str, known_at: int | None = None) -> list[Period]:
+    """A code's states as of an entry. Series have no bearing on them, and are most of the bytes."""
+    rows = tx.query(
+        "SELECT originator_id, originator_version, topic, state FROM stored_events "
+        "WHERE originator_id = ? AND topic <> 'SeriesAdjusted' ORDER BY originator_version",
+        (STREAM_PREFIX + code,),
+    )
+    product = project(None, _known(starmap(read_event, rows), known_at))
+    return periods(code, product.standing.values()) if product else []
+
+
+def _known(events: Iterable[StreamEvent], known_at: int | None) -> Iterable[StreamEvent]:
+    return events if known_at is None else takewhile(lambda event: event.entry <= known_at, events)
