@@ -30,14 +30,12 @@ class Price(NamedTuple):
 
 
 class Strike(NamedTuple):
-    """Printed without its point: `old` and `new` count the product's last decimal place."""
-
     line: int
     codes: tuple[str, ...]
-    old: int
-    old_version: int
-    new: int
-    new_version: int
+    old: Decimal
+    new: Decimal
+    versions: tuple[int, int] | None
+    without_point: bool  # then the figures count the product's last decimal place
 
 
 class Payment(NamedTuple):

@@ -4,7 +4,8 @@ from exday.domain.errors import Problem, Refused
 from exday.domain.published import ResultPage
 from exday.ledger import lookup, replaying
 from exday.ledger.store import Transaction
-from exday.projections.differences import Reconciliation, Unchecked, against_page, against_sizes
+from exday.projections.differences import Reconciliation, Unchecked, against_sizes
+from exday.projections.page_check import against_page
 from exday.readers.document import ReadOptions, Source, load
 from exday.readers.recognise import read_published
 from exday.readers.settlement import PriceFile

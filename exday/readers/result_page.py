@@ -16,34 +16,26 @@ MOST_LINE_LENGTH = 2_000
 
 _I = re.IGNORECASE
 _NUMBER = r"(?<![\w.,])\d+(?:[.,']\d+)*(?![\w]|[.,]\d)"
-_ARROW = re.compile(r"(?:[-–—=] ?){1,4}>[ :]*|[→⇒➔][ :]*")
-_EXPIRY = re.compile(rf"\b{MONTH}[-. ]?(?:20)?\d\d\b(?![.,]\d)", _I)
+_ARROW = re.compile(r"(?:[-–—=] ?){1,4}>[ :]*|[→⇒➔][ :]*|(?<=\d) > (?=\d)")
+_EXPIRY = re.compile(rf"\b(?:{MONTH}[-. ]?(?:20)?\d\d|20\d\d-?(?:0[1-9]|1[0-2]))\b(?![.,]\d)", _I)
 _CODE = re.compile(r"\b(?=\d*[A-Z])[A-Z0-9]{2,5}\b")
-_CURRENCIES = ("EUR", "CHF", "USD", "GBP", "GBX", "SEK", "NOK", "DKK")
-_NO_CODES = {
-    *_CURRENCIES,
-    "LEPO",
-    "LEPOS",
-    "ISIN",
-    "XEUR",
-    "AG",
-    "SA",
-    "SE",
-    "NV",
-    "PLC",
-    "SSF",
-    "SSDF",
-    "OI",
-    "TES",
-}
+_CURRENCY = "EUR|CHF|USD|GBP|GBX|SEK|NOK|DKK"
+_NO_CODE = re.compile(rf"{_CURRENCY}|{MONTH}|LEPOS?|ISIN|XEUR|AG|SA|SE|NV|PLC|SPA|SSF|SSDF|OI|TES|FLEX", _I)
 _VERSION = re.compile(r"version:? ?(\d{1,3})\b(?![.,]\d)", _I)
-_STRIKE = re.compile(r"(?<![\w.,])(\d{1,12}) (\d{1,3}) -> (\d{1,12}) (\d{1,3})(?![\w.,])")
+_STRIKE = re.compile(rf"({_NUMBER}) (\d{{1,3}}) -> ({_NUMBER}) (\d{{1,3}})(?![\w.,])")
+_BARE_STRIKE = re.compile(rf"({_NUMBER})() -> ({_NUMBER})()")
 _PAYMENT = re.compile(rf"([A-Z0-9]{{2,5}}) ({_EXPIRY.pattern}) ({_NUMBER}) ([CP]) ?= ?(-?)({_NUMBER})", _I)
-_R_FACTOR = re.compile(rf"\bR[- ]?Fa[ck]tor\b[^\d]{{0,40}}({_NUMBER})\.?$", _I)
+_R_LABEL = r"\bR[- ]?Fa[ck]tor\b"
+_CLOSE_LABEL = r"(?:clos(?:ing|e)(?: auction)? ?price|schluss\w*(?:preis|kurs))\b"
+_R_FACTOR = re.compile(rf"{_R_LABEL}[^\d]{{0,40}}({_NUMBER})\.?$", _I)
 _CLOSE = re.compile(
-    rf"(?:closing(?: auction)? ?price|schluss\w*(?:preis|kurs))\b"
-    rf".{{0,80}}?[: ](?:([A-Z]{{3}}) ?)?({_NUMBER})(?: ([A-Z]{{3}}))?\.?$",
+    rf"^.{{0,25}}?{_CLOSE_LABEL}.{{0,80}}?[: ](?:({_CURRENCY}) ?)?({_NUMBER})(?: ?({_CURRENCY}|pence|p))?[.,;]?$",
     _I,
+)
+_ENDS_IN_A_DATE = re.compile(rf"(?:{MONTH}(?: \d\d?,)? |\d\d?[./]\d\d?[./])\d{{4}}\.?$", _I)
+# A label whose figure stands on the next line.
+_LABEL = re.compile(
+    rf"(?:{_R_LABEL}|{_CLOSE_LABEL}[^\d:]{{0,60}}):?|(?:LEPO ?)?(?:{_VERSION.pattern})?:?", _I
 )
 _SECTIONS = {
     "size": re.compile(r"contracts? ?size|kontraktgr", _I),
@@ -62,7 +54,9 @@ def is_result_page(text: str) -> bool:
 
 
 def _tidy(line: str) -> str:
-    return " ".join(_ARROW.sub(" -> ", line[:MOST_LINE_LENGTH].replace("|", " ").replace("*", "")).split())
+    line = line[:MOST_LINE_LENGTH].replace("|", " ").replace("*", "").replace("€", " EUR ")
+    line = re.sub(rf"\b({_CURRENCY}|GBp)(?=\d+[.,]\d)", r"\1 ", line)
+    return " ".join(_ARROW.sub(" -> ", line).split())
 
 
 def _number(text: str) -> Decimal:
@@ -71,13 +65,20 @@ def _number(text: str) -> Decimal:
 
 
 def _codes(text: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(c for c in _CODE.findall(_EXPIRY.sub(" ", text)) if c not in _NO_CODES))
+    return tuple(dict.fromkeys(c for c in _CODE.findall(_EXPIRY.sub(" ", text)) if not _NO_CODE.fullmatch(c)))
 
 
 def read_page(text: str) -> ResultPage:
-    reader = _Reader()
+    reader, label = _Reader(), ""
     for number, line in enumerate(text.split("\n"), 1):
         tidy = _tidy(line)
+        if _LABEL.fullmatch(tidy):
+            label = tidy or label
+            continue
+        tidy, label = (
+            f"{label} {tidy}" if label and re.match(rf"(?:{_CURRENCY}|GBp)? ?\d", tidy) else tidy,
+            "",
+        )
         if tidy.lower() == "market status":  # the site's footer
             break
         try:
@@ -118,17 +119,19 @@ class _Reader:
         return self._figures(number, line)
 
     def _quote(self, number: int, line: str) -> bool:
-        if found := _R_FACTOR.search(line):
-            if not (r := _number(found[1])):
+        if factor := _R_FACTOR.search(line):
+            if not (r := _number(factor[1])):
                 raise ValueError
             self.page.r_factors.append(Quote(number, r))
-        elif found := _CLOSE.search(line):
-            label = (found[1] or found[3] or "").replace("GBp", "GBX").upper()
+            line = line[: factor.start()].strip()
+        if close := not _ENDS_IN_A_DATE.search(line) and _CLOSE.search(line):
+            label = close[1] or close[3]
+            currency = "GBX" if label in ("GBp", "pence", "p") else label and label.upper()
             # This one may be recorded, so 1,250 is not taken for either of its meanings.
-            if not (price := parse_number(found[2], lambda own: own if own == "." else None)):
+            if not (price := parse_number(close[2], lambda own: own if own == "." else None)):
                 raise ValueError
-            self.page.closes.append(Quote(number, price, label if label in _CURRENCIES else None))
-        return bool(found)
+            self.page.closes.append(Quote(number, price, currency))
+        return bool(factor or close)
 
     def _heading(self, line: str) -> None:
         section = next((name for name, pattern in _SECTIONS.items() if pattern.search(line)), None)
@@ -145,10 +148,20 @@ class _Reader:
                     Payment(number, p[1].upper(), expiry, _number(p[3]), p[4].upper(), amount)
                 )
             return not re.search(r"\d", _PAYMENT.sub("", line))
-        if strikes := _STRIKE.findall(line):
+        is_bare = self.section == "strike" and not re.search("[a-z]", line, _I) and not _STRIKE.search(line)
+        form = (
+            _BARE_STRIKE
+            if is_bare and not re.search(r"\d \d+ ->", line.partition("->")[0] + "->")
+            else _STRIKE
+        )
+        if not _VERSION.search(line) and (strikes := form.findall(line)):
             codes = _codes(line) or (self.codes if self.section == "strike" else self.group)
-            self.page.strikes += [Strike(number, codes, *map(int, strike)) for strike in strikes]
-            if rest := re.search(r"\d.*", _CODE.sub("", _STRIKE.sub("", line))):
+            for old, version, new, new_version in strikes:
+                versions = (int(version), int(new_version)) if version else None
+                self.page.strikes.append(
+                    Strike(number, codes, _number(old), _number(new), versions, (old + new).isdigit())
+                )
+            if rest := re.search(r"\d.*", _CODE.sub("", form.sub("", line))):
                 self.page.unread.append((number, rest[0].strip()[:80]))
             return True
         if _VERSION.search(line) or (self.section == "size" and not _EXPIRY.search(line)):
@@ -156,7 +169,10 @@ class _Reader:
         return (self.section == "price" or bool(_EXPIRY.search(line))) and self._prices(number, line)
 
     def _size(self, number: int, line: str) -> bool:
-        sides = [re.findall(_NUMBER, _VERSION.sub(" ", side)) for side in line.split("->")]
+        figures = re.sub(
+            r"(?<![\d.,])(\d{1,2}),(000|500)\b(?![.,]\d)", r"\1\2", _VERSION.sub(" ", line)
+        )  # 1,000 shares
+        sides = [re.findall(_NUMBER, side) for side in figures.split("->")]
         *before, after = sides
         if len(sides) > 2 or len(after) != 1 or any(len(side) > 1 for side in before):
             return False
