@@ -1,6 +1,7 @@
 """The commands of the service."""
 
 import os
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -48,6 +49,7 @@ def serve(
         url = f"http://{f'[{host}]' if ':' in host else host}:{socket.getsockname()[1]}"
         if format == "json":
             write_json({"url": url})
+            sys.stdout.flush()
         say(f"Serving on {url}" + "; read-only, since no token may write" * (not access.anyone_writes))
         run(ledger, access, socket)
 

@@ -25,7 +25,7 @@ def record(
         str | None, Option(metavar="DATE", help="The day on which a product table held.")
     ] = None,
     action: Annotated[
-        str | None, Option(metavar="ID", help="The action that a result page is about.")
+        str | None, Option(metavar="ID", help="The action that a notice or result page is about.")
     ] = None,
     list_passed_over: Annotated[
         bool, Option("--list-passed-over", help="List each row that is not used.")

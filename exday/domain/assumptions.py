@@ -47,13 +47,35 @@ class Assuming:
     def _isins(self) -> list[str]:
         return shares(facts_of(self.book, Action)).kin(self.action.underlying or "")
 
+    def _forget_reported_sizes(self, since: dt.date) -> None:
+        """A size that the exchange reported after the real action would win over the assumed one."""
+        codes = self._summary().products
+        reports = [
+            (code, day, rows)
+            for code, days in MarketData(self.book).reports.items()
+            for day, rows in days.items()
+        ]
+        stale = [
+            rows
+            for code, day, rows in reports
+            if code in codes and day >= since and any(r.contract_size for r in rows)
+        ]
+        for rows in stale:
+            self.book[folder_key(rows[0])] = tuple(
+                row.model_copy(update={"contract_size": None}) for row in rows
+            )
+        if stale:
+            self.said.append(f"The sizes that the exchange reported from {since} on are set aside.")
+
     def ex_date(self, day: dt.date) -> None:
         was, before = self.action.ex, self._summary()
         self._amend(ex_date=day, last_cum_day=None)
         cum_day = self._summary().last_cum_day
         keys = [f"close/{isin}/{before.last_cum_day}" for isin in self._isins()]
         keys += [f"series/{code}/{before.last_cum_day}" for code in before.products]
-        for folder in filter(None, map(self.book.get, keys)):
+        folders = [self.book.pop(key) for key in keys if self.book.get(key)]
+        self._forget_reported_sizes(min(was, day))
+        for folder in folders:
             carried = tuple(fact.model_copy(update={"date": cum_day}) for fact in folder)
             self.book[folder_key(carried[0])] = carried
         self.said.append(
@@ -64,6 +86,7 @@ class Assuming:
         self._state(news.model_copy(update={"id": self.action.name}))
         given = {key: value for key, value in vars(news).items() if value is not None and key != "id"}
         self.said += [f"{key} is {shown(value)}." for key, value in given.items()]
+        self._forget_reported_sizes(self.action.ex)
         if "r_factor" not in given and set(given) & set(TERMS):
             self._compute_r()
 
@@ -75,6 +98,7 @@ class Assuming:
             self._state(Close(underlying=isin, date=day, price=price, official_price=price if it21 else None))
         what = "closes, and has its official price," if it21 else "closes"
         self.said.append(f"The share {what} at {price:f} on {day}.")
+        self._forget_reported_sizes(self.action.ex)
         self._compute_r()
 
     def _compute_r(self) -> None:
@@ -91,6 +115,8 @@ class Assuming:
 
     def open_interest(self, exists: bool) -> None:
         summary = self._summary()
+        if not exists:
+            self._forget_reported_sizes(self.action.ex)
         market = MarketData(self.book)
         for code in summary.products:
             self._report(code, summary.last_cum_day, market.report(code, summary.last_cum_day), exists)

@@ -175,7 +175,8 @@ class _Merger:
                         self.stated[folder_key(action)][0],
                         f"on {action.ex} has the kind and terms of {other} on {other.ex}, so it looks "
                         f'like a reissue. To move the date, record id = "{other.name}" and the new '
-                        "ex_date with --correct --reason. If it is a second action, give it its own id",
+                        "ex_date with --correct --reason. If it is a second action, give it its own id. "
+                        "A notice takes its id from --action",
                     )
 
 

@@ -117,6 +117,7 @@ class _Carry:
                 "give the product's versions, or a contract_size column"
             )
         self.contract = Contract(position.strike, version, self.size, position.price)
+        self.has_own_size = self.lepo or position.contract_size is not None  # not its version's
         self.flags: list[Flag] = []
         self.actions: list[str] = []
         self.payments: dict[str, Decimal | None] = {}
@@ -136,9 +137,10 @@ class _Carry:
         own = self.position.price if step.last_cum_day <= self.passage.start_day else None
         price = own if own is not None or on_record is None else on_record.settlement_price
         size = before.contract_size
-        if not self.position.contract_size:
-            derived = None if self.lepo else step.sizes.get(before.version)
-            size = (on_record and on_record.contract_size) or derived or size
+        if not self.has_own_size:
+            size = step.sizes.get(before.version, size)
+        if on_record and on_record.contract_size not in (None, size) and not self.position.contract_size:
+            size, self.has_own_size = on_record.contract_size, True
         before = Contract(
             before.strike, before.version, size, before.settlement_price if price is None else price
         )
@@ -200,7 +202,7 @@ class _Carry:
         if end.contract_size is None:
             self.flags.append("waiting")
             return Contract(None, contract.version, None, None)
-        if self.position.contract_size or self.lepo:
+        if self.has_own_size:
             return contract
         # A size that the exchange reported after the last action wins.
         size = end.size_of(contract.version) or contract.contract_size

@@ -14,7 +14,7 @@ from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.status import ProductStatus, ProductType, TradingStatus
 from exday.ledger import lookup, morning
 from exday.ledger.moments import Day, KnownAt, business_day, entry_known_at
-from exday.ledger.progress import Progress, silent
+from exday.ledger.progress import Progress, log, silent
 from exday.ledger.store import open_store
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ class Ledger:
 
     def __init__(self, db: str | os.PathLike[str] | None = None, *, progress: Progress = silent) -> None:
         self._store = open_store(os.fspath(db or os.environ.get("EXDAY_DB") or "exday.db"))
+        log("ledger_opened", ledger=self._store.name)
         self._progress = progress
         self._writing = threading.Lock()  # threads queue here, not on the database's connections
 

@@ -12,7 +12,7 @@ from exday.domain.merge import merge
 from exday.domain.published import ResultPage
 from exday.domain.timeline import Decision
 from exday.ledger import cabinet, lookup, planning
-from exday.ledger.progress import Progress, tracked
+from exday.ledger.progress import Progress, log, tracked
 from exday.ledger.recording import Plan
 from exday.ledger.store import Transaction
 from exday.projections.trail import SourceFile
@@ -39,6 +39,7 @@ class Intake:
         for document in tracked(documents, progress, "Reading files", len(documents)):
             try:
                 intake.contents.append((document, read(document, intake.options)))
+                log("file_read", file=document.name, bytes=len(document.content))
             except Refused as refused:
                 intake.problems += refused.problems
                 intake.drafts += filter(None, [refused.draft])

@@ -10,6 +10,11 @@ from exday.projections.status import DueAction, due_actions
 def due(tx: Transaction, on: dt.date, days: int) -> list[DueAction]:
     until = on + dt.timedelta(min(days, (dt.date.max - on).days))
     found = due_actions(lookup.pending_states(tx, on, until), on, until)
+    if on > dt.date.min:  # what goes ex today is no longer pending, and is the news of the morning
+        eve = on - dt.timedelta(1)
+        found |= {
+            item for item in due_actions(lookup.pending_states(tx, eve, eve), on, on) if item.ex_date == on
+        }
     sql = "SELECT action FROM actions a WHERE ex_date <= ? AND NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
     if names := [row[0] for row in tx.query(sql, (until.isoformat(),))]:
         found |= _without_products(tx, names, on)

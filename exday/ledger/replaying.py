@@ -109,6 +109,11 @@ def _figures(book: Book) -> dict[str, str]:
         if fact.list_name == "product":
             as_of = f" as of {values['as_of']}" if values["as_of"] else ""
             found[f"{values['code']} contract_size{as_of}"] = shown(values["contract_size"])
+            found |= {
+                f"{values['code']} {key}{as_of}": shown(values[key])
+                for key in ("versions", "decimals", "group")
+                if values[key]
+            }
         else:
             prefix = "close " if fact.list_name == "close" else ""
             found |= {

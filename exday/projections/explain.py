@@ -23,6 +23,7 @@ _FORMULAS: dict[Rule, tuple[str, str]] = {
 }
 _MEANINGS = {"S1": "closing price", "S2": "S1 − regular_dividend", "S3": "S2 − amount"}
 _IT21_MEANINGS = {**_MEANINGS, "S1": "official price", "S2": "S1; no regular dividend is deducted"}
+_VALUE = "value = size × the share's cum price (× R after); of a series, size ×"
 _CASH = ("amount", "regular_dividend", "subscription_price", "dividend_disadvantage")
 
 
@@ -68,7 +69,8 @@ def rules(adjustment: Adjustment, *, lepo: bool, flex: bool) -> tuple[str, ...]:
     size = f"{a.size_places} places" if a.size_places else "whole shares"
     lines = [f"size = size / R, {size} (stated)"]
     if a.strike_places is None:
-        return (*lines, f"price = price × R, {a.price_places} places (stated; places derived)")
+        lines.append(f"price = price × R, {a.price_places} places (stated; places derived)")
+        return (*lines, f"{_VALUE} its price")
     flexible = ", flexible series 4" if flex else ""
     lines.append(f"strike = strike × R, {a.strike_places} places{flexible} (stated; places derived)")
     lines.append(f"version = version + 1 (stated); price = price × R, {a.price_places} places (ours)")
@@ -81,4 +83,4 @@ def rules(adjustment: Adjustment, *, lepo: bool, flex: bool) -> tuple[str, ...]:
             f"equalization = price × (new size × R − old size), {a.equalization_places} places; "
             "the holder pays when it is positive (derived, roughly)"
         )
-    return tuple(lines)
+    return (*lines, f"{_VALUE} its strike")

@@ -68,7 +68,9 @@ _DECODERS: dict[str, Any] = {
 
 def due_actions(states: Iterable[ProductStatus], on: dt.date, until: dt.date) -> set[DueAction]:
     return {
-        DueAction(p.action, p.kind, p.ex_date, state.code, p.awaiting, overdue=p.ex_date <= on)
+        DueAction(
+            p.action, p.kind, p.ex_date, state.code, p.awaiting, overdue=p.ex_date <= on and bool(p.awaiting)
+        )
         for state in states
         for p in state.pending
         if p.ex_date <= until and state.status != "discontinued"

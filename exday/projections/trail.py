@@ -86,7 +86,9 @@ def describe(event: ev.Event) -> str:
         case ev.Adjusted() if event.factor:
             return f"R {event.factor.r:f}, size {event.sizes[0].before:f} -> {event.sizes[0].after:f}"
         case ev.SeriesAdjusted():
-            return f"{len(event.series)} series"
+            a, b = event.series[0].before, event.series[0].after
+            old, new = (a.strike, b.strike) if a.strike else (a.settlement_price, b.settlement_price)
+            return f"{len(event.series)} series" + (f", such as {old:f} -> {new:f}" if old and new else "")
         case ev.Settled():
             return f"settled early, {len(event.series)} fair values on record"
         case ev.Renamed():

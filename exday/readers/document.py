@@ -29,8 +29,9 @@ Source = str | os.PathLike[str] | Document | Mapping[str, Any]
 class ReadOptions:
     """How to read files.
 
-    `as_of` dates the products that have no date of their own, and `action` is the one that a result page
-    is about. The others are needed only where a file is ambiguous, and the refusal then names them.
+    `as_of` dates the products that have no date of their own. `action` is the id of the action that a
+    notice or a result page is about. The others are needed only where a file is ambiguous, and the
+    refusal then names them.
     """
 
     as_of: dt.date | str | None = None

@@ -62,7 +62,9 @@ def read_notice(name: str, text: str, options: ReadOptions) -> Reading:
     if len(text) > MOST_CHARACTERS:
         refuse(name, f"is longer than the {MOST_CHARACTERS:,} characters that a notice may have.")
     notice = _Notice(flattened(text), options)
-    values = {key: value for key, value in notice.values.items() if value is not None}
+    values = {
+        key: value for key, value in {"id": options.action, **notice.values}.items() if value is not None
+    }
     reading = facts_from(name, [RawRow("action", values, None)], options)
     problems = [Problem(f"cannot be read with certainty: {doubt}.", name) for doubt in notice.doubts]
     if problems or reading.problems:

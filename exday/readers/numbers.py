@@ -8,6 +8,7 @@ from exday.domain.rounding import trimmed
 
 MOST_DIGITS = 15  # before the point
 MOST_PLACES = 18
+_TOO_LONG = f"a number has at most {MOST_DIGITS} digits before the point and {MOST_PLACES} after"
 
 # Given the mark in a number such as 1.250: the file's decimal mark, if that can be told.
 MarkOf = Callable[[str], str | None]
@@ -47,8 +48,10 @@ def parse_number(text: str, mark_of: MarkOf, *, whole: bool = False) -> Decimal:
     """Raises ValueError with what is wrong and what to do."""
     if _PLAIN.fullmatch(text):
         return Decimal(text)
+    if len(text) > 200:
+        raise ValueError(_TOO_LONG)
     bare = isinstance(text, Bare)
-    sign, digits = _unsigned(text.replace("_", "") if bare else text[:200])
+    sign, digits = _unsigned(text.replace("_", "") if bare else text)
     marks = "." if bare else ".,"
     if not bare and (ambiguous := _AMBIGUOUS.fullmatch(digits)):
         own = ambiguous[1]
@@ -70,9 +73,7 @@ def _bounded(value: Decimal) -> Decimal:
     exponent = value.as_tuple().exponent
     assert isinstance(exponent, int)
     if value.adjusted() >= MOST_DIGITS or exponent < -MOST_PLACES:
-        raise ValueError(
-            f"a number has at most {MOST_DIGITS} digits before the point and {MOST_PLACES} after"
-        )
+        raise ValueError(_TOO_LONG)
     return Decimal(format(value if value else value.copy_abs(), "f"))
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from exday.projections.changes import EventLine
 from exday.projections.comparison import Lifeline
 
-_COLUMN = 128  # pixels, at least
+_COLUMN = 112  # pixels, at least
 _AXIS, _TITLE, _STEPS, _BAND, _LINE, _GAP = 30, 22, 66, 26, 17, 14
 _SHORT = {
     "ActionAnnounced": "announced",
@@ -77,9 +77,9 @@ def draw(lanes: Mapping[str, Lifeline], pointer: dt.date | None, label: str) -> 
         chart.height += _GAP
     if pointer and (index := bisect_right(columns, pointer) - 1) >= 0:
         chart.pointer = Span(
-            x[columns[index]], x[columns[index]] + 100 / len(columns), chart.height + 4, label
+            x[columns[index]], x[columns[index]] + 100 / len(columns), chart.height + 12, label
         )
-        chart.height += _GAP
+        chart.height += _TITLE
     return chart
 
 

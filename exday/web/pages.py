@@ -52,7 +52,7 @@ def router(ledger: Ledger) -> APIRouter:
             day=day,
             known_at=known_at,
             all=all,
-            chart=draw({"": line}, day, f"on {day}"),
+            chart=draw({"": line}, day, "▲ the day asked"),
             history=ledger.history(code, known_at=known_at or None, superseded=all),
         )
 
@@ -100,7 +100,7 @@ def router(ledger: Ledger) -> APIRouter:
                 draw(
                     {"Actual": c.actual_timeline, "Scenario": c.scenario_timeline},
                     c.parts_on,
-                    "they part here",
+                    "▲ they part here",
                 ),
                 side_by_side(c),
             )
