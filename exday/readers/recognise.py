@@ -46,7 +46,9 @@ def _read_text(name: str, content: str, options: ReadOptions) -> Reading | Price
         return PriceFile(name, content)
     if facts_file.is_toml(content):
         return facts_file.read_toml(name, content, options)
-    from exday.readers import annex, notice, result_page  # their patterns take a while to compile
+    # Their patterns take a while to compile.
+    from exday.readers import annex, result_page
+    from exday.readers.notices import reader as notice
 
     if notice.is_notice(content):
         return notice.read_notice(name, content, options)

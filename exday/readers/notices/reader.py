@@ -1,23 +1,22 @@
-"""Eurex's "Corporate Action Information", in English or German.
+"""Reading a notice by its structure: a head of labelled cells, an announcement, and a procedure."""
 
-A notice has a head of labelled cells, an announcement in prose, and a procedure.
-"""
-
-import json
 import re
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from exday.domain.completeness import missing_terms
 from exday.domain.errors import Problem, Refused, quoted
-from exday.domain.facts import UNKNOWN, Action
-from exday.readers import notice_contracts
+from exday.domain.facts import UNKNOWN
 from exday.readers.dates import MONTH, parse_date
 from exday.readers.document import ReadOptions, refuse
-from exday.readers.notice_terms import REGULAR_DIVIDEND, Terms, kind_of
+from exday.readers.notices import contracts
+from exday.readers.notices.cash import cash
+from exday.readers.notices.draft import draft
+from exday.readers.notices.figures import Announcement
+from exday.readers.notices.kinds import REGULAR_DIVIDEND, kind_of
+from exday.readers.notices.prose import ISIN, Unsure, flattened, pattern
+from exday.readers.notices.ratios import check_no_figure_is_left, shares
 from exday.readers.numbers import Bare
-from exday.readers.prose import ISIN, Unsure, flattened, pattern
 from exday.readers.reading import Reading
 from exday.readers.rows import RawRow, facts_from
 
@@ -69,7 +68,7 @@ def read_notice(name: str, text: str, options: ReadOptions) -> Reading:
     problems = [Problem(f"cannot be read with certainty: {doubt}.", name) for doubt in notice.doubts]
     if problems or reading.problems:
         known = reading.facts[0].fact if reading.facts else None
-        raise Refused(*problems, *reading.problems, draft=_draft(name, values, known, notice.doubts))
+        raise Refused(*problems, *reading.problems, draft=draft(name, values, known, notice.doubts))
     reading.notes += [f"{name}: {note}." for note in notice.notes]
     return reading
 
@@ -169,9 +168,10 @@ class _Notice:
         self.values["kind"] = kind
         is_german = bool(re.search("Wirksamkeit", self.text, re.IGNORECASE))
         mark = {"point": ".", "comma": ","}.get(self.options.decimal or "", "," if is_german else ".")
-        terms = Terms(prose, self.procedure, mark, stated_mark=self.options.decimal is not None)
-        r = terms.stated_r()
-        found = {**terms.cash(kind, consolidates), **terms.shares(kind, consolidates, r)}
+        told = Announcement(prose, self.procedure, mark, stated_mark=self.options.decimal is not None)
+        r = told.stated_r()
+        found = {**cash(told, kind, consolidates), **shares(told, kind, consolidates, r)}
+        check_no_figure_is_left(told)
         if kind == "spin_off":
             if not self.procedure and not _BASKET.search(self.body):
                 raise Unsure("it does not say whether the ratio or the basket method applies")
@@ -198,14 +198,12 @@ class _Notice:
         if not (self.products and "underlying" in self.values):
             return
         kind = self.values.get("kind", "")
-        self.values |= notice_contracts.new_identity(
-            self.body, self.values["underlying"], self.products, kind
-        )
+        self.values |= contracts.new_identity(self.body, self.values["underlying"], self.products, kind)
         if kind == "identity_change" and not (self.values["new_underlying"] or self.values["new_name"]):
             raise Unsure("neither the new ISIN nor the new name was found")
-        successors = notice_contracts.successors(self.procedure, self.products)
+        successors = contracts.successors(self.procedure, self.products)
         self.values["successors"] = successors or None
-        self.values["suspend_months"] = bool(notice_contracts.SUSPENDS.search(self.procedure)) or None
+        self.values["suspend_months"] = bool(contracts.SUSPENDS.search(self.procedure)) or None
         unreplaced = set(self.products.values()) - {
             "option",
             *(successor["type"] for successor in successors),
@@ -216,22 +214,3 @@ class _Notice:
 
 def _text(value: object) -> object:
     return Bare(format(value, "f")) if isinstance(value, Decimal) else value
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False)
-
-
-def _draft(name: str, values: dict[str, Any], known: object, doubts: list[str]) -> str:
-    """What was found, as a facts file to complete."""
-    lines = [f"# Found in {name}. Check it against the notice, complete it, and record it."]
-    lines += [f"# In doubt: {doubt}" for doubt in doubts]
-    lines += ["[[action]]", *(f"{key} = {_toml(value)}" for key, value in values.items())]
-    missing = [key for key in ("kind", "underlying", "ex_date", "products") if key not in values]
-    if isinstance(known, Action) and known.kind:
-        missing += missing_terms(known)
-    return "\n".join([*lines, *(f"# {key} = " for key in missing), ""])

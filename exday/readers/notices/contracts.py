@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from exday.domain.errors import quoted
-from exday.readers.prose import ISIN, Unsure, pattern
+from exday.readers.notices.prose import ISIN, Unsure, pattern
 
 _STANDARD_SIZE = pattern(
     r"standard-? ?(?:contract size|kontraktgr.{1,4}?e)(?: of| von)? (\d+(?:[.,' ]\d{3}(?!\d))*)?"

@@ -1,0 +1,1 @@
+"""Eurex's "Corporate Action Information", in English or German."""
