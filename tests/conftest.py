@@ -1,0 +1,56 @@
+import os
+import uuid
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+
+from exday import Ledger
+from tests.postgres_server import PostgresServer, missing_postgres
+from tests.support import skip_unless_ci
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    phases=[Phase.generate],  # a seed does not shrink
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    """No test sees a user's ledger or settings."""
+    monkeypatch.chdir(tmp_path)
+    for name in [name for name in os.environ if name.startswith("EXDAY_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if reason := missing_postgres():
+        skip_unless_ci(reason)
+    with PostgresServer() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def new_db(request, tmp_path):
+    """Makes addresses of ledgers that do not exist yet, on each store in turn."""
+    if request.param == "sqlite":
+        return lambda: str(tmp_path / f"{uuid.uuid4().hex}.db")
+    return request.getfixturevalue("postgres").new_database
+
+
+@pytest.fixture
+def db(new_db):
+    return new_db()
+
+
+@pytest.fixture
+def ledger(db):
+    with Ledger(db) as opened:
+        yield opened

@@ -1,0 +1,50 @@
+import datetime as dt
+
+import holidays
+import pytest
+
+from exday import Refused
+from exday.domain.calendar import shut_on
+from tests.support import Decided, product, split
+
+
+def last_cum_day(ex_date, market=None, **values):
+    decided = Decided(product(market=market), split(ex_date=ex_date, **values))
+    return decided.event("ActionAnnounced")["last_cum_day"]
+
+
+def test_eurex_is_shut_on_the_target_holidays_and_on_24_and_31_december():
+    target = holidays.financial_holidays("XECB", years=range(2005, 2031))
+    for day in (dt.date(2005, 1, 1) + dt.timedelta(n) for n in range(26 * 365)):
+        shut = day.weekday() > 4 or day in target or (day.month, day.day) in ((12, 24), (12, 31))
+        assert bool(shut_on(day)) == shut
+
+
+@pytest.mark.parametrize(
+    ("ex_date", "market", "expected"),
+    [
+        ("2019-04-23", None, "2019-04-18"),
+        ("2020-01-02", None, "2019-12-30"),
+        ("2019-08-27", None, "2019-08-26"),
+        ("2019-08-27", "XLON", "2019-08-23"),
+    ],
+)
+def test_the_last_cum_day_is_the_last_on_which_both_markets_are_open(ex_date, market, expected):
+    assert last_cum_day(ex_date, market) == expected
+
+
+@pytest.mark.parametrize(
+    ("ex_date", "market"), [("2020-04-10", None), ("2019-05-11", None), ("2019-08-26", "XLON")]
+)
+def test_a_holiday_is_no_ex_date(ex_date, market):
+    with pytest.raises(Refused, match=ex_date):
+        last_cum_day(ex_date, market)
+
+
+def test_an_actions_own_last_cum_day_overrides_the_calendar():
+    assert last_cum_day("2019-08-26", "XLON", last_cum_day="2019-08-22") == "2019-08-22"
+
+
+@pytest.mark.parametrize(("market", "ex_date"), [("XXXX", "2019-05-09"), ("XETR", "1995-05-09")])
+def test_a_market_whose_holidays_are_not_known_is_a_warning(market, ex_date):
+    assert f"holidays of {market}" in Decided(product(market=market), split(ex_date=ex_date)).warnings

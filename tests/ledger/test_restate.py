@@ -1,0 +1,138 @@
+import pytest
+
+from exday import Document, Refused, Scenario, plain
+from tests.support import (
+    ACTION,
+    ADJUSTED,
+    CUM,
+    EX,
+    SECOND,
+    action,
+    close,
+    dividend,
+    interest,
+    option,
+    product,
+    series,
+    split,
+)
+
+PLAIN = "product,expiry,call_put,strike,version,quantity,price,ex_price\n"
+
+
+def restated(ledger, rows, start=CUM, end=EX, header=PLAIN, **more):
+    book = ledger.restate(Document("book.csv", (header + rows).encode()), start=start, end=end, **more)
+    return plain(list(book)), plain(book.totals)
+
+
+def picked(row, keys):
+    return [row[key] for key in keys.split()]
+
+
+def test_a_future_gets_its_size_reference_price_and_variation_margin(ledger):
+    prices = [
+        series(expiry="2019-06", settlement_price="132.3508"),
+        series(date=EX, expiry="2019-06", settlement_price="131"),
+    ]
+    ledger.record(ADJUSTED, *prices)
+    rows, totals = restated(ledger, "ABCF,JUN19,,,0,10,,\nABCF,JUN19,,,0,-2,,130\nABCF,SEP19,,,0,1,,")
+    # (131 − 130.8394) × 101.1552 × 10 = 162.455…, and (130 − 130.8394) × 101.1552 × −2 = 169.819…
+    assert [picked(row, "new_contract_size reference_price variation_margin flags") for row in rows] == [
+        ["101.1552", "130.8394", "162.46", ["run_off"]],
+        ["101.1552", "130.8394", "169.82", ["run_off"]],
+        ["101.1552", None, None, ["run_off", "no_price"]],
+    ]
+    assert picked(totals["EUR"], "positions variation_margin incomplete") == [3, "332.28", 1]
+
+
+def test_an_option_is_carried_across_two_actions_with_its_fraction_in_cash(ledger):
+    ledger.record(option(), dividend(), close(), interest(1, "ABC"), SECOND, interest(1, "ABC", "2020-05-06"))
+    rows, _ = restated(ledger, "ABC,2020-12,C,130,0,-3,,\nABC,2019-12,C,130,0,1,,", end="2020-06-01")
+    # 130 → 128.52 → 127.07; each contract delivers 102 shares and 0.3073 in cash
+    assert picked(rows[0], "new_strike new_version new_contract_size shares_delivered fraction_in_cash") == [
+        "127.07",
+        2,
+        "102.3073",
+        306,
+        "0.9219",
+    ]
+    assert picked(rows[1], "new_strike flags") == ["128.52", ["expired"]]
+
+
+def test_a_series_with_a_size_of_its_own_keeps_it(ledger):
+    rows = [
+        series("ABC", expiry="2019-12", call_put="C", strike=k, contract_size=n, open_interest=1)
+        for k, n in ((10, 102), (20, None))
+    ]
+    ledger.record(option(), split(), close("10.01"), *rows)
+    found, _ = restated(ledger, "ABC,2019-12,C,10,0,1,,\nABC,2019-12,C,20,0,1,,\nABC,2019-12,C,0.01,0,1,,")
+    # The LEPO: 100 × 10 / 4.995
+    assert [row["new_contract_size"] for row in found] == ["204.0000", "200.0000", "200.2002"]
+
+
+def test_the_holder_pays_a_positive_equalization(ledger):
+    ledger.record(
+        option(),
+        action("special_dividend", ex_date="2026-04-30", r_factor="0.8723748"),
+        interest(1, "ABC", "2026-04-29"),
+    )
+    rows, totals = restated(
+        ledger, "ABC,2026-12,C,32,0,5,6.20,\nABC,2026-12,C,32,0,-1,6.20,", "2026-04-29", "2026-04-30"
+    )
+    # 6.20 × (115 × 0.8723748 − 100) = 2.003…
+    assert [row["equalization"] for row in rows] == ["-10.00", "2.00"]
+    assert totals["EUR"]["equalization"] == "-8.00"
+
+
+def test_a_waiting_product_has_no_size_unless_a_scenario_gives_it_one(ledger):
+    ledger.record(product(), dividend(), interest())
+    row = "ABCF,2019-06,,,0,1,,"
+    assert picked(restated(ledger, row)[0][0], "new_contract_size flags") == [None, ["waiting"]]
+    assert (
+        restated(ledger, row, scenario=Scenario(action=ACTION, close="135.10"))[0][0]["new_contract_size"]
+        == "101.1552"
+    )
+
+
+def test_a_position_follows_its_basket_to_the_new_code(ledger):
+    basket = action("spin_off", method="basket", new_codes={"ABC": "ABCB"})
+    ledger.record(
+        option(), basket, interest(1, "ABC"), split(ex_date="2019-06-05"), interest(1, "ABCB", "2019-06-04")
+    )
+    (row,), _ = restated(ledger, "ABC,2019-12,P,50,0,1,,", end="2019-07-01")
+    assert picked(row, "new_product new_strike new_contract_size flags") == ["ABCB", "25.00", "200.0000", []]
+
+
+def test_the_clearing_houses_layout_is_read(ledger):
+    ledger.record(option(), split(), interest(1, "ABC"))
+    header = "Product ID,Expiry Year,Expiry Month,Expiry Day,Version Number,Call Put Flag,Exercise Price,"
+    header += "Instrument Type,Long Balance,Short Balance\n"
+    rows, _ = restated(
+        ledger, "ABC,2019,6,,0,C,23.5,Option,20,5\nABC,2019,6,7,0,P,23.55,Flex Option,0,5", header=header
+    )
+    assert [picked(row, "expiry quantity new_strike") for row in rows] == [
+        ["2019-06", 15, "11.75"],
+        ["2019-06-07", -5, "11.7750"],
+    ]
+
+
+def test_rows_that_cannot_be_placed_are_listed(ledger):
+    ledger.record(ADJUSTED, option())
+    lines = [
+        "XYZ,2019-06,,,0,1,,",
+        "ABCF,2019-06,,,0,many,,",
+        "ABC,2019-06,,,0,1,,",
+        "ABC,2019-06,C,5,7,1,,",
+        "ABCF,2019-06",
+    ]
+    rows, totals = restated(ledger, "\n".join(lines))
+    for row, cause in zip(
+        rows, ["no product XYZ", "'many'", "needs a strike", "version 7", "cut off"], strict=True
+    ):
+        assert (row["flags"], cause in row["problem"]) == (["unplaced"], True)
+    assert totals == {}
+
+
+def test_a_mistyped_column_is_not_passed_over(ledger):
+    with pytest.raises(Refused, match="Did you mean version"):
+        restated(ledger, "ABC,1,1", header="product,quantity,verison\n")

@@ -1,0 +1,127 @@
+"""The pages in headless Chromium."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from exday import Ledger
+from tests.support import (
+    ACTION,
+    ADJUSTED,
+    EX,
+    OTHER_ISIN,
+    close,
+    fact,
+    interest,
+    introduction,
+    option,
+    skip_unless_ci,
+    split,
+)
+from tests.web.serving import serving
+
+NAME = '<script>document.title="x"</script><b>Söhne</b> & "Co"'
+PAGES = [
+    "/",
+    "/products/ABCF?all=true",
+    f"/actions/{ACTION}",
+    f"/what-if?action={ACTION}&close=20",
+    "/entries",
+    "/entries/1",
+    "/products/NONE",
+]
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if chromium is None:
+        skip_unless_ci("Chromium is not installed")
+    db = str(tmp_path_factory.mktemp("site") / "site.db")
+    with Ledger(db) as ledger:
+        ledger.record(
+            ADJUSTED,
+            fact("product", code="ABCF", name=NAME),
+            option(),
+            interest(1, "ABC"),
+            introduction(),
+            interest(0, date="2019-06-21"),
+            split(underlying=OTHER_ISIN),
+            reason=NAME,
+        )
+        ledger.record(close("153.10"), correct=True, reason=NAME, by=NAME)
+    with serving(db) as client, sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET), str(client.base_url)
+
+
+@pytest.fixture
+def page(site):
+    browser, url = site
+    with browser.new_context(base_url=url) as context:
+        yield context.new_page()
+
+
+def test_a_name_that_holds_html_shows_as_text(page):
+    for path in ("/", "/products/ABCF?all=true", "/entries", "/entries/2"):
+        page.goto(path)
+        assert NAME in page.inner_text("main")
+        assert page.locator("script, main b").count() == 0
+
+
+def test_each_page_fits_a_phone_and_loads_nothing_from_elsewhere(page, site):
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    page.set_viewport_size({"width": 360, "height": 740})
+    for path in PAGES:
+        assert page.goto(path).status == (404 if "NONE" in path else 200)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert all(url.startswith(site[1]) for url in asked)
+
+
+def test_the_keyboard_leads_from_the_search_to_a_product(page):
+    page.goto("/")
+    assert "none known" in page.inner_text(".alarm")
+    for key in ("Tab", "Enter", "Tab"):
+        page.keyboard.press(key)
+    page.keyboard.type("söhne")
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    with page.expect_navigation():
+        page.get_by_role("link", name="ABCF").press("Enter")
+    assert page.locator("svg g text").all_text_contents() == ["active", "run off", "halted"]
+
+
+def test_the_product_page_has_both_times(page):
+    page.goto("/products/ABCF")
+    for on, known_at, size in ((EX, "", "101.0145"), (EX, "1", "101.1552"), ("2019-05-08", "1", "100")):
+        page.get_by_label("On", exact=True).fill(on)
+        page.get_by_label("Known at").fill(known_at)
+        with page.expect_navigation():
+            page.get_by_role("button").click()
+        assert page.inner_text(".big") == size
+
+
+def test_the_what_if_form_draws_both_timelines(page):
+    page.goto("/what-if")
+    page.get_by_label("Action").fill(ACTION)
+    for price, where, expected in (("18.75", "svg >> nth=1", "111.1111"), ("1", "[role=alert]", "not below")):
+        page.get_by_label("Closing price").fill(price)
+        with page.expect_navigation():
+            page.get_by_role("button").click()
+        assert expected in page.text_content(where)
+
+
+def test_a_worksheet_prints_with_its_digest_and_without_controls(page):
+    page.goto(f"/actions/{ACTION}?known_at=1")
+    page.emulate_media(media="print")
+    text = page.inner_text("body")
+    assert all(part in text for part in ("0.98858013", "129.85", "As known at entry 1, digest"))
+    assert not page.locator("form").is_visible()
