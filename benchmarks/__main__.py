@@ -1,0 +1,37 @@
+import argparse
+import os
+import platform
+import sqlite3
+import tempfile
+from pathlib import Path
+
+from benchmarks import exchange, growth, service
+from benchmarks.versus import Versus
+from exday import Ledger
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description="Measure exday on a made-up exchange, and on ten times that."
+    )
+    parser.add_argument("--shares", type=int, default=exchange.SHARES, help="fewer make a quick trial")
+    shares = parser.parse_args().shares
+    with tempfile.TemporaryDirectory(prefix="exday-benchmarks-") as folder:
+        small, large = Path(folder, "small.db"), Path(folder, "large.db")
+        recording = growth.record_in_bulk(small, shares)
+        with Ledger(small) as ledger:
+            events = sum(entry.events for entry in ledger.log())
+        print(
+            f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, "
+            f"SQLite {sqlite3.sqlite_version}."
+        )
+        print(
+            f"{3 * shares:,} products, {10 * shares:,} actions, {events:,} events, {small.stat().st_size >> 20} MB."
+        )
+        Versus(small, shares).run(recording)
+        growth.run(small, large, shares, recording)
+        service.run(small, small.with_suffix(".jsonl"), shares)
+        growth.restate(small, shares, 1_000 * shares)
+
+
+main()
