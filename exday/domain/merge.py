@@ -220,14 +220,31 @@ def _combined(old: M, new: M) -> tuple[M, list[tuple[str, str, str]]]:
             clashes += [
                 (f"{name}.{k}", shown(was[k]), shown(v)) for k, v in value.items() if was.get(k, v) != v
             ]
-        elif name == "successors" and [s.type for s in was] == [s.type for s in value]:
-            pairs = [_combined(a, b) for a, b in zip(was, value, strict=True)]
-            update[name] = tuple(successor for successor, _ in pairs)
-            clashes += [(f"successor's {key}", a, b) for _, found in pairs for key, a, b in found]
+        elif name == "successors":
+            update[name], found = _combined_successors(was, value)
+            clashes += found
         else:
             update[name] = value
             clashes.append((name, shown(was), shown(value)))
     return (cast(M, old.model_copy(update=update)) if update else old), clashes
+
+
+def _combined_successors(
+    old: tuple[Successor, ...], new: tuple[Successor, ...]
+) -> tuple[tuple[Successor, ...], list[tuple[str, str, str]]]:
+    """The options' standard size is a matter apart: a list that is silent on it does not contradict it."""
+    successors: list[Successor] = []
+    clashes: list[tuple[str, str, str]] = []
+    for of_options in (False, True):
+        was, now = (tuple(s for s in side if (s.type == "option") == of_options) for side in (old, new))
+        if [s.type for s in was] == [s.type for s in now]:
+            for successor, found in map(_combined, was, now):
+                successors.append(successor)
+                clashes += [(f"successor's {key}", a, b) for key, a, b in found]
+        else:
+            successors += now or was
+            clashes += [("successors", shown(was), shown(now))] if was and now else []
+    return tuple(successors), clashes
 
 
 def shown(value: object) -> str:

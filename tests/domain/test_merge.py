@@ -15,6 +15,7 @@ from tests.support import (
     option,
     product,
     split,
+    successor,
 )
 
 
@@ -44,6 +45,14 @@ def test_versions_are_filled_in_one_by_one():
     assert book(option(versions={"2": 102}), onto=book(option(versions={"1": 101}))) == book(
         option(versions={"1": 101, "2": 102})
     )
+
+
+def test_a_successors_code_is_filled_in_beside_the_options_standard_size():
+    options = successor(None, type="option")
+    on_file = book(split(successors=successor(None) + options))
+    assert book(split(successors=successor()), onto=on_file) == book(split(successors=successor() + options))
+    with pytest.raises(Refused, match="successors"):
+        book(split(successors=successor(type="dividend_future")), onto=on_file)
 
 
 def test_a_corrected_kind_drops_the_terms_that_it_cannot_have():
