@@ -38,6 +38,13 @@ def record_in_bulk(db: Path, shares: int, chains: bool = True) -> float:
         return sum(seconds(partial(ledger.record, file)) for file in exchange.files(shares, chains))
 
 
+def _upkeep(name: str, db: Path) -> tuple[float, int]:
+    if name != "export":
+        return command(name, "--db", db)
+    db.with_suffix(".jsonl").unlink(missing_ok=True)
+    return command(name, db.with_suffix(".jsonl"), "--db", db)
+
+
 def _status(ledger: Ledger, share: int) -> object:
     return ledger.status(exchange.future(share), on=dt.date(2022, 6, 1))
 
@@ -64,13 +71,12 @@ def run(small: Path, large: Path, shares: int, recording: float) -> None:
     def tell(work: str, a: float, b: float, goal: str, more: str = "") -> None:
         row(work, shown(a), shown(b) + more, f"{b / a:.2f}", goal)
 
-    tell("bulk record", recording, record_in_bulk(large, 10 * shares), "11")
+    # The small ledger is timed before and after the large one, since the machine's speed drifts.
+    longer = record_in_bulk(large, 10 * shares)
+    tell("bulk record", (recording + record_in_bulk(small.with_name("again.db"), shares)) / 2, longer, "11")
     for name in ("verify", "export", "rebuild"):
-        (a, _), (b, peak) = (
-            command(name, *[db.with_suffix(".jsonl")] * (name == "export"), "--db", db)
-            for db in (small, large)
-        )
-        tell(f"`exday {name}`", a, b, "11; 300 MB", f", {peak} MB")
+        (before, _), (longer, peak), (after, _) = (_upkeep(name, db) for db in (small, large, small))
+        tell(f"`exday {name}`", (before + after) / 2, longer, "11; 300 MB", f", {peak} MB")
     large.with_suffix(".jsonl").unlink()
     works: dict[str, Callable[[Ledger, int], object]] = {
         "status": _status,
