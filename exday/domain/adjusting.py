@@ -22,6 +22,10 @@ def is_lepo(strike: Decimal | None, currency: str | None, stated: bool | None = 
     return strike == LEPO_STRIKE or (currency == "GBX" and strike == 1)
 
 
+def usual_strike_places(currency: str | None) -> int:
+    return 0 if currency == "GBX" else 2
+
+
 def cash_places(currency: str | None) -> int:
     return 0 if currency in _WITHOUT_CENTS else 2
 
@@ -55,7 +59,7 @@ class Adjustment(Frozen):
             usual = 3 if product.type == "dividend_future" and not it21 else 4
             return cls(r=r, size_places=SIZE_PLACES, price_places=usual if decimals is None else decimals)
         whole = ex_date >= WHOLE_SHARES_FROM
-        usual = 0 if product.currency == "GBX" else 2
+        usual = usual_strike_places(product.currency)
         return cls(
             r=r,
             size_places=0 if whole else SIZE_PLACES,

@@ -10,7 +10,7 @@ from exday.domain import scope, successors
 from exday.domain.adjusted import adjusted_events, needs_cum_price, settled_series
 from exday.domain.book import folder_key
 from exday.domain.calendar import DAY
-from exday.domain.factor import Impossible, Pricing, pricing
+from exday.domain.factor import Impossible, Pricing, is_worthless_right, pricing
 from exday.domain.facts import Action, Close
 from exday.domain.market import Report, open_interest
 from exday.domain.rounding import divided, trimmed
@@ -180,8 +180,7 @@ class _Course:
             self._warn(
                 f"follows the row for all of {life.code}, with no open interest, though a series has some"
             )
-        worthless = action.kind == "rights_issue" and priced.factor is not None and priced.factor.r >= 1
-        if count == 0 or worthless:
+        if count == 0 or is_worthless_right(action, priced.factor):
             self._close(life, report, count)
             reason: ev.WaiverReason = "no_open_interest" if count == 0 else "worthless_right"
             self.timeline.emit(life, ev.Waived(date=action.ex, action=action.name, reason=reason))

@@ -63,6 +63,11 @@ def pricing(action: Action, close: Close | None, currency: str | None, *, it21: 
     return Pricing(factor, awaiting, None if for_cum.lacking else _figure(cum), tuple(for_cum.lacking))
 
 
+def is_worthless_right(action: Action, factor: Factor | None) -> bool:
+    """A right to buy at or above the share's price adjusts nothing."""
+    return action.kind == "rights_issue" and factor is not None and factor.r >= 1
+
+
 def _figure(value: Fraction) -> Decimal:
     return trimmed(from_fraction(value, FIGURE_PLACES))
 

@@ -33,6 +33,17 @@ def state_on(timeline: Iterable[Period], day: dt.date) -> ProductStatus | None:
     return states[-1] if states else None
 
 
+def state_at_action(timeline: list[Period], last_cum_day: dt.date, ex_date: dt.date) -> ProductStatus | None:
+    """The state that an action finds. A product's first terms may be dated between the two days."""
+    return state_on(timeline, last_cum_day) or state_on(timeline, ex_date)
+
+
+def dated_states(timeline: list[Period]) -> list[tuple[str, str, ProductStatus]]:
+    """Each state with the day from which it holds and the day on which it no longer does, in ISO form."""
+    ends = [*(period.since for period in timeline[1:]), dt.date.max]
+    return [(str(p.since), str(end), p.state) for p, end in zip(timeline, ends, strict=False) if p.state]
+
+
 def _fold_order(event: ev.Event) -> tuple[dt.date, int, str, int]:
     order = ev.business_order(event)
     if isinstance(event, ev.ActionAnnounced):

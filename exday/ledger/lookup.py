@@ -23,11 +23,10 @@ def spans(tx: Transaction, code: str, known_at: int | None) -> list[Span]:
     if known_at is None:
         rows = tx.query("SELECT since, until, state FROM status WHERE code = ? ORDER BY since", (code,))
         return [(since, until, _decoded(state)) for since, until, state in rows]
+    from exday.domain.fold import dated_states
     from exday.ledger.records import load_periods
 
-    timeline = load_periods(tx, code, known_at)
-    ends = [*(period.since for period in timeline[1:]), dt.date.max]
-    return [(str(p.since), str(end), p.state) for p, end in zip(timeline, ends, strict=False) if p.state]
+    return dated_states(load_periods(tx, code, known_at))
 
 
 def _on(found: Iterable[Span], day: dt.date) -> list[ProductStatus]:
@@ -133,9 +132,11 @@ def _action_ids(tx: Transaction) -> list[str]:
 
 
 def unknown_name(tx: Transaction, name: str, *, or_action: bool = False) -> NotFound:
-    known = [row[0] for row in tx.query("SELECT DISTINCT code FROM status")]
-    if len(name) > 8:
-        known = [row[0] for row in tx.query("SELECT DISTINCT name FROM names WHERE length(name) = 12")]
+    isins, codes = (
+        "SELECT DISTINCT name FROM names WHERE length(name) = 12",
+        "SELECT DISTINCT code FROM status",
+    )
+    known = [row[0] for row in tx.query(isins if len(name) > 8 else codes)]
     hint = near_matches(name.upper(), known) or (near_matches(name, _action_ids(tx)) if or_action else "")
     what = "action, product or ISIN" if or_action else "product or ISIN"
     return NotFound(

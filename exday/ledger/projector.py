@@ -1,6 +1,5 @@
 """Filling the projections: after each entry, for a rebuild, and into temporary tables for `verify`."""
 
-import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from exday.domain import events as ev
 from exday.domain.book import action_name, home_name, names_in
 from exday.domain.facts import Action
-from exday.domain.fold import Period
+from exday.domain.fold import Period, dated_states
 from exday.domain.product import STREAM_PREFIX, StreamEvent
 from exday.ledger import records
 from exday.ledger.moments import timestamp
@@ -83,11 +82,9 @@ class Projector:
 
     def product(self, code: str, timeline: list[Period]) -> None:
         self._queue("clear", code)
-        ends = [*(period.since for period in timeline[1:]), dt.date.max]
-        for (since, state), until in zip(timeline, ends, strict=False):
-            if state:
-                values = (state.status, state.type, int(bool(state.pending)), status.encode(state))
-                self._queue("period", code, since.isoformat(), until.isoformat(), *values)
+        for since, until, state in dated_states(timeline):
+            values = (state.status, state.type, int(bool(state.pending)), status.encode(state))
+            self._queue("period", code, since, until, *values)
 
     def replay(self, progress: Progress, step: str) -> Iterator[Filed | StreamEvent | int]:
         """Project all stored rows. Gives each fact and event as it passes, and the number of each entry's end."""

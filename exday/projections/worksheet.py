@@ -8,7 +8,8 @@ from typing import Literal, TypeVar
 
 from exday.domain import events as ev
 from exday.domain.adjusting import Contract, cash_places
-from exday.domain.fold import periods, state_on
+from exday.domain.factor import is_worthless_right
+from exday.domain.fold import periods, state_at_action
 from exday.domain.rounding import EXACT, times
 from exday.domain.status import Input, ProductType
 from exday.domain.timeline import ActionSummary, Decision
@@ -115,7 +116,6 @@ def worksheet(
     action, factor = summary.action, summary.factor
     sheets = [_sheet(code, events, action.name) for code, events in sorted(streams.items())]
     about = {f"action/{action.name}", *(f"series/{code}/{summary.last_cum_day}" for code in summary.products)}
-    worthless = action.kind == "rights_issue" and factor and factor.r >= 1
     return Worksheet(
         action=action.name,
         kind=action.kind or "",
@@ -123,7 +123,7 @@ def worksheet(
         announced=action.announced,
         ex_date=action.ex,
         last_cum_day=summary.last_cum_day,
-        r_factor=factor.r if factor and not worthless else None,
+        r_factor=factor.r if factor and not is_worthless_right(action, factor) else None,
         calculation=calculation(factor) if factor else None,
         awaiting=tuple(dict.fromkeys(name for names in summary.awaiting.values() for name in names)),
         inputs=tuple(inputs),
@@ -142,8 +142,7 @@ def _sheet(code: str, stream: Sequence[ev.Event], action: str) -> ProductSheet |
     announced = first(events, ev.ActionAnnounced)
     if announced is None:
         return None
-    timeline = periods(code, stream)
-    state = state_on(timeline, announced.last_cum_day) or state_on(timeline, announced.ex_date)
+    state = state_at_action(periods(code, stream), announced.last_cum_day, announced.ex_date)
     currency = state.currency if state else None
     adjusted, awaited = first(events, ev.Adjusted), first(events, ev.InputAwaited)
     factor, adjustment = (adjusted.factor, adjusted.adjustment) if adjusted else (None, None)

@@ -4,11 +4,11 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from exday.domain.adjusting import is_lepo
+from exday.domain.adjusting import is_lepo, usual_strike_places
 from exday.domain.book import Book, facts_of, shares
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts import Action, Close, Fact, Product, Series, Stated
-from exday.domain.fold import periods, state_on
+from exday.domain.fold import periods, state_at_action
 from exday.domain.market import reported_sizes
 from exday.domain.published import ResultPage
 from exday.domain.rounding import EXACT
@@ -25,7 +25,7 @@ _PAGE_DAYS = 7  # a result page is dated within this many days of the ex date
 def _states(summary: ActionSummary, decision: Decision) -> Iterator[ProductStatus]:
     for code in summary.products:
         timeline = periods(code, decision.events[code])
-        if state := state_on(timeline, summary.last_cum_day) or state_on(timeline, summary.action.ex):
+        if state := state_at_action(timeline, summary.last_cum_day, summary.action.ex):
             yield state
 
 
@@ -107,7 +107,7 @@ def _terms(file: PriceFile, state: ProductStatus, rows: list[Series]) -> Product
         currency=currency,
         contract_size=sizes[0],
         underlying=state.underlying,
-        decimals=min(places, 8) if places > (0 if currency == "GBX" else 2) else None,
+        decimals=min(places, 8) if places > usual_strike_places(currency) else None,
         versions={v: size for v, size in sorted(sizes.items()) if v and kind == "option"} or None,
     )
 

@@ -66,7 +66,6 @@ class PositionsFile:
         name, opener = _opened(source)
         with opener() as file:
             start = file.read(8)
-        found = None
         if packed.is_zip(start) or start.startswith(b"\xd0\xcf"):
             document = load(source)
             if packed.is_workbook(document):
