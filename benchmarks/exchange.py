@@ -10,7 +10,7 @@ from typing import Any
 from stdnum import isin
 
 from exday import Document
-from exday.domain.calendar import trading_day_before, trading_day_from
+from exday.domain.rules.calendar import trading_day_before, trading_day_from
 
 SHARES = 1_000
 SHARES_AN_ENTRY = 100

@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks import exchange
 from benchmarks.timing import heading, medians, row, seconds, shown
 from exday import Ledger, Scenario
-from exday.domain.calendar import trading_day_before
+from exday.domain.rules.calendar import trading_day_before
 
 # Runs the command, then tells its peak memory. `getrusage` would count this process's memory too.
 _MEASURED = """

@@ -16,13 +16,13 @@ from benchmarks.growth import record_in_bulk
 from benchmarks.plain_app import PlainApplication
 from benchmarks.timing import heading, medians, row, seconds, shown
 from exday import Document, Ledger, ReadOptions
-from exday.domain.calendar import trading_day_before
+from exday.domain.rules.calendar import trading_day_before
+from exday.ledger.auditing.verifying import check_chain
+from exday.ledger.mapper import load_periods, load_product
 from exday.ledger.progress import silent
-from exday.ledger.records import load_periods, load_product
-from exday.ledger.store import open_store
-from exday.ledger.verifying import check_chain
+from exday.readers.eurex.price_file import PriceFile
 from exday.readers.recognise import read
-from exday.readers.settlement import PriceFile
+from exday.store.address import open_store
 
 DAY = dt.date(2022, 6, 1)
 

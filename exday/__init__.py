@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from exday.domain.errors import ExdayError, LedgerUnavailable, NotFound, Problem, Refused
-    from exday.domain.status import ProductStatus
+    from exday.domain.state import ProductStatus
     from exday.ledger.api import Ledger
-    from exday.ledger.scenario import Scenario
+    from exday.ledger.simulating.scenario import Scenario
     from exday.projections.plain import plain
-    from exday.readers.document import Document, ReadOptions
+    from exday.readers.formats.document import Document, ReadOptions
 
 __all__ = [
     "Document",
@@ -29,11 +29,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Document": "readers.document",
+    "Document": "readers.formats.document",
     "Ledger": "ledger.api",
-    "ProductStatus": "domain.status",
-    "ReadOptions": "readers.document",
-    "Scenario": "ledger.scenario",
+    "ProductStatus": "domain.state",
+    "ReadOptions": "readers.formats.document",
+    "Scenario": "ledger.simulating.scenario",
     "plain": "projections.plain",
 }
 

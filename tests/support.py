@@ -14,9 +14,9 @@ import pytest
 
 from exday import Document, ReadOptions, Refused, plain
 from exday.domain.decide import decide
+from exday.domain.facts.merge import merge
 from exday.domain.fold import periods, state_on
-from exday.domain.merge import merge
-from exday.readers.document import load
+from exday.readers.formats.document import load
 from exday.readers.recognise import read
 
 ROOT = Path(__file__).resolve().parents[1]

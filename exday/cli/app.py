@@ -2,32 +2,33 @@
 
 import os
 from importlib import import_module
+from keyword import iskeyword
 from typing import Annotated
 
 import typer
 
 from exday.cli import options
 
-# Each command's module and function.
-_COMMANDS = {
-    "demo": ("demo", "demo"),
-    "record": ("writing", "record"),
-    "retract": ("writing", "retract"),
-    "status": ("status", "status"),
-    "history": ("audit", "history"),
-    "replay": ("audit", "replay"),
-    "log": ("audit", "log"),
-    "source": ("audit", "source"),
-    "reconcile": ("audit", "reconcile"),
-    "what-if": ("what_if", "what_if"),
-    "restate": ("restate", "restate"),
-    "verify": ("upkeep", "verify"),
-    "rebuild": ("upkeep", "rebuild"),
-    "export": ("upkeep", "export"),
-    "import": ("upkeep", "import_"),
-    "serve": ("service", "serve"),
-    "token": ("service", "token"),
-}
+# In the order of the help. Each is the function of that name in its file under `commands`.
+_COMMANDS = (
+    "demo",
+    "record",
+    "retract",
+    "status",
+    "history",
+    "replay",
+    "log",
+    "source",
+    "reconcile",
+    "what-if",
+    "restate",
+    "verify",
+    "rebuild",
+    "export",
+    "import",
+    "serve",
+    "token",
+)
 
 
 def _show_version(wanted: bool) -> None:
@@ -71,6 +72,6 @@ def build(wanted: str | None = None) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [wanted] if wanted in _COMMANDS else _COMMANDS:
-        module, function = _COMMANDS[name]
-        app.command(name)(getattr(import_module(f"exday.cli.{module}"), function))
+        own = name.replace("-", "_") + "_" * iskeyword(name)
+        app.command(name)(getattr(import_module(f"exday.cli.commands.{own}"), own))
     return app

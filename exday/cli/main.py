@@ -4,8 +4,8 @@ import io
 import os
 import sys
 
-from exday.cli.output import say
-from exday.cli.states import answer
+from exday.cli.output.formats import say
+from exday.cli.output.states import answer
 from exday.domain.errors import LedgerUnavailable, Refused
 
 

@@ -3,9 +3,10 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Literal
 
-from typer import Option
+from typer import Argument, Option
 
 from exday.cli import logs
 from exday.domain.errors import Refused, quoted
@@ -39,6 +40,15 @@ DecimalMark = Annotated[
 DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="Settles a date such as 05/08/2019.")]
 IgnoreColumns = Annotated[
     list[str] | None, Option("--ignore-column", metavar="NAME", help="A table's column to pass over.")
+]
+By = Annotated[
+    str | None,
+    Option(metavar="NAME", envvar="EXDAY_USER", help="Who makes the entry. Default: the login name."),
+]
+DryRun = Annotated[bool, Option("--dry-run", help="Show what would change, and store nothing.")]
+ExportFile = Annotated[str, Argument(metavar="FILE", help="The JSON Lines file.")]
+TokensFile = Annotated[
+    Path | None, Option("--tokens", metavar="FILE", envvar="EXDAY_TOKENS", help="The file of named tokens.")
 ]
 
 # What a scenario assumes.

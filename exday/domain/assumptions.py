@@ -5,15 +5,16 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, cast
 
-from exday.domain.book import Book, facts_of, folder_key, shares
-from exday.domain.completeness import TERMS, missing_terms
 from exday.domain.decide import decide
 from exday.domain.errors import Refused
 from exday.domain.events import Listed
-from exday.domain.facts import Action, Close, Fact, Introduction, Product, Series, Stated
-from exday.domain.market import MarketData, Report, open_interest
-from exday.domain.merge import merge, shown
-from exday.domain.timeline import ActionSummary
+from exday.domain.facts.book import Book, facts_of, shares
+from exday.domain.facts.completeness import TERMS, missing_terms
+from exday.domain.facts.keys import folder_key
+from exday.domain.facts.lists import Action, Close, Fact, Introduction, Product, Series, Stated
+from exday.domain.facts.merge import merge, shown
+from exday.domain.lifecycle.market_data import MarketData, Report, open_interest
+from exday.domain.lifecycle.timeline import ActionSummary
 
 
 class Assuming:

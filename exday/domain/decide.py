@@ -5,12 +5,13 @@ Recording, correcting, verifying, replaying and what-ifs all call it.
 
 from functools import partial
 
-from exday.domain import listing
-from exday.domain.book import Book, facts_of, folder_key
 from exday.domain.events import business_order
-from exday.domain.ex_date import go_ex
-from exday.domain.facts import Cancellation
-from exday.domain.timeline import Decision, Phase, Timeline
+from exday.domain.facts.book import Book, facts_of
+from exday.domain.facts.keys import folder_key
+from exday.domain.facts.lists import Cancellation
+from exday.domain.lifecycle import listing
+from exday.domain.lifecycle.ex_date import go_ex
+from exday.domain.lifecycle.timeline import Decision, Phase, Timeline
 
 
 def decide(book: Book) -> Decision:

@@ -7,10 +7,10 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from exday.domain.adjusting import Adjustment, Contract
-from exday.domain.factor import Factor
-from exday.domain.facts import Kind
-from exday.domain.status import Input, ProductType, TradingStatus
+from exday.domain.facts.lists import Kind
+from exday.domain.rules.adjusting import Adjustment, Contract
+from exday.domain.rules.factor import Factor
+from exday.domain.state import Input, ProductType, TradingStatus
 from exday.domain.values import Frozen, Number
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from exday.domain import events as ev
-from exday.domain.status import Input, Pending, ProductStatus
+from exday.domain.state import Input, Pending, ProductStatus
 
 
 class Period(NamedTuple):

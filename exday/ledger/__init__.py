@@ -1,1 +1,1 @@
-"""The event-sourced application: recording, asking, verifying, and storage."""
+"""The `Ledger`, and a folder for each of its uses."""

@@ -11,29 +11,29 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self, get_args
 
 from exday.domain.errors import NotFound, Problem, Refused, quoted
-from exday.domain.status import ProductStatus, ProductType, TradingStatus
-from exday.ledger import lookup, morning
-from exday.ledger.moments import Day, KnownAt, business_day, entry_known_at
+from exday.domain.state import ProductStatus, ProductType, TradingStatus
+from exday.ledger.asking import lookup, morning
 from exday.ledger.progress import Progress, log, silent
-from exday.ledger.store import open_store
+from exday.ledger.times import Day, KnownAt, business_day, entry_known_at
+from exday.store.address import open_store
 
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
     from decimal import Decimal
 
-    from exday.ledger.audit import EntryChanges
-    from exday.ledger.recording import Receipt
-    from exday.ledger.restating import Restatement
-    from exday.ledger.scenario import Scenario
-    from exday.ledger.simulating import WhatIf
-    from exday.ledger.sweeping import Sweep
-    from exday.ledger.verifying import Verification
+    from exday.ledger.auditing.history import EntryChanges
+    from exday.ledger.auditing.verifying import Verification
+    from exday.ledger.recording.entry import Receipt
+    from exday.ledger.restating.restatement import Restatement
+    from exday.ledger.simulating.scenario import Scenario
+    from exday.ledger.simulating.sweeping import Sweep
+    from exday.ledger.simulating.what_if import WhatIf
     from exday.projections.comparison import Lifeline
     from exday.projections.differences import Reconciliation
     from exday.projections.status import DueAction
     from exday.projections.trail import Entry, HistoryItem
     from exday.projections.worksheet import Worksheet
-    from exday.readers.document import ReadOptions, Source
+    from exday.readers.formats.document import ReadOptions, Source
 
 _CHOICES = {"status": get_args(TradingStatus), "type": get_args(ProductType)}
 
@@ -75,8 +75,8 @@ class Ledger:
         options: ReadOptions | None = None,
     ) -> Receipt:
         """Store the facts of paths, `Document`s or dicts as one entry. With `correct`, they win."""
-        from exday.ledger.intake import Intake
-        from exday.ledger.recording import Signature, collector_paused, enter
+        from exday.ledger.recording.entry import Signature, collector_paused, enter
+        from exday.ledger.recording.sources import Intake
 
         signature = Signature("correct" if correct else "record", by, reason)
         if not sources:
@@ -105,8 +105,8 @@ class Ledger:
 
         With `only`, just those keys are taken from them.
         """
-        from exday.ledger import retraction
-        from exday.ledger.recording import Signature, enter
+        from exday.ledger.recording import retraction
+        from exday.ledger.recording.entry import Signature, enter
 
         signature = Signature("retract", by, reason)
         with self._writing:
@@ -166,16 +166,16 @@ class Ledger:
         self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None, superseded: bool = False
     ) -> list[HistoryItem]:
         """The events of a code or an ISIN in business order; with `on`, only those up to that day."""
-        from exday.ledger import audit
+        from exday.ledger.auditing import history
 
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
-            items = audit.history(tx, name, entry_known_at(tx, known_at), superseded=superseded)
+            items = history.history(tx, name, entry_known_at(tx, known_at), superseded=superseded)
         return [item for item in items if day is None or item.date is None or item.date <= day]
 
     def timeline(self, code: str, *, known_at: KnownAt | None = None) -> Lifeline:
         """A product's statuses and sizes through its whole life."""
-        from exday.ledger.records import load_product
+        from exday.ledger.mapper import load_product
         from exday.projections.comparison import lifeline
 
         code = code.strip().upper()
@@ -187,7 +187,7 @@ class Ledger:
 
     def replay(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> list[Worksheet]:
         """The worksheets of an action, a code or an ISIN; with `on`, of those announced by that day."""
-        from exday.ledger import replaying
+        from exday.ledger.auditing import replaying
 
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
@@ -196,48 +196,48 @@ class Ledger:
 
     def log(self, *, before: int | None = None, limit: int | None = None) -> list[Entry]:
         """The entries, newest first."""
-        from exday.ledger import audit
+        from exday.ledger.auditing import history
 
         with self._store.read() as tx:
-            return audit.entries(tx, before, limit)
+            return history.entries(tx, before, limit)
 
     def entry_at(self, known_at: KnownAt | None = None) -> Entry | None:
         """The last entry, or the last one at a time. Its number pins several questions to one moment."""
-        from exday.ledger import audit
+        from exday.ledger.auditing import history
 
         with self._store.read() as tx:
-            return audit.entry(tx, number) if (number := entry_known_at(tx, known_at)) else None
+            return history.entry(tx, number) if (number := entry_known_at(tx, known_at)) else None
 
     def changes(self, entry: int) -> EntryChanges:
         """What one entry changed."""
-        from exday.ledger import audit
+        from exday.ledger.auditing import history
 
         with self._store.read() as tx:
-            return audit.changes(tx, entry)
+            return history.changes(tx, entry)
 
     def feed(self, *, after: int = 0, limit: int = 1_000) -> list[HistoryItem]:
         """All events in the order in which they were recorded, from the one after a cursor."""
-        from exday.ledger import audit
+        from exday.ledger.auditing import history
 
         with self._store.read() as tx:
-            return audit.feed(tx, after, limit)
+            return history.feed(tx, after, limit)
 
     def source(self, sha256: str) -> bytes:
         """A file that was recorded, by its hash. Of a settlement price file, the rows that were used."""
-        from exday.ledger import audit
+        from exday.ledger.auditing import history
 
         with self._store.read() as tx:
-            return audit.source(tx, sha256)
+            return history.source(tx, sha256)
 
     def what_if(
         self, scenario: Scenario, *, on: Day | None = None, known_at: KnownAt | None = None
     ) -> WhatIf:
         """The products as they are, beside the products as they would be. Nothing is stored."""
-        from exday.ledger import simulating
-        from exday.ledger.recording import snapshot
+        from exday.ledger.simulating import what_if
+        from exday.store.snapshot import snapshot
 
         with snapshot(self._store) as tx:
-            return simulating.what_if(tx, scenario, business_day(on), entry_known_at(tx, known_at))
+            return what_if.what_if(tx, scenario, business_day(on), entry_known_at(tx, known_at))
 
     def sweep(
         self,
@@ -248,8 +248,8 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Sweep:
         """R and the sizes for each value of the closing price ("close") or of another term."""
-        from exday.ledger import sweeping
-        from exday.ledger.recording import snapshot
+        from exday.ledger.simulating import sweeping
+        from exday.store.snapshot import snapshot
 
         with snapshot(self._store) as tx:
             return sweeping.sweep(tx, scenario, term, values, entry_known_at(tx, known_at))
@@ -265,7 +265,7 @@ class Ledger:
         options: ReadOptions | None = None,
     ) -> Restatement:
         """Carry a book of positions from the close of `start` to `end`."""
-        from exday.ledger.restating import Restatement
+        from exday.ledger.restating.restatement import Restatement
 
         days = business_day(start, "--from"), business_day(end, "--to")
         return Restatement(self._store, positions, days, scenario, known_at, options, self._progress)
@@ -274,22 +274,23 @@ class Ledger:
         self, published: Source, *, action: str | None = None, options: ReadOptions | None = None
     ) -> Reconciliation:
         """Compare an action with its result page, or all sizes with a settlement price file."""
-        from exday.ledger import reconciling
-        from exday.readers.document import ReadOptions
+        from exday.ledger.auditing import reconciling
+        from exday.readers.formats.document import ReadOptions
 
         with self._store.read() as tx:
             return reconciling.reconcile(tx, published, action, options or ReadOptions())
 
     def verify(self, *, digest: str | None = None) -> Verification:
         """Check hashes, events and projections; with `digest`, also that this history is still there."""
-        from exday.ledger import verifying
+        from exday.ledger.auditing import verifying
 
         with self._store.read() as tx:
             return verifying.verify(tx, self._progress, digest)
 
     def rebuild(self) -> Verification:
         """Fill the projections anew from the stored rows, unless the hash chain is broken."""
-        from exday.ledger import projector, verifying
+        from exday.ledger import projector
+        from exday.ledger.auditing import verifying
 
         with self._store.read():  # refuses a ledger that does not exist
             pass
@@ -301,14 +302,14 @@ class Ledger:
 
     def export_to(self, path: str | os.PathLike[str]) -> Verification:
         """Write the whole ledger to a new JSON Lines file."""
-        from exday.ledger import backup
+        from exday.ledger.auditing import backup
 
         with self._store.read() as tx:
             return backup.export(tx, Path(path), self._progress)
 
     def import_from(self, path: str | os.PathLike[str]) -> Verification:
         """Restore an export into this ledger, which must be empty."""
-        from exday.ledger import backup
+        from exday.ledger.auditing import backup
 
         with self._writing:
             return backup.restore(self._store, Path(path), self._progress)

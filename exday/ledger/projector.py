@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from exday.domain import events as ev
-from exday.domain.book import action_name, home_name, names_in
-from exday.domain.facts import Action
+from exday.domain.facts.book import names_in
+from exday.domain.facts.keys import action_name, home_name
+from exday.domain.facts.lists import Action
 from exday.domain.fold import Period, dated_states
 from exday.domain.product import STREAM_PREFIX, StreamEvent
-from exday.ledger import records
-from exday.ledger.moments import timestamp
+from exday.ledger import mapper
+from exday.ledger.mapper import Filed, Header
 from exday.ledger.progress import Progress, tracked
-from exday.ledger.records import Filed, Header
-from exday.ledger.store import ENTRIES, SEALS, TABLES, Transaction
+from exday.ledger.times import timestamp
 from exday.projections import status
+from exday.store.database import ENTRIES, SEALS, TABLES, Transaction
 
 _BATCH = 5_000
 
@@ -52,7 +53,7 @@ class Projector:
     def facts(self, filed: Filed) -> None:
         self._facts += 1
         for name in names_in(filed.folder):
-            self._queue("link", name, records.FACTS_PREFIX + filed.key)
+            self._queue("link", name, mapper.FACTS_PREFIX + filed.key)
         if filed.key.startswith("action/"):
             days = [fact.ex.isoformat() for fact in filed.folder if isinstance(fact, Action)]
             self._queue("action", home_name(filed.key), days[0] if days else None)
@@ -91,24 +92,24 @@ class Projector:
         header = None
         for stream, version, topic, state in tracked(self._tx.rows(), progress, step, self._tx.row_count()):
             if stream.startswith(STREAM_PREFIX):
-                self.event(event := records.read_event(stream, version, topic, state))
+                self.event(event := mapper.read_event(stream, version, topic, state))
                 yield event
-            elif topic == records.FACTS_FILED:
-                self.facts(filed := records.read_facts(stream, version, state))
+            elif topic == mapper.FACTS_FILED:
+                self.facts(filed := mapper.read_facts(stream, version, state))
                 yield filed
             elif stream == ENTRIES:
-                header = records.read_header(version, state)
+                header = mapper.read_header(version, state)
             elif stream == SEALS and header:
                 self.entry(version, header, state.decode())
                 yield version
-            elif topic != records.SOURCE_KEPT:
-                raise records.Unreadable(stream, version)
+            elif topic != mapper.SOURCE_KEPT:
+                raise mapper.Unreadable(stream, version)
         self.flush()
 
     def fold_products(self, progress: Progress) -> None:
         codes = [row[0] for row in self._tx.query(f"SELECT DISTINCT code FROM {self._prefix}trail")]
         for code in tracked(codes, progress, "Folding products", len(codes)):
-            self.product(code, records.load_periods(self._tx, code))
+            self.product(code, mapper.load_periods(self._tx, code))
         self.flush()
 
 

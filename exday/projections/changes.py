@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from exday.domain.book import Folder
 from exday.domain.events import Event, business_order
-from exday.domain.facts import UNKNOWN, Fact, Series
+from exday.domain.facts.book import Folder
+from exday.domain.facts.lists import UNKNOWN, Fact, Series
+from exday.domain.facts.merge import identity_of, shown
 from exday.domain.fold import Period
-from exday.domain.merge import identity_of, shown
+from exday.domain.lifecycle.timeline import Decision
 from exday.domain.product import ProductAggregate
-from exday.domain.status import Input, ProductStatus
-from exday.domain.timeline import Decision
+from exday.domain.state import Input, ProductStatus
 from exday.projections.trail import describe
 
 MOST_NEW_ROWS = 5  # more new series of one product and day are counted, not listed

@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 from exday.domain.events import EVENTS, RANK, Event
 from exday.domain.fold import periods, state_on
-from exday.domain.status import ProductStatus, TradingStatus
+from exday.domain.state import ProductStatus, TradingStatus
 from exday.projections.changes import EventLine, event_lines
 
 

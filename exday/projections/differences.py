@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from exday.domain.adjusting import is_lepo
-from exday.domain.facts import Series
-from exday.domain.status import ProductStatus
+from exday.domain.facts.lists import Series
+from exday.domain.rules.adjusting import is_lepo
+from exday.domain.state import ProductStatus
 
 
 @dataclass(frozen=True)

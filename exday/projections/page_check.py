@@ -5,11 +5,11 @@ from decimal import Decimal
 from functools import partial
 
 from exday.domain import events as ev
-from exday.domain.adjusting import FLEX_STRIKE_PLACES, LEPO_STRIKE, Adjustment, is_lepo
-from exday.domain.factor import Impossible
-from exday.domain.published import Payment, Price, Quote, ResultPage, Size, Strike
-from exday.domain.rounding import EXACT, trimmed
-from exday.domain.timeline import ActionSummary
+from exday.domain.facts.published import Payment, Price, Quote, ResultPage, Size, Strike
+from exday.domain.lifecycle.timeline import ActionSummary
+from exday.domain.rules.adjusting import FLEX_STRIKE_PLACES, LEPO_STRIKE, Adjustment, is_lepo
+from exday.domain.rules.factor import Impossible
+from exday.domain.rules.rounding import EXACT, trimmed
 from exday.projections.differences import Difference, Reconciliation, Unchecked
 from exday.projections.worksheet import first, of_action
 

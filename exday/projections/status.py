@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from exday.domain.status import Input, Pending, ProductStatus
+from exday.domain.state import Input, Pending, ProductStatus
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from exday.domain import events as ev
-from exday.domain.merge import shown
+from exday.domain.facts.merge import shown
 
 EntryKind = Literal["record", "correct", "retract"]
 

@@ -7,13 +7,13 @@ from decimal import Decimal
 from typing import Literal, TypeVar
 
 from exday.domain import events as ev
-from exday.domain.adjusting import Contract, cash_places
-from exday.domain.factor import is_worthless_right
 from exday.domain.fold import periods, state_at_action
-from exday.domain.rounding import EXACT, times
-from exday.domain.status import Input, ProductType
-from exday.domain.timeline import ActionSummary, Decision
-from exday.projections.explain import Calculation, calculation, rules
+from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.rules.adjusting import Contract, cash_places
+from exday.domain.rules.factor import is_worthless_right
+from exday.domain.rules.rounding import EXACT, times
+from exday.domain.state import Input, ProductType
+from exday.projections.formulas import Calculation, calculation, rules
 from exday.projections.trail import describe
 
 Outcome = Literal["adjusted", "waived", "pending", "cancelled", "settled"]

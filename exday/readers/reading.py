@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from exday.domain.errors import Problem
-from exday.domain.facts import Stated
+from exday.domain.facts.lists import Stated
 
 MOST_PROBLEMS = 1_000  # of one file; reading stops there
 

@@ -2,11 +2,16 @@
 
 import io
 
-from exday.domain.published import ResultPage
-from exday.readers import facts_file, grid, packed, settlement, tables, text
-from exday.readers.document import Document, ReadOptions, refuse
+from exday.domain.facts.published import ResultPage
+from exday.readers.eurex import price_file
+from exday.readers.eurex.price_file import PriceFile
+from exday.readers.facts import facts_file, tables
+from exday.readers.formats import grid, text
+from exday.readers.formats.archive import is_workbook, is_zip, unzipped
+from exday.readers.formats.document import Document, ReadOptions, refuse
+from exday.readers.formats.pdf import is_pdf, pdf_text
+from exday.readers.formats.workbook import sheets
 from exday.readers.reading import Reading
-from exday.readers.settlement import PriceFile
 
 _KINDS = (
     "exday reads facts files (TOML, JSON), tables of facts with a header (CSV, Excel), Eurex's notices, "
@@ -15,13 +20,13 @@ _KINDS = (
 
 
 def _unwrapped(document: Document) -> Document:
-    is_archive = packed.is_zip(document.content) and not packed.is_workbook(document)
-    return packed.unzipped(document) if is_archive else document
+    is_archive = is_zip(document.content) and not is_workbook(document)
+    return unzipped(document) if is_archive else document
 
 
 def _text_of(document: Document, options: ReadOptions) -> tuple[str, list[str]]:
-    if packed.is_pdf(document.content):
-        return packed.pdf_text(document), []
+    if is_pdf(document.content):
+        return pdf_text(document), []
     content, notes = text.decode(document.name, document.content, options.encoding)
     if not content or content.isspace():
         refuse(document.name, "is empty.")
@@ -30,7 +35,7 @@ def _text_of(document: Document, options: ReadOptions) -> tuple[str, list[str]]:
 
 def read(document: Document, options: ReadOptions) -> Reading | PriceFile | ResultPage:
     document = _unwrapped(document)
-    if packed.is_workbook(document):
+    if is_workbook(document):
         return _read_workbook(document, options)
     content, notes = _text_of(document, options)
     found = _read_text(document.name, content, options)
@@ -42,13 +47,12 @@ def read(document: Document, options: ReadOptions) -> Reading | PriceFile | Resu
 def _read_text(name: str, content: str, options: ReadOptions) -> Reading | PriceFile | ResultPage:
     if facts_file.is_json(content):
         return facts_file.read_json(name, content, options)
-    if settlement.is_price_file(content):
+    if price_file.is_price_file(content):
         return PriceFile(name, content)
     if facts_file.is_toml(content):
         return facts_file.read_toml(name, content, options)
     # Their patterns take a while to compile.
-    from exday.readers import annex, result_page
-    from exday.readers.notices import reader as notice
+    from exday.readers.eurex import annex, notice, result_page
 
     if notice.is_notice(content):
         return notice.read_notice(name, content, options)
@@ -64,7 +68,7 @@ def _read_text(name: str, content: str, options: ReadOptions) -> Reading | Price
 def _read_workbook(document: Document, options: ReadOptions) -> Reading:
     reading = Reading()
     found = False
-    for sheet, cells in packed.sheets(document):
+    for sheet, cells in sheets(document):
         if table := grid.from_sheet(sheet, cells, tables.KNOWN_COLUMNS):
             reading.extend(tables.read_table(document.name, table, options))
             found = True
@@ -79,10 +83,10 @@ def _read_workbook(document: Document, options: ReadOptions) -> Reading:
 
 def read_published(document: Document, options: ReadOptions) -> PriceFile | ResultPage:
     """A file to reconcile against."""
-    from exday.readers.result_page import read_page
+    from exday.readers.eurex.result_page import read_page
 
     content, _ = _text_of(_unwrapped(document), options)
-    if settlement.is_price_file(content):
+    if price_file.is_price_file(content):
         return PriceFile(document.name, content)
     page = read_page(content)
     if not (page.r_factors or page.sizes or page.prices or page.strikes):

@@ -9,19 +9,19 @@ from fastapi.security import HTTPBearer
 from pydantic import TypeAdapter
 
 from exday.domain.errors import NotFound, Refused
-from exday.domain.status import ProductStatus, ProductType, TradingStatus
+from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.ledger.api import Ledger
-from exday.ledger.audit import EntryChanges
-from exday.ledger.moments import business_day
-from exday.ledger.recording import Receipt
-from exday.ledger.simulating import WhatIf
-from exday.ledger.sweeping import Sweep, steps
-from exday.ledger.verifying import Verification
+from exday.ledger.auditing.history import EntryChanges
+from exday.ledger.auditing.verifying import Verification
+from exday.ledger.recording.entry import Receipt
+from exday.ledger.simulating.sweeping import Sweep, steps
+from exday.ledger.simulating.what_if import WhatIf
+from exday.ledger.times import business_day
 from exday.projections.plain import plain
 from exday.projections.status import DueAction
 from exday.projections.trail import Entry, HistoryItem
 from exday.projections.worksheet import Worksheet
-from exday.readers.document import Document, ReadOptions
+from exday.readers.formats.document import Document, ReadOptions
 from exday.web import bodies, problems
 from exday.web.bodies import RetractionBody, SweepBody, WhatIfBody, documented
 

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts import LISTS
-from exday.ledger.scenario import Scenario
+from exday.domain.facts.lists import LISTS
+from exday.ledger.simulating.scenario import Scenario
 
 B = TypeVar("B", bound=BaseModel)
 

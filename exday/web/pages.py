@@ -6,8 +6,8 @@ from fastapi import APIRouter, Response
 
 from exday.domain.errors import Refused
 from exday.ledger.api import Ledger
-from exday.ledger.moments import business_day
-from exday.ledger.scenario import Scenario
+from exday.ledger.simulating.scenario import Scenario
+from exday.ledger.times import business_day
 from exday.projections.comparison import side_by_side
 from exday.web.chart import draw
 from exday.web.rendering import page

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exday import ProductStatus, Refused
-from exday.domain.adjusting import Adjustment, Contract
+from exday.domain.rules.adjusting import Adjustment, Contract
 from tests.support import (
     EX,
     Decided,

@@ -4,7 +4,7 @@ import holidays
 import pytest
 
 from exday import Refused
-from exday.domain.calendar import shut_on
+from exday.domain.rules.calendar import shut_on
 from tests.support import Decided, product, split
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from exday import Ledger, LedgerUnavailable, Refused
-from exday.ledger import chain
-from exday.ledger.store import TABLES, Row
+from exday.store import chain
+from exday.store.database import TABLES, Row
 from tests.support import ADJUSTED, SECOND, behind_its_back, close, exday, introduction, option, size
 
 COLUMNS = "originator_id, originator_version, topic, state"

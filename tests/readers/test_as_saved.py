@@ -7,7 +7,7 @@ import tomllib
 import pytest
 
 from exday import Document, ReadOptions, Refused, plain
-from exday.readers.positions import PositionsFile
+from exday.readers.books.positions import PositionsFile
 from tests.readers.samples import POSITIONS, SERIES_TABLE, notice, workbook, zipped
 from tests.support import EXAMPLES, ISIN, facts_in, reading
 

@@ -1,7 +1,7 @@
 import pytest
 
 from exday import Document, Refused
-from exday.readers.document import MOST_FILE_BYTES, load
+from exday.readers.formats.document import MOST_FILE_BYTES, load
 from tests.readers.samples import zipped
 from tests.support import ISIN, close, facts_in, product
 

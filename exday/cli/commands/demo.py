@@ -1,0 +1,83 @@
+"""`exday demo`: a ledger from the packaged examples, in a new temporary folder."""
+
+import shlex
+import shutil
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from exday.cli import options
+from exday.cli.output.comparison import show_what_if
+from exday.cli.output.formats import write, write_json, write_table, write_text
+from exday.cli.output.history import show_history
+from exday.cli.output.states import size_of
+from exday.ledger.api import Ledger
+from exday.ledger.simulating.scenario import Scenario
+from exday.readers.formats.document import Document
+
+_ACTION = "DE0008402215-2019-05-09"
+_ENTRIES = [
+    ["hannover-rueck/1-products.toml", "hannover-rueck/2-action.toml"],
+    ["hannover-rueck/3-last-cum-day.toml"],
+    ["hannover-rueck/4-run-off.toml"],
+    ["made-up/products.csv", "made-up/notice.txt"],
+]
+_DAYS = ["2019-05-08", "2019-05-09", "2020-04-20", "2020-05-04"]
+
+
+def _examples() -> Path:
+    """In a wheel they are inside the package, and in a checkout beside it."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
+
+
+def demo(
+    format: options.Format = "table", verbose: options.Verbose = False, log_json: options.LogJson = False
+) -> None:
+    """Show one product's whole life, on a ledger of its own.
+
+    \b
+    Example:
+      exday demo
+    """
+    folder = Path(tempfile.mkdtemp(prefix="exday-demo-"))
+    examples = shutil.copytree(_examples(), folder / "examples")
+    db = folder / "demo.db"
+    with Ledger(db) as ledger:
+        for names in _ENTRIES:
+            ledger.record(*(Document(name, (examples / name).read_bytes()) for name in names), by="demo")
+        history = ledger.history("HNRL")
+        states = {day: ledger.status("HNRL", on=day)[0] for day in _DAYS}
+        (sheet,) = ledger.replay(_ACTION)
+        what_if = ledger.what_if(Scenario(action=_ACTION, close="120.00"), on="2019-05-09")
+    book = shlex.quote(str(examples / "hannover-rueck/positions.csv"))
+    commands = [
+        "status HNRL --on 2019-05-09",
+        "replay HNRL",
+        "status --morning",
+        "what-if --close 40 --open-interest yes",
+        f"restate {book} --from 2019-05-08 --to 2019-05-09",
+        "verify",
+        "serve",
+    ]
+    if format == "json":
+        write_json({"db": str(db), "history": history, "what_if": what_if.products, "next": commands})
+        return
+    write_text(
+        "Hannover Rück paid a special dividend of EUR 1.50 in May 2019. This is the life of HNRL, its stock "
+        "future. The terms and the last cum day's prices are Eurex's; open interest, the successor's code "
+        "and the dates of the circulars are made up."
+    )
+    write()
+    show_history(history)
+    write()
+    write_table(
+        ["On", "Status", ">Size", "Successor"],
+        [(d, s.status, size_of(s), s.successor) for d, s in states.items()],
+    )
+    write("", f"R = {sheet.r_factor}. What if the share had closed at 120.00 (made up)?", "")
+    show_what_if(replace(what_if, products=[c for c in what_if.products if c.code == "HNRL"]))
+    program = "exday" if shutil.which("exday") else shlex.quote(str(Path(sys.executable).with_name("exday")))
+    write("", "Try these next; the last one opens the pages at http://127.0.0.1:8000.", "")
+    write(f"  export EXDAY_DB={shlex.quote(str(db))}", *(f"  {program} {command}" for command in commands))

@@ -1,0 +1,58 @@
+"""`exday log`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from exday.cli import options
+from exday.cli.output.changes import show_changes
+from exday.cli.output.formats import write, write_data, write_table, write_text
+from exday.ledger.api import Ledger
+from exday.projections.changes import FactChange
+from exday.projections.trail import Entry
+
+
+def log(
+    entry: Annotated[int | None, Argument(metavar="ENTRY", help="An entry's number.")] = None,
+    limit: Annotated[int | None, Option(min=1, metavar="N", help="Only the last N entries.")] = None,
+    format: options.ListFormat = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """List the entries, or show what one of them changed.
+
+    \b
+    Examples:
+      exday log --limit 20
+      exday log 3
+    """
+    with Ledger(db) as ledger:
+        if entry is None:
+            entries = ledger.log(limit=limit)[::-1]
+            if not write_data(format, Entry, entries):
+                rows = [
+                    (
+                        e.entry,
+                        f"{e.recorded_at:%Y-%m-%d %H:%M}",
+                        e.recorded_by,
+                        e.kind,
+                        e.reason,
+                        [s.name for s in e.sources],
+                    )
+                    for e in entries
+                ]
+                write_table([">Entry", "Recorded (UTC)", "By", "Kind", "~Why", "~From"], rows)
+            return
+        changes = ledger.changes(entry)
+    if write_data(format, FactChange, changes.facts, changes):
+        return
+    e = changes.entry
+    write_text(
+        f"Entry {e.entry}: {e.kind} by {e.recorded_by} at {e.recorded_at:%Y-%m-%d %H:%M:%S} UTC"
+        + f", because: {e.reason}" * bool(e.reason)
+    )
+    write(f"digest {e.digest}", "")
+    write_table(["SHA-256 starts", ">Bytes", "~File"], [(s.sha256[:16], s.size, s.name) for s in e.sources])
+    write()
+    show_changes(changes.facts, changes.products)

@@ -1,0 +1,45 @@
+"""`exday replay`."""
+
+from typing import Annotated
+
+from typer import Argument, Exit
+
+from exday.cli import options
+from exday.cli.output.formats import say, write, write_data
+from exday.cli.output.worksheet import show_worksheet
+from exday.ledger.api import Ledger
+from exday.projections.worksheet_rows import WorksheetRow, rows_of
+
+
+def replay(
+    name: Annotated[
+        str, Argument(metavar="ACTION|CODE|ISIN", help="One action, or all of a product or a share.")
+    ],
+    on: options.UpTo = None,
+    known_at: options.KnownAt = None,
+    format: options.ListFormat = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Show an action's worksheet, to follow with a calculator.
+
+    It decides again from the stored facts, and exits 1 if that does not give the stored events.
+
+    \b
+    Examples:
+      exday replay DE0008402215-2019-05-09
+      exday replay HNRL --known-at 2
+    """
+    with Ledger(db) as ledger:
+        sheets = ledger.replay(name, on=on, known_at=known_at)
+    if not sheets:
+        say(f"No action is on record for {name}.")
+    if not write_data(format, WorksheetRow, rows_of(sheets), sheets):
+        for index, sheet in enumerate(sheets):
+            if index:
+                write("", "=" * 78, "")
+            show_worksheet(sheet)
+    if wrong := [sheet.action for sheet in sheets if not sheet.reproduced]:
+        say(f"The stored events of {', '.join(wrong)} do not follow from the facts. Run `exday verify`.")
+        raise Exit(1)

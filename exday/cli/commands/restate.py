@@ -1,0 +1,157 @@
+"""`exday restate`."""
+
+import json
+import sys
+from decimal import Decimal
+from itertools import chain, islice
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from exday.cli import options
+from exday.cli.output.formats import cell, say, write, write_csv, write_table
+from exday.domain.rules.positions import RestatedPosition
+from exday.ledger.api import Ledger
+from exday.ledger.restating.restatement import Restatement
+from exday.ledger.simulating.scenario import Scenario
+from exday.projections.plain import plain
+from exday.readers.formats.document import ReadOptions
+
+_MOST_POSITIONS = 200  # in a table
+
+
+def restate(
+    positions: Annotated[str, Argument(metavar="POSITIONS", help="A CSV or Excel file.")],
+    start: Annotated[str, Option("--from", metavar="DATE", help="The day at whose close the book stands.")],
+    end: Annotated[
+        str | None, Option("--to", metavar="DATE", help="The day to carry it to. Default: today.")
+    ] = None,
+    files: Annotated[
+        list[str] | None, Option("--scenario", metavar="FILE", help="Facts that win over the ledger's.")
+    ] = None,
+    without: options.Without = None,
+    action: options.Action = None,
+    close: options.Close = None,
+    open_interest: options.OpenInterest = None,
+    ex_date: options.ExDate = None,
+    terms: options.Terms = None,
+    known_at: options.KnownAt = None,
+    encoding: options.Encoding = None,
+    decimal: options.DecimalMark = None,
+    date_order: options.DateOrder = None,
+    ignore_columns: options.IgnoreColumns = None,
+    format: options.ListFormat = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Carry a book of positions across the actions between two days.
+
+    It exits 1 if a row cannot be placed; such rows are listed with the others.
+
+    \b
+    Examples:
+      exday restate book.csv --from 2019-05-08 --to 2019-05-09
+      exday restate book.csv --from 2026-04-29 --close 40 --open-interest yes
+      exday restate book.csv --from 2019-05-08 --format csv > restated.csv
+    """
+    how = ReadOptions(
+        encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
+    )
+    scenario = Scenario(
+        files=files or (),
+        without=without or (),
+        action=action,
+        close=close,
+        open_interest=open_interest and open_interest == "yes",
+        ex_date=ex_date,
+        terms=options.pairs(terms or []),
+        options=how,
+    )
+    assumed = None if scenario == Scenario(options=how) else scenario
+    # Rows that stream to the terminal would run through a progress bar.
+    with Ledger(db) if format != "table" and sys.stdout.isatty() else options.working(db) as ledger:
+        book = ledger.restate(
+            positions, start=start, end=end, scenario=assumed, known_at=known_at, options=how
+        )
+        if format == "json":
+            _stream_json(book)
+        elif format == "csv":
+            write_csv(RestatedPosition, book)
+        else:
+            shown = list(islice(rows := iter(book), _MOST_POSITIONS))
+            unplaced = [(p.place, p.product, p.problem) for p in chain(shown, rows) if p.problem]
+    if format == "table":
+        if book.totals:
+            _show_book(book, [position for position in shown if not position.problem])
+        write_table(["Not placed", "Code", "~Problem"], unplaced)
+    elif format == "csv":
+        say(
+            *(
+                f"total {t.currency}: {t.positions} positions, equalization {t.equalization:f}, "
+                f"variation margin {t.variation_margin:f}, {t.incomplete} incomplete"
+                for t in book.totals.values()
+            )
+        )
+    say(*(f"note: {note}" for note in book.notes), *(f"assumed: {line}" for line in book.assumptions))
+    if book.unplaced:
+        say(f"{book.unplaced} rows could not be placed; each is listed with its problem.")
+        raise Exit(1)
+
+
+def _stream_json(book: Restatement) -> None:
+    sys.stdout.write('{"positions": [')
+    for index, position in enumerate(book):
+        sys.stdout.write(f"{',' * bool(index)}\n{json.dumps(plain(position))}")
+    rest = {"totals": list(book.totals.values()), "unplaced": book.unplaced, "assumptions": book.assumptions}
+    print(f"\n], {json.dumps(plain(rest))[1:]}")
+
+
+def _series(code: str | None, strike: Decimal | None, version: int | None) -> str:
+    return " ".join(filter(None, [code, cell(strike), f"v{version}" * (strike is not None)]))
+
+
+def _show_book(book: Restatement, shown: list[RestatedPosition]) -> None:
+    write_table(
+        ["Row", "Expiry", "Was", ">Qty", "Now", ">Size", "~Flags"],
+        [
+            (
+                p.place.split()[-1],
+                f"{p.expiry or ''} {p.call_put or ''}",
+                _series(p.product, p.strike, p.version),
+                p.quantity,
+                _series(p.new_product, p.new_strike, p.new_version),
+                p.new_contract_size,
+                p.flags,
+            )
+            for p in shown
+        ],
+    )
+    write()
+    write_table(
+        ["Row", ">Ref. price", ">Shares", ">In cash", ">Equalization", ">Var. margin", "Cur"],
+        [
+            (
+                p.place.split()[-1],
+                p.reference_price,
+                p.shares_delivered,
+                p.fraction_in_cash,
+                p.equalization,
+                p.variation_margin,
+                p.currency,
+            )
+            for p in shown
+        ],
+    )
+    if (hidden := sum(total.positions for total in book.totals.values()) - len(shown)) > 0:
+        write(f"... and {hidden} more positions; --format csv lists all.")
+    write()
+    write_table(
+        ["Total", ">Positions", ">Equalization", ">Var. margin", ">Incomplete"],
+        [
+            (t.currency, t.positions, t.equalization, t.variation_margin, t.incomplete)
+            for t in book.totals.values()
+        ],
+    )
+    if book.unplaced:
+        write()

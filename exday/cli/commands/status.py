@@ -1,0 +1,57 @@
+"""`exday status`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from exday.cli import options
+from exday.cli.output.formats import write, write_data, write_table
+from exday.cli.output.states import answer
+from exday.domain.errors import Refused
+from exday.domain.state import ProductType, TradingStatus
+from exday.ledger.api import Ledger
+from exday.projections.status import DueAction
+
+
+def status(
+    names: Annotated[list[str] | None, Argument(metavar="CODE|ISIN", help="Default: all products.")] = None,
+    on: options.On = None,
+    known_at: options.KnownAt = None,
+    status: Annotated[TradingStatus | None, Option(help="Only products with this status.")] = None,
+    type: Annotated[ProductType | None, Option(help="Only products of this type.")] = None,
+    morning: Annotated[
+        bool, Option("--morning", help="Show what goes ex soon, and what is overdue.")
+    ] = False,
+    days: Annotated[int, Option(min=0, help="How far the morning view looks ahead.")] = 14,
+    format: options.ListFormat = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Show sizes, trading status and pending actions on a day.
+
+    \b
+    Examples:
+      exday status HNRL --on 2019-05-09
+      exday status DE0008402215 --known-at 2
+      exday status --status run_off --format csv
+      exday status --morning
+    """
+    if not morning:
+        answer(db, format, names or (), on, known_at=known_at, status=status, type=type)
+        return
+    if names or known_at or status or type:
+        raise Refused("--morning takes only --on and --days. Leave the other arguments out.")
+    with Ledger(db) as ledger:
+        due = ledger.morning(on=on, days=days)
+    if not write_data(format, DueAction, due):
+        _show_morning(due, days)
+
+
+def _show_morning(due: list[DueAction], days: int) -> None:
+    for title, overdue in (("Overdue", True), (f"Going ex within {days} days", False)):
+        rows = [
+            (d.ex_date, d.action, d.code or "?", d.awaiting or "nothing") for d in due if d.overdue == overdue
+        ]
+        write(f"{title}:" + " nothing" * (not rows))
+        write_table(["Ex date", "Action", "Code", "~Waits for"], rows)

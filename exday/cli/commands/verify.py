@@ -1,0 +1,33 @@
+"""`exday verify`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from exday.cli import options
+from exday.cli.output.verification import show_verification
+
+
+def verify(
+    digest: Annotated[
+        str | None, Option(metavar="HEX", help="A digest that was kept: prove its history.")
+    ] = None,
+    format: options.Format = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Check the hashes, the events and the projections.
+
+    Keep the digest somewhere else. Only with it can a rewritten or shortened ledger be told later.
+
+    \b
+    Examples:
+      exday verify
+      exday verify --digest "$(cat digest.txt)"
+    """
+    with options.working(db) as ledger:
+        found = ledger.verify(digest=digest)
+    show_verification(
+        found, format, "The ledger is whole" + " and begins with the history of that digest" * bool(digest)
+    )

@@ -1,0 +1,120 @@
+"""`exday what-if`."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated
+
+from typer import Argument, Option
+
+from exday.cli import options
+from exday.cli.output.comparison import show_assumed, show_what_if
+from exday.cli.output.formats import cell, say, write, write_data, write_table
+from exday.domain.errors import Refused, quoted
+from exday.domain.state import TradingStatus
+from exday.ledger.api import Ledger
+from exday.ledger.simulating.scenario import Scenario
+from exday.ledger.simulating.sweeping import Sweep, SweepRow, steps
+from exday.projections.comparison import Comparison
+from exday.readers.formats.document import ReadOptions
+
+Starts = Annotated[str | None, Option(metavar="DATE", help="Assume that the successor starts then.")]
+Ends = Annotated[str | None, Option(metavar="DATE", help="Assume that open interest ends then.")]
+
+
+def what_if(
+    files: Annotated[
+        list[str] | None, Argument(metavar="FILE", help="Scenario files, of any kind that `record` reads.")
+    ] = None,
+    without: options.Without = None,
+    action: options.Action = None,
+    close: options.Close = None,
+    open_interest: options.OpenInterest = None,
+    ex_date: options.ExDate = None,
+    terms: options.Terms = None,
+    successor_starts: Starts = None,
+    open_interest_ends: Ends = None,
+    sweep: Annotated[
+        str | None, Option(metavar="TERM=FROM:TO:STEP", help="Tabulate R and sizes over a range.")
+    ] = None,
+    on: options.On = None,
+    known_at: options.KnownAt = None,
+    encoding: options.Encoding = None,
+    decimal: options.DecimalMark = None,
+    date_order: options.DateOrder = None,
+    ignore_columns: options.IgnoreColumns = None,
+    format: options.ListFormat = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Show what would follow from other facts. Nothing is stored.
+
+    The facts in the files win over those on record.
+
+    \b
+    Examples:
+      exday what-if notice.pdf products.csv --close 211.40 --open-interest yes
+      exday what-if --without DE0008402215-2019-05-09 --on 2019-07-01
+      exday what-if --action DE0008402215-2019-05-09 --sweep close=120:150:5
+    """
+    scenario = Scenario(
+        files=files or (),
+        without=without or (),
+        action=action,
+        close=close,
+        open_interest=open_interest and open_interest == "yes",
+        ex_date=ex_date,
+        successor_starts=successor_starts,
+        open_interest_ends=open_interest_ends,
+        terms=options.pairs(terms or []),
+        options=ReadOptions(
+            encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
+        ),
+    )
+    with Ledger(db) as ledger:
+        if sweep:
+            term, _, span = sweep.partition("=")
+            if span.count(":") != 2:
+                raise Refused(f"--sweep is {quoted(sweep)}; write it like close=120:150:5.")
+            _tell_sweep(ledger.sweep(scenario, term, steps(*span.split(":")), known_at=known_at), format)
+            return
+        result = ledger.what_if(scenario, on=on, known_at=known_at)
+    if not write_data(format, _ComparisonRow, map(_row, result.products), result):
+        show_what_if(result)
+    elif format == "csv":
+        say(*(f"assumed: {line}" for line in result.assumptions))
+    say(*(f"warning: {warning}" for warning in result.warnings))
+
+
+@dataclass(frozen=True)
+class _ComparisonRow:
+    code: str
+    actual_status: TradingStatus | None
+    actual_size: Decimal | None
+    scenario_status: TradingStatus | None
+    scenario_size: Decimal | None
+
+
+def _row(c: Comparison) -> _ComparisonRow:
+    actual, scenario = ((s.status, s.contract_size) if s else (None, None) for s in (c.actual, c.scenario))
+    return _ComparisonRow(c.code, *actual, *scenario)
+
+
+def _tell_sweep(sweep: Sweep, format: str) -> None:
+    if format == "csv":
+        say(*(f"assumed: {line}" for line in sweep.assumptions))
+    if not write_data(format, SweepRow, sweep.rows, sweep):
+        show_assumed(sweep.assumptions)
+        write()
+        rows = [
+            (
+                r.value,
+                r.code,
+                r.r_factor,
+                r.size_before,
+                r.size_after,
+                r.problem or (f"waits for {cell(r.awaiting)}" if r.awaiting else r.outcome),
+            )
+            for r in sweep.rows
+        ]
+        write_table([f">{sweep.term}", "Code", ">R", ">Size", ">New size", "~Outcome"], rows)

@@ -1,0 +1,61 @@
+"""Changes to facts and products, laid out for a terminal."""
+
+from collections.abc import Sequence
+
+from exday.cli.output.formats import cell, write, write_table, write_text
+from exday.cli.output.states import size_of
+from exday.domain.state import ProductStatus
+from exday.projections.changes import FactChange, ProductChange, Waiting
+
+MOST_ROWS = 40
+
+
+def _more(items: Sequence[object], what: str) -> None:
+    if len(items) > MOST_ROWS:
+        write(f"... and {len(items) - MOST_ROWS} more {what}; --format json lists all.")
+
+
+def brief(state: ProductStatus | None) -> str:
+    """An option's standard size seldom changes, so its newest version is told as well."""
+    if state is None:
+        return "not listed"
+    newest = [f"v{version} {size:f}" for version, size in state.versions.items() if version][:1]
+    return ", ".join([state.status, cell(size_of(state)), *newest])
+
+
+def show_changes(facts: Sequence[FactChange], products: Sequence[ProductChange]) -> None:
+    for change in facts[:MOST_ROWS]:
+        values = [
+            f"{k} {v}" + (f" (was {change.was[k]})" if k in change.was else "")
+            for k, v in change.values.items()
+        ]
+        values += [f"{k} {v} taken back" for k, v in change.was.items() if k not in change.values]
+        detail = "" if change.change == "retracted" or not values else ": " + "; ".join(values)
+        write_text(f"{change.change} {change.fact}{detail}", "  ")
+    _more(facts, "facts")
+    if products:
+        write()
+    rows = [
+        (
+            p.code,
+            brief(p.before) if p.before else "",
+            brief(p.after),
+            ", ".join(
+                [
+                    *dict.fromkeys(e.event for e in p.added),
+                    *[f"{len(p.superseded)} superseded"] * bool(p.superseded),
+                ]
+            ),
+        )
+        for p in products[:MOST_ROWS]
+    ]
+    write_table(["Code", "Last state was", "Last state is", "~New events"], rows)
+    _more(products, "products")
+
+
+def show_waiting(items: Sequence[Waiting]) -> None:
+    if items:
+        write()
+    rows = [(item.action, item.code or "?", item.last_cum_day, item.awaiting) for item in items[:MOST_ROWS]]
+    write_table(["Waiting action", "Code", "Last cum day", "~Waits for"], rows)
+    _more(items, "that wait")

@@ -1,0 +1,25 @@
+"""A product's events, laid out for a terminal."""
+
+from collections.abc import Sequence
+
+from exday.cli.output.formats import write, write_table
+from exday.projections.trail import HistoryItem
+
+
+def show_history(items: Sequence[HistoryItem]) -> None:
+    several = len({item.code for item in items}) > 1
+    rows = []
+    for item in items:
+        gone = f" [superseded by entry {item.superseded_by}: {item.superseded_because}]" * bool(
+            item.superseded_by
+        )
+        rows.append((item.date or "start", item.code * several, item.event, item.entry, item.summary + gone))
+    write_table(["Date", "Code", "Event", ">Entry", "~What"], rows)
+    write()
+    files: dict[tuple[int, str, str], dict[str, None]] = {}
+    for item in sorted(items, key=lambda item: item.entry):
+        key = (item.entry, f"{item.recorded_at:%Y-%m-%d %H:%M:%S}", item.recorded_by)
+        files.setdefault(key, {}).update(dict.fromkeys(item.files))
+    write_table(
+        [">Entry", "Recorded (UTC)", "By", "~From"], [(*key, list(names)) for key, names in files.items()]
+    )

@@ -1,0 +1,24 @@
+"""What an entry changed, and what it waits for."""
+
+from exday.cli.output.changes import show_changes, show_waiting
+from exday.cli.output.formats import say, write, write_json
+from exday.ledger.recording.entry import Receipt
+
+
+def show_receipt(receipt: Receipt, format: str) -> None:
+    if format == "json":
+        write_json(receipt)
+    else:
+        if not receipt.facts:
+            write("Nothing new; nothing was stored.")
+        else:
+            write(
+                "Dry run; nothing was stored. It would record:"
+                if receipt.dry_run
+                else f"Entry {receipt.entry}:"
+            )
+        show_changes(receipt.facts, receipt.products)
+        show_waiting(receipt.waiting)
+    say(
+        *(f"note: {note}" for note in receipt.notes), *(f"warning: {warning}" for warning in receipt.warnings)
+    )

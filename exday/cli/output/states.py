@@ -1,0 +1,52 @@
+"""Answering a status question. Free of typer and pydantic, so that it starts quickly."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from exday.cli.output.formats import say, write, write_data, write_table, write_text
+from exday.domain.state import ProductStatus
+from exday.ledger.api import Ledger
+from exday.ledger.times import business_day
+
+_MOST_DETAILS = 10
+
+
+def answer(db: str | None, format: str, names: Sequence[str], on: str | None, **more: Any) -> None:
+    day = business_day(on)
+    with Ledger(db) as ledger:
+        states = ledger.status(*names, on=day, **more)
+    if not states:
+        say(f"No such product is listed on {day}." + " `exday history CODE` shows when one is." * bool(names))
+    if not write_data(format, ProductStatus, states):
+        _show(states)
+
+
+def size_of(state: ProductStatus) -> object:
+    return "waiting" if state.contract_size is None else state.contract_size
+
+
+def _show(states: list[ProductStatus]) -> None:
+    write_table(
+        ["Code", "Type", "Status", ">Size", "Cur", "Underlying", "Successor", "~Name"],
+        [
+            (s.code, s.type, s.status, size_of(s), s.currency, s.underlying, s.successor, s.name)
+            for s in states
+        ],
+    )
+    for state in states if len(states) <= _MOST_DETAILS else ():
+        details: dict[str, Mapping[Any, Decimal]] = {
+            "versions": {version: size for version, size in state.versions.items() if version},
+            "LEPO versions": state.lepo_versions,
+            "delivers for each share": state.basket,
+        }
+        for label, figures in details.items():
+            if figures:
+                write_text(f"{state.code} {label}: {', '.join(f'{k} = {v:f}' for k, v in figures.items())}")
+        if state.suspended_months:
+            write_text(f"{state.code} suspended months: {', '.join(state.suspended_months)}")
+        if state.new_code:
+            write_text(f"{state.code} goes on as {state.new_code}")
+    if pending := [(s.code, p.action, p.ex_date, p.awaiting or "nothing") for s in states for p in s.pending]:
+        write()
+        write_table(["Code", "Pending action", "Ex date", "~Waits for"], pending)

@@ -1,0 +1,21 @@
+"""The result of a check of the ledger."""
+
+from typer import Exit
+
+from exday.cli.output.formats import say, write, write_json
+from exday.ledger.auditing.verifying import Verification
+
+
+def show_verification(found: Verification, format: str, done: str) -> None:
+    if format == "json":
+        write_json(found)
+    elif found.ok:
+        write(f"{done}: {found.entries} entries.", f"digest {found.digest or 'none yet'}")
+    else:
+        write(
+            "The ledger is NOT whole."
+            + f" The first wrong entry is {found.first_wrong_entry}." * bool(found.first_wrong_entry)
+        )
+    if not found.ok:
+        say(*found.problems)
+        raise Exit(1)

@@ -1,0 +1,1 @@
+"""What the outside world said: the lists, their keys, and how facts add up."""

@@ -1,0 +1,104 @@
+"""Facts on file, and which of them belong together.
+
+A folder holds the facts that are stored and changed as one, such as a product's series of one day.
+Folders that share a name (a code, an ISIN or an action) form a family. Nothing outside a family
+has a bearing on its products, so every decision is made for one family.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from exday.domain.facts.keys import action_name
+from exday.domain.facts.lists import (
+    Action,
+    Cancellation,
+    Close,
+    Discontinuation,
+    Fact,
+    Introduction,
+    Product,
+    Series,
+)
+
+Folder = tuple[Fact, ...]
+Book = dict[str, Folder]
+
+F = TypeVar("F", bound=Fact)
+
+
+def codes_in(fact: Fact) -> list[str]:
+    """The product codes that a fact names."""
+    match fact:
+        case Series() | Discontinuation():
+            return [fact.product]
+        case Product() | Introduction():
+            return [fact.code]
+        case Action():
+            codes = [*(fact.products or ()), *(fact.new_product_isins or ())]
+            codes += (code for pair in (fact.new_codes or {}).items() for code in pair)
+            for successor in fact.successors or ():
+                codes += filter(None, [successor.code, *(successor.replaces or ())])
+            return codes
+        case _:
+            return []
+
+
+def names_in(folder: Folder) -> set[str]:
+    names: set[str | None] = set()
+    for fact in folder:
+        names.update(codes_in(fact))
+        match fact:
+            case Series():
+                break  # the other rows name the same product
+            case Action():
+                names |= {action_name(fact.name), fact.underlying, fact.new_underlying}
+            case Product() | Close():
+                names.add(fact.underlying)
+            case Introduction() | Cancellation() if fact.action:
+                names.add(action_name(fact.action))
+    return {name for name in names if name}
+
+
+def codes_of(book: Book) -> set[str]:
+    """Every code that can have events under this book."""
+    return {code for folder in book.values() for fact in folder[:1] for code in codes_in(fact)}
+
+
+def facts_of(book: Book, model: type[F]) -> Iterator[F]:
+    for folder in book.values():
+        if folder and isinstance(folder[0], model):
+            yield from folder  # type: ignore[misc]
+
+
+class Kinship:
+    """Names that are joined, directly or through others (union-find)."""
+
+    def __init__(self, groups: Iterable[Iterable[str]] = ()) -> None:
+        self._parent: dict[str, str] = {}
+        for names in groups:
+            roots = {self.root(name) for name in names}
+            for root in roots:
+                self._parent[root] = min(roots)
+
+    def root(self, name: str) -> str:
+        """The name that stands for all that are joined to this one."""
+        parent = self._parent
+        while (above := parent.get(name, name)) != name:
+            parent[name] = name = parent.get(above, above)
+        return name
+
+    def kin(self, name: str) -> list[str]:
+        root = self.root(name)
+        return sorted({name, *(other for other in list(self._parent) if self.root(other) == root)})
+
+
+def shares(actions: Iterable[Action]) -> Kinship:
+    """The ISINs that one share has had. An exchange or a basket leads to another share."""
+    return Kinship(
+        (action.underlying, action.new_underlying)
+        for action in actions
+        if action.underlying
+        and action.new_underlying
+        and action.kind != "share_exchange"
+        and action.method != "basket"
+    )

@@ -1,0 +1,224 @@
+"""What the outside world said.
+
+Only a fact's identity is required here, since a later file may bring just one more value.
+`completeness` says what a fact needs once all that is known of it is put together.
+"""
+
+import datetime as dt
+from decimal import Decimal
+from typing import Annotated, ClassVar, Final, Literal, NamedTuple
+
+from pydantic import Field
+
+from exday.domain.state import ProductType
+from exday.domain.values import (
+    Code,
+    Count,
+    Currency,
+    Day,
+    Expiry,
+    Frozen,
+    Isin,
+    NotNegative,
+    Positive,
+    Text,
+    Version,
+)
+
+UNKNOWN: Final = "unknown"
+
+Kind = Literal[
+    "special_dividend",
+    "capital_repayment",
+    "split",
+    "consolidation",
+    "bonus_issue",
+    "rights_issue",
+    "share_exchange",
+    "spin_off",
+    "identity_change",
+    "early_settlement",
+]
+
+
+class Product(Frozen):
+    list_name: ClassVar[str] = "product"
+
+    code: Code
+    as_of: Day | None = None
+    type: ProductType | None = None
+    currency: Currency | None = None
+    contract_size: Positive | None = None
+    underlying: Isin | None = None
+    name: Text | None = None
+    isin: Isin | None = None
+    group: Code | None = None
+    market: Code | None = None
+    decimals: Annotated[int, Field(ge=0, le=8)] | None = None
+    versions: dict[Version, Positive] | None = None
+
+    def __str__(self) -> str:
+        return f"product {self.code}" + (f" as of {self.as_of}" if self.as_of else "")
+
+
+class Successor(Frozen):
+    """The contract that follows an adjusted future. Of type option: the new standard size."""
+
+    type: ProductType
+    contract_size: Positive
+    code: Code | None = None
+    replaces: tuple[Code, ...] | None = None
+
+
+class Action(Frozen):
+    list_name: ClassVar[str] = "action"
+
+    id: Text | None = None
+    kind: Kind | None = None
+    underlying: Isin | None = None
+    ex_date: Day | None = None
+    announced: Day | None = None
+    last_cum_day: Day | None = None
+    products: tuple[Code, ...] | None = None
+    product_types: dict[Code, ProductType] | None = None
+    amount: NotNegative | None = None
+    regular_dividend: NotNegative | Literal["unknown"] | None = None
+    cash_currency: Currency | None = None
+    fx_rate: Positive | None = None
+    cash_per: Literal["old_share", "new_share"] | None = None
+    old_shares: Positive | None = None
+    new_shares: Positive | None = None
+    held_shares: Positive | None = None
+    bonus_shares: Positive | None = None
+    offered_shares: Positive | None = None
+    subscription_price: NotNegative | None = None
+    dividend_disadvantage: NotNegative | None = None
+    bidder_price: Positive | None = None
+    distributed_shares: Positive | None = None
+    distributed_price: NotNegative | None = None
+    distributed_isin: Isin | None = None
+    method: Literal["ratio", "basket"] | None = None
+    r_factor: Positive | None = None
+    new_underlying: Isin | None = None
+    new_name: Text | None = None
+    new_product_isins: dict[Code, Isin] | None = None
+    new_codes: dict[Code, Code] | None = None
+    successors: tuple[Successor, ...] | None = None
+    suspend_months: bool | None = None
+
+    @property
+    def name(self) -> str:
+        return self.id or f"{self.underlying}-{self.ex_date}"
+
+    @property
+    def ex(self) -> dt.date:
+        """The ex date of an action that is complete."""
+        assert self.ex_date is not None
+        return self.ex_date
+
+    @property
+    def has_factor(self) -> bool:
+        return self.kind not in ("identity_change", "early_settlement") and self.method != "basket"
+
+    def __str__(self) -> str:
+        return f"action {self.name}"
+
+
+class Close(Frozen):
+    list_name: ClassVar[str] = "close"
+
+    underlying: Isin
+    date: Day
+    price: Positive | None = None
+    official_price: Positive | None = None
+    currency: Currency | None = None
+
+    def __str__(self) -> str:
+        return f"close of {self.underlying} on {self.date}"
+
+
+class SeriesKey(NamedTuple):
+    """What tells one series of a product from another, in a form that sorts."""
+
+    expiry: str
+    call_put: str
+    strike: Decimal
+    version: int
+    flex: bool
+
+
+_NO_STRIKE = Decimal(0)
+
+
+class Series(Frozen):
+    list_name: ClassVar[str] = "series"
+
+    date: Day
+    product: Code
+    expiry: Expiry | None = None
+    call_put: Literal["C", "P"] | None = None
+    strike: Positive | None = None
+    version: Version = 0
+    flex: bool = False
+    lepo: bool | None = None
+    contract_size: Positive | None = None
+    open_interest: Count | None = None
+    settlement_price: NotNegative | None = None
+
+    @property
+    def key(self) -> SeriesKey:
+        return SeriesKey(
+            self.expiry or "", self.call_put or "", self.strike or _NO_STRIKE, self.version, self.flex
+        )
+
+    def __str__(self) -> str:
+        parts = [self.expiry, self.call_put, self.strike, self.version and f"version {self.version}"]
+        return " ".join(["series", self.product, *(str(p) for p in parts if p), f"on {self.date}"])
+
+
+class Introduction(Frozen):
+    list_name: ClassVar[str] = "introduction"
+
+    code: Code
+    date: Day | None = None
+    action: Text | None = None
+    type: ProductType | None = None
+
+    def __str__(self) -> str:
+        return f"introduction of {self.code}"
+
+
+class Discontinuation(Frozen):
+    list_name: ClassVar[str] = "discontinuation"
+
+    product: Code
+    date: Day | None = None
+
+    def __str__(self) -> str:
+        return f"discontinuation of {self.product}"
+
+
+class Cancellation(Frozen):
+    list_name: ClassVar[str] = "cancellation"
+
+    action: Text
+    date: Day | None = None
+
+    def __str__(self) -> str:
+        return f"cancellation of {self.action}"
+
+
+Fact = Product | Action | Close | Series | Introduction | Discontinuation | Cancellation
+
+LISTS: dict[str, type[Fact]] = {
+    model.list_name: model
+    for model in (Product, Action, Close, Series, Introduction, Discontinuation, Cancellation)
+}
+
+
+class Stated(NamedTuple):
+    """A fact as one file states it."""
+
+    fact: Fact
+    file: str
+    place: str | None = None

@@ -1,0 +1,265 @@
+"""Putting new facts together with those on file: a repeat, news, or a conflict."""
+
+import datetime as dt
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, TypeVar, cast
+
+from exday.domain.errors import Problem
+from exday.domain.facts.book import Book, facts_of, shares
+from exday.domain.facts.completeness import TERMS, faults, terms_of
+from exday.domain.facts.keys import folder_key
+from exday.domain.facts.lists import (
+    UNKNOWN,
+    Action,
+    Cancellation,
+    Discontinuation,
+    Fact,
+    Introduction,
+    Product,
+    Series,
+    Stated,
+    Successor,
+)
+
+REISSUE_DAYS = 60
+
+M = TypeVar("M", bound=Fact | Successor)
+
+
+@dataclass
+class Merged:
+    """The folders that change, as they then are, and where each was stated."""
+
+    folders: Book = field(default_factory=dict)
+    stated: dict[str, list[Stated]] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+
+
+def merge(book: Book, incoming: Iterable[Stated], *, correct: bool) -> Merged:
+    """With `correct`, new values win over those on file. They never win over each other."""
+    merger = _Merger(book, correct)
+    # A fact's identity can depend on others, so those come first.
+    for stated in sorted(incoming, key=lambda stated: _turn(stated.fact)):
+        merger.add(stated)
+    return merger.result()
+
+
+def _turn(fact: Fact) -> int:
+    if isinstance(fact, Action):
+        return 0 if fact.id else 1
+    return 0 if not isinstance(fact, Introduction | Discontinuation) else 2 if fact.date else 3
+
+
+class _Merger:
+    def __init__(self, book: Book, correct: bool) -> None:
+        self.book = book
+        self.correct = correct
+        self.problems: list[Problem] = []
+        self.news: dict[str, dict[Hashable, Stated]] = {}
+        self.stated: dict[str, list[Stated]] = {}
+        self.actions = {action.name: action for action in facts_of(book, Action)}
+        self.by_day = {(a.underlying, a.ex_date): a.name for a in self.actions.values() if self._stands(a)}
+        self.unnamed: set[str] = set()
+
+    def _stands(self, action: Action) -> bool:
+        return not any(
+            isinstance(fact, Cancellation) and fact.date and fact.date < action.ex
+            for fact in self.book.get(f"cancellation/{action.name}", ())
+        )
+
+    def refuse(self, stated: Stated, message: str) -> None:
+        self.problems.append(Problem(f"{stated.fact} {message}.", stated.file, stated.place))
+
+    def add(self, stated: Stated) -> None:
+        if isinstance(stated.fact, Action):
+            if not stated.fact.id and not (stated.fact.underlying and stated.fact.ex_date):
+                message = "an action needs its id, or its underlying and ex_date. Add what is missing."
+                self.problems.append(Problem(message, stated.file, stated.place))
+                return
+            stated = stated._replace(fact=self._named(stated.fact))
+        key = folder_key(stated.fact)
+        self.stated.setdefault(key, []).append(stated)
+        news = self.news.setdefault(key, {})
+        identity = identity_of(stated.fact)
+        earlier = news.setdefault(identity, stated)
+        if earlier is not stated:
+            news[identity] = self._joined(earlier, stated)
+
+    def _joined(self, earlier: Stated, stated: Stated) -> Stated:
+        fact, clashes = _combined(earlier.fact, stated.fact)
+        where = ", ".join(filter(None, [earlier.file, earlier.place]))
+        for name, old, new in clashes:
+            self.refuse(stated, f"has {name} {new} here, but {old} in {where}. Keep the right one")
+        return earlier._replace(fact=fact)
+
+    def _named(self, action: Action) -> Action:
+        """An action without an id is the one that its share has on that day, else a new one."""
+        name = action.id or self.by_day.get((action.underlying, action.ex_date)) or action.name
+        self.by_day.setdefault((action.underlying, action.ex_date), name)
+        if not action.id and name not in self.actions and f"action/{name}" not in self.news:
+            self.unnamed.add(name)
+        return action.model_copy(update={"id": name})
+
+    def result(self) -> Merged:
+        folders: Book = {}
+        for key, news in self.news.items():
+            on_file = self.book.get(key, ())
+            folder = {identity_of(fact): fact for fact in on_file}
+            if key.startswith(("introduction/", "discontinuation/")):
+                news = self._by_life(news, folder)
+            for identity, stated in news.items():
+                old = folder.get(identity)
+                folder[identity] = fact = stated.fact if old is None else self._amended(old, stated)
+                for fault in faults(fact):
+                    self.refuse(stated, fault)
+            facts = tuple(folder[identity] for identity in sorted(folder))
+            if facts != on_file:
+                folders[key] = facts
+        if not self.problems:
+            self._refuse_reissues({**self.book, **folders})
+        return Merged(folders, {key: self.stated[key] for key in folders}, self.problems)
+
+    def _amended(self, old: Fact, stated: Stated) -> Fact:
+        new = stated.fact
+        if self.correct and isinstance(old, Action) and isinstance(new, Action) and new.kind:
+            old = old.model_copy(update={term: None for term in TERMS if term not in terms_of(new.kind)})
+        fact, clashes = _combined(old, new)
+        if not self.correct:
+            for name, was, now in clashes:
+                advice = "If the new value is right, record it with --correct --reason"
+                self.refuse(stated, f"has {name} {now} here, but {was} on record. {advice}")
+        return fact
+
+    def _by_life(self, news: dict[Hashable, Stated], folder: dict[Any, Fact]) -> dict[Hashable, Stated]:
+        """A code is introduced and discontinued once in each life: find the life that each date is in."""
+        lives: dict[Hashable, Stated] = {}
+        for stated in news.values():
+            fact, day = stated.fact, identity_of(stated.fact)
+            marks = self._life_marks(fact)
+            known: list[Any] = sorted({*folder, *lives}, key=lambda other: other != day)
+            same = [
+                other for other in known if not any(min(day, other) < m <= max(day, other) for m in marks)
+            ]
+            life = known[-1] if known and day == dt.date.min else same[0] if same else day
+            lives[life] = self._joined(lives[life], stated) if life in lives else stated
+        return lives
+
+    def _life_marks(self, fact: Fact) -> list[dt.date]:
+        """The days which, if they lie between two such facts, put them into different lives of the code."""
+        if isinstance(fact, Introduction):
+            keys = [f"discontinuation/{fact.code}"]
+        else:
+            assert isinstance(fact, Discontinuation)
+            keys = [f"product/{fact.product}", f"introduction/{fact.product}"]
+        others = [other for key in keys for other in self.book.get(key, ())]
+        others += [stated.fact for key in keys for stated in self.stated.get(key, ())]
+        return [identity_of(other) for other in others]
+
+    def _refuse_reissues(self, book: Book) -> None:
+        if not self.unnamed:
+            return
+        self.book = book
+        actions = [action for action in facts_of(book, Action) if self._stands(action)]
+        share = shares(actions)
+        for action in (action for action in actions if action.name in self.unnamed):
+            for other in actions:
+                is_first = other.name in self.actions or (other.name in self.unnamed and other.ex < action.ex)
+                if (
+                    is_first
+                    and 0 < abs((action.ex - other.ex).days) <= REISSUE_DAYS
+                    and share.root(action.underlying or "") == share.root(other.underlying or "")
+                    and _same_terms(action, other)
+                ):
+                    self.refuse(
+                        self.stated[folder_key(action)][0],
+                        f"on {action.ex} has the kind and terms of {other} on {other.ex}, so it looks "
+                        f'like a reissue. To move the date, record id = "{other.name}" and the new '
+                        "ex_date with --correct --reason. If it is a second action, give it its own id. "
+                        "A notice takes its id from --action",
+                    )
+
+
+def identity_of(fact: Fact) -> Any:
+    """What tells a fact from the others in its folder."""
+    match fact:
+        case Series():
+            return fact.key
+        case Product():
+            return fact.as_of or dt.date.min
+        case Introduction() | Discontinuation():
+            return fact.date or dt.date.min
+        case _:
+            return 0
+
+
+def _same_terms(a: Action, b: Action) -> bool:
+    pairs = [(getattr(a, term), getattr(b, term)) for term in TERMS]
+    known = [(x, y) for x, y in pairs if not {x, y} & {None, UNKNOWN}]
+    if not a.has_factor and (a.new_underlying, a.new_name) != (b.new_underlying, b.new_name):
+        return False
+    return a.kind == b.kind and all(x == y for x, y in known) and bool(known or not a.has_factor)
+
+
+def _combined(old: M, new: M) -> tuple[M, list[tuple[str, str, str]]]:
+    """`old` with the values of `new` over it, and each value that this replaces."""
+    update: dict[str, Any] = {}
+    clashes: list[tuple[str, str, str]] = []
+    for name, value in vars(new).items():
+        was = getattr(old, name)
+        if (
+            value is None
+            or value == was
+            or (name == "regular_dividend" and value == UNKNOWN and was is not None)
+        ):
+            continue
+        if was is None or (name == "regular_dividend" and was == UNKNOWN):
+            update[name] = value
+        elif isinstance(value, dict):
+            update[name] = dict(sorted({**was, **value}.items()))
+            clashes += [
+                (f"{name}.{k}", shown(was[k]), shown(v)) for k, v in value.items() if was.get(k, v) != v
+            ]
+        elif name == "successors":
+            update[name], found = _combined_successors(was, value)
+            clashes += found
+        else:
+            update[name] = value
+            clashes.append((name, shown(was), shown(value)))
+    return (cast(M, old.model_copy(update=update)) if update else old), clashes
+
+
+def _combined_successors(
+    old: tuple[Successor, ...], new: tuple[Successor, ...]
+) -> tuple[tuple[Successor, ...], list[tuple[str, str, str]]]:
+    """The options' standard size is a matter apart: a list that is silent on it does not contradict it."""
+    successors: list[Successor] = []
+    clashes: list[tuple[str, str, str]] = []
+    for of_options in (False, True):
+        was, now = (tuple(s for s in side if (s.type == "option") == of_options) for side in (old, new))
+        if [s.type for s in was] == [s.type for s in now]:
+            for successor, found in map(_combined, was, now):
+                successors.append(successor)
+                clashes += [(f"successor's {key}", a, b) for key, a, b in found]
+        else:
+            successors += now or was
+            clashes += [("successors", shown(was), shown(now))] if was and now else []
+    return tuple(successors), clashes
+
+
+def shown(value: object) -> str:
+    """A fact's value in a sentence."""
+    match value:
+        case Decimal():
+            return format(value, "f")
+        case bool():
+            return "yes" if value else "no"
+        case Successor():
+            return f"{value.code or 'a new'} {value.type} of size {value.contract_size:f}"
+        case tuple():
+            return ", ".join(map(shown, value))
+        case dict():
+            return ", ".join(f"{key}: {shown(item)}" for key, item in value.items())
+        case _:
+            return str(value)

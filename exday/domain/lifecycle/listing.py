@@ -1,0 +1,129 @@
+"""A product's terms and its end, as tables, reports and circulars give them."""
+
+import datetime as dt
+from functools import partial
+
+from exday.domain import events as ev
+from exday.domain.facts.book import facts_of
+from exday.domain.facts.keys import folder_key
+from exday.domain.facts.lists import Discontinuation, Product
+from exday.domain.lifecycle.market_data import reported_sizes
+from exday.domain.lifecycle.timeline import Life, Phase, Timeline, terms_of
+from exday.domain.rules.calendar import DAY
+
+_STATED = set(ev.Terms.model_fields) & set(Product.model_fields) - {"versions"}
+
+
+def schedule(timeline: Timeline) -> None:
+    for product in sorted(facts_of(timeline.book, Product), key=lambda product: product.code):
+        if product.as_of or not _describes_successor(timeline, product):
+            timeline.at(product.as_of or dt.date.min, Phase.TERMS, partial(_take_terms, timeline, product))
+    for code, reports in timeline.market.reports.items():
+        for day in reports:
+            timeline.at(day, Phase.REPORT, partial(_take_reported_sizes, timeline, code, day))
+    for fact in sorted(facts_of(timeline.book, Discontinuation), key=lambda fact: fact.product):
+        assert fact.date is not None
+        timeline.at(fact.date, Phase.DISCONTINUATION, partial(_discontinue, timeline, fact, fact.date))
+
+
+def stated_terms(product: Product) -> dict[str, object]:
+    return {name: value for name in _STATED if (value := getattr(product, name)) is not None}
+
+
+def _end_of_life(timeline: Timeline, product: Product) -> dt.date:
+    facts = timeline.book.get(f"discontinuation/{product.code}", ())
+    days = [fact.date for fact in facts if isinstance(fact, Discontinuation) and fact.date]
+    return min((day for day in days if day >= (product.as_of or day)), default=dt.date.max)
+
+
+def _describes_successor(timeline: Timeline, product: Product) -> bool:
+    """Undated terms of a code that an action brings to life describe that life, not an earlier one."""
+    end = _end_of_life(timeline, product)
+    for action in timeline.actions:
+        if action.ex > end or product.code in (action.products or ()):
+            return False
+        if any(s.code == product.code and s.type != "option" for s in action.successors or ()):
+            return True
+        if product.code in (action.new_codes or {}).values():
+            return True
+        if any(i.code == product.code and i.action == action.name for i in timeline.unused_introductions):
+            return True
+    return False
+
+
+def _underlying_by_notice(timeline: Timeline, product: Product) -> str | None:
+    """A product that an action names is on that action's share."""
+    end = _end_of_life(timeline, product)
+    naming = [a for a in timeline.actions if product.code in (a.products or ()) and a.ex <= end]
+    later = [action for action in naming if action.ex > (product.as_of or dt.date.min)]
+    if later:
+        return later[0].underlying
+    if naming and product.code not in timeline.lives:
+        return naming[-1].new_underlying or naming[-1].underlying
+    return None
+
+
+def _take_terms(timeline: Timeline, product: Product) -> None:
+    earlier = timeline.lives.get(product.code)
+    if earlier and earlier.ended == product.as_of:
+        return
+    life = timeline.living(product.code)
+    values = (vars(terms_of(life.state)) if life else {}) | stated_terms(product)
+    values["underlying"] = values.get("underlying") or _underlying_by_notice(timeline, product)
+    if product.type == "option":
+        versions = product.versions or (life.state.versions if life else {})
+        values["versions"] = dict(sorted({**versions, 0: product.contract_size}.items()))
+    else:
+        values |= {"versions": {}, "lepo_versions": {}}
+    terms = ev.Terms.model_validate(values)
+    if life is None:
+        timeline.begin(product.code, product.as_of, "active", terms)
+        return
+    if life.state.contract_size not in (None, product.contract_size):
+        timeline.warn(
+            f"{product.code} has size {product.contract_size:f} as of {product.as_of}, but the ledger "
+            f"derives {life.state.contract_size:f}. The stated size is used; is an action missing?",
+            folder_key(product),
+        )
+    if life.state.status == "planned":
+        message = f"{product.code} has terms as of {product.as_of}, but stays planned until its introduction."
+        timeline.warn(message, folder_key(product))
+    timeline.emit(life, ev.TermsRestated(date=product.as_of, terms=terms))
+
+
+def _take_reported_sizes(timeline: Timeline, code: str, day: dt.date) -> None:
+    life = timeline.living(code)
+    if life is None or life.state.contract_size is None:
+        return
+    reported = reported_sizes(timeline.market.report(code, day), life.state.currency)
+    if life.state.type != "option":  # a future has one size, whatever version its rows give
+        reported = {0: max(reported.values())} if len(set(reported.values())) == 1 else {}
+    for version, size in sorted(reported.items()):
+        derived = life.state.size_of(version)
+        if size == derived:
+            continue
+        timeline.emit(life, ev.SizeReported(date=day, version=version, derived=derived, reported=size))
+        if derived is not None:
+            timeline.warn(
+                f"{code} version {version} is reported at size {size:f} on {day}, but the ledger derives "
+                f"{derived:f}. The reported size is used; is an action missing?",
+                f"series/{code}/{day}",
+            )
+
+
+def _discontinue(timeline: Timeline, fact: Discontinuation, day: dt.date) -> None:
+    life: Life | None = timeline.living(fact.product)
+    if life is None:
+        ended = fact.product in timeline.lives and timeline.lives[fact.product].ended
+        if ended != day:
+            message = f"The {fact} on {day} has no effect: no such product is listed on that day."
+            timeline.warn(message, folder_key(fact))
+        return
+    latest = timeline.market.latest_open_interest(life.code, day + DAY, life.since)
+    if latest and latest[1] and life.state.status != "halted":
+        timeline.warn(
+            f"{life.code} is discontinued on {day}, but the report of {latest[0]} "
+            f"still shows an open interest of {latest[1]}.",
+            folder_key(fact),
+        )
+    timeline.end(life, ev.Discontinued(date=day, reason="circular"))

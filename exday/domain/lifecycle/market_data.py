@@ -1,0 +1,81 @@
+"""Closing prices and daily reports on series, as the rules ask for them."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import cast
+
+from exday.domain.facts.book import Book, facts_of
+from exday.domain.facts.lists import Close, Series
+from exday.domain.rules.adjusting import is_lepo
+from exday.domain.rules.calendar import DAY, trading_day_from
+from exday.domain.rules.factor import Impossible
+
+Report = Sequence[Series]  # one product's rows of one day
+
+
+def open_interest(report: Report) -> int | None:
+    """A product's open interest. It is zero only if no series is left in doubt."""
+    whole: list[int | None] = [
+        row.open_interest for row in report if row.expiry is None and row.open_interest is not None
+    ]
+    counts = whole or [row.open_interest for row in report if row.expiry is not None]
+    total = sum(count for count in counts if count)
+    return total if total or (counts and None not in counts) else None
+
+
+def reported_sizes(report: Report, currency: str | None) -> dict[int, Decimal]:
+    """The size of each version on which the day's rows agree."""
+    if not any(row.contract_size for row in report):
+        return {}
+    sizes: dict[int, set[Decimal | None]] = defaultdict(set)
+    for row in report:
+        if row.expiry and not is_lepo(row.strike, currency, row.lepo):
+            sizes[row.version].add(row.contract_size)
+    agreed = {version: size for version, (size, *others) in sizes.items() if size and not others}
+    return agreed | {row.version: row.contract_size for row in report if not row.expiry and row.contract_size}
+
+
+class MarketData:
+    def __init__(self, book: Book) -> None:
+        self._closes = {(close.underlying, close.date): close for close in facts_of(book, Close)}
+        self.reports: dict[str, dict[dt.date, Report]] = defaultdict(dict)
+        for _, folder in sorted(book.items()):
+            if folder and isinstance(first := folder[0], Series):
+                self.reports[first.product][first.date] = cast(Report, folder)
+
+    def report(self, code: str, day: dt.date) -> Report:
+        return self.reports.get(code, {}).get(day, ())
+
+    def close(self, isins: Iterable[str], day: dt.date) -> Close | None:
+        """The close of a share that may be on file under several ISINs."""
+        found = [self._closes[isin, day] for isin in isins if (isin, day) in self._closes]
+        if len(found) < 2:
+            return found[0] if found else None
+        values = {}
+        for name in ("price", "official_price", "currency"):
+            known = {getattr(close, name): close.underlying for close in found if getattr(close, name)}
+            if len(known) > 1:
+                both = " and ".join(f"{value} under {isin}" for value, isin in known.items())
+                raise Impossible(f"the close of {day} has {name} {both}, and these ISINs are one share")
+            values[name] = next(iter(known), None)
+        return found[0].model_copy(update=values)
+
+    def latest_open_interest(self, code: str, day: dt.date, since: dt.date) -> tuple[dt.date, int] | None:
+        """The latest report of open interest from `since` and before `day`."""
+        for reported, report in reversed(self.reports.get(code, {}).items()):
+            if since <= reported < day and (count := open_interest(report)) is not None:
+                return reported, count
+        return None
+
+    def halt_day(
+        self, code: str, start: dt.date, since: dt.date, markets: Sequence[str]
+    ) -> tuple[dt.date, dt.date] | None:
+        """The first trading day from `start` whose latest earlier report is empty, and that report's day."""
+        later = [day + DAY for day in self.reports.get(code, {}) if day >= start]
+        for day in (trading_day_from(day, markets) for day in (start, *later)):
+            latest = self.latest_open_interest(code, day, since)
+            if latest and latest[1] == 0:
+                return day, latest[0]
+        return None

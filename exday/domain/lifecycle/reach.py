@@ -1,0 +1,99 @@
+"""Which products an action reaches, on which day they close, and in which currency."""
+
+import datetime as dt
+
+from exday.domain import events as ev
+from exday.domain.facts.book import facts_of
+from exday.domain.facts.keys import folder_key
+from exday.domain.facts.lists import Action, Cancellation, Close, Product
+from exday.domain.lifecycle.timeline import Life, Timeline
+from exday.domain.rules.calendar import EUREX, is_known, shut_on, trading_day_before
+
+
+def cancelled_on(timeline: Timeline, action: Action) -> dt.date | None:
+    facts = timeline.book.get(f"cancellation/{action.name}", ())
+    return next((fact.date for fact in facts if isinstance(fact, Cancellation)), None)
+
+
+def is_on_share(timeline: Timeline, action: Action, life: Life) -> bool:
+    root = timeline.shares.root
+    isins = [life.state.underlying, *life.exchanged_from]
+    return any(isin and root(isin) == root(action.underlying or "") for isin in isins)
+
+
+def lives_on_share(timeline: Timeline, action: Action) -> list[Life]:
+    lives = [life for _, life in sorted(timeline.lives.items()) if not life.ended]
+    return [life for life in lives if is_on_share(timeline, action, life)]
+
+
+def has_products(timeline: Timeline, action: Action) -> bool:
+    """Whether any product is on record for the action's share, on any day."""
+    isins = {*timeline.shares.kin(action.underlying or ""), action.new_underlying or ""}
+    return any(product.underlying in isins for product in facts_of(timeline.book, Product))
+
+
+def named_lives(timeline: Timeline, action: Action, listed_on: dt.date) -> list[Life]:
+    """The products that an action names. One that is not on record gets a life without terms."""
+    lives = []
+    for code in action.products or ():
+        life = timeline.living(code)
+        stated_type = (action.product_types or {}).get(code)
+        terms = [fact for fact in timeline.book.get(f"product/{code}", ()) if isinstance(fact, Product)]
+        if life is None and any(fact.as_of and fact.as_of >= action.ex for fact in terms):
+            continue  # its first terms have this action in them already
+        if life is None and code in timeline.lives:
+            ended = timeline.lives[code].ended
+            timeline.warn(f"The {action} names {code}, which ended on {ended}.", folder_key(action))
+            continue
+        if life is None:
+            unknown = ev.Terms(type=stated_type, underlying=action.underlying)
+            life = timeline.begin(code, listed_on, "unknown", unknown, action.name)
+        if stated_type and life.state.type not in (None, stated_type):
+            message = f"The {action} names {code} as a {stated_type}, but it is a {life.state.type}."
+            timeline.warn(message, folder_key(action))
+        if life.state.underlying and not is_on_share(timeline, action, life):
+            timeline.warn(
+                f"The {action} names {code}, which was on {life.state.underlying}. "
+                f"It is taken to be on {action.underlying}.",
+                folder_key(action),
+            )
+        lives.append(life)
+    return lives
+
+
+def last_cum_day(timeline: Timeline, action: Action, *, cancelled: bool) -> dt.date:
+    if action.last_cum_day:
+        return action.last_cum_day
+    lives = [*lives_on_share(timeline, action), *filter(None, map(timeline.living, action.products or ()))]
+    markets = sorted({market for life in lives for market in life.markets})
+    for market in markets:
+        if not is_known(market, action.ex.year):
+            timeline.warn(
+                f"The holidays of {market} in {action.ex.year} are not known, so the last cum day of "
+                f"{action} follows Eurex's calendar alone. Give last_cum_day if that is wrong.",
+                folder_key(action),
+            )
+    if (shut := shut_on(action.ex, markets)) and (shut == EUREX or not cancelled):
+        timeline.refuse(
+            f"{action} has the ex date {action.ex}, a {action.ex:%A} on which {shut} is shut. "
+            "Correct the date, or give last_cum_day to override the calendar.",
+            folder_key(action),
+            *(f"product/{life.code}" for life in lives),
+        )
+    return trading_day_before(action.ex, markets)
+
+
+def share_currency(timeline: Timeline, action: Action, lives: list[Life], close: Close | None) -> str | None:
+    """The currency of the share's close. A dividend future may be in another, so it counts last."""
+    if close and close.currency:
+        return close.currency
+    states = [life.state for life in lives if life.state.currency]
+    on_price = [state for state in states if state.type != "dividend_future"]
+    currencies = sorted({state.currency for state in on_price or states if state.currency})
+    if len(currencies) > 1 and action.cash_currency and not action.r_factor:
+        timeline.warn(
+            f"The products of {action} are in {' and '.join(currencies)}. "
+            "Give the close its `currency`, so that the cash can be converted.",
+            folder_key(action),
+        )
+    return currencies[0] if len(currencies) == 1 else None

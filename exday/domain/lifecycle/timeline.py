@@ -1,0 +1,135 @@
+"""The working state of a decision: each code's life so far, and what is still to come."""
+
+import datetime as dt
+import heapq
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import count
+from typing import NamedTuple
+
+from exday.domain import events as ev
+from exday.domain.facts.book import Book, facts_of, shares
+from exday.domain.facts.lists import Action, Introduction
+from exday.domain.fold import evolve
+from exday.domain.lifecycle.market_data import MarketData
+from exday.domain.rules.factor import Factor
+from exday.domain.state import Input, ProductStatus, TradingStatus
+
+
+class Phase(IntEnum):
+    """The order within a day. It agrees with the order of the events."""
+
+    EX_DATE = 0
+    INTRODUCTION = 1
+    TERMS = 2
+    REPORT = 3
+    HALT = 4
+    DISCONTINUATION = 5
+
+
+class Remark(NamedTuple):
+    """A warning or a refusal, with the folders of the facts that it is about."""
+
+    message: str
+    about: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ActionSummary:
+    action: Action
+    last_cum_day: dt.date
+    factor: Factor | None
+    products: tuple[str, ...]
+    awaiting: dict[str, tuple[Input, ...]]  # by product; under "" when none is known
+    cancelled: bool = False
+
+
+@dataclass
+class Decision:
+    events: dict[str, list[ev.Event]] = field(default_factory=lambda: defaultdict(list))
+    actions: list[ActionSummary] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
+    refusals: list[Remark] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Life:
+    """One life of a code. `state` is the last one that it had."""
+
+    state: ProductStatus
+    since: dt.date
+    ended: dt.date | None = None
+    last_ex_date: dt.date | None = None
+    has_successor: bool = False
+    exchanged_from: set[str] = field(default_factory=set)
+
+    @property
+    def code(self) -> str:
+        return self.state.code
+
+    @property
+    def markets(self) -> list[str]:
+        return [self.state.market] if self.state.market else []
+
+
+class Timeline:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.actions = sorted(facts_of(book, Action), key=lambda action: (action.ex, action.name))
+        self.shares = shares(self.actions)
+        self.market = MarketData(book)
+        self.lives: dict[str, Life] = {}
+        self.unused_introductions = sorted(facts_of(book, Introduction), key=lambda i: (i.date, i.code))
+        self.decision = Decision()
+        self._agenda: list[tuple[dt.date, Phase, int, Callable[[], None]]] = []
+        self._turn = count()
+
+    def at(self, day: dt.date, phase: Phase, step: Callable[[], None]) -> None:
+        heapq.heappush(self._agenda, (day, phase, next(self._turn), step))
+
+    def run(self) -> None:
+        while self._agenda:
+            heapq.heappop(self._agenda)[-1]()
+
+    def living(self, code: str) -> Life | None:
+        life = self.lives.get(code)
+        return life if life and not life.ended else None
+
+    def begin(
+        self,
+        code: str,
+        day: dt.date | None,
+        status: TradingStatus,
+        terms: ev.Terms,
+        action: str | None = None,
+    ) -> Life:
+        listed = ev.Listed(date=day, action=action, status=status, terms=terms)
+        self.decision.events[code].append(listed)
+        state = evolve(code, None, listed, {})
+        assert state is not None
+        life = self.lives[code] = Life(state, day or dt.date.min)
+        return life
+
+    def emit(self, life: Life, event: ev.Event) -> None:
+        self.decision.events[life.code].append(event)
+        life.state = evolve(life.code, life.state, event, {}) or life.state
+        if isinstance(event, ev.Discontinued | ev.SuccessorDropped):
+            life.ended = event.date
+
+    def end(self, life: Life, event: ev.Discontinued) -> None:
+        """Nothing is discontinued without a halt."""
+        if life.state.status != "halted":
+            self.emit(life, ev.Halted(date=event.date, action=event.action, reason="discontinued"))
+        self.emit(life, event)
+
+    def warn(self, message: str, *about: str) -> None:
+        self.decision.warnings.append(Remark(message, about))
+
+    def refuse(self, message: str, *about: str) -> None:
+        self.decision.refusals.append(Remark(message, about))
+
+
+def terms_of(state: ProductStatus) -> ev.Terms:
+    return ev.Terms(**{name: getattr(state, name) for name in ev.Terms.model_fields})

@@ -1,0 +1,1 @@
+"""Arithmetic and conventions: R, sizes and strikes, payments, rounding, the calendar."""

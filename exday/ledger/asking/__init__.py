@@ -1,0 +1,1 @@
+"""Questions about products and actions on a day."""

@@ -1,0 +1,149 @@
+"""Products by code or ISIN, from the status projection. An earlier entry's view is folded from the events."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from exday.domain.errors import LedgerUnavailable, NotFound, near_matches, quoted
+from exday.domain.state import ProductStatus
+from exday.projections import status
+from exday.store.database import Transaction
+
+Span = tuple[str, str, ProductStatus]  # since, until, state
+
+
+def _decoded(text: str) -> ProductStatus:
+    try:
+        return status.decode(text)
+    except (ValueError, TypeError, KeyError, AttributeError, ArithmeticError):
+        raise LedgerUnavailable("The status projection is damaged. `exday rebuild` restores it.") from None
+
+
+def spans(tx: Transaction, code: str, known_at: int | None) -> list[Span]:
+    if known_at is None:
+        rows = tx.query("SELECT since, until, state FROM status WHERE code = ? ORDER BY since", (code,))
+        return [(since, until, _decoded(state)) for since, until, state in rows]
+    from exday.domain.fold import dated_states
+    from exday.ledger.mapper import load_periods
+
+    return dated_states(load_periods(tx, code, known_at))
+
+
+def _on(found: Iterable[Span], day: dt.date) -> list[ProductStatus]:
+    text = min(day, dt.date.max - dt.timedelta(1)).isoformat()
+    return [state for since, until, state in found if since <= text < until]
+
+
+def is_name(name: str) -> bool:
+    """Whether it can be a code or an ISIN. Other text never reaches the database."""
+    return name.isascii() and name.isalnum() and len(name) <= 12
+
+
+def named(tx: Transaction, name: str, day: dt.date, known_at: int | None) -> list[ProductStatus]:
+    """The products that a code or an ISIN names on a day. None may be listed on that day."""
+    name = name.strip().upper()
+    if not is_name(name):
+        raise unknown_name(tx, name)
+    if known_at is None:
+        sql = "SELECT until, state FROM status WHERE code = ? AND since <= ? ORDER BY since DESC LIMIT 1"
+        for until, state in tx.query(sql, (name, text := day.isoformat())):
+            if text < until:
+                return [_decoded(state)]
+    if found := spans(tx, name, known_at) or by_isin(tx, name, known_at):
+        return _on(found, day)
+    raise unknown_name(tx, name)
+
+
+def by_isin(tx: Transaction, isin: str, known_at: int | None) -> list[Span]:
+    """All that is on a share under any of its ISINs, or that has had this product ISIN."""
+    share, asked = {isin}, set[str]()
+    loaded: dict[str, list[Span]] = {}
+    while todo := share - asked:
+        asked |= todo
+        for (code,) in tx.query_in("SELECT code FROM names WHERE name IN ({})", todo):
+            if code not in loaded:
+                loaded[code] = spans(tx, code, known_at)
+        for _, _, state in (span for found in loaded.values() for span in found):
+            own = {*state.former_underlyings, state.underlying or ""} - {""}
+            if own & share:
+                share |= own
+    return [
+        span
+        for _, found in sorted(loaded.items())
+        for span in found
+        if span[2].underlying in share or any(state.isin == isin for _, _, state in found)
+    ]
+
+
+def listed(
+    tx: Transaction,
+    day: dt.date,
+    known_at: int | None,
+    wanted: dict[str, str],
+    after: str,
+    limit: int | None,
+) -> list[ProductStatus]:
+    """All products of a day whose `status` and `type` are as wanted, in the order of their codes."""
+    if known_at is None:
+        text = min(day, dt.date.max - dt.timedelta(1)).isoformat()
+        filters = "".join(f" AND {column} = ?" for column in wanted)
+        sql = f"SELECT state FROM status WHERE code > ? AND since <= ? AND until > ?{filters} ORDER BY code LIMIT ?"
+        rows = tx.query(sql, (after, text, text, *wanted.values(), 2**62 if limit is None else limit))
+        return [_decoded(state) for (state,) in rows]
+    codes = tx.query("SELECT code FROM trail WHERE version = 1 AND code > ? ORDER BY code", (after,))
+    states = (state for (code,) in codes for state in _on(spans(tx, code, known_at), day))
+    return list(islice(matching(states, wanted), limit))
+
+
+def matching(states: Iterable[ProductStatus], wanted: dict[str, str]) -> Iterator[ProductStatus]:
+    return (state for state in states if all(getattr(state, key) == value for key, value in wanted.items()))
+
+
+def search(tx: Transaction, text: str, day: dt.date, limit: int) -> list[ProductStatus]:
+    """Products whose code, name or ISINs hold the text."""
+    needle = " ".join(text.casefold().split())
+    try:
+        exact = named(tx, text, day, None)
+    except NotFound:
+        exact = []
+    others = (
+        state
+        for state in listed(tx, day, None, {}, "", None)
+        if state not in exact
+        and needle
+        in f"{state.code} {state.name or ''} {state.isin or ''} {state.underlying or ''}".casefold()
+    )
+    return [*exact, *islice(others, limit)][:limit]
+
+
+def pending_states(tx: Transaction, on: dt.date, until: dt.date) -> Sequence[ProductStatus]:
+    sql = "SELECT state FROM status WHERE pending = 1 AND until > ? AND since <= ?"
+    return [_decoded(state) for (state,) in tx.query(sql, (on.isoformat(), until.isoformat()))]
+
+
+def adjusting_on(tx: Transaction, day: dt.date) -> list[str]:
+    """The codes that have, or once had, an action with that last cum day or ex date."""
+    return sorted(code for (code,) in tx.query("SELECT code FROM names WHERE name = ?", (f"day/{day}",)))
+
+
+def _action_ids(tx: Transaction) -> list[str]:
+    rows = tx.query("SELECT action FROM actions WHERE ex_date IS NOT NULL")
+    return [name.removeprefix("action/") for (name,) in rows]
+
+
+def unknown_name(tx: Transaction, name: str, *, or_action: bool = False) -> NotFound:
+    isins, codes = (
+        "SELECT DISTINCT name FROM names WHERE length(name) = 12",
+        "SELECT DISTINCT code FROM status",
+    )
+    known = [row[0] for row in tx.query(isins if len(name) > 8 else codes)]
+    hint = near_matches(name.upper(), known) or (near_matches(name, _action_ids(tx)) if or_action else "")
+    what = "action, product or ISIN" if or_action else "product or ISIN"
+    return NotFound(
+        f"The ledger knows no {what} {quoted(name)}.{hint or ' `exday status` lists all products.'}"
+    )
+
+
+def unknown_action(tx: Transaction, name: str) -> NotFound:
+    hint = near_matches(name, _action_ids(tx)) or " `exday replay CODE` shows a product's actions."
+    return NotFound(f"The ledger knows no action {quoted(name)}.{hint}")

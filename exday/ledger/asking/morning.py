@@ -1,0 +1,35 @@
+"""The morning view: what goes ex soon, and what is overdue for which input."""
+
+import datetime as dt
+
+from exday.ledger.asking import lookup
+from exday.projections.status import DueAction, due_actions
+from exday.store.database import Transaction
+
+
+def due(tx: Transaction, on: dt.date, days: int) -> list[DueAction]:
+    until = on + dt.timedelta(min(days, (dt.date.max - on).days))
+    found = due_actions(lookup.pending_states(tx, on, until), on, until)
+    if on > dt.date.min:  # what goes ex today is no longer pending, and is the news of the morning
+        eve = on - dt.timedelta(1)
+        found |= {
+            item for item in due_actions(lookup.pending_states(tx, eve, eve), on, on) if item.ex_date == on
+        }
+    sql = "SELECT action FROM actions a WHERE ex_date <= ? AND NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
+    if names := [row[0] for row in tx.query(sql, (until.isoformat(),))]:
+        found |= _without_products(tx, names, on)
+    return sorted(found, key=lambda item: (item.ex_date, item.action, item.code or ""))
+
+
+def _without_products(tx: Transaction, names: list[str], on: dt.date) -> set[DueAction]:
+    """An action that reaches no product has no events, so only its facts can say what it lacks."""
+    from exday.domain.decide import decide
+    from exday.ledger import folders
+
+    head = tx.head()[0]
+    return {
+        DueAction(s.action.name, s.action.kind or "", s.action.ex, None, s.awaiting[""], s.action.ex <= on)
+        for name in names
+        for s in decide(folders.book_of(folders.load(tx, [name], head))).actions
+        if "" in s.awaiting and f"action/{s.action.name}" == name
+    }

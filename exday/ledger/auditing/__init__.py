@@ -1,0 +1,1 @@
+"""The trail, replay, reconciling, verifying and backup."""

@@ -1,0 +1,138 @@
+"""The whole ledger as JSON Lines, and back."""
+
+import base64
+import json
+import os
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from exday.domain.errors import Problem, Refused
+from exday.ledger import projector
+from exday.ledger.auditing.verifying import Verification, check_chain
+from exday.ledger.mapper import SOURCE_KEPT, Unreadable
+from exday.ledger.progress import Progress, tracked
+from exday.store import chain
+from exday.store.database import FORMAT, Row, Store, Transaction
+
+MOST_LINE_BYTES = 256 * 2**20
+_BATCH = 64
+
+
+def export(tx: Transaction, path: Path, progress: Progress) -> Verification:
+    """The file appears whole or not at all. A ledger with a broken chain is written too, as evidence."""
+    if os.path.lexists(path):
+        raise Refused(Problem("this file exists, and an export never overwrites. Name a new one.", str(path)))
+    found = check_chain(tx, progress)
+    entries, digest = tx.head()
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        try:
+            with partial.open("x", encoding="ascii", newline="\n") as file:
+                print(json.dumps({"exday_ledger": FORMAT, "entries": entries, "digest": digest}), file=file)
+                for row in tracked(tx.rows(), progress, "Writing rows", tx.row_count()):
+                    file.write(_line(*row))
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise Refused(Problem(f"cannot be written: {error.strerror}.", str(path))) from None
+    return found
+
+
+def _line(stream: str, version: int, topic: str, state: bytes | str) -> str:
+    record: dict[str, Any] = {"stream": stream, "version": version, "topic": topic}
+    if not isinstance(state, bytes):  # only after tampering
+        record["state"] = state
+    elif topic == SOURCE_KEPT:
+        record["base64"] = base64.b64encode(state).decode()
+    else:
+        record["state"] = state.decode(errors="surrogateescape")
+    return json.dumps(record) + "\n"
+
+
+def restore(store: Store, path: Path, progress: Progress) -> Verification:
+    # Read it once before, so that a bad file does not even create a ledger.
+    entries, digest = _checked(_rows(path, progress, "Checking hashes"), path)
+    with store.write() as tx:
+        if tx.row_count():
+            raise Refused(
+                f"{store.name} is not empty. Import needs an empty ledger; name a new one with --db."
+            )
+        rows = _rows(path, progress, "Storing rows")
+        while batch := list(islice(rows, _BATCH)):
+            tx.append(batch)
+        found = check_chain(tx, progress)
+        if not found.ok or (found.entries, found.digest or "") != (entries, digest):
+            raise Refused(Problem("changed while it was read. Try again.", str(path)))
+        try:
+            projector.rebuild(tx, progress)
+        except Unreadable as error:
+            raise Refused(Problem(str(error), str(path))) from None
+    return found
+
+
+def _checked(rows: Iterator[Row], path: Path) -> tuple[int, str]:
+    header = next(_records(path))[1]
+    entries, digest = 0, ""
+    try:
+        for digest in chain.digests(rows):  # noqa: B007 (the last one is wanted)
+            entries += 1
+    except chain.Broken as broken:
+        raise Refused(Problem(f"{broken} Use an undamaged export.", str(path))) from None
+    if (entries, digest) != (header.get("entries"), header.get("digest")):
+        message = (
+            f"holds {entries} entries, not the {header.get('entries')} with the digest of its first line."
+        )
+        raise Refused(Problem(f"{message} It is cut off or altered; use a whole export.", str(path)))
+    return entries, digest
+
+
+def _rows(path: Path, progress: Progress, step: str) -> Iterator[Row]:
+    for number, record in tracked(islice(_records(path), 1, None), progress, step, 0):
+        try:
+            if "base64" in record:
+                state = base64.b64decode(record["base64"], validate=True)
+            else:
+                state = record["state"].encode(errors="surrogateescape")
+            row = Row(record["stream"], record["version"], record["topic"], state)
+            if tuple(map(type, row)) != (str, int, str, bytes) or not (row.stream + row.topic).isprintable():
+                raise TypeError
+        except (KeyError, TypeError, ValueError, AttributeError):
+            raise _no_export(path, number) from None
+        yield row
+
+
+def _records(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
+    number, started = 0, False
+    try:
+        with path.open("rb") as file:
+            while line := file.readline(MOST_LINE_BYTES):
+                number += 1
+                if not line.strip():
+                    continue
+                record = json.loads(line)
+                if not isinstance(record, dict) or not (started or "exday_ledger" in record):
+                    raise ValueError
+                if not started and record["exday_ledger"] != FORMAT:
+                    message = (
+                        f"has ledger format {record['exday_ledger']}, and this exday reads {FORMAT}. Upgrade."
+                    )
+                    raise Refused(Problem(message, str(path)))
+                started = True
+                yield number, record
+    except OSError as error:
+        raise Refused(Problem(f"cannot be read: {error.strerror}.", str(path))) from None
+    except (ValueError, RecursionError):
+        raise _no_export(path, number) from None
+    if not started:
+        raise _no_export(path, 1)
+
+
+def _no_export(path: Path, line: int) -> Refused:
+    return Refused(
+        Problem("this is no line of `exday export`. Use an undamaged export.", str(path), f"line {line}")
+    )

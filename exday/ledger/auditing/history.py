@@ -1,0 +1,138 @@
+"""Reading the audit trail: a product's history, the event feed, the entries and their source files."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import takewhile
+from typing import Any
+
+from exday.domain.errors import NotFound, Refused, quoted
+from exday.domain.events import Superseded, business_order
+from exday.domain.fold import periods
+from exday.domain.product import STREAM_PREFIX, StreamEvent
+from exday.ledger import folders, mapper
+from exday.ledger.asking import lookup
+from exday.projections.changes import FactChange, ProductChange, fact_changes, product_change
+from exday.projections.trail import Entry, HistoryItem, describe
+from exday.store.database import ENTRIES, SEALS, Transaction
+
+_TRAIL = (
+    "SELECT t.cursor, t.superseded_by, e.originator_id, e.originator_version, e.topic, e.state FROM trail t "
+    f"JOIN stored_events e ON e.originator_id = '{STREAM_PREFIX}' || t.code AND e.originator_version = t.version "
+)
+
+
+@dataclass(frozen=True)
+class EntryChanges:
+    entry: Entry
+    facts: list[FactChange]
+    products: list[ProductChange]
+
+
+def entries(tx: Transaction, before: int | None, limit: int | None) -> list[Entry]:
+    """Newest first."""
+    sql = (
+        "SELECT entry, header, facts, events, digest FROM entries WHERE entry < ? ORDER BY entry DESC LIMIT ?"
+    )
+    found = []
+    for number, text, facts, events, digest in tx.query(sql, (_bounded(before), _bounded(limit))):
+        h = mapper.read_header(number, text)
+        found.append(
+            Entry(number, h.recorded_at, h.recorded_by, h.kind, h.reason, h.sources, facts, events, digest)
+        )
+    return found
+
+
+def _bounded(number: int | None) -> int:
+    return 2**62 if number is None else max(0, min(number, 2**62))
+
+
+def entry(tx: Transaction, number: int) -> Entry:
+    for found in entries(tx, number + 1, 1):
+        if found.entry == number:
+            return found
+    raise NotFound(f"There is no entry {number}; the ledger's entries end with {tx.head()[0]}.")
+
+
+def changes(tx: Transaction, number: int) -> EntryChanges:
+    result = EntryChanges(entry(tx, number), [], [])
+    codes: dict[str, None] = {}
+    for stream, _, topic, _ in takewhile(
+        lambda row: row[0] != SEALS, tx.rows(tx.position_of(ENTRIES, number))
+    ):
+        if topic == mapper.FACTS_FILED:
+            *earlier, filed = folders.filings(tx, stream.removeprefix(mapper.FACTS_PREFIX), number)
+            result.facts.extend(fact_changes(earlier[-1].folder if earlier else (), filed.folder))
+        elif stream.startswith(STREAM_PREFIX):
+            codes[stream.removeprefix(STREAM_PREFIX)] = None
+    for code in codes:
+        before, after = (mapper.load_product(tx, code, known_at) for known_at in (number - 1, number))
+        was, now = (periods(code, product.standing.values()) for product in (before, after))
+        result.products.append(product_change(before, after, was, now))
+    return result
+
+
+def history(tx: Transaction, name: str, known_at: int, *, superseded: bool) -> list[HistoryItem]:
+    """The events of a code, or of all products on an ISIN, in business order."""
+    name = name.strip().upper()
+    sql = _TRAIL + "WHERE t.code = ? AND t.entry <= ?"
+    rows = tx.query(sql, (name, known_at)) if lookup.is_name(name) else []
+    if not rows and lookup.is_name(name):
+        codes = sorted({state.code for _, _, state in lookup.by_isin(tx, name, known_at)})
+        rows = [row for code in codes for row in tx.query(sql, (code, known_at))]
+    if not rows:
+        raise lookup.unknown_name(tx, name)
+    pairs = [pair for pair in _items(tx, rows, known_at) if not isinstance(pair[0].event, Superseded)]
+    pairs.sort(key=lambda pair: (business_order(pair[0].event), pair[1].cursor))
+    return [item for _, item in pairs if superseded or item.superseded_by is None]
+
+
+def feed(tx: Transaction, after: int, limit: int) -> list[HistoryItem]:
+    sql = _TRAIL + "WHERE t.cursor > ? ORDER BY t.cursor LIMIT ?"
+    return [item for _, item in _items(tx, tx.query(sql, (_bounded(after), _bounded(limit))), tx.head()[0])]
+
+
+def _items(tx: Transaction, rows: list[Any], known_at: int) -> list[tuple[StreamEvent, HistoryItem]]:
+    entry_of = cache(lambda number: entry(tx, number))
+    items = []
+    for cursor, superseded_by, *row in rows:
+        stored = mapper.read_event(*row)
+        event, own = stored.event, entry_of(stored.entry)
+        later = entry_of(superseded_by) if superseded_by and superseded_by <= known_at else None
+        item = HistoryItem(
+            code=stored.code,
+            event=event.name,
+            date=event.date,
+            action=event.action,
+            summary=describe(event),
+            entry=stored.entry,
+            recorded_at=own.recorded_at,
+            recorded_by=own.recorded_by,
+            files=stored.files,
+            superseded_by=later.entry if later else None,
+            superseded_because=(later.reason or "new facts came in") if later else None,
+            version=stored.originator_version,
+            cursor=cursor,
+            details=event.model_dump(mode="json", exclude={"date", "action"}),
+        )
+        items.append((stored, item))
+    return items
+
+
+def source(tx: Transaction, sha256: str) -> bytes:
+    """A source file's bytes, by its hash or the start of it."""
+    start = sha256.strip().lower()
+    if not 8 <= len(start) <= 64 or start.strip("0123456789abcdef"):
+        raise Refused(
+            f"{quoted(sha256)} is no hash. Give 8 to 64 hex digits, as `exday log ENTRY` shows them."
+        )
+    kept: dict[str, None] = {}
+    for number, text in tx.query("SELECT entry, header FROM entries WHERE header LIKE ?", (f'%"{start}%',)):
+        for file in mapper.read_header(number, text).sources:
+            if file.sha256.startswith(start) or (file.excerpt or "").startswith(start):
+                kept[file.excerpt or file.sha256] = None
+    if len(kept) > 1:
+        raise Refused(f"{start} fits several kept files. Give one of: {', '.join(kept)}.")
+    for key in kept:
+        for row in tx.select_events(mapper.SOURCE_PREFIX + key):
+            return row.state
+    raise NotFound(f"No source file has the hash {start}. `exday log ENTRY` shows an entry's files.")

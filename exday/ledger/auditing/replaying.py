@@ -1,0 +1,124 @@
+"""Replay: decide again from the stored facts, and lay the result out beside the stored events."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from exday.domain.decide import decide
+from exday.domain.events import Event
+from exday.domain.facts.book import Book, Kinship, codes_of, facts_of, shares
+from exday.domain.facts.keys import action_name
+from exday.domain.facts.lists import Action, Series
+from exday.domain.facts.merge import shown
+from exday.domain.lifecycle.market_data import open_interest
+from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.ledger import folders
+from exday.ledger.asking import lookup
+from exday.ledger.mapper import load_product
+from exday.projections.worksheet import SourcedValue, Worksheet, worksheet
+from exday.store.database import Transaction
+
+_NOT_INPUTS = {"id", "underlying", "date", "product_types"}
+
+
+@dataclass
+class Replayed:
+    """A family's facts, what they give, and the events on record."""
+
+    book: Book
+    decision: Decision
+    streams: dict[str, list[Event]]
+
+
+def replayed(tx: Transaction, names: Sequence[str], known_at: int) -> Replayed:
+    book = folders.book_of(folders.load(tx, names, known_at))
+    return Replayed(
+        book, decide(book), {code: load_product(tx, code, known_at).events for code in codes_of(book)}
+    )
+
+
+def one_action(tx: Transaction, action_id: str, known_at: int) -> tuple[ActionSummary, Replayed]:
+    family = replayed(tx, [action_name(action_id)] if action_id.isprintable() else [], known_at)
+    for summary in family.decision.actions:
+        if summary.action.name == action_id:
+            return summary, family
+    raise lookup.unknown_action(tx, action_id)
+
+
+def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
+    """The worksheets of an action, or of all actions on a product or a share, by ex date."""
+    name = name.strip()
+    upper = name.upper()
+    codes = {upper}
+    if lookup.is_name(upper) and len(upper) == 12:
+        codes |= {state.code for _, _, state in lookup.by_isin(tx, upper, known_at)}
+    names = [action_name(name), action_name(upper), *codes] if name.isprintable() else []
+    family = replayed(tx, names, known_at)
+    summaries = family.decision.actions
+    chosen = [s for s in summaries if s.action.name == name] or [
+        s for s in summaries if s.action.name == upper
+    ]
+    if not chosen:
+        pairs = [
+            (s.action.underlying or "", s.action.new_underlying or s.action.underlying or "")
+            for s in summaries
+        ]
+        isins = Kinship(pairs).kin(upper)
+        touching = {event.action for code in codes for event in family.streams.get(code, ())}
+        chosen = [s for s in summaries if s.action.name in touching or s.action.underlying in isins]
+    if not chosen and not any(family.streams.get(code) for code in codes):
+        raise lookup.unknown_name(tx, name, or_action=True)
+    return [
+        worksheet(summary, family.decision, family.streams, inputs(tx, summary, family.book, known_at, {}))
+        for summary in chosen
+    ]
+
+
+def inputs(
+    tx: Transaction,
+    summary: ActionSummary,
+    book: Book,
+    known_at: int,
+    scenario_files: Mapping[str, Sequence[str]],
+) -> Iterator[SourcedValue]:
+    """An action's inputs, each with the entry that gave it its present value."""
+    action, day = summary.action, summary.last_cum_day
+    keys = [f"action/{action.name}"]
+    keys += [f"close/{isin}/{day}" for isin in shares(facts_of(book, Action)).kin(action.underlying or "")]
+    keys += [key for code in summary.products for key in (f"product/{code}", f"series/{code}/{day}")]
+    for key in (key for key in keys if book.get(key)):
+        versions = [(filed, _figures({key: filed.folder})) for filed in folders.filings(tx, key, known_at)]
+        for name, value in _figures({key: book[key]}).items():
+            origin = None
+            for filed, figures in reversed(versions):
+                if figures.get(name) != value:
+                    break
+                origin = filed
+            files = origin.files if origin else tuple(scenario_files.get(key, ["assumption"]))
+            yield SourcedValue(name, value, origin.entry if origin else None, files)
+
+
+def _figures(book: Book) -> dict[str, str]:
+    """The values of one folder that a worksheet cites."""
+    if rows := list(facts_of(book, Series)):
+        count = open_interest(rows)
+        figures = {"open_interest": count, "series": sum(row.expiry is not None for row in rows) or None}
+        return {
+            f"{rows[0].product} {name}": str(value) for name, value in figures.items() if value is not None
+        }
+    found = {}
+    for fact in (fact for folder in book.values() for fact in folder):
+        values = vars(fact)
+        if fact.list_name == "product":
+            as_of = f" as of {values['as_of']}" if values["as_of"] else ""
+            found[f"{values['code']} contract_size{as_of}"] = shown(values["contract_size"])
+            found |= {
+                f"{values['code']} {key}{as_of}": shown(values[key])
+                for key in ("versions", "decimals", "group")
+                if values[key]
+            }
+        else:
+            prefix = "close " if fact.list_name == "close" else ""
+            found |= {
+                prefix + k: shown(v) for k, v in values.items() if v is not None and k not in _NOT_INPUTS
+            }
+    return found

@@ -1,0 +1,49 @@
+"""Reading a family's facts from the ledger, as they were known at an entry."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from exday.domain.facts.book import Book, names_in
+from exday.domain.facts.keys import home_name
+from exday.ledger.mapper import FACTS_PREFIX, Filed, read_facts
+from exday.store.database import Transaction
+
+
+def load(tx: Transaction, names: Iterable[str], known_at: int, prefix: str = "") -> dict[str, Filed]:
+    """Every folder that these names lead to, directly or through other folders."""
+    sql = (
+        f"SELECT l.name, e.originator_id, e.originator_version, e.state FROM {prefix}links l "
+        "JOIN stored_events e ON e.originator_id = l.stream WHERE l.name IN ({})"
+    )
+    found: dict[str, Filed] = {}
+    latest: dict[str, Filed | None] = {}
+    asked: set[str] = set()
+    todo = set(names)
+    while todo:
+        asked |= todo
+        versions: dict[str, dict[int, bytes]] = defaultdict(dict)
+        for _, stream, version, state in tx.query_in(sql, todo):
+            versions[stream][version] = state
+        todo = set()
+        for stream, states in versions.items():
+            if stream not in latest:
+                filings = (read_facts(stream, v, states[v]) for v in sorted(states, reverse=True))
+                latest[stream] = next((filed for filed in filings if filed.entry <= known_at), None)
+            if (filed := latest[stream]) and filed.key not in found:
+                # A link outlives a correction, so ask the folder itself whether it belongs.
+                own = names_in(filed.folder) | {home_name(filed.key)}
+                if not own.isdisjoint(asked):
+                    found[filed.key] = filed
+                    todo |= own - asked
+    return found
+
+
+def book_of(folders: dict[str, Filed]) -> Book:
+    return {key: filed.folder for key, filed in sorted(folders.items()) if filed.folder}
+
+
+def filings(tx: Transaction, key: str, known_at: int) -> list[Filed]:
+    """A folder's versions, oldest first."""
+    rows = tx.select_events(FACTS_PREFIX + key)
+    versions = [read_facts(FACTS_PREFIX + key, row.originator_version, row.state) for row in rows]
+    return [filed for filed in versions if filed.entry <= known_at]

@@ -1,0 +1,53 @@
+"""Taking back facts, or single values of them."""
+
+from collections.abc import Mapping, Sequence
+
+from exday.domain.errors import NotFound, Refused, near_matches, quoted
+from exday.domain.facts.completeness import faults
+from exday.domain.facts.keys import folder_key, home_name
+from exday.domain.facts.lists import Action, Fact
+from exday.domain.facts.merge import Merged
+from exday.ledger import folders
+from exday.ledger.asking.lookup import unknown_action
+from exday.ledger.recording import planning
+from exday.ledger.recording.entry import Plan
+from exday.readers.facts.rows import one_fact
+from exday.store.database import Transaction
+
+
+def plan(
+    tx: Transaction, known_at: int, what: str, where: Mapping[str, object] | None, only: Sequence[str]
+) -> Plan:
+    pattern = one_fact(what, where) if where else one_fact("action", {"id": what})
+    key = folder_key(pattern)
+    on_file = folders.load(tx, [home_name(key)], known_at)
+    folder = on_file[key].folder if key in on_file else ()
+    given = {name: getattr(pattern, name) for name in pattern.model_fields_set}
+    hits = [fact for fact in folder if all(getattr(fact, name) == value for name, value in given.items())]
+    if not hits and not folder and isinstance(pattern, Action):
+        raise unknown_action(tx, pattern.name)
+    if not hits:
+        raise NotFound(f"No such {pattern} is on record. `exday log` shows what was recorded.")
+    if only:
+        left = tuple(_without(fact, only) if fact in hits else fact for fact in folder)
+    else:
+        left = tuple(fact for fact in folder if fact not in hits)
+    change = planning.change(tx, on_file, Merged({key: left} if left != folder else {}), known_at)
+    if change.problems:
+        raise Refused(*change.problems)
+    return Plan([change])
+
+
+def _without(fact: Fact, keys: Sequence[str]) -> Fact:
+    identity = {"id", "as_of", "date", "expiry", "call_put", "strike"}
+    fields = type(fact).model_fields
+    optional = [name for name, field in fields.items() if field.default is None and name not in identity]
+    for key in keys:
+        if key not in optional:
+            raise Refused(
+                f"{quoted(key)} is no value that can be taken from {fact}.{near_matches(key, optional)}"
+            )
+    rest = fact.model_copy(update=dict.fromkeys(keys))
+    if problems := [f"Without {', '.join(keys)}, {fact} {fault}." for fault in faults(rest)]:
+        raise Refused(*problems)
+    return rest

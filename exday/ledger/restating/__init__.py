@@ -1,0 +1,1 @@
+"""Carrying a book of positions across actions."""

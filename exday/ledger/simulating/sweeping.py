@@ -1,0 +1,93 @@
+"""Sweeps: one what-if for each value of a price or a term."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from exday.domain.errors import Refused, near_matches, quoted
+from exday.domain.facts.lists import Action
+from exday.domain.lifecycle.timeline import Decision
+from exday.domain.rules.rounding import EXACT
+from exday.domain.state import Input
+from exday.ledger.simulating.scenario import Scenario
+from exday.ledger.simulating.what_if import Simulation
+from exday.projections.worksheet import Outcome, worksheet
+from exday.readers.facts.rows import NUMERIC_TERMS, one_value
+from exday.store.database import Transaction
+
+MOST_SWEEP_STEPS = 1_000
+
+
+@dataclass(frozen=True)
+class SweepRow:
+    """One product at one value. An option's sizes are those of its version 0."""
+
+    value: Decimal
+    code: str | None = None
+    outcome: Outcome | None = None
+    r_factor: Decimal | None = None
+    size_before: Decimal | None = None
+    size_after: Decimal | None = None
+    awaiting: tuple[Input, ...] = ()
+    problem: str | None = None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    action: str
+    term: str
+    assumptions: list[str]
+    rows: list[SweepRow]
+
+
+def steps(first: object, last: object, step: object) -> list[Decimal]:
+    start, end, size = (one_value(Action, "amount", value, "--sweep") for value in (first, last, step))
+    if not size or end < start:
+        raise Refused(f"A sweep from {start} to {end} by {size} goes nowhere. Go upwards, by more than 0.")
+    count = int(EXACT.divide(EXACT.subtract(end, start), size)) + 1
+    _check_length(count)
+    return [EXACT.fma(size, index, start) for index in range(count)]
+
+
+def _check_length(count: int) -> None:
+    if not 0 < count <= MOST_SWEEP_STEPS:
+        raise Refused(f"A sweep has 1 to {MOST_SWEEP_STEPS} values, and this one has {count}.")
+
+
+def sweep(
+    tx: Transaction, scenario: Scenario, term: str, values: Sequence[Decimal | str], known_at: int
+) -> Sweep:
+    if term not in (terms := ("close", *NUMERIC_TERMS)):
+        hint = near_matches(term, terms) or " Sweep close, or a term such as amount."
+        raise Refused(f"{quoted(term)} cannot be swept.{hint}")
+    _check_length(len(values))
+    simulation = Simulation(tx, scenario, known_at, needs_action=True)
+    rows: list[SweepRow] = []
+    told: list[list[str]] = []
+    for value in [one_value(Action, "amount", value, "--sweep") for value in values]:
+        varied = (
+            replace(scenario, close=value)
+            if term == "close"
+            else replace(scenario, terms={**scenario.terms, term: value})
+        )
+        try:
+            _, decision, said = simulation.decided(varied)
+        except Refused as refused:
+            rows.append(SweepRow(value, problem=str(refused)))
+        else:
+            rows += _sweep_rows(value, decision, simulation.action)
+            told.append(said)
+    if not told:
+        raise Refused(rows[0].problem or "")
+    shared = [line for line in told[0] if all(line in said for said in told)]
+    return Sweep(simulation.action or "", term, shared, rows)
+
+
+def _sweep_rows(value: Decimal, decision: Decision, action: str | None) -> Iterator[SweepRow]:
+    summary = next(summary for summary in decision.actions if summary.action.name == action)
+    sheet = worksheet(summary, decision, decision.events, ())
+    if not sheet.products:
+        yield SweepRow(value, r_factor=sheet.r_factor, awaiting=sheet.awaiting)
+    for p in sheet.products:
+        before, after = (p.sizes[0].before, p.sizes[0].after) if p.sizes else (None, None)
+        yield SweepRow(value, p.code, p.outcome, p.r_factor or sheet.r_factor, before, after, p.awaiting)

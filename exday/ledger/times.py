@@ -1,0 +1,69 @@
+"""The two times of a question: the business day, and the entry as of which it is asked."""
+
+import datetime as dt
+
+from exday.domain.errors import Refused, quoted
+from exday.store.database import Transaction
+
+Day = dt.date | str
+KnownAt = int | dt.datetime | dt.date | str
+
+
+def _frankfurt() -> dt.tzinfo:
+    from zoneinfo import ZoneInfo
+
+    return ZoneInfo("Europe/Berlin")
+
+
+def business_day(day: Day | None, option: str = "--on") -> dt.date:
+    """The day given, or today in Frankfurt."""
+    if day is None:
+        return dt.datetime.now(_frankfurt()).date()
+    if isinstance(day, dt.date):
+        return day.date() if isinstance(day, dt.datetime) else day
+    try:
+        return dt.date.fromisoformat(day)
+    except ValueError:
+        from exday.readers.formats.dates import parse_date
+
+        try:
+            return parse_date(day.strip(), lambda: None)
+        except ValueError:
+            raise Refused(f"{option} is {quoted(day)}; give a date such as 2019-05-09.") from None
+
+
+def entry_known_at(tx: Transaction, known_at: KnownAt | None) -> int:
+    """The last entry that counts. A time without a zone is Frankfurt's, and a day means its end."""
+    head = tx.head()[0]
+    moment = _parsed(known_at) if isinstance(known_at, str) else known_at
+    if moment is None:
+        return head
+    if isinstance(moment, int):
+        if not 0 <= moment <= head:
+            raise Refused(f"--known-at is {moment}, but the ledger's entries end with {head}.")
+        return moment
+    if not isinstance(moment, dt.datetime):
+        moment = dt.datetime.combine(moment, dt.time.max)
+    if not 1 < moment.year < 9999:
+        return head if moment.year > 1 else 0
+    utc = moment.replace(tzinfo=moment.tzinfo or _frankfurt()).astimezone(dt.UTC)
+    sql = "SELECT entry FROM entries WHERE recorded_at <= ? ORDER BY recorded_at DESC LIMIT 1"
+    found = tx.query(sql, (timestamp(utc),))
+    return found[0][0] if found else 0
+
+
+def timestamp(moment: dt.datetime) -> str:
+    """A time as text that sorts."""
+    return moment.astimezone(dt.UTC).isoformat(timespec="microseconds")
+
+
+def _parsed(text: str) -> int | dt.date:
+    text = text.strip()
+    try:
+        if text.isdecimal() and len(text) < 19:
+            return int(text)
+        return dt.date.fromisoformat(text) if len(text) <= 10 else dt.datetime.fromisoformat(text)
+    except ValueError:
+        raise Refused(
+            f"--known-at is {quoted(text)}; give an entry number, or a time such as 2019-05-09T18:00."
+        ) from None

@@ -1,0 +1,86 @@
+"""The rules that a worksheet cites, in words, each with its mark: stated, derived or ours."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from exday.domain.rules.adjusting import Adjustment
+from exday.domain.rules.factor import IT21_R_PLACES, R_PLACES, Factor, Rule
+
+_FORMULAS: dict[Rule, tuple[str, str]] = {
+    "cash": ("S3 / S2", "stated"),
+    "cash_and_consolidation": ("S3 / S2 × old_shares / new_shares", "derived"),
+    "cash_per_new_share": ("old_shares / new_shares − amount / S2", "derived"),
+    "share_ratio": ("old_shares / new_shares", "stated"),
+    "bonus_issue": ("held_shares / (held_shares + bonus_shares)", "stated"),
+    "rights_issue": (
+        "(held_shares × S1 + offered_shares × (subscription_price + dividend_disadvantage)) "
+        "/ ((held_shares + offered_shares) × S1)",
+        "stated; the disadvantage derived",
+    ),
+    "share_exchange": ("1 / (new_shares / old_shares + amount / bidder_price)", "stated"),
+    "spin_off": ("(S1 − distributed_shares / held_shares × distributed_price − amount) / S1", "derived"),
+    "published": ("as published by Eurex", "stated"),
+}
+_MEANINGS = {"S1": "closing price", "S2": "S1 − regular_dividend", "S3": "S2 − amount"}
+_IT21_MEANINGS = {**_MEANINGS, "S1": "official price", "S2": "S1; no regular dividend is deducted"}
+_VALUE = "value = size × the share's cum price (× R after); of a series, size ×"
+_CASH = ("amount", "regular_dividend", "subscription_price", "dividend_disadvantage")
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: Decimal
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """How R came about. A term of the formula that is not among the figures is 0."""
+
+    r_factor: Decimal
+    formula: str
+    mark: str
+    rounding: str
+    figures: tuple[Figure, ...]
+    published: bool
+    from_terms: Decimal | None
+
+
+def calculation(factor: Factor) -> Calculation:
+    formula, mark = _FORMULAS[factor.rule]
+    meanings = dict.fromkeys(_CASH, "in the share's currency") | (
+        _IT21_MEANINGS if factor.it21 else _MEANINGS
+    )
+    places = IT21_R_PLACES if factor.it21 else R_PLACES
+    return Calculation(
+        r_factor=factor.r,
+        formula=formula,
+        mark=mark,
+        rounding="not rounded again" if factor.rule == "published" else f"{places} places, half up",
+        figures=tuple(Figure(name, value, meanings.get(name, "")) for name, value in factor.figures.items()),
+        published=factor.published,
+        from_terms=factor.from_terms,
+    )
+
+
+def rules(adjustment: Adjustment, *, lepo: bool, flex: bool) -> tuple[str, ...]:
+    a = adjustment
+    size = f"{a.size_places} places" if a.size_places else "whole shares"
+    lines = [f"size = size / R, {size} (stated)"]
+    if a.strike_places is None:
+        lines.append(f"price = price × R, {a.price_places} places (stated; places derived)")
+        return (*lines, f"{_VALUE} its price")
+    flexible = ", flexible series 4" if flex else ""
+    lines.append(f"strike = strike × R, {a.strike_places} places{flexible} (stated; places derived)")
+    lines.append(f"version = version + 1 (stated); price = price × R, {a.price_places} places (ours)")
+    if lepo:
+        lines.append(
+            f"LEPO size = size × (cum − strike) / (cum × R to 8 places − strike), with cum {a.cum} (derived)"
+        )
+    if a.equalization_places is not None:
+        lines.append(
+            f"equalization = price × (new size × R − old size), {a.equalization_places} places; "
+            "the holder pays when it is positive (derived, roughly)"
+        )
+    return (*lines, f"{_VALUE} its strike")

@@ -1,0 +1,1 @@
+"""What Eurex publishes: notices, pages, tables and the price file."""

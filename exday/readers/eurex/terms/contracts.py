@@ -1,0 +1,112 @@
+"""What a notice says of the contracts: their successors, and their new ISINs, codes and name."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from exday.domain.errors import quoted
+from exday.readers.eurex.terms.prose import ISIN, Unsure, pattern
+
+_STANDARD_SIZE = pattern(
+    r"standard-? ?(?:contract size|kontraktgr.{1,4}?e)(?: of| von)? (\d+(?:[.,' ]\d{3}(?!\d))*)?"
+)
+_SENTENCE_END = re.compile(r"\.(?!\d)|•")
+_NEW_CODE = pattern(
+    r"(?:product (?:code|id)s?|produkt-?(?:k.{1,2}rzel|code|kennung|id)n?):? \(?([A-Z0-9]{2,5}?)"
+    r"(?=\)|$|[ ]|eingef|will)(?P<more>\)? (?:,|/|and|und) (?-i:[A-Z0-9]{2,5}\b))?"
+)
+_ORIGINAL = pattern(
+    r"(?:original|urspr.{1,2}nglichen) (?:futures?-? ?)?(?:contract|kontrakt)(?:s|en|e)? ([^.]{0,60})"
+)
+_INTRODUCES = pattern(
+    r"new [^.]{0,40}contracts? will be introduced with|neue\w? [^.]{0,40}kontrakt\w? wird mit"
+)
+SUSPENDS = pattern(
+    r"without (?:any )?open (?:interest|positions) will be suspended"
+    r"|ohne (?:offene positionen|open interest)[^.]{0,40}(?:ausgesetzt|suspendiert)"
+)
+_NEW_ISIN = pattern(rf"(?:new ISIN|neue ISIN|ISIN[^.]{{0,80}}? (?:to|auf|in))[^.]{{0,30}}?({ISIN})")
+_NEXT_SENTENCE = r"(?= (?:Product|Produkt|The\b|More|Die\b|Weitere|Accordingly|As of|$))"
+_NEW_NAME = [
+    pattern(
+        rf"(?:renamed|name (?:will (?:be )?)?changed?|change its name) (?:to|as|into) "
+        rf"(?:contracts on )?(.{{2,100}}?)\.{_NEXT_SENTENCE}"
+    ),
+    pattern(r"\bin ((?:(?! in ).){2,100}?) (?:umbenannt|umfirmiert)"),
+]
+
+
+def successors(procedure: str, products: Mapping[str, str]) -> list[dict[str, Any]]:
+    found: list[dict[str, Any]] = []
+    for size in _STANDARD_SIZE.finditer(procedure):
+        before = _SENTENCE_END.split(procedure[max(0, size.start() - 200) : size.start()])[-1]
+        after = _SENTENCE_END.split(procedure[size.end() : size.end() + 200])[0]
+        sentence = before + size[0] + after
+        kind = _type_of(sentence, procedure[size.end() :], products)
+        if kind not in products.values():
+            continue  # the template speaks of products that this action does not have
+        code = _NEW_CODE.search(sentence)
+        mentions_code = pattern("product code|produkt-?k").search(sentence)
+        if not size[1] or (code and code["more"]) or (mentions_code and not code and kind != "option"):
+            raise Unsure(f"the new contract in {quoted(sentence.strip())} is in doubt")
+        successor = {"type": kind, "contract_size": re.sub(r"\D", "", size[1])}
+        if code and kind != "option":
+            successor["code"] = code[1].upper()
+        if successor not in found:
+            found.append(successor)
+    if len({successor["type"] for successor in found}) < len(found):
+        raise Unsure("it introduces several contracts of one type; say what each `replaces`")
+    if not found and _INTRODUCES.search(procedure) and set(products.values()) != {"option"}:
+        raise Unsure("it introduces a new contract, whose standard size was not found")
+    return found
+
+
+def _type_of(sentence: str, rest: str, products: Mapping[str, str]) -> str:
+    if re.search("serie", sentence, re.IGNORECASE):
+        return "option"
+    if re.search("dividend", sentence, re.IGNORECASE):
+        return "dividend_future"
+    original = _ORIGINAL.search(rest)
+    named = (
+        {products[word] for word in re.findall(r"\w+", original[1].upper()) if word in products}
+        if original
+        else set()
+    )
+    return "dividend_future" if named == {"dividend_future"} else "future"
+
+
+def new_identity(body: str, underlying: str, products: Mapping[str, str], kind: str) -> dict[str, Any]:
+    """Every ISIN in the text must be accounted for."""
+    codes = "|".join(sorted(products, key=len, reverse=True))
+    row = pattern(rf"({codes})(?: /? ([A-Z0-9]{{2,5}}?))?? {underlying} ({ISIN})(?: ({ISIN}))?(?: ({ISIN}))?")
+    news, isins, new_codes, seen = set(), {}, {}, {underlying}
+    for found in row.finditer(body.upper()):
+        code, new_code, new, old_isin, new_isin = found.groups()
+        news.add(new)
+        seen.update(filter(None, (new, old_isin, new_isin)))
+        if new_isin and new_isin != old_isin:
+            isins[code] = new_isin
+        if new_code and new_code != code:
+            new_codes[code] = new_code
+    if not news and kind != "spin_off":
+        news = {found[1].upper() for found in _NEW_ISIN.finditer(body)}
+    others = set(re.findall(rf"\b{ISIN}\b", body.upper())) - seen - news
+    others = {isin for isin in others if sum(map(str.isdigit, isin)) > 2}
+    distributed = others.pop() if kind == "spin_off" and len(others) == 1 else None
+    if len(news := news - {underlying}) > 1 or others:
+        raise Unsure(f"it is not clear what the ISINs {', '.join(sorted(others or news))} stand for")
+    return {
+        "new_underlying": next(iter(news), None),
+        "new_product_isins": isins or None,
+        "new_codes": new_codes or None,
+        "distributed_isin": distributed,
+        "new_name": _new_name(body),
+    }
+
+
+def _new_name(body: str) -> str | None:
+    for form in _NEW_NAME:
+        if found := form.search(body):
+            name = found[1].strip(' "')
+            return name + "." if re.search(r"\.\w$", name) else name  # the sentence took the dot of "S.A."
+    return None

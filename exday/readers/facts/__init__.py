@@ -1,0 +1,1 @@
+"""exday's own facts: files, tables and their rows."""

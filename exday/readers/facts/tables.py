@@ -1,0 +1,143 @@
+"""Tables of facts: one list of a facts file, Eurex's product list, or a firm's product sheet."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from exday.domain.errors import Problem, Refused, near_matches, quoted
+from exday.domain.facts.lists import LISTS
+from exday.readers.facts.rows import RawRow, facts_from, keys_of
+from exday.readers.formats.cells import product_type, squeezed
+from exday.readers.formats.document import ReadOptions
+from exday.readers.formats.grid import Grid, is_total
+from exday.readers.reading import MOST_PROBLEMS, Reading
+
+# A table whose codes stand under one of these was made for other uses too, and has other columns.
+_FOREIGN_CODES = ("productid", "eurexcode", "productcode")
+_ALIASES = {
+    "product": {
+        **dict.fromkeys(_FOREIGN_CODES, "code"),
+        **dict.fromkeys(("tradunit", "tradingunit", "size"), "contract_size"),
+        **dict.fromkeys(("cur", "ccy"), "currency"),
+        "producttype": "type",
+        "productname": "name",
+        "productisin": "isin",
+        "underlyingisin": "underlying",
+        "groupid": "group",
+        "cashmarketid": "market",
+    },
+    "close": {"isin": "underlying", "close": "price", "closingprice": "price"},
+    "series": {"exerciseprice": "strike", "putcall": "call_put", "versionnumber": "version"},
+}
+_COLUMNS = {name: keys_of(model) | _ALIASES.get(name, {}) for name, model in LISTS.items()}
+KNOWN_COLUMNS = frozenset(column for columns in _COLUMNS.values() for column in columns)
+
+_OUR_TYPES = ("future", "option", "dividend_future")
+_EUREX_TYPE = re.compile(r"[FO][A-Z]{3}", re.IGNORECASE)
+_DIVIDEND = re.compile(r"\bDIV(ID(ENDS?)?)?\b", re.IGNORECASE)
+
+
+def _list_of(header: list[str]) -> str:
+    """The list that knows most of the columns; of several, the one with the fewest other keys."""
+    columns = {squeezed(cell) for cell in header}
+    fitting = [name for name in LISTS if "date" in columns or "date" not in _COLUMNS[name]]
+    return max(fitting or LISTS, key=lambda name: (len(columns & set(_COLUMNS[name])), -len(_COLUMNS[name])))
+
+
+def read_table(name: str, grid: Grid, options: ReadOptions) -> Reading:
+    table = _Table(name, grid, options)
+    rows = list(table.rows())
+    reading = facts_from(name, rows, options, point_is_usual=grid.point_is_usual)
+    reading.extend(table.found)
+    reading.notes += [f"{name}: {count} {what}." for what, count in table.counts.items()]
+    if not (rows or reading.problems or reading.passed_over):
+        reading.problems.append(Problem("has a header but no rows.", name, grid.place(grid.header_line)))
+    return reading
+
+
+class _Table:
+    def __init__(self, name: str, grid: Grid, options: ReadOptions) -> None:
+        self.name, self.grid = name, grid
+        self.found = Reading()
+        self.counts: Counter[str] = Counter()
+        ignored = {squeezed(column) for column in options.ignore_columns}
+        self.list_name = _list_of([cell for cell in grid.header if squeezed(cell) not in ignored])
+        self.headings = [squeezed(cell) for cell in grid.header]
+        self.is_foreign = self.list_name == "product" and any(h in _FOREIGN_CODES for h in self.headings)
+        self.keys = self._keys(ignored)
+
+    def _keys(self, ignored: set[str]) -> dict[int, str]:
+        keys: dict[int, str] = {}
+        faults, unused = [], []
+        for index, (heading, cell) in enumerate(zip(self.headings, self.grid.header, strict=True)):
+            key = _COLUMNS[self.list_name].get(heading)
+            if not heading:
+                continue
+            if heading in ignored or (key is None and self.is_foreign):
+                unused.append(cell.strip())
+            elif key is None:
+                # A mistyped column can make a table look like a shorter list, so look in the longer ones too.
+                own = set(_COLUMNS[self.list_name].values())
+                wider = {k for c in _COLUMNS.values() if own <= set(c.values()) for k in c.values()}
+                hint = near_matches(cell.strip().lower(), wider)
+                faults.append(
+                    f"the column {quoted(cell.strip())} is unknown in a table of {self.list_name} facts.{hint} "
+                    "Rename it, or pass over it with --ignore-column."
+                )
+            elif key in keys.values():
+                faults.append(f"{key} has two columns. Keep the right one.")
+            else:
+                keys[index] = key
+        needed = [key for key, field in LISTS[self.list_name].model_fields.items() if field.is_required()]
+        faults += [
+            f"a table of {self.list_name} facts needs a column {k}." for k in needed if k not in keys.values()
+        ]
+        if faults:
+            raise Refused(
+                *(Problem(fault, self.name, self.grid.place(self.grid.header_line)) for fault in faults)
+            )
+        if unused:
+            self.found.notes.append(f"{self.name}: columns not used: {', '.join(unused)}.")
+        return keys
+
+    def _pass_over(self, place: str, what: str, why: str) -> None:
+        self.counts[f"rows passed over: {why}"] += 1
+        self.found.passed_over.append(f"{self.name}, {place}: {what}: {why}")
+
+    def rows(self) -> Iterator[RawRow]:
+        unnamed = [index for index, heading in enumerate(self.headings) if not heading]
+        # Eurex's product list has more cells than headings.
+        is_eurex = "productid" in self.headings
+        for line, cells in self.grid.body():
+            place = self.grid.place(line)
+            if is_total(cells):
+                self._pass_over(place, "total", "a sum")
+                continue
+            fault = self.grid.misfit(cells[: len(self.headings) - len(unnamed)] if is_eurex else cells)
+            if not (fault or self.is_foreign) and any(cells[i].strip() for i in unnamed if i < len(cells)):
+                fault = "has a value in a column without a name. Name the column, or delete it."
+            if fault:
+                self.found.problems.append(Problem(f"the row {fault}", self.name, place))
+                if len(self.found.problems) >= MOST_PROBLEMS:
+                    return
+                continue
+            values = {key: cells[index] for index, key in self.keys.items() if index < len(cells)}
+            if self.list_name != "product" or self._is_ours(values, cells, place):
+                yield RawRow(self.list_name, values, place)
+
+    def _is_ours(self, values: dict[str, str], cells: list[str], place: str) -> bool:
+        code, kind = values["code"].strip(), values.get("type", "future").strip()
+        if "type" in values and "contract_size" in values and not (kind and values["contract_size"].strip()):
+            self._pass_over(place, code, "no type or no size")
+            return False
+        if kind and product_type(kind) not in _OUR_TYPES and (self.is_foreign or _EUREX_TYPE.fullmatch(kind)):
+            self._pass_over(place, code, "another type of product")
+            return False
+        # Eurex gives dividend futures the type of stock futures, and tells them apart by name or group.
+        group = [
+            cell for cell, heading in zip(cells, self.headings, strict=False) if heading == "productgroup"
+        ]
+        if kind.upper() == "FSTK" and _DIVIDEND.search(" ".join([values.get("name", ""), *group])):
+            values["type"] = "dividend_future"
+            self.counts["futures taken for dividend futures, by their name"] += 1
+        return True

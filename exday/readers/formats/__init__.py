@@ -1,0 +1,1 @@
+"""Text, numbers, dates, tables and containers. Nothing here knows an exchange."""

@@ -1,1 +1,0 @@
-"""Eurex's "Corporate Action Information", in English or German."""
