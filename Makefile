@@ -1,15 +1,19 @@
 # Each target makes or updates the virtual environment in .venv first.
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test soak lint benchmarks
 
 demo: .venv/installed
 	@$(BIN)/exday demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(PYTEST) -m 'not soak'
+
+soak: .venv/installed-dev
+	$(PYTEST) -m soak
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

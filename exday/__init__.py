@@ -8,31 +8,81 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from exday.domain.errors import ExdayError, LedgerUnavailable, NotFound, Problem, Refused
+    from exday.domain.events import (
+        ActionAnnounced,
+        ActionCancelled,
+        Adjusted,
+        Discontinued,
+        Event,
+        Halted,
+        InputAwaited,
+        LastCumDayClosed,
+        Listed,
+        NewContractIntroduced,
+        OrdersDeleted,
+        Renamed,
+        RunOffBegan,
+        SeriesAdjusted,
+        Settled,
+        SizeReported,
+        SuccessorDropped,
+        Superseded,
+        TermsRestated,
+        Waived,
+    )
+    from exday.domain.product import ProductAggregate, StreamEvent
     from exday.domain.state import ProductStatus
     from exday.ledger.api import Ledger
+    from exday.ledger.mapper import EventMapper
     from exday.ledger.simulating.scenario import Scenario
     from exday.projections.plain import plain
     from exday.readers.formats.document import Document, ReadOptions
 
 __all__ = [
+    "ActionAnnounced",
+    "ActionCancelled",
+    "Adjusted",
+    "Discontinued",
     "Document",
+    "Event",
+    "EventMapper",
     "ExdayError",
+    "Halted",
+    "InputAwaited",
+    "LastCumDayClosed",
     "Ledger",
     "LedgerUnavailable",
+    "Listed",
+    "NewContractIntroduced",
     "NotFound",
+    "OrdersDeleted",
     "Problem",
+    "ProductAggregate",
     "ProductStatus",
     "ReadOptions",
     "Refused",
+    "Renamed",
+    "RunOffBegan",
     "Scenario",
+    "SeriesAdjusted",
+    "Settled",
+    "SizeReported",
+    "StreamEvent",
+    "SuccessorDropped",
+    "Superseded",
+    "TermsRestated",
+    "Waived",
     "plain",
 ]
 
+# Every other name is an event.
 _HOMES = {
-    "Document": "readers.formats.document",
+    **dict.fromkeys(("ExdayError", "LedgerUnavailable", "NotFound", "Problem", "Refused"), "domain.errors"),
+    **dict.fromkeys(("ProductAggregate", "StreamEvent"), "domain.product"),
+    **dict.fromkeys(("Document", "ReadOptions"), "readers.formats.document"),
+    "EventMapper": "ledger.mapper",
     "Ledger": "ledger.api",
     "ProductStatus": "domain.state",
-    "ReadOptions": "readers.formats.document",
     "Scenario": "ledger.simulating.scenario",
     "plain": "projections.plain",
 }
@@ -42,4 +92,4 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name not in __all__:
             raise AttributeError(f"module 'exday' has no attribute {name!r}")
-        return getattr(import_module(f"exday.{_HOMES.get(name, 'domain.errors')}"), name)
+        return getattr(import_module(f"exday.{_HOMES.get(name, 'domain.events')}"), name)

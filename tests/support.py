@@ -2,17 +2,20 @@
 the terms and the close of the default dividend, which are Hannover Rück's of 2019."""
 
 import datetime as dt
+import io
 import json
 import os
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from exday import Document, ReadOptions, Refused, plain
+from exday.cli.main import run
 from exday.domain.decide import decide
 from exday.domain.facts.merge import merge
 from exday.domain.fold import periods, state_on
@@ -162,13 +165,25 @@ def size(ledger, day=EX, code="ABCF", **when):
     return plain(ledger.status(code, on=day, **when)[0].contract_size)
 
 
-def exday(*arguments, **options):
+def exday_process(*arguments, **options):
     """Run the command as a process of its own."""
     done = subprocess.run(
         [*EXDAY, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def exday(*arguments, env=None):
+    """Run the command in this process, which is a hundred times as quick."""
+    words, status = [str(argument) for argument in arguments], 0
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", "backslashreplace", write_through=True) for _ in "12")
+    with mock.patch.dict(os.environ, env or {}), redirect_stdout(out), redirect_stderr(err):
+        try:
+            run(words)
+        except SystemExit as end:
+            status = end.code or 0
+    return subprocess.CompletedProcess(words, status, *(s.buffer.getvalue().decode() for s in (out, err)))
 
 
 def saved(content, name="facts.json"):

@@ -23,6 +23,7 @@ _COMMANDS = (
     "what-if",
     "restate",
     "verify",
+    "upgrade",
     "rebuild",
     "export",
     "import",

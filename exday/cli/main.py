@@ -5,7 +5,7 @@ import os
 import sys
 
 from exday.cli.output.formats import say
-from exday.cli.output.states import answer
+from exday.cli.quick_status import answer
 from exday.domain.errors import LedgerUnavailable, Refused
 
 
@@ -37,11 +37,15 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    run(sys.argv[1:])
+
+
+def run(words: list[str]) -> None:
     try:
-        if not _plain_status(sys.argv[1:]):
+        if not _plain_status(words):
             from exday.cli.app import build
 
-            build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="exday")
+            build(words[0] if words else None)(words, prog_name="exday")
         sys.stdout.flush()
     except Refused as refused:
         for problem in refused.problems:

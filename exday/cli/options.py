@@ -1,8 +1,5 @@
 """Options that several commands share, and the ledger that they open."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,7 +7,6 @@ from typer import Argument, Option
 
 from exday.cli import logs
 from exday.domain.errors import Refused, quoted
-from exday.ledger.api import Ledger
 
 ListFormatName = Literal["table", "json", "csv"]
 
@@ -53,13 +49,15 @@ TokensFile = Annotated[
 
 # What a scenario assumes.
 Without = Annotated[list[str] | None, Option(metavar="ACTION", help="An action that never happens.")]
-Action = Annotated[str | None, Option(metavar="ID", help="The action that the assumptions are about.")]
-Close = Annotated[str | None, Option(metavar="PRICE", help="Assume this closing price on the last cum day.")]
+ActionId = Annotated[str | None, Option(metavar="ID", help="The action that the assumptions are about.")]
+ClosePrice = Annotated[
+    str | None, Option(metavar="PRICE", help="Assume this closing price on the last cum day.")
+]
 OpenInterest = Annotated[
     Literal["yes", "no"] | None, Option(help="Assume open interest on that day, or none.")
 ]
 ExDate = Annotated[str | None, Option(metavar="DATE", help="Move the ex date; the market data come along.")]
-Terms = Annotated[list[str] | None, Option("--set", metavar="TERM=VALUE", help="Assume another term.")]
+SetTerms = Annotated[list[str] | None, Option("--set", metavar="TERM=VALUE", help="Assume another term.")]
 
 
 def pairs(words: list[str]) -> dict[str, object]:
@@ -70,28 +68,3 @@ def pairs(words: list[str]) -> dict[str, object]:
             raise Refused(f"{quoted(word)} is not of the form KEY=VALUE, or its key comes twice.")
         found[key] = value
     return found
-
-
-@contextmanager
-def working(db: str | None) -> Iterator[Ledger]:
-    """A ledger for work that may take long. On a terminal it shows its progress."""
-    if not sys.stderr.isatty():
-        with Ledger(db) as ledger:
-            yield ledger
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("Working", total=None)
-
-        def show(step: str, done: int, total: int) -> None:
-            bar.update(
-                task,
-                description=step if total else f"{step} ({done:,})",
-                completed=done,
-                total=total or done * 2,
-            )
-
-        with Ledger(db, progress=show) as ledger:
-            yield ledger

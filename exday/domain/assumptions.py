@@ -10,7 +10,7 @@ from exday.domain.errors import Refused
 from exday.domain.events import Listed
 from exday.domain.facts.book import Book, facts_of, shares
 from exday.domain.facts.completeness import TERMS, missing_terms
-from exday.domain.facts.keys import folder_key
+from exday.domain.facts.keys import action_name, close_folder, folder_key, list_of, series_folder
 from exday.domain.facts.lists import Action, Close, Fact, Introduction, Product, Series, Stated
 from exday.domain.facts.merge import merge, shown
 from exday.domain.lifecycle.market_data import MarketData, Report, open_interest
@@ -22,7 +22,7 @@ class Assuming:
 
     def __init__(self, book: Book, action_id: str) -> None:
         self.book = dict(book)
-        self.key = f"action/{action_id}"
+        self.key = action_name(action_id)
         self.said: list[str] = []
 
     @property
@@ -31,7 +31,7 @@ class Assuming:
 
     def _summary(self) -> ActionSummary:
         # Without market data no figure can be impossible, and the assumption may be what mends one.
-        decision = decide({k: v for k, v in self.book.items() if not k.startswith("close/")})
+        decision = decide({k: v for k, v in self.book.items() if list_of(k) != "close"})
         if decision.refusals:
             raise Refused(*(refusal.message for refusal in decision.refusals))
         return next(summary for summary in decision.actions if summary.action.name == self.action.name)
@@ -72,8 +72,8 @@ class Assuming:
         was, before = self.action.ex, self._summary()
         self._amend(ex_date=day, last_cum_day=None)
         cum_day = self._summary().last_cum_day
-        keys = [f"close/{isin}/{before.last_cum_day}" for isin in self._isins()]
-        keys += [f"series/{code}/{before.last_cum_day}" for code in before.products]
+        keys = [close_folder(isin, before.last_cum_day) for isin in self._isins()]
+        keys += [series_folder(code, before.last_cum_day) for code in before.products]
         folders = [self.book.pop(key) for key in keys if self.book.get(key)]
         self._forget_reported_sizes(min(was, day))
         for folder in folders:
@@ -94,7 +94,7 @@ class Assuming:
     def close(self, price: Decimal) -> None:
         day = self._summary().last_cum_day
         it21 = any(product.group == "IT21" for product in facts_of(self.book, Product))
-        on_file = [isin for isin in self._isins() if self.book.get(f"close/{isin}/{day}")]
+        on_file = [isin for isin in self._isins() if self.book.get(close_folder(isin, day))]
         for isin in on_file or [self.action.underlying or ""]:
             self._state(Close(underlying=isin, date=day, price=price, official_price=price if it21 else None))
         what = "closes, and has its official price," if it21 else "closes"

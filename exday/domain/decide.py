@@ -7,7 +7,7 @@ from functools import partial
 
 from exday.domain.events import business_order
 from exday.domain.facts.book import Book, facts_of
-from exday.domain.facts.keys import folder_key
+from exday.domain.facts.keys import action_name, folder_key
 from exday.domain.facts.lists import Cancellation
 from exday.domain.lifecycle import listing
 from exday.domain.lifecycle.ex_date import go_ex
@@ -28,7 +28,7 @@ def decide(book: Book) -> Decision:
             folder_key(introduction),
         )
     for cancellation in facts_of(book, Cancellation):
-        if not book.get(f"action/{cancellation.action}"):
+        if not book.get(action_name(cancellation.action)):
             message = f"The {cancellation} has no effect: no such action is on record."
             timeline.warn(message, folder_key(cancellation))
     for events in timeline.decision.events.values():

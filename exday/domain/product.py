@@ -3,14 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from exday.domain.events import Event, Superseded, business_order
 
-STREAM_PREFIX = "product/"
 
-
-class StreamEvent(NamedTuple):
+@dataclass
+class StreamEvent:
     """An event in its place in a stream, with the entry and the files that brought it."""
 
     originator_id: str
@@ -21,7 +19,7 @@ class StreamEvent(NamedTuple):
 
     @property
     def code(self) -> str:
-        return self.originator_id.removeprefix(STREAM_PREFIX)
+        return self.originator_id.partition("/")[2]
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ class ProductAggregate:
 
     @property
     def code(self) -> str:
-        return self.id.removeprefix(STREAM_PREFIX)
+        return self.id.partition("/")[2]
 
     @property
     def events(self) -> list[Event]:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Self, get_args
 from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.ledger.asking import lookup, morning
+from exday.ledger.editions import rules_of
 from exday.ledger.progress import Progress, log, silent
 from exday.ledger.times import Day, KnownAt, business_day, entry_known_at
 from exday.store.address import open_store
@@ -21,9 +22,10 @@ if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
     from decimal import Decimal
 
+    from exday.ledger.application import LedgerApplication
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.verifying import Verification
-    from exday.ledger.recording.entry import Receipt
+    from exday.ledger.recording.receipt import Receipt
     from exday.ledger.restating.restatement import Restatement
     from exday.ledger.simulating.scenario import Scenario
     from exday.ledger.simulating.sweeping import Sweep
@@ -75,7 +77,9 @@ class Ledger:
         options: ReadOptions | None = None,
     ) -> Receipt:
         """Store the facts of paths, `Document`s or dicts as one entry. With `correct`, they win."""
-        from exday.ledger.recording.entry import Signature, collector_paused, enter
+        from exday.ledger.collector import collector_paused
+        from exday.ledger.recording.entry import enter
+        from exday.ledger.recording.receipt import Signature
         from exday.ledger.recording.sources import Intake
 
         signature = Signature("correct" if correct else "record", by, reason)
@@ -106,7 +110,8 @@ class Ledger:
         With `only`, just those keys are taken from them.
         """
         from exday.ledger.recording import retraction
-        from exday.ledger.recording.entry import Signature, enter
+        from exday.ledger.recording.entry import enter
+        from exday.ledger.recording.receipt import Signature
 
         signature = Signature("retract", by, reason)
         with self._writing:
@@ -117,6 +122,29 @@ class Ledger:
                 self._progress,
                 dry_run=dry_run,
             )
+
+    def upgrade(self, *, by: str | None = None, dry_run: bool = False) -> Receipt:
+        """Decide every family again under today's rules, and supersede in one entry what no longer holds."""
+        from exday.ledger.recording import upgrading
+
+        with self._store.read() as tx:  # also refuses a ledger that does not exist
+            if dry_run:
+                return upgrading.upgrade(tx, by, self._progress, dry_run=True)
+        with self._writing, self._store.write() as tx:
+            return upgrading.upgrade(tx, by, self._progress)
+
+    def upgrade_is_due(self) -> bool:
+        """Whether an older edition of the rules decided the last entry."""
+        if not self._store.exists():
+            return False
+        with self._store.read() as tx:
+            return rules_of(tx).are_older
+
+    def application(self) -> LedgerApplication:
+        """The ledger as an `eventsourcing` application that only reads. It works while this `Ledger` is open."""
+        from exday.ledger.application import LedgerApplication
+
+        return LedgerApplication(self._store)
 
     def status(
         self,
@@ -280,12 +308,15 @@ class Ledger:
         with self._store.read() as tx:
             return reconciling.reconcile(tx, published, action, options or ReadOptions())
 
-    def verify(self, *, digest: str | None = None) -> Verification:
-        """Check hashes, events and projections; with `digest`, also that this history is still there."""
+    def verify(self, *, digest: str | None = None, since: str | None = None) -> Verification:
+        """Check hashes, events and projections; with `digest`, also that this history is still there.
+
+        `since` is such a digest too, and the entries up to it are not decided again.
+        """
         from exday.ledger.auditing import verifying
 
         with self._store.read() as tx:
-            return verifying.verify(tx, self._progress, digest)
+            return verifying.verify(tx, self._progress, digest, since)
 
     def rebuild(self) -> Verification:
         """Fill the projections anew from the stored rows, unless the hash chain is broken."""

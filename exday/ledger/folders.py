@@ -6,15 +6,13 @@ from collections.abc import Iterable
 from exday.domain.facts.book import Book, names_in
 from exday.domain.facts.keys import home_name
 from exday.ledger.mapper import FACTS_PREFIX, Filed, read_facts
+from exday.store import queries
 from exday.store.database import Transaction
 
 
-def load(tx: Transaction, names: Iterable[str], known_at: int, prefix: str = "") -> dict[str, Filed]:
+def load(tx: Transaction, names: Iterable[str], known_at: int) -> dict[str, Filed]:
     """Every folder that these names lead to, directly or through other folders."""
-    sql = (
-        f"SELECT l.name, e.originator_id, e.originator_version, e.state FROM {prefix}links l "
-        "JOIN stored_events e ON e.originator_id = l.stream WHERE l.name IN ({})"
-    )
+
     found: dict[str, Filed] = {}
     latest: dict[str, Filed | None] = {}
     asked: set[str] = set()
@@ -22,7 +20,7 @@ def load(tx: Transaction, names: Iterable[str], known_at: int, prefix: str = "")
     while todo:
         asked |= todo
         versions: dict[str, dict[int, bytes]] = defaultdict(dict)
-        for _, stream, version, state in tx.query_in(sql, todo):
+        for stream, version, state in queries.linked_folders(tx, todo):
             versions[stream][version] = state
         todo = set()
         for stream, states in versions.items():
@@ -44,6 +42,7 @@ def book_of(folders: dict[str, Filed]) -> Book:
 
 def filings(tx: Transaction, key: str, known_at: int) -> list[Filed]:
     """A folder's versions, oldest first."""
-    rows = tx.select_events(FACTS_PREFIX + key)
-    versions = [read_facts(FACTS_PREFIX + key, row.originator_version, row.state) for row in rows]
+    versions = [
+        read_facts(stream, version, state) for stream, version, _, state in tx.stream(FACTS_PREFIX + key)
+    ]
     return [filed for filed in versions if filed.entry <= known_at]

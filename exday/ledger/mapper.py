@@ -1,24 +1,25 @@
 """The stored form of entries, facts and events: docs/ledger-format.md describes it."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import starmap, takewhile
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from eventsourcing.application import AggregateNotFoundError, Repository
-from eventsourcing.persistence import EventStore, JSONTranscoder, Mapper, StoredEvent
+from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 from pydantic import ValidationError
 
 from exday.domain.errors import LedgerUnavailable
-from exday.domain.events import EVENTS
+from exday.domain.events import EVENTS, SeriesAdjusted
 from exday.domain.facts.book import Folder
+from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import LISTS
 from exday.domain.fold import Period, periods
-from exday.domain.product import STREAM_PREFIX, ProductAggregate, StreamEvent, project
+from exday.domain.product import ProductAggregate, StreamEvent, project
+from exday.domain.rules import edition
 from exday.domain.values import Frozen
 from exday.projections.trail import EntryKind, SourceFile
-from exday.store.database import ENTRIES, FORMAT, Row, Transaction
+from exday.store.database import ENTRIES, FORMAT, STREAM_PREFIX, Row, StoredRow, Transaction
 
 ENTRY_OPENED = "EntryOpened"
 SOURCE_KEPT = "SourceKept"
@@ -33,7 +34,7 @@ class Unreadable(LedgerUnavailable):
     def __init__(self, stream: str, version: int) -> None:
         super().__init__(
             f"Row {version} of {stream} is damaged, or was written by a newer exday. "
-            "Run `exday verify`, or upgrade."
+            "Run `exday verify`, or install a newer exday."
         )
 
 
@@ -44,6 +45,12 @@ class Header(Frozen):
     kind: EntryKind
     reason: str | None
     sources: tuple[SourceFile, ...]
+    edition: int = 1  # format 1 records neither
+    holidays: str | None = None
+
+    @property
+    def has_our_rules(self) -> bool:
+        return (self.edition, self.holidays) == (edition.EDITION, edition.holidays_version())
 
 
 class Filed(NamedTuple):
@@ -87,7 +94,7 @@ def read_header(entry: int, state: bytes | str) -> Header:
 
 
 def facts_row(filed: Filed) -> Row:
-    envelope = _facts_envelope(filed.key.partition("/")[0])
+    envelope = _facts_envelope(list_of(filed.key))
     value = envelope(entry=filed.entry, files=filed.files, data=filed.folder)
     state = envelope.__pydantic_serializer__.to_json(value, exclude_none=True)
     return Row(FACTS_PREFIX + filed.key, filed.version, FACTS_FILED, state)
@@ -96,7 +103,7 @@ def facts_row(filed: Filed) -> Row:
 def read_facts(stream: str, version: int, state: bytes) -> Filed:
     key = stream.removeprefix(FACTS_PREFIX)
     try:
-        value = _facts_envelope(key.partition("/")[0]).model_validate_json(state)
+        value = _facts_envelope(list_of(key)).model_validate_json(state)
     except (KeyError, ValidationError):
         raise Unreadable(stream, version) from None
     return Filed(key, version, value.entry, value.files, value.data)
@@ -122,39 +129,37 @@ def read_event(stream: str, version: int, topic: str, state: bytes) -> StreamEve
     return StreamEvent(stream, version, value.entry, value.files, value.data)
 
 
-class _EventMapper(Mapper[str]):
-    """Fixed names for topics and pydantic for the state, in place of import paths and a transcoder."""
+class EventMapper(Mapper[str]):
+    """Product events under their fixed names. A follower's own events are left to the library's mapper."""
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         s = stored_event
-        return read_event(str(s.originator_id), s.originator_version, s.topic, s.state)
+        if str(s.originator_id).startswith(STREAM_PREFIX):
+            return read_event(str(s.originator_id), s.originator_version, s.topic, s.state)
+        return super().to_domain_event(s)
+
+    def to_stored_event(self, domain_event: Any) -> StoredEvent:
+        if isinstance(domain_event, StreamEvent):
+            return StoredEvent(*event_row(domain_event))
+        return super().to_stored_event(domain_event)
 
 
-_MAPPER = _EventMapper(JSONTranscoder())
+MAPPER = EventMapper(JSONTranscoder())
 
 
-def load_product(tx: Transaction, code: str, known_at: int | None = None) -> ProductAggregate:
-    """A code's aggregate as of an entry; an empty one if it had no events yet."""
+def events_in(rows: Iterable[StoredRow], known_at: int | None = None) -> Iterator[StreamEvent]:
+    events = map(MAPPER.to_domain_event, starmap(StoredEvent, rows))
+    return events if known_at is None else takewhile(lambda event: event.entry <= known_at, events)
 
-    def projector(product: ProductAggregate | None, events: Iterable[StreamEvent]) -> ProductAggregate | None:
-        return project(product, _known(events, known_at))
 
-    try:
-        return Repository(EventStore(_MAPPER, tx)).get(STREAM_PREFIX + code, projector_func=projector)
-    except AggregateNotFoundError:
-        return ProductAggregate(STREAM_PREFIX + code)
+def load_product(
+    tx: Transaction, code: str, known_at: int | None = None, *, series: bool = True
+) -> ProductAggregate:
+    """A code's aggregate as of an entry; an empty one if it had no events yet. Series are most of the bytes."""
+    rows = tx.stream(STREAM_PREFIX + code, without="" if series else SeriesAdjusted.__name__)
+    return project(None, events_in(rows, known_at)) or ProductAggregate(STREAM_PREFIX + code)
 
 
 def load_periods(tx: Transaction, code: str, known_at: int | None = None) -> list[Period]:
-    """A code's states as of an entry. Series have no bearing on them, and are most of the bytes."""
-    rows = tx.query(
-        "SELECT originator_id, originator_version, topic, state FROM stored_events "
-        "WHERE originator_id = ? AND topic <> 'SeriesAdjusted' ORDER BY originator_version",
-        (STREAM_PREFIX + code,),
-    )
-    product = project(None, _known(starmap(read_event, rows), known_at))
-    return periods(code, product.standing.values()) if product else []
-
-
-def _known(events: Iterable[StreamEvent], known_at: int | None) -> Iterable[StreamEvent]:
-    return events if known_at is None else takewhile(lambda event: event.entry <= known_at, events)
+    """A code's states as of an entry. Series have no bearing on them."""
+    return periods(code, load_product(tx, code, known_at, series=False).standing.values())

@@ -1,123 +1,126 @@
-"""Filling the projections: after each entry, for a rebuild, and into temporary tables for `verify`."""
+"""What each stored row adds to the projections: after an entry, for a rebuild, and for `verify` to compare."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import Any
 
 from exday.domain import events as ev
 from exday.domain.facts.book import names_in
-from exday.domain.facts.keys import action_name, home_name
+from exday.domain.facts.keys import action_name, list_of
 from exday.domain.facts.lists import Action
-from exday.domain.fold import Period, dated_states
-from exday.domain.product import STREAM_PREFIX, StreamEvent
-from exday.ledger import mapper
-from exday.ledger.mapper import Filed, Header
+from exday.domain.fold import Period, dated_states, periods
+from exday.domain.product import ProductAggregate, StreamEvent
+from exday.ledger.mapper import (
+    FACTS_FILED,
+    FACTS_PREFIX,
+    SOURCE_KEPT,
+    Filed,
+    Unreadable,
+    load_product,
+    read_event,
+    read_facts,
+    read_header,
+)
 from exday.ledger.progress import Progress, tracked
 from exday.ledger.times import timestamp
 from exday.projections import status
-from exday.store.database import ENTRIES, SEALS, TABLES, Transaction
+from exday.store import queries, tables
+from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, Transaction
 
-_BATCH = 5_000
 
-# In the order in which they must run.
-_STATEMENTS = {
-    "entry": "INSERT INTO {}entries VALUES (?, ?, ?, ?, ?, ?)",
-    "link": "INSERT INTO {}links VALUES (?, ?) ON CONFLICT DO NOTHING",
-    "action": "INSERT INTO {}actions VALUES (?, ?) ON CONFLICT (action) DO UPDATE SET ex_date = excluded.ex_date",
-    "event": "INSERT INTO {}trail VALUES (?, ?, ?, ?, NULL)",
-    "supersede": "UPDATE {}trail SET superseded_by = ? WHERE code = ? AND version = ?",
-    "name": "INSERT INTO {}names VALUES (?, ?) ON CONFLICT DO NOTHING",
-    "clear": "DELETE FROM {}status WHERE code = ?",
-    "period": "INSERT INTO {}status VALUES (?, ?, ?, ?, ?, ?, ?)",
-}
+def link_rows(filed: Filed) -> list[tuple[str, str]]:
+    return [(name, FACTS_PREFIX + filed.key) for name in names_in(filed.folder)]
+
+
+def action_rows(filed: Filed) -> list[tuple[str, str | None]]:
+    if list_of(filed.key) != "action":
+        return []
+    days = [str(fact.ex_date) for fact in filed.folder if isinstance(fact, Action)]
+    return [(filed.key, days[0] if days else None)]
+
+
+def name_rows(code: str, event: ev.Event) -> list[tuple[str, str]]:
+    names: tuple[str | None, ...]
+    if isinstance(event, ev.Listed | ev.TermsRestated):
+        names = event.terms.underlying, event.terms.isin
+    elif isinstance(event, ev.Renamed):
+        names = event.underlying, event.isin
+    elif isinstance(event, ev.ActionAnnounced):
+        names = tuple(map(status.day_name, filter(None, [event.last_cum_day, event.ex_date])))
+    else:
+        return []
+    return [(name, code) for name in names if name]
+
+
+def reach_rows(code: str, events: Iterable[ev.Event]) -> set[tuple[str, str]]:
+    """The actions that reach a product. Unlike its other names, these go when the events do."""
+    return {(action_name(e.action or ""), code) for e in events if isinstance(e, ev.ActionAnnounced)}
+
+
+def status_rows(code: str, timeline: list[Period]) -> list[tuple[Any, ...]]:
+    return [
+        (code, since, until, state.status, state.type, int(bool(state.pending)), status.encode(state))
+        for since, until, state in dated_states(timeline)
+    ]
+
+
+def entry_row(entry: int, header: bytes, facts: int, events: int, digest: str) -> tuple[Any, ...]:
+    return entry, timestamp(read_header(entry, header).recorded_at), header.decode(), facts, events, digest
 
 
 class Projector:
-    def __init__(self, tx: Transaction, prefix: str = "") -> None:
-        self._tx, self._prefix = tx, prefix
-        self._queued: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
-        self._cursor: int = tx.query(f"SELECT MAX(cursor) FROM {prefix}trail")[0][0] or 0
+    def __init__(self, tx: Transaction) -> None:
+        self.filler = tables.Filler(tx)
+        self._cursor = queries.last_cursor(tx)
         self._facts = self._events = 0
-
-    def _queue(self, statement: str, *values: Any) -> None:
-        rows = self._queued[statement]
-        rows.append(values)
-        if len(rows) >= _BATCH:
-            self.flush()
-
-    def flush(self) -> None:
-        for name, sql in _STATEMENTS.items():
-            if rows := self._queued.pop(name, None):
-                self._tx.many(sql.format(self._prefix), rows)
 
     def facts(self, filed: Filed) -> None:
         self._facts += 1
-        for name in names_in(filed.folder):
-            self._queue("link", name, mapper.FACTS_PREFIX + filed.key)
-        if filed.key.startswith("action/"):
-            days = [fact.ex.isoformat() for fact in filed.folder if isinstance(fact, Action)]
-            self._queue("action", home_name(filed.key), days[0] if days else None)
+        self.filler.add("links", link_rows(filed))
+        self.filler.add("actions", action_rows(filed))
 
     def event(self, stored: StreamEvent) -> None:
         self._cursor += 1
         self._events += 1
         code, event = stored.code, stored.event
-        self._queue("event", self._cursor, code, stored.originator_version, stored.entry)
-        names: tuple[str | None, ...] = ()
-        if isinstance(event, ev.Superseded):
-            for version in event.versions:
-                self._queue("supersede", stored.entry, code, version)
-        elif isinstance(event, ev.Listed | ev.TermsRestated):
-            names = event.terms.underlying, event.terms.isin
-        elif isinstance(event, ev.Renamed):
-            names = event.underlying, event.isin
-        elif isinstance(event, ev.ActionAnnounced):
-            names = action_name(event.action or ""), f"day/{event.last_cum_day}", f"day/{event.ex_date}"
-        for name in filter(None, names):
-            self._queue("name", name, code)
+        self.filler.add("trail", [(self._cursor, code, stored.originator_version, stored.entry)])
+        if names := name_rows(code, event):
+            self.filler.add("names", names)
+        elif isinstance(event, ev.Superseded):
+            self.filler.add("supersede", [(stored.entry, code, version) for version in event.versions])
 
-    def entry(self, entry: int, header: Header, digest: str) -> None:
-        at = timestamp(header.recorded_at)
-        self._queue("entry", entry, at, header.model_dump_json(), self._facts, self._events, digest)
+    def entry(self, entry: int, header: bytes, digest: str) -> None:
+        self.filler.add("entries", [entry_row(entry, header, self._facts, self._events, digest)])
         self._facts = self._events = 0
 
-    def product(self, code: str, timeline: list[Period]) -> None:
-        self._queue("clear", code)
-        for since, until, state in dated_states(timeline):
-            values = (state.status, state.type, int(bool(state.pending)), status.encode(state))
-            self._queue("period", code, since, until, *values)
-
-    def replay(self, progress: Progress, step: str) -> Iterator[Filed | StreamEvent | int]:
-        """Project all stored rows. Gives each fact and event as it passes, and the number of each entry's end."""
-        header = None
-        for stream, version, topic, state in tracked(self._tx.rows(), progress, step, self._tx.row_count()):
-            if stream.startswith(STREAM_PREFIX):
-                self.event(event := mapper.read_event(stream, version, topic, state))
-                yield event
-            elif topic == mapper.FACTS_FILED:
-                self.facts(filed := mapper.read_facts(stream, version, state))
-                yield filed
-            elif stream == ENTRIES:
-                header = mapper.read_header(version, state)
-            elif stream == SEALS and header:
-                self.entry(version, header, state.decode())
-                yield version
-            elif topic != mapper.SOURCE_KEPT:
-                raise mapper.Unreadable(stream, version)
-        self.flush()
-
-    def fold_products(self, progress: Progress) -> None:
-        codes = [row[0] for row in self._tx.query(f"SELECT DISTINCT code FROM {self._prefix}trail")]
-        for code in tracked(codes, progress, "Folding products", len(codes)):
-            self.product(code, mapper.load_periods(self._tx, code))
-        self.flush()
+    def product(
+        self, product: ProductAggregate, timeline: list[Period], before: Iterable[ev.Event] = ()
+    ) -> None:
+        code = product.code
+        was, now = reach_rows(code, before), reach_rows(code, product.standing.values())
+        self.filler.add("names", now - was)
+        self.filler.add("unname", was - now)
+        self.filler.add("clear", [(code,)])
+        self.filler.add("status", status_rows(code, timeline))
 
 
 def rebuild(tx: Transaction, progress: Progress) -> None:
-    tx.create_projections()
-    for table in TABLES:
-        tx.query(f"DELETE FROM {table}")
-    projector = Projector(tx)
-    for _ in projector.replay(progress, "Reading rows"):
-        pass
-    projector.fold_products(progress)
+    tables.empty(tx)
+    projector, header, entry = Projector(tx), b"", 0
+    for stream, version, topic, state in tracked(tx.rows(), progress, "Reading rows", tx.row_count()):
+        if stream.startswith(STREAM_PREFIX):
+            projector.event(read_event(stream, version, topic, state))
+        elif topic == FACTS_FILED:
+            projector.facts(read_facts(stream, version, state))
+        elif stream == ENTRIES:
+            header = state
+        elif stream == SEALS:
+            projector.entry(entry := version, header, state.decode())
+        elif topic != SOURCE_KEPT:
+            raise Unreadable(stream, version)
+    projector.filler.flush()
+    codes = queries.codes(tx)
+    for code in tracked(codes, progress, "Folding products", len(codes)):
+        product = load_product(tx, code, series=False)
+        projector.product(product, periods(code, product.standing.values()))
+    tx.set_format(read_header(entry, header).format if entry else FORMAT)
+    projector.filler.finish(entry)

@@ -3,6 +3,7 @@
 import datetime as dt
 
 from exday.domain.errors import Refused, quoted
+from exday.store import queries
 from exday.store.database import Transaction
 
 Day = dt.date | str
@@ -47,9 +48,7 @@ def entry_known_at(tx: Transaction, known_at: KnownAt | None) -> int:
     if not 1 < moment.year < 9999:
         return head if moment.year > 1 else 0
     utc = moment.replace(tzinfo=moment.tzinfo or _frankfurt()).astimezone(dt.UTC)
-    sql = "SELECT entry FROM entries WHERE recorded_at <= ? ORDER BY recorded_at DESC LIMIT 1"
-    found = tx.query(sql, (timestamp(utc),))
-    return found[0][0] if found else 0
+    return queries.entry_by(tx, timestamp(utc))
 
 
 def timestamp(moment: dt.datetime) -> str:

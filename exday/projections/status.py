@@ -32,6 +32,11 @@ _encode = json.JSONEncoder(default=_as_json, separators=(",", ":"), check_circul
 _ALWAYS = ("type", "contract_size")
 
 
+def day_name(day: dt.date) -> str:
+    """The name under which a day leads to the products with an action on it."""
+    return f"day/{day}"
+
+
 def encode(state: ProductStatus) -> str:
     return _encode({key: v for key, v in vars(state).items() if v or v == 0 or key in _ALWAYS})
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from exday.domain import events as ev
 from exday.domain.facts.merge import shown
 
-EntryKind = Literal["record", "correct", "retract"]
+EntryKind = Literal["record", "correct", "retract", "upgrade"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Entry:
     facts: int
     events: int
     digest: str
+    edition: int = 1
+    holidays: str | None = None
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,12 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal, TypeVar
 
 from exday.domain import events as ev
+from exday.domain.facts.keys import action_name, series_folder
 from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rules.adjusting import Contract, cash_places
@@ -81,7 +82,7 @@ class ProductSheet:
 
 @dataclass(frozen=True)
 class Worksheet:
-    """`reproduced` says that deciding again from the facts gives the stored events."""
+    """`reproduced` says that deciding again gives the stored events; `outdated`, that other rules are why not."""
 
     action: str
     kind: str
@@ -96,6 +97,7 @@ class Worksheet:
     products: tuple[ProductSheet, ...]
     warnings: tuple[str, ...]
     reproduced: bool
+    outdated: bool = False
 
 
 def of_action(events: Iterable[ev.Event], action: str) -> list[ev.Event]:
@@ -113,9 +115,20 @@ def worksheet(
     inputs: Iterable[SourcedValue],
 ) -> Worksheet:
     """The products' figures come from `streams`; `decision` is what the facts give today."""
-    action, factor = summary.action, summary.factor
+    action = summary.action
+    stored = [event for events in streams.values() for event in of_action(events, action.name)]
+    reproduced = all(
+        of_action(streams.get(code, ()), action.name) == of_action(decision.events.get(code, ()), action.name)
+        for code in {*streams, *decision.events}
+    )
+    if stored and not reproduced:
+        summary = _as_stored(summary, stored)
+    factor = summary.factor
     sheets = [_sheet(code, events, action.name) for code, events in sorted(streams.items())]
-    about = {f"action/{action.name}", *(f"series/{code}/{summary.last_cum_day}" for code in summary.products)}
+    about = {
+        action_name(action.name),
+        *(series_folder(code, summary.last_cum_day) for code in summary.products),
+    }
     return Worksheet(
         action=action.name,
         kind=action.kind or "",
@@ -129,11 +142,24 @@ def worksheet(
         inputs=tuple(inputs),
         products=tuple(filter(None, sheets)),
         warnings=tuple(warning.message for warning in decision.warnings if about.intersection(warning.about)),
-        reproduced=all(
-            of_action(streams.get(code, ()), action.name)
-            == of_action(decision.events.get(code, ()), action.name)
-            for code in {*streams, *decision.events}
-        ),
+        reproduced=reproduced,
+    )
+
+
+def _as_stored(summary: ActionSummary, events: list[ev.Event]) -> ActionSummary:
+    """Other rules may have decided the events, and what was answered then does not change."""
+    announced = first(events, ev.ActionAnnounced)
+    factors = [e.factor for e in events if isinstance(e, ev.Adjusted) and e.factor and not e.factor.it21]
+    awaited = tuple(name for e in events if isinstance(e, ev.InputAwaited) for name in e.awaiting)
+    return replace(
+        summary,
+        last_cum_day=announced.last_cum_day if announced else summary.last_cum_day,
+        factor=factors[0]
+        if factors
+        else None
+        if set(awaited) - {"open_interest", "product"}
+        else summary.factor,
+        awaiting={"": awaited},
     )
 
 

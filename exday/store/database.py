@@ -1,42 +1,28 @@
-"""What the ledger needs of a database. Rows are only ever appended, by `eventsourcing`'s recorders."""
+"""What the ledger needs of a database. Rows are only ever appended.
 
-from abc import abstractmethod
+They lie in the table that `eventsourcing` defines. Its own recorders commit each call by themselves, and an
+entry's rows and projections must share a transaction, so a transaction is our recorder.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
-from uuid import UUID
-
-from eventsourcing.persistence import AggregateRecorder, StoredEvent
 
 from exday.domain.errors import LedgerUnavailable
 
-FORMAT = 1
+FORMAT = 2  # the newest; every earlier one is read as it is
 LOCK_SECONDS = 120
+NO_LIMIT = 2**62
 ENTRIES = "entries"  # the stream whose version is the entry number
 SEALS = "seals"
+STREAM_PREFIX = "product/"
 _PAGE_ROWS = 64  # small, since a row can hold a whole source file
 _MOST_PARAMETERS = 500
+_COLUMNS = "originator_id, originator_version, topic, state"
 
-# The projections. Each can be emptied and filled again from the rows.
-TABLES = {
-    "entries": "entry BIGINT PRIMARY KEY, recorded_at TEXT, header TEXT, facts BIGINT, events BIGINT, digest TEXT",
-    "trail": (
-        "cursor BIGINT, code TEXT, version BIGINT, entry BIGINT, superseded_by BIGINT, PRIMARY KEY (code, version)"
-    ),
-    "status": (
-        "code TEXT, since TEXT, until TEXT, status TEXT, type TEXT, pending INTEGER, state TEXT, "
-        "PRIMARY KEY (code, since)"
-    ),
-    "names": "name TEXT, code TEXT, PRIMARY KEY (name, code)",
-    "links": "name TEXT, stream TEXT, PRIMARY KEY (name, stream)",
-    "actions": "action TEXT PRIMARY KEY, ex_date TEXT",
-}
-_INDEXES = {
-    "entries": "(recorded_at)",
-    "trail": "(cursor)",
-    "status": "(until) WHERE pending = 1",
-    "actions": "(ex_date)",
-}
+StoredRow = tuple[str, int, str, bytes]
+PlacedRow = tuple[int, str, int, str, bytes]  # behind its position
 
 
 class Row(NamedTuple):
@@ -46,8 +32,8 @@ class Row(NamedTuple):
     state: bytes
 
 
-class Transaction(AggregateRecorder):
-    """One consistent view of the ledger. It is the recorder of the repositories that read through it."""
+class Transaction(ABC):
+    """One consistent view of the ledger."""
 
     position: str  # the column that orders all rows
     table_options = ""
@@ -61,7 +47,8 @@ class Transaction(AggregateRecorder):
         """Run SQL once for each row."""
 
     @abstractmethod
-    def has_table(self, name: str) -> bool: ...
+    def columns(self, table: str) -> list[str]:
+        """Empty if there is no such table."""
 
     def query_in(self, sql: str, values: Iterable[str]) -> Iterator[Any]:
         """Run SQL whose `{}` stands for a list of values, however long."""
@@ -70,36 +57,46 @@ class Transaction(AggregateRecorder):
             part = ordered[start : start + _MOST_PARAMETERS]
             yield from self.query(sql.format(",".join("?" * len(part))), part)
 
-    def append(self, rows: Iterable[Row]) -> None:
-        self.insert_events([StoredEvent(*row) for row in rows])
+    def append(self, rows: Sequence[Row]) -> None:
+        self.many(f"INSERT INTO stored_events ({_COLUMNS}) VALUES (?, ?, ?, ?)", rows)
 
-    def select_events(
+    def stream(
         self,
-        originator_id: UUID | str,
-        *,
+        name: str,
         gt: int | None = None,
         lte: int | None = None,
         desc: bool = False,
         limit: int | None = None,
-    ) -> Sequence[StoredEvent]:
-        rows = self.query(
-            "SELECT originator_id, originator_version, topic, state FROM stored_events "
-            "WHERE originator_id = ? AND originator_version > ? AND originator_version <= ? "
+        without: str = "",
+    ) -> list[StoredRow]:
+        """A stream's rows by version, but for those of the topic `without`."""
+        return self.query(
+            f"SELECT {_COLUMNS} FROM stored_events "
+            "WHERE originator_id = ? AND originator_version > ? AND originator_version <= ? AND topic <> ? "
             f"ORDER BY originator_version {'DESC' if desc else ''} LIMIT ?",
-            (originator_id, gt or 0, 2**62 if lte is None else lte, limit or 2**62),
+            (name, gt or 0, NO_LIMIT if lte is None else lte, without, limit or NO_LIMIT),
         )
-        return [StoredEvent(*row) for row in rows]
 
-    def rows(self, after: int = -(2**62)) -> Iterator[tuple[str, int, str, bytes]]:
+    def streams(self, names: Iterable[str]) -> list[PlacedRow]:
+        """The rows of several streams, in the order in which they were appended."""
+        sql = f"SELECT {self.position}, {_COLUMNS} FROM stored_events WHERE originator_id IN ({{}})"
+        return sorted(self.query_in(sql, names))
+
+    def has_stream(self, name: str) -> bool:
+        return bool(self.query("SELECT 1 FROM stored_events WHERE originator_id = ? LIMIT 1", (name,)))
+
+    def placed_rows(self, after: int = -NO_LIMIT) -> Iterator[PlacedRow]:
         """All rows in the order in which they were appended, a page at a time."""
         sql = (
-            f"SELECT originator_id, originator_version, topic, state, {self.position} FROM stored_events "
+            f"SELECT {self.position}, {_COLUMNS} FROM stored_events "
             f"WHERE {self.position} > ? ORDER BY {self.position} LIMIT {_PAGE_ROWS}"
         )
         while page := self.query(sql, (after,)):
-            for row in page:
-                yield row[:4]
-            after = page[-1][4]
+            yield from page
+            after = page[-1][0]
+
+    def rows(self, after: int = -NO_LIMIT) -> Iterator[StoredRow]:
+        return (row[1:] for row in self.placed_rows(after))
 
     def position_of(self, stream: str, version: int) -> int:
         sql = f"SELECT {self.position} FROM stored_events WHERE originator_id = ? AND originator_version = ?"
@@ -111,32 +108,23 @@ class Transaction(AggregateRecorder):
 
     def head(self) -> tuple[int, str]:
         """The last entry's number and digest."""
-        for seal in self.select_events(SEALS, desc=True, limit=1):
-            state = seal.state
-            return seal.originator_version, state.decode(errors="replace") if isinstance(state, bytes) else ""
+        for _, entry, _, state in self.stream(SEALS, desc=True, limit=1):
+            return entry, state.decode(errors="replace") if isinstance(state, bytes) else ""
         return 0, ""
 
-    def create_projections(self, prefix: str = "") -> None:
-        """With a prefix they are temporary, and gone with the transaction."""
-        for table, columns in TABLES.items():
-            kind = "TEMPORARY TABLE" if prefix else "TABLE"
-            options = "" if table in ("entries", "status") else self.table_options
-            self.query(f"CREATE {kind} IF NOT EXISTS {prefix}{table} ({columns}) {options}")
-        for table, index in () if prefix else _INDEXES.items():
-            self.query(f"CREATE INDEX IF NOT EXISTS {table}_index ON {table} {index}")
-
-    def create_ledger(self) -> None:
-        self.create_projections()
-        self.query("CREATE TABLE IF NOT EXISTS ledger_format (version INTEGER)")
-        self.query("INSERT INTO ledger_format VALUES (?)", (FORMAT,))
-
-    def check_format(self, name: str) -> None:
+    def format(self, name: str = "The ledger") -> int:
         versions = [row[0] for row in self.query("SELECT version FROM ledger_format")]
-        if versions != [FORMAT]:
+        if len(versions) != 1 or versions[0] not in range(1, FORMAT + 1):
             raise LedgerUnavailable(
                 f"{name} has ledger format {', '.join(map(str, versions)) or 'none'}, and this exday reads "
-                f"format {FORMAT}. If it was written by a newer exday, upgrade."
+                f"formats 1 to {FORMAT}. If it was written by a newer exday, upgrade exday."
             )
+        return int(versions[0])
+
+    def set_format(self, version: int) -> None:
+        self.query("CREATE TABLE IF NOT EXISTS ledger_format (version INTEGER)")
+        self.query("DELETE FROM ledger_format")
+        self.query("INSERT INTO ledger_format VALUES (?)", (version,))
 
 
 class Store(Protocol):

@@ -1,4 +1,7 @@
-"""The ledger in a PostgreSQL database, which several hosts can share."""
+"""The ledger in a PostgreSQL database, which several hosts can share.
+
+Every setting and lock lasts for one transaction, and no statement is prepared, so a pooler may stand between.
+"""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -6,65 +9,100 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 import psycopg
-from eventsourcing.persistence import PersistenceError, StoredEvent
-from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
 from psycopg.conninfo import conninfo_to_dict
-from psycopg.rows import tuple_row
+from psycopg.sql import Identifier
+from psycopg_pool import ConnectionPool
 
 from exday.domain.errors import LedgerUnavailable
-from exday.store.database import LOCK_SECONDS, Transaction
+from exday.store import tables
+from exday.store.database import FORMAT, LOCK_SECONDS, Transaction
 
 CONNECT_SECONDS = 3
 CONNECTIONS = 10
+OWN_SCHEMA = "exday"
 _SETUP_LOCK = int.from_bytes(b"exday")
-
-
-class _Recorder(PostgresApplicationRecorder):
-    """Lets the rows and the projections share one transaction."""
-
-    def lock_in(self, cursor: psycopg.Cursor[Any]) -> None:
-        self._lock_table(cursor)
-
-    def insert_in(self, cursor: psycopg.Cursor[Any], events: Sequence[StoredEvent]) -> None:
-        self._insert_stored_events(cursor, events)
+_OUR_TABLES = ["ledger_format", "stored_events", *tables.TABLES]
+# The schemas that hold a ledger, each with its place on the search path.
+_LEDGERS = (
+    "SELECT n.nspname, array_position(current_schemas(false), n.nspname) "
+    "FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace "
+    "WHERE c.relname IN ('ledger_format', 'stored_events') AND c.relkind = 'r' "
+    "GROUP BY 1 HAVING COUNT(*) = 2 ORDER BY 2, 1"
+)
 
 
 class _Transaction(Transaction):
     position = "notification_id"
 
-    def __init__(self, connection: psycopg.Connection[Any], recorder: _Recorder) -> None:
-        self.cursor, self.recorder = connection.cursor(row_factory=tuple_row), recorder
+    def __init__(self, connection: psycopg.Connection[Any]) -> None:
+        self.cursor = connection.cursor()
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
-        self.cursor.execute(sql.replace("?", "%s").encode(), parameters or None)
+        self.cursor.execute((sql.replace("?", "%s") if parameters else sql).encode(), parameters or None)
         return self.cursor.fetchall() if self.cursor.description else []
 
     def many(self, sql: str, rows: Sequence[Sequence[Any]]) -> None:
         self.cursor.executemany(sql.replace("?", "%s").encode(), rows)
 
-    def has_table(self, name: str) -> bool:
-        return self.query("SELECT to_regclass(?)", (name,))[0][0] is not None
+    def columns(self, table: str) -> list[str]:
+        sql = (
+            "SELECT attname FROM pg_attribute WHERE attrelid = to_regclass(?) "
+            "AND attnum > 0 AND NOT attisdropped ORDER BY attnum"
+        )
+        return [row[0] for row in self.query(sql, (table,))]
 
-    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> None:
-        if stored_events:
-            self.recorder.insert_in(self.cursor, stored_events)
+    def create_ledger(self) -> str:
+        """In the current schema, unless another application has one of our names there. Gives the schema."""
+        taken = (
+            "SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace "
+            "WHERE nspname = ? AND relname = ANY(?)"
+        )
+        schema = self.query("SELECT current_schema()")[0][0]
+        if schema is None or self.query(taken, (schema, _OUR_TABLES)):
+            schema = OWN_SCHEMA
+            if clashes := self.query(taken, (schema, _OUR_TABLES)):
+                raise LedgerUnavailable(
+                    f"The schema {schema} has a table {clashes[0][0]} that is not part of a ledger. "
+                    "Give exday a database of its own."
+                )
+            self.query(f"CREATE SCHEMA IF NOT EXISTS {schema}")
+        self.query(_only(schema))
+        self.query(
+            "CREATE TABLE stored_events (originator_id text NOT NULL, originator_version bigint NOT NULL, "
+            "topic text, state bytea, notification_id bigserial UNIQUE, "
+            "PRIMARY KEY (originator_id, originator_version))"
+        )
+        tables.create(self)
+        self.set_format(FORMAT)
+        return str(schema)
+
+
+def _only(schema: str) -> str:
+    return f"SET LOCAL search_path = {Identifier(schema).as_string()}"
+
+
+def _settings(address: str) -> dict[str, Any]:
+    # A password with a bare @ or / would be taken for a host, and so end up in a message.
+    authority, _, rest = address.partition("://")[2].partition("/")
+    try:
+        if address.startswith("postgres") and (authority.count("@") > 1 or "@" in rest.partition("?")[0]):
+            raise ValueError
+        given = conninfo_to_dict(address)
+    except (psycopg.Error, ValueError):
+        raise LedgerUnavailable(
+            "The address is neither postgresql://user:password@host:port/database nor host=… dbname=…. "
+            "In the first, write special characters as %40 and the like; in the second, quote values with spaces."
+        ) from None
+    ours = {"autocommit": True, "prepare_threshold": None, "client_encoding": "UTF8"}
+    return {"connect_timeout": CONNECT_SECONDS, **given, **ours}
 
 
 class PostgresStore:
     def __init__(self, address: str) -> None:
-        # A password with a bare @ or / would be taken for a host, and so end up in a message.
-        authority, _, rest = address.partition("://")[2].partition("/")
-        try:
-            if authority.count("@") > 1 or "@" in rest.partition("?")[0]:
-                raise ValueError
-            self._settings: dict[str, Any] = {"connect_timeout": CONNECT_SECONDS, **conninfo_to_dict(address)}
-        except (psycopg.Error, ValueError):
-            raise LedgerUnavailable(
-                "The address is not of the form postgresql://user:password@host:port/database. "
-                "Write special characters in it as %40 and the like."
-            ) from None
+        self._settings = _settings(address)
         self.name = f"the PostgreSQL database {self._settings.get('dbname', '')}".strip()
-        self._recorder: _Recorder | None = None
+        self._pool: ConnectionPool[Any] | None = None
+        self._schema = ""
         self._opening = threading.Lock()
 
     def exists(self) -> bool:
@@ -72,14 +110,18 @@ class PostgresStore:
 
     @contextmanager
     def read(self) -> Iterator[Transaction]:
-        with self._transaction("BEGIN ISOLATION LEVEL REPEATABLE READ") as tx:
+        with self._transaction("BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY") as tx:
             yield tx
 
     @contextmanager
     def write(self) -> Iterator[Transaction]:
         with self._transaction("BEGIN ISOLATION LEVEL READ COMMITTED") as tx:
-            tx.recorder.lock_in(tx.cursor)
-            tx.check_format(self.name)
+            if tx.query("SHOW synchronous_commit")[0][0] == "off":  # every other value syncs this disk
+                tx.query("SET LOCAL synchronous_commit = on")
+            tx.query(
+                f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'; LOCK TABLE stored_events IN EXCLUSIVE MODE"
+            )
+            tx.format(self.name)
             yield tx
             try:
                 tx.query("COMMIT")
@@ -92,16 +134,16 @@ class PostgresStore:
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[_Transaction]:
         try:
-            recorder = self._open()
+            pool = self._open()
             for is_last_try in (False, True):
-                with recorder.datastore.get_connection() as connection:
-                    tx = _Transaction(connection, recorder)
+                with pool.connection() as connection:
+                    tx = _Transaction(connection)
                     try:
-                        tx.query(begin)
+                        tx.query(f"{begin}; {_only(self._schema)}")
                     except psycopg.OperationalError:
                         if is_last_try:
                             raise
-                        recorder.datastore.pool.check()  # after a restart, all idle connections are dead
+                        pool.check()  # after a restart, all idle connections are dead
                         continue
                     try:
                         yield tx
@@ -109,53 +151,55 @@ class PostgresStore:
                         with suppress(psycopg.Error):
                             connection.rollback()
                     return
-        except (psycopg.Error, PersistenceError) as error:
+        except psycopg.Error as error:
             cause = " ".join(str(error).split())
             if password := self._settings.get("password"):
                 cause = cause.replace(password, "***")
-            hint = "Run `exday verify`." if 'relation "' in cause else "Nothing was stored; try again."
+            hint = "Nothing was stored; try again."
+            if isinstance(error, psycopg.errors.UndefinedTable | psycopg.errors.UndefinedColumn):
+                hint = f"Check that this role may use the schema {self._schema}, and run `exday verify`."
+            elif isinstance(
+                error, psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction
+            ):
+                hint = "Nothing was stored. Connect to the primary, as a role with that right."
             raise LedgerUnavailable(f"Cannot use {self.name}: {cause}. {hint}") from None
 
-    def _open(self) -> _Recorder:
+    def _open(self) -> ConnectionPool[Any]:
         with self._opening:
-            if self._recorder is None:
+            if self._pool is None:
                 # A connection of our own says why it fails, where the pool would only time out.
-                with psycopg.connect(**self._settings, autocommit=True) as connection:
-                    self._recorder = self._set_up(connection)
-            return self._recorder
+                with psycopg.connect(**self._settings) as connection, connection.transaction():
+                    self._schema = self._set_up(_Transaction(connection))
+                self._pool = ConnectionPool(
+                    kwargs=self._settings,
+                    min_size=1,
+                    max_size=CONNECTIONS,
+                    timeout=CONNECT_SECONDS,
+                    reconnect_timeout=1,  # else it waits ever longer, and is slow to see the database return
+                    open=True,
+                )
+            return self._pool
 
-    def _set_up(self, connection: psycopg.Connection[Any]) -> _Recorder:
-        connection.execute("SELECT pg_advisory_lock(%s)", (_SETUP_LOCK,))
-        sql = "SELECT current_schema(), to_regclass('ledger_format'), to_regclass('stored_events')"
-        schema, has_format, has_events = connection.execute(sql).fetchall()[0]
-        if has_events and not has_format:
-            raise LedgerUnavailable(f"{self.name} holds another application's events. Give exday its own.")
-        recorder = _Recorder(self._datastore(schema or "public"))
-        tx = _Transaction(connection, recorder)
-        if not has_format:
-            with connection.transaction():
-                tx.create_ledger()
-        tx.check_format(self.name)
-        if not has_events:
-            recorder.create_table()
-        return recorder
-
-    def _datastore(self, schema: str) -> PostgresDatastore:
-        datastore = PostgresDatastore(
-            *("",) * 5,
-            connect_timeout=CONNECT_SECONDS,
-            max_overflow=CONNECTIONS - 1,
-            lock_timeout=LOCK_SECONDS,
-            schema=schema,
-            originator_id_type="text",
-        )
-        # The library takes five settings, and an address may hold more, such as sslmode.
-        assert isinstance(datastore.pool.kwargs, dict)
-        datastore.pool.kwargs = {"row_factory": datastore.pool.kwargs["row_factory"], **self._settings}
-        # Else the pool waits ever longer between tries, and is slow to see that the database is back.
-        datastore.pool.reconnect_timeout = 1
-        return datastore
+    def _set_up(self, tx: _Transaction) -> str:
+        """The schema of the database's ledger, whatever the search path. One is made if there is none."""
+        if not (found := tx.query(_LEDGERS)):
+            if (encoding := tx.query("SHOW server_encoding")[0][0]) != "UTF8":
+                raise LedgerUnavailable(
+                    f"{self.name} has the encoding {encoding}, which cannot hold every name. "
+                    "Give exday a database made with ENCODING 'UTF8'."
+                )
+            tx.query("SELECT pg_advisory_xact_lock(?)", (_SETUP_LOCK,))
+            found = tx.query(_LEDGERS) or [(tx.create_ledger(), 1)]
+        schema, place = found[0]
+        if len(found) > 1 and place is None:
+            raise LedgerUnavailable(
+                f"{self.name} holds ledgers in the schemas {', '.join(name for name, _ in found)}. "
+                "Put the one that is meant on the search_path."
+            )
+        tx.query(_only(schema))
+        tx.format(self.name)
+        return str(schema)
 
     def close(self) -> None:
-        if self._recorder:
-            self._recorder.datastore.close()
+        if self._pool:
+            self._pool.close()

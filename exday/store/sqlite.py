@@ -4,81 +4,66 @@ import os
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path, PurePath
 from typing import Any
 
-from eventsourcing.persistence import PersistenceError, StoredEvent
-from eventsourcing.sqlite import (
-    SQLiteApplicationRecorder,
-    SQLiteConnection,
-    SQLiteConnectionPool,
-    SQLiteCursor,
-    SQLiteDatastore,
-)
-
 from exday.domain.errors import LedgerUnavailable
-from exday.store.database import LOCK_SECONDS, Transaction
+from exday.store import tables
+from exday.store.database import FORMAT, LOCK_SECONDS, Transaction
 
 
-class _Pool(SQLiteConnectionPool):
-    """The library's pool would create a missing file, and switch a stranger's database to WAL."""
-
-    def __init__(self, path: Path | None) -> None:
-        super().__init__(db_name="", max_overflow=100, pool_timeout=LOCK_SECONDS)
-        self.path = path
-
-    def _create_connection(self) -> SQLiteConnection:
-        path, max_age = self.path, None
-        if path is None:
-            uri = ":memory:"
-        elif os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
-            uri = f"{path.as_uri()}?mode=rw"
-        else:
-            # Without a log beside it no writer is at work, and a reader cannot make the log's index.
-            # Such a connection does not notice later writes, so it is used only once.
-            quiet = not Path(f"{path}-wal").exists()
-            uri, max_age = f"{path.as_uri()}?mode=ro{'&immutable=1' * quiet}", 0
-        connection = sqlite3.connect(
-            uri, uri=True, check_same_thread=False, isolation_level=None, timeout=LOCK_SECONDS
-        )
-        connection.execute("PRAGMA synchronous = FULL")
-        connection.execute("PRAGMA cache_size = -32000")
-        return SQLiteConnection(connection, max_age)
+def file_uri(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so a UNC path keeps its server behind four slashes."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 
 
-class _Recorder(SQLiteApplicationRecorder):
-    """Lets the rows and the projections share one transaction."""
+def _connect(uri: str) -> sqlite3.Connection:
+    connection = sqlite3.connect(
+        uri, uri=True, check_same_thread=False, isolation_level=None, timeout=LOCK_SECONDS
+    )
+    # On macOS a plain sync stops at the drive's cache.
+    for setting in (
+        "synchronous = FULL",
+        "fullfsync = ON",
+        "checkpoint_fullfsync = ON",
+        "cache_size = -32000",
+    ):
+        connection.execute(f"PRAGMA {setting}")
+    return connection
 
-    def create_in(self, cursor: SQLiteCursor) -> None:
-        self._create_table(cursor)
 
-    def insert_in(self, cursor: SQLiteCursor, events: Sequence[StoredEvent]) -> None:
-        self._insert_events(cursor, events)
+def _stamp(path: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        found = path.stat()
+        return found.st_mtime_ns, found.st_size
+    return None
 
 
 class _Transaction(Transaction):
     position = "rowid"
     table_options = "WITHOUT ROWID"
 
-    def __init__(self, cursor: SQLiteCursor, recorder: _Recorder) -> None:
-        self.cursor, self.recorder = cursor, recorder
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self.connection = connection
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
-        return self.cursor.sqlite_cursor.execute(sql, parameters).fetchall()
+        return self.connection.execute(sql, parameters).fetchall()
 
     def many(self, sql: str, rows: Sequence[Sequence[Any]]) -> None:
-        self.cursor.executemany(sql, rows)
+        self.connection.executemany(sql, rows)
 
-    def has_table(self, name: str) -> bool:
-        return bool(self.query("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?", (name,)))
-
-    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> None:
-        self.recorder.insert_in(self.cursor, stored_events)
+    def columns(self, table: str) -> list[str]:
+        return [row[0] for row in self.query("SELECT name FROM pragma_table_info(?)", (table,))]
 
     def create_ledger(self) -> None:
-        self.recorder.create_in(self.cursor)
-        super().create_ledger()
+        self.query(
+            "CREATE TABLE stored_events (originator_id TEXT, originator_version INTEGER, topic TEXT, "
+            "state BLOB, PRIMARY KEY (originator_id, originator_version))"
+        )
+        tables.create(self)
+        self.set_format(FORMAT)
 
 
 class SqliteStore:
@@ -89,9 +74,8 @@ class SqliteStore:
             self._path = None if path is None else Path(path).expanduser().resolve()
         except (OSError, ValueError, RuntimeError) as error:
             raise LedgerUnavailable(f"{path!r} is no usable file name: {error}.") from None
-        self._datastore = SQLiteDatastore("", originator_id_type="text")
-        self._pool = self._datastore.pool = _Pool(self._path)
-        self._recorder = _Recorder(self._datastore)
+        self._idle: list[sqlite3.Connection] = []
+        self._closed = False
         self._found = False
 
     def exists(self) -> bool:
@@ -102,14 +86,14 @@ class SqliteStore:
         return self._found
 
     def _holds_ledger(self, tx: Transaction) -> bool:
-        tables = {row[0] for row in tx.query("SELECT name FROM sqlite_master WHERE type = 'table'")}
-        if tables and not {"ledger_format", "stored_events"} <= tables:
+        found = {row[0] for row in tx.query("SELECT name FROM sqlite_master WHERE type = 'table'")}
+        if found and not {"ledger_format", "stored_events"} <= found:
             raise LedgerUnavailable(
                 f"{self.name} is a database, but no exday ledger. Name another with --db."
             )
-        if tables:
-            tx.check_format(self.name)
-        return bool(tables)
+        if found:
+            tx.format(self.name)
+        return bool(found)
 
     @contextmanager
     def read(self) -> Iterator[Transaction]:
@@ -139,7 +123,7 @@ class SqliteStore:
             return
         try:
             # SQLite makes the file: closing a handle of our own would drop this process's locks on it.
-            sqlite3.connect(f"{self._path.as_uri()}?mode=rwc", uri=True).close()
+            sqlite3.connect(f"{file_uri(self._path)}?mode=rwc", uri=True).close()
         except sqlite3.Error as error:
             raise self._unavailable(error) from error
         deadline = time.monotonic() + LOCK_SECONDS
@@ -156,17 +140,40 @@ class SqliteStore:
 
     @contextmanager
     def _connection(self) -> Iterator[_Transaction]:
+        path = self._path
         try:
-            connection = self._pool.get_connection()
             try:
-                yield _Transaction(connection.cursor(), self._recorder)
+                connection = self._idle.pop()
+            except IndexError:
+                if path and not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+                    with self._read_only(path) as connection:
+                        yield _Transaction(connection)
+                    return
+                connection = _connect(f"{file_uri(path)}?mode=rw" if path else ":memory:")
+            try:
+                yield _Transaction(connection)
             finally:
-                try:
-                    connection.rollback()
-                finally:
-                    self._pool.put_connection(connection)
-        except (sqlite3.Error, PersistenceError) as error:
+                connection.rollback()
+                self._idle.append(connection)
+                if self._closed:
+                    self.close()
+        except sqlite3.Error as error:
             raise self._unavailable(error) from error
+
+    @contextmanager
+    def _read_only(self, path: Path) -> Iterator[sqlite3.Connection]:
+        """Without a log beside the file, a reader that may not make one can only read it without locks.
+
+        A writer may begin meanwhile, so the answer counts only if the file is the same afterwards.
+        """
+        unlocked = not Path(f"{path}-wal").exists()
+        before = _stamp(path)
+        try:
+            with closing(_connect(f"{file_uri(path)}?mode=ro{'&immutable=1' * unlocked}")) as connection:
+                yield connection
+        finally:
+            if unlocked and _stamp(path) != before:
+                raise LedgerUnavailable(f"{self.name} was written to while it was read. Ask again.")
 
     def _unavailable(self, error: Exception) -> LedgerUnavailable:
         advice = {
@@ -182,4 +189,8 @@ class SqliteStore:
         return LedgerUnavailable(f"Cannot use {self.name}: {error}. {hint}")
 
     def close(self) -> None:
-        self._datastore.close()
+        """The last connection to close moves the write-ahead log into the file."""
+        self._closed = True
+        with suppress(IndexError):
+            while True:
+                self._idle.pop().close()

@@ -13,7 +13,7 @@ from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.ledger.api import Ledger
 from exday.ledger.auditing.history import EntryChanges
 from exday.ledger.auditing.verifying import Verification
-from exday.ledger.recording.entry import Receipt
+from exday.ledger.recording.receipt import Receipt
 from exday.ledger.simulating.sweeping import Sweep, steps
 from exday.ledger.simulating.what_if import WhatIf
 from exday.ledger.times import business_day

@@ -20,6 +20,7 @@ from tests.support import (
     SECOND,
     close,
     exday,
+    exday_process,
     interest,
     option,
     product,
@@ -88,9 +89,12 @@ def test_the_ledger_is_db_else_the_environment_else_exday_db():
 
 
 def test_the_log_is_quiet_unless_asked_for():
-    assert exday("record", saved(product())).stderr == ""
-    assert "entry_recorded" in exday("record", saved(option()), "-v").stderr
-    assert json.loads(exday("record", saved(close()), "--log-json").stderr.splitlines()[-1])["entry"] == 3
+    assert exday_process("record", saved(product())).stderr == ""
+    assert "entry_recorded" in exday_process("record", saved(option()), "-v").stderr
+    assert (
+        json.loads(exday_process("record", saved(close()), "--log-json").stderr.splitlines()[-1])["entry"]
+        == 3
+    )
 
 
 def test_an_unsure_notice_is_written_out_as_a_facts_file():
@@ -113,7 +117,12 @@ def test_a_source_file_can_be_had_back():
 def test_the_demo_leaves_a_users_ledger_alone_and_its_suggestions_work(recorded):
     before = Path("exday.db").read_bytes()
     done = exday("demo", env=os.environ | {"EXDAY_DB": "exday.db"})
-    assert all(word in done.stdout for word in ("101.1552", "Discontinued", "Scenario", "made up", " serve"))
+    # ITV: 1000 / (201.60 / 206.60). Bank of Ireland: 100 / 30. IT21: 9.75 / 10.
+    figures = ("1024.8016", "3.3333", "0.975000", "Admiral", "Atresmedia")
+    assert all(
+        word in done.stdout
+        for word in (*figures, "101.1552", "Discontinued", "Scenario", "made up", " serve")
+    )
     told = json.loads(exday("demo", "--format", "json").stdout)
     assert [exday(*command.split(), "--db", told["db"]).returncode for command in told["next"][:-1]] == [
         0

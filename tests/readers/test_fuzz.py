@@ -8,8 +8,8 @@ import pytest
 
 from exday import Document, Ledger, Refused, plain
 from tests.readers import samples
-from tests.readers.test_as_saved import JSON, TOML
-from tests.readers.test_notices import ALL
+from tests.readers.eurex.test_notices import ALL
+from tests.readers.formats.test_as_saved import JSON, TOML
 from tests.support import ACTION, ADJUSTED, CUM, EX, interest, option
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "150"))
@@ -98,6 +98,7 @@ def test_a_damaged_file_ends_in_a_result_or_a_refusal(use, kind):
 
 
 @pytest.mark.parametrize("kind", [kind for kind, seeds in SEEDS.items() if isinstance(seeds[0], str)])
+@pytest.mark.soak
 def test_long_runs_of_one_thing_do_not_hang_a_parser(use, kind):
     text = SEEDS[kind][0]
     for piece in (

@@ -152,6 +152,7 @@ def test_wrong_tokens_are_limited(client):
     assert client.post("/api/entries", json=option(), headers=WRITER).status_code == 201
 
 
+@pytest.mark.soak
 def test_schemathesis_finds_no_server_error(db):
     with Ledger(db) as ledger:
         ledger.record(ADJUSTED)

@@ -4,6 +4,8 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from exday import Ledger
 from tests.support import exday, product
 from tests.web.serving import WRITER, serving
@@ -11,6 +13,7 @@ from tests.web.serving import WRITER, serving
 WRITERS, EACH = 4, 15
 
 
+@pytest.mark.soak
 def test_racing_writers_and_a_database_crash_lose_and_double_nothing(postgres):
     db, under_way, reported = postgres.new_database(), threading.Event(), []
 

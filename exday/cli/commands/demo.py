@@ -21,14 +21,20 @@ _ENTRIES = [
     ["hannover-rueck/1-products.toml", "hannover-rueck/2-action.toml"],
     ["hannover-rueck/3-last-cum-day.toml"],
     ["hannover-rueck/4-run-off.toml"],
+    *(
+        [f"notices/{name}.toml"]
+        for name in ("admiral-2016", "itv-2017", "bank-of-ireland-2017", "atresmedia-2017")
+    ),
+    ["made-up/italian-dividend-future.toml"],
     ["made-up/products.csv", "made-up/notice.txt"],
 ]
 _DAYS = ["2019-05-08", "2019-05-09", "2020-04-20", "2020-05-04"]
+_OTHERS = ["FLNI", "ITVG", "BIRF", "YT2F", "I2MU"]
 
 
 def _examples() -> Path:
     """In a wheel they are inside the package, and in a checkout beside it."""
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parents[2]
     return package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
 
 
@@ -50,13 +56,14 @@ def demo(
         history = ledger.history("HNRL")
         states = {day: ledger.status("HNRL", on=day)[0] for day in _DAYS}
         (sheet,) = ledger.replay(_ACTION)
+        others = [(code, ledger.replay(code)[0], ledger.status(code)[0]) for code in _OTHERS]
         what_if = ledger.what_if(Scenario(action=_ACTION, close="120.00"), on="2019-05-09")
     book = shlex.quote(str(examples / "hannover-rueck/positions.csv"))
     commands = [
         "status HNRL --on 2019-05-09",
         "replay HNRL",
         "status --morning",
-        "what-if --close 40 --open-interest yes",
+        "what-if --action DE000MADEUP0-2026-04-30 --close 40 --open-interest yes",
         f"restate {book} --from 2019-05-08 --to 2019-05-09",
         "verify",
         "serve",
@@ -78,6 +85,25 @@ def demo(
     )
     write("", f"R = {sheet.r_factor}. What if the share had closed at 120.00 (made up)?", "")
     show_what_if(replace(what_if, products=[c for c in what_if.products if c.code == "HNRL"]))
+    write()
+    write_text(
+        "The ledger also holds four actions from Eurex's notices, and a made-up one on an Italian "
+        "dividend future. Their prices are made up."
+    )
+    write()
+    write_table(
+        ["Code", "~Company", "Ex date", ">R", ">Size now"],
+        [
+            (
+                code,
+                state.name,
+                s.ex_date,
+                next(p.r_factor for p in s.products if p.code == code),
+                size_of(state),
+            )
+            for code, s, state in others
+        ],
+    )
     program = "exday" if shutil.which("exday") else shlex.quote(str(Path(sys.executable).with_name("exday")))
     write("", "Try these next; the last one opens the pages at http://127.0.0.1:8000.", "")
     write(f"  export EXDAY_DB={shlex.quote(str(db))}", *(f"  {program} {command}" for command in commands))

@@ -1,6 +1,7 @@
 """`exday export`."""
 
 from exday.cli import options
+from exday.cli.opening import asking, working
 from exday.cli.output.verification import show_verification
 
 
@@ -17,6 +18,6 @@ def export(
     Example:
       exday export backup.jsonl
     """
-    with options.working(db) as ledger:
+    with asking(db, working) as ledger:
         found = ledger.export_to(file)
     show_verification(found, format, f"Exported to {file}")

@@ -5,9 +5,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from exday.cli import options
+from exday.cli.opening import asking
 from exday.cli.output.formats import say, write_data
 from exday.cli.output.history import show_history
-from exday.ledger.api import Ledger
 from exday.projections.trail import HistoryItem
 
 
@@ -28,7 +28,7 @@ def history(
       exday history HNRL
       exday history HNRL --all --known-at 2026-01-31T18:00
     """
-    with Ledger(db) as ledger:
+    with asking(db) as ledger:
         items = ledger.history(name, on=on, known_at=known_at, superseded=all)
     if not items:
         say("No event stands. --all shows the superseded ones.")

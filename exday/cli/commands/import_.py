@@ -1,6 +1,7 @@
 """`exday import`."""
 
 from exday.cli import options
+from exday.cli.opening import working
 from exday.cli.output.verification import show_verification
 
 
@@ -17,6 +18,6 @@ def import_(
     Example:
       exday import backup.jsonl --db postgresql://exday@localhost/exday
     """
-    with options.working(db) as ledger:
+    with working(db) as ledger:
         found = ledger.import_from(file)
     show_verification(found, format, "Imported")

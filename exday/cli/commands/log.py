@@ -5,9 +5,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from exday.cli import options
+from exday.cli.opening import asking
 from exday.cli.output.changes import show_changes
 from exday.cli.output.formats import write, write_data, write_table, write_text
-from exday.ledger.api import Ledger
 from exday.projections.changes import FactChange
 from exday.projections.trail import Entry
 
@@ -27,7 +27,7 @@ def log(
       exday log --limit 20
       exday log 3
     """
-    with Ledger(db) as ledger:
+    with asking(db) as ledger:
         if entry is None:
             entries = ledger.log(limit=limit)[::-1]
             if not write_data(format, Entry, entries):

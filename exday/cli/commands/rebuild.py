@@ -1,6 +1,7 @@
 """`exday rebuild`."""
 
 from exday.cli import options
+from exday.cli.opening import working
 from exday.cli.output.verification import show_verification
 
 
@@ -16,6 +17,6 @@ def rebuild(
     Example:
       exday rebuild --db desk.db
     """
-    with options.working(db) as ledger:
+    with working(db) as ledger:
         found = ledger.rebuild()
     show_verification(found, format, "The projections are rebuilt")

@@ -5,10 +5,10 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from exday.cli import options
+from exday.cli.opening import asking
 from exday.cli.output.formats import say, write_data
 from exday.cli.output.reconciliation import show_reconciliation
 from exday.domain.errors import Refused
-from exday.ledger.api import Ledger
 from exday.projections.differences import Difference
 from exday.readers.formats.document import ReadOptions
 
@@ -35,7 +35,7 @@ def reconcile(
     """
     if len(arguments) > 2:
         raise Refused("Give one file, and before it the action if the file is a result page.")
-    with Ledger(db) as ledger:
+    with asking(db) as ledger:
         action = arguments[0] if len(arguments) == 2 else None
         result = ledger.reconcile(arguments[-1], action=action, options=ReadOptions(encoding=encoding))
     if not write_data(format, Difference, result.differences, result):

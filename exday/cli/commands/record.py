@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from exday.cli import options
+from exday.cli.opening import working
 from exday.cli.output.formats import say
 from exday.cli.output.receipt import show_receipt
 from exday.readers.formats.document import ReadOptions
@@ -53,7 +54,7 @@ def record(
         date_order=date_order,
         ignore_columns=ignore_columns or (),
     )
-    with options.working(db) as ledger:
+    with working(db) as ledger:
         receipt = ledger.record(*files, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how)
     show_receipt(receipt, format)
     if list_passed_over:

@@ -5,9 +5,9 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from exday.cli import options
+from exday.cli.opening import asking
 from exday.cli.output.formats import say, write, write_data
 from exday.cli.output.worksheet import show_worksheet
-from exday.ledger.api import Ledger
 from exday.projections.worksheet_rows import WorksheetRow, rows_of
 
 
@@ -31,7 +31,7 @@ def replay(
       exday replay DE0008402215-2019-05-09
       exday replay HNRL --known-at 2
     """
-    with Ledger(db) as ledger:
+    with asking(db) as ledger:
         sheets = ledger.replay(name, on=on, known_at=known_at)
     if not sheets:
         say(f"No action is on record for {name}.")
@@ -40,6 +40,8 @@ def replay(
             if index:
                 write("", "=" * 78, "")
             show_worksheet(sheet)
-    if wrong := [sheet.action for sheet in sheets if not sheet.reproduced]:
+    if outdated := [sheet.action for sheet in sheets if sheet.outdated]:
+        say(f"note: other rules decided {', '.join(outdated)}, and today's give other events.")
+    if wrong := [sheet.action for sheet in sheets if not (sheet.reproduced or sheet.outdated)]:
         say(f"The stored events of {', '.join(wrong)} do not follow from the facts. Run `exday verify`.")
         raise Exit(1)

@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from exday.cli import options
+from exday.cli.opening import asking, working
 from exday.cli.output.formats import cell, say, write, write_csv, write_table
 from exday.domain.rules.positions import RestatedPosition
 from exday.ledger.api import Ledger
@@ -30,11 +31,11 @@ def restate(
         list[str] | None, Option("--scenario", metavar="FILE", help="Facts that win over the ledger's.")
     ] = None,
     without: options.Without = None,
-    action: options.Action = None,
-    close: options.Close = None,
+    action: options.ActionId = None,
+    close: options.ClosePrice = None,
     open_interest: options.OpenInterest = None,
     ex_date: options.ExDate = None,
-    terms: options.Terms = None,
+    terms: options.SetTerms = None,
     known_at: options.KnownAt = None,
     encoding: options.Encoding = None,
     decimal: options.DecimalMark = None,
@@ -70,7 +71,7 @@ def restate(
     )
     assumed = None if scenario == Scenario(options=how) else scenario
     # Rows that stream to the terminal would run through a progress bar.
-    with Ledger(db) if format != "table" and sys.stdout.isatty() else options.working(db) as ledger:
+    with asking(db, Ledger if format != "table" and sys.stdout.isatty() else working) as ledger:
         book = ledger.restate(
             positions, start=start, end=end, scenario=assumed, known_at=known_at, options=how
         )

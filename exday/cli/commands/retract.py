@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from exday.cli import options
+from exday.cli.opening import working
 from exday.cli.output.receipt import show_receipt
 
 
@@ -32,7 +33,7 @@ def retract(
       exday retract DE0008402215-2019-05-09 --only r_factor --reason "misread"
       exday retract series product=HNRL date=2019-05-08 --reason "stale file"
     """
-    with options.working(db) as ledger:
+    with working(db) as ledger:
         receipt = ledger.retract(
             what, options.pairs(where or []), reason=reason, only=only or (), by=by, dry_run=dry_run
         )

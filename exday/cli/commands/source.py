@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Argument
 
 from exday.cli import options
+from exday.cli.opening import asking
 from exday.cli.output.formats import write, write_json
-from exday.ledger.api import Ledger
 
 
 def source(
@@ -25,7 +25,7 @@ def source(
     Example:
       exday source 9f86d081 > notice.pdf
     """
-    with Ledger(db) as ledger:
+    with asking(db) as ledger:
         content = ledger.source(sha256)
     if format == "json":
         from base64 import b64encode

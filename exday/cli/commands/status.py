@@ -5,11 +5,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from exday.cli import options
+from exday.cli.opening import asking
 from exday.cli.output.formats import write, write_data, write_table
-from exday.cli.output.states import answer
+from exday.cli.quick_status import answer
 from exday.domain.errors import Refused
 from exday.domain.state import ProductType, TradingStatus
-from exday.ledger.api import Ledger
 from exday.projections.status import DueAction
 
 
@@ -42,7 +42,7 @@ def status(
         return
     if names or known_at or status or type:
         raise Refused("--morning takes only --on and --days. Leave the other arguments out.")
-    with Ledger(db) as ledger:
+    with asking(db) as ledger:
         due = ledger.morning(on=on, days=days)
     if not write_data(format, DueAction, due):
         _show_morning(due, days)

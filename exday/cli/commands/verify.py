@@ -5,12 +5,19 @@ from typing import Annotated
 from typer import Option
 
 from exday.cli import options
+from exday.cli.opening import asking, working
 from exday.cli.output.verification import show_verification
 
 
 def verify(
     digest: Annotated[
         str | None, Option(metavar="HEX", help="A digest that was kept: prove its history.")
+    ] = None,
+    since: Annotated[
+        str | None,
+        Option(
+            metavar="DIGEST", help="Check all hashes, but decide only the entries after this digest again."
+        ),
     ] = None,
     format: options.Format = "table",
     db: options.Db = None,
@@ -25,9 +32,12 @@ def verify(
     Examples:
       exday verify
       exday verify --digest "$(cat digest.txt)"
+      exday verify --since "$(cat last-night.txt)"
     """
-    with options.working(db) as ledger:
-        found = ledger.verify(digest=digest)
+    with asking(db, working) as ledger:
+        found = ledger.verify(digest=digest, since=since)
     show_verification(
-        found, format, "The ledger is whole" + " and begins with the history of that digest" * bool(digest)
+        found,
+        format,
+        "The ledger is whole" + " and begins with the history of that digest" * bool(digest or since),
     )

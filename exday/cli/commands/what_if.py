@@ -7,11 +7,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from exday.cli import options
+from exday.cli.opening import asking
 from exday.cli.output.comparison import show_assumed, show_what_if
 from exday.cli.output.formats import cell, say, write, write_data, write_table
 from exday.domain.errors import Refused, quoted
 from exday.domain.state import TradingStatus
-from exday.ledger.api import Ledger
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.sweeping import Sweep, SweepRow, steps
 from exday.projections.comparison import Comparison
@@ -26,11 +26,11 @@ def what_if(
         list[str] | None, Argument(metavar="FILE", help="Scenario files, of any kind that `record` reads.")
     ] = None,
     without: options.Without = None,
-    action: options.Action = None,
-    close: options.Close = None,
+    action: options.ActionId = None,
+    close: options.ClosePrice = None,
     open_interest: options.OpenInterest = None,
     ex_date: options.ExDate = None,
-    terms: options.Terms = None,
+    terms: options.SetTerms = None,
     successor_starts: Starts = None,
     open_interest_ends: Ends = None,
     sweep: Annotated[
@@ -71,7 +71,7 @@ def what_if(
             encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
         ),
     )
-    with Ledger(db) as ledger:
+    with asking(db) as ledger:
         if sweep:
             term, _, span = sweep.partition("=")
             if span.count(":") != 2:

@@ -2,14 +2,14 @@
 
 from exday.cli.output.changes import show_changes, show_waiting
 from exday.cli.output.formats import say, write, write_json
-from exday.ledger.recording.entry import Receipt
+from exday.ledger.recording.receipt import Receipt
 
 
 def show_receipt(receipt: Receipt, format: str) -> None:
     if format == "json":
         write_json(receipt)
     else:
-        if not receipt.facts:
+        if not (receipt.entry or receipt.facts or receipt.products):
             write("Nothing new; nothing was stored.")
         else:
             write(

@@ -1,32 +1,20 @@
-"""Answering a status question. Free of typer and pydantic, so that it starts quickly."""
+"""Products on a day, laid out for a terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from exday.cli.output.formats import say, write, write_data, write_table, write_text
+from exday.cli.output.formats import write, write_table, write_text
 from exday.domain.state import ProductStatus
-from exday.ledger.api import Ledger
-from exday.ledger.times import business_day
 
 _MOST_DETAILS = 10
-
-
-def answer(db: str | None, format: str, names: Sequence[str], on: str | None, **more: Any) -> None:
-    day = business_day(on)
-    with Ledger(db) as ledger:
-        states = ledger.status(*names, on=day, **more)
-    if not states:
-        say(f"No such product is listed on {day}." + " `exday history CODE` shows when one is." * bool(names))
-    if not write_data(format, ProductStatus, states):
-        _show(states)
 
 
 def size_of(state: ProductStatus) -> object:
     return "waiting" if state.contract_size is None else state.contract_size
 
 
-def _show(states: list[ProductStatus]) -> None:
+def show_states(states: list[ProductStatus]) -> None:
     write_table(
         ["Code", "Type", "Status", ">Size", "Cur", "Underlying", "Successor", "~Name"],
         [

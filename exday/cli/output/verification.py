@@ -2,7 +2,7 @@
 
 from typer import Exit
 
-from exday.cli.output.formats import say, write, write_json
+from exday.cli.output.formats import say, write, write_json, write_table
 from exday.ledger.auditing.verifying import Verification
 
 
@@ -16,6 +16,11 @@ def show_verification(found: Verification, format: str, done: str) -> None:
             "The ledger is NOT whole."
             + f" The first wrong entry is {found.first_wrong_entry}." * bool(found.first_wrong_entry)
         )
+    if found.outdated and format != "json":
+        write(
+            "", "Today's rules decide these otherwise. That is no failure; `exday upgrade` supersedes them."
+        )
+        write_table([">Entry", "Code", "~Outdated"], [(o.entry, o.code, o.change) for o in found.outdated])
     if not found.ok:
         say(*found.problems)
         raise Exit(1)

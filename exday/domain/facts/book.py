@@ -5,10 +5,11 @@ Folders that share a name (a code, an ISIN or an action) form a family. Nothing 
 has a bearing on its products, so every decision is made for one family.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from exday.domain.facts.keys import action_name
+from exday.domain.facts.keys import action_name, home_name
 from exday.domain.facts.lists import (
     Action,
     Cancellation,
@@ -59,6 +60,11 @@ def names_in(folder: Folder) -> set[str]:
     return {name for name in names if name}
 
 
+def tacit_names(folder: Folder) -> set[str]:
+    """The shares that a folder is about without naming them as underlyings. Format 1 has no links for these."""
+    return set()
+
+
 def codes_of(book: Book) -> set[str]:
     """Every code that can have events under this book."""
     return {code for folder in book.values() for fact in folder[:1] for code in codes_in(fact)}
@@ -76,9 +82,12 @@ class Kinship:
     def __init__(self, groups: Iterable[Iterable[str]] = ()) -> None:
         self._parent: dict[str, str] = {}
         for names in groups:
-            roots = {self.root(name) for name in names}
-            for root in roots:
-                self._parent[root] = min(roots)
+            self.join(names)
+
+    def join(self, names: Iterable[str]) -> None:
+        roots = {self.root(name) for name in names}
+        for root in roots:
+            self._parent[root] = min(roots)
 
     def root(self, name: str) -> str:
         """The name that stands for all that are joined to this one."""
@@ -90,6 +99,16 @@ class Kinship:
     def kin(self, name: str) -> list[str]:
         root = self.root(name)
         return sorted({name, *(other for other in list(self._parent) if self.root(other) == root)})
+
+
+def families_in(book: Book, before: Book | None = None) -> list[list[str]]:
+    """The keys of each family. What was one family `before` a change counts as one."""
+    folders = [*book.items(), *(before or {}).items()]
+    kin = Kinship({home_name(key), *names_in(folder)} for key, folder in folders)
+    found: dict[str, list[str]] = defaultdict(list)
+    for key in sorted(book):
+        found[kin.root(home_name(key))].append(key)
+    return list(found.values())
 
 
 def shares(actions: Iterable[Action]) -> Kinship:

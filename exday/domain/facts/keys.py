@@ -1,10 +1,11 @@
 """The keys of folders and the names of actions. They are stored, so they are spelled here and nowhere else."""
 
+import datetime as dt
+
 from exday.domain.facts.lists import (
     Action,
     Cancellation,
     Close,
-    Discontinuation,
     Fact,
     Introduction,
     Product,
@@ -12,25 +13,45 @@ from exday.domain.facts.lists import (
 )
 
 
+def folder_of(model: type[Fact], name: str) -> str:
+    return f"{model.list_name}/{name}"
+
+
+def series_folder(code: str, day: dt.date) -> str:
+    return f"series/{code}/{day}"
+
+
+def close_folder(isin: str, day: dt.date) -> str:
+    return f"close/{isin}/{day}"
+
+
 def folder_key(fact: Fact) -> str:
     match fact:
         case Series():
-            return f"series/{fact.product}/{fact.date}"
+            return series_folder(fact.product, fact.date)
         case Close():
-            return f"close/{fact.underlying}/{fact.date}"
+            return close_folder(fact.underlying, fact.date)
         case Action():
-            return f"action/{fact.name}"
+            return action_name(fact.name)
         case Product() | Introduction():
-            return f"{fact.list_name}/{fact.code}"
-        case Discontinuation():
-            return f"discontinuation/{fact.product}"
+            return folder_of(type(fact), fact.code)
         case Cancellation():
-            return f"cancellation/{fact.action}"
+            return folder_of(Cancellation, fact.action)
+        case _:
+            return folder_of(type(fact), fact.product)
+
+
+def list_of(key: str) -> str:
+    return key.partition("/")[0]
 
 
 def action_name(action_id: str) -> str:
-    """An action's name among codes and ISINs, which its id could otherwise equal."""
-    return f"action/{action_id}"
+    """An action's folder, and its name among codes and ISINs, which its id could otherwise equal."""
+    return folder_of(Action, action_id)
+
+
+def action_id_of(name: str) -> str:
+    return name.partition("/")[2]
 
 
 def home_name(key: str) -> str:

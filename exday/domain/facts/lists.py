@@ -137,6 +137,9 @@ class Close(Frozen):
         return f"close of {self.underlying} on {self.date}"
 
 
+_NO_STRIKE = Decimal(0)
+
+
 class SeriesKey(NamedTuple):
     """What tells one series of a product from another, in a form that sorts."""
 
@@ -146,8 +149,11 @@ class SeriesKey(NamedTuple):
     version: int
     flex: bool
 
-
-_NO_STRIKE = Decimal(0)
+    @classmethod
+    def of(
+        cls, expiry: str | None, call_put: str | None, strike: Decimal | None, version: int, flex: bool
+    ) -> "SeriesKey":
+        return tuple.__new__(cls, (expiry or "", call_put or "", strike or _NO_STRIKE, version, flex))
 
 
 class Series(Frozen):
@@ -167,9 +173,7 @@ class Series(Frozen):
 
     @property
     def key(self) -> SeriesKey:
-        return SeriesKey(
-            self.expiry or "", self.call_put or "", self.strike or _NO_STRIKE, self.version, self.flex
-        )
+        return SeriesKey.of(self.expiry, self.call_put, self.strike, self.version, self.flex)
 
     def __str__(self) -> str:
         parts = [self.expiry, self.call_put, self.strike, self.version and f"version {self.version}"]

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 from exday.domain.errors import Problem
 from exday.domain.facts.book import Book, facts_of, shares
 from exday.domain.facts.completeness import TERMS, faults, terms_of
-from exday.domain.facts.keys import folder_key
+from exday.domain.facts.keys import action_name, folder_key, folder_of, list_of
 from exday.domain.facts.lists import (
     UNKNOWN,
     Action,
@@ -66,7 +66,7 @@ class _Merger:
     def _stands(self, action: Action) -> bool:
         return not any(
             isinstance(fact, Cancellation) and fact.date and fact.date < action.ex
-            for fact in self.book.get(f"cancellation/{action.name}", ())
+            for fact in self.book.get(folder_of(Cancellation, action.name), ())
         )
 
     def refuse(self, stated: Stated, message: str) -> None:
@@ -98,7 +98,7 @@ class _Merger:
         """An action without an id is the one that its share has on that day, else a new one."""
         name = action.id or self.by_day.get((action.underlying, action.ex_date)) or action.name
         self.by_day.setdefault((action.underlying, action.ex_date), name)
-        if not action.id and name not in self.actions and f"action/{name}" not in self.news:
+        if not action.id and name not in self.actions and action_name(name) not in self.news:
             self.unnamed.add(name)
         return action.model_copy(update={"id": name})
 
@@ -107,7 +107,7 @@ class _Merger:
         for key, news in self.news.items():
             on_file = self.book.get(key, ())
             folder = {identity_of(fact): fact for fact in on_file}
-            if key.startswith(("introduction/", "discontinuation/")):
+            if list_of(key) in ("introduction", "discontinuation"):
                 news = self._by_life(news, folder)
             for identity, stated in news.items():
                 old = folder.get(identity)
@@ -149,10 +149,10 @@ class _Merger:
     def _life_marks(self, fact: Fact) -> list[dt.date]:
         """The days which, if they lie between two such facts, put them into different lives of the code."""
         if isinstance(fact, Introduction):
-            keys = [f"discontinuation/{fact.code}"]
+            keys = [folder_of(Discontinuation, fact.code)]
         else:
             assert isinstance(fact, Discontinuation)
-            keys = [f"product/{fact.product}", f"introduction/{fact.product}"]
+            keys = [folder_of(Product, fact.product), folder_of(Introduction, fact.product)]
         others = [other for key in keys for other in self.book.get(key, ())]
         others += [stated.fact for key in keys for stated in self.stated.get(key, ())]
         return [identity_of(other) for other in others]

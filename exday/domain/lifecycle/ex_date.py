@@ -6,8 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 
 from exday.domain import events as ev
-from exday.domain.facts.keys import folder_key
-from exday.domain.facts.lists import Action, Close
+from exday.domain.facts.keys import close_folder, folder_key, folder_of, series_folder
+from exday.domain.facts.lists import Action, Close, Product
 from exday.domain.lifecycle import reach, successors
 from exday.domain.lifecycle.adjustment import adjusted_events, needs_cum_price, settled_series
 from exday.domain.lifecycle.market_data import Report, open_interest
@@ -39,8 +39,12 @@ def go_ex(timeline: Timeline, action: Action) -> None:
         else:
             course.apply()
     except Impossible as error:
-        closes = [f"close/{isin}/{cum_day}" for isin in timeline.shares.kin(action.underlying or "")]
-        others = [key for life in lives for key in (f"product/{life.code}", f"series/{life.code}/{cum_day}")]
+        closes = [close_folder(isin, cum_day) for isin in timeline.shares.kin(action.underlying or "")]
+        others = [
+            key
+            for life in lives
+            for key in (folder_of(Product, life.code), series_folder(life.code, cum_day))
+        ]
         message = f"{action} cannot be applied: {error}. Check these figures and their units."
         timeline.refuse(message, folder_key(action), *closes, *others)
 

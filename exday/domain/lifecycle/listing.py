@@ -5,7 +5,7 @@ from functools import partial
 
 from exday.domain import events as ev
 from exday.domain.facts.book import facts_of
-from exday.domain.facts.keys import folder_key
+from exday.domain.facts.keys import folder_key, folder_of, series_folder
 from exday.domain.facts.lists import Discontinuation, Product
 from exday.domain.lifecycle.market_data import reported_sizes
 from exday.domain.lifecycle.timeline import Life, Phase, Timeline, terms_of
@@ -31,7 +31,7 @@ def stated_terms(product: Product) -> dict[str, object]:
 
 
 def _end_of_life(timeline: Timeline, product: Product) -> dt.date:
-    facts = timeline.book.get(f"discontinuation/{product.code}", ())
+    facts = timeline.book.get(folder_of(Discontinuation, product.code), ())
     days = [fact.date for fact in facts if isinstance(fact, Discontinuation) and fact.date]
     return min((day for day in days if day >= (product.as_of or day)), default=dt.date.max)
 
@@ -107,7 +107,7 @@ def _take_reported_sizes(timeline: Timeline, code: str, day: dt.date) -> None:
             timeline.warn(
                 f"{code} version {version} is reported at size {size:f} on {day}, but the ledger derives "
                 f"{derived:f}. The reported size is used; is an action missing?",
-                f"series/{code}/{day}",
+                series_folder(code, day),
             )
 
 

@@ -4,14 +4,14 @@ import datetime as dt
 
 from exday.domain import events as ev
 from exday.domain.facts.book import facts_of
-from exday.domain.facts.keys import folder_key
+from exday.domain.facts.keys import folder_key, folder_of
 from exday.domain.facts.lists import Action, Cancellation, Close, Product
 from exday.domain.lifecycle.timeline import Life, Timeline
 from exday.domain.rules.calendar import EUREX, is_known, shut_on, trading_day_before
 
 
 def cancelled_on(timeline: Timeline, action: Action) -> dt.date | None:
-    facts = timeline.book.get(f"cancellation/{action.name}", ())
+    facts = timeline.book.get(folder_of(Cancellation, action.name), ())
     return next((fact.date for fact in facts if isinstance(fact, Cancellation)), None)
 
 
@@ -38,7 +38,9 @@ def named_lives(timeline: Timeline, action: Action, listed_on: dt.date) -> list[
     for code in action.products or ():
         life = timeline.living(code)
         stated_type = (action.product_types or {}).get(code)
-        terms = [fact for fact in timeline.book.get(f"product/{code}", ()) if isinstance(fact, Product)]
+        terms = [
+            fact for fact in timeline.book.get(folder_of(Product, code), ()) if isinstance(fact, Product)
+        ]
         if life is None and any(fact.as_of and fact.as_of >= action.ex for fact in terms):
             continue  # its first terms have this action in them already
         if life is None and code in timeline.lives:
@@ -78,7 +80,7 @@ def last_cum_day(timeline: Timeline, action: Action, *, cancelled: bool) -> dt.d
             f"{action} has the ex date {action.ex}, a {action.ex:%A} on which {shut} is shut. "
             "Correct the date, or give last_cum_day to override the calendar.",
             folder_key(action),
-            *(f"product/{life.code}" for life in lives),
+            *(folder_of(Product, life.code) for life in lives),
         )
     return trading_day_before(action.ex, markets)
 

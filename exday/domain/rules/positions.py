@@ -124,7 +124,7 @@ class _Carry:
 
     def _key(self, contract: Contract) -> SeriesKey:
         p = self.position
-        return SeriesKey(p.expiry or "", p.call_put or "", contract.strike or _ZERO, contract.version, p.flex)
+        return SeriesKey.of(p.expiry, p.call_put, contract.strike, contract.version, p.flex)
 
     def _expired_before(self, day: dt.date) -> bool:
         expiry = self.position.expiry

@@ -7,6 +7,7 @@ from itertools import islice
 from exday.domain.errors import LedgerUnavailable, NotFound, near_matches, quoted
 from exday.domain.state import ProductStatus
 from exday.projections import status
+from exday.store import queries
 from exday.store.database import Transaction
 
 Span = tuple[str, str, ProductStatus]  # since, until, state
@@ -21,8 +22,7 @@ def _decoded(text: str) -> ProductStatus:
 
 def spans(tx: Transaction, code: str, known_at: int | None) -> list[Span]:
     if known_at is None:
-        rows = tx.query("SELECT since, until, state FROM status WHERE code = ? ORDER BY since", (code,))
-        return [(since, until, _decoded(state)) for since, until, state in rows]
+        return [(since, until, _decoded(state)) for since, until, state in queries.spans(tx, code)]
     from exday.domain.fold import dated_states
     from exday.ledger.mapper import load_periods
 
@@ -44,11 +44,8 @@ def named(tx: Transaction, name: str, day: dt.date, known_at: int | None) -> lis
     name = name.strip().upper()
     if not is_name(name):
         raise unknown_name(tx, name)
-    if known_at is None:
-        sql = "SELECT until, state FROM status WHERE code = ? AND since <= ? ORDER BY since DESC LIMIT 1"
-        for until, state in tx.query(sql, (name, text := day.isoformat())):
-            if text < until:
-                return [_decoded(state)]
+    if known_at is None and (state := queries.state_on(tx, name, day.isoformat())):
+        return [_decoded(state)]
     if found := spans(tx, name, known_at) or by_isin(tx, name, known_at):
         return _on(found, day)
     raise unknown_name(tx, name)
@@ -60,7 +57,7 @@ def by_isin(tx: Transaction, isin: str, known_at: int | None) -> list[Span]:
     loaded: dict[str, list[Span]] = {}
     while todo := share - asked:
         asked |= todo
-        for (code,) in tx.query_in("SELECT code FROM names WHERE name IN ({})", todo):
+        for code in queries.codes_named(tx, todo):
             if code not in loaded:
                 loaded[code] = spans(tx, code, known_at)
         for _, _, state in (span for found in loaded.values() for span in found):
@@ -86,12 +83,8 @@ def listed(
     """All products of a day whose `status` and `type` are as wanted, in the order of their codes."""
     if known_at is None:
         text = min(day, dt.date.max - dt.timedelta(1)).isoformat()
-        filters = "".join(f" AND {column} = ?" for column in wanted)
-        sql = f"SELECT state FROM status WHERE code > ? AND since <= ? AND until > ?{filters} ORDER BY code LIMIT ?"
-        rows = tx.query(sql, (after, text, text, *wanted.values(), 2**62 if limit is None else limit))
-        return [_decoded(state) for (state,) in rows]
-    codes = tx.query("SELECT code FROM trail WHERE version = 1 AND code > ? ORDER BY code", (after,))
-    states = (state for (code,) in codes for state in _on(spans(tx, code, known_at), day))
+        return [_decoded(state) for state in queries.states_on(tx, text, wanted, after, limit)]
+    states = (state for code in queries.codes(tx, after) for state in _on(spans(tx, code, known_at), day))
     return list(islice(matching(states, wanted), limit))
 
 
@@ -117,26 +110,22 @@ def search(tx: Transaction, text: str, day: dt.date, limit: int) -> list[Product
 
 
 def pending_states(tx: Transaction, on: dt.date, until: dt.date) -> Sequence[ProductStatus]:
-    sql = "SELECT state FROM status WHERE pending = 1 AND until > ? AND since <= ?"
-    return [_decoded(state) for (state,) in tx.query(sql, (on.isoformat(), until.isoformat()))]
+    return [_decoded(state) for state in queries.pending_states(tx, on.isoformat(), until.isoformat())]
 
 
 def adjusting_on(tx: Transaction, day: dt.date) -> list[str]:
     """The codes that have, or once had, an action with that last cum day or ex date."""
-    return sorted(code for (code,) in tx.query("SELECT code FROM names WHERE name = ?", (f"day/{day}",)))
+    return queries.codes_named(tx, [status.day_name(day)])
 
 
 def _action_ids(tx: Transaction) -> list[str]:
-    rows = tx.query("SELECT action FROM actions WHERE ex_date IS NOT NULL")
-    return [name.removeprefix("action/") for (name,) in rows]
+    from exday.domain.facts.keys import action_id_of
+
+    return [action_id_of(name) for name, _ in queries.actions(tx)]
 
 
 def unknown_name(tx: Transaction, name: str, *, or_action: bool = False) -> NotFound:
-    isins, codes = (
-        "SELECT DISTINCT name FROM names WHERE length(name) = 12",
-        "SELECT DISTINCT code FROM status",
-    )
-    known = [row[0] for row in tx.query(isins if len(name) > 8 else codes)]
+    known = queries.isins(tx) if len(name) > 8 else queries.codes(tx)
     hint = near_matches(name.upper(), known) or (near_matches(name, _action_ids(tx)) if or_action else "")
     what = "action, product or ISIN" if or_action else "product or ISIN"
     return NotFound(

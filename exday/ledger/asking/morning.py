@@ -4,6 +4,7 @@ import datetime as dt
 
 from exday.ledger.asking import lookup
 from exday.projections.status import DueAction, due_actions
+from exday.store import queries
 from exday.store.database import Transaction
 
 
@@ -15,8 +16,7 @@ def due(tx: Transaction, on: dt.date, days: int) -> list[DueAction]:
         found |= {
             item for item in due_actions(lookup.pending_states(tx, eve, eve), on, on) if item.ex_date == on
         }
-    sql = "SELECT action FROM actions a WHERE ex_date <= ? AND NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
-    if names := [row[0] for row in tx.query(sql, (until.isoformat(),))]:
+    if names := [name for name, day in queries.actions_without_products(tx) if day <= until.isoformat()]:
         found |= _without_products(tx, names, on)
     return sorted(found, key=lambda item: (item.ex_date, item.action, item.code or ""))
 
@@ -24,6 +24,7 @@ def due(tx: Transaction, on: dt.date, days: int) -> list[DueAction]:
 def _without_products(tx: Transaction, names: list[str], on: dt.date) -> set[DueAction]:
     """An action that reaches no product has no events, so only its facts can say what it lacks."""
     from exday.domain.decide import decide
+    from exday.domain.facts.keys import action_name
     from exday.ledger import folders
 
     head = tx.head()[0]
@@ -31,5 +32,5 @@ def _without_products(tx: Transaction, names: list[str], on: dt.date) -> set[Due
         DueAction(s.action.name, s.action.kind or "", s.action.ex, None, s.awaiting[""], s.action.ex <= on)
         for name in names
         for s in decide(folders.book_of(folders.load(tx, [name], head))).actions
-        if "" in s.awaiting and f"action/{s.action.name}" == name
+        if "" in s.awaiting and action_name(s.action.name) == name
     }

@@ -30,7 +30,9 @@ def export(tx: Transaction, path: Path, progress: Progress) -> Verification:
     try:
         try:
             with partial.open("x", encoding="ascii", newline="\n") as file:
-                print(json.dumps({"exday_ledger": FORMAT, "entries": entries, "digest": digest}), file=file)
+                print(
+                    json.dumps({"exday_ledger": tx.format(), "entries": entries, "digest": digest}), file=file
+                )
                 for row in tracked(tx.rows(), progress, "Writing rows", tx.row_count()):
                     file.write(_line(*row))
                 file.flush()
@@ -117,10 +119,8 @@ def _records(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
                 record = json.loads(line)
                 if not isinstance(record, dict) or not (started or "exday_ledger" in record):
                     raise ValueError
-                if not started and record["exday_ledger"] != FORMAT:
-                    message = (
-                        f"has ledger format {record['exday_ledger']}, and this exday reads {FORMAT}. Upgrade."
-                    )
+                if not started and record["exday_ledger"] not in range(1, FORMAT + 1):
+                    message = f"has ledger format {record['exday_ledger']}. Install a newer exday."
                     raise Refused(Problem(message, str(path)))
                 started = True
                 yield number, record

@@ -8,17 +8,13 @@ from typing import Any
 from exday.domain.errors import NotFound, Refused, quoted
 from exday.domain.events import Superseded, business_order
 from exday.domain.fold import periods
-from exday.domain.product import STREAM_PREFIX, StreamEvent
+from exday.domain.product import StreamEvent
 from exday.ledger import folders, mapper
 from exday.ledger.asking import lookup
 from exday.projections.changes import FactChange, ProductChange, fact_changes, product_change
 from exday.projections.trail import Entry, HistoryItem, describe
-from exday.store.database import ENTRIES, SEALS, Transaction
-
-_TRAIL = (
-    "SELECT t.cursor, t.superseded_by, e.originator_id, e.originator_version, e.topic, e.state FROM trail t "
-    f"JOIN stored_events e ON e.originator_id = '{STREAM_PREFIX}' || t.code AND e.originator_version = t.version "
-)
+from exday.store import queries
+from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, Transaction
 
 
 @dataclass(frozen=True)
@@ -30,20 +26,25 @@ class EntryChanges:
 
 def entries(tx: Transaction, before: int | None, limit: int | None) -> list[Entry]:
     """Newest first."""
-    sql = (
-        "SELECT entry, header, facts, events, digest FROM entries WHERE entry < ? ORDER BY entry DESC LIMIT ?"
-    )
     found = []
-    for number, text, facts, events, digest in tx.query(sql, (_bounded(before), _bounded(limit))):
+    for number, text, facts, events, digest in queries.entries(tx, before, limit):
         h = mapper.read_header(number, text)
         found.append(
-            Entry(number, h.recorded_at, h.recorded_by, h.kind, h.reason, h.sources, facts, events, digest)
+            Entry(
+                number,
+                h.recorded_at,
+                h.recorded_by,
+                h.kind,
+                h.reason,
+                h.sources,
+                facts,
+                events,
+                digest,
+                h.edition,
+                h.holidays,
+            )
         )
     return found
-
-
-def _bounded(number: int | None) -> int:
-    return 2**62 if number is None else max(0, min(number, 2**62))
 
 
 def entry(tx: Transaction, number: int) -> Entry:
@@ -74,11 +75,10 @@ def changes(tx: Transaction, number: int) -> EntryChanges:
 def history(tx: Transaction, name: str, known_at: int, *, superseded: bool) -> list[HistoryItem]:
     """The events of a code, or of all products on an ISIN, in business order."""
     name = name.strip().upper()
-    sql = _TRAIL + "WHERE t.code = ? AND t.entry <= ?"
-    rows = tx.query(sql, (name, known_at)) if lookup.is_name(name) else []
+    rows = queries.trail_of(tx, name, known_at) if lookup.is_name(name) else []
     if not rows and lookup.is_name(name):
         codes = sorted({state.code for _, _, state in lookup.by_isin(tx, name, known_at)})
-        rows = [row for code in codes for row in tx.query(sql, (code, known_at))]
+        rows = [row for code in codes for row in queries.trail_of(tx, code, known_at)]
     if not rows:
         raise lookup.unknown_name(tx, name)
     pairs = [pair for pair in _items(tx, rows, known_at) if not isinstance(pair[0].event, Superseded)]
@@ -87,15 +87,15 @@ def history(tx: Transaction, name: str, known_at: int, *, superseded: bool) -> l
 
 
 def feed(tx: Transaction, after: int, limit: int) -> list[HistoryItem]:
-    sql = _TRAIL + "WHERE t.cursor > ? ORDER BY t.cursor LIMIT ?"
-    return [item for _, item in _items(tx, tx.query(sql, (_bounded(after), _bounded(limit))), tx.head()[0])]
+    return [item for _, item in _items(tx, queries.trail_after(tx, after, limit), tx.head()[0])]
 
 
 def _items(tx: Transaction, rows: list[Any], known_at: int) -> list[tuple[StreamEvent, HistoryItem]]:
     entry_of = cache(lambda number: entry(tx, number))
     items = []
-    for cursor, superseded_by, *row in rows:
-        stored = mapper.read_event(*row)
+    for (cursor, superseded_by, *_), stored in zip(
+        rows, mapper.events_in(row[2:] for row in rows), strict=True
+    ):
         event, own = stored.event, entry_of(stored.entry)
         later = entry_of(superseded_by) if superseded_by and superseded_by <= known_at else None
         item = HistoryItem(
@@ -126,13 +126,13 @@ def source(tx: Transaction, sha256: str) -> bytes:
             f"{quoted(sha256)} is no hash. Give 8 to 64 hex digits, as `exday log ENTRY` shows them."
         )
     kept: dict[str, None] = {}
-    for number, text in tx.query("SELECT entry, header FROM entries WHERE header LIKE ?", (f'%"{start}%',)):
+    for number, text in queries.headers_with(tx, start):
         for file in mapper.read_header(number, text).sources:
             if file.sha256.startswith(start) or (file.excerpt or "").startswith(start):
                 kept[file.excerpt or file.sha256] = None
     if len(kept) > 1:
         raise Refused(f"{start} fits several kept files. Give one of: {', '.join(kept)}.")
     for key in kept:
-        for row in tx.select_events(mapper.SOURCE_PREFIX + key):
-            return row.state
+        for _, _, _, content in tx.stream(mapper.SOURCE_PREFIX + key):
+            return content
     raise NotFound(f"No source file has the hash {start}. `exday log ENTRY` shows an entry's files.")

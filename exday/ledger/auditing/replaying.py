@@ -1,21 +1,21 @@
 """Replay: decide again from the stored facts, and lay the result out beside the stored events."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from exday.domain.decide import decide
 from exday.domain.events import Event
 from exday.domain.facts.book import Book, Kinship, codes_of, facts_of, shares
-from exday.domain.facts.keys import action_name
-from exday.domain.facts.lists import Action, Series
+from exday.domain.facts.keys import action_name, close_folder, folder_of, series_folder
+from exday.domain.facts.lists import Action, Product, Series
 from exday.domain.facts.merge import shown
 from exday.domain.lifecycle.market_data import open_interest
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.ledger import folders
 from exday.ledger.asking import lookup
-from exday.ledger.mapper import load_product
+from exday.ledger.mapper import load_product, read_header
 from exday.projections.worksheet import SourcedValue, Worksheet, worksheet
-from exday.store.database import Transaction
+from exday.store.database import ENTRIES, Transaction
 
 _NOT_INPUTS = {"id", "underlying", "date", "product_types"}
 
@@ -67,10 +67,21 @@ def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
         chosen = [s for s in summaries if s.action.name in touching or s.action.underlying in isins]
     if not chosen and not any(family.streams.get(code) for code in codes):
         raise lookup.unknown_name(tx, name, or_action=True)
-    return [
+    sheets = [
         worksheet(summary, family.decision, family.streams, inputs(tx, summary, family.book, known_at, {}))
         for summary in chosen
     ]
+    if all(sheet.reproduced for sheet in sheets) or not _has_other_rules(tx, family, known_at):
+        return sheets
+    return [replace(sheet, outdated=not sheet.reproduced) for sheet in sheets]
+
+
+def _has_other_rules(tx: Transaction, family: Replayed, known_at: int) -> bool:
+    """Whether the last entry that decided the family, its own or an upgrade, had other rules than today's."""
+    own = max(folders.filings(tx, key, known_at)[-1].entry for key in family.book)
+    headers = [read_header(entry, state) for _, entry, _, state in tx.stream(ENTRIES, own - 1, known_at)]
+    last = next((header for header in reversed(headers) if header.kind == "upgrade"), headers[0])
+    return not last.has_our_rules
 
 
 def inputs(
@@ -82,9 +93,9 @@ def inputs(
 ) -> Iterator[SourcedValue]:
     """An action's inputs, each with the entry that gave it its present value."""
     action, day = summary.action, summary.last_cum_day
-    keys = [f"action/{action.name}"]
-    keys += [f"close/{isin}/{day}" for isin in shares(facts_of(book, Action)).kin(action.underlying or "")]
-    keys += [key for code in summary.products for key in (f"product/{code}", f"series/{code}/{day}")]
+    keys = [action_name(action.name)]
+    keys += [close_folder(isin, day) for isin in shares(facts_of(book, Action)).kin(action.underlying or "")]
+    keys += [key for code in summary.products for key in (folder_of(Product, code), series_folder(code, day))]
     for key in (key for key in keys if book.get(key)):
         versions = [(filed, _figures({key: filed.folder})) for filed in folders.filings(tx, key, known_at)]
         for name, value in _figures({key: book[key]}).items():

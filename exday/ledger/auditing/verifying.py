@@ -1,129 +1,227 @@
-"""Checking a ledger: its hash chain, its events against its facts, and its projections."""
+"""Checking a ledger: its hash chain, its events against its facts, and its projections. It only reads."""
 
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from exday.domain.errors import Refused, quoted
-from exday.domain.events import Event
-from exday.domain.facts.book import names_in
-from exday.domain.facts.keys import home_name
-from exday.domain.facts.merge import Merged
-from exday.domain.product import StreamEvent
-from exday.ledger import folders
-from exday.ledger.mapper import Filed, Unreadable
+from exday.ledger.auditing.redeciding import Checked, Entries, Outdated, check_groups, unreadable
+from exday.ledger.census import Census
+from exday.ledger.collector import collector_paused
+from exday.ledger.mapper import Unreadable, read_header
 from exday.ledger.progress import Progress, tracked
-from exday.ledger.projector import Projector
-from exday.ledger.recording import planning
-from exday.store import chain
-from exday.store.database import TABLES, Transaction
+from exday.ledger.projector import entry_row
+from exday.store import chain, tables
+from exday.store.database import PlacedRow, StoredRow, Transaction
 
-_FRESH = "fresh_"  # the prefix of the temporary projections
+ROWS_A_TASK = 2_000
+STREAMS_FOR_PROCESSES = 5_000  # fewer are checked before other processes would have started
+MOST_PROCESSES = 8
+_KEYS = {"trail": 1, "status": 0, "names": 0, "links": 0, "actions": 0}  # the column that a message names
 
 
 @dataclass(frozen=True)
 class Verification:
-    """`entries` and `digest` describe the part of the ledger whose hash chain holds."""
+    """`entries` and `digest` describe the part of the ledger whose hash chain holds. `outdated` is no failure."""
 
     ok: bool
     entries: int
     digest: str | None
     first_wrong_entry: int | None = None
     problems: tuple[str, ...] = ()
+    outdated: tuple[Outdated, ...] = ()
 
 
-def check_chain(tx: Transaction, progress: Progress, kept: str | None = None) -> Verification:
-    """`kept` is a digest that the ledger must once have had."""
-    wanted = kept and kept.strip().lower()
-    if wanted is not None and (len(wanted) != 64 or wanted.strip("0123456789abcdef")):
-        raise Refused(f"--digest is {quoted(kept)}; give the 64 hex digits that `exday verify` printed.")
-    entries, digest, wrong, problems = 0, None, None, []
+def _digest(option: str, given: str) -> str:
+    digest = given.strip().lower()
+    if len(digest) != 64 or digest.strip("0123456789abcdef"):
+        raise Refused(f"{option} is {quoted(given)}; give the 64 hex digits that `exday verify` printed.")
+    return digest
+
+
+def _chain(rows: Iterable[StoredRow], kept: Iterable[str] = ()) -> tuple[Verification, list[str]]:
+    """`kept` are digests that the ledger must once have had."""
+    digests: list[str] = []
+    wrong, problems = None, []
     try:
-        for digest in chain.digests(tracked(tx.rows(), progress, "Checking hashes", tx.row_count())):
-            entries += 1
-            wanted = None if digest == wanted else wanted
+        digests += chain.digests(rows)
     except chain.Broken as broken:
         wrong, problems = broken.entry, [str(broken)]
-    if wanted:
-        problems.append(
-            f"No entry has the digest {wanted}: the history that it stood for was rewritten or cut off, "
-            "or it belongs to another ledger."
-        )
-    return Verification(not problems, entries, digest, wrong, tuple(problems))
+    problems += [
+        f"No entry has the digest {digest}: the history that it stood for was rewritten or cut off, "
+        "or it belongs to another ledger."
+        for digest in kept
+        if digest not in digests
+    ]
+    return Verification(
+        not problems, len(digests), digests[-1] if digests else None, wrong, tuple(problems)
+    ), digests
 
 
-def verify(tx: Transaction, progress: Progress, kept: str | None) -> Verification:
-    found = check_chain(tx, progress, kept)
+def check_chain(tx: Transaction, progress: Progress) -> Verification:
+    return _chain(tracked(tx.rows(), progress, "Checking hashes", tx.row_count()))[0]
+
+
+def verify(tx: Transaction, progress: Progress, digest: str | None, since: str | None) -> Verification:
+    """With `since`, only the entries after that digest are decided again, and only their projections compared."""
+    kept = {
+        option: _digest(option, given)
+        for option, given in (("--digest", digest), ("--since", since))
+        if given is not None
+    }
+    census = Census()
+    with collector_paused():
+        rows = census.taking(tracked(tx.placed_rows(), progress, "Checking hashes", tx.row_count()))
+        found, digests = _chain(rows, dict.fromkeys(kept.values()))
     if found.first_wrong_entry:
         return found
-    tx.create_projections(_FRESH)
-    projector = Projector(tx, _FRESH)
+    after = digests.index(kept["--since"]) + 1 if kept.get("--since") in digests else 0
     try:
-        _check_events(tx, projector, progress)
+        entries = _entries(census, after)
     except chain.Broken as broken:
         return replace(
             found, ok=False, first_wrong_entry=broken.entry, problems=(str(broken), *found.problems)
         )
-    projector.fold_products(progress)
-    faults = [fault for table in TABLES if (fault := _projection_fault(tx, table))]
-    problems = (*found.problems, *(message for _, message in faults))
-    wrong = min((entry for entry, _ in faults if entry), default=None)
-    return replace(found, ok=not problems, first_wrong_entry=wrong, problems=problems)
+    projections = _Projections(tx, census)
+    groups = census.groups(0 if max(entries.upgrades, default=0) > after else after)
+    broken_entries: list[tuple[int, str]] = []
+    outdated: list[Outdated] = []
+    for checked in _in_parallel(
+        tx, tracked(groups, progress, "Deciding again", len(groups)), sum(map(len, groups)), entries
+    ):
+        broken_entries += checked.broken
+        outdated += checked.outdated
+        projections.compare(checked)
+    if broken_entries:
+        entry, message = min(broken_entries)
+        return replace(found, ok=False, first_wrong_entry=entry, problems=(message, *found.problems))
+    projections.compare_entries(digests)
+    if not after:
+        projections.compare_counts()
+    problems = (*found.problems, *projections.problems())
+    outdated.sort(key=lambda item: (item.entry, item.code or ""))
+    return replace(
+        found,
+        ok=not problems,
+        first_wrong_entry=projections.first_wrong_entry,
+        problems=problems,
+        outdated=tuple(outdated),
+    )
 
 
-def _check_events(tx: Transaction, projector: Projector, progress: Progress) -> None:
-    """Decide again for each family of each entry."""
-    entry = 1
-    filings: list[Filed] = []
-    events: list[StreamEvent] = []
-    try:
-        for item in projector.replay(progress, "Deciding again"):
-            if isinstance(item, StreamEvent):
-                events.append(item)
-                continue
-            if events or isinstance(item, int):
-                projector.flush()
-                _check_family(tx, entry, filings, events)
-                filings, events = [], []
-            if isinstance(item, Filed):
-                filings.append(item)
-            else:
-                entry += 1
-    except Unreadable as error:
-        raise chain.Broken(entry, f"cannot be read. {str(error).partition('. Run')[0]}") from None
+def _entries(census: Census, since: int) -> Entries:
+    ours, upgrades, latest = set(), set(), 0
+    for entry, state in enumerate(census.headers, 1):
+        try:
+            header = read_header(entry, state)
+            if census.unreadable and census.unreadable[0] == entry:
+                raise census.unreadable[1]
+        except Unreadable as error:
+            raise chain.Broken(entry, unreadable(error)) from None
+        if header.edition < latest:
+            raise chain.Broken(entry, f"claims edition {header.edition} of the rules, after edition {latest}")
+        if (header.kind == "upgrade") == bool(census.facts[entry]):
+            raise chain.Broken(entry, "is an upgrade with facts" if census.facts[entry] else "is empty")
+        latest = header.edition
+        if header.has_our_rules:
+            ours.add(entry)
+        if header.kind == "upgrade":
+            upgrades.add(entry)
+    return Entries(census.seals, frozenset(ours), frozenset(upgrades), since)
 
 
-def _check_family(tx: Transaction, entry: int, filings: list[Filed], events: list[StreamEvent]) -> None:
-    if {filed.entry for filed in filings} | {event.entry for event in events} != {entry}:
-        raise chain.Broken(entry, "is empty, or holds rows of another entry")
-    names = {name for filed in filings for name in (home_name(filed.key), *names_in(filed.folder))}
-    on_file = folders.load(tx, names, entry - 1, _FRESH) if entry > 1 else {}
-    change = planning.change(tx, on_file, Merged({filed.key: filed.folder for filed in filings}), entry - 1)
-    if change.problems:
-        raise chain.Broken(entry, f"holds facts that the rules refuse: {change.problems[0].message[:-1]}")
-    stored: dict[str, list[Event]] = defaultdict(list)
-    for event in events:
-        stored[event.code].append(event.event)
-    decided = {product.code: amendments for product, amendments in change.amendments}
-    if codes := sorted(code for code in {*stored, *decided} if stored.get(code) != decided.get(code)):
-        raise chain.Broken(entry, f"has events for {', '.join(codes)} that do not follow from the facts")
+def _tasks(tx: Transaction, groups: Iterable[list[str]]) -> Iterator[list[list[PlacedRow]]]:
+    task, size = [], 0
+    for streams in groups:
+        task.append(rows := tx.streams(streams))
+        if (size := size + len(rows)) >= ROWS_A_TASK:
+            yield task
+            task, size = [], 0
+    yield task
 
 
-def _projection_fault(tx: Transaction, table: str) -> tuple[int | None, str] | None:
-    """The first entry that a wrong row is about, if that can be told, and a message."""
-    advice = "If the ledger is otherwise whole, `exday rebuild` restores it."
-    if not tx.has_table(table):
-        return None, f"The projection `{table}` is missing. {advice}"
-    column = "entry" if table in ("entries", "trail") else TABLES[table].split()[0]
-    first = [
-        row[0]
-        for a, b in ((table, _FRESH + table), (_FRESH + table, table))
-        for row in tx.query(
-            f"SELECT {column} FROM (SELECT * FROM {a} EXCEPT SELECT * FROM {b}) d ORDER BY 1 LIMIT 1"
-        )
-    ]
-    if not first:
-        return None
-    entries = [value for value in first if isinstance(value, int)]
-    where = min(entries) if entries else first[0]
-    message = f"The projection `{table}` differs from the stored events at {column} {where}. {advice}"
-    return (min(entries) if entries else None), message
+def _in_parallel(
+    tx: Transaction, groups: Iterable[list[str]], streams: int, entries: Entries
+) -> Iterator[Checked]:
+    """Rows are read here, in one snapshot, and only a few tasks ahead."""
+    tasks = _tasks(tx, groups)
+    if streams < STREAMS_FOR_PROCESSES:
+        yield from (check_groups(task, entries) for task in tasks)
+        return
+    import loky  # unlike multiprocessing, it neither forks threads nor runs the caller's script again
+
+    processes = min(loky.cpu_count(), MOST_PROCESSES)
+    with loky.ProcessPoolExecutor(processes) as pool:
+        running: deque[Any] = deque()
+        for task in tasks:
+            running.append(pool.submit(check_groups, task, entries))
+            if len(running) > 2 * processes:
+                yield running.popleft().result()
+        yield from (future.result() for future in running)
+
+
+class _Projections:
+    """The stored projections against the rows that the events give."""
+
+    def __init__(self, tx: Transaction, census: Census) -> None:
+        self.tx, self.census = tx, census
+        self.is_format_1 = tx.format() == 1
+        self.missing = [table for table in tables.TABLES if tx.columns(table) != tables.columns(table)]
+        self.faults: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
+        self.seen: Counter[str] = Counter()
+
+    def compare(self, checked: Checked) -> None:
+        events = self.census.events
+        checked.rows["trail"] = {(bisect_left(events, row[0]) + 1, *row[1:]) for row in checked.rows["trail"]}
+        optional = checked.optional if self.is_format_1 else set()
+        for table in _KEYS:
+            if table not in self.missing:
+                wanted = checked.rows[table]
+                stored = tables.held(self.tx, table, wanted | optional if table == "names" else wanted)
+                self.seen[table] += len(stored)
+                self.faults[table] += sorted(wanted - stored - optional, key=str)[:1_000]
+
+    def compare_entries(self, digests: list[str]) -> None:
+        if "entries" in self.missing:
+            return
+        census = self.census
+        ends = [0, *(bisect_left(census.events, seal) for seal in census.seals)]
+        wanted = {
+            entry_row(n, census.headers[n - 1], census.facts[n], ends[n] - ends[n - 1], digest)
+            for n, digest in enumerate(digests, 1)
+        }
+        self.faults["entries"] += wanted.symmetric_difference(tables.all_entries(self.tx))
+
+    def compare_counts(self) -> None:
+        """Each row that should be there is, so any further one is wrong."""
+        for table in _KEYS:
+            if (
+                table not in self.missing
+                and not self.faults[table]
+                and tables.count(self.tx, table) != self.seen[table]
+            ):
+                self.faults[table].append(())
+
+    @property
+    def first_wrong_entry(self) -> int | None:
+        entries = [row[0] for row in self.faults["entries"]] + [row[3] for row in self.faults["trail"] if row]
+        return min(entries, default=None)
+
+    def problems(self) -> Iterator[str]:
+        advice = "If the ledger is otherwise whole, `exday rebuild` restores it."
+        for table in self.missing:
+            yield f"The projection `{table}` is missing. {advice}"
+        for table, rows in self.faults.items():
+            if rows:
+                index = _KEYS.get(table, 0)
+                where = (
+                    f"at {tables.columns(table)[index]} {min(row[index] for row in rows)}"
+                    if rows[0]
+                    else "by a row too many"
+                )
+                yield f"The projection `{table}` differs from the stored events {where}. {advice}"
+        if not (self.missing or any(self.faults.values())):
+            for table in tables.lagging(self.tx):
+                yield f"The projection `{table}` does not end with the last entry. {advice}"

@@ -1,15 +1,15 @@
 """Working out an entry before anything is stored: the facts that change, and the events that follow."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from exday.domain.decide import decide
-from exday.domain.errors import Problem
+from exday.domain.errors import LedgerUnavailable, Problem
 from exday.domain.events import Event
 from exday.domain.facts.book import Book, Kinship, codes_of, names_in
-from exday.domain.facts.keys import folder_key, home_name
+from exday.domain.facts.keys import action_name, folder_key, home_name
 from exday.domain.facts.lists import Series, Stated
 from exday.domain.facts.merge import Merged, merge
 from exday.domain.lifecycle.timeline import Decision, Remark
@@ -72,16 +72,22 @@ def change(tx: Transaction, on_file: dict[str, Filed], merged: Merged, known_at:
         return FamilyChange(on_file, merged, decision, problems=list(placed(decision.refusals, merged)))
     if not merged.folders:
         return FamilyChange(on_file, merged, decision)
-    return FamilyChange(on_file, merged, decision, list(_amendments(tx, before, decision, known_at)))
+    found = amendments(before, decision, lambda code: load_product(tx, code, known_at))
+    named = {event.action for product, _ in found for event in product.standing.values() if event.action}
+    if lost := sorted(action for action in named if action_name(action) not in before):
+        raise LedgerUnavailable(
+            f"The projections have lost the action {lost[0]}. Nothing was stored. Run `exday rebuild`."
+        )
+    return FamilyChange(on_file, merged, decision, found)
 
 
-def _amendments(
-    tx: Transaction, before: Book, decision: Decision, known_at: int
-) -> Iterator[tuple[ProductAggregate, list[Event]]]:
-    for code in sorted(codes_of(before) | set(decision.events)):
-        product = load_product(tx, code, known_at)
-        if events := product.amendments(decision.events.get(code, ())):
-            yield product, events
+def amendments(
+    before: Book, decision: Decision, product_of: Callable[[str], ProductAggregate]
+) -> list[tuple[ProductAggregate, list[Event]]]:
+    """What must be appended to each stream of a family, so that just the decided events stand."""
+    products = map(product_of, sorted(codes_of(before) | set(decision.events)))
+    pairs = ((product, product.amendments(decision.events.get(product.code, ()))) for product in products)
+    return [(product, events) for product, events in pairs if events]
 
 
 def placed(refusals: Iterable[Remark], merged: Merged) -> Iterator[Problem]:

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.book import Book, facts_of, shares
+from exday.domain.facts.keys import close_folder
 from exday.domain.facts.lists import Action, Close, Fact, Product, Series, Stated
 from exday.domain.facts.published import ResultPage
 from exday.domain.fold import periods, state_at_action
@@ -32,7 +33,7 @@ def _states(summary: ActionSummary, decision: Decision) -> Iterator[ProductStatu
 def _close(summary: ActionSummary, book: Book, price: Decimal) -> Close:
     """Under the ISIN that the day's close already has, so that a difference shows as a conflict."""
     day, own = summary.last_cum_day, summary.action.underlying or ""
-    filed = [isin for isin in shares(facts_of(book, Action)).kin(own) if book.get(f"close/{isin}/{day}")]
+    filed = [isin for isin in shares(facts_of(book, Action)).kin(own) if book.get(close_folder(isin, day))]
     return Close(underlying=filed[0] if filed else own, date=day, price=price)
 
 

@@ -10,7 +10,7 @@ from exday.domain.facts.merge import Merged
 from exday.ledger import folders
 from exday.ledger.asking.lookup import unknown_action
 from exday.ledger.recording import planning
-from exday.ledger.recording.entry import Plan
+from exday.ledger.recording.receipt import Plan
 from exday.readers.facts.rows import one_fact
 from exday.store.database import Transaction
 

@@ -16,7 +16,7 @@ from exday.ledger import folders
 from exday.ledger.asking import lookup
 from exday.ledger.progress import Progress, log, tracked
 from exday.ledger.recording import planning, published
-from exday.ledger.recording.entry import Plan
+from exday.ledger.recording.receipt import Plan
 from exday.projections.trail import SourceFile
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import Document, ReadOptions, Source, load_all, printable

@@ -9,6 +9,7 @@ from functools import lru_cache
 from exday.domain import events as ev
 from exday.domain.errors import Refused
 from exday.domain.facts.book import Book, Folder, codes_of
+from exday.domain.facts.keys import series_folder
 from exday.domain.facts.lists import Series, SeriesKey
 from exday.domain.fold import periods, state_on
 from exday.domain.rules.positions import Passage, RestatedPosition, Step, restate
@@ -125,9 +126,7 @@ class Restatement:
             own = of_action(events, event.action)
             announced, series = first(own, ev.ActionAnnounced), first(own, ev.SeriesAdjusted)
             on_record = {
-                SeriesKey(
-                    s.expiry, s.call_put or "", s.before.strike or Decimal(0), s.before.version, s.flex
-                ): s.before
+                SeriesKey.of(s.expiry, s.call_put, s.before.strike, s.before.version, s.flex): s.before
                 for s in (series.series if series else ())
             }
             rows = [row for row in self._report(tx, code, event.date) if isinstance(row, Series)]
@@ -137,7 +136,7 @@ class Restatement:
             yield Step(event.action, cum_day, event.date, event.adjustment, sizes, on_record, prices)
 
     def _report(self, tx: Transaction, code: str, day: dt.date) -> Folder:
-        key = f"series/{code}/{day}"
+        key = series_folder(code, day)
         if code in self._events:
             return self._book.get(key, ())
         versions = folders.filings(tx, key, self._known_at)

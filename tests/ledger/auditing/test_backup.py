@@ -54,7 +54,7 @@ def test_a_damaged_export_is_refused_and_creates_nothing():
         *cuts,
         text[:-9],
         text.replace("135.10", "153.10"),
-        text.replace('ledger": 1', 'ledger": 2'),
+        text.replace('ledger": 2', 'ledger": 3'),
         text + "[]",
     ]:
         Path("b.jsonl").write_text(damaged)

@@ -7,8 +7,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
+import pytest
+
 from exday import Ledger
-from tests.support import ADJUSTED, close, exday, facts, product, saved
+from tests.support import ADJUSTED, close, exday_process, facts, product, saved
 
 # Records entries of 40 products each for ever, and reports each one when it is done.
 WRITER = """
@@ -22,6 +24,7 @@ for n in itertools.count():
 """
 
 
+@pytest.mark.soak
 def test_an_entry_is_all_or_nothing_when_its_writer_is_killed(db):
     rng, reported = Random(1), []
     for turn in range(6):
@@ -42,7 +45,7 @@ def test_an_entry_is_all_or_nothing_when_its_writer_is_killed(db):
 def test_processes_that_race_to_a_new_ledger_lose_and_double_nothing(db):
     files = [saved(product(f"P{n % 4}", underlying=None), f"{n}.json") for n in range(8)]
     with ThreadPoolExecutor(8) as pool:
-        done = list(pool.map(lambda file: exday("record", file, "--db", db), files))
+        done = list(pool.map(lambda file: exday_process("record", file, "--db", db), files))
     assert [run.returncode for run in done] == [0] * 8
     assert sorted(run.stdout.split(":")[0] for run in done if "Entry" in run.stdout) == [
         f"Entry {n}" for n in (1, 2, 3, 4)
@@ -54,7 +57,7 @@ def test_processes_that_race_to_a_new_ledger_lose_and_double_nothing(db):
 def test_of_racing_conflicts_one_wins(db):
     files = [saved(close(str(100 + n)), f"{n}.json") for n in range(4)]
     with ThreadPoolExecutor(4) as pool:
-        assert sorted(pool.map(lambda file: exday("record", file, "--db", db).returncode, files)) == [
+        assert sorted(pool.map(lambda file: exday_process("record", file, "--db", db).returncode, files)) == [
             0,
             2,
             2,
@@ -71,7 +74,7 @@ def test_a_full_disk_stores_nothing_and_says_so():
     def fill_the_disk():  # no file may grow past this
         resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
-    done = exday("record", many, "--db", "a.db", preexec_fn=fill_the_disk)
+    done = exday_process("record", many, "--db", "a.db", preexec_fn=fill_the_disk)
     assert (done.returncode, "Nothing was stored" in done.stderr) == (3, True)
     with Ledger("a.db") as ledger:
         assert ledger.verify() == before

@@ -6,7 +6,8 @@ import pytest
 
 from exday import Ledger, LedgerUnavailable, Refused
 from exday.store import chain
-from exday.store.database import TABLES, Row
+from exday.store.database import Row
+from exday.store.tables import TABLES
 from tests.support import ADJUSTED, SECOND, behind_its_back, close, exday, introduction, option, size
 
 COLUMNS = "originator_id, originator_version, topic, state"

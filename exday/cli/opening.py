@@ -1,0 +1,46 @@
+"""Opening the ledger for a command. Free of typer, so that a status question starts quickly."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from exday.cli.output.formats import say
+from exday.ledger.api import Ledger
+
+
+@contextmanager
+def working(db: str | None) -> Iterator[Ledger]:
+    """A ledger for work that may take long. On a terminal it shows its progress."""
+    if not sys.stderr.isatty():
+        with Ledger(db) as ledger:
+            yield ledger
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Working", total=None)
+
+        def show(step: str, done: int, total: int) -> None:
+            bar.update(
+                task,
+                description=step if total else f"{step} ({done:,})",
+                completed=done,
+                total=total or done * 2,
+            )
+
+        with Ledger(db, progress=show) as ledger:
+            yield ledger
+
+
+@contextmanager
+def asking(
+    db: str | None, opened: Callable[[str | None], AbstractContextManager[Ledger]] = Ledger
+) -> Iterator[Ledger]:
+    """A ledger for a question, which never writes, not even to upgrade."""
+    with opened(db) as ledger:
+        if ledger.upgrade_is_due():
+            say(
+                "note: this ledger was decided by older rules, and an upgrade is due: `exday upgrade --dry-run`."
+            )
+        yield ledger

@@ -1,0 +1,64 @@
+"""All streams of a ledger, in groups that have never had a bearing on each other. It trusts no projection."""
+
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from exday.domain.facts.book import Kinship, names_in
+from exday.domain.facts.keys import home_name, list_of
+from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, SOURCE_KEPT, Unreadable, read_facts
+from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, PlacedRow, StoredRow
+
+
+class Census:
+    """Takes the rows in order. A group holds every family that one of its names has ever been in."""
+
+    def __init__(self) -> None:
+        self.headers: list[bytes] = []
+        self.seals = array("q")  # the position of each entry's last row
+        self.events = array("q")  # the position of each event, so its index is its cursor
+        self.facts: Counter[int] = Counter()  # by entry
+        self.unreadable: tuple[int, Unreadable] | None = None
+        self._last_entry: dict[str, int] = {}  # by stream
+        self._kin = Kinship()
+
+    def taking(self, rows: Iterable[PlacedRow]) -> Iterator[StoredRow]:
+        for row in rows:
+            yield row[1:]  # first, so that the hash chain refuses a damaged row before it is parsed
+            position, stream, version, topic, state = row
+            if stream.startswith(STREAM_PREFIX):
+                self.events.append(position)
+                self._last_entry[stream] = len(self.headers)
+            elif stream == ENTRIES:
+                self.headers.append(state)
+            elif stream == SEALS:
+                self.seals.append(position)
+            elif topic != SOURCE_KEPT:
+                self._filing(stream, version, topic, state)
+
+    def _filing(self, stream: str, version: int, topic: str, state: bytes) -> None:
+        entry = self._last_entry[stream] = len(self.headers)
+        self.facts[entry] += 1
+        try:
+            if topic != FACTS_FILED or not stream.startswith(FACTS_PREFIX):
+                raise Unreadable(stream, version)
+            if list_of(key := stream.removeprefix(FACTS_PREFIX)) not in (
+                "series",
+                "close",
+            ):  # their keys name all
+                self._kin.join({home_name(key), *names_in(read_facts(stream, version, state).folder)})
+        except Unreadable as error:
+            self.unreadable = self.unreadable or (entry, error)
+
+    def groups(self, after: int = 0) -> list[list[str]]:
+        """The streams of each group that has a row in an entry after this one."""
+        found: dict[str, list[str]] = defaultdict(list)
+        for stream in self._last_entry:
+            is_product = stream.startswith(STREAM_PREFIX)
+            name = (
+                stream.removeprefix(STREAM_PREFIX)
+                if is_product
+                else home_name(stream.removeprefix(FACTS_PREFIX))
+            )
+            found[self._kin.root(name)].append(stream)
+        return [streams for streams in found.values() if any(self._last_entry[s] > after for s in streams)]

@@ -1,0 +1,26 @@
+"""Which rules decided a ledger's last entry. Free of pydantic, since every question asks this."""
+
+import json
+from contextlib import suppress
+from typing import NamedTuple
+
+from exday.domain.rules import edition
+from exday.store.database import ENTRIES, Transaction
+
+
+class Rules(NamedTuple):
+    edition: int
+    holidays: str | None
+
+    @property
+    def are_older(self) -> bool:
+        return self.edition < edition.EDITION
+
+
+def rules_of(tx: Transaction) -> Rules:
+    """An empty ledger has today's. So has one whose last header is damaged: that is for `verify` to tell."""
+    for _, _, _, state in tx.stream(ENTRIES, desc=True, limit=1):
+        with suppress(ValueError, TypeError, AttributeError):
+            header = json.loads(state)
+            return Rules(int(header.get("edition", 1)), header.get("holidays"))
+    return Rules(edition.EDITION, None)

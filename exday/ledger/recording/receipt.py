@@ -1,0 +1,59 @@
+"""What goes into an entry, and what is told of it."""
+
+from dataclasses import dataclass, field
+
+from exday.domain.errors import Refused, quoted
+from exday.ledger.recording.planning import FamilyChange
+from exday.projections.changes import (
+    FactChange,
+    ProductChange,
+    Waiting,
+)
+from exday.projections.trail import EntryKind, SourceFile
+
+MOST_REASON = 1_000
+
+
+@dataclass
+class Receipt:
+    """What a call changed. `entry` is None if there was nothing new, and on a dry run."""
+
+    entry: int | None = None
+    dry_run: bool = False
+    facts: list[FactChange] = field(default_factory=list)
+    products: list[ProductChange] = field(default_factory=list)
+    waiting: list[Waiting] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Plan:
+    changes: list[FamilyChange]
+    sources: list[tuple[SourceFile, bytes]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def has_news(self) -> bool:
+        return any(change.merged.folders or change.amendments for change in self.changes)
+
+
+@dataclass(frozen=True)
+class Signature:
+    """Who makes an entry, and why."""
+
+    kind: EntryKind
+    by: str | None
+    reason: str | None
+
+    def __post_init__(self) -> None:
+        if self.kind in ("correct", "retract") and not (self.reason or "").strip():
+            raise Refused(f"To {self.kind} a record, say why with --reason.")
+        for name, text in (("--reason", self.reason), ("--by", self.by)):
+            if text and (len(text) > MOST_REASON or not " ".join(text.split()).isprintable()):
+                raise Refused(
+                    f"{name} is {quoted(text)}; give plain text of at most {MOST_REASON} characters."
+                )

@@ -1,0 +1,117 @@
+"""What is asked of the projections. Days are ISO text, and states are as `projections.status` encodes them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from exday.store.database import NO_LIMIT, STREAM_PREFIX, Transaction
+
+_TRAIL = (
+    "SELECT t.cursor, t.superseded_by, e.originator_id, e.originator_version, e.topic, e.state FROM trail t "
+    f"JOIN stored_events e ON e.originator_id = '{STREAM_PREFIX}' || t.code AND e.originator_version = t.version "
+)
+
+
+def _bounded(number: int | None) -> int:
+    return NO_LIMIT if number is None else max(0, min(number, NO_LIMIT))
+
+
+def _column(rows: Iterable[Any]) -> list[str]:
+    return [row[0] for row in rows]
+
+
+def entries(tx: Transaction, before: int | None, limit: int | None) -> list[Any]:
+    """Number, header, counts of facts and events, and digest; newest first."""
+    sql = (
+        "SELECT entry, header, facts, events, digest FROM entries WHERE entry < ? ORDER BY entry DESC LIMIT ?"
+    )
+    return tx.query(sql, (_bounded(before), _bounded(limit)))
+
+
+def headers_with(tx: Transaction, start: str) -> list[Any]:
+    """The entries whose header has a text that starts so."""
+    return tx.query("SELECT entry, header FROM entries WHERE header LIKE ?", (f'%"{start}%',))
+
+
+def entry_by(tx: Transaction, time: str) -> int:
+    sql = "SELECT entry FROM entries WHERE recorded_at <= ? ORDER BY recorded_at DESC LIMIT 1"
+    return next((int(row[0]) for row in tx.query(sql, (time,))), 0)
+
+
+def time_of(tx: Transaction, entry: int) -> str | None:
+    return next(iter(_column(tx.query("SELECT recorded_at FROM entries WHERE entry = ?", (entry,)))), None)
+
+
+def last_cursor(tx: Transaction) -> int:
+    return int(tx.query("SELECT MAX(cursor) FROM trail")[0][0] or 0)
+
+
+def trail_of(tx: Transaction, code: str, known_at: int) -> list[Any]:
+    """Cursor, superseding entry, and the stored row of each event."""
+    return tx.query(_TRAIL + "WHERE t.code = ? AND t.entry <= ?", (code, known_at))
+
+
+def trail_after(
+    tx: Transaction, cursor: int, limit: int, stop: int | None = None, topics: Sequence[str] = ()
+) -> list[Any]:
+    among = f"AND e.topic IN ({','.join('?' * len(topics))}) " if topics else ""
+    sql = f"{_TRAIL}WHERE t.cursor > ? AND t.cursor <= ? {among}ORDER BY t.cursor LIMIT ?"
+    return tx.query(sql, (_bounded(cursor), _bounded(stop), *topics, _bounded(limit)))
+
+
+def codes(tx: Transaction, after: str = "") -> list[str]:
+    """Every code that has had an event."""
+    return _column(tx.query("SELECT code FROM trail WHERE version = 1 AND code > ? ORDER BY code", (after,)))
+
+
+def codes_named(tx: Transaction, names: Iterable[str]) -> list[str]:
+    return sorted(set(_column(tx.query_in("SELECT code FROM names WHERE name IN ({})", names))))
+
+
+def isins(tx: Transaction) -> list[str]:
+    return _column(tx.query("SELECT DISTINCT name FROM names WHERE length(name) = 12"))
+
+
+def spans(tx: Transaction, code: str) -> list[Any]:
+    return tx.query("SELECT since, until, state FROM status WHERE code = ? ORDER BY since", (code,))
+
+
+def state_on(tx: Transaction, code: str, day: str) -> str | None:
+    sql = "SELECT until, state FROM status WHERE code = ? AND since <= ? ORDER BY since DESC LIMIT 1"
+    return next((state for until, state in tx.query(sql, (code, day)) if day < until), None)
+
+
+def states_on(
+    tx: Transaction, day: str, wanted: Mapping[str, str], after: str, limit: int | None
+) -> list[str]:
+    filters = "".join(f" AND {column} = ?" for column in wanted)
+    sql = (
+        f"SELECT state FROM status WHERE code > ? AND since <= ? AND until > ?{filters} ORDER BY code LIMIT ?"
+    )
+    return _column(tx.query(sql, (after, day, day, *wanted.values(), _bounded(limit))))
+
+
+def pending_states(tx: Transaction, first: str, last: str) -> list[str]:
+    return _column(
+        tx.query("SELECT state FROM status WHERE pending = 1 AND until > ? AND since <= ?", (first, last))
+    )
+
+
+def actions(tx: Transaction) -> list[tuple[str, str]]:
+    """The name and ex date of each action that is not retracted."""
+    return tx.query("SELECT action, ex_date FROM actions WHERE ex_date IS NOT NULL")
+
+
+def actions_without_products(tx: Transaction) -> list[tuple[str, str]]:
+    return tx.query(
+        "SELECT action, ex_date FROM actions a "
+        "WHERE ex_date IS NOT NULL AND NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
+    )
+
+
+def linked_folders(tx: Transaction, names: Iterable[str]) -> Iterator[Any]:
+    """Stream, version and state of every filing of the folders that these names have led to."""
+    sql = (
+        "SELECT e.originator_id, e.originator_version, e.state FROM stored_events e "
+        "WHERE e.originator_id IN (SELECT stream FROM links WHERE name IN ({}))"
+    )
+    return tx.query_in(sql, names)

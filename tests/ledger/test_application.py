@@ -1,0 +1,78 @@
+from decimal import Decimal
+
+import pytest
+from eventsourcing.application import AggregateNotFoundError
+from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+from eventsourcing.system import Follower
+
+import exday as public
+from examples.follower import catch_up
+from exday import Adjusted, Ledger, ProductAggregate, Refused
+from exday.domain.events import EVENTS
+from tests.support import ADJUSTED, EX, close
+
+
+def test_the_repository_gives_product_aggregates_whatever_the_environment_says(ledger, monkeypatch):
+    for name, value in {
+        "PERSISTENCE_MODULE": "nowhere",
+        "CIPHER_KEY": "x",
+        "EXDAY_MAPPER_TOPIC": "no:such",
+    }.items():
+        monkeypatch.setenv(name, value)
+    ledger.record(ADJUSTED)
+    repository = ledger.application().repository
+    product = repository.get("ABCF")
+    assert isinstance(product, ProductAggregate)
+    assert [e.sizes[0].after for e in product.events if isinstance(e, Adjusted)] == [Decimal("101.1552")]
+    assert repository.get("product/ABCF", version=1).version == 1
+    with pytest.raises(AggregateNotFoundError):
+        repository.get("NONE")
+
+
+def test_the_application_never_writes(ledger):
+    ledger.record(ADJUSTED)
+    application = ledger.application()
+    with pytest.raises(Refused, match="only reads"):
+        application.save(next(application.events.get("product/ABCF")))
+
+
+@pytest.mark.parametrize("env", [{}, {"MAPPER_TOPIC": "exday:EventMapper"}])
+def test_a_stock_follower_reads_what_the_feed_has(ledger, env):
+    ledger.record(ADJUSTED)
+    ledger.record(close("153.10"), correct=True, reason="made up")
+    seen = []
+
+    class Listener(Follower):
+        def policy(self, told, processing):
+            seen.append((processing.tracking.notification_id, told.code, told.entry, type(told.event)))
+
+    listener = Listener(env)
+    listener.follow("exday", ledger.application().notification_log)
+    listener.pull_and_process("exday")
+    assert seen == [
+        (item.cursor, item.code, item.entry, getattr(public, item.event)) for item in ledger.feed()
+    ]
+
+
+def test_the_example_resumes_after_a_restart_and_drops_what_is_superseded(ledger):
+
+    ledger.record(ADJUSTED)
+    with catch_up(ledger, "ours.db") as office:
+        assert list(office.adjustments("ABCF").sizes.values()) == [f"{EX} 101.1552"]
+    ledger.record(close("153.75"), correct=True, reason="made up")  # R = 148.50 / 150
+    for _ in range(2):
+        with catch_up(ledger, "ours.db") as office:
+            kept = office.adjustments("ABCF")
+            assert (list(kept.sizes.values()), kept.version) == ([f"{EX} 101.0101"], 4)
+
+
+def test_every_event_is_exported():
+    assert all(getattr(public, name) is event for name, event in EVENTS.items())
+
+
+def test_the_librarys_own_recorder_reads_the_table():
+    with Ledger("a.db") as ledger:
+        ledger.record(ADJUSTED)
+    store = SQLiteDatastore("a.db", originator_id_type="text")
+    assert SQLiteApplicationRecorder(store).select_events("product/ABCF")[0].topic == "Listed"
+    store.close()
