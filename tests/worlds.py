@@ -29,6 +29,21 @@ TERMS = [
     {"kind": "spin_off", "method": "basket", "held_shares": 4, "distributed_shares": 1},
     {"kind": "identity_change", "new_name": "Renamed AG"},
     {"kind": "early_settlement"},
+    {"kind": "split", "terms": "unknown"},
+    {
+        "kind": "split",
+        "old_shares": 1,
+        "new_shares": 2,
+        "then": [{"kind": "special_dividend", "amount": "1"}],
+    },
+    {
+        "kind": "spin_off",
+        "held_shares": 9,
+        "distributed_shares": 1,
+        "distributed_price": "8",
+        "price_currency": "USD",
+        "price_fx_rate": "1.1",
+    },
 ]
 
 seeds = st.integers(0, 2**32)
@@ -47,13 +62,21 @@ def world(seed, shares="AB", wild=False):
 
 def _share(rng, share, wild):
     underlying, future, option = made_up_isin(share), f"{share}F", f"{share}O"
-    codes = [future, option]
+    codes = [future, option, f"{share}T"]
+    yield s.product(codes[2], type="total_return_future", underlying=underlying)
     yield s.product(future, underlying=rng.choice([underlying, None]))
     yield s.option(option, underlying=underlying, versions={"1": "101.3204"})
     for number, ex in enumerate(sorted(rng.sample(EX_DATES, rng.randint(1, 4))), 1):
         cum, name = ex - dt.timedelta(1), f"{share}-{number}"
         new = f"{share}F{rng.randint(1, 2) if wild else number}"
         terms = rng.choice(TERMS + TERMS[:1] * 4)
+        if terms.get("method") and rng.random() < 0.6:
+            companies = [
+                {"isin": made_up_isin(share, n), "held_shares": n, "distributed_shares": 1} for n in (8, 9)
+            ]
+            terms = {"kind": "spin_off", "method": "basket", "distributed": companies}
+        elif terms["kind"] == "early_settlement":
+            terms = terms | {"booked_out": rng.choice([None, ex + dt.timedelta(14)])}
         named = sorted({*rng.sample(codes, rng.randint(1, len(codes)))} - {new}) or None
         more = {
             "id": name,
@@ -78,7 +101,20 @@ def _share(rng, share, wild):
             (0.2, s.series(option, cum, expiry="2027-12", call_put="C", strike="0.01")),
             (0.5, s.series(future, cum, expiry="2027-06", settlement_price="55.1234", open_interest=0)),
             (0.1, s.series(future, ex + dt.timedelta(1), contract_size="99.5")),
-            *((0.9, s.interest(rng.choice([0, 5, 5, 5]), code, cum)) for code in dict.fromkeys(codes)),
+            (
+                0.15,
+                s.fact(
+                    "suspension", product=future, date=cum, resumes=rng.choice([None, ex + dt.timedelta(7)])
+                ),
+            ),
+            (0.7, s.close("9", cum, underlying=made_up_isin(share, 8))),
+            (0.7, s.close("7", cum, underlying=made_up_isin(share, 9))),
+            (0.9, s.series(codes[2], cum, has_open_interest=rng.random() < 0.8)),
+            *(
+                (0.9, s.interest(rng.choice([0, 5, 5, 5]), code, cum))
+                for code in dict.fromkeys(codes)
+                if code != codes[2]
+            ),
             *(
                 (0.5, s.interest(rng.choice([0, 0, 5]), code, ex + dt.timedelta(14)))
                 for code in dict.fromkeys(codes)
@@ -97,6 +133,16 @@ def _share(rng, share, wild):
         yield from (fact for chance, fact in optional if rng.random() < chance)
         codes.append(new)
         underlying = more["new_underlying"] or underlying
+    if rng.random() < 0.4:  # an action of a company that a basket may hold
+        yield s.split(
+            id=f"{share}-child",
+            underlying=made_up_isin(share, 8),
+            ex_date=rng.choice(EX_DATES) + dt.timedelta(21),
+        )
+    if rng.random() < 0.3:
+        yield s.action(
+            "share_exchange", id=f"{share}-later", underlying=underlying, ex_date="unknown", terms="unknown"
+        )
     for code in dict.fromkeys(codes):
         if rng.random() < 0.3:
             yield s.discontinuation(rng.choice(DAYS), code)
@@ -113,7 +159,7 @@ def mistyped(fact):
                     | {key: 0 if key == "open_interest" and values[key] else 77 if key == "price" else 7}
                 ]
             }
-    for key in ("ex_date", "date") if name != "series" else ():
-        if key in values:
+    for key in ("ex_date", "date") if name not in ("series", "suspension") else ():
+        if isinstance(values.get(key), dt.date):
             return {name: [values | {key: values[key] + dt.timedelta(7)}]}
     return None

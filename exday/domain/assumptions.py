@@ -9,11 +9,17 @@ from exday.domain.decide import decide
 from exday.domain.errors import Refused
 from exday.domain.events import Listed
 from exday.domain.facts.book import Book, facts_of, shares
+from exday.domain.facts.combining import shown
 from exday.domain.facts.completeness import TERMS, missing_terms
 from exday.domain.facts.keys import action_name, close_folder, folder_key, list_of, series_folder
-from exday.domain.facts.lists import Action, Close, Fact, Introduction, Product, Series, Stated
-from exday.domain.facts.merge import merge, shown
-from exday.domain.lifecycle.market_data import MarketData, Report, open_interest
+from exday.domain.facts.lists import Action, Close, Fact, Introduction, Product, Stated
+from exday.domain.facts.merge import merge
+from exday.domain.lifecycle.market_data import (
+    MarketData,
+    Report,
+    has_open_interest,
+    interest_rows,
+)
 from exday.domain.lifecycle.timeline import ActionSummary
 
 
@@ -35,6 +41,11 @@ class Assuming:
         if decision.refusals:
             raise Refused(*(refusal.message for refusal in decision.refusals))
         return next(summary for summary in decision.actions if summary.action.name == self.action.name)
+
+    def _cum_day(self) -> dt.date:
+        if (day := self._summary().last_cum_day) is None:
+            raise Refused(f"The {self.action} has no ex date yet. Give one with --ex-date.")
+        return day
 
     def _state(self, *facts: Fact) -> None:
         merged = merge(self.book, [Stated(fact, "assumption") for fact in facts], correct=True)
@@ -71,8 +82,11 @@ class Assuming:
     def ex_date(self, day: dt.date) -> None:
         was, before = self.action.ex, self._summary()
         self._amend(ex_date=day, last_cum_day=None)
-        cum_day = self._summary().last_cum_day
-        keys = [close_folder(isin, before.last_cum_day) for isin in self._isins()]
+        if before.last_cum_day is None:
+            self.said.append(f"The ex date is {day}.")
+            return
+        cum_day = self._cum_day()
+        keys = [close_folder(isin, before.last_cum_day) for isin in (*self._isins(), *before.baskets)]
         keys += [series_folder(code, before.last_cum_day) for code in before.products]
         folders = [self.book.pop(key) for key in keys if self.book.get(key)]
         self._forget_reported_sizes(min(was, day))
@@ -92,7 +106,7 @@ class Assuming:
             self._compute_r()
 
     def close(self, price: Decimal) -> None:
-        day = self._summary().last_cum_day
+        day = self._cum_day()
         it21 = any(product.group == "IT21" for product in facts_of(self.book, Product))
         on_file = [isin for isin in self._isins() if self.book.get(close_folder(isin, day))]
         for isin in on_file or [self.action.underlying or ""]:
@@ -106,7 +120,7 @@ class Assuming:
         """A published R would win over whatever is assumed."""
         if (published := self.action.r_factor) is None:
             return
-        if missing := missing_terms(self.action):
+        if missing := [term for step in self.action.stated_steps for term in missing_terms(step)]:
             self.said.append(
                 f"R stays at the published {published:f}: the action has no {', '.join(missing)}."
             )
@@ -115,25 +129,20 @@ class Assuming:
             self.said.append(f"R comes from the terms, not from the published {published:f}.")
 
     def open_interest(self, exists: bool) -> None:
-        summary = self._summary()
+        day, products = self._cum_day(), self._summary().products
         if not exists:
             self._forget_reported_sizes(self.action.ex)
         market = MarketData(self.book)
-        for code in summary.products:
-            self._report(code, summary.last_cum_day, market.report(code, summary.last_cum_day), exists)
-        codes = ", ".join(summary.products) or "no product on record"
+        for code in products:
+            self._report(code, day, market.report(code, day), exists)
         self.said.append(
-            f"There is {'' if exists else 'no '}open interest on {summary.last_cum_day} in {codes}."
+            f"There is {'' if exists else 'no '}open interest on {day} in "
+            f"{', '.join(products) or 'no product on record'}."
         )
 
     def _report(self, code: str, day: dt.date, report: Report, exists: bool) -> None:
-        if exists and open_interest(report):
-            return
-        cleared = [row.model_copy(update={"open_interest": 0}) for row in report if row.open_interest]
-        whole = [row.model_copy(update={"open_interest": int(exists)}) for row in report if not row.expiry]
-        rows = {row.key: row for row in (*(() if exists else cleared), *whole)}
-        new = [] if whole else [Series(date=day, product=code, open_interest=int(exists))]
-        self._state(*rows.values(), *new)
+        if has_open_interest(report) is not exists:
+            self._state(*interest_rows(code, day, report, exists))
 
     def successor_starts(self, day: dt.date) -> None:
         action = self.action
@@ -149,6 +158,7 @@ class Assuming:
             self.said.append(f"The successor {code}{stand_in} starts on {day}.")
 
     def open_interest_ends(self, day: dt.date) -> None:
+        self._cum_day()
         if day < self.action.ex:
             raise Refused(f"Open interest cannot end on {day}, before the ex date {self.action.ex}.")
         market = MarketData(self.book)
@@ -156,7 +166,7 @@ class Assuming:
         for code in futures:
             reports = {day: (), **market.reports.get(code, {})}
             for reported, report in reports.items():
-                if reported == day or (reported >= self.action.ex and open_interest(report) is not None):
+                if reported == day or (reported >= self.action.ex and has_open_interest(report) is not None):
                     self._report(code, reported, report, reported < day)
         self.said.append(f"Open interest in {', '.join(futures) or 'the futures'} ends on {day}.")
 

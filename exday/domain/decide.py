@@ -9,7 +9,7 @@ from exday.domain.events import business_order
 from exday.domain.facts.book import Book, facts_of
 from exday.domain.facts.keys import action_name, folder_key
 from exday.domain.facts.lists import Cancellation
-from exday.domain.lifecycle import listing
+from exday.domain.lifecycle import listing, slips
 from exday.domain.lifecycle.ex_date import go_ex
 from exday.domain.lifecycle.timeline import Decision, Phase, Timeline
 
@@ -31,6 +31,7 @@ def decide(book: Book) -> Decision:
         if not book.get(action_name(cancellation.action)):
             message = f"The {cancellation} has no effect: no such action is on record."
             timeline.warn(message, folder_key(cancellation))
+    slips.in_family(timeline)
     for events in timeline.decision.events.values():
         events.sort(key=business_order)
     return timeline.decision

@@ -48,6 +48,15 @@ def near_matches(word: str, known: Iterable[str]) -> str:
     return f" Did you mean {' or '.join(matches)}?" if matches else ""
 
 
+def nearest(word: str, known: Iterable[str]) -> str:
+    """As `near_matches`, but it always offers something."""
+    names = sorted(known)
+    return (
+        near_matches(word, names)
+        or f" The nearest are {', '.join(get_close_matches(word[:100], names, 3, 0))}."
+    )
+
+
 def quoted(value: object) -> str:
     """A user's value, short enough for a message."""
     text = str(value)

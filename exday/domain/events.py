@@ -43,9 +43,9 @@ class Terms(Frozen):
 
 
 class Listed(Event):
-    """A life of the code begins."""
+    """A life of the code begins: with its terms, or with the action that brings or first names it."""
 
-    rests_on = ("product",)
+    rests_on = ("product", "action")
     status: TradingStatus
     terms: Terms
 
@@ -69,10 +69,11 @@ class SizeReported(Event):
 class ActionAnnounced(Event):
     rests_on = ("action",)
     kind: Kind
-    ex_date: dt.date
-    last_cum_day: dt.date
+    ex_date: dt.date | None
+    last_cum_day: dt.date | None
     announced: dt.date | None
     pending_from: dt.date | None
+    awaiting: tuple[Input, ...] = ()  # only without an ex date, on which InputAwaited would say it
 
 
 class ActionCancelled(Event):
@@ -97,7 +98,7 @@ class InputAwaited(Event):
     awaiting: tuple[Input, ...]
 
 
-WaiverReason = Literal["no_open_interest", "worthless_right"]
+WaiverReason = Literal["no_open_interest", "worthless_right", "total_return"]
 
 
 class Waived(Event):
@@ -119,6 +120,14 @@ class Adjusted(Event):
     sizes: tuple[SizeChange, ...]
     lepo_versions: dict[int, Number] = {}
     basket: dict[str, Number] = {}
+
+
+class BasketChanged(Event):
+    """A share in the product's basket has an action. `factor` is that share's."""
+
+    before: dict[str, Number]
+    after: dict[str, Number]
+    factor: Factor | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -170,9 +179,17 @@ class NewContractIntroduced(Event):
     contract_size: Number
 
 
+class Suspended(Event):
+    rests_on = ("suspension",)
+
+
+class Resumed(Event):
+    rests_on = ("suspension",)
+
+
 class Halted(Event):
     rests_on = ("introduction", "series", "discontinuation")
-    reason: Literal["no_open_interest", "discontinued"]
+    reason: Literal["no_open_interest", "discontinued", "early_settlement"]
     report_date: dt.date | None = None
 
 
@@ -195,6 +212,7 @@ EVENTS: dict[str, type[Event]] = {
         InputAwaited,
         Waived,
         Adjusted,
+        BasketChanged,
         SeriesAdjusted,
         Settled,
         Renamed,
@@ -204,6 +222,8 @@ EVENTS: dict[str, type[Event]] = {
         NewContractIntroduced,
         TermsRestated,
         SizeReported,
+        Resumed,
+        Suspended,
         Halted,
         Discontinued,
         ActionAnnounced,

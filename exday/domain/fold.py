@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from exday.domain import events as ev
@@ -15,16 +16,23 @@ class Period(NamedTuple):
     state: ProductStatus | None
 
 
+_SUSPENSIONS: dict[type[ev.Event], int] = {ev.Suspended: 1, ev.Resumed: -1}
+
+
 def periods(code: str, events: Iterable[ev.Event]) -> list[Period]:
     """Every state that the standing events give, in order of time."""
     keyed = sorted(((_fold_order(event), event) for event in events), key=lambda pair: pair[0])
     awaited = {event.action: event.awaiting for _, event in keyed if isinstance(event, ev.InputAwaited)}
     by_day: dict[dt.date, ProductStatus | None] = {}
-    state = None
+    state, suspensions = None, 0
     for (day, *_), event in keyed:
-        after = evolve(code, state, event, awaited)
-        if after is not state:
-            by_day[day] = state = after
+        before = state, suspensions
+        state = evolve(code, state, event, awaited)
+        suspensions = 0 if type(event) is ev.Listed else suspensions + _SUSPENSIONS.get(type(event), 0)
+        if state is not before[0] or suspensions != before[1]:
+            # A suspension lies over the status, and actions go on underneath.
+            is_suspended = suspensions > 0 and state and state.status in ("active", "run_off")
+            by_day[day] = replace(state, status="suspended") if state and is_suspended else state
     return [Period(*item) for item in by_day.items()]
 
 
@@ -33,9 +41,11 @@ def state_on(timeline: Iterable[Period], day: dt.date) -> ProductStatus | None:
     return states[-1] if states else None
 
 
-def state_at_action(timeline: list[Period], last_cum_day: dt.date, ex_date: dt.date) -> ProductStatus | None:
+def state_at_action(
+    timeline: list[Period], last_cum_day: dt.date | None, ex_date: dt.date | None
+) -> ProductStatus | None:
     """The state that an action finds. A product's first terms may be dated between the two days."""
-    return state_on(timeline, last_cum_day) or state_on(timeline, ex_date)
+    return state_on(timeline, last_cum_day or dt.date.max) or state_on(timeline, ex_date or dt.date.max)
 
 
 def dated_states(timeline: list[Period]) -> list[tuple[str, str, ProductStatus]]:
@@ -75,10 +85,12 @@ def _changes(
 ) -> dict[str, Any]:
     match event:
         case ev.ActionAnnounced(action=str(action)):
-            pending = Pending(action, event.kind, event.ex_date, awaited.get(action, ()))
-            return {"pending": tuple(sorted((*state.pending, pending), key=lambda p: (p.ex_date, p.action)))}
+            pending = Pending(action, event.kind, event.ex_date, awaited.get(action, event.awaiting))
+            return {"pending": tuple(sorted((*state.pending, pending), key=lambda p: (p.due, p.action)))}
         case ev.Adjusted():
             return _done(state, event) | _adjusted(state, event)
+        case ev.BasketChanged():
+            return _done(state, event) | {"basket": event.after}
         case ev.NewContractIntroduced() if event.code == state.code:
             if state.type == "option":
                 size = event.contract_size
@@ -94,7 +106,7 @@ def _changes(
             months = tuple(sorted({*state.suspended_months, *event.suspended_months}))
             return {"status": "run_off", "successor": event.successor, "suspended_months": months}
         case ev.TermsRestated(date=dt.date() as day):
-            return vars(event.terms) | {"pending": tuple(p for p in state.pending if p.ex_date > day)}
+            return vars(event.terms) | {"pending": tuple(p for p in state.pending if p.due > day)}
         case ev.SizeReported() if state.type == "option":
             return {"versions": dict(sorted((state.versions | {event.version: event.reported}).items()))}
         case ev.SizeReported():

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
-ProductType = Literal["future", "option", "dividend_future"]
-TradingStatus = Literal["unknown", "planned", "active", "run_off", "halted", "discontinued"]
+ProductType = Literal["future", "option", "dividend_future", "total_return_future"]
+TradingStatus = Literal["unknown", "planned", "active", "run_off", "suspended", "halted", "discontinued"]
 Input = Literal[
+    "ex_date",
+    "terms",
     "product",
     "closing_price",
     "official_price",
@@ -15,6 +17,7 @@ Input = Literal[
     "distributed_price",
     "regular_dividend",
     "fx_rate",
+    "price_fx_rate",
     "open_interest",
     "earlier_action",
 ]
@@ -26,8 +29,13 @@ class Pending:
 
     action: str
     kind: str
-    ex_date: dt.date
+    ex_date: dt.date | None
     awaiting: tuple[Input, ...] = ()
+
+    @property
+    def due(self) -> dt.date:
+        """The ex date. One that is not announced yet comes after all others."""
+        return self.ex_date or dt.date.max
 
 
 @dataclass(frozen=True)

@@ -220,7 +220,11 @@ class Ledger:
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
             sheets = replaying.replay(tx, name, entry_known_at(tx, known_at))
-        return [s for s in sheets if day is None or min(s.announced or s.last_cum_day, s.last_cum_day) <= day]
+        return [
+            s
+            for s in sheets
+            if day is None or min(filter(None, [s.announced, s.last_cum_day]), default=day) <= day
+        ]
 
     def log(self, *, before: int | None = None, limit: int | None = None) -> list[Entry]:
         """The entries, newest first."""

@@ -7,8 +7,9 @@ from typing import Literal
 
 from exday.domain.events import Event, business_order
 from exday.domain.facts.book import Folder
+from exday.domain.facts.combining import shown
 from exday.domain.facts.lists import UNKNOWN, Fact, Series
-from exday.domain.facts.merge import identity_of, shown
+from exday.domain.facts.merge import identity_of
 from exday.domain.fold import Period
 from exday.domain.lifecycle.timeline import Decision
 from exday.domain.product import ProductAggregate
@@ -53,14 +54,20 @@ class Waiting:
     """What an action lacks for one product. `code` is None if no product is known."""
 
     action: str
-    last_cum_day: dt.date
+    last_cum_day: dt.date | None
     code: str | None
     awaiting: tuple[Input, ...]
 
 
 def _values(fact: Fact) -> dict[str, str]:
-    skip = _IDENTITY | ({"date", "underlying"} if fact.list_name in ("series", "close") else set())
-    return {k: shown(v) for k, v in vars(fact).items() if v is not None and v is not False and k not in skip}
+    skip = _IDENTITY | (
+        {"date", "underlying"} if fact.list_name in ("series", "close", "suspension") else set()
+    )
+    return {
+        k: shown(v)
+        for k, v in vars(fact).items()
+        if v is not None and (v is not False or k == "has_open_interest") and k not in skip
+    }
 
 
 def fact_changes(before: Folder, after: Folder) -> list[FactChange]:

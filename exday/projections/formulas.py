@@ -1,6 +1,6 @@
 """The rules that a worksheet cites, in words, each with its mark: stated, derived or ours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from exday.domain.rules.adjusting import Adjustment
@@ -19,12 +19,28 @@ _FORMULAS: dict[Rule, tuple[str, str]] = {
     ),
     "share_exchange": ("1 / (new_shares / old_shares + amount / bidder_price)", "stated"),
     "spin_off": ("(S1 − distributed_shares / held_shares × distributed_price − amount) / S1", "derived"),
+    "steps": ("the product of the steps' factors", "derived"),
+    "basket_future": ("1 − weight × payout / basket", "derived from one action"),
     "published": ("as published by Eurex", "stated"),
 }
-_MEANINGS = {"S1": "closing price", "S2": "S1 − regular_dividend", "S3": "S2 − amount"}
+_MEANINGS = {
+    "S1": "closing price",
+    "S2": "S1 − regular_dividend",
+    "S3": "S2 − amount",
+    "payout": "S1 × (1 − the share's R), apart from any change in the number of shares",
+    "weight": "of the share in the basket",
+    "basket": "the basket's closing price",
+}
 _IT21_MEANINGS = {**_MEANINGS, "S1": "official price", "S2": "S1; no regular dividend is deducted"}
 _VALUE = "value = size × the share's cum price (× R after); of a series, size ×"
-_CASH = ("amount", "regular_dividend", "subscription_price", "dividend_disadvantage")
+_CASH = (
+    "amount",
+    "regular_dividend",
+    "subscription_price",
+    "dividend_disadvantage",
+    "bidder_price",
+    "distributed_price",
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +61,14 @@ class Calculation:
     figures: tuple[Figure, ...]
     published: bool
     from_terms: Decimal | None
+    steps: tuple["Calculation", ...] = ()
+
+
+def _step(factor: Factor, number: int) -> Calculation:
+    told = calculation(factor)
+    left = f"S2 of step {number - 1} × R{number - 1}"
+    figures = tuple(replace(f, meaning=left) if f.name == "S1" and number > 1 else f for f in told.figures)
+    return replace(told, rounding="not rounded", figures=figures)
 
 
 def calculation(factor: Factor) -> Calculation:
@@ -55,12 +79,13 @@ def calculation(factor: Factor) -> Calculation:
     places = IT21_R_PLACES if factor.it21 else R_PLACES
     return Calculation(
         r_factor=factor.r,
-        formula=formula,
+        formula=" × ".join(factor.figures) if factor.steps else formula,
         mark=mark,
         rounding="not rounded again" if factor.rule == "published" else f"{places} places, half up",
         figures=tuple(Figure(name, value, meanings.get(name, "")) for name, value in factor.figures.items()),
         published=factor.published,
         from_terms=factor.from_terms,
+        steps=tuple(_step(step, number) for number, step in enumerate(factor.steps, 1)),
     )
 
 
@@ -68,6 +93,11 @@ def rules(adjustment: Adjustment, *, lepo: bool, flex: bool) -> tuple[str, ...]:
     a = adjustment
     size = f"{a.size_places} places" if a.size_places else "whole shares"
     lines = [f"size = size / R, {size} (stated)"]
+    if a.keeps_price:
+        return (
+            "size = size / R, where R leaves out any cash (stated for one action)",
+            "the price is a spread, and stays (ours)",
+        )
     if a.strike_places is None:
         lines.append(f"price = price × R, {a.price_places} places (stated; places derived)")
         return (*lines, f"{_VALUE} its price")

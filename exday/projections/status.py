@@ -56,7 +56,9 @@ def _sizes(sizes: dict[str, str]) -> dict[int, Decimal]:
 
 def _pending(items: list[dict[str, Any]]) -> tuple[Pending, ...]:
     return tuple(
-        Pending(p["action"], p["kind"], dt.date.fromisoformat(p["ex_date"]), tuple(p["awaiting"]))
+        Pending(
+            p["action"], p["kind"], p["ex_date"] and dt.date.fromisoformat(p["ex_date"]), tuple(p["awaiting"])
+        )
         for p in items
     )
 
@@ -78,5 +80,5 @@ def due_actions(states: Iterable[ProductStatus], on: dt.date, until: dt.date) ->
         )
         for state in states
         for p in state.pending
-        if p.ex_date <= until and state.status != "discontinued"
+        if p.ex_date and p.ex_date <= until and state.status != "discontinued"
     }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from exday.domain import events as ev
-from exday.domain.facts.merge import shown
+from exday.domain.facts.combining import shown
 
 EntryKind = Literal["record", "correct", "retract", "upgrade"]
 
@@ -72,7 +72,7 @@ def describe(event: ev.Event) -> str:
         case ev.SizeReported():
             return f"the exchange reports size {event.reported:f} for version {event.version}"
         case ev.ActionAnnounced():
-            return f"{words(event.kind)}, ex {event.ex_date}" + (
+            return f"{words(event.kind)}, ex {event.ex_date or 'date not announced'}" + (
                 "" if event.announced else " (no issue date)"
             )
         case ev.LastCumDayClosed():
@@ -81,6 +81,12 @@ def describe(event: ev.Event) -> str:
             return ", ".join(f"{name} {shown(value)}" for name, value in figures.items() if value is not None)
         case ev.InputAwaited():
             return f"waits for {', '.join(event.awaiting)}"
+        case ev.Waived(reason="total_return"):
+            return "not adjusted: cash leaves a total return future alone"
+        case ev.BasketChanged():
+            return f"the basket ({shown(event.before)}) becomes ({shown(event.after)})"
+        case ev.Halted(reason="early_settlement"):
+            return "until the positions are booked out"
         case ev.Waived():
             return f"not adjusted: {words(event.reason)}"
         case ev.Adjusted(factor=None):
@@ -117,5 +123,7 @@ _PLAIN: dict[type[ev.Event], str] = {
     ev.ActionCancelled: "cancelled before the ex date",
     ev.OrdersDeleted: "all orders and quotes",
     ev.SuccessorDropped: "no future that it was to replace is adjusted",
+    ev.Suspended: "trading is suspended",
+    ev.Resumed: "trading resumes",
     ev.Halted: "on being discontinued",
 }

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Literal, TypeVar
 
@@ -11,6 +11,7 @@ from exday.domain.facts.keys import action_name, series_folder
 from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rules.adjusting import Contract, cash_places
+from exday.domain.rules.calendar import is_known
 from exday.domain.rules.factor import is_worthless_right
 from exday.domain.rules.rounding import EXACT, times
 from exday.domain.state import Input, ProductType
@@ -20,7 +21,7 @@ from exday.projections.trail import describe
 Outcome = Literal["adjusted", "waived", "pending", "cancelled", "settled"]
 E = TypeVar("E", bound=ev.Event)
 
-_REMARKED = (ev.Waived, ev.InputAwaited, ev.Renamed, ev.RunOffBegan, ev.Settled)
+_REMARKED = (ev.Waived, ev.InputAwaited, ev.Renamed, ev.RunOffBegan, ev.Settled, ev.BasketChanged)
 _OUTCOMES: dict[type[ev.Event], Outcome] = {
     ev.InputAwaited: "pending",
     ev.Waived: "waived",
@@ -78,6 +79,8 @@ class ProductSheet:
     sizes: tuple[SizeLine, ...]
     series: tuple[SeriesLine, ...]
     remarks: tuple[str, ...]
+    basket_before: dict[str, Decimal] = field(default_factory=dict)
+    basket_after: dict[str, Decimal] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -88,8 +91,8 @@ class Worksheet:
     kind: str
     underlying: str
     announced: dt.date | None
-    ex_date: dt.date
-    last_cum_day: dt.date
+    ex_date: dt.date | None
+    last_cum_day: dt.date | None
     r_factor: Decimal | None
     calculation: Calculation | None
     awaiting: tuple[Input, ...]
@@ -98,6 +101,8 @@ class Worksheet:
     warnings: tuple[str, ...]
     reproduced: bool
     outdated: bool = False
+    company: str | None = None
+    notes: tuple[str, ...] = ()
 
 
 def of_action(events: Iterable[ev.Event], action: str) -> list[ev.Event]:
@@ -125,16 +130,14 @@ def worksheet(
         summary = _as_stored(summary, stored)
     factor = summary.factor
     sheets = [_sheet(code, events, action.name) for code, events in sorted(streams.items())]
-    about = {
-        action_name(action.name),
-        *(series_folder(code, summary.last_cum_day) for code in summary.products),
-    }
+    day = summary.last_cum_day
+    about = {action_name(action.name), *(series_folder(code, day) for code in summary.products if day)}
     return Worksheet(
         action=action.name,
         kind=action.kind or "",
         underlying=action.underlying or "",
         announced=action.announced,
-        ex_date=action.ex,
+        ex_date=action.day,
         last_cum_day=summary.last_cum_day,
         r_factor=factor.r if factor and not is_worthless_right(action, factor) else None,
         calculation=calculation(factor) if factor else None,
@@ -143,6 +146,16 @@ def worksheet(
         products=tuple(filter(None, sheets)),
         warnings=tuple(warning.message for warning in decision.warnings if about.intersection(warning.about)),
         reproduced=reproduced,
+        company=action.company,
+        notes=tuple(
+            f"The home market {market} is inferred from the products' group, or their currency and ISIN."
+            + (
+                ""
+                if is_known(market, action.ex.year)
+                else f" Its holidays of {action.ex.year} are not known."
+            )
+            for market in summary.inferred_markets
+        ),
     )
 
 
@@ -150,6 +163,7 @@ def _as_stored(summary: ActionSummary, events: list[ev.Event]) -> ActionSummary:
     """Other rules may have decided the events, and what was answered then does not change."""
     announced = first(events, ev.ActionAnnounced)
     factors = [e.factor for e in events if isinstance(e, ev.Adjusted) and e.factor and not e.factor.it21]
+    factors.sort(key=lambda factor: factor != summary.factor)
     awaited = tuple(name for e in events if isinstance(e, ev.InputAwaited) for name in e.awaiting)
     return replace(
         summary,
@@ -172,6 +186,9 @@ def _sheet(code: str, stream: Sequence[ev.Event], action: str) -> ProductSheet |
     currency = state.currency if state else None
     adjusted, awaited = first(events, ev.Adjusted), first(events, ev.InputAwaited)
     factor, adjustment = (adjusted.factor, adjusted.adjustment) if adjusted else (None, None)
+    changed = first(events, ev.BasketChanged)
+    basket = changed.before if changed else state.basket if state else {}
+    awaiting = awaited.awaiting if awaited else announced.awaiting
     holder = first(events, ev.SeriesAdjusted) or first(events, ev.Settled)
     series = tuple(_series_line(change, currency) for change in (holder.series if holder else ()))
     lepo, flex = any(line.lepo for line in series), any(line.flex for line in series)
@@ -179,11 +196,26 @@ def _sheet(code: str, stream: Sequence[ev.Event], action: str) -> ProductSheet |
         code=code,
         type=state.type if state else None,
         currency=currency,
-        outcome=next((_OUTCOMES[type(event)] for event in events if type(event) in _OUTCOMES), "adjusted"),
-        awaiting=awaited.awaiting if awaited else (),
+        outcome=next(
+            (_OUTCOMES[type(event)] for event in events if type(event) in _OUTCOMES),
+            "pending" if awaiting else "adjusted",
+        ),
+        awaiting=awaiting,
+        basket_before=basket,
+        basket_after={}
+        if awaiting
+        else changed.after
+        if changed
+        else (adjusted and adjusted.basket) or basket,
         r_factor=factor.r if factor else None,
         calculation=calculation(factor) if factor else None,
-        rules=rules(adjustment, lepo=lepo, flex=flex) if adjustment else (),
+        rules=rules(adjustment, lepo=lepo, flex=flex)
+        if adjustment
+        else (
+            "weight = weight / the share's R, 8 places; size, strike and version stay (derived from one action)",
+        )
+        if changed and changed.factor
+        else (),
         sizes=_size_lines(adjusted, first(events, ev.LastCumDayClosed), currency) if adjusted else (),
         series=series,
         remarks=tuple(
@@ -200,7 +232,9 @@ def _size_lines(
     adjusted: ev.Adjusted, closed: ev.LastCumDayClosed | None, currency: str | None
 ) -> tuple[SizeLine, ...]:
     factor = adjusted.factor
-    cum = factor.figures.get("S2") or (closed.price if closed else None) if factor else None
+    figures = (factor.steps[0] if factor.steps else factor).figures if factor else {}
+    is_priced = factor and not (adjusted.adjustment and adjusted.adjustment.keeps_price)
+    cum = figures.get("S2") or (closed.price if closed else None) if is_priced else None
     ex = EXACT.multiply(cum, factor.r) if cum and factor else None
     return tuple(
         SizeLine(s.version, s.before, s.after, _value(s.before, cum, currency), _value(s.after, ex, currency))

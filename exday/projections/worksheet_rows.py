@@ -14,7 +14,7 @@ class WorksheetRow:
     """A product's size for one version, or one of its series."""
 
     action: str
-    ex_date: dt.date
+    ex_date: dt.date | None
     code: str
     outcome: str
     r_factor: Decimal | None

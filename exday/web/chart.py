@@ -19,6 +19,7 @@ _SHORT = {
     "ActionCancelled": "cancelled",
     "LastCumDayClosed": "last cum close",
     "NewContractIntroduced": "new contract",
+    "BasketChanged": "basket changed",
     "InputAwaited": "waits for input",
     "OrdersDeleted": "orders deleted",
     "RunOffBegan": "run-off begins",

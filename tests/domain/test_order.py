@@ -10,12 +10,15 @@ from tests.worlds import seeds, world
 NEXT_STATUSES = {
     None: {"unknown", "planned", "active", "run_off", "halted", "discontinued"},
     "unknown": {"unknown", "discontinued"},
-    "planned": {None, "planned", "active", "run_off", "discontinued"},
+    "planned": {None, "planned", "active", "run_off", "halted", "discontinued"},
     "active": {"active", "run_off", "halted", "discontinued"},
     "run_off": {"run_off", "halted", "discontinued"},
     "halted": {"halted", "discontinued"},
     "discontinued": {None, "planned", "active"},
+    "suspended": {"active", "run_off", "halted", "discontinued"},
 }
+for _status in (None, "planned", "active", "run_off", "suspended", "discontinued"):
+    NEXT_STATUSES[_status].add("suspended")
 # What an event needs before it, from the same action.
 NEEDS = {
     "LastCumDayClosed": "ActionAnnounced",
@@ -26,6 +29,7 @@ NEEDS = {
     "InputAwaited": "ActionAnnounced",
     "ActionCancelled": "ActionAnnounced",
     "Settled": "ActionAnnounced",
+    "BasketChanged": "ActionAnnounced",
 }
 OUTCOMES = {"Adjusted", "Waived", "InputAwaited", "ActionCancelled", "Settled"}
 NEED_A_LIFE = {
@@ -67,7 +71,7 @@ def test_no_facts_give_an_impossible_order_of_events(seed):
         for since, state in periods(code, events):
             assert (state and state.status) in NEXT_STATUSES[status]
             status = state and state.status
-            if state and any(pending.ex_date <= since for pending in state.pending):
+            if state and any(pending.due <= since for pending in state.pending):
                 assert state.contract_size is None
 
 

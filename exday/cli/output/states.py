@@ -35,6 +35,8 @@ def show_states(states: list[ProductStatus]) -> None:
             write_text(f"{state.code} suspended months: {', '.join(state.suspended_months)}")
         if state.new_code:
             write_text(f"{state.code} goes on as {state.new_code}")
-    if pending := [(s.code, p.action, p.ex_date, p.awaiting or "nothing") for s in states for p in s.pending]:
+    if pending := [
+        (s.code, p.action, p.ex_date or "unknown", p.awaiting or "nothing") for s in states for p in s.pending
+    ]:
         write()
         write_table(["Code", "Pending action", "Ex date", "~Waits for"], pending)

@@ -7,11 +7,15 @@ from exday.projections.worksheet import ProductSheet, Worksheet
 
 
 def show_worksheet(sheet: Worksheet) -> None:
-    write(f"{sheet.action}: {words(sheet.kind)} on {sheet.underlying}")
     write(
-        f"announced {sheet.announced or 'on an unknown day'}, last cum day {sheet.last_cum_day}, ex {sheet.ex_date}",
-        "",
+        f"{sheet.action}: {words(sheet.kind)} on {sheet.underlying}"
+        + f", {sheet.company}" * bool(sheet.company)
     )
+    days = f"last cum day {sheet.last_cum_day}, ex {sheet.ex_date}" if sheet.ex_date else "no ex date yet"
+    write(f"announced {sheet.announced or 'on an unknown day'}, {days}")
+    for note in sheet.notes:
+        write_text(note)
+    write()
     write_table(
         ["~Input", "~Value", ">Entry", "~From"], [(i.name, i.value, i.entry, i.files) for i in sheet.inputs]
     )
@@ -25,11 +29,14 @@ def show_worksheet(sheet: Worksheet) -> None:
         write_text(f"Warning: {warning}")
 
 
-def _calculation(c: Calculation) -> None:
+def _calculation(c: Calculation, name: str = "R") -> None:
+    for number, step in enumerate(c.steps, 1):
+        write("", f"Step {number}")
+        _calculation(step, f"R{number}")
     write()
     write_table(["Figure", ">Value", "~Meaning"], [(f.name, f.value, f.meaning) for f in c.figures])
     own = c.from_terms or c.r_factor
-    write_text(f"R = {c.formula} = {own:f} ({c.rounding}; {c.mark})")
+    write_text(f"{name} = {c.formula} = {own:f} ({c.rounding}; {c.mark})")
     if c.from_terms:
         write(f"Eurex published R = {c.r_factor:f}, which is used.")
 
@@ -43,6 +50,13 @@ def _product(p: ProductSheet, shared: Calculation | None) -> None:
         _calculation(p.calculation)
     for line in (*p.rules, *p.remarks):
         write_text(line, "  ")
+    write_table(
+        ["In the basket", ">Before", ">After"],
+        [
+            (isin, p.basket_before.get(isin), p.basket_after.get(isin))
+            for isin in p.basket_before | p.basket_after
+        ],
+    )
     option = p.type == "option"
     write_table(
         ["Version", ">Size", ">New size", ">Value", ">New value"],

@@ -19,6 +19,7 @@ from exday.domain.facts.lists import (
     Introduction,
     Product,
     Series,
+    Suspension,
 )
 
 Folder = tuple[Fact, ...]
@@ -30,7 +31,7 @@ F = TypeVar("F", bound=Fact)
 def codes_in(fact: Fact) -> list[str]:
     """The product codes that a fact names."""
     match fact:
-        case Series() | Discontinuation():
+        case Series() | Discontinuation() | Suspension():
             return [fact.product]
         case Product() | Introduction():
             return [fact.code]
@@ -57,12 +58,26 @@ def names_in(folder: Folder) -> set[str]:
                 names.add(fact.underlying)
             case Introduction() | Cancellation() if fact.action:
                 names.add(action_name(fact.action))
-    return {name for name in names if name}
+    return {name for name in names if name} | tacit_names(folder)
 
 
 def tacit_names(folder: Folder) -> set[str]:
-    """The shares that a folder is about without naming them as underlyings. Format 1 has no links for these."""
-    return set()
+    """The shares that a folder is about without naming them as underlyings. Format 1 has no links for these.
+
+    Only a basket ties a share to the companies that it hands out; under the ratio method they stay apart.
+    """
+    names: set[str | None] = set()
+    for fact in folder:
+        if isinstance(fact, Product):
+            names.add(None if fact.underlying else fact.isin)
+        elif isinstance(fact, Action):
+            names.update(fact.basket or ())
+            names.update(
+                c.isin for step in fact.stated_steps if step.method == "basket" for c in step.companies
+            )
+        else:
+            break
+    return {name for name in names if name}
 
 
 def codes_of(book: Book) -> set[str]:
@@ -119,5 +134,5 @@ def shares(actions: Iterable[Action]) -> Kinship:
         if action.underlying
         and action.new_underlying
         and action.kind != "share_exchange"
-        and action.method != "basket"
+        and not action.makes_basket
     )

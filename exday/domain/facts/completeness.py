@@ -3,9 +3,21 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from exday.domain.facts.lists import Action, Close, Fact, Kind, Product, Series
+from exday.domain.facts.lists import (
+    COUNT_KINDS,
+    UNKNOWN,
+    Action,
+    Close,
+    Fact,
+    Kind,
+    Product,
+    Series,
+    Step,
+    Suspension,
+)
 
 _CASH = ("regular_dividend", "cash_currency", "fx_rate", "r_factor")
+_PRICED = ("price_currency", "price_fx_rate")
 _RATIO = ("old_shares", "new_shares")
 
 # For each kind: the terms that R needs, and those that it may have as well.
@@ -19,13 +31,13 @@ _TERMS: dict[Kind, tuple[tuple[str, ...], tuple[str, ...]]] = {
         ("held_shares", "offered_shares", "subscription_price"),
         ("dividend_disadvantage", *_CASH),
     ),
-    "share_exchange": (_RATIO, ("amount", "bidder_price", *_CASH)),
+    "share_exchange": (_RATIO, ("amount", "bidder_price", *_PRICED, *_CASH)),
     "spin_off": (
         ("held_shares", "distributed_shares"),
-        ("distributed_price", "amount", "method", "distributed_isin", *_CASH),
+        ("distributed_price", "amount", "method", "distributed_isin", "distributed", *_PRICED, *_CASH),
     ),
     "identity_change": ((), ()),
-    "early_settlement": ((), ("amount", "cash_currency")),
+    "early_settlement": ((), ("amount", "cash_currency", "booked_out")),
 }
 TERMS = tuple(dict.fromkeys(term for needed, more in _TERMS.values() for term in (*needed, *more)))
 
@@ -43,13 +55,25 @@ def terms_of(kind: Kind) -> tuple[str, ...]:
     return (*needed, *more)
 
 
-def missing_terms(action: Action) -> list[str]:
-    """The terms that R needs and the action lacks. Other shares' prices come later, and are waited for."""
-    assert action.kind is not None
-    needed = list(_TERMS[action.kind][0])
-    if action.old_shares or action.new_shares or action.cash_per == "new_share":
+def needed_terms(kind: Kind) -> tuple[str, ...]:
+    return _TERMS[kind][0]
+
+
+def missing_terms(step: Step) -> list[str]:
+    """The terms that R needs and a step lacks. Other shares' prices come later, and are waited for."""
+    assert step.kind is not None
+    needed = list(needed_terms(step.kind))
+    if step.distributed:
+        return [
+            term for term in needed if any(getattr(company, term) is None for company in step.distributed)
+        ]
+    if step.old_shares or step.new_shares or step.cash_per == "new_share":
         needed += _RATIO
-    return [term for term in dict.fromkeys(needed) if getattr(action, term) is None]
+    return [term for term in dict.fromkeys(needed) if getattr(step, term) is None]
+
+
+def lacks_terms(step: Step) -> bool:
+    return step.terms == UNKNOWN or bool(missing_terms(step))
 
 
 def faults(fact: Fact) -> Iterator[str]:
@@ -60,15 +84,23 @@ def faults(fact: Fact) -> Iterator[str]:
     if missing:
         yield f"lacks {', '.join(missing)}, here and on record. Add what is missing"
     elif isinstance(fact, Action):
-        yield from _term_faults(fact)
+        yield from _action_faults(fact)
         yield from _successor_faults(fact)
     elif isinstance(fact, Product):
         yield from _product_faults(fact)
+    elif isinstance(fact, Suspension) and fact.resumes and fact.resumes <= fact.date:
+        yield f"has resumes {fact.resumes}, which must be a later day"
     elif isinstance(fact, Close) and fact.price is None and fact.official_price is None:
         yield "has no price. Add price or official_price"
 
 
 def _series_faults(series: Series) -> Iterator[str]:
+    if series.has_open_interest not in (None, series.is_open):
+        yield (
+            f"has open_interest {series.open_interest}, but has_open_interest is "
+            f"{str(series.has_open_interest).lower()}, "
+            "here or on record. Keep the right one, if need be with --correct --reason"
+        )
     if series.expiry is None:
         if series.strike or series.call_put or series.flex or series.settlement_price is not None:
             yield "has a strike or price but no expiry. Add the expiry, such as 2019-06"
@@ -84,27 +116,66 @@ def _product_faults(product: Product) -> Iterator[str]:
         yield f"has version 0 at {versions[0]} but contract_size {product.contract_size}. Make them equal"
 
 
-def _term_faults(action: Action) -> Iterator[str]:
-    assert action.kind is not None
-    allowed = terms_of(action.kind)
-    if stray := [term for term in TERMS if term not in allowed and getattr(action, term) is not None]:
-        yield f"is a {action.kind}, which has no {', '.join(stray)}. Leave that out, or change the kind"
-    if action.has_factor and action.r_factor is None and (missing := missing_terms(action)):
-        yield f"is a {action.kind} and lacks {', '.join(missing)}. Add that, or the published r_factor"
-    if action.method == "basket" and action.r_factor is not None:
+def _action_faults(action: Action) -> Iterator[str]:
+    for number, step in enumerate(action.stated_steps, 1):
+        for fault in _step_faults(step, action):
+            yield fault if number == 1 else f"has a step {number} that {fault}"
+    kinds = [step.kind for step in action.stated_steps if step.method != "basket"]
+    if action.then and {"identity_change", "early_settlement"} & set(kinds):
+        yield "has steps, and one has no factor. A new ISIN or name needs no step: give new_underlying or new_name"
+    elif action.makes_basket and not set(kinds) <= set(COUNT_KINDS):
+        yield "has the basket method beside a payout. Give the published `basket` instead of those steps"
+    if action.makes_basket and action.r_factor is not None:
         yield f"has r_factor {action.r_factor}, but the basket method has no R. Leave one of them out"
-    if action.fx_rate and not action.cash_currency:
-        yield f"has fx_rate {action.fx_rate} but no cash_currency. Name the currency of the cash"
-    if action.new_codes and action.method != "basket":
+    if action.new_codes and not action.makes_basket:
         yield "has new_codes, which only the basket method gives. For a new future, use successors"
-    old, new = action.old_shares, action.new_shares
-    if old and new and action.kind == ("split" if old > new else "consolidation") and old != new:
+    if action.last_cum_day and (action.last_cum_day >= action.ex or not action.day):
+        yield f"has last_cum_day {action.last_cum_day}, which must be before the ex date {action.ex_date}"
+    if action.booked_out and action.day and action.booked_out < action.day:
+        yield f"has booked_out {action.booked_out}, which cannot be before the ex date {action.day}"
+
+
+def _step_faults(step: Step, action: Action) -> Iterator[str]:
+    if step.kind is None:
+        yield "lacks kind. Add it"
+        return
+    allowed, values = terms_of(step.kind), vars(step)
+    if stray := [term for term in TERMS if values.get(term) is not None and term not in allowed]:
+        yield f"is a {step.kind}, which has no {', '.join(stray)}. Leave that out, or change the kind"
+    is_needed = step.kind in COUNT_KINDS if action.makes_basket else action.has_factor
+    if (
+        is_needed
+        and not (action.r_factor or action.basket or step.terms)
+        and (missing := missing_terms(step))
+    ):
         yield (
-            f"is a {action.kind}, but old_shares {old} and new_shares {new} say the opposite. "
+            f"is a {step.kind} and lacks {', '.join(missing)}. Add that, or the published r_factor, "
+            'or terms = "unknown"'
+        )
+    if step.fx_rate and not (step.cash_currency or any(s.cash_currency for s in action.stated_steps)):
+        yield f"has fx_rate {step.fx_rate} but no cash_currency. Name the currency of the cash"
+    for priced in step.priced:
+        if priced.price_fx_rate and not (
+            priced.price_currency
+            or step.price_currency
+            or any(c.price_currency for c in step.distributed or ())
+        ):
+            yield f"has price_fx_rate {priced.price_fx_rate} but no price_currency. Name the currency of the price"
+    if step.distributed:
+        if single := [
+            key
+            for key in ("held_shares", "distributed_shares", "distributed_price", "distributed_isin")
+            if values[key] is not None
+        ]:
+            yield f"has `distributed` and also {', '.join(single)}. Put every company into `distributed`"
+        if len({company.isin for company in step.distributed} - {None}) < len(step.distributed):
+            yield "needs another isin for each company in `distributed`"
+    old, new = step.old_shares, step.new_shares
+    if old and new and step.kind == ("split" if old > new else "consolidation") and old != new:
+        yield (
+            f"is a {step.kind}, but old_shares {old} and new_shares {new} say the opposite. "
             "Swap them, or change the kind"
         )
-    if action.last_cum_day and action.last_cum_day >= action.ex:
-        yield f"has last_cum_day {action.last_cum_day}, which must be before the ex date {action.ex}"
 
 
 def _successor_faults(action: Action) -> Iterator[str]:

@@ -70,17 +70,26 @@ class Successor(Frozen):
     replaces: tuple[Code, ...] | None = None
 
 
-class Action(Frozen):
-    list_name: ClassVar[str] = "action"
+CASH_KINDS = ("special_dividend", "capital_repayment")
+COUNT_KINDS = ("split", "consolidation", "bonus_issue")  # only the number of shares changes
 
-    id: Text | None = None
+
+class Distributed(Frozen):
+    """One of the companies that a spin-off hands out."""
+
+    isin: Isin | None = None
+    held_shares: Positive | None = None
+    distributed_shares: Positive | None = None
+    price: NotNegative | None = None
+    price_currency: Currency | None = None
+    price_fx_rate: Positive | None = None
+
+
+class Step(Frozen):
+    """A kind with its terms. An action is its own first step."""
+
     kind: Kind | None = None
-    underlying: Isin | None = None
-    ex_date: Day | None = None
-    announced: Day | None = None
-    last_cum_day: Day | None = None
-    products: tuple[Code, ...] | None = None
-    product_types: dict[Code, ProductType] | None = None
+    terms: Literal["unknown"] | None = None
     amount: NotNegative | None = None
     regular_dividend: NotNegative | Literal["unknown"] | None = None
     cash_currency: Currency | None = None
@@ -97,8 +106,50 @@ class Action(Frozen):
     distributed_shares: Positive | None = None
     distributed_price: NotNegative | None = None
     distributed_isin: Isin | None = None
+    distributed: tuple[Distributed, ...] | None = None
+    price_currency: Currency | None = None
+    price_fx_rate: Positive | None = None
     method: Literal["ratio", "basket"] | None = None
+
+    @property
+    def companies(self) -> tuple[Distributed, ...]:
+        """What a spin-off hands out, whichever keys say it."""
+        return self.distributed or (
+            Distributed(
+                isin=self.distributed_isin,
+                held_shares=self.held_shares,
+                distributed_shares=self.distributed_shares,
+                price=self.distributed_price,
+            ),
+        )
+
+    @property
+    def priced(self) -> "tuple[Step | Distributed, ...]":
+        """All in it that can name a currency for another share's price."""
+        return (self, *(self.distributed or ()))
+
+
+class _Heading(Frozen):
+    """Apart only so that these keys come before the terms."""
+
+    id: Text | None = None
+    kind: Kind | None = None
+    underlying: Isin | None = None
+    company: Text | None = None
+    ex_date: Day | Literal["unknown"] | None = None
+    announced: Day | None = None
+    last_cum_day: Day | None = None
+    products: tuple[Code, ...] | None = None
+    product_types: dict[Code, ProductType] | None = None
+
+
+class Action(Step, _Heading):
+    list_name: ClassVar[str] = "action"
+
+    then: Annotated[tuple[Step, ...], Field(max_length=10)] | None = None
     r_factor: Positive | None = None
+    basket: dict[Isin, Positive] | None = None
+    booked_out: Day | None = None
     new_underlying: Isin | None = None
     new_name: Text | None = None
     new_product_isins: dict[Code, Isin] | None = None
@@ -111,14 +162,26 @@ class Action(Frozen):
         return self.id or f"{self.underlying}-{self.ex_date}"
 
     @property
+    def day(self) -> dt.date | None:
+        """The ex date, once it is announced."""
+        return self.ex_date if isinstance(self.ex_date, dt.date) else None
+
+    @property
     def ex(self) -> dt.date:
-        """The ex date of an action that is complete."""
-        assert self.ex_date is not None
-        return self.ex_date
+        """The ex date. One that is not announced yet comes after all others."""
+        return self.ex_date if isinstance(self.ex_date, dt.date) else dt.date.max
+
+    @property
+    def stated_steps(self) -> tuple[Step, ...]:
+        return (self, *(self.then or ()))
+
+    @property
+    def makes_basket(self) -> bool:
+        return self.method == "basket" or any(step.method == "basket" for step in self.then or ())
 
     @property
     def has_factor(self) -> bool:
-        return self.kind not in ("identity_change", "early_settlement") and self.method != "basket"
+        return self.kind not in ("identity_change", "early_settlement") and not self.makes_basket
 
     def __str__(self) -> str:
         return f"action {self.name}"
@@ -169,7 +232,13 @@ class Series(Frozen):
     lepo: bool | None = None
     contract_size: Positive | None = None
     open_interest: Count | None = None
+    has_open_interest: bool | None = None
     settlement_price: NotNegative | None = None
+
+    @property
+    def is_open(self) -> bool | None:
+        """Whether there is open interest, if the row says so in either way."""
+        return self.has_open_interest if self.open_interest is None else self.open_interest > 0
 
     @property
     def key(self) -> SeriesKey:
@@ -202,6 +271,17 @@ class Discontinuation(Frozen):
         return f"discontinuation of {self.product}"
 
 
+class Suspension(Frozen):
+    list_name: ClassVar[str] = "suspension"
+
+    product: Code
+    date: Day
+    resumes: Day | None = None
+
+    def __str__(self) -> str:
+        return f"suspension of {self.product} from {self.date}"
+
+
 class Cancellation(Frozen):
     list_name: ClassVar[str] = "cancellation"
 
@@ -212,11 +292,11 @@ class Cancellation(Frozen):
         return f"cancellation of {self.action}"
 
 
-Fact = Product | Action | Close | Series | Introduction | Discontinuation | Cancellation
+Fact = Product | Action | Close | Series | Introduction | Discontinuation | Suspension | Cancellation
 
 LISTS: dict[str, type[Fact]] = {
     model.list_name: model
-    for model in (Product, Action, Close, Series, Introduction, Discontinuation, Cancellation)
+    for model in (Product, Action, Close, Series, Introduction, Discontinuation, Suspension, Cancellation)
 }
 
 

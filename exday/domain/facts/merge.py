@@ -3,15 +3,14 @@
 import datetime as dt
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from decimal import Decimal
-from typing import Any, TypeVar, cast
+from typing import Any
 
 from exday.domain.errors import Problem
-from exday.domain.facts.book import Book, facts_of, shares
-from exday.domain.facts.completeness import TERMS, faults, terms_of
+from exday.domain.facts.book import Book, Folder, facts_of, shares
+from exday.domain.facts.combining import combined, same_terms, shown
+from exday.domain.facts.completeness import TERMS, faults, needed_terms, terms_of
 from exday.domain.facts.keys import action_name, folder_key, folder_of, list_of
 from exday.domain.facts.lists import (
-    UNKNOWN,
     Action,
     Cancellation,
     Discontinuation,
@@ -20,12 +19,11 @@ from exday.domain.facts.lists import (
     Product,
     Series,
     Stated,
-    Successor,
+    Step,
+    Suspension,
 )
 
 REISSUE_DAYS = 60
-
-M = TypeVar("M", bound=Fact | Successor)
 
 
 @dataclass
@@ -35,6 +33,7 @@ class Merged:
     folders: Book = field(default_factory=dict)
     stated: dict[str, list[Stated]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def merge(book: Book, incoming: Iterable[Stated], *, correct: bool) -> Merged:
@@ -57,6 +56,7 @@ class _Merger:
         self.book = book
         self.correct = correct
         self.problems: list[Problem] = []
+        self.notes: list[str] = []
         self.news: dict[str, dict[Hashable, Stated]] = {}
         self.stated: dict[str, list[Stated]] = {}
         self.actions = {action.name: action for action in facts_of(book, Action)}
@@ -74,8 +74,14 @@ class _Merger:
 
     def add(self, stated: Stated) -> None:
         if isinstance(stated.fact, Action):
-            if not stated.fact.id and not (stated.fact.underlying and stated.fact.ex_date):
+            if not stated.fact.id and not (stated.fact.underlying and stated.fact.day):
                 message = "an action needs its id, or its underlying and ex_date. Add what is missing."
+                if stated.fact.ex_date:
+                    message = (
+                        'an action needs an id while its ex_date is unknown, such as id = "merger-2027".'
+                        if stated.fact.underlying
+                        else message
+                    )
                 self.problems.append(Problem(message, stated.file, stated.place))
                 return
             stated = stated._replace(fact=self._named(stated.fact))
@@ -88,7 +94,9 @@ class _Merger:
             news[identity] = self._joined(earlier, stated)
 
     def _joined(self, earlier: Stated, stated: Stated) -> Stated:
-        fact, clashes = _combined(earlier.fact, stated.fact)
+        fact, clashes = combined(earlier.fact, stated.fact)
+        if self._refused_as_second(earlier.fact, stated):
+            return earlier
         where = ", ".join(filter(None, [earlier.file, earlier.place]))
         for name, old, new in clashes:
             self.refuse(stated, f"has {name} {new} here, but {old} in {where}. Keep the right one")
@@ -117,20 +125,83 @@ class _Merger:
             facts = tuple(folder[identity] for identity in sorted(folder))
             if facts != on_file:
                 folders[key] = facts
+                self._refuse_contradicting_rows(facts, news)
         if not self.problems:
             self._refuse_reissues({**self.book, **folders})
-        return Merged(folders, {key: self.stated[key] for key in folders}, self.problems)
+        return Merged(folders, {key: self.stated[key] for key in folders}, self.problems, self.notes)
+
+    def _refused_as_second(self, old: Fact, stated: Stated) -> bool:
+        """Another kind on the same day is likelier a second action, and a correction would erase the first."""
+        new = stated.fact
+        if (
+            not (isinstance(old, Action) and isinstance(new, Action) and old.kind and new.kind)
+            or old.kind == new.kind
+        ):
+            return False
+        terms = "".join(
+            f", {key} = {shown(value)}"
+            for key in Step.model_fields
+            if key != "kind" and (value := getattr(new, key)) is not None
+        )
+        self.refuse(
+            stated,
+            f"has kind {new.kind} here, but is already a {old.kind}. A share has one action per ex date. If both "
+            f'happen, leave the kind out and give the later one as a step: [[action.then]] with kind = "{new.kind}"'
+            f"{terms}. Only if the {old.kind} is wrong, replace it as a correction",
+        )
+        return True
+
+    def _refuse_contradicting_rows(self, facts: Folder, news: dict[Hashable, Stated]) -> None:
+        whole = facts[0]  # a row without an expiry sorts first
+        if isinstance(whole, Series) and whole.expiry is None and whole.has_open_interest is False:
+            for row in facts[1:]:
+                if (
+                    isinstance(row, Series)
+                    and row.is_open
+                    and (stated := news.get(row.key) or news.get(whole.key))
+                ):
+                    self.refuse(
+                        stated,
+                        f"contradicts another row: {whole.product} has no open interest, but {row} "
+                        f"has. Correct the wrong one",
+                    )
 
     def _amended(self, old: Fact, stated: Stated) -> Fact:
         new = stated.fact
-        if self.correct and isinstance(old, Action) and isinstance(new, Action) and new.kind:
-            old = old.model_copy(update={term: None for term in TERMS if term not in terms_of(new.kind)})
-        fact, clashes = _combined(old, new)
+        if isinstance(old, Action) and isinstance(new, Action):
+            is_provisional = old.terms and not old.day  # all that was announced is that something will come
+            if not (self.correct or is_provisional) and self._refused_as_second(old, stated):
+                return old
+            old = self._making_way(old, new) if self.correct or (is_provisional and new.kind) else old
+        elif (
+            self.correct
+            and isinstance(old, Series)
+            and isinstance(new, Series)
+            and new.is_open not in (None, old.is_open)
+        ):
+            old = old.model_copy(update={"open_interest": None, "has_open_interest": None})
+        fact, clashes = combined(old, new)
         if not self.correct:
             for name, was, now in clashes:
                 advice = "If the new value is right, record it with --correct --reason"
                 self.refuse(stated, f"has {name} {now} here, but {was} on record. {advice}")
         return fact
+
+    def _making_way(self, old: Action, new: Action) -> Action:
+        """The action without what a new kind or a new date makes void."""
+        gone: dict[str, Any] = {}
+        if new.kind:
+            gone = {"kind": new.kind} | {term: None for term in TERMS if term not in terms_of(new.kind)}
+            if not needed_terms(new.kind) and new.kind != old.kind:
+                gone["terms"] = None
+        if old.day and new.ex_date not in (None, old.day):
+            gone |= {"ex_date": None, "last_cum_day": None}
+            if old.last_cum_day and not new.last_cum_day:
+                self.notes.append(
+                    f"The ex date of {old} moves, so its last_cum_day {old.last_cum_day} is dropped. "
+                    "The calendar gives the new one."
+                )
+        return old.model_copy(update=gone)
 
     def _by_life(self, news: dict[Hashable, Stated], folder: dict[Any, Fact]) -> dict[Hashable, Stated]:
         """A code is introduced and discontinued once in each life: find the life that each date is in."""
@@ -161,7 +232,7 @@ class _Merger:
         if not self.unnamed:
             return
         self.book = book
-        actions = [action for action in facts_of(book, Action) if self._stands(action)]
+        actions = [action for action in facts_of(book, Action) if action.day and self._stands(action)]
         share = shares(actions)
         for action in (action for action in actions if action.name in self.unnamed):
             for other in actions:
@@ -170,7 +241,7 @@ class _Merger:
                     is_first
                     and 0 < abs((action.ex - other.ex).days) <= REISSUE_DAYS
                     and share.root(action.underlying or "") == share.root(other.underlying or "")
-                    and _same_terms(action, other)
+                    and same_terms(action, other)
                 ):
                     self.refuse(
                         self.stated[folder_key(action)][0],
@@ -188,78 +259,7 @@ def identity_of(fact: Fact) -> Any:
             return fact.key
         case Product():
             return fact.as_of or dt.date.min
-        case Introduction() | Discontinuation():
+        case Introduction() | Discontinuation() | Suspension():
             return fact.date or dt.date.min
         case _:
             return 0
-
-
-def _same_terms(a: Action, b: Action) -> bool:
-    pairs = [(getattr(a, term), getattr(b, term)) for term in TERMS]
-    known = [(x, y) for x, y in pairs if not {x, y} & {None, UNKNOWN}]
-    if not a.has_factor and (a.new_underlying, a.new_name) != (b.new_underlying, b.new_name):
-        return False
-    return a.kind == b.kind and all(x == y for x, y in known) and bool(known or not a.has_factor)
-
-
-def _combined(old: M, new: M) -> tuple[M, list[tuple[str, str, str]]]:
-    """`old` with the values of `new` over it, and each value that this replaces."""
-    update: dict[str, Any] = {}
-    clashes: list[tuple[str, str, str]] = []
-    for name, value in vars(new).items():
-        was = getattr(old, name)
-        if (
-            value is None
-            or value == was
-            or (name == "regular_dividend" and value == UNKNOWN and was is not None)
-        ):
-            continue
-        if was is None or (name == "regular_dividend" and was == UNKNOWN):
-            update[name] = value
-        elif isinstance(value, dict):
-            update[name] = dict(sorted({**was, **value}.items()))
-            clashes += [
-                (f"{name}.{k}", shown(was[k]), shown(v)) for k, v in value.items() if was.get(k, v) != v
-            ]
-        elif name == "successors":
-            update[name], found = _combined_successors(was, value)
-            clashes += found
-        else:
-            update[name] = value
-            clashes.append((name, shown(was), shown(value)))
-    return (cast(M, old.model_copy(update=update)) if update else old), clashes
-
-
-def _combined_successors(
-    old: tuple[Successor, ...], new: tuple[Successor, ...]
-) -> tuple[tuple[Successor, ...], list[tuple[str, str, str]]]:
-    """The options' standard size is a matter apart: a list that is silent on it does not contradict it."""
-    successors: list[Successor] = []
-    clashes: list[tuple[str, str, str]] = []
-    for of_options in (False, True):
-        was, now = (tuple(s for s in side if (s.type == "option") == of_options) for side in (old, new))
-        if [s.type for s in was] == [s.type for s in now]:
-            for successor, found in map(_combined, was, now):
-                successors.append(successor)
-                clashes += [(f"successor's {key}", a, b) for key, a, b in found]
-        else:
-            successors += now or was
-            clashes += [("successors", shown(was), shown(now))] if was and now else []
-    return tuple(successors), clashes
-
-
-def shown(value: object) -> str:
-    """A fact's value in a sentence."""
-    match value:
-        case Decimal():
-            return format(value, "f")
-        case bool():
-            return "yes" if value else "no"
-        case Successor():
-            return f"{value.code or 'a new'} {value.type} of size {value.contract_size:f}"
-        case tuple():
-            return ", ".join(map(shown, value))
-        case dict():
-            return ", ".join(f"{key}: {shown(item)}" for key, item in value.items())
-        case _:
-            return str(value)

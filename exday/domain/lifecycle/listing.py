@@ -6,8 +6,8 @@ from functools import partial
 from exday.domain import events as ev
 from exday.domain.facts.book import facts_of
 from exday.domain.facts.keys import folder_key, folder_of, series_folder
-from exday.domain.facts.lists import Discontinuation, Product
-from exday.domain.lifecycle.market_data import reported_sizes
+from exday.domain.facts.lists import Discontinuation, Product, Suspension
+from exday.domain.lifecycle.market_data import open_interest, reported_sizes
 from exday.domain.lifecycle.timeline import Life, Phase, Timeline, terms_of
 from exday.domain.rules.calendar import DAY
 
@@ -24,6 +24,8 @@ def schedule(timeline: Timeline) -> None:
     for fact in sorted(facts_of(timeline.book, Discontinuation), key=lambda fact: fact.product):
         assert fact.date is not None
         timeline.at(fact.date, Phase.DISCONTINUATION, partial(_discontinue, timeline, fact, fact.date))
+    for suspension in facts_of(timeline.book, Suspension):
+        timeline.at(suspension.date, Phase.SUSPENSION, partial(_suspend, timeline, suspension))
 
 
 def stated_terms(product: Product) -> dict[str, object]:
@@ -60,7 +62,9 @@ def _underlying_by_notice(timeline: Timeline, product: Product) -> str | None:
         return later[0].underlying
     if naming and product.code not in timeline.lives:
         return naming[-1].new_underlying or naming[-1].underlying
-    return None
+    # An option carries its share's ISIN as its own.
+    is_share = any(product.isin in (a.underlying, a.new_underlying) for a in timeline.actions)
+    return product.isin if is_share else None
 
 
 def _take_terms(timeline: Timeline, product: Product) -> None:
@@ -121,9 +125,24 @@ def _discontinue(timeline: Timeline, fact: Discontinuation, day: dt.date) -> Non
         return
     latest = timeline.market.latest_open_interest(life.code, day + DAY, life.since)
     if latest and latest[1] and life.state.status != "halted":
+        count = open_interest(timeline.market.report(life.code, latest[0]))
         timeline.warn(
             f"{life.code} is discontinued on {day}, but the report of {latest[0]} "
-            f"still shows an open interest of {latest[1]}.",
+            f"still shows {f'an open interest of {count}' if count else 'open interest'}.",
             folder_key(fact),
         )
     timeline.end(life, ev.Discontinued(date=day, reason="circular"))
+
+
+def _suspend(timeline: Timeline, fact: Suspension) -> None:
+    life = timeline.living(fact.product)
+    if life is None:
+        timeline.warn(f"The {fact} has no effect: no such product is listed on that day.", folder_key(fact))
+        return
+    timeline.emit(life, ev.Suspended(date=fact.date))
+    if fact.resumes:
+        timeline.at(
+            fact.resumes,
+            Phase.SUSPENSION,
+            partial(timeline.emit_if_living, life, ev.Resumed(date=fact.resumes)),
+        )

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from typing import cast
 
@@ -15,14 +15,29 @@ from exday.domain.rules.factor import Impossible
 Report = Sequence[Series]  # one product's rows of one day
 
 
+def has_open_interest(report: Report) -> bool | None:
+    """A row for the whole product decides. Else there is none only if no series is left in doubt."""
+    whole = [row.is_open for row in report if row.expiry is None and row.is_open is not None]
+    said = set(whole or (row.is_open for row in report if row.expiry is not None))
+    return True if True in said else False if said == {False} else None
+
+
 def open_interest(report: Report) -> int | None:
-    """A product's open interest. It is zero only if no series is left in doubt."""
-    whole: list[int | None] = [
-        row.open_interest for row in report if row.expiry is None and row.open_interest is not None
+    """A product's open interest, if it is counted or known to be none."""
+    if not (exists := has_open_interest(report)):
+        return None if exists is None else 0
+    whole = [row.open_interest for row in report if row.expiry is None and row.open_interest]
+    return sum(whole or (row.open_interest for row in report if row.open_interest)) or None
+
+
+def interest_rows(code: str, day: dt.date, report: Report, exists: bool) -> list[Series]:
+    """Rows which say, over those on record, that a product has open interest or none. They invent no count."""
+    news = {"open_interest": None, "has_open_interest": exists}
+    contradicting = [row for row in report if not exists and row.is_open and row.expiry]
+    return [
+        Series(date=day, product=code, has_open_interest=exists),
+        *(row.model_copy(update=news) for row in contradicting),
     ]
-    counts = whole or [row.open_interest for row in report if row.expiry is not None]
-    total = sum(count for count in counts if count)
-    return total if total or (counts and None not in counts) else None
 
 
 def reported_sizes(report: Report, currency: str | None) -> dict[int, Decimal]:
@@ -62,11 +77,15 @@ class MarketData:
             values[name] = next(iter(known), None)
         return found[0].model_copy(update=values)
 
-    def latest_open_interest(self, code: str, day: dt.date, since: dt.date) -> tuple[dt.date, int] | None:
+    def close_before(self, isins: Collection[str], day: dt.date) -> Close | None:
+        earlier = [c for (isin, on), c in self._closes.items() if on < day and isin in isins and c.price]
+        return max(earlier, key=lambda close: (close.date, close.underlying), default=None)
+
+    def latest_open_interest(self, code: str, day: dt.date, since: dt.date) -> tuple[dt.date, bool] | None:
         """The latest report of open interest from `since` and before `day`."""
         for reported, report in reversed(self.reports.get(code, {}).items()):
-            if since <= reported < day and (count := open_interest(report)) is not None:
-                return reported, count
+            if since <= reported < day and (exists := has_open_interest(report)) is not None:
+                return reported, exists
         return None
 
     def halt_day(
@@ -76,6 +95,6 @@ class MarketData:
         later = [day + DAY for day in self.reports.get(code, {}) if day >= start]
         for day in (trading_day_from(day, markets) for day in (start, *later)):
             latest = self.latest_open_interest(code, day, since)
-            if latest and latest[1] == 0:
+            if latest and not latest[1]:
                 return day, latest[0]
         return None

@@ -1,6 +1,7 @@
 """Which products an action reaches, on which day they close, and in which currency."""
 
 import datetime as dt
+from typing import NamedTuple
 
 from exday.domain import events as ev
 from exday.domain.facts.book import facts_of
@@ -8,6 +9,7 @@ from exday.domain.facts.keys import folder_key, folder_of
 from exday.domain.facts.lists import Action, Cancellation, Close, Product
 from exday.domain.lifecycle.timeline import Life, Timeline
 from exday.domain.rules.calendar import EUREX, is_known, shut_on, trading_day_before
+from exday.domain.rules.markets import inferred_market
 
 
 def cancelled_on(timeline: Timeline, action: Action) -> dt.date | None:
@@ -21,6 +23,23 @@ def is_on_share(timeline: Timeline, action: Action, life: Life) -> bool:
     return any(isin and root(isin) == root(action.underlying or "") for isin in isins)
 
 
+def component(timeline: Timeline, action: Action, life: Life) -> str | None:
+    """The ISIN under which the action's share is in a product's basket, if it is."""
+    root = timeline.shares.root
+    return next((isin for isin in life.state.basket if root(isin) == root(action.underlying or "")), None)
+
+
+def lives_reached(timeline: Timeline, action: Action, listed_on: dt.date | None) -> list[Life]:
+    """The products that it names, else all on the share; and always those with the share in their basket."""
+    own = named_lives(timeline, action, listed_on) if action.products else lives_on_share(timeline, action)
+    holders = [
+        life
+        for life in timeline.lives.values()
+        if life.state.basket and not life.ended and component(timeline, action, life)
+    ]
+    return sorted({*own, *holders}, key=lambda life: life.code)
+
+
 def lives_on_share(timeline: Timeline, action: Action) -> list[Life]:
     lives = [life for _, life in sorted(timeline.lives.items()) if not life.ended]
     return [life for life in lives if is_on_share(timeline, action, life)]
@@ -29,10 +48,10 @@ def lives_on_share(timeline: Timeline, action: Action) -> list[Life]:
 def has_products(timeline: Timeline, action: Action) -> bool:
     """Whether any product is on record for the action's share, on any day."""
     isins = {*timeline.shares.kin(action.underlying or ""), action.new_underlying or ""}
-    return any(product.underlying in isins for product in facts_of(timeline.book, Product))
+    return any((product.underlying or product.isin) in isins for product in facts_of(timeline.book, Product))
 
 
-def named_lives(timeline: Timeline, action: Action, listed_on: dt.date) -> list[Life]:
+def named_lives(timeline: Timeline, action: Action, listed_on: dt.date | None) -> list[Life]:
     """The products that an action names. One that is not on record gets a life without terms."""
     lives = []
     for code in action.products or ():
@@ -53,7 +72,9 @@ def named_lives(timeline: Timeline, action: Action, listed_on: dt.date) -> list[
         if stated_type and life.state.type not in (None, stated_type):
             message = f"The {action} names {code} as a {stated_type}, but it is a {life.state.type}."
             timeline.warn(message, folder_key(action))
-        if life.state.underlying and not is_on_share(timeline, action, life):
+        if life.state.underlying and not (
+            is_on_share(timeline, action, life) or component(timeline, action, life)
+        ):
             timeline.warn(
                 f"The {action} names {code}, which was on {life.state.underlying}. "
                 f"It is taken to be on {action.underlying}.",
@@ -63,11 +84,18 @@ def named_lives(timeline: Timeline, action: Action, listed_on: dt.date) -> list[
     return lives
 
 
-def last_cum_day(timeline: Timeline, action: Action, *, cancelled: bool) -> dt.date:
+class CumDays(NamedTuple):
+    """The last cum day, and after it Eurex's own previous day if only an inferred market was shut then."""
+
+    days: tuple[dt.date, ...]
+    inferred_markets: tuple[str, ...] = ()
+
+
+def last_cum_days(timeline: Timeline, action: Action, *, cancelled: bool) -> CumDays:
     if action.last_cum_day:
-        return action.last_cum_day
+        return CumDays((action.last_cum_day,))
     lives = [*lives_on_share(timeline, action), *filter(None, map(timeline.living, action.products or ()))]
-    markets = sorted({market for life in lives for market in life.markets})
+    markets = sorted({life.state.market for life in lives if life.state.market})
     for market in markets:
         if not is_known(market, action.ex.year):
             timeline.warn(
@@ -82,7 +110,19 @@ def last_cum_day(timeline: Timeline, action: Action, *, cancelled: bool) -> dt.d
             folder_key(action),
             *(folder_of(Product, life.code) for life in lives),
         )
-    return trading_day_before(action.ex, markets)
+    own = trading_day_before(action.ex, markets)
+    inferred = () if markets else tuple(sorted({m for life in lives if (m := inferred_market(life.state))}))
+    home = trading_day_before(action.ex, inferred) if inferred else own
+    if home == own:
+        return CumDays((own,), inferred)
+    isins = timeline.shares.kin(action.underlying or "")
+
+    def has_data(day: dt.date) -> bool:
+        return bool(
+            timeline.market.close(isins, day) or any(timeline.market.report(life.code, day) for life in lives)
+        )
+
+    return CumDays((own,) if has_data(own) and not has_data(home) else (home, own), inferred)
 
 
 def share_currency(timeline: Timeline, action: Action, lives: list[Life], close: Close | None) -> str | None:

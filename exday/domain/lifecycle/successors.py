@@ -1,6 +1,7 @@
 """From an adjusted future to its halt: run-off, the successor and its introduction."""
 
 import datetime as dt
+from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
@@ -9,6 +10,7 @@ from exday.domain.facts.book import facts_of
 from exday.domain.facts.keys import folder_key
 from exday.domain.facts.lists import Action, Introduction, Product, Successor
 from exday.domain.lifecycle.listing import stated_terms
+from exday.domain.lifecycle.market_data import Report
 from exday.domain.lifecycle.timeline import Life, Phase, Timeline
 from exday.domain.rules.calendar import DAY
 
@@ -18,7 +20,11 @@ _INHERITED = ("currency", "name", "group", "market", "decimals")
 
 
 def follow(
-    timeline: Timeline, action: Action, outcomes: dict[Life, Outcome], cum_day: dt.date, announced: dt.date
+    timeline: Timeline,
+    action: Action,
+    outcomes: dict[Life, Outcome],
+    report_of: Callable[[Life], Report],
+    announced: dt.date,
 ) -> None:
     """Plan or drop the action's successors, and put the futures that they replace into run-off."""
     run_off: dict[Life, str | None] = {}
@@ -50,8 +56,8 @@ def follow(
 
     for life in dict.fromkeys([*outcomes, *run_off]):
         in_run_off = life in run_off or (outcomes[life] == "adjusted" and life.state.type != "option")
-        report = timeline.market.report(life.code, cum_day) if in_run_off and action.suspend_months else ()
-        months = tuple(row.expiry for row in report if row.expiry and row.open_interest == 0 and not row.flex)
+        report = report_of(life) if in_run_off and action.suspend_months else ()
+        months = tuple(row.expiry for row in report if row.expiry and row.is_open is False and not row.flex)
         if life in run_off or months:
             code = run_off.get(life, life.state.successor)
             event = ev.RunOffBegan(
@@ -98,9 +104,7 @@ def _plan(
         )
         return None
     # The successor of a basket is on the share again.
-    underlying = (
-        action.underlying if action.method == "basket" else action.new_underlying or action.underlying
-    )
+    underlying = action.underlying if action.makes_basket else action.new_underlying or action.underlying
     products = sorted(facts_of(timeline.book, Product), key=lambda product: product.code)
     models = [life.state for life in candidates if life.state.currency]
     model = models[0] if models else next((p for p in products if p.underlying == action.underlying), None)
@@ -155,9 +159,4 @@ def _introduce(
             halt = ev.Halted(
                 date=found[0], action=event.action, reason="no_open_interest", report_date=found[1]
             )
-            timeline.at(found[0], Phase.HALT, partial(_halt, timeline, life, halt))
-
-
-def _halt(timeline: Timeline, life: Life, event: ev.Halted) -> None:
-    if not life.ended:
-        timeline.emit(life, event)
+            timeline.at(found[0], Phase.HALT, partial(timeline.emit_if_living, life, halt))

@@ -15,6 +15,7 @@ from exday.domain.facts.lists import Action, Introduction
 from exday.domain.fold import evolve
 from exday.domain.lifecycle.market_data import MarketData
 from exday.domain.rules.factor import Factor
+from exday.domain.rules.markets import inferred_market
 from exday.domain.state import Input, ProductStatus, TradingStatus
 
 
@@ -25,8 +26,9 @@ class Phase(IntEnum):
     INTRODUCTION = 1
     TERMS = 2
     REPORT = 3
-    HALT = 4
-    DISCONTINUATION = 5
+    SUSPENSION = 4
+    HALT = 5
+    DISCONTINUATION = 6
 
 
 class Remark(NamedTuple):
@@ -39,11 +41,13 @@ class Remark(NamedTuple):
 @dataclass(frozen=True)
 class ActionSummary:
     action: Action
-    last_cum_day: dt.date
+    last_cum_day: dt.date | None
     factor: Factor | None
     products: tuple[str, ...]
     awaiting: dict[str, tuple[Input, ...]]  # by product; under "" when none is known
     cancelled: bool = False
+    inferred_markets: tuple[str, ...] = ()
+    baskets: tuple[str, ...] = ()  # the ISINs of baskets whose closes it needs, too
 
 
 @dataclass
@@ -71,7 +75,9 @@ class Life:
 
     @property
     def markets(self) -> list[str]:
-        return [self.state.market] if self.state.market else []
+        """Besides Eurex, where it follows the holidays. Eurex lists none for dividend futures."""
+        market = self.state.market or (self.state.type != "dividend_future" and inferred_market(self.state))
+        return [market] if market else []
 
 
 class Timeline:
@@ -117,6 +123,10 @@ class Timeline:
         life.state = evolve(life.code, life.state, event, {}) or life.state
         if isinstance(event, ev.Discontinued | ev.SuccessorDropped):
             life.ended = event.date
+
+    def emit_if_living(self, life: Life, event: ev.Event) -> None:
+        if not life.ended:
+            self.emit(life, event)
 
     def end(self, life: Life, event: ev.Discontinued) -> None:
         """Nothing is discontinued without a halt."""

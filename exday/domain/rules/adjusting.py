@@ -49,6 +49,7 @@ class Adjustment(Frozen):
     strike_places: int | None = None  # None for a future
     equalization_places: int | None = None  # None where no payment is made
     cum: Number | None = None
+    keeps_price: bool = False  # a total return future's price is a spread
 
     @classmethod
     def of(
@@ -57,7 +58,12 @@ class Adjustment(Frozen):
         decimals = product.decimals
         if product.type != "option":
             usual = 3 if product.type == "dividend_future" and not it21 else 4
-            return cls(r=r, size_places=SIZE_PLACES, price_places=usual if decimals is None else decimals)
+            return cls(
+                r=r,
+                size_places=SIZE_PLACES,
+                price_places=usual if decimals is None else decimals,
+                keeps_price=product.type == "total_return_future",
+            )
         whole = ex_date >= WHOLE_SHARES_FROM
         usual = usual_strike_places(product.currency)
         return cls(
@@ -93,7 +99,7 @@ class Adjustment(Frozen):
         return times(strike, self.r, max(places, FLEX_STRIKE_PLACES) if flex else places)
 
     def price(self, price: Decimal) -> Decimal:
-        return times(price, self.r, self.price_places)
+        return price if self.keeps_price else times(price, self.r, self.price_places)
 
     def contract(self, before: Contract, *, flex: bool = False, lepo: bool = False) -> Contract:
         strike, size, price = before.strike, before.contract_size, before.settlement_price

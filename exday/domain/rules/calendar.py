@@ -8,6 +8,16 @@ from dateutil.easter import easter
 
 DAY = dt.timedelta(days=1)
 EUREX = "Eurex"
+_SEGMENTS = {
+    **dict.fromkeys(("MTAA", "ETFP"), "XMIL"),
+    "XVTX": "XSWX",
+    **dict.fromkeys(("XMCE", "BMEX"), "XMAD"),
+    **dict.fromkeys(("XNGS", "XNMS", "XNCM"), "XNAS"),
+    **dict.fromkeys(("XETA", "XETB"), "XETR"),
+    "XMSM": "XDUB",
+    "WBAH": "XWBO",
+}
+_NO_EXCHANGES = ("XECB", "ECB", "TAR", "XFED", "FED", "USNY", "XSIF", "USGS")
 
 
 @cache
@@ -18,11 +28,14 @@ def _holidays(market: str, year: int) -> frozenset[dt.date]:
         fixed = [(1, 1), (5, 1), (12, 24), (12, 25), (12, 26), (12, 31)]
         return frozenset([easter(year) - 2 * DAY, easter(year) + DAY, *(dt.date(year, *d) for d in fixed)])
     import holidays
+    from holidays.registry import FINANCIAL
 
-    try:
-        return frozenset(holidays.financial_holidays(market, years=year))
-    except NotImplementedError:
+    market = _SEGMENTS.get(market, market)
+    # The package would also answer to a country's code.
+    if market in _NO_EXCHANGES or not any(market in codes for _, *codes in FINANCIAL.values()):
         return frozenset()
+    assumption = [dt.date(year, 8, 15)] if market == "XMIL" else []  # the package has it only from 2023
+    return frozenset([*holidays.financial_holidays(market, years=year), *assumption])
 
 
 def is_known(market: str, year: int) -> bool:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import partial
 from typing import Literal, NamedTuple
@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple
 from exday.domain.facts.lists import SeriesKey
 from exday.domain.rules.adjusting import Adjustment, Contract, cash_places, is_lepo
 from exday.domain.rules.factor import Impossible
-from exday.domain.rules.rounding import EXACT, times
+from exday.domain.rules.rounding import EXACT, times, trimmed
 from exday.domain.state import ProductStatus
 
-Flag = Literal["run_off", "halted", "discontinued", "waiting", "expired", "no_price", "unplaced"]
+Flag = Literal["run_off", "suspended", "halted", "discontinued", "waiting", "expired", "no_price", "unplaced"]
 _ZERO = Decimal(0)
 
 
@@ -62,9 +62,10 @@ class RestatedPosition:
     actions: tuple[str, ...] = ()
     flags: tuple[Flag, ...] = ()
     problem: str | None = None
+    delivers: dict[str, Decimal] = field(default_factory=dict)  # of a basket: the shares of each company
 
 
-class Step(NamedTuple):
+class Crossing(NamedTuple):
     """One adjustment of a product, with what is on record for its series."""
 
     action: str
@@ -81,7 +82,7 @@ class Passage(NamedTuple):
 
     start_day: dt.date
     start: ProductStatus
-    steps: tuple[Step, ...]
+    steps: tuple[Crossing, ...]
     end: ProductStatus
 
 
@@ -130,7 +131,7 @@ class _Carry:
         expiry = self.position.expiry
         return expiry is not None and expiry < day.isoformat()[: len(expiry)]
 
-    def _cross(self, step: Step, adjustment: Adjustment, is_last: bool) -> None:
+    def _cross(self, step: Crossing, adjustment: Adjustment, is_last: bool) -> None:
         before = self.contract
         on_record = step.cum_series.get(self._key(before))
         # The book's own price is the last cum day's only if the book is of that day.
@@ -148,7 +149,7 @@ class _Carry:
         if adjustment.equalization_places is not None:
             paid = None if price is None else adjustment.equalization(before, after)
             self._add("equalization", None if paid is None else EXACT.minus(paid))
-        if not self.is_option:
+        if not (self.is_option or adjustment.keeps_price):
             ex_price = self.position.ex_price if is_last else None
             ex_price = step.ex_prices.get(self._key(after)) if ex_price is None else ex_price
             self._add("variation_margin", None if price is None else _margin(ex_price, after))
@@ -173,7 +174,7 @@ class _Carry:
             if step.adjustment:
                 self._cross(step, step.adjustment, step is steps[-1])
         contract = self.contract
-        if end.status in ("run_off", "halted", "discontinued"):
+        if end.status in ("run_off", "suspended", "halted", "discontinued"):
             self.flags.append(end.status)
         if "expired" not in self.flags:
             contract = self._on_last_day(contract)
@@ -195,6 +196,11 @@ class _Carry:
             currency=end.currency,
             actions=tuple(self.actions),
             flags=tuple(self.flags),
+            delivers={
+                isin: trimmed(EXACT.multiply(EXACT.multiply(weight, contract.contract_size), contracts))
+                for isin, weight in end.basket.items()
+                if contract.contract_size and "expired" not in self.flags
+            },
         )
 
     def _on_last_day(self, contract: Contract) -> Contract:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from exday.domain.decide import decide
 from exday.domain.events import Event
 from exday.domain.facts.book import Book, Kinship, codes_of, facts_of, shares
-from exday.domain.facts.keys import action_name, close_folder, folder_of, series_folder
+from exday.domain.facts.combining import shown
+from exday.domain.facts.keys import action_name, close_folder, folder_of, home_name, list_of, series_folder
 from exday.domain.facts.lists import Action, Product, Series
-from exday.domain.facts.merge import shown
-from exday.domain.lifecycle.market_data import open_interest
+from exday.domain.lifecycle.market_data import has_open_interest, open_interest
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.ledger import folders
 from exday.ledger.asking import lookup
@@ -94,8 +94,10 @@ def inputs(
     """An action's inputs, each with the entry that gave it its present value."""
     action, day = summary.action, summary.last_cum_day
     keys = [action_name(action.name)]
-    keys += [close_folder(isin, day) for isin in shares(facts_of(book, Action)).kin(action.underlying or "")]
-    keys += [key for code in summary.products for key in (folder_of(Product, code), series_folder(code, day))]
+    isins = [*shares(facts_of(book, Action)).kin(action.underlying or ""), *summary.baskets]
+    keys += [close_folder(isin, day) for isin in isins if day]
+    for code in summary.products:
+        keys += [folder_of(Product, code), *([series_folder(code, day)] if day else [])]
     for key in (key for key in keys if book.get(key)):
         versions = [(filed, _figures({key: filed.folder})) for filed in folders.filings(tx, key, known_at)]
         for name, value in _figures({key: book[key]}).items():
@@ -105,6 +107,8 @@ def inputs(
                     break
                 origin = filed
             files = origin.files if origin else tuple(scenario_files.get(key, ["assumption"]))
+            if list_of(key) == "close" and home_name(key) in summary.baskets:
+                name = f"{home_name(key)} {name}"
             yield SourcedValue(name, value, origin.entry if origin else None, files)
 
 
@@ -112,7 +116,10 @@ def _figures(book: Book) -> dict[str, str]:
     """The values of one folder that a worksheet cites."""
     if rows := list(facts_of(book, Series)):
         count = open_interest(rows)
-        figures = {"open_interest": count, "series": sum(row.expiry is not None for row in rows) or None}
+        figures = {
+            "open_interest": "yes" if count is None and has_open_interest(rows) else count,
+            "series": sum(row.expiry is not None for row in rows) or None,
+        }
         return {
             f"{rows[0].product} {name}": str(value) for name, value in figures.items() if value is not None
         }

@@ -32,7 +32,7 @@ def _states(summary: ActionSummary, decision: Decision) -> Iterator[ProductStatu
 
 def _close(summary: ActionSummary, book: Book, price: Decimal) -> Close:
     """Under the ISIN that the day's close already has, so that a difference shows as a conflict."""
-    day, own = summary.last_cum_day, summary.action.underlying or ""
+    day, own = summary.last_cum_day or summary.action.ex, summary.action.underlying or ""
     filed = [isin for isin in shares(facts_of(book, Action)).kin(own) if book.get(close_folder(isin, day))]
     return Close(underlying=filed[0] if filed else own, date=day, price=price)
 

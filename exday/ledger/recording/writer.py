@@ -2,12 +2,13 @@
 
 import datetime as dt
 import getpass
+from collections import defaultdict
 from collections.abc import Iterator
 
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.events import Event
-from exday.domain.facts.keys import list_of
+from exday.domain.facts.keys import action_name, home_name, list_of
 from exday.domain.fold import periods
 from exday.domain.product import StreamEvent, project
 from exday.domain.rules import edition
@@ -91,6 +92,7 @@ def carry_out(
     for change in tracked(plan.changes, progress, "Storing", len(plan.changes)):
         receipt.waiting += waiting(change.decision)
         receipt.warnings += _new_warnings(change)
+        receipt.notes += change.merged.notes
         filings = list(_filings(change, entry))
         for filed in filings:
             old = change.on_file.get(filed.key)
@@ -99,7 +101,9 @@ def carry_out(
         appended: list[StreamEvent] = []
         for before, amendments in change.amendments:
             numbered = enumerate(amendments, before.version + 1)
-            events = [StreamEvent(before.id, version, entry, files(e), e) for version, e in numbered]
+            events = [
+                StreamEvent(before.id, version, entry, files(before.code, e), e) for version, e in numbered
+            ]
             after = project(before, events) or before
             was, now = (periods(before.code, product.standing.values()) for product in (before, after))
             receipt.products.append(product_change(before, after, was, now))
@@ -126,17 +130,25 @@ def _new_warnings(change: FamilyChange) -> list[str]:
 
 
 class _FilesOf:
-    """The files of an entry that an event comes from: those of the lists it rests on, else all."""
+    """The files of an entry that an event comes from: those of the folders it rests on, else all."""
 
     def __init__(self, filings: list[Filed]) -> None:
-        self._pairs = sorted({(list_of(filed.key), file) for filed in filings for file in filed.files})
-        self._known: dict[tuple[str, ...], tuple[str, ...]] = {}
+        self._all = tuple(sorted({file for filed in filings for file in filed.files}))
+        self._files: dict[tuple[str, str], set[str]] = defaultdict(set)
+        for filed in filings if len(self._all) > 1 else ():
+            name = list_of(filed.key)
+            self._files[name, "" if name in ("close", "introduction") else home_name(filed.key)].update(
+                filed.files
+            )
 
-    def __call__(self, event: Event) -> tuple[str, ...]:
-        if event.rests_on not in self._known:
-            own = [file for name, file in self._pairs if name in event.rests_on]
-            self._known[event.rests_on] = tuple(dict.fromkeys(own or [file for _, file in self._pairs]))
-        return self._known[event.rests_on]
+    def __call__(self, code: str, event: Event) -> tuple[str, ...]:
+        if not self._files:
+            return self._all
+        homes = (code, action_name(event.action or ""), "")
+        own = {
+            file for name in event.rests_on for home in homes for file in self._files.get((name, home), ())
+        }
+        return tuple(sorted(own)) or self._all
 
 
 def checked_head(tx: Transaction) -> tuple[int, str]:

@@ -12,7 +12,7 @@ from exday.domain.facts.book import Book, Folder, codes_of
 from exday.domain.facts.keys import series_folder
 from exday.domain.facts.lists import Series, SeriesKey
 from exday.domain.fold import periods, state_on
-from exday.domain.rules.positions import Passage, RestatedPosition, Step, restate
+from exday.domain.rules.positions import Crossing, Passage, RestatedPosition, restate
 from exday.domain.rules.rounding import EXACT
 from exday.ledger import folders
 from exday.ledger.asking import lookup
@@ -102,7 +102,7 @@ class Restatement:
             start = state_on(periods(code, events), start_day)
             if start is None:
                 return f"the ledger knows no product {code}" + (f" on {start_day}" if events else "")
-            steps: list[Step] = []
+            steps: list[Crossing] = []
             day = start_day
             while True:
                 # A code that comes back after its end is another product.
@@ -117,7 +117,7 @@ class Restatement:
 
     def _steps(
         self, tx: Transaction, code: str, events: Sequence[ev.Event], after: dt.date, until: dt.date
-    ) -> Iterator[Step]:
+    ) -> Iterator[Crossing]:
         for event in events:
             if not (
                 isinstance(event, ev.Adjusted) and event.action and event.date and after < event.date <= until
@@ -132,8 +132,8 @@ class Restatement:
             rows = [row for row in self._report(tx, code, event.date) if isinstance(row, Series)]
             prices = {row.key: row.settlement_price for row in rows if row.settlement_price is not None}
             sizes = {size.version: size.before for size in event.sizes}
-            cum_day = announced.last_cum_day if announced else event.date
-            yield Step(event.action, cum_day, event.date, event.adjustment, sizes, on_record, prices)
+            cum_day = (announced and announced.last_cum_day) or event.date
+            yield Crossing(event.action, cum_day, event.date, event.adjustment, sizes, on_record, prices)
 
     def _report(self, tx: Transaction, code: str, day: dt.date) -> Folder:
         key = series_folder(code, day)

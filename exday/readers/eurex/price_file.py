@@ -128,7 +128,7 @@ class PriceFile:
             "strike": (_number(s[2]) or None) if s[1].strip() else None,
             "version": int(s[3]),
             "contract_size": _number(s[5]),
-            "settlement_price": _number(s[10]),
+            "settlement_price": price if (price := _number(s[10])) >= 0 else None,  # a spread may be negative
         }
         return Series(
             date=self.date, product=code, expiry=expiry if flex else expiry[:7], flex=flex, **values

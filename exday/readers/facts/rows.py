@@ -1,13 +1,14 @@
 """Rows of keys and values, from any kind of file, into facts."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from exday.domain.errors import Problem, Refused, near_matches, quoted
-from exday.domain.facts.lists import LISTS, Fact, Product, Series, Stated, Successor
+from exday.domain.errors import Problem, Refused, near_matches, nearest, quoted
+from exday.domain.facts.lists import LISTS, Distributed, Fact, Product, Series, Stated, Step, Successor
 from exday.domain.values import FIRST_DAY, LAST_DAY
 from exday.readers.formats import cells
 from exday.readers.formats.cells import Conventions, Parser, squeezed
@@ -18,6 +19,7 @@ NUMERIC_TERMS = (
     "amount",
     "regular_dividend",
     "fx_rate",
+    "price_fx_rate",
     "old_shares",
     "new_shares",
     "held_shares",
@@ -32,7 +34,16 @@ NUMERIC_TERMS = (
 )
 _QUOTES = ("price", "official_price", "settlement_price")
 _NUMBERS = {*NUMERIC_TERMS, *_QUOTES, "contract_size", "strike", "open_interest"}
-_DAYS = ("date", "as_of", "ex_date", "announced", "last_cum_day")
+_DAYS = ("date", "as_of", "ex_date", "announced", "last_cum_day", "booked_out", "resumes")
+_PARTS: dict[str, tuple[type[BaseModel], str]] = {
+    "successors": (Successor, '{"type": "future", "contract_size": 100, "code": "HNRM"}'),
+    "then": (Step, '{"kind": "special_dividend", "amount": 1}'),
+    "distributed": (Distributed, '{"isin": "DE000MADEUP0", "held_shares": 10, "distributed_shares": 1}'),
+}
+_PART_ALIASES: dict[type[BaseModel], dict[str, str]] = {
+    Distributed: {"currency": "price_currency", "fxrate": "price_fx_rate", "distributedprice": "price"}
+}
+_NOT_ADJUSTED = re.compile(r"((regular|ordinary|cash|scrip|interim|final|optional)_)*dividend|scrip(_issue)?")
 
 
 class RawRow(NamedTuple):
@@ -52,7 +63,15 @@ class _Faults(ValueError):
 
 @cache
 def keys_of(model: type[BaseModel]) -> dict[str, str]:
-    return {squeezed(name): name for name in model.model_fields}
+    return {squeezed(name): name for name in model.model_fields} | _PART_ALIASES.get(model, {})
+
+
+def _kind(value: Any) -> str:
+    if _NOT_ADJUSTED.fullmatch(kind := cells.word(value)):
+        raise ValueError(
+            "Eurex adjusts nothing for a regular or a scrip dividend, so there is no action to record"
+        )
+    return kind
 
 
 def _parsers(c: Conventions) -> dict[str, Parser]:
@@ -62,12 +81,14 @@ def _parsers(c: Conventions) -> dict[str, Parser]:
         **dict.fromkeys(_DAYS, c.date),
         **dict.fromkeys(("code", "product", "group", "market"), cells.code),
         **dict.fromkeys(("underlying", "isin", "new_underlying", "distributed_isin"), cells.isin),
-        **dict.fromkeys(("id", "action", "name", "new_name"), cells.text),
-        **dict.fromkeys(("currency", "cash_currency"), cells.currency),
-        **dict.fromkeys(("kind", "method", "cash_per"), cells.word),
-        **dict.fromkeys(("flex", "lepo", "suspend_months"), cells.truth),
+        **dict.fromkeys(("id", "action", "name", "new_name", "company"), cells.text),
+        **dict.fromkeys(("currency", "cash_currency", "price_currency"), cells.currency),
+        **dict.fromkeys(("terms", "method", "cash_per"), cells.word),
+        **dict.fromkeys(("flex", "lepo", "suspend_months", "has_open_interest"), cells.truth),
         **dict.fromkeys(("version", "decimals"), c.whole),
-        "regular_dividend": c.dividend,
+        "kind": _kind,
+        "regular_dividend": cells.or_unknown(c.number),
+        "ex_date": cells.or_unknown(c.date),
         "strike": c.strike,
         "open_interest": c.count,
         "expiry": c.expiry,
@@ -80,26 +101,34 @@ def _parsers(c: Conventions) -> dict[str, Parser]:
         "versions": cells.mapping(c.whole, c.number),
         "product_types": cells.mapping(cells.code, cells.product_type),
         "new_product_isins": cells.mapping(cells.code, cells.isin),
+        "basket": cells.mapping(cells.isin, c.number),
         "new_codes": cells.mapping(cells.code, cells.code),
     }
 
 
 class _Builder:
     def __init__(self, conventions: Conventions) -> None:
-        self._parsers = _parsers(conventions) | {"successors": self._successors}
+        self._parsers = _parsers(conventions) | {name: partial(self._parts, name) for name in _PARTS}
         # A table repeats its dates, codes and strikes thousands of times.
         self._parse_text = lru_cache(65_536, typed=True)(self.parse)
 
     def parse(self, name: str, value: Any) -> Any:
         return None if isinstance(value, str) and not value.strip() else self._parsers[name](value)
 
-    def _successors(self, value: Any) -> tuple[Successor, ...] | None:
+    def _parts(self, name: str, value: Any) -> tuple[Any, ...] | None:
+        model, example = _PARTS[name]
         value = cells.nested(value)
         items = [value] if isinstance(value, Mapping) else value
         if not isinstance(items, list) or not all(isinstance(item, Mapping) for item in items):
-            raise ValueError('give a list such as [{"type": "future", "contract_size": 100, "code": "HNRM"}]')
-        successors = [self.build(Successor, item) for item in items]
-        return tuple(sorted(successors, key=lambda s: (s.type, s.replaces or ()))) or None
+            raise ValueError(f"give a list such as [{example}]")
+        parts = [self.build(model, item) for item in items]
+        if name != "then":  # only steps have an order
+            parts.sort(
+                key=lambda part: (
+                    (part.isin or "",) if name == "distributed" else (part.type, part.replaces or ())
+                )
+            )
+        return tuple(parts) or None
 
     def build(self, model: Any, raw: Mapping[str, Any]) -> Any:
         fields = model.__pydantic_fields__
@@ -108,7 +137,7 @@ class _Builder:
         for key, value in raw.items():
             name = key if key in fields else keys_of(model).get(squeezed(key))
             if name is None:
-                hint = near_matches(str(key).lower(), fields) or f" Known are {', '.join(fields)}."
+                hint = nearest(str(key).lower(), fields)
                 faults.append((key, f"the key {quoted(key)} is unknown.{hint}"))
             elif name != key and (name in raw or name in values):
                 faults.append((key, f"{name} is given twice. Keep the right one."))

@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from typing import get_args
 
 from exday.domain.errors import Problem, Refused, near_matches, quoted
 from exday.domain.facts.lists import LISTS
+from exday.domain.state import ProductType
 from exday.readers.facts.rows import RawRow, facts_from, keys_of
 from exday.readers.formats.cells import product_type, squeezed
 from exday.readers.formats.document import ReadOptions
@@ -32,9 +34,12 @@ _ALIASES = {
 _COLUMNS = {name: keys_of(model) | _ALIASES.get(name, {}) for name, model in LISTS.items()}
 KNOWN_COLUMNS = frozenset(column for columns in _COLUMNS.values() for column in columns)
 
-_OUR_TYPES = ("future", "option", "dividend_future")
+_OUR_TYPES = get_args(ProductType)
 _EUREX_TYPE = re.compile(r"[FO][A-Z]{3}", re.IGNORECASE)
-_DIVIDEND = re.compile(r"\bDIV(ID(ENDS?)?)?\b", re.IGNORECASE)
+_BY_NAME = {
+    "total_return_future": re.compile(r"\bE?TRFS?\b|\btotal return\b", re.IGNORECASE),
+    "dividend_future": re.compile(r"\bDIV(ID(ENDS?)?)?\b", re.IGNORECASE),
+}
 
 
 def _list_of(header: list[str]) -> str:
@@ -133,11 +138,12 @@ class _Table:
         if kind and product_type(kind) not in _OUR_TYPES and (self.is_foreign or _EUREX_TYPE.fullmatch(kind)):
             self._pass_over(place, code, "another type of product")
             return False
-        # Eurex gives dividend futures the type of stock futures, and tells them apart by name or group.
+        # Eurex gives these futures the type of stock futures, and tells them apart by name or group.
         group = [
             cell for cell, heading in zip(cells, self.headings, strict=False) if heading == "productgroup"
         ]
-        if kind.upper() == "FSTK" and _DIVIDEND.search(" ".join([values.get("name", ""), *group])):
-            values["type"] = "dividend_future"
-            self.counts["futures taken for dividend futures, by their name"] += 1
+        names = " ".join([values.get("name", ""), *group]) if kind.upper() == "FSTK" else ""
+        if own := next((own for own, words in _BY_NAME.items() if words.search(names)), None):
+            values["type"] = own
+            self.counts[f"futures taken for {own.replace('_', ' ')}s, by their name"] += 1
         return True

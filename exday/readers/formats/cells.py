@@ -29,6 +29,12 @@ _TYPES = {
     "options": "option",
     "stock_option": "option",
     "dividend_futures": "dividend_future",
+    "single_stock_futures": "future",
+    "single_stock_options": "option",
+    "single_stock_dividend_futures": "dividend_future",
+    **dict.fromkeys(
+        ("trf", "etrf", "total_return_futures", "equity_total_return_futures"), "total_return_future"
+    ),
 }
 
 
@@ -93,6 +99,10 @@ def truth(value: Any) -> bool:
     if found is None:
         raise ValueError("give true or false")
     return found
+
+
+def or_unknown(parse: Parser) -> Parser:
+    return lambda value: "unknown" if word(value) == "unknown" else parse(value)
 
 
 def nested(value: Any) -> Any:
@@ -167,9 +177,6 @@ class Conventions:
     def strike(self, value: Any) -> Decimal | None:
         """Files give a future the strike 0."""
         return self.number(value) or None
-
-    def dividend(self, value: Any) -> Decimal | str:
-        return "unknown" if word(value) == "unknown" else self.number(value)
 
     def whole(self, value: Any) -> int:
         number = parse_number(_scalar(value), self._mark, whole=True)

@@ -5,7 +5,7 @@ import pytest
 
 from exday import Refused
 from exday.domain.rules.calendar import shut_on
-from tests.support import Decided, product, split
+from tests.support import ISIN, Decided, interest, product, split
 
 
 def last_cum_day(ex_date, market=None, **values):
@@ -48,3 +48,29 @@ def test_an_actions_own_last_cum_day_overrides_the_calendar():
 @pytest.mark.parametrize(("market", "ex_date"), [("XXXX", "2019-05-09"), ("XETR", "1995-05-09")])
 def test_a_market_whose_holidays_are_not_known_is_a_warning(market, ex_date):
     assert f"holidays of {market}" in Decided(product(market=market), split(ex_date=ex_date)).warnings
+
+
+@pytest.mark.parametrize(
+    ("terms", "expected"),
+    [
+        ({"group": "GB01"}, "2019-08-23"),
+        ({"currency": "GBX", "underlying": "GB0033986497"}, "2019-08-23"),
+        ({"currency": "EUR", "underlying": "GB0033986497"}, "2019-08-26"),
+        ({"market": "GB"}, "2019-08-26"),  # a country is no exchange
+    ],
+)
+def test_the_home_market_is_inferred_where_nothing_contradicts_it(terms, expected):
+    decided = Decided(product(**terms), split(ex_date="2019-08-27", underlying=terms.get("underlying", ISIN)))
+    assert decided.event("ActionAnnounced")["last_cum_day"] == expected
+
+
+def test_an_inferred_market_refuses_no_ex_date_and_data_of_eurexs_own_day_count():
+    british = product(group="GB01")
+    assert Decided(british, split(ex_date="2019-08-26")).awaiting("2019-08-26") == [["open_interest"]]
+    decided = Decided(british, split(ex_date="2019-08-27"), interest(date="2019-08-26"))
+    assert decided.size("2019-08-27") == "200.0000"
+
+
+def test_a_segment_has_its_exchanges_holidays_and_milan_is_shut_on_15_august():
+    assert last_cum_day("2019-08-16", "MTAA") == "2019-08-14"
+    assert last_cum_day("2019-08-02", "XVTX") == "2019-07-31"

@@ -10,11 +10,13 @@ from tests.support import ADJUSTED, ROOT, SECOND, option, size
 FIXTURES = ROOT / "tests/fixtures"
 FORMAT_1_DIGEST = "1a16f5b2baf9ff3e16a1975ec8f9e82b808ec7efacb4f883ceba366b721900e2"
 
+NEW_IN_FORMAT_2 = {"BasketChanged", "Suspended", "Resumed"}
+
 
 def test_a_ledger_of_format_1_opens_whole():
     with Ledger(shutil.copy(FIXTURES / "format-1.db", "old.db")) as ledger:
         assert ledger.verify(digest=FORMAT_1_DIGEST).ok
-        assert {item.event for item in ledger.feed(limit=10_000)} == set(EVENTS)
+        assert {item.event for item in ledger.feed(limit=10_000)} == set(EVENTS) - NEW_IN_FORMAT_2
         assert size(ledger, code="HNRL") == "101.1552"
         assert ledger.record(option("NEW", underlying=None)).entry
         assert ledger.verify(digest=FORMAT_1_DIGEST).ok

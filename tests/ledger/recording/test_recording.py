@@ -26,6 +26,7 @@ from tests.support import (
     introduction,
     option,
     product,
+    saved,
     size,
     split,
 )
@@ -320,3 +321,14 @@ def test_a_password_never_reaches_a_message(postgres, address):
     with pytest.raises(LedgerUnavailable) as error:
         Ledger(address.format(port=postgres.port)).status()
     assert "s3cret" not in str(error.value)
+
+
+def test_the_morning_view_keeps_an_action_whose_products_were_retracted(ledger):
+    ledger.record(product(), split())
+    ledger.retract("product", {"code": "ABCF"}, reason="not ours")
+    assert [(due.code, due.awaiting) for due in ledger.morning(on=CUM)] == [(None, ("product",))]
+
+
+def test_listed_cites_the_file_of_the_products_terms(ledger):
+    ledger.record(saved(product(), "terms.json"), saved(split(), "action.json"))
+    assert [item.files for item in ledger.history("ABCF") if item.event == "Listed"] == [("terms.json",)]

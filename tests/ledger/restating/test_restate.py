@@ -6,6 +6,8 @@ from tests.support import (
     ADJUSTED,
     CUM,
     EX,
+    ISIN,
+    OTHER_ISIN,
     SECOND,
     action,
     close,
@@ -94,13 +96,13 @@ def test_a_waiting_product_has_no_size_unless_a_scenario_gives_it_one(ledger):
     )
 
 
-def test_a_position_follows_its_basket_to_the_new_code(ledger):
-    basket = action("spin_off", method="basket", new_codes={"ABC": "ABCB"})
-    ledger.record(
-        option(), basket, interest(1, "ABC"), split(ex_date="2019-06-05"), interest(1, "ABCB", "2019-06-04")
-    )
-    (row,), _ = restated(ledger, "ABC,2019-12,P,50,0,1,,", end="2019-07-01")
-    assert picked(row, "new_product new_strike new_contract_size flags") == ["ABCB", "25.00", "200.0000", []]
+def test_a_position_follows_its_basket_to_the_new_code_and_delivers_each_company(ledger):
+    terms = {"held_shares": 4, "distributed_shares": 1, "distributed_isin": OTHER_ISIN}
+    basket = action("spin_off", method="basket", new_codes={"ABC": "ABCB"}, **terms)
+    ledger.record(option(), basket, interest(1, "ABC"), split(ex_date="2019-06-05"))
+    (row,), _ = restated(ledger, "ABC,2019-12,P,50,0,-3,,", end="2019-07-01")
+    assert picked(row, "new_product new_strike new_contract_size flags") == ["ABCB", "50", "100", []]
+    assert row["delivers"] == {ISIN: "600", OTHER_ISIN: "75"}
 
 
 def test_the_clearing_houses_layout_is_read(ledger):

@@ -1,0 +1,121 @@
+"""Two statements of one fact, put together value by value."""
+
+from decimal import Decimal
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from exday.domain.facts.completeness import TERMS, missing_terms, needed_terms
+from exday.domain.facts.lists import (
+    UNKNOWN,
+    Action,
+    Distributed,
+    Step,
+    Successor,
+)
+from exday.domain.values import Frozen
+
+M = TypeVar("M", bound=Frozen)
+Clash = tuple[str, str, str]  # a key, its old value and its new one
+_MAY_BE_UNKNOWN = ("regular_dividend", "ex_date")
+
+
+def same_terms(a: Action, b: Action) -> bool:
+    pairs = [(getattr(a, term), getattr(b, term)) for term in (*TERMS, "then")]
+    known = [(x, y) for x, y in pairs if not {x, y} & {None, UNKNOWN}]
+    if not a.has_factor and (a.new_underlying, a.new_name) != (b.new_underlying, b.new_name):
+        return False
+    return a.kind == b.kind and all(x == y for x, y in known) and bool(known or not a.has_factor)
+
+
+def combined(old: M, new: M) -> tuple[M, list[Clash]]:
+    """`old` with the values of `new` over it, and each value that this replaces."""
+    update: dict[str, Any] = {}
+    clashes: list[Clash] = []
+    for name, value in vars(new).items():
+        was = getattr(old, name)
+        if (
+            value is None
+            or value == was
+            or (name in _MAY_BE_UNKNOWN and value == UNKNOWN and was is not None)
+        ):
+            continue
+        if was is None or (name in _MAY_BE_UNKNOWN and was == UNKNOWN):
+            update[name] = value
+        elif isinstance(value, dict) and name != "basket":  # a basket is stated whole
+            update[name] = dict(sorted({**was, **value}.items()))
+            clashes += [
+                (f"{name}.{k}", shown(was[k]), shown(v)) for k, v in value.items() if was.get(k, v) != v
+            ]
+        elif name == "successors":
+            update[name], found = _combined_successors(was, value)
+            clashes += found
+        elif name in ("then", "distributed"):
+            update[name], found = _combined_parts(name, was, value)
+            clashes += found
+        else:
+            update[name] = value
+            clashes.append((name, shown(was), shown(value)))
+    result = old.model_copy(update=update) if update else old
+    if isinstance(result, Step) and result.terms and result.kind and not missing_terms(result):
+        # Unknown terms give way to a statement that has them.
+        keys = (*needed_terms(result.kind), "distributed")
+        if any(vars(side)["terms"] is None and any(vars(side)[key] for key in keys) for side in (old, new)):
+            result = result.model_copy(update={"terms": None})
+    return result, clashes
+
+
+def _combined_parts(
+    name: str, old: tuple[Any, ...], new: tuple[Any, ...]
+) -> tuple[tuple[Any, ...], list[Clash]]:
+    """Steps are matched in order, and companies by ISIN, so that a price can come later."""
+    if name == "distributed" and not any(company.held_shares for company in new):
+        news = {company.isin: company for company in new}
+        if news.keys() <= {company.isin for company in old}:
+            new = tuple(news.get(company.isin, company) for company in old)
+    key = attrgetter("kind" if name == "then" else "isin")
+    if list(map(key, old)) != list(map(key, new)):
+        return new, [(name, shown(old), shown(new))]
+    pairs = list(map(combined, old, new))
+    clashes = [(f"{term} of {key(part)}", a, b) for part, found in pairs for term, a, b in found]
+    return tuple(part for part, _ in pairs), clashes
+
+
+def _combined_successors(
+    old: tuple[Successor, ...], new: tuple[Successor, ...]
+) -> tuple[tuple[Successor, ...], list[Clash]]:
+    """The options' standard size is a matter apart: a list that is silent on it does not contradict it."""
+    successors: list[Successor] = []
+    clashes: list[Clash] = []
+    for of_options in (False, True):
+        was, now = (tuple(s for s in side if (s.type == "option") == of_options) for side in (old, new))
+        if [s.type for s in was] == [s.type for s in now]:
+            for successor, found in map(combined, was, now):
+                successors.append(successor)
+                clashes += [(f"successor's {key}", a, b) for key, a, b in found]
+        else:
+            successors += now or was
+            clashes += [("successors", shown(was), shown(now))] if was and now else []
+    return tuple(successors), clashes
+
+
+def shown(value: object) -> str:
+    """A fact's value in a sentence."""
+    match value:
+        case Decimal():
+            return format(value, "f")
+        case bool():
+            return "yes" if value else "no"
+        case Successor():
+            return f"{value.code or 'a new'} {value.type} of size {value.contract_size:f}"
+        case Step() | Distributed():
+            return (
+                "("
+                + ", ".join(f"{key} {shown(item)}" for key, item in vars(value).items() if item is not None)
+                + ")"
+            )
+        case tuple():
+            return ", ".join(map(shown, value))
+        case dict():
+            return ", ".join(f"{key}: {shown(item)}" for key, item in value.items())
+        case _:
+            return str(value)

@@ -1,0 +1,122 @@
+"""Fiat Chrysler's figures of May 2016 are Eurex's; the rest is made up."""
+
+import pytest
+
+from exday.domain.facts.book import families_in
+from exday.projections.plain import plain
+from tests.support import (
+    EX,
+    ISIN,
+    NEW_ISIN,
+    OTHER_ISIN,
+    Decided,
+    action,
+    book,
+    close,
+    fact,
+    facts,
+    interest,
+    option,
+    product,
+    split,
+)
+
+FERRARI, BASKET = OTHER_ISIN, NEW_ISIN
+SPIN_OFF = facts(
+    option(contract_size=500),
+    product(contract_size=1000),
+    action(
+        "spin_off",
+        ex_date="2016-01-04",
+        method="basket",
+        held_shares=10,
+        distributed_shares=1,
+        distributed_isin=FERRARI,
+        new_underlying=BASKET,
+        new_codes={"ABC": "ABCB"},
+    ),
+    interest(1, "ABC", "2015-12-30"),
+    interest(1, "ABCF", "2015-12-30"),
+)
+PAYOUT = facts(
+    action("spin_off", ex_date="2016-05-02", r_factor="0.99455906"),
+    close("7.01", "2016-04-29"),
+    interest(1, "ABCF", "2016-04-29"),
+)
+
+
+def test_a_payout_raises_the_weight_for_options_and_gives_futures_their_own_r():
+    waiting = Decided(SPIN_OFF, PAYOUT)
+    assert waiting.on(EX, "ABCB")["basket"] == {ISIN: "1.00547071", FERRARI: "0.1"}
+    assert (waiting.on(EX, "ABCB")["versions"], waiting.awaiting()) == ({"0": "500"}, [["closing_price"]])
+    done = Decided(SPIN_OFF, PAYOUT, close("10.952", "2016-04-29", underlying=BASKET))
+    assert (done.event("Adjusted")["factor"]["r"], done.size()) == ("0.99651744", "1003.4947")
+
+
+@pytest.mark.parametrize(
+    ("later", "basket"),
+    [
+        (split(underlying=FERRARI, new_shares=3), {ISIN: "1", FERRARI: "0.3"}),
+        (
+            action("identity_change", underlying=FERRARI, new_underlying="DE0008402215"),
+            {ISIN: "1", "DE0008402215": "0.1"},
+        ),
+        (
+            action(
+                "share_exchange",
+                underlying=FERRARI,
+                old_shares=1,
+                new_shares=2,
+                new_underlying="DE0008402215",
+            ),
+            {ISIN: "1", "DE0008402215": "0.2"},
+        ),
+    ],
+)
+def test_a_company_that_splits_or_is_renamed_changes_only_the_basket(later, basket):
+    decided = Decided(SPIN_OFF, later)
+    for code, size in (("ABCB", "500"), ("ABCF", "1000")):
+        state = decided.on(EX, code)
+        assert (state["basket"], state["contract_size"], state["underlying"]) == (basket, size, BASKET)
+
+
+def test_a_product_without_open_interest_stays_on_the_parent_share():
+    companies = [
+        {"isin": isin, "held_shares": 2, "distributed_shares": 1} for isin in (FERRARI, "DE0008402215")
+    ]
+    spin_off = action(
+        "spin_off", method="basket", distributed=companies, new_underlying=BASKET, new_codes={"ABC": "ABCB"}
+    )
+    decided = Decided(option(), product(), spin_off, interest(0, "ABC"), interest())
+    assert (decided.on(EX, "ABC")["underlying"], decided.status(EX, "ABC"), decided.names("ABCB")) == (
+        ISIN,
+        "active",
+        [],
+    )
+    assert decided.on(EX)["basket"] == {ISIN: "1", FERRARI: "0.5", "DE0008402215": "0.5"}
+
+
+def test_a_published_basket_wins():
+    decided = Decided(
+        SPIN_OFF, fact("action", underlying=ISIN, ex_date="2016-01-04", basket={ISIN: "1.4", FERRARI: "0.14"})
+    )
+    assert decided.on(EX, "ABCB")["basket"] == {ISIN: "1.4", FERRARI: "0.14"}
+
+
+def test_only_a_basket_joins_the_companies_families():
+    other = product("OTHR", underlying=FERRARI)
+    by_ratio = action("spin_off", held_shares=1, distributed_shares=1, distributed_isin=FERRARI)
+    assert [len(families_in(book(product(contract_size=1000), other, a))) for a in (by_ratio, SPIN_OFF)] == [
+        2,
+        1,
+    ]
+
+
+def test_the_worksheet_shows_the_basket_and_the_futures_own_r(ledger):
+    ledger.record(PAYOUT, close("10.952", "2016-04-29", underlying=BASKET))
+    ledger.record(SPIN_OFF)
+    sheet = ledger.replay(f"{ISIN}-2016-05-02")[0]
+    option_sheet, future_sheet = plain(sheet.products)
+    assert (option_sheet["basket_before"][ISIN], option_sheet["basket_after"][ISIN]) == ("1", "1.00547071")
+    assert (future_sheet["r_factor"], sheet.reproduced, ledger.verify().ok) == ("0.99651744", True, True)
+    assert f"{BASKET} close price" in [value.name for value in sheet.inputs]
