@@ -23,7 +23,7 @@ settings.load_profile("seeded")
 def own_folder(tmp_path, monkeypatch):
     """No test sees a user's ledger or settings."""
     monkeypatch.chdir(tmp_path)
-    for name in [name for name in os.environ if name.startswith("EXDAY_")]:
+    for name in [name for name in os.environ if name.startswith(("EXDAY_", "EUREX_"))]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setenv("TMPDIR", str(tmp_path))

@@ -40,7 +40,6 @@ def test_the_examples_give_what_the_page_shows(page):
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
         assert (page.parent / target).exists()
-        assert (
-            not anchor
-            or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
-        )
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text(
+            "utf-8"
+        ).lower().replace("'", "")

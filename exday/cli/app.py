@@ -13,6 +13,7 @@ from exday.cli import options
 _COMMANDS = (
     "demo",
     "record",
+    "pull",
     "retract",
     "status",
     "history",

@@ -41,6 +41,14 @@ By = Annotated[
     str | None,
     Option(metavar="NAME", envvar="EXDAY_USER", help="Who makes the entry. Default: the login name."),
 ]
+Underlying = Annotated[
+    str | None, Option(metavar="ISIN", help="The share, for a page that does not settle it.")
+]
+PageExDate = Annotated[
+    str | None, Option("--ex-date", metavar="DATE", help="The ex date, for a page without one.")
+]
+Correct = Annotated[bool, Option("--correct", help="Let these values win over those on record.")]
+Reason = Annotated[str | None, Option(metavar="TEXT", help="Why. A correction needs it.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would change, and store nothing.")]
 ExportFile = Annotated[str, Argument(metavar="FILE", help="The JSON Lines file.")]
 TokensFile = Annotated[

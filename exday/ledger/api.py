@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import os
 import threading
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, get_args
 
@@ -19,13 +21,13 @@ from exday.ledger.times import Day, KnownAt, business_day, entry_known_at
 from exday.store.address import open_store
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Callable, Mapping, Sequence
     from decimal import Decimal
 
     from exday.ledger.application import LedgerApplication
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.verifying import Verification
-    from exday.ledger.recording.receipt import Receipt
+    from exday.ledger.recording.receipt import Plan, Receipt, Signature
     from exday.ledger.restating.restatement import Restatement
     from exday.ledger.simulating.scenario import Scenario
     from exday.ledger.simulating.sweeping import Sweep
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from exday.projections.trail import Entry, HistoryItem
     from exday.projections.worksheet import Worksheet
     from exday.readers.formats.document import ReadOptions, Source
+    from exday.store.database import Transaction
 
 _CHOICES = {"status": get_args(TradingStatus), "type": get_args(ProductType)}
 
@@ -78,22 +81,44 @@ class Ledger:
     ) -> Receipt:
         """Store the facts of paths, `Document`s or dicts as one entry. With `correct`, they win."""
         from exday.ledger.collector import collector_paused
-        from exday.ledger.recording.entry import enter
+        from exday.ledger.intake.sources import Intake
         from exday.ledger.recording.receipt import Signature
-        from exday.ledger.recording.sources import Intake
 
         signature = Signature("correct" if correct else "record", by, reason)
         if not sources:
             raise Refused("There is nothing to record. Give at least one file.")
-        with self._writing, collector_paused():
+        with collector_paused():
             intake = Intake.of(sources, options, self._progress)
-            return enter(
-                self._store,
-                lambda tx, head: intake.plan(tx, head, self._progress, correct=correct),
-                signature,
-                self._progress,
-                dry_run=dry_run,
-            )
+        return self._write(partial(intake.plan, progress=self._progress, correct=correct), signature, dry_run)
+
+    def pull(
+        self,
+        *names: str,
+        url: str | None = None,
+        key: str | None = None,
+        correct: bool = False,
+        reason: str | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """Take products and series from Eurex's reference data API. `key` defaults to EUREX_API_KEY."""
+        from exday.ledger.intake.pulling import Pull
+        from exday.ledger.recording.receipt import Signature
+        from exday.readers.eurex.reference_api import ReferenceApi
+
+        signature = Signature("correct" if correct else "record", by, reason)
+        with closing(ReferenceApi(key or os.environ.get("EUREX_API_KEY"), url)) as api:
+            pull = Pull(self._store, api, names, self._progress)
+        return self._write(partial(pull.plan, progress=self._progress, correct=correct), signature, dry_run)
+
+    def _write(
+        self, plan: Callable[[Transaction, int], Plan], signature: Signature, dry_run: bool
+    ) -> Receipt:
+        from exday.ledger.collector import collector_paused
+        from exday.ledger.recording.entry import enter
+
+        with self._writing, collector_paused():
+            return enter(self._store, plan, signature, self._progress, dry_run=dry_run)
 
     def retract(
         self,
@@ -110,18 +135,10 @@ class Ledger:
         With `only`, just those keys are taken from them.
         """
         from exday.ledger.recording import retraction
-        from exday.ledger.recording.entry import enter
         from exday.ledger.recording.receipt import Signature
 
         signature = Signature("retract", by, reason)
-        with self._writing:
-            return enter(
-                self._store,
-                lambda tx, head: retraction.plan(tx, head, what, where, only),
-                signature,
-                self._progress,
-                dry_run=dry_run,
-            )
+        return self._write(partial(retraction.plan, what=what, where=where, only=only), signature, dry_run)
 
     def upgrade(self, *, by: str | None = None, dry_run: bool = False) -> Receipt:
         """Decide every family again under today's rules, and supersede in one entry what no longer holds."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from exday.domain.facts.book import Book, names_in
 from exday.domain.facts.keys import home_name
+from exday.domain.facts.lists import Action
 from exday.ledger.mapper import FACTS_PREFIX, Filed, read_facts
 from exday.store import queries
 from exday.store.database import Transaction
@@ -46,3 +47,12 @@ def filings(tx: Transaction, key: str, known_at: int) -> list[Filed]:
         read_facts(stream, version, state) for stream, version, _, state in tx.stream(FACTS_PREFIX + key)
     ]
     return [filed for filed in versions if filed.entry <= known_at]
+
+
+def actions(tx: Transaction, known_at: int) -> list[Action]:
+    """Every action that stands at an entry."""
+    latest: dict[str, Filed] = {}
+    for stream, version, state in queries.action_folders(tx, FACTS_PREFIX):
+        if (filed := read_facts(stream, version, state)).entry <= known_at:
+            latest[stream] = filed
+    return [fact for filed in latest.values() for fact in filed.folder if isinstance(fact, Action)]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from exday.domain.facts.combining import shown
 from exday.domain.facts.lists import Series
 from exday.domain.rules.adjusting import is_lepo
 from exday.domain.state import ProductStatus
@@ -16,6 +17,10 @@ class Difference:
     published: Decimal | str
     computed: Decimal | str
     line: int | None = None
+
+    def __str__(self) -> str:
+        figure = " ".join(filter(None, [self.product, self.figure]))
+        return f"Eurex has {shown(self.published)} for {figure}, and the ledger {shown(self.computed)}"
 
 
 @dataclass(frozen=True)
@@ -32,10 +37,18 @@ class Reconciliation:
     differences: list[Difference] = field(default_factory=list)
     unchecked: list[Unchecked] = field(default_factory=list)
 
+    causes: list[str] = field(default_factory=list)  # of the differences, the likeliest first
+    agreed: list[Difference] = field(default_factory=list)  # the other figures compared, but for strikes
+
     def compare(self, candidate: Difference) -> None:
         self.compared += 1
         if candidate.published != candidate.computed:
             self.differences.append(candidate)
+        elif candidate.line and not candidate.figure.startswith("strike"):
+            self.agreed.append(candidate)
+
+    def __add__(self, other: "Reconciliation") -> "Reconciliation":
+        return Reconciliation(**{name: value + getattr(other, name) for name, value in vars(self).items()})
 
 
 def against_sizes(reports: Iterable[tuple[ProductStatus, Sequence[Series]]]) -> Reconciliation:
@@ -53,4 +66,6 @@ def against_sizes(reports: Iterable[tuple[ProductStatus, Sequence[Series]]]) -> 
                 result.unchecked.append(Unchecked(state.code, figure, "no such LEPO is on record"))
             else:
                 result.compare(Difference(state.code, figure, size, own or "no such version"))
+    if codes := sorted({difference.product or "" for difference in result.differences}):
+        result.causes.append(f"The likely cause is a missed earlier action on {', '.join(codes[:20])}.")
     return result

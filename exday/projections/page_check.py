@@ -5,17 +5,19 @@ from decimal import Decimal
 from functools import partial
 
 from exday.domain import events as ev
-from exday.domain.facts.published import Payment, Price, Quote, ResultPage, Size, Strike
+from exday.domain.companies import may_be_one_company
+from exday.domain.facts.published import Payment, Price, Quote, Results, Size, Strike
 from exday.domain.lifecycle.timeline import ActionSummary
 from exday.domain.rules.adjusting import FLEX_STRIKE_PLACES, LEPO_STRIKE, Adjustment, is_lepo
 from exday.domain.rules.factor import Impossible
-from exday.domain.rules.rounding import EXACT, trimmed
+from exday.domain.rules.rounding import EXACT, places_of, times, trimmed
+from exday.projections.causes import likely_causes
 from exday.projections.differences import Difference, Reconciliation, Unchecked
 from exday.projections.worksheet import first, of_action
 
 
 def against_page(
-    page: ResultPage, summary: ActionSummary, streams: Mapping[str, Sequence[ev.Event]]
+    page: Results, summary: ActionSummary, streams: Mapping[str, Sequence[ev.Event]]
 ) -> Reconciliation:
     check = _PageCheck(summary, streams)
     check.closes(page.closes)
@@ -35,12 +37,13 @@ def against_page(
         check.skip(None, text, "this text was not understood", line)
     check.result.differences.sort(key=lambda difference: difference.line or 0)
     check.result.unchecked.sort(key=lambda unchecked: unchecked.line or 0)
+    check.result.causes = likely_causes(check.result, page, summary.factor)
     return check.result
 
 
 class _PageCheck:
     def __init__(self, summary: ActionSummary, streams: Mapping[str, Sequence[ev.Event]]) -> None:
-        self.summary = summary
+        self.summary, self.streams = summary, streams
         own = {code: of_action(events, summary.action.name) for code, events in streams.items()}
         self.events = {code: events for code, events in own.items() if first(events, ev.ActionAnnounced)}
         self.adjusted = {code: a for code, events in self.events.items() if (a := first(events, ev.Adjusted))}
@@ -77,7 +80,9 @@ class _PageCheck:
         named = [code for code in codes if code in fitting]
         yield from ((code, fitting[code]) for code in named)
         for code in (code for code in codes if code not in fitting):
-            if first(self.events.get(code, ()), ev.Waived):
+            if first(self.events.get(code, ()), ev.BasketChanged):
+                self.skip(code, figure, "the action changes only its basket", line)
+            elif first(self.events.get(code, ()), ev.Waived):
                 self.check(code, figure, "adjusted", "waived", line)
             elif awaited := first(self.events.get(code, ()), ev.InputAwaited):
                 self.skip(code, figure, f"the product waits for {', '.join(awaited.awaiting)}", line)
@@ -91,9 +96,14 @@ class _PageCheck:
         known = [price for price in (*own, action.bidder_price, action.distributed_price) if price]
         agrees = any(quote.value in own for quote in quotes)
         for quote in quotes:
+            is_anothers = "basket" in quote.whose.lower() or (
+                action.kind in ("share_exchange", "spin_off")
+                and quote.whose
+                and not may_be_one_company(quote.whose, action.company or "")
+            )
             if quote.value in known:
                 self.check(None, "closing price", quote.value, quote.value, quote.line)
-            elif own and not agrees:
+            elif own and not agrees and not is_anothers:
                 self.check(None, "closing price", quote.value, own[0], quote.line)
             else:
                 self.skip(None, f"closing price {quote.value:f}", "the ledger has no such price", quote.line)
@@ -165,7 +175,15 @@ class _PageCheck:
             if old is None:
                 self.skip(code, figure, "the old price is neither on the page nor on record", price.line)
             else:
-                self.check(code, figure, price.new, adjustment.price(old), price.line)
+                own, places = adjustment.price(old), places_of(price.new)
+                if self._is_dividend_future(code) and 2 <= places <= 4 and own != price.new:
+                    own = price.new if times(old, adjustment.r, places) == price.new else own
+                self.check(code, figure, price.new, own, price.line)
+
+    def _is_dividend_future(self, code: str) -> bool:
+        """Their prices have 2, 3 or 4 places."""
+        listed = first(self.streams[code], ev.Listed)
+        return listed is not None and listed.terms.type == "dividend_future"
 
     def strike(self, strike: Strike) -> None:
         # All options of a share have one rule for strikes, so a heading with a strange word does no harm.
@@ -177,7 +195,7 @@ class _PageCheck:
             old, new = EXACT.scaleb(strike.old, -places), EXACT.scaleb(strike.new, -places)
             figure = f"strike {old:f}" + (f", version {strike.versions[0]}" if strike.versions else "")
             kept = old == new and (is_lepo(old, None) or (strike.old == 1 and strike.without_point))
-            is_flex = not strike.without_point and len(f"{new:f}".partition(".")[2]) == FLEX_STRIKE_PLACES
+            is_flex = not strike.without_point and places_of(new) == FLEX_STRIKE_PLACES
             self.check(code, figure, new, old if kept else adjustment.strike(old, flex=is_flex), strike.line)
             if strike.versions and strike.versions[1] != strike.versions[0] + 1:
                 versions = Decimal(strike.versions[1]), Decimal(strike.versions[0] + 1)

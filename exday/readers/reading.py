@@ -14,9 +14,11 @@ class Reading:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def extend(self, other: "Reading") -> None:
         self.facts += other.facts
         self.problems += other.problems
         self.notes += other.notes
+        self.warnings += other.warnings
         self.passed_over += other.passed_over

@@ -1,50 +1,50 @@
 """Telling what a file is from its content, and handing it to its reader."""
 
 import io
+import re
 
-from exday.domain.facts.published import ResultPage
+from exday.domain.facts.published import Page
 from exday.readers.eurex import price_file
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.facts import facts_file, tables
 from exday.readers.formats import grid, text
 from exday.readers.formats.archive import is_workbook, is_zip, unzipped
 from exday.readers.formats.document import Document, ReadOptions, refuse
+from exday.readers.formats.html import html_text, is_html
+from exday.readers.formats.mail import is_mail, read_mail
 from exday.readers.formats.pdf import is_pdf, pdf_text
 from exday.readers.formats.workbook import sheets
 from exday.readers.reading import Reading
 
+Content = Reading | PriceFile | Page
+
 _KINDS = (
-    "exday reads facts files (TOML, JSON), tables of facts with a header (CSV, Excel), Eurex's notices, "
-    "result pages and product tables, and the settlement price file."
+    "exday reads facts files (TOML, JSON), tables of facts with a header (CSV, Excel), Eurex's pages on corporate "
+    "actions, its notices, circulars and product tables, and the settlement price file."
 )
 
 
-def _unwrapped(document: Document) -> Document:
-    is_archive = is_zip(document.content) and not is_workbook(document)
-    return unzipped(document) if is_archive else document
-
-
-def _text_of(document: Document, options: ReadOptions) -> tuple[str, list[str]]:
-    if is_pdf(document.content):
-        return pdf_text(document), []
-    content, notes = text.decode(document.name, document.content, options.encoding)
-    if not content or content.isspace():
-        refuse(document.name, "is empty.")
-    return content, notes
-
-
-def read(document: Document, options: ReadOptions) -> Reading | PriceFile | ResultPage:
-    document = _unwrapped(document)
+def read(document: Document, options: ReadOptions) -> Content:
+    if is_zip(document.content) and not is_workbook(document):
+        document = unzipped(document)
     if is_workbook(document):
         return _read_workbook(document, options)
-    content, notes = _text_of(document, options)
-    found = _read_text(document.name, content, options)
+    if is_mail(document.content):
+        return _read_mail(document, options)
+    if is_pdf(document.content):
+        return _read_text(document.name, pdf_text(document), options)
+    content, notes = text.decode(document.name, document.content, options.encoding)
+    found = _read_text(
+        document.name, html_text(document.name, content) if is_html(content) else content, options
+    )
     if isinstance(found, Reading):
         found.notes[:0] = notes
     return found
 
 
-def _read_text(name: str, content: str, options: ReadOptions) -> Reading | PriceFile | ResultPage:
+def _read_text(name: str, content: str, options: ReadOptions) -> Content:
+    if not content or content.isspace():
+        refuse(name, "is empty.")
     if facts_file.is_json(content):
         return facts_file.read_json(name, content, options)
     if price_file.is_price_file(content):
@@ -52,17 +52,42 @@ def _read_text(name: str, content: str, options: ReadOptions) -> Reading | Price
     if facts_file.is_toml(content):
         return facts_file.read_toml(name, content, options)
     # Their patterns take a while to compile.
-    from exday.readers.eurex import annex, notice, result_page
+    from exday.readers.eurex import annex, circular, notice
+    from exday.readers.eurex.page import is_page, read_page
 
     if notice.is_notice(content):
         return notice.read_notice(name, content, options)
-    if annex.is_annex(content):
+    if annex.is_annex(content) and not (circular.is_circular(content) and not annex.has_table(content)):
         return annex.read_annex(name, content, options)
-    if result_page.is_result_page(content):
-        return result_page.read_page(content)
+    if circular.is_circular(content):
+        return circular.read_circular(name, content, options)
+    if is_page(content, surely=True):
+        return read_page(name, content, options)
     if table := grid.from_text(name, lambda: io.StringIO(content), tables.KNOWN_COLUMNS):
         return tables.read_table(name, table, options)
-    refuse(name, f"is no kind of file that was recognised. {_KINDS}")
+    if is_page(content, surely=False):
+        return read_page(name, content, options)
+    refuse(name, f"is no kind of file that was recognised, and names no corporate action. {_KINDS}")
+
+
+def _read_mail(document: Document, options: ReadOptions) -> Content:
+    """Its one attachment, else its text, with the subject for a title where the text has no head."""
+    from exday.readers.eurex.page_head import has_head
+
+    mail = read_mail(document)
+    if len(mail.attachments) > 1:
+        names = ", ".join(file.name.rpartition("/")[2] for file in mail.attachments[:5])
+        refuse(
+            document.name, f"has several attachments ({names}). Save them, and record those that you need."
+        )
+    whole = mail.body if has_head(" ".join(mail.body.split())) else f"{mail.subject}\n{mail.body}"
+    if (
+        mail.attachments
+        and not is_mail(mail.attachments[0].content)
+        and not re.search(r"(?i)R-? ?Fa[ck]tor ?: ?\d", whole)
+    ):
+        return read(mail.attachments[0], options)
+    return _read_text(document.name, whole, options)
 
 
 def _read_workbook(document: Document, options: ReadOptions) -> Reading:
@@ -79,16 +104,3 @@ def _read_workbook(document: Document, options: ReadOptions) -> Reading:
     if not found:
         refuse(document.name, "has no sheet with a header of facts, such as date, product, open_interest.")
     return reading
-
-
-def read_published(document: Document, options: ReadOptions) -> PriceFile | ResultPage:
-    """A file to reconcile against."""
-    from exday.readers.eurex.result_page import read_page
-
-    content, _ = _text_of(_unwrapped(document), options)
-    if price_file.is_price_file(content):
-        return PriceFile(document.name, content)
-    page = read_page(content)
-    if not (page.r_factors or page.sizes or page.prices or page.strikes):
-        refuse(document.name, "is neither the text of an adjustment result page nor a settlement price file.")
-    return page

@@ -115,3 +115,12 @@ def linked_folders(tx: Transaction, names: Iterable[str]) -> Iterator[Any]:
         "WHERE e.originator_id IN (SELECT stream FROM links WHERE name IN ({}))"
     )
     return tx.query_in(sql, names)
+
+
+def action_folders(tx: Transaction, prefix: str) -> list[Any]:
+    """Stream, version and state of every filing of an action, oldest first."""
+    sql = (
+        "SELECT e.originator_id, e.originator_version, e.state FROM actions a "
+        "JOIN stored_events e ON e.originator_id = ? || a.action ORDER BY e.originator_version"
+    )
+    return tx.query(sql, (prefix,))

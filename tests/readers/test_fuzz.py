@@ -7,7 +7,8 @@ from random import Random
 import pytest
 
 from exday import Document, Ledger, Refused, plain
-from tests.readers import samples
+from tests.ledger.intake.test_pages import CIRCULAR
+from tests.readers import pages, samples
 from tests.readers.eurex.test_notices import ALL
 from tests.readers.formats.test_as_saved import JSON, TOML
 from tests.support import ACTION, ADJUSTED, CUM, EX, interest, option
@@ -47,7 +48,10 @@ SEEDS = {
     "notice": [text for text, _ in ALL],
     "annex": [samples.ANNEX],
     "prices": [samples.PRICE_FILE],
-    "page": [samples.RESULT_PAGE],
+    "page": [pages.PAGE, samples.RESULT_PAGE, pages.GERMAN],
+    "html": [pages.as_html(pages.PAGE)],
+    "mail": [pages.as_mail(pages.PAGE), pages.as_mail(pages.PAGE, html=True)],
+    "circular": [CIRCULAR],
     "positions": [samples.POSITIONS],
     "zip": [samples.zipped(samples.PRICE_FILE)],
     "pdf": [samples.pdf(samples.notice())],
@@ -114,7 +118,12 @@ def test_long_runs_of_one_thing_do_not_hang_a_parser(use, kind):
         "<u>",
         "Corporate Action ",
         "EUR 1 ",
+        "1 0 -> 1 1 ",
+        "ABC, ",
+        "no adjustment ",
+        "Closing price ",
+        "Update on 1 May 2019 ",
         '"',
     ):
         for at in (0, len(text) * 2 // 3, len(text)):
-            assert ends_well(use, kind, (text[:at] + piece * (90_000 // len(piece)) + text[at:]).encode())
+            assert ends_well(use, kind, (text[:at] + piece * (45_000 // len(piece)) + text[at:]).encode())

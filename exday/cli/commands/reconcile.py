@@ -15,8 +15,11 @@ from exday.readers.formats.document import ReadOptions
 
 def reconcile(
     arguments: Annotated[
-        list[str], Argument(metavar="[ACTION] FILE", help="A result page needs its action.")
+        list[str],
+        Argument(metavar="[ACTION] FILE", help="The action is needed only where the page leaves it open."),
     ],
+    underlying: options.Underlying = None,
+    ex_date: options.PageExDate = None,
     encoding: options.Encoding = None,
     format: options.ListFormat = "table",
     db: options.Db = None,
@@ -25,19 +28,24 @@ def reconcile(
 ) -> None:
     """Compare the ledger with Eurex's own figures.
 
-    Give an action and the text of its "Adjustment result" page. Or give a settlement price file, to
+    Give a page with an adjustment result. Or give a settlement price file, to
     check all sizes of its day and so find a missed action. It exits 1 on a difference.
 
     \b
     Examples:
-      exday reconcile FR0000052292-2015-06-04 result.txt
+      exday reconcile page.html
       exday reconcile settlement-prices.zip
     """
     if len(arguments) > 2:
-        raise Refused("Give one file, and before it the action if the file is a result page.")
+        raise Refused("Give one file, and at most one action before it.")
     with asking(db) as ledger:
         action = arguments[0] if len(arguments) == 2 else None
-        result = ledger.reconcile(arguments[-1], action=action, options=ReadOptions(encoding=encoding))
+        result = ledger.reconcile(
+            arguments[-1],
+            action=action,
+            options=ReadOptions(encoding=encoding, underlying=underlying, ex_date=ex_date),
+        )
+    say(*result.causes)
     if not write_data(format, Difference, result.differences, result):
         show_reconciliation(result)
     if not result.compared:

@@ -13,14 +13,19 @@ from exday.readers.formats.document import ReadOptions
 
 def record(
     files: Annotated[list[str], Argument(metavar="FILE", help="One or more files.")],
-    correct: Annotated[bool, Option("--correct", help="Let these values win over those on record.")] = False,
-    reason: Annotated[str | None, Option(metavar="TEXT", help="Why. A correction needs it.")] = None,
+    correct: options.Correct = False,
+    reason: options.Reason = None,
     dry_run: options.DryRun = False,
     as_of: Annotated[
         str | None, Option(metavar="DATE", help="The day on which a product table held.")
     ] = None,
     action: Annotated[
-        str | None, Option(metavar="ID", help="The action that a notice or result page is about.")
+        str | None, Option(metavar="ID", help="The action that a notice or page is about.")
+    ] = None,
+    underlying: options.Underlying = None,
+    ex_date: options.PageExDate = None,
+    currency: Annotated[
+        str | None, Option(metavar="EUR", help="The products' currency, for a page without one.")
     ] = None,
     list_passed_over: Annotated[
         bool, Option("--list-passed-over", help="List each row that is not used.")
@@ -37,11 +42,12 @@ def record(
 ) -> None:
     """Store the facts in files as one entry: all of them, or none.
 
-    It tells the files apart by their content: facts files (TOML, JSON), tables (CSV, Excel), Eurex's
-    notices (text, PDF), product tables and result pages, and the settlement price file.
+    It tells the files apart by their content: Eurex's pages (text, HTML, PDF, mail), notices, circulars
+    and product tables, the settlement price file, facts files (TOML, JSON) and tables (CSV, Excel).
 
     \b
     Examples:
+      exday record page.html --underlying FR0000120073
       exday record notice.pdf --dry-run
       exday record productlist.csv --as-of 2016-03-01
       exday record close.toml --correct --reason "digits swapped"
@@ -49,6 +55,9 @@ def record(
     how = ReadOptions(
         as_of=as_of,
         action=action,
+        underlying=underlying,
+        ex_date=ex_date,
+        currency=currency,
         encoding=encoding,
         decimal=decimal,
         date_order=date_order,

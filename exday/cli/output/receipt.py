@@ -2,6 +2,7 @@
 
 from exday.cli.output.changes import show_changes, show_waiting
 from exday.cli.output.formats import say, write, write_json
+from exday.cli.output.reconciliation import show_differences
 from exday.ledger.recording.receipt import Receipt
 
 
@@ -19,6 +20,9 @@ def show_receipt(receipt: Receipt, format: str) -> None:
             )
         show_changes(receipt.facts, receipt.products)
         show_waiting(receipt.waiting)
+        if receipt.reconciled:
+            write()
+            show_differences(receipt.reconciled)
     say(
         *(f"note: {note}" for note in receipt.notes), *(f"warning: {warning}" for warning in receipt.warnings)
     )

@@ -6,14 +6,19 @@ from exday.cli.output.formats import write, write_table
 from exday.projections.differences import Reconciliation
 
 
-def show_reconciliation(result: Reconciliation) -> None:
+def show_differences(result: Reconciliation) -> None:
     write(
-        f"{result.compared} figures compared, {len(result.differences)} differ, {len(result.unchecked)} not checked."
+        f"{result.compared} figures compared with Eurex's, {len(result.differences)} differ, "
+        f"{len(result.unchecked)} not checked."
     )
     if result.differences:
         write()
         rows = [(d.line, d.product, d.figure, d.published, d.computed) for d in result.differences]
         write_table([">Line", "Code", "~Figure", ">Published", ">Computed"], rows)
+
+
+def show_reconciliation(result: Reconciliation) -> None:
+    show_differences(result)
     for reason, items in groupby(sorted(result.unchecked, key=lambda u: u.reason), lambda u: u.reason):
         write("", f"Not checked, because {reason}:")
         write_table([">Line", "Code", "~Figure"], [(u.line, u.product, u.figure) for u in items])

@@ -4,14 +4,9 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any, TypeVar
 
+from exday.domain.companies import may_be_one_company
 from exday.domain.facts.completeness import TERMS, missing_terms, needed_terms
-from exday.domain.facts.lists import (
-    UNKNOWN,
-    Action,
-    Distributed,
-    Step,
-    Successor,
-)
+from exday.domain.facts.lists import UNKNOWN, Action, Distributed, Step, Successor
 from exday.domain.values import Frozen
 
 M = TypeVar("M", bound=Frozen)
@@ -38,6 +33,8 @@ def combined(old: M, new: M) -> tuple[M, list[Clash]]:
             or value == was
             or (name in _MAY_BE_UNKNOWN and value == UNKNOWN and was is not None)
         ):
+            continue
+        if name == "company" and was and may_be_one_company(was, value):
             continue
         if was is None or (name in _MAY_BE_UNKNOWN and was == UNKNOWN):
             update[name] = value

@@ -2,15 +2,7 @@
 
 import datetime as dt
 
-from exday.domain.facts.lists import (
-    Action,
-    Cancellation,
-    Close,
-    Fact,
-    Introduction,
-    Product,
-    Series,
-)
+from exday.domain.facts.lists import Action, Cancellation, Close, Fact, Introduction, Product, Series
 
 
 def folder_of(model: type[Fact], name: str) -> str:
@@ -48,6 +40,11 @@ def list_of(key: str) -> str:
 def action_name(action_id: str) -> str:
     """An action's folder, and its name among codes and ISINs, which its id could otherwise equal."""
     return folder_of(Action, action_id)
+
+
+def undated_id(isin: str, kind: str) -> str:
+    """The id of an action that a text announces without a date."""
+    return f"{isin}-{kind.replace('_', '-')}"
 
 
 def action_id_of(name: str) -> str:

@@ -1,15 +1,18 @@
-"""Figures as Eurex publishes them on an "Adjustment result" page."""
+"""What one of Eurex's pages says of an action, and the figures of its result."""
 
 import datetime as dt
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from exday.domain.state import ProductType
 
 
 class Quote(NamedTuple):
     line: int
     value: Decimal
     currency: str | None = None
+    whose: str = ""  # the name in a close's label
 
 
 class Size(NamedTuple):
@@ -48,8 +51,7 @@ class Payment(NamedTuple):
 
 
 @dataclass
-class ResultPage:
-    date: dt.date | None = None
+class Results:
     closes: list[Quote] = field(default_factory=list)
     r_factors: list[Quote] = field(default_factory=list)
     sizes: list[Size] = field(default_factory=list)
@@ -58,8 +60,58 @@ class ResultPage:
     payments: list[Payment] = field(default_factory=list)
     not_adjusted: list[tuple[int, str]] = field(default_factory=list)
     unread: list[tuple[int, str]] = field(default_factory=list)
+    types: dict[str, ProductType] = field(default_factory=dict)  # as headings give them
+
+    def __bool__(self) -> bool:
+        return bool(
+            self.closes
+            or self.r_factors
+            or self.adjusted
+            or self.strikes
+            or self.sizes
+            or self.prices
+            or self.not_adjusted
+        )
+
+    @property
+    def adjusted(self) -> set[str]:
+        """The products that have figures. The heading of a strike table may hold any word."""
+        figures: list[Size | Price] = [*self.sizes, *self.prices]
+        named = {code for strike in self.strikes for code in strike.codes if code in self.types}
+        return {code for figure in figures for code in figure.codes} | {p.code for p in self.payments} | named
 
     @property
     def codes(self) -> set[str]:
-        figures: list[Size | Price | Strike] = [*self.sizes, *self.prices, *self.strikes]
-        return {code for figure in figures for code in figure.codes}
+        return self.adjusted | {code for _, code in self.not_adjusted}
+
+
+class Head(NamedTuple):
+    start: int  # of the text below the title
+    date: dt.date | None = None
+    is_undated: bool = False
+    is_newsboard: bool = False
+    has_section: bool = False
+    company: str | None = None
+    label: str = ""
+
+
+@dataclass
+class Page:
+    """What a page says by itself. Which share and action it is about is settled against the ledger."""
+
+    results: Results
+    head: Head
+    values: dict[str, Any] = field(default_factory=dict)  # keys of an action
+    stated_date: dt.date | None = None
+    is_undated: bool = False
+    isin: str | None = None
+    codes: set[str] = field(default_factory=set)
+    prose: str = ""
+    called_off: dt.date | None = None
+    doubts: list[str] = field(default_factory=list)  # why terms are missing
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def kind(self) -> str | None:
+        return self.values.get("kind")

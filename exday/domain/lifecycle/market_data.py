@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from typing import cast
 
-from exday.domain.facts.book import Book, facts_of
-from exday.domain.facts.lists import Close, Series
+from exday.domain.facts.book import Book, facts_of, shares
+from exday.domain.facts.keys import close_folder
+from exday.domain.facts.lists import Action, Close, Series
 from exday.domain.rules.adjusting import is_lepo
 from exday.domain.rules.calendar import DAY, trading_day_from
 from exday.domain.rules.factor import Impossible
@@ -98,3 +99,10 @@ class MarketData:
             if latest and not latest[1]:
                 return day, latest[0]
         return None
+
+
+def close_of(action: Action, day: dt.date, book: Book, price: Decimal | None) -> Close:
+    """Under the ISIN that the day's close already has, so that a difference shows as a conflict."""
+    own = action.underlying or ""
+    filed = [isin for isin in shares(facts_of(book, Action)).kin(own) if book.get(close_folder(isin, day))]
+    return Close(underlying=filed[0] if filed else own, date=day, price=price)

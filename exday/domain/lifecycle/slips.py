@@ -103,7 +103,9 @@ def _far_close(course: Course, close: Close, price: Decimal) -> None:
 
 def in_family(timeline: Timeline) -> None:
     for code, reports in timeline.market.reports.items():
-        if code not in timeline.lives:
+        # A page also lists products that it leaves alone, and the user may not keep those.
+        is_idle = all(row.has_open_interest is False for report in reports.values() for row in report)
+        if code not in timeline.lives and not is_idle:
             timeline.warn(
                 f"No product or action on record names {code}, so its rows have no effect. Is the code right?",
                 *(series_folder(code, day) for day in reports),

@@ -1,6 +1,7 @@
 """From an adjusted future to its halt: run-off, the successor and its introduction."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Literal
@@ -11,8 +12,9 @@ from exday.domain.facts.keys import folder_key
 from exday.domain.facts.lists import Action, Introduction, Product, Successor
 from exday.domain.lifecycle.listing import stated_terms
 from exday.domain.lifecycle.market_data import Report
-from exday.domain.lifecycle.timeline import Life, Phase, Timeline
+from exday.domain.lifecycle.timeline import ActionSummary, Decision, Life, Phase, Timeline
 from exday.domain.rules.calendar import DAY
+from exday.domain.state import ProductType
 
 Outcome = Literal["adjusted", "waived", "pending", "settled", "renamed"]
 
@@ -160,3 +162,18 @@ def _introduce(
                 date=found[0], action=event.action, reason="no_open_interest", report_date=found[1]
             )
             timeline.at(found[0], Phase.HALT, partial(timeline.emit_if_living, life, halt))
+
+
+def uncoded_successors(summary: ActionSummary, decision: Decision) -> list[ProductType]:
+    """The types of an action's successors that are to come, and have no code yet."""
+    action = summary.action
+    events = [event for stream in decision.events.values() for event in stream if event.action == action.name]
+    if summary.cancelled or (
+        summary.products and not summary.awaiting and not any(isinstance(e, ev.RunOffBegan) for e in events)
+    ):
+        return []
+    planned = Counter(e.terms.type for e in events if isinstance(e, ev.Listed) and e.status == "planned")
+    wanted: Counter[ProductType | None] = Counter(
+        s.type for s in action.successors or () if s.type != "option"
+    )
+    return [kind for kind in (wanted - planned).elements() if kind]

@@ -61,3 +61,21 @@ def trading_day_from(day: dt.date, markets: Collection[str] = ()) -> dt.date:
     while shut_on(day, markets):
         day += DAY
     return day
+
+
+@cache
+def expiry_day(expiry: str) -> dt.date:
+    """A series' last day. For a month it is the third Friday, or the trading day before it."""
+    if len(expiry) > 7:
+        return dt.date.fromisoformat(expiry)
+    fifteenth = dt.date.fromisoformat(f"{expiry}-15")
+    return trading_day_before(fifteenth + DAY * ((4 - fifteenth.weekday()) % 7 + 1))
+
+
+def listed_expiry(expiry: str) -> str:
+    """A month's own expiry day names the monthly series. Any other day names a weekly one."""
+    if len(expiry) == 7:
+        return expiry
+    day = dt.date.fromisoformat(expiry)
+    is_third_friday = day.weekday() == 4 and 15 <= day.day <= 21
+    return expiry[:7] if is_third_friday or day == expiry_day(expiry[:7]) else expiry

@@ -15,6 +15,7 @@ from exday.domain.state import Input
 from exday.domain.values import Frozen, Number
 
 R_PLACES = 8
+LAST_PLACE = Decimal("1e-8")  # an announced R may be cut off instead of rounded
 IT21_R_PLACES = 6
 FIGURE_PLACES = 14  # only for showing: R is computed from exact fractions
 

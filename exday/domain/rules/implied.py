@@ -16,7 +16,7 @@ def implied_dividend(close: Decimal, amount: Decimal, r: Decimal) -> Decimal | N
     return dividend if 0 <= dividend < close else None
 
 
-def explanation(factor: Factor, currency: str | None) -> str:
+def explanation(factor: Factor, currency: str | None, *, of_rate: bool = False) -> str:
     """A sentence to append, or nothing. `factor` has the published R and the figures of the terms."""
     cash = next((step for step in factor.steps or (factor,) if step.rule == "cash"), None)
     if cash is None or "amount" not in cash.figures or not factor.from_terms:
@@ -29,6 +29,6 @@ def explanation(factor: Factor, currency: str | None) -> str:
         # The rate converts the regular dividend too.
         cum_part = Fraction(amount) / (1 - Fraction(r)) + Fraction(cash.figures.get("regular_dividend", 0))
         causes.append(f"an fx_rate of {from_fraction(Fraction(rate) * cum_part / Fraction(price), 4):f}")
-    if (dividend := implied_dividend(price, amount, r)) is not None:
+    if not of_rate and (dividend := implied_dividend(price, amount, r)) is not None:
         causes.append(f"a regular dividend of {currency + ' ' if currency else ''}{dividend:f}")
     return f". That would be explained by {' or by '.join(causes)}" if causes else ""

@@ -40,3 +40,7 @@ def from_fraction(value: Fraction, places: int) -> Decimal:
 def trimmed(value: Decimal) -> Decimal:
     """The same number without zeros at the end of its fraction."""
     return Decimal(format(value.normalize(EXACT), "f"))
+
+
+def places_of(value: Decimal) -> int:
+    return len(f"{value:f}".partition(".")[2])

@@ -1,28 +1,39 @@
 """Checking the ledger against a result page or a settlement price file."""
 
-from exday.domain.errors import Problem, Refused
-from exday.domain.facts.published import ResultPage
+from exday.domain.facts.published import Page
 from exday.ledger.asking import lookup
 from exday.ledger.auditing import replaying
+from exday.ledger.intake.known import Known
+from exday.ledger.intake.placing import place
 from exday.projections.differences import Reconciliation, Unchecked, against_sizes
 from exday.projections.page_check import against_page
 from exday.readers.eurex.price_file import PriceFile
-from exday.readers.formats.document import ReadOptions, Source, load
-from exday.readers.recognise import read_published
+from exday.readers.formats.document import ReadOptions, Source, load, refuse
+from exday.readers.reading import Reading
+from exday.readers.recognise import read
 from exday.store.database import Transaction
 
 
 def reconcile(tx: Transaction, source: Source, action: str | None, options: ReadOptions) -> Reconciliation:
-    document = load(source)
-    published = read_published(document, options)
-    if action is None and isinstance(published, ResultPage):
-        message = "is a result page. Name the action that it is about: exday reconcile ACTION FILE."
-        raise Refused(Problem(message, document.name))
+    document, head = load(source), tx.head()[0]
+    published = read(document, options)
+    if isinstance(published, Reading) or (isinstance(published, Page) and not published.results):
+        refuse(document.name, "is neither a page with an adjustment result nor a settlement price file.")
+    action = action or options.action
+    if action is None and isinstance(published, Page):
+        found = place(Known(tx, head), document.name, published, options).summary
+        if found is None:
+            refuse(
+                document.name,
+                "fits no action on record. Record it with `exday record`, or name its action: exday "
+                "reconcile ACTION FILE.",
+            )
+        action = found.action.name
     codes = None
     if action is not None:
-        summary, family = replaying.one_action(tx, action, tx.head()[0])
-        if isinstance(published, ResultPage):
-            return against_page(published, summary, family.streams)
+        summary, family = replaying.one_action(tx, action, head)
+        if isinstance(published, Page):
+            return against_page(published.results, summary, family.streams)
         codes = summary.products
     assert isinstance(published, PriceFile)
     states = lookup.listed(tx, published.date, None, {}, "", None)

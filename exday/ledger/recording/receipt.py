@@ -4,11 +4,8 @@ from dataclasses import dataclass, field
 
 from exday.domain.errors import Refused, quoted
 from exday.ledger.recording.planning import FamilyChange
-from exday.projections.changes import (
-    FactChange,
-    ProductChange,
-    Waiting,
-)
+from exday.projections.changes import FactChange, ProductChange, Waiting
+from exday.projections.differences import Reconciliation
 from exday.projections.trail import EntryKind, SourceFile
 
 MOST_REASON = 1_000
@@ -26,6 +23,7 @@ class Receipt:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
+    reconciled: Reconciliation | None = None  # a recorded page's figures against the ledger's
 
 
 @dataclass
@@ -35,6 +33,7 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    reconciled: Reconciliation | None = None
 
     @property
     def has_news(self) -> bool:

@@ -19,11 +19,7 @@ from exday.ledger.progress import Progress, tracked
 from exday.ledger.projector import Projector
 from exday.ledger.recording.planning import FamilyChange
 from exday.ledger.recording.receipt import Plan, Receipt, Signature
-from exday.projections.changes import (
-    fact_changes,
-    product_change,
-    waiting,
-)
+from exday.projections.changes import fact_changes, product_change, waiting
 from exday.store import queries, tables
 from exday.store.chain import Sealer
 from exday.store.database import FORMAT, Row, Transaction
@@ -89,6 +85,7 @@ def carry_out(
         entry if writer else None, dry_run, notes=list(plan.notes), passed_over=plan.passed_over
     )
     receipt.warnings += plan.warnings
+    receipt.reconciled = plan.reconciled
     for change in tracked(plan.changes, progress, "Storing", len(plan.changes)):
         receipt.waiting += waiting(change.decision)
         receipt.warnings += _new_warnings(change)

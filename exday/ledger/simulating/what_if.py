@@ -16,10 +16,10 @@ from exday.domain.lifecycle.timeline import Decision
 from exday.ledger import folders
 from exday.ledger.asking import lookup, morning
 from exday.ledger.auditing import replaying
+from exday.ledger.intake.sources import Intake
 from exday.ledger.mapper import load_product
 from exday.ledger.progress import silent
 from exday.ledger.recording import planning
-from exday.ledger.recording.sources import Intake
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.times import business_day
 from exday.projections.changes import Waiting, fact_changes, waiting
@@ -76,7 +76,8 @@ class Simulation:
             self._load(action_id)
         gone: Book = {action_name(action_id): () for action_id in without}
         self.merged = merge(self.actual | gone, reading.facts, correct=True)
-        intake.refuse([*reading.problems, *self.merged.problems])
+        if problems := [*reading.problems, *self.merged.problems]:
+            raise Refused(*problems, draft=intake.draft)
         self.said += [f"The action {action_id} never happens." for action_id in without]
         for key, folder in self.merged.folders.items():
             for change in fact_changes(self.actual.get(key, ()), folder):
@@ -85,7 +86,7 @@ class Simulation:
                     for k, v in change.values.items()
                 ]
                 self.said.append(f"{change.fact}: {', '.join(values)}.")
-        self.said += reading.notes
+        self.said += [*reading.notes, *reading.warnings]
         self.merged.folders = gone | self.merged.folders
         self._stated_actions = [
             stated.fact.name for stated in reading.facts if isinstance(stated.fact, Action)

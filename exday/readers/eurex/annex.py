@@ -19,6 +19,10 @@ def is_annex(text: str) -> bool:
     return "annex d" in flat and "product id" in flat
 
 
+def has_table(text: str) -> bool:
+    return bool(_HEADER.search(text))
+
+
 def read_annex(name: str, text: str, options: ReadOptions) -> Reading:
     header = _HEADER.search(text)
     if header is None:

@@ -2,34 +2,28 @@
 
 import re
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 
 from exday.domain.errors import Problem, Refused, quoted
+from exday.domain.facts.keys import undated_id
 from exday.domain.facts.lists import UNKNOWN
 from exday.readers.eurex.draft import draft
 from exday.readers.eurex.terms import contracts
-from exday.readers.eurex.terms.cash import cash
 from exday.readers.eurex.terms.figures import Announcement
-from exday.readers.eurex.terms.kinds import REGULAR_DIVIDEND, kind_of
-from exday.readers.eurex.terms.prose import ISIN, Unsure, flattened, pattern
-from exday.readers.eurex.terms.ratios import check_no_figure_is_left, shares
+from exday.readers.eurex.terms.kinds import kinds_of
+from exday.readers.eurex.terms.prose import DATE, ISIN, TO_COME, Unsure, day_of, flattened, pattern
+from exday.readers.eurex.terms.ratios import has_ratio
+from exday.readers.eurex.terms.whole import as_row, read_terms, takeover_kind
 from exday.readers.facts.rows import RawRow, facts_from
-from exday.readers.formats.dates import MONTH, parse_date
 from exday.readers.formats.document import ReadOptions, refuse
-from exday.readers.formats.numbers import Bare
 from exday.readers.reading import Reading
 
 MOST_CHARACTERS = 100_000
 
 _MEASURE = r"Kapitalma.{1,2}nahmen?"
 _TITLE = pattern(rf"Corporate Action Information|({_MEASURE}-? ?information)")
-_DATE = (
-    rf"\d{{4}}-\d\d-\d\d|\d\d?[./-] ?\d\d?[./-] ?\d{{4}}"
-    rf"|\d\d?(?:st|nd|rd|th|[.-])? {MONTH}[.,-]? \d{{4}}|{MONTH}\.? \d\d?,? \d{{4}}"
-)
-_ISSUED = pattern(rf"(?:Issue Date|Ausstellungs?datum) :? ({_DATE})?")
-_EFFECTIVE = pattern(rf"(?:Effective Date|Wirksamkeitsdatum) :? ({_DATE})?")
+_ISSUED = pattern(rf"(?:Issue Date|Ausstellungs?datum) :? ({DATE})?")
+_EFFECTIVE = pattern(rf"(?:Effective Date|Wirksamkeitsdatum) :? ({DATE})?")
 _LABEL = pattern(
     rf"(?:Corporate Action|{_MEASURE})(?!n?-? information) :? (.{{1,150}}?) "
     rf"(?:Company|Gesellschaft(?!smittel)|Unternehmen) :? (.{{1,200}}?) ISIN"
@@ -38,16 +32,15 @@ _ISIN = pattern(rf"ISIN :? ({ISIN})")
 _CONTRACTS = r"-? ?(?:contracts?|kontrakte?) (?:on|auf) "
 _PRODUCT_ROWS = pattern(
     rf"(?:(?P<dividend_future>Futures?{_CONTRACTS}(?:(?:the )?dividends(?: o[fn] (?:stocks|shares))?|Aktiendividenden))"
+    rf"|(?P<total_return_future>(?:Equity )?Total Return Futures?(?:-? ?(?:contracts?|kontrakte?))?(?: (?:on|"
+    rf"auf) (?:stocks|shares|Aktien))?)"
+    rf"|(?P<tracking>(?:Stock|Aktien)-? Tracking-? Futures?(?:-? ?(?:contracts?|kontrakte?))?)"
     rf"|(?P<future>Futures?{_CONTRACTS}(?:stocks|shares|Aktien))"
     rf"|(?P<option>Options?{_CONTRACTS}(?:stocks|shares|Aktien))) :?"
 )
 _PROSE = pattern(r"The company|Die Gesellschaft|\b(?:The|On|As|Die|Der|Das|Am|Shareholders)[ ]")
 _PROCEDURE = pattern(r"(?:Procedure|Pro[zc]edere|Vorgehensweise)(?![a-z] )|R-Fa[ck]tor[- ]?Method")
-_BOILERPLATE = pattern(
-    r"(?:More information|Weitere Informationen).{0,200}?(?:www\.\S+|(?:web ?site|Gesellschaft)\.)"
-)
-_BASKET = pattern(r"basket|aktienkorb|korb-? ?methode")
-_WHOLE_PROCEDURE = pattern(r"contracts? size|kontraktgr")
+_UNDATED = pattern(rf"(?:Effective Date|Wirksamkeitsdatum) :? (?:{TO_COME})")
 
 
 def is_notice(text: str) -> bool:
@@ -61,9 +54,12 @@ def read_notice(name: str, text: str, options: ReadOptions) -> Reading:
     if len(text) > MOST_CHARACTERS:
         refuse(name, f"is longer than the {MOST_CHARACTERS:,} characters that a notice may have.")
     notice = _Notice(flattened(text), options)
-    values = {
-        key: value for key, value in {"id": options.action, **notice.values}.items() if value is not None
-    }
+    if notice.values.get("ex_date") == UNKNOWN and {"underlying", "kind"} <= set(notice.values):
+        notice.values["id"] = undated_id(notice.values["underlying"], notice.values["kind"])
+        notice.notes.append(
+            f"it has no date yet; record the dated one with --action {options.action or notice.values['id']}"
+        )
+    values = as_row(notice.values | ({"id": options.action} if options.action else {}))
     reading = facts_from(name, [RawRow("action", values, None)], options)
     problems = [Problem(f"cannot be read with certainty: {doubt}.", name) for doubt in notice.doubts]
     if problems or reading.problems:
@@ -100,11 +96,13 @@ class _Notice:
         ):
             found = {match[1] for match in form.finditer(self.text) if match[1]}
             try:
-                days = {parse_date(day, lambda: self.options.date_order) for day in found}
-            except ValueError as error:
-                self.doubts.append(f"its {label} is {quoted(min(found))}: {error}")
+                days = {day_of(day, self.options.date_order) for day in found}
+            except Unsure as doubt:
+                self.doubts.append(str(doubt))
                 continue
-            if len(days) == 1:
+            if key == "ex_date" and not days and _UNDATED.search(self.text):
+                self.values[key] = UNKNOWN
+            elif len(days) == 1:
                 self.values[key] = days.pop().isoformat()
             else:
                 self.doubts.append(f"{len(days) or 'no'} {label}s were found")
@@ -151,7 +149,8 @@ class _Notice:
             codes = re.findall(r"[^\s,;/()-]+", cell)
             if not all(re.fullmatch(r"[A-Z0-9]{2,5}|[a-z0-9]{2,5}", code) for code in codes):
                 raise Unsure(f"{quoted(cell.strip())} stands where product codes should")
-            self.products |= dict.fromkeys((code.upper() for code in codes), row.lastgroup or "")
+            kind = "future" if row.lastgroup == "tracking" else row.lastgroup
+            self.products |= dict.fromkeys((code.upper() for code in codes), kind or "")
         if not self.products:
             raise Unsure("it names no product")
         self.values |= {"products": list(self.products), "product_types": self.products}
@@ -160,39 +159,15 @@ class _Notice:
         label = _LABEL.search(self.text)
         if label is None:
             raise Unsure("its head does not give the kind of action and the company")
-        # Figures in the company's name or address are no terms.
-        prose = _BOILERPLATE.sub(
-            " ", self.body.replace(label[2].strip(), "X") if len(label[2]) > 3 else self.body
-        )
-        kind, consolidates = kind_of(label[1], prose)
-        self.values["kind"] = kind
-        is_german = bool(re.search("Wirksamkeit", self.text, re.IGNORECASE))
-        mark = {"point": ".", "comma": ","}.get(self.options.decimal or "", "," if is_german else ".")
-        told = Announcement(prose, self.procedure, mark, stated_mark=self.options.decimal is not None)
-        r = told.stated_r()
-        found = {**cash(told, kind, consolidates), **shares(told, kind, consolidates, r)}
-        check_no_figure_is_left(told)
-        if kind == "spin_off":
-            if not self.procedure and not _BASKET.search(self.body):
-                raise Unsure("it does not say whether the ratio or the basket method applies")
-            found["method"] = "basket" if _BASKET.search(self.body + self.procedure) else "ratio"
-        elif _BASKET.search(self.procedure):
-            raise Unsure("it uses the basket method, which exday knows for spin-offs only")
-        if kind in ("special_dividend", "capital_repayment") and "regular_dividend" not in found:
-            found["regular_dividend"] = self._unstated_dividend()
-        found["r_factor"] = None if kind == "identity_change" and r == 1 else r
-        self.values |= {key: _text(value) for key, value in found.items()}
-
-    def _unstated_dividend(self) -> str | None:
-        if REGULAR_DIVIDEND.search(self.body + self.procedure):
-            self.notes.append("a regular dividend is deducted, but the notice does not state it")
-        elif not _WHOLE_PROCEDURE.search(self.procedure):
-            self.notes.append(
-                "the procedure is missing, so it is not known whether a regular dividend is deducted"
-            )
-        else:
-            return None
-        return UNKNOWN
+        company = label[2].strip()
+        told = Announcement(self.body, self.procedure, company, self.options.decimal)
+        kinds = kinds_of(label[1], told.text)
+        if kinds == ["share_exchange"] and not has_ratio(told.text + told.procedure):
+            kinds = [takeover_kind(told.text) or "share_exchange"]
+        terms = read_terms(kinds, told)
+        self.values |= {"company": company, **terms.values}
+        self.doubts += terms.doubts
+        self.notes += terms.notes
 
     def _contracts(self) -> None:
         if not (self.products and "underlying" in self.values):
@@ -206,11 +181,8 @@ class _Notice:
         self.values["suspend_months"] = bool(contracts.SUSPENDS.search(self.procedure)) or None
         unreplaced = set(self.products.values()) - {
             "option",
+            "total_return_future",
             *(successor["type"] for successor in successors),
         }
-        if unreplaced and kind != "identity_change":
+        if unreplaced and kind not in ("identity_change", "early_settlement"):
             self.notes.append(f"no successor was found for its {' and '.join(sorted(unreplaced))}s")
-
-
-def _text(value: object) -> object:
-    return Bare(format(value, "f")) if isinstance(value, Decimal) else value

@@ -30,12 +30,15 @@ class ReadOptions:
     """How to read files.
 
     `as_of` dates the products that have no date of their own. `action` is the id of the action that a
-    notice or a result page is about. The others are needed only where a file is ambiguous, and the
-    refusal then names them.
+    notice or a page is about; `underlying`, `ex_date` and `currency` supply what a page lacks.
+    The others are needed only where a file is ambiguous, and the refusal then names them.
     """
 
     as_of: dt.date | str | None = None
     action: str | None = None
+    underlying: str | None = None
+    ex_date: dt.date | str | None = None
+    currency: str | None = None
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy"] | None = None

@@ -7,6 +7,12 @@ from exday.readers.formats.document import Document, refuse
 from exday.readers.formats.text import cleaned
 
 MOST_PAGES = 100
+
+# What a browser prints above and below each sheet: the time and the title, the address and the sheet's number.
+_PRINT_MARGIN = re.compile(
+    r"(?m)^(?:\d{1,4}[./-]\d\d?[./-]\d{2,4},? \d\d?:\d\d\b.*|(?:https?|file)://\S+ \d+ ?(?:/|of|von) ?\d+"
+    r"|\d+ (?:of|von) \d+ \d{1,4}[./-]\d\d?[./-]\d{2,4},? \d\d?:\d\d.{0,3})$"
+)
 _PDFIUM = threading.Lock()  # the library is not safe for threads
 
 
@@ -36,4 +42,4 @@ def pdf_text(document: Document) -> str:
         refuse(
             document.name, "is a scan: this PDF holds no text. Get Eurex's own PDF, or write a facts file."
         )
-    return cleaned(text)
+    return cleaned(_PRINT_MARGIN.sub("", text))

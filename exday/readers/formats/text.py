@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import BinaryIO
 
 from exday.domain.errors import Refused, quoted
@@ -25,6 +26,10 @@ _NOT_WESTERN = re.compile(
     rb"|[\xc2\xc3][\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]"  # UTF-8, in a file that is damaged elsewhere
 )
 _BLANKS = str.maketrans("\xa0\u202f\u2009\u2007", "    ", "\ufeff\u200b\xad\x1a")
+
+_DECLARED = re.compile(
+    rb"""<(?:meta[^>]*charset|\?xml[^>]*encoding)=["']?(?!iso-8859-1\b)([\w-]+)""", re.IGNORECASE
+)
 
 
 def _chunks(opener: Opener) -> Iterator[bytes]:
@@ -64,6 +69,9 @@ def encoding_of(name: str, opener: Opener, given: str | None) -> tuple[str, list
     line = _first_bad_line(opener, encoding)
     if line is None:
         return encoding, []
+    if not (marked or given) and (declared := _DECLARED.search(start)):
+        with suppress(Refused):
+            return encoding_of(name, opener, declared[1].decode())
     if not (marked or given or any(_NOT_WESTERN.search(chunk) for chunk in _chunks(opener))):
         return "cp1252", [f"{name} is not UTF-8 and was read as Windows-1252; --encoding names another."]
     if b"\0" in start and not marked:

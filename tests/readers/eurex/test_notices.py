@@ -4,7 +4,16 @@ from exday import Refused, plain
 from tests.readers.samples import LETTERHEAD, PROCEDURE, german_notice, notice, pdf
 from tests.support import EX, ISIN, NEW_ISIN, OTHER_ISIN, facts_in
 
-HEAD = {"underlying", "ex_date", "announced", "products", "product_types", "successors", "suspend_months"}
+HEAD = {
+    "company",
+    "underlying",
+    "ex_date",
+    "announced",
+    "products",
+    "product_types",
+    "successors",
+    "suspend_months",
+}
 
 
 def terms(content, **options):
@@ -99,6 +108,28 @@ ENGLISH = [
         "hands out 1 share of its unit for every 10 shares held.",
         "kind=spin_off held_shares=10 distributed_shares=1 method=ratio",
     ),
+    (
+        "Takeover",
+        "is bought for EUR 30 in cash per share.",
+        "kind=early_settlement amount=30 cash_currency=EUR",
+    ),
+    (
+        "Stock Split",
+        "splits at a ratio of 3:1. For each share, holders get two additional shares.",
+        "kind=split old_shares=1 new_shares=3",
+    ),
+    *(
+        ("Merger", f"merges with Other S.A. {wording}", "kind=share_exchange old_shares=5 new_shares=4")
+        for wording in (
+            "Every 5 shares will be exchanged for 4 Other S.A. shares.",
+            "Five shares will be converted into four Nokia shares.",
+            "Holders get 4 Other shares in exchange for 5 shares.",
+            "Holders may exchange 5 shares for 4 Other shares.",
+            "The ratio is 4 Other shares per 5 shares tendered.",
+            "In exchange for 5 shares, holders get 4 newly issued share(s).",
+            "5 shares entitle to 4 shares of Other S.A.",
+        )
+    ),
     ("ISIN Change", f"gets the new ISIN {NEW_ISIN}.", f"kind=identity_change new_underlying={NEW_ISIN}"),
     ("Name Change", "will be renamed to Other Works S.A.", "kind=identity_change new_name=Other Works S.A."),
 ]
@@ -183,7 +214,10 @@ def test_the_head_and_the_successor_are_read(text):
     ],
 )
 def test_a_notice_reads_alike_however_its_pdf_became_text(mangle):
-    assert facts_in(mangle(notice())) == facts_in(notice())
+    nameless = [
+        facts_in(text)[0].model_copy(update={"company": None}) for text in (mangle(notice()), notice())
+    ]
+    assert nameless[0] == nameless[1]
 
 
 def test_a_regular_dividend_that_is_deducted_but_not_stated_is_unknown():
@@ -261,8 +295,8 @@ def test_a_basket_is_read_with_its_new_codes():
             "offers 1 new share for every 2 shares at a price of EUR 5, without dividend.",
             "disadvantage",
         ),
-        ("Delisting", "leaves the exchange.", "kind of action"),
-        ("Takeover", "is bought for EUR 30 in cash per share.", "0 ratios"),
+        ("Annual meeting", "meets.", "kind of action"),
+        ("Stock Split", "splits 4:1, with one additional share for each share.", "does not fit"),
         ("Stock Split", f"plans a 2:1 split. See {OTHER_ISIN}.", OTHER_ISIN),
     ],
 )
@@ -286,3 +320,20 @@ def test_a_scan_is_refused_as_such():
 def test_a_pdf_has_at_most_100_pages():
     with pytest.raises(Refused, match="101 pages"):
         facts_in(pdf("line\n" * 101, lines_a_page=1))
+
+
+def test_rows_for_total_return_and_stock_tracking_futures_are_read():
+    rows = "Equity Total Return Futures\tTABC\nStock Tracking Futures\t1ABC\n\nThe company"
+    (action,) = facts_in(notice().replace("\nThe company", rows))
+    assert (action.product_types["TABC"], action.product_types["1ABC"]) == ("total_return_future", "future")
+
+
+def test_a_phone_number_before_an_address_is_no_sum():
+    assert facts_in(notice().replace("Procedure", "F 211-1 17 01\neurextrading@\nProcedure")) == facts_in(
+        notice()
+    )
+
+
+def test_a_notice_without_a_date_is_pending():
+    (action,) = facts_in(notice().replace("09. May 2019", "to be announced"))
+    assert (action.id, action.ex_date) == (f"{ISIN}-special-dividend", "unknown")

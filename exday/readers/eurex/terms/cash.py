@@ -1,4 +1,4 @@
-"""The sums of money in an announcement. Each must find its role, or the notice is unsure."""
+"""The sums of money in an announcement. Each must find its role, or the terms are unsure."""
 
 import re
 from decimal import Decimal
@@ -8,26 +8,32 @@ from exday.domain.errors import quoted
 from exday.domain.rules.rounding import EXACT
 from exday.readers.eurex.terms.figures import DIGITS, Announcement
 from exday.readers.eurex.terms.kinds import REGULAR_DIVIDEND, REPAYMENT, SPECIAL
-from exday.readers.eurex.terms.prose import Unsure, pattern
+from exday.readers.eurex.terms.prose import CURRENCY, Unsure, pattern, sentences
 
 _CURRENCY = (
-    r"(?:british )?pence|euro[- ]?cents?|(?:us[- ]?)?cents?|euros?|swiss francs?|us[- ]?dollars?|[€£$]"
-    r"|EUR|CHF|USD|GBP|GBX|SEK|NOK|DKK|PLN|CAD|JPY|CZK|HUF|AUD|HKD|ZAR|RUB"
+    r"(?:british )?pence|euro[- ]?cents?|(?:us[- ]?)?cents?|euros?|swiss francs?|us[- ]?dollars?|US\$|[€£$]"
+    rf"|{CURRENCY}"
 )
+# "0.55 Nokia shares" and "01 eurextrading" are no sums, but lines do get run together.
 MONEY = pattern(
-    rf"(?:(?P<before>{_CURRENCY}) (?P<a>{DIGITS})|(?P<b>{DIGITS}) (?P<after>{_CURRENCY}|p\b))"
+    rf"(?:(?:\b|(?<=of)|(?<=von)|(?=[€£$]))(?P<before>{_CURRENCY}) (?P<a>{DIGITS})"
+    rf"|(?P<b>{DIGITS}) (?P<after>{_CURRENCY}|p)(?=per|je|pro|[^a-z]|$))"
     r"(?P<more> (?:million|billion|mio|mrd|milliarde|bn\b|m\b|pence|p\b|cents?\b))?"
 )
 _ROLES = {
     "amount": pattern(
-        rf"{SPECIAL}|{REPAYMENT}|cash (?:payment|component|consideration)|in cash|barzahlung|in bar"
+        rf"{SPECIAL}|{REPAYMENT}|cash (?:payment|component|consideration|amount|compensation)|(?:in )?cash\b(?! div)"
+        r"|barzahlung|barkomponente|in bar"
     ),
     "regular_dividend": REGULAR_DIVIDEND,
     "subscription_price": pattern(
-        r"(?:subscription|issue|offer) price|at a price|(?:ausgabe|bezugs|zum )preis"
+        r"(?:subscription|issue|offer) price|at (?:a|the) price|(?:ausgabe|bezugs|angebots|zum )preis"
     ),
     "dividend_disadvantage": pattern(r"dividend disadvantage|dividendennachteil"),
-    "": pattern(r"(?:par|nominal) value of|nennwert von"),
+    "": pattern(
+        r"(?<!repayment\sof\s)(?<!repayment\sof\sthe\s)(?:par|nominal) value of|nennwert von"
+        r"|instead of|previously|(?:an)?statt|bisher"
+    ),
 }
 _ALLOWED = {
     "special_dividend": ({"amount"}, {"regular_dividend"}),
@@ -36,50 +42,61 @@ _ALLOWED = {
     "share_exchange": (set(), {"amount"}),
     "spin_off": (set(), {"amount"}),
 }
-_PART_OF = pattern(r"\binclud|of which|thereof|\btotal|\bdavon|inklusive|einschlie|insgesamt|\bup to|bis zu")
-_PER_SHARE = pattern(r"(?:per|for each|\bje|\bpro) [^\d.]{0,30}?(?:share|aktie)")
+_CHANGED_FROM = pattern(rf"\b(?:from|von) (?:{MONEY.pattern})(?: per share| je aktie)? (?:to|auf)\b")
+
+_PART_OF = pattern(
+    r"\binclud|of which|thereof|\btotal(?! return)\b|\bdavon|inklusive|einschlie|insgesamt|\bup to|bis zu"
+    r"|approx|\babout [^a-z]|\bcirca|\betwa"
+)
+_FOR_SEVERAL = pattern(
+    r" (?:for|per|je|f.{1,2}r|pro) (?:every |each |je )?(?!1\b|one\b)(?:\d|\w+ (?:shares|aktien))"
+)
 _PER_NEW_SHARE = pattern(r"(?:per|\bje|\bpro) (?:new|consolidated|post-consolidation|neue\w?) ")
 
 
 def cash(told: Announcement, kind: str, consolidates: bool) -> dict[str, Any]:
     found: dict[str, tuple[Decimal, str]] = {}
     needed, optional = _ALLOWED.get(kind, (set(), set()))
-    start = 0
-    for money in MONEY.finditer(told.text):
-        role = _role(told, money, start)
-        start = money.end()
-        if role == "":
-            continue
-        value = _money(told, money)
-        if role not in needed | optional or found.setdefault(role, value) != value:
-            raise Unsure(f"it is not clear what {quoted(money[0].strip())} is")
+    for sentence in sentences(_CHANGED_FROM.sub(" ", told.text)):
+        start = 0
+        for money in MONEY.finditer(sentence):
+            role = _role(sentence[start : money.start()], sentence[money.end() :][:80])
+            start = money.end()
+            if role == "" or (money["more"] or " ").strip().lower().startswith(("m", "b")):
+                continue  # a par value, or the whole payout
+            value = _money(told, money)
+            if role not in needed | optional or found.setdefault(role, value) != value:
+                raise Unsure(f"it is not clear what {quoted(money[0].strip())} is")
+            if "amount" in needed and (_PART_OF.search(sentence) or _FOR_SEVERAL.match(sentence, start)):
+                raise Unsure("it is not clear which sum is paid for one share")
     if missing := needed - set(found):
         raise Unsure(f"no {missing.pop()} with its currency was found in {quoted(told.text)}")
-    if kind == "rights_issue" and "dividend_disadvantage" not in found and "dividend" in told.text.lower():
+    if (
+        kind == "rights_issue"
+        and "dividend_disadvantage" not in found
+        and re.search(r"(?i)dividend(?! futures?)", told.text)
+    ):
         raise Unsure("it speaks of a dividend, which may be a dividend_disadvantage of the new shares")
     if not found:
         return {}
-    if "amount" in needed and (_PART_OF.search(told.text) or not _PER_SHARE.search(told.text)):
-        raise Unsure("it is not clear which sum is paid for one share")
     terms = _in_one_currency(found)
     if consolidates and _PER_NEW_SHARE.search(told.text):
         terms["cash_per"] = "new_share"
     return terms
 
 
-def _role(told: Announcement, money: re.Match[str], start: int) -> str | None:
+def offer_price(told: Announcement) -> dict[str, Any]:
+    """What a cash takeover pays, if the text gives one price. It is only for the record."""
+    sums = {_money(told, money) for money in MONEY.finditer(told.text) if not money["more"]}
+    return _in_one_currency({"amount": sums.pop()}) if len(sums) == 1 else {}
+
+
+def _role(before: str, after: str) -> str | None:
     """The role named right after a sum, else the one named last before it."""
-    if money["more"] and money["more"].strip().lower()[0] in "mb":
-        return ""  # the whole payout, not the one per share
-    after = re.sub(
-        r"^ ?(?:(?:per|je|pro) ?(?:share|aktie) ?)?(?:als? |as an? |as )?",
-        "",
-        told.text[money.end() :][:80],
-    )
+    after = re.sub(r"^ ?(?:(?:per|je|pro) ?(?:share|aktie) ?)?(?:als? |as an? |as )?", "", after)
     for role, words in _ROLES.items():
         if role and words.match(after):
             return role
-    before = told.text[start : money.start()]
     named = [(match.end(), role) for role, words in _ROLES.items() for match in words.finditer(before)]
     end, role = max(named, default=(0, ""))
     return role if named and not re.search("dividend", before[end + 3 :], re.IGNORECASE) else None

@@ -1,14 +1,15 @@
-"""What a notice says of the contracts: their successors, and their new ISINs, codes and name."""
+"""What a text says of the contracts: their successors, and their new ISINs, codes and name."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from exday.domain.errors import quoted
-from exday.readers.eurex.terms.prose import ISIN, Unsure, pattern
+from exday.readers.eurex.terms.prose import CODE, ISIN, Unsure, pattern, sentences
 
 _STANDARD_SIZE = pattern(
-    r"standard-? ?(?:contract size|kontraktgr.{1,4}?e)(?: of| von)? (\d+(?:[.,' ]\d{3}(?!\d))*)?"
+    r"standard-? ?(?:contract size|kontraktgr.{1,4}?e)(?:[^.\d]{0,60}(?:from|von) [\d,.']{1,7}[^.\d]{0,30}(?:to|auf)"
+    r"|[^.\d]{0,40}\b(?:to|auf|be)| of| von)? (\d+(?:[.,' ]\d{3}(?!\d))*)?"
 )
 _SENTENCE_END = re.compile(r"\.(?!\d)|•")
 _NEW_CODE = pattern(
@@ -61,6 +62,29 @@ def successors(procedure: str, products: Mapping[str, str]) -> list[dict[str, An
     return found
 
 
+_NEW_FUTURE = pattern(rf"\b(?:new|neue[rn]?) [^.(]{{0,30}}?futures?[^.(]{{0,20}}(?:\(({CODE})\))?")
+
+
+def standard_sizes(prose: str) -> list[dict[str, Any]]:
+    """The successors that a page mentions in passing. It lists no products, so only plain words count."""
+    found: dict[str, dict[str, Any]] = {}
+    for sentence in sentences(prose):
+        sizes = {re.sub(r"\D", "", size[1] or "") for size in _STANDARD_SIZE.finditer(sentence)}
+        if len(sizes) > 1 or sizes == {""}:
+            raise Unsure(f"the standard size in {quoted(sentence.strip())} is in doubt")
+        for size in sizes:
+            if re.search("(?i)option|serie", sentence):
+                found.setdefault("option", {"type": "option", "contract_size": size})
+            if new := _NEW_FUTURE.search(sentence):
+                kind = "dividend_future" if "dividend" in new[0].lower() else "future"
+                named = _NEW_CODE.search(sentence)
+                found.setdefault(
+                    kind,
+                    {"type": kind, "contract_size": size, "code": new[1] or (named and named[1].upper())},
+                )
+    return list(found.values())
+
+
 def _type_of(sentence: str, rest: str, products: Mapping[str, str]) -> str:
     if re.search("serie", sentence, re.IGNORECASE):
         return "option"
@@ -75,9 +99,9 @@ def _type_of(sentence: str, rest: str, products: Mapping[str, str]) -> str:
     return "dividend_future" if named == {"dividend_future"} else "future"
 
 
-def new_identity(body: str, underlying: str, products: Mapping[str, str], kind: str) -> dict[str, Any]:
+def new_identity(body: str, underlying: str, products: Collection[str], kind: str) -> dict[str, Any]:
     """Every ISIN in the text must be accounted for."""
-    codes = "|".join(sorted(products, key=len, reverse=True))
+    codes = "|".join(sorted(products, key=len, reverse=True)) or "(?!)"
     row = pattern(rf"({codes})(?: /? ([A-Z0-9]{{2,5}}?))?? {underlying} ({ISIN})(?: ({ISIN}))?(?: ({ISIN}))?")
     news, isins, new_codes, seen = set(), {}, {}, {underlying}
     for found in row.finditer(body.upper()):

@@ -1,26 +1,43 @@
 """The figures in a notice, in digits or in words."""
 
+import re
 from decimal import Decimal
 
 from exday.domain.errors import quoted
 from exday.readers.eurex.terms.prose import Unsure, pattern
 from exday.readers.formats.numbers import parse_number
 
-_WORDS = "one two three four five six seven eight nine ten eleven twelve".split()  # noqa: SIM905
-_GERMAN_WORDS = "eine zwei drei vier fünf sechs sieben acht neun zehn elf zwölf".split()  # noqa: SIM905
-COUNTS = {word: n for words in (_WORDS, _GERMAN_WORDS) for n, word in enumerate(words, 1)} | {"einer": 1}
+_WORDS = (
+    "one two three four five six seven eight nine ten eleven twelve",
+    "eine zwei drei vier fünf sechs sieben acht neun zehn elf zwölf",
+)
+COUNTS = {word: n for words in _WORDS for n, word in enumerate(words.split(), 1)} | {"einer": 1}
 DIGITS = r"(?<![\d.,])\d{1,15}+(?:(?:[.,']|[ ](?=\d{3}\b))\d{1,15}+)*+"
 _STATED_R = pattern(
-    rf"R-? ?Fa[ck]tor (?:will be|is|of|amounts to|betr.{{1,2}}gt|von|:|=) ({DIGITS})(?! [/:x×-] ?\d)"
+    rf"R-? ?Fa[ck]tor (?:will be|would be|is|of|amounts to|betr.{{1,2}}gt|von|:|=):? ({DIGITS})(?! [/:x×-] ?\d)"
+)
+
+
+COMPANY = "\N{OBJECT REPLACEMENT CHARACTER}"  # stands for the name of the company
+_GERMAN = pattern(r"\b(?:die|der|und|von|je|pro|eine[rn]?|für|wird|werden)\b")
+_ENGLISH = pattern(r"\b(?:the|of|and|per|for|will|has|a)\b")
+_DECOYS = pattern(
+    r"(?:More information|Weitere Informationen)[^.]{0,200}?(?:www\.\S+|(?:web ?site|Gesellschaft)\.)|(?<=\d)[.,]--?"
+    r"|standard-? ?(?:contract size|kontraktgr)[^.]{0,150}"
 )
 
 
 class Announcement:
     """The prose that gives the terms, and the procedure that follows it."""
 
-    def __init__(self, announcement: str, procedure: str, mark: str, *, stated_mark: bool) -> None:
-        self.text, self.procedure = announcement, procedure
-        self._mark, self._stated_mark = mark, stated_mark
+    def __init__(self, announcement: str, procedure: str, company: str | None, decimal: str | None) -> None:
+        # Figures and words in the company's name or address are no terms.
+        if company and len(company) > 3:
+            announcement = re.sub(re.escape(company), COMPANY, announcement, flags=re.IGNORECASE)
+        self.text, self.procedure = _DECOYS.sub(" ", announcement), procedure
+        is_german = len(_GERMAN.findall(announcement)) > len(_ENGLISH.findall(announcement))
+        self._mark = {"point": ".", "comma": ","}.get(decimal or "", "," if is_german else ".")
+        self._stated_mark = decimal is not None
 
     def number(self, text: str) -> Decimal:
         """1.250 has the decimal mark of the notice's language. 1,250 in English may have either."""

@@ -1,105 +1,156 @@
 """The ratio of shares in an announcement. Its direction is never guessed."""
 
 import re
+from collections.abc import Collection, Iterator
 from decimal import Decimal
+from fractions import Fraction
 
 from exday.domain.errors import quoted
+from exday.domain.facts.lists import CASH_KINDS, COUNT_KINDS
+from exday.domain.rules.factor import LAST_PLACE
 from exday.domain.rules.rounding import EXACT, divided
 from exday.readers.eurex.terms.cash import MONEY
-from exday.readers.eurex.terms.figures import COUNTS, DIGITS, Announcement
-from exday.readers.eurex.terms.prose import ISIN, Unsure, pattern
+from exday.readers.eurex.terms.figures import COMPANY, COUNTS, DIGITS, Announcement
+from exday.readers.eurex.terms.prose import DATE, ISIN, Unsure, pattern, sentences
 from exday.readers.formats.dates import MONTH
 
+Ratio = tuple[Decimal, Decimal]  # old or held shares, and new ones
+
+_SUM = "¤"  # stands for a sum of money
 _COUNT = rf"(?:{DIGITS}|(?<!twenty-)(?<!thirty-)\b(?:{'|'.join(COUNTS)})\b(?: \(\d+\))?)"
-_FILL = r"(?:(?!for\b|f.{1,2}r\b|into\b)[^\d:;]){0,60}?"  # words, but no other figure
-_SHARES = rf"{_FILL}(?:shares?|aktien?)"
-_EVERY = r"(?:every|each|jeweils|jede|je)"
-_NEW, _OLD = rf"(?P<new>{_COUNT}) (?P<kind>{_SHARES})", rf"(?P<old>{_COUNT})"
-_HELD = rf"(?:{_EVERY} {_OLD}?|(?P<old2>{_COUNT})) {_SHARES}"
-_RATIOS = [
-    pattern(
-        rf"{_NEW}{_FILL}(?:(?:for|f.{{1,2}}r) {_HELD}|(?:per|pro) (?:existing|old|alte|bestehende) {_SHARES})"
-    ),
-    pattern(rf"(?:for|f.{{1,2}}r) {_HELD}[^\d.]{{0,90}}?{_NEW}"),
-    pattern(rf"{_HELD}[^\d.]{{0,60}}?(?:into|\bzu|\bin|gegen|exchanged for) {_NEW}"),
-]
+_EVERY = r"every|each|per|jeweils|jeder?|je|pro"
+_FILL = (
+    rf"(?:(?!\b(?:for|f.{{1,2}}r|into|against|gegen|{_EVERY}|{'|'.join(COUNTS)})\b)[^\d:;{_SUM}]){{0,60}}?"
+)
+# "2 new shares", "every 15 shares", "each one held"
+_SHARES = pattern(
+    rf"(?:\b(?P<every>{_EVERY})(?![a-z]) (?P<own>{_COUNT})?|(?P<count>{_COUNT})) (?P<words>{_FILL})"
+    r"(?:shares?(?!holder)|aktien?\b|held\b|(?<=\d\s)(?=for e)|(?:existing|old|alte|new|"
+    r"neue)(?: ones?)?(?= (?:[.,)]|$|for|f.r|to)))"
+)
+_VERB = r"(?:exchanged|converted|swapped|split|consolidated|merged|combined|replaced|divided)"
+_OLD_FIRST = pattern(
+    rf"{_VERB}(?:[ ]\w+){{0,3}} (?:for|against|by|with|to|in)\b|into\b|entitle|become|equal|correspond|\bin $|\bzu $"
+)
+_GIVES_UP = pattern(r"\b(?:(?<!in\s)exchange|swap|tender|convert|in exchange for|for|f.{1,2}r|gegen) $")
+_NEW_FIRST = pattern(r"\b(?:for|f.{1,2}r|against|to|on|auf) $")
+_OLD = pattern(r"\b(?:existing|old|alte\w?|bestehende\w?)\b")
+_ADDITIONAL = pattern("additional|further|bonus|free|gratis|zus.{1,2}tzlich|weitere")
 _OTHER_COUNTS = pattern(
     r"teen\b|(?:twen|thir|for|fif|six|seven|eigh|nine)ty|hundred|thousand|\bhalf|quarter"
     r"|\wzehn\b|zig\b|dreißig|hundert|tausend|\bhalbe|\d ?/ ?\d"
 )
-_EVERY_PLURAL = pattern(rf"{_EVERY}(?:(?!share|aktie)\D)*(?:shares|aktien)")
-_BARE_RATIO = pattern(rf"({DIGITS}) (?::|-?for-?) ({DIGITS})")
-
+_BARE = pattern(rf"({DIGITS}) (?::|-?for-?|-?to-?|zu) ({DIGITS})(?! (?:CES?T|[ap]\.?m\b|Uhr))")
 _NO_TERMS = pattern(
-    rf"{ISIN}|\d\d?(?:st|nd|rd|th|\.)? {MONTH}\b|\b{MONTH} \d\d?\b(?![.,]\d)|\d+\.\d+\.\d+(?:\.\d+)*(?: \(\d+\))?"
-    r"|(?<![\d.,])\d{1,15}(?:[.,]\d+)? (?:%|percent|prozent|(?:million|billion|mio)\w* (?:new|neue|shares|aktien))"
+    rf"{ISIN}|{DATE}|\d\d?(?:st|nd|rd|th|\.)? {MONTH}\b|\b{MONTH} \d\d?\b(?![.,]\d)"
+    r"|(?<![\d.])\d{1,3}(?:\.\d{1,2}){2,4}(?!\d)(?: \(\d+\))?|\b(?:19|20)\d\d\b(?![.,]\d| [:n])"
+    r"|(?<![\d.,])\d{1,15}(?:[.,]\d+)? (?:%|percent|prozent|(?:million|billion|mio)\w*)"
 )
-_SHARE_KEYS = {
+_KEYS = {
     "bonus_issue": ("held_shares", "bonus_shares"),
     "rights_issue": ("held_shares", "offered_shares"),
     "spin_off": ("held_shares", "distributed_shares"),
 }
 
 
-def shares(told: Announcement, kind: str, consolidates: bool, r: Decimal | None) -> dict[str, Decimal]:
-    text = MONEY.sub(" ", re.sub(rf"\b{ISIN}\b", " ", told.text))
-    worded = _worded_ratios(told, text, kind)
-    bare = {(told.number(a), told.number(b)) for a, b in _BARE_RATIO.findall(text)}
-    if kind == "identity_change" or (kind in ("special_dividend", "capital_repayment") and not consolidates):
+def _plain(text: str) -> list[str]:
+    return sentences(_NO_TERMS.sub(" ", MONEY.sub(_SUM, re.sub(rf"\b{ISIN}\b", " ", text))))
+
+
+def has_ratio(text: str) -> bool:
+    return any(_BARE.search(sentence) or next(_pairs(sentence), None) for sentence in _plain(text))
+
+
+def share_ratio(told: Announcement, kind: str, factors: Collection[Decimal]) -> dict[str, Decimal]:
+    """`factors` are the published R, which can settle a bare ratio."""
+    plain = _plain(told.text)
+    bare = {(told.number(a), told.number(b)) for sentence in plain for a, b in _BARE.findall(sentence)}
+    worded = {
+        _worded(told, kind, sentence, *pair)
+        for sentence in (_BARE.sub(";", sentence) for sentence in plain)
+        for pair in _pairs(sentence)
+    }
+    if kind in ("identity_change", "early_settlement", *CASH_KINDS):
         if any(old != new for old, new in worded | bare):
             raise Unsure(f"it gives a ratio of shares, which a plain {kind} does not have")
         return {}
     if not worded and not bare and kind == "share_exchange":
-        bare = {(told.number(a), told.number(b)) for a, b in _BARE_RATIO.findall(told.procedure)}
+        bare = {(told.number(a), told.number(b)) for a, b in _BARE.findall(told.procedure)}
     if not all(a and b for a, b in worded | bare):
         raise Unsure("a ratio has a zero in it")
-    direction = "consolidation" if consolidates else kind
     if len(worded or bare) != 1:
         raise Unsure(f"{len(worded or bare)} ratios of shares were found in {quoted(told.text)}")
-    old, new = worded.pop() if worded else _directed(*next(iter(bare)), direction, r)
-    if direction == ("split" if old > new else "consolidation"):
-        raise Unsure(f"it is a {direction}, but seems to give {new} new shares for {old}")
-    return dict(zip(_SHARE_KEYS.get(kind, ("old_shares", "new_shares")), (old, new), strict=True))
+    old, new = next(iter(worded)) if worded else _directed(*next(iter(bare)), kind, factors)
+    if kind == ("split" if old > new else "consolidation"):
+        raise Unsure(f"it is a {kind}, but seems to give {new} new shares for {old}")
+    o, n = Fraction(old), Fraction(new)
+    for a, b in bare if worded else ():
+        if not {Fraction(a) / Fraction(b), Fraction(b) / Fraction(a)} & {n / o, (n + o) / o, (n - o) / o}:
+            raise Unsure(f"the ratio {a}:{b} does not fit {new} shares for {old}")
+    return dict(zip(_KEYS.get(kind, ("old_shares", "new_shares")), (old, new), strict=True))
 
 
-def _worded_ratios(told: Announcement, text: str, kind: str) -> set[tuple[Decimal, Decimal]]:
-    ratios = set()
-    for form in _RATIOS:
-        for found in form.finditer(text):
-            held = found["old"] or found["old2"]
-            near = text[max(0, found.start() - 20) : found.end()]
-            if _OTHER_COUNTS.search(near) or (not held and _EVERY_PLURAL.search(found[0])):
-                raise Unsure(f"a number in {quoted(found[0])} was not understood")
-            old, new = told.number(held or "1"), told.number(found["new"])
-            if re.search(r"\b(?:existing|old|alte\w?|bestehende\w?)\b", found["kind"], re.IGNORECASE):
-                if "exchanged" not in found[0].lower():
-                    raise Unsure(f"the direction of {quoted(found[0])} is in doubt")
-                old, new = new, old
-            if kind == "split" and re.search(
-                "additional|further|zus.{1,2}tzlich|weitere", found["kind"], re.I
-            ):
-                new = EXACT.add(new, old)
-            ratios.add((old, new))
-        text = form.sub(" ", text)
-    return ratios
+def _pairs(sentence: str) -> Iterator[tuple[re.Match[str], re.Match[str]]]:
+    """Two numbers of shares that follow each other. "EUR 2 per share" starts no such pair."""
+    first = None
+    for found in _SHARES.finditer(sentence):
+        if first and found.start() - first.end() < 120 and (first["count"] or found["count"]):
+            yield first, found
+            first = None
+        elif found["count"] or _SUM not in sentence[max(0, found.start() - 15) : found.start()]:
+            first = found
 
 
-def _directed(a: Decimal, b: Decimal, kind: str, r: Decimal | None) -> tuple[Decimal, Decimal]:
-    """Old and new shares of a ratio such as 1:10, if the kind or a stated R gives its direction."""
+def _worded(told: Announcement, kind: str, sentence: str, a: re.Match[str], b: re.Match[str]) -> Ratio:
+    lead, link = sentence[max(0, a.start() - 20) : a.start()], sentence[a.end() : b.start()]
+    whole = sentence[a.start() : b.end()]
+    is_plural = any(
+        x["every"] and not x["own"] and x[0].lower().endswith(("shares", "aktien")) for x in (a, b)
+    )
+    if is_plural or _OTHER_COUNTS.search(lead + whole):
+        raise Unsure(f"a number in {quoted(whole)} was not understood")
+    if not b["every"] and (a["every"] or _OLD_FIRST.search(link) or _GIVES_UP.search(lead)):
+        old, new = a, b
+    elif b["every"] or _NEW_FIRST.search(link):
+        old, new = b, a
+    elif "gegen" in link.lower() and _OLD.search(a["words"]):
+        old, new = a, b
+    else:
+        raise Unsure(f"the direction of {quoted(whole)} is in doubt")
+    is_ours = [COMPANY in x["words"] and not re.search("(?i)new|neue", x["words"]) for x in (old, new)]
+    if _OLD.search(new["words"]) or (kind == "share_exchange" and is_ours == [False, True]):
+        raise Unsure(f"the direction of {quoted(whole)} is in doubt")
+    held, got = (told.number(x["own"] or x["count"] or "1") for x in (old, new))
+    if kind == "split" and _ADDITIONAL.search(new["words"]):
+        got = EXACT.add(got, held)
+    elif kind == "bonus_issue" and pattern("into|become|replaced").search(link) and got > held:
+        got = EXACT.subtract(got, held)
+    return held, got
+
+
+def _directed(a: Decimal, b: Decimal, kind: str, factors: Collection[Decimal]) -> Ratio:
+    """A ratio such as 1:10, if a published R or the kind gives its meaning."""
     small, large = sorted((a, b))
-    if kind in ("split", "consolidation"):
-        return (small, large) if kind == "split" else (large, small)
-    for old, new in ((a, b), (b, a)):
-        if kind == "share_exchange" and (a == b or divided(old, new, 8) == r):
+    readings = [(small, large), (large, small)]
+    if kind == "bonus_issue" and small < large:  # 1:5 may also mean that one share becomes five
+        readings.append((small, EXACT.subtract(large, small)))
+    for old, new in readings if kind in (*COUNT_KINDS, "share_exchange") else ():
+        r = divided(old, EXACT.add(old, new) if kind == "bonus_issue" else new, 8)
+        if any(EXACT.abs(EXACT.subtract(r, factor)) <= LAST_PLACE for factor in factors):
             return old, new
+    if kind in ("split", "consolidation") or a == b:
+        return readings[kind == "consolidation"]
     raise Unsure(f"the ratio {a}:{b} does not say which side is the old shares, and exday never guesses that")
 
 
 def check_no_figure_is_left(told: Announcement) -> None:
     """A figure beside the terms that has no role, such as cash without a currency, may be a term too."""
-    for sentence in re.split(r"\.(?!\d)", _NO_TERMS.sub(" ", told.text)):
-        rest = sentence
-        for form in (MONEY, *_RATIOS, _BARE_RATIO):
-            rest = form.sub(" ", rest)
-        if rest != sentence and (left := re.search(r"(?<![\w.,])\d{1,3}(?:[.,]\d+)?(?![\w]|[.,]\d)", rest)):
+    for sentence in _plain(told.text):
+        rest = _BARE.sub(";", sentence)
+        for a, b in reversed(list(_pairs(rest))):
+            rest = f"{rest[: a.start()]} {rest[a.end() : b.start()]} {rest[b.end() :]}"
+        rest = pattern(rf"R-? ?Fa[ck]tor[^\d]{{0,30}}{DIGITS}").sub(" ", rest)
+        if (rest != sentence or _SUM in rest) and (
+            left := re.search(r"(?<![\w.,])(?!00\d)\d{1,3}(?:[.,]\d+)?(?![\w]|[.,]\d)", rest)
+        ):
             raise Unsure(f"it is not clear what {left[0]} is in {quoted(sentence.strip())}")

@@ -127,11 +127,9 @@ def test_what_cannot_be_checked_is_listed(ledger):
 
 def test_a_page_supplies_a_waiting_actions_close_and_r(ledger):
     ledger.record(product(), dividend(regular_dividend="unknown"), interest())
-    assert [change.values for change in ledger.record(page()).facts] == [
-        {"r_factor": "0.98858013"},
-        {"price": "135.10"},
-    ]
-    assert (size(ledger), ledger.record(page()).entry) == ("101.1552", None)
+    ledger.record(page(RESULT_PAGE.replace("May 09", "May 08")))
+    assert (size(ledger), ledger.replay(ACTION)[0].calculation is None) == ("101.1552", False)
+    assert ledger.record(page()).entry is None
 
 
 def test_a_page_is_not_taken_for_an_action_that_it_may_not_be_about(ledger):

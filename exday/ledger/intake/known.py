@@ -1,0 +1,49 @@
+"""What is known while a call is planned: the ledger, with the call's own facts so far."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from exday.domain.companies import company_key
+from exday.domain.facts.book import Book, names_in
+from exday.domain.facts.keys import home_name
+from exday.domain.facts.lists import Action, Product, Stated
+from exday.domain.facts.merge import merge
+from exday.ledger import folders
+from exday.ledger.asking import lookup
+from exday.ledger.recording import planning
+from exday.store.database import Transaction
+
+
+@dataclass
+class Known:
+    tx: Transaction
+    known_at: int
+    incoming: list[Stated] = field(default_factory=list)
+
+    def book(self, names: Iterable[str] | None = None, *, also: Iterable[str] = ()) -> Book:
+        """The families of these names; without names, those of the incoming facts and of `also`."""
+        wanted = {name for name in (also if names is None else names) if name.isprintable()}
+        book: Book = {}
+        for family in planning.families(self.tx, self.incoming, self.known_at):
+            own = folders.book_of(family.on_file)
+            own |= merge(own, family.incoming, correct=True).folders
+            if names is None or any(
+                wanted & {home_name(key), *names_in(folder)} for key, folder in own.items()
+            ):
+                book |= own
+        return folders.book_of(folders.load(self.tx, wanted, self.known_at)) | book
+
+    def shares_named(self, company: str, day: dt.date) -> set[str]:
+        """The ISINs whose products or actions bear a company's name."""
+        key = company_key(company)
+        if not key:
+            return set()
+        states = lookup.listed(self.tx, day, None, {}, "", None) or lookup.listed(
+            self.tx, dt.date.max, None, {}, "", None
+        )
+        facts = [*folders.actions(self.tx, self.known_at), *(stated.fact for stated in self.incoming)]
+        named = [(s.name, s.underlying) for s in states if not s.basket and s.status != "discontinued"]
+        named += [(fact.name, fact.underlying) for fact in facts if isinstance(fact, Product)]
+        named += [(fact.company, fact.underlying) for fact in facts if isinstance(fact, Action)]
+        return {isin for name, isin in named if name and isin and company_key(name) == key}

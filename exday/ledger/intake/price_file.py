@@ -1,0 +1,109 @@
+"""Taking from a settlement price file just what the actions need."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from exday.domain.decide import decide
+from exday.domain.errors import Refused
+from exday.domain.facts.book import Book
+from exday.domain.facts.lists import Fact, Product, Series, Stated
+from exday.domain.fold import periods, state_at_action
+from exday.domain.lifecycle.market_data import close_of, reported_sizes
+from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.rules.adjusting import is_lepo, usual_strike_places
+from exday.domain.rules.rounding import places_of
+from exday.domain.state import ProductStatus, ProductType
+from exday.ledger.intake.page_figures import is_near
+from exday.readers.eurex.price_file import PriceFile
+from exday.readers.reading import Reading
+
+
+def _states(summary: ActionSummary, decision: Decision) -> Iterator[ProductStatus]:
+    for code in summary.products:
+        timeline = periods(code, decision.events[code])
+        if state := state_at_action(timeline, summary.last_cum_day, summary.action.ex):
+            yield state
+
+
+def from_price_file(name: str, file: PriceFile, book: Book) -> tuple[Reading, bytes]:
+    """The facts for actions whose last cum day or ex date is the file's day, and the records used."""
+    reading = Reading()
+    used: dict[str, int] = {}
+    try:
+        decision = decide(book)
+        for summary in decision.actions:
+            if not summary.cancelled and file.date in (summary.last_cum_day, summary.action.ex):
+                facts = _for_action(file, summary, book, decision, used, reading.notes)
+                reading.facts += [Stated(fact, name, str(fact)) for fact in facts]
+    except Refused as refused:
+        reading.problems += refused.problems
+    others = [code for code in file.products if code not in used]
+    kept = f"kept {sum(used.values())} series of {', '.join(used)}" if used else "no action needs any of it"
+    reading.notes.append(
+        f"{name} ({file.count} series of {file.date}): {kept}; {len(others)} products passed over."
+    )
+    reading.passed_over += [f"{name}: {code}: no action needs it on {file.date}" for code in others]
+    return reading, file.excerpt(list(used))
+
+
+def _for_action(
+    file: PriceFile,
+    summary: ActionSummary,
+    book: Book,
+    decision: Decision,
+    used: dict[str, int],
+    notes: list[str],
+) -> Iterator[Fact]:
+    is_cum_day = file.date == summary.last_cum_day
+    closes: set[Decimal] = set()
+    for state in _states(summary, decision):
+        code, kind = state.code, state.type
+        if code not in file.products:
+            notes.append(f"{file.name} does not list {code}.")
+            continue
+        rows = file.series(code)
+        used[code] = len(rows)
+        yield from rows
+        if is_cum_day and state.status == "unknown":
+            product = _terms(file, state, rows)
+            kind = product.type if product else None
+            yield from filter(None, [product])
+            notes += [] if product else [f"{file.name} does not settle the terms of {code}; record them."]
+        if is_cum_day and kind in ("future", "option"):
+            closes |= file.closes(code)
+    if len(closes) == 1:
+        yield close_of(summary.action, file.date, book, closes.pop())
+    elif closes:
+        notes.append(
+            f"{file.name} gives several closes for {summary.action}: {', '.join(map(str, sorted(closes)))}."
+        )
+
+
+def _terms(file: PriceFile, state: ProductStatus, rows: list[Series]) -> Product | None:
+    currency = file.currency(state.code)
+    listed = [row for row in rows if not row.flex]
+    sizes = reported_sizes(listed, currency)
+    kind = state.type or _type(listed, file.closes(state.code))
+    if kind is None or 0 not in sizes:
+        return None
+    # The strikes in use show whether the product has more places than usual.
+    strikes = [row.strike for row in listed if row.strike and not is_lepo(row.strike, currency)]
+    places = max((places_of(strike) for strike in strikes), default=0)
+    return Product(
+        code=state.code,
+        as_of=file.date,
+        type=kind,
+        currency=currency,
+        contract_size=sizes[0],
+        underlying=state.underlying,
+        decimals=min(places, 8) if places > usual_strike_places(currency) else None,
+        versions={v: size for v, size in sorted(sizes.items()) if v and kind == "option"} or None,
+    )
+
+
+def _type(rows: list[Series], closes: set[Decimal]) -> ProductType | None:
+    """The file does not give the type. A stock future settles near the share's one close."""
+    if any(row.call_put for row in rows):
+        return "option"
+    prices = [row.settlement_price for row in rows if row.settlement_price]
+    return "future" if len(closes) == 1 and prices and is_near(prices[0], min(closes)) else None

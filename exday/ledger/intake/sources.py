@@ -1,0 +1,128 @@
+"""From users' files to facts. A price file or a page is set against what is on record."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from hashlib import sha256
+
+from exday.domain.errors import Problem, Refused
+from exday.domain.facts.published import Page, Results
+from exday.ledger.asking import lookup
+from exday.ledger.intake.introductions import with_their_actions
+from exday.ledger.intake.known import Known
+from exday.ledger.intake.price_file import from_price_file
+from exday.ledger.progress import Progress, log, tracked
+from exday.ledger.recording import planning
+from exday.ledger.recording.receipt import Plan
+from exday.projections.differences import Reconciliation
+from exday.projections.page_check import against_page
+from exday.projections.trail import SourceFile
+from exday.readers.eurex.price_file import PriceFile
+from exday.readers.formats.document import Document, ReadOptions, Source, load_all
+from exday.readers.reading import Reading
+from exday.readers.recognise import Content, read
+from exday.store.database import Transaction
+
+MOST_WARNED = 20
+
+
+@dataclass
+class Intake:
+    """Files that are read, but not yet set against a ledger."""
+
+    options: ReadOptions
+    contents: list[tuple[Document, Content]] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    drafts: list[str] = field(default_factory=list)
+    results: list[tuple[str, Results, str]] = field(default_factory=list)  # a page's name, figures and action
+
+    @classmethod
+    def of(cls, sources: Sequence[Source], options: ReadOptions | None, progress: Progress) -> "Intake":
+        intake = cls(options or ReadOptions())
+        documents, intake.problems = load_all(sources)
+        for document in tracked(documents, progress, "Reading files", len(documents)):
+            try:
+                intake.contents.append((document, read(document, intake.options)))
+                log("file_read", file=document.name, bytes=len(document.content))
+            except Refused as refused:
+                intake.problems += refused.problems
+                intake.drafts += filter(None, [refused.draft])
+        return intake
+
+    def facts(
+        self, tx: Transaction, known_at: int, *, correct: bool = True
+    ) -> tuple[Reading, list[tuple[SourceFile, bytes]]]:
+        """All facts with the problems found so far, and the evidence to keep."""
+        total, kept, self.results = Reading(problems=list(self.problems)), {}, []
+        known = Known(tx, known_at, total.facts)
+        # Each kind of file needs what the kinds before it say.
+        for document, content in sorted(self.contents, key=lambda pair: _turn(pair[1])):
+            try:
+                if isinstance(content, PriceFile):
+                    book = known.book(also=lookup.adjusting_on(tx, content.date))
+                    content, kept[document] = from_price_file(document.name, content, book)
+                elif isinstance(content, Page):
+                    from exday.ledger.intake.page import PageFacts  # only now are its patterns compiled
+
+                    page = PageFacts(known, document.name, content, self.options, correct=correct)
+                    self.results += (
+                        [(document.name, content.results, page.action_id)] if content.results else []
+                    )
+                    content = page.reading
+                total.extend(content)
+            except Refused as refused:
+                total.problems += refused.problems
+        total.facts[:] = with_their_actions(known, total.notes)
+        return total, [evidence(document, kept.get(document)) for document, _ in self.contents]
+
+    @property
+    def draft(self) -> str | None:
+        return "\n".join(self.drafts) or None
+
+    def plan(self, tx: Transaction, known_at: int, progress: Progress, *, correct: bool) -> Plan:
+        reading, sources = self.facts(tx, known_at, correct=correct)
+        plan = planned(tx, known_at, reading, sources, progress, correct=correct, draft=self.draft)
+        for name, results, action_id in self.results:
+            _reconcile(plan, name, results, action_id)
+        return plan
+
+
+def evidence(document: Document, excerpt: bytes | None = None) -> tuple[SourceFile, bytes]:
+    """A source as it is kept: whole, or just the excerpt that was used."""
+    part = None if excerpt is None else sha256(excerpt).hexdigest()
+    file = SourceFile(document.name, sha256(document.content).hexdigest(), len(document.content), part)
+    return file, document.content if excerpt is None else excerpt
+
+
+def planned(
+    tx: Transaction,
+    known_at: int,
+    reading: Reading,
+    sources: list[tuple[SourceFile, bytes]],
+    progress: Progress,
+    *,
+    correct: bool,
+    draft: str | None = None,
+) -> Plan:
+    families = planning.families(tx, reading.facts, known_at)
+    changes = [
+        planning.merged_change(tx, family, known_at, correct=correct)
+        for family in tracked(families, progress, "Deciding", len(families))
+    ]
+    if problems := [*reading.problems, *(problem for change in changes for problem in change.problems)]:
+        raise Refused(*problems, draft=draft)
+    return Plan(changes, sources, reading.notes, reading.passed_over, reading.warnings)
+
+
+def _turn(content: Content) -> int:
+    if isinstance(content, Page):
+        return 1 if content.kind else 2
+    return 3 if isinstance(content, PriceFile) else 0
+
+
+def _reconcile(plan: Plan, name: str, results: Results, action_id: str) -> None:
+    for decision in (change.decision for change in plan.changes):
+        for summary in (summary for summary in decision.actions if summary.action.name == action_id):
+            found = against_page(results, summary, decision.events)
+            plan.reconciled = (plan.reconciled or Reconciliation()) + found
+            plan.warnings += [f"{name}: {cause}" for cause in found.causes]
+            plan.warnings += [f"{name}, line {d.line}: {d}." for d in found.differences[:MOST_WARNED]]

@@ -1,0 +1,121 @@
+"""Circulars that introduce or discontinue products, where their text names the codes."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+
+from exday.readers.eurex.page import MOST_CHARACTERS, MOST_PROSE
+from exday.readers.eurex.terms.prose import (
+    CODE,
+    CODES,
+    DATE,
+    ISIN,
+    Unsure,
+    codes_within,
+    day_of,
+    flattened,
+    pattern,
+    sentences,
+)
+from exday.readers.facts.rows import RawRow, facts_from
+from exday.readers.formats.document import ReadOptions, refuse
+from exday.readers.reading import Reading
+
+_NUMBER = pattern(r"(?:Circular|Rundschreiben) (?:No\.? )?\d{2,3}/\d\d|^(?:Find|Circulars?|Rundschreiben)\b")
+_DECISIONS = {
+    "introduction": pattern(
+        r"introduc(?:tion (?:of|date)|e[sd]?\b)|launch|einf.{1,2}hrung (?:von|eine|de)|eingef.{1,2}hrt"
+    ),
+    "discontinuation": pattern(
+        r"discontinu|delist|(?:withdrawal|cancellation|revocation) of (?:the )?admission|"
+        r"admission[^.]{0,100}(?:withdrawn|cancell?ed)"
+        r"|(?:widerruf|aufhebung|r.{1,2}cknahme) der (?:handels)?zulassung|einstellung|eingestellt"
+    ),
+    "": pattern(
+        r"name change|amendment|change (?:of|to|in)|replac|succe|nderung|original|existing|bisherig|ersetz"
+    ),
+}
+_EFFECTIVE = pattern(
+    rf"(?:with effect from|effective(?: from| on| as of)?|production start[^:]{{0,25}}:|mit wirkung (?:zum|"
+    rf"vom|ab)|produktionsstart:) ({DATE})"
+)
+_ON = pattern(rf"\b(?:on|as of|from|am|zum|ab) ({DATE})")
+_NAMED = re.compile(
+    rf"(?:product (?:codes?|ids?)|produkt-?(?:ids?|kürzel|codes?)):? \(?(?P<labelled>{CODES})|\((?P<aside>{CODES})\)"
+    rf"|(?:futures?|contracts?|options?|kontrakte?|trading in):? (?P<bare>{CODES})|(?P<row>{CODE}) (?={ISIN}|"
+    rf"[A-Z]{{2}}\d\d X[A-Z]{{3}})",
+    re.IGNORECASE,
+)
+_ITEM = re.compile(r";|(?= [A-F1-9]\. )")
+
+
+def is_circular(text: str) -> bool:
+    head = flattened(text[:5_000])
+    is_decided = _DECISIONS["introduction"].search(head) or _DECISIONS["discontinuation"].search(head)
+    return bool(
+        _NUMBER.search(head[:1_500]) and is_decided and not re.search(r"(?i)R-?Fa[ck]tor", text[:MOST_PROSE])
+    )
+
+
+def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
+    if len(text) > MOST_CHARACTERS:
+        refuse(name, f"is longer than the {MOST_CHARACTERS:,} characters that a circular may have.")
+    text = flattened(text)
+    rows: dict[tuple[str, str], RawRow] = {}
+    try:
+        days = {day_of(day, options.date_order) for day in _EFFECTIVE.findall(text)}
+        for decision, code, sentence in _named(text):
+            own = _EFFECTIVE.findall(sentence) or _ON.findall(sentence)
+            day = {day_of(day, options.date_order) for day in own} or days
+            if len(day) == 1:
+                key = "code" if decision == "introduction" else "product"
+                rows.setdefault(
+                    (decision, code), RawRow(decision, {key: code, "date": min(day)}, f"{decision} of {code}")
+                )
+            elif (decision, code) not in rows:
+                raise Unsure(f"{len(day) or 'no'} dates were found for the {decision} of {code}")
+    except Unsure as doubt:
+        refuse(name, f"cannot be read with certainty: {doubt}. Give it with `exday enter`.")
+    day_text = str(min(days)) if len(days) == 1 else "DATE"
+    advice = (
+        f"Look the codes up there, and use `exday enter ACTION --successor CODE --successor-starts {day_text}` "
+        f"or `exday enter CODE --discontinued {day_text}`."
+    )
+    if not rows:
+        refuse(
+            name,
+            f"is a circular whose text names no product codes; they are only in its attachment. {advice}",
+        )
+    reading = facts_from(name, list(rows.values()), options)
+    if pattern("attachment|anhang").search(text):
+        reading.notes.append(f"{name}: its attachment may name more products. {advice}")
+    return reading
+
+
+def _named(text: str) -> Iterator[tuple[str, str, str]]:
+    """Each code with the decision that is named last before it in its sentence, else first after it."""
+    announced = ""  # by a sentence that a list follows
+    for sentence in (item for whole in sentences(text) for item in _ITEM.split(whole)):
+        marks = sorted(
+            (m.start(), name) for name, words in _DECISIONS.items() for m in words.finditer(sentence)
+        )
+        is_passive = bool(marks) and bool(
+            pattern(r"(?:will be|is|are|wird|werden)\b").search(sentence, 0, marks[0][0])
+        )
+        for found in _NAMED.finditer(sentence):
+            index = bisect_right(marks, (found.start(), "~"))
+            before, after = marks[max(0, index - 1) : index], marks[index : index + 1]
+            following = bool(after) and bool(
+                pattern(r"(?:will be|is|are|wird|werden)\b").search(sentence, found.end(), after[0][0])
+            )
+            nearest = after if (following and is_passive) or not before else before
+            decision = nearest[0][1] if nearest else announced
+            for code in codes_within(found[found.lastgroup or 0]) if decision else ():
+                if (
+                    found["labelled"]
+                    or found["row"]
+                    or (len(code) == 4 and code not in ("MSCI", "OSTK", "FSTK"))
+                ):
+                    yield decision, code, sentence
+        if marks or len(sentence) > 60:
+            announced = marks[-1][1] if marks and sentence.rstrip(" •").endswith(":") else ""

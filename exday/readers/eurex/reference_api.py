@@ -1,0 +1,176 @@
+"""Eurex's reference data API: the only use of the network in exday.
+
+It was written against two public copies of the schema. The later one has pages, open interest and flexible series.
+"""
+
+import json
+import re
+import time
+from typing import Any, NamedTuple, NoReturn, cast
+
+import httpx
+
+from exday.domain.errors import Refused, quoted
+from exday.readers.formats.document import MOST_FILE_BYTES, Document
+from exday.readers.formats.numbers import Bare
+
+ADDRESS = "https://api.developer.deutsche-boerse.com/eurex-prod-graphql/"
+PAGE_ROWS = 1_000  # more is a server error
+MOST_PAGES = 500
+MOST_SECONDS = 120  # for one answer
+MOST_WAIT = 60
+WAITS = (0.5, 1, 2, 4)  # between tries
+
+_SERIES = "Product ContractID CallPut Strike VersionNr ContractSize ContractDate ExpirationDate"
+_LATER = (
+    "OpenInterest SettlementPrice SettlementDate PreviousStrike PreviousContractSize CapitalAdjusmentDate"
+)
+_FIELDS = {
+    "ProductInfos": "Product Name ProductISIN ProductType Currency ContractSize UnderlyingISIN EquityISIN",
+    "Contracts": _SERIES,
+    "FlexibleContracts": _SERIES,
+    "SettlementPrices": "Product ContractID PriceType SettlementPrice SettlementDate",
+}
+
+
+class Answer(NamedTuple):
+    """A query's rows, with numbers as the text that was sent, and the day for which they hold."""
+
+    name: str
+    date: str | None
+    rows: list[dict[str, Any]]
+
+
+class _NoPages(Exception):
+    """The server has the earlier schema."""
+
+
+class ReferenceApi:
+    def __init__(self, key: str | None, url: str | None = None) -> None:
+        self._key = (key or "").strip()
+        if not self._key:
+            raise Refused(
+                "Set EUREX_API_KEY to your key for Eurex's reference data API. Nothing was asked or stored."
+            )
+        if not (self._key.isascii() and self._key.isprintable()):
+            raise Refused("EUREX_API_KEY holds a character that no key has. Copy the key again.")
+        try:
+            self._url = httpx.URL(url or ADDRESS)
+        except httpx.InvalidURL:
+            self._url = httpx.URL("")
+        is_local = self._url.host in ("localhost", "127.0.0.1", "::1")
+        if (
+            self._url.userinfo
+            or not self._url.host
+            or self._url.scheme not in ("https", "http" if is_local else "https")
+        ):
+            raise Refused(
+                "--url must be an https:// address without a password; http:// would send the key in the clear."
+            )
+        # Neither a redirect nor, for plain HTTP, a proxy may carry the key elsewhere.
+        self._client = httpx.Client(
+            headers={"X-DBP-APIKEY": self._key},
+            timeout=httpx.Timeout(30, connect=10),
+            follow_redirects=False,
+            trust_env=not is_local,
+        )
+        self.is_later = True
+        self.documents: list[Document] = []
+
+    def close(self) -> None:
+        self._client.close()
+
+    def products(self) -> Answer:
+        try:
+            return self._ask("ProductInfos")
+        except _NoPages:
+            self.is_later = False
+            return self._ask("ProductInfos")
+
+    def series(self, code: str) -> dict[str, Answer]:
+        queries = ["Contracts", "SettlementPrices", *(["FlexibleContracts"] if self.is_later else [])]
+        return {query: self._ask(query, code) for query in queries}
+
+    def _ask(self, query: str, code: str | None = None) -> Answer:
+        name = "-".join(filter(None, ["eurex-api", query, code]))
+        rows: list[dict[str, Any]] = []
+        days, cursors = set(), [""]
+        while len(cursors) <= MOST_PAGES and len(set(cursors)) == len(cursors):
+            content = self._post(self._query(query, code, cursors[-1]))
+            page = self._page(query, content)
+            self.documents.append(Document(f"{name}-{len(cursors)}.json", content))
+            rows += [row for row in page["data"] if isinstance(row, dict)]
+            days.add(str(page.get("date") or ""))
+            more = page.get("pageInfo") or {}
+            if len(days) > 1:
+                self._refuse("changed its data between two pages. Try again")
+            if not more.get("hasNextPage"):
+                return Answer(name, days.pop() or None, rows)
+            cursors.append(str(more.get("endCursor") or ""))
+        self._refuse(f"does not come to an end of its pages for {query}")
+
+    def _query(self, query: str, code: str | None, cursor: str) -> str:
+        # A JSON string is a GraphQL string too.
+        arguments = [f"filter: {{Product: {{eq: {json.dumps(code)}}}}}"] if code else []
+        fields, paging = _FIELDS[query], ""
+        if self.is_later:
+            arguments.append(
+                f"page: {{first: {PAGE_ROWS}{f', after: {json.dumps(cursor)}' if cursor else ''}}}"
+            )
+            fields += f" {_LATER}" if query.endswith("Contracts") else ""
+            paging = "pageInfo {hasNextPage endCursor}"
+        return f"{{{query}{'(' + ', '.join(arguments) + ')' if arguments else ''} {{date data {{{fields}}} {paging}}}}}"
+
+    def _page(self, query: str, content: bytes) -> dict[str, Any]:
+        try:
+            answer = json.loads(content, parse_float=Bare, parse_int=Bare, parse_constant=Bare)
+            if errors := answer.get("errors"):
+                said = "; ".join(str(error.get("message")) for error in errors)
+                if self.is_later and not self.documents and re.search(r"(?i)\bpage(info)?\b", said):
+                    raise _NoPages
+                self._refuse(f"answers {query} with an error: {quoted(said.replace(self._key, '[key]'))}")
+            page = answer["data"][query]
+            if isinstance(page["data"], list) and isinstance(page.get("pageInfo") or {}, dict):
+                return cast(dict[str, Any], page)
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            pass
+        self._refuse(f"gives an answer to {query} that is not of the known form. Check --url")
+
+    def _post(self, query: str) -> bytes:
+        for wait in (*WAITS, None):
+            try:
+                response, content = self._send(query)
+                if response.status_code in (404, 405) and self._url.path.endswith("/"):
+                    self._url = self._url.join("graphql")  # some keys need this form of the address
+                    response, content = self._send(query)
+            except httpx.HTTPError as error:
+                trouble, asked = f"cannot be reached ({type(error).__name__})", ""
+            else:
+                status = response.status_code
+                if status == 200 or (status == 400 and b'"errors"' in content):
+                    return content.replace(self._key.encode(), b"[key]") if len(self._key) > 7 else content
+                if status in (401, 403):
+                    self._refuse(f"refuses the key (HTTP {status}). Check EUREX_API_KEY")
+                if status != 429 and status < 500:
+                    self._refuse(f"answers with HTTP {status}. Check --url")
+                trouble, asked = f"answers with HTTP {status}", response.headers.get("retry-after", "")
+            seconds = int(asked) if asked.isascii() and asked.isdigit() and len(asked) < 9 else wait
+            if wait is None or seconds is None or seconds > MOST_WAIT:
+                break
+
+            time.sleep(seconds)
+        self._refuse(f"{trouble}. Try again later")
+
+    def _send(self, query: str) -> tuple[httpx.Response, bytes]:
+        content, deadline = bytearray(), time.monotonic() + MOST_SECONDS
+        with self._client.stream("POST", self._url, json={"query": query, "variables": {}}) as response:
+            for chunk in response.iter_bytes():
+                content += chunk
+                if len(content) > MOST_FILE_BYTES or time.monotonic() > deadline:
+                    self._refuse(
+                        f"sends more than {MOST_FILE_BYTES >> 20} MB, or takes over {MOST_SECONDS} s"
+                    )
+        return response, bytes(content)
+
+    def _refuse(self, trouble: str) -> NoReturn:
+        raise Refused(f"The reference data API at {self._url.host} {trouble}. Nothing was stored.") from None

@@ -1,0 +1,267 @@
+"""The figures of an adjustment result, whose layout varies from action to action.
+
+Line ends mean nothing here, since copying loses them. Headings and codes set what the figures after them
+are, and for which products. A figure that fits no form is handed on as unread, never dropped.
+"""
+
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import accumulate
+
+from exday.domain.facts.published import Payment, Price, Quote, Results, Size, Strike
+from exday.domain.state import ProductType
+from exday.readers.eurex.terms.prose import CODE, CODES, CURRENCY, DATE, codes_within
+from exday.readers.formats.dates import MONTH, parse_expiry
+from exday.readers.formats.numbers import parse_number
+
+_NUMBER = r"(?<![\w.,])\d{1,15}+(?:[.,']\d{1,15}+){0,5}+(?![\w%])"
+_SMALL = r"\d{1,2}(?![\w]|[.,]\d)"
+_ARROW = r"(?:(?:[-–—=] ?){1,4}>|[→⇒➔]|(?<=\d )>(?= \d))"
+_EXPIRY = rf"\b(?:{MONTH}[-. ]?(?:20)?\d\d|20\d\d-?(?:0[1-9]|1[0-2]))\b(?![.,]\d)"
+_VERSION = r"\bversion(?: number)?:? ?(\d{1,3})\b(?![.,]\d)"
+_SIZE = r"contracts? ?sizes?|trading units?|kontraktgr\w+"
+_FILLER = rf"(?:[:() ]|\b(?:current|adjusted|new|old|neue?|alte?|series?|LEPOs?|{_SIZE})\b){{0,14}}"
+_SIDE = rf"(?:\bLEPOs?\b{_FILLER})?(?:{_VERSION}{_FILLER})?"
+_R = r"\bR ?-? ?Fa[ck]tor\b"
+_CLOSE = r"\b(?:clos(?:ing|e)(?: auction)? ?price|schluss\w*(?:preis|kurs))\b"
+_SECTIONS = {
+    "size": _SIZE,
+    "price": r"settlement[- ]?pr\w+|abrechnungspreis\w*|fair values?",
+    "strike": r"\bserie[sn]\b(?! with)|exerci[sc]e ?prices?|strikes?\b(?: prices?)?|(?:ausübungs|basis)preis\w*",
+    "payment": r"equali[sz]ation|ausgleichszahlung\w*",
+}
+_INTEREST = r"(?:open ?(?:interest|positions?)|OI\b|offene\w* position\w*)"
+_NOT_ADJUSTED = (
+    rf"(?:no|keine) (?:adjustments?|anpassung)|not (?:be )?adjusted|nicht angepasst|(?:no|zero|"
+    rf"kein\w*) {_INTEREST}"
+)
+_BECAUSE = rf"(?:,? (?:[a-zäöü]+ |0 ){{0,6}}{_INTEREST})?"
+_WORD = rf"(?!adjusted\b|{CODE}|(?:options?|futures?):)[^\s.(]+(?:\.\w[^\s(]*)?"
+_TYPES: dict[str, ProductType] = {
+    "div": "dividend_future",
+    "tot": "total_return_future",
+    "opt": "option",
+    "fut": "future",
+}
+
+# Tried in this order at each place.
+_FORMS = {
+    "close": rf"{_CLOSE}(?P<whose>(?:(?!{_R}|{_CLOSE}|[a-z]{{2}}\. |\b(?:is|will|last)\b)[^:]){{0,70}}?)"
+    rf"(?:: ?|(?<=price) |(?<=kurs) | (?={CURRENCY}))(?:(?P<unit>{CURRENCY}) ?)?(?P<quote>{_NUMBER})(?![:/]\d)"
+    rf"(?: ?(?P<unit2>{CURRENCY}|euro|pence|p)\b)?",
+    "r": rf"{_R}(?:[^:=.]{{1,40}}?[:=] ?(?=\d+[.,]\d)| ?[:=]? ?)(?P<factor>{_NUMBER})(?! ?[:/*x×] ?\d)",
+    "payment_row": rf"(?P<holder>{CODE}) (?P<month>{_EXPIRY}) (?P<at>{_NUMBER}) (?P<side>[CP])"
+    rf" ?= ?(?P<sign>-?)(?P<sum>{_NUMBER})",
+    "left": rf"(?P<left1>{CODES})\)?(?::| -| (?:there will be|there is|gets?|has|have|is|are|will|wird|werden|hat)) "
+    rf"(?:{_NOT_ADJUSTED})(?! (?:in|for) ){_BECAUSE}"
+    rf"|\b(?:(?:no|keine) (?:adjustments?|anpassung)|(?:no|kein\w*) {_INTEREST}(?= (?:in|for|on) ))"
+    rf"(?::? {_WORD}){{0,14}}:? \(?(?P<left2>{CODES}(?:\)?,? (?:and|or|und) (?:{_WORD} ){{1,4}}\(?{CODES}){{0,3}})"
+    rf"(?:(?: {_WORD}){{0,3}} \((?P<left3>{CODES}))?\)?{_BECAUSE}",
+    "strikes": rf"(?P<old_strike>{_NUMBER}) (?P<old_version>{_SMALL})"
+    rf" ?{_ARROW} ?(?P<new_strike>{_NUMBER}) (?P<next_version>{_SMALL})",
+    "expiry": _EXPIRY,
+    "figure": rf"(?=LEPO|version|\d|{_ARROW})(?P<before>{_SIDE})"
+    rf"(?:(?:(?P<old>{_NUMBER})[. ]{{0,2}})?(?P<arrow>{_ARROW})(?P<after>{_FILLER}{_SIDE}))?(?P<new>{_NUMBER})",
+    **{name: rf"(?:{words})" for name, words in _SECTIONS.items()},
+    "group": r"\b(?P<type>dividend(?:en)?[- ]?futures?|total return futures?|option(?:s|en)?|futures?)\b"
+    rf"(?: contracts?)?(?::? \(?(?P<members>{CODES}))?",
+    "codes": CODES,
+    "lepo": r"\bLEPOs?\b",
+    "new_version": _VERSION,  # behind a size
+    "loose": _ARROW,
+}
+_TOKEN = re.compile("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()), re.IGNORECASE)
+_ONLY_FILLER = re.compile(rf"(?:{_FILLER}|\.|,|/|for|of|für|{_INTEREST}|with|maturities)+", re.IGNORECASE)
+_CONDITION = re.compile(r"\b(?:if|should|in case|falls|sofern)\b[^.]*$", re.IGNORECASE)
+_GLUED = re.compile(
+    r"(?<=[\w.:)])(?=Adjust|adjusted|Closing|R-[Ff]a[ck]tor|Version \d|LEPO|Options?:|Futures?:|No adj|"
+    r"Equaliz|current V)"
+    rf"|(?<=[a-z]{{4}}\.)(?=\d)|(?<=[.,]\d\d)(?=[A-Za-z]{{2}})|(?<=\d{{3}})(?=[A-Z][a-z]|[A-Z]{{3}}\d\d\b)|(?<={CURRENCY})(?=\d+[.,]\d)"
+)
+
+
+class FlatText:
+    """A text as one line, which remembers the lines that it had."""
+
+    def __init__(self, text: str) -> None:
+        text = _GLUED.sub(" ", re.sub(r"[|*]", " ", text).replace("€", " EUR "))
+        lines = [" ".join(line.split()) for line in text.split("\n")]
+        self.text = "".join(f"{line} " for line in lines if line)
+        self._starts = list(accumulate((len(line) + bool(line) for line in lines), initial=0))
+
+    def line_at(self, offset: int) -> int:
+        return bisect_right(self._starts, offset)
+
+    def line_end(self, offset: int) -> int:
+        return self._starts[min(self.line_at(offset), len(self._starts) - 1)]
+
+
+def _number(text: str) -> Decimal:
+    """Pages mix decimal points and commas, and a lone mark is never for thousands."""
+    return parse_number(text, lambda own: own)
+
+
+def read_results(flat: FlatText, start: int, end: int) -> tuple[Results, int, int]:
+    """The figures in a part of the text, and where they begin and end."""
+    reader = _Reader(flat, re.sub(DATE, lambda day: "#" * len(day[0]), flat.text, flags=re.IGNORECASE), start)
+    for token in _TOKEN.finditer(reader.text, start, end):
+        reader.take(token)
+    return reader.results, end if reader.first is None else reader.first, reader.last or end
+
+
+class _Reader:
+    def __init__(self, flat: FlatText, text: str, start: int) -> None:
+        self.flat, self.text = flat, text
+        self.results = Results()
+        self.first: int | None = None
+        self.last = 0
+        self.section: str | None = None
+        self.in_heading = False  # no figure has followed it yet
+        self.is_lepo = False  # as the heading says
+        self.group: tuple[str, ...] = ()  # from "Option: GLEN"
+        self.codes: tuple[str, ...] = ()
+        self.type: ProductType | None = None  # from a bare "Options", for the next codes
+        self.months: list[str] = []
+        self.previous, self.position = "", start
+
+    def take(self, token: re.Match[str]) -> None:
+        form, gap = token.lastgroup or "", self.text[self.position : token.start()]
+        is_close_by = len(gap) < 80 and (not gap or bool(_ONLY_FILLER.fullmatch(gap)))
+        line = self.flat.line_at(token.start())
+        try:
+            if form in _SECTIONS:
+                self._heading(form, token, self.previous == "codes" and is_close_by)
+            elif form in ("group", "codes", "expiry", "lepo"):
+                self._label(form, token)
+            elif self._figure(form, token, line, is_close_by):
+                self.first = token.start() if self.first is None else self.first
+                self.last, self.in_heading, self.is_lepo, self.months = token.end(), False, False, []
+            elif form not in ("left", "new_version"):
+                raise ValueError
+        except ValueError:
+            unread = self.results.unread
+            if self.first is not None and not (unread and unread[-1][0] == line and len(gap) < 80):
+                unread.append(
+                    (line, self.flat.text[token.start() : self.flat.line_end(token.start())][:80].strip())
+                )
+            form = "unread"
+        self.previous, self.position = form, token.end()
+
+    def _heading(self, section: str, token: re.Match[str], follows_codes: bool) -> None:
+        lead = self.text[max(0, token.start() - 25) : token.start()].lower()
+        if "standard" in lead or (
+            self.first is None
+            and not re.search("adjust|angepasst|neue|new|: $|^$|for (?:\\w+ )?$", lead)
+            and section != "price"
+        ):
+            self.section = None  # a word of the prose
+            return
+        if not (self.in_heading and self.section == section):
+            self.codes = self.codes if follows_codes else self.group
+        self.section, self.in_heading, self.months = section, True, []
+
+    def _label(self, form: str, token: re.Match[str]) -> None:
+        if form == "lepo":
+            self.is_lepo = self.in_heading
+            return
+        if form == "expiry":
+            self.months = [*self.months[-50:], parse_expiry(token[0], lambda: None)]
+            return
+        if form == "group":
+            self.type = _TYPES[token["type"][:3].lower()]
+            if self.text[token.start() - 1] == "/" or self.text[token.end() : token.end() + 1] == "/":
+                self.type = None
+            if not self.in_heading or ":" in token[0]:
+                self.group = self.codes = codes_within(token["members"] or "")
+        if codes := codes_within((token["members"] or "") if form == "group" else token[0]):
+            self.codes, self.months = codes, []
+            if self.type and (form == "group" or self.in_heading):
+                self.results.types |= dict.fromkeys(codes, self.type)
+            self.type = None
+
+    def _figure(self, form: str, token: re.Match[str], line: int, is_close_by: bool) -> bool:
+        results = self.results
+        if form == "close":
+            unit = token["unit"] or token["unit2"]
+            currency = "GBX" if unit in ("GBp", "pence", "p") else unit and unit[:3].upper()
+            # It may be recorded, so 1,250 is not taken for either of its meanings.
+            price = parse_number(token["quote"], lambda own: own if own == "." else None)
+            whose = re.sub(r"(?i)#+|\b(?:of|on|the|shares?|am|vom|der|von)\b", " ", token["whose"])
+            results.closes += [Quote(line, price, currency, " ".join(whose.split()))] if price else []
+            return bool(price)
+        if form == "r":
+            if len(own := codes_within(token[0])) == 1:  # one product's own R heads its figures
+                self.group = own
+            results.r_factors += [Quote(line, r)] if (r := _number(token["factor"])) else []
+            return bool(r)
+        if form == "left":
+            if _CONDITION.search(self.text[max(0, token.start() - 150) : token.start()]):
+                return False
+            results.not_adjusted += [
+                (line, code) for code in codes_within(token["left1"] or token["left3"] or token["left2"])
+            ]
+            return True
+        if form == "payment_row":
+            month, amount = parse_expiry(token["month"], lambda: None), _number(token["sign"] + token["sum"])
+            results.payments.append(
+                Payment(line, token["holder"], month, _number(token["at"]), token["side"].upper(), amount)
+            )
+            return True
+        if form == "strikes":
+            versions = int(token["old_version"]), int(token["next_version"])
+            return self._strike(line, token["old_strike"], token["new_strike"], versions)
+        if form != "figure" or not (
+            token["arrow"]
+            or (is_close_by and self.previous not in ("figure", "strikes", "unread"))
+            or token["before"]
+        ):
+            return False
+        if (
+            token["before"]
+            or "version" in (token["after"] or "").lower()
+            or (self.section == "size" and not self.months)
+        ):
+            return self._size(token, line)
+        if self.months or (self.section == "price" and (token["arrow"] or self.first is not None)):
+            old = _number(token["old"]) if token["old"] else None
+            months: Sequence[str | None] = self.months or [None]
+            results.prices += [Price(line, self.codes, month, old, _number(token["new"])) for month in months]
+            return True
+        return (
+            self.section == "strike"
+            and bool(token["old"])
+            and self._strike(line, token["old"], token["new"], None)
+        )
+
+    def _strike(self, line: int, old: str, new: str, versions: tuple[int, int] | None) -> bool:
+        codes = self.codes if self.section == "strike" else self.group
+        self.results.strikes.append(
+            Strike(line, codes, _number(old), _number(new), versions, (old + new).isdigit())
+        )
+        return True
+
+    def _size(self, token: re.Match[str], line: int) -> bool:
+        if not token["arrow"] and self.section != "size":
+            return False
+        stated, later = (
+            re.search(_VERSION, token[side] or "", re.IGNORECASE) for side in ("before", "after")
+        )
+        version = int(stated[1]) if stated else max(0, int(later[1]) - 1) if later else None
+        # 1,000 shares
+        old, new = (
+            text and _number(re.sub(r"^(\d\d?),(000|500)$", r"\1\2", text))
+            for text in (token["old"], token["new"])
+        )
+        self.results.sizes.append(
+            Size(
+                line,
+                self.codes,
+                version,
+                self.is_lepo or "lepo" in token[0].lower(),
+                old or None,
+                Decimal(new),
+            )
+        )
+        return True

@@ -1,0 +1,184 @@
+"""All figures are made up."""
+
+import json
+
+import pytest
+
+from exday import Ledger, Refused, plain
+from exday.readers.eurex import reference_api
+from tests.ledger.intake.reference_server import KEY, ReferenceServer
+from tests.support import (
+    ACTION,
+    CUM,
+    EX,
+    ISIN,
+    OTHER_ISIN,
+    close,
+    dividend,
+    exday,
+    interest,
+    option,
+    product,
+    size,
+)
+
+
+def listed(code, kind, size=100.0, **more):
+    return {
+        "Product": code,
+        "ProductType": kind,
+        "Currency": "EUR",
+        "ContractSize": size,
+        "UnderlyingISIN": ISIN,
+    } | more
+
+
+def contract(code, number, day, **more):
+    return {
+        "Product": code,
+        "ContractID": number,
+        "ContractDate": day,
+        "ContractSize": 100.0,
+        "VersionNr": 0,
+    } | more
+
+
+SETTLED = {"SettlementDate": CUM, "OpenInterest": 7}
+FUTURE = contract("ABCF", 1, "2019-06-21", SettlementPrice=132.3508, **SETTLED)
+CALL = contract("ABC", 2, "2019-12-20", CallPut="C", Strike=130.0, SettlementPrice=9.1, **SETTLED)
+
+
+@pytest.fixture
+def api(monkeypatch):
+    monkeypatch.setenv("EUREX_API_KEY", KEY)
+    monkeypatch.setattr(reference_api, "WAITS", (0, 0))
+    with ReferenceServer() as server:
+        server.date = CUM
+        server.tables = {
+            "ProductInfos": [
+                listed("ABC", "SINGLE STOCK OPTIONS"),
+                listed("ABCF", "SINGLE STOCK FUTURES"),
+                listed("TXYZ", "EQUITY TOTAL RETURN FUTURES", EquityISIN=OTHER_ISIN),
+                listed("FDAX", "INDEX FUTURES"),
+                listed("ODD", "SINGLE STOCK FUTURES", None),
+            ],
+            "Contracts": [
+                FUTURE,
+                CALL,
+                CALL | {"ContractID": 3, "ContractDate": "2019-05-24", "SettlementDate": None},
+            ],
+            "SettlementPrices": [
+                {"Product": "ABCF", "ContractID": 1, "SettlementDate": CUM, "SettlementPrice": 132.3508}
+            ],
+        }
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def ledger():
+    with Ledger("pull.db") as opened:
+        opened.record(dividend(), close())
+        yield opened
+
+
+def lines(ledger):
+    sheets = ledger.replay(ACTION)[0].products
+    return [
+        (line["expiry"], line["before"]["strike"], line["before"]["settlement_price"])
+        for p in sheets
+        for line in plain(p.series)
+    ]
+
+
+def test_a_pull_gives_a_waiting_action_its_products_series_and_open_interest(api, ledger):
+    assert (ledger.pull(url=api.url, dry_run=True).entry, len(ledger.log())) == (None, 1)
+    receipt = ledger.pull(url=api.url)
+    assert (receipt.entry, size(ledger), ledger.status("TXYZ")[0].underlying) == (2, "101.1552", OTHER_ISIN)
+    assert lines(ledger) == [
+        ("2019-05-24", "130", None),
+        ("2019-12", "130", "9.1"),
+        ("2019-06", None, "132.3508"),
+    ]
+    assert (
+        "ODD" in receipt.passed_over[0],
+        "left out" in receipt.notes[0],
+        "TXYZ" in "".join(api.queries),
+    ) == (True, True, False)
+    assert b"132.3508" in b"".join(ledger.source(file.sha256) for file in ledger.log()[0].sources)
+    assert ledger.pull(url=api.url).entry is None
+
+
+def test_the_earlier_schema_has_no_open_interest_and_only_dated_prices_count(api, ledger):
+    api.later = False
+    api.tables["Contracts"][1] = CALL | {"PreviousDaySettlementPrice": 9.1}
+    receipt = ledger.pull(url=api.url)
+    assert {item.awaiting for item in receipt.waiting} == {("open_interest",)}
+    ledger.record(interest(), interest(1, "ABC"))
+    assert [price for *_, price in lines(ledger)] == [None, None, "132.3508"]
+
+
+def test_on_the_ex_date_the_series_are_taken_as_they_were_the_day_before(api, ledger):
+    ledger.record(product(), option())
+    api.date = EX
+    adjusted = {"ContractSize": 101.1552, "PreviousContractSize": 100.0, "CapitalAdjusmentDate": EX}
+    api.tables["Contracts"] = [
+        FUTURE | adjusted,
+        CALL | adjusted | {"Strike": 128.52, "PreviousStrike": 130.0, "VersionNr": 1},
+    ]
+    receipt = ledger.pull("ABC", "abcf", url=api.url)
+    assert (lines(ledger), receipt.waiting) == (
+        [("2019-12", "130", "9.1"), ("2019-06", None, "132.3508")],
+        [],
+    )
+    assert not any("missed" in warning or "missing" in warning for warning in receipt.warnings)
+
+
+def test_another_size_is_reported_as_a_possibly_missed_action(api, ledger):
+    ledger.record(product("TXYZ", type="total_return_future", underlying=OTHER_ISIN, contract_size=50))
+    assert "TXYZ: possibly a missed action" in " ".join(ledger.pull(url=api.url).warnings)
+
+
+def test_passing_trouble_is_tried_again(api, ledger):
+    api.troubles = [(429, {"Retry-After": "0"}, ""), (503, {}, "")]
+    assert ledger.pull(url=api.url).entry == 2
+
+
+@pytest.mark.parametrize(
+    ("troubles", "cause"),
+    [
+        ([(500, {}, "")] * 3, "HTTP 500"),
+        ([(429, {"Retry-After": "3600"}, "")], "HTTP 429"),
+        ([(403, {}, KEY)], "refuses the key"),
+        ([(307, {"Location": "/elsewhere"}, "")], "HTTP 307"),
+        ([(200, {}, "<html>")], "not of the known form"),
+        ([None] * 4 + [(200, {}, json.dumps({"errors": [{"message": f"no {KEY}"}], "data": {}}))], "error"),
+        ([(200, {}, json.dumps({"data": {"ProductInfos": {"date": None, "data": []}}}))], "which day"),
+        (
+            [
+                (
+                    200,
+                    {},
+                    json.dumps({"data": {"ProductInfos": {"data": [], "pageInfo": {"hasNextPage": True}}}}),
+                )
+            ],
+            "end of its pages",
+        ),
+    ],
+)
+def test_a_failure_stores_nothing_and_does_not_show_the_key(api, ledger, troubles, cause):
+    api.troubles = troubles
+    done = exday("pull", "--url", api.url, "--db", "pull.db", "-v")
+    assert (
+        done.returncode,
+        cause in " ".join(done.stderr.split()),
+        KEY in done.stderr,
+        len(ledger.log()),
+    ) == (2, True, False, 1)
+
+
+def test_without_a_key_nothing_is_asked(api, ledger, monkeypatch):
+    monkeypatch.delenv("EUREX_API_KEY")
+    with pytest.raises(Refused, match="EUREX_API_KEY"):
+        ledger.pull(url=api.url)
+    assert api.queries == []
