@@ -5,7 +5,7 @@ import sqlite3
 import tempfile
 from pathlib import Path
 
-from benchmarks import exchange, growth, service
+from benchmarks import books, exchange, growth, service
 from benchmarks.versus import Versus
 from exday import Ledger
 
@@ -31,7 +31,7 @@ def main() -> None:
         Versus(small, shares).run(recording)
         growth.run(small, large, shares, recording)
         service.run(small, small.with_suffix(".jsonl"), shares)
-        growth.restate(small, shares, 1_000 * shares)
+        books.run(small, shares)
 
 
 main()

@@ -90,17 +90,3 @@ def run(small: Path, large: Path, shares: int, recording: float) -> None:
                 [partial(work, one), partial(work, other)], range(0, shares, max(1, shares // 100))
             )
             tell(name, a, b, "1.2")
-
-
-def restate(db: Path, shares: int, rows: int) -> None:
-    book = db.with_name("book.csv")
-    with book.open("w") as file:
-        print("product,expiry,call_put,strike,version,quantity", file=file)
-        for n in range(rows):
-            print(f"O{n % shares},2027-12,C,{50 + n % 97},0,{n % 201 - 100}", file=file)
-    time, peak = command(
-        "restate", book, "--from", "2020-01-02", "--to", "2021-01-04", "--db", db, "--format", "csv"
-    )
-    print(
-        f"\n`exday restate` carries {rows:,} positions across one action each in {shown(time)} and {peak} MB."
-    )

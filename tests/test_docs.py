@@ -40,6 +40,5 @@ def test_the_examples_give_what_the_page_shows(page):
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
         assert (page.parent / target).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text(
-            "utf-8"
-        ).lower().replace("'", "")
+        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text("utf-8")) if anchor else []
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]

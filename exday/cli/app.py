@@ -23,6 +23,7 @@ _COMMANDS = (
     "reconcile",
     "what-if",
     "restate",
+    "ahead",
     "verify",
     "upgrade",
     "rebuild",

@@ -1,5 +1,6 @@
 """The entry point. It turns errors into messages and exit statuses."""
 
+import gc
 import io
 import os
 import sys
@@ -41,6 +42,7 @@ def main() -> None:
 
 
 def run(words: list[str]) -> None:
+    gc.set_threshold(50_000)  # commands make many objects and few cycles
     try:
         if not _plain_status(words):
             from exday.cli.app import build

@@ -50,6 +50,10 @@ PageExDate = Annotated[
 Correct = Annotated[bool, Option("--correct", help="Let these values win over those on record.")]
 Reason = Annotated[str | None, Option(metavar="TEXT", help="Why. A correction needs it.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would change, and store nothing.")]
+Out = Annotated[
+    str | None, Option("--out", metavar="FILE", help="Write the result to an .xlsx or .csv file.")
+]
+Positions = Annotated[str, Argument(metavar="POSITIONS", help="A CSV, Excel or XML file.")]
 ExportFile = Annotated[str, Argument(metavar="FILE", help="The JSON Lines file.")]
 TokensFile = Annotated[
     Path | None, Option("--tokens", metavar="FILE", envvar="EXDAY_TOKENS", help="The file of named tokens.")

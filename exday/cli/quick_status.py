@@ -10,7 +10,9 @@ from exday.domain.state import ProductStatus
 from exday.ledger.times import business_day
 
 
-def answer(db: str | None, format: str, names: Sequence[str], on: str | None, **more: Any) -> None:
+def answer(
+    db: str | None, format: str, names: Sequence[str], on: str | None, **more: Any
+) -> list[ProductStatus]:
     day = business_day(on)
     with asking(db) as ledger:
         states = ledger.status(*names, on=day, **more)
@@ -18,3 +20,4 @@ def answer(db: str | None, format: str, names: Sequence[str], on: str | None, **
         say(f"No such product is listed on {day}." + " `exday history CODE` shows when one is." * bool(names))
     if not write_data(format, ProductStatus, states):
         show_states(states)
+    return states

@@ -21,13 +21,16 @@ from exday.ledger.times import Day, KnownAt, business_day, entry_known_at
 from exday.store.address import open_store
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Mapping, Sequence
+    import datetime as dt
+    from collections.abc import Callable, Iterator, Mapping, Sequence
     from decimal import Decimal
 
     from exday.ledger.application import LedgerApplication
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.verifying import Verification
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
+    from exday.ledger.restating.outlook import Touch
+    from exday.ledger.restating.passages import Passages
     from exday.ledger.restating.restatement import Restatement
     from exday.ledger.simulating.scenario import Scenario
     from exday.ledger.simulating.sweeping import Sweep
@@ -37,6 +40,7 @@ if TYPE_CHECKING:
     from exday.projections.status import DueAction
     from exday.projections.trail import Entry, HistoryItem
     from exday.projections.worksheet import Worksheet
+    from exday.readers.books.positions import PositionsFile
     from exday.readers.formats.document import ReadOptions, Source
     from exday.store.database import Transaction
 
@@ -317,7 +321,36 @@ class Ledger:
         from exday.ledger.restating.restatement import Restatement
 
         days = business_day(start, "--from"), business_day(end, "--to")
-        return Restatement(self._store, positions, days, scenario, known_at, options, self._progress)
+        file, passages = self._book(positions, days[0], scenario, known_at, options)
+        return Restatement(file, passages, days, self._progress)
+
+    def ahead(
+        self,
+        positions: Source,
+        *,
+        on: Day | None = None,
+        known_at: KnownAt | None = None,
+        options: ReadOptions | None = None,
+    ) -> Iterator[Touch]:
+        """Which positions of a book, as it stands on a day, the actions announced by then will touch."""
+        from exday.ledger.restating.outlook import touches
+
+        day = business_day(on)
+        return touches(*self._book(positions, day, None, known_at, options), day)
+
+    def _book(
+        self,
+        source: Source,
+        day: dt.date,
+        scenario: Scenario | None,
+        known_at: KnownAt | None,
+        options: ReadOptions | None,
+    ) -> tuple[PositionsFile, Passages]:
+        from exday.ledger.restating.passages import Passages
+        from exday.readers.books.positions import PositionsFile
+        from exday.readers.formats.document import ReadOptions
+
+        return PositionsFile(source, options or ReadOptions(), day), Passages(self._store, scenario, known_at)
 
     def reconcile(
         self, published: Source, *, action: str | None = None, options: ReadOptions | None = None

@@ -1,6 +1,7 @@
 """The stored form of entries, facts and events: docs/ledger-format.md describes it."""
 
 import datetime as dt
+import json
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import starmap, takewhile
@@ -10,7 +11,7 @@ from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 from pydantic import ValidationError
 
 from exday.domain.errors import LedgerUnavailable
-from exday.domain.events import EVENTS, SeriesAdjusted
+from exday.domain.events import EVENTS, Event, SeriesAdjusted, Superseded
 from exday.domain.facts.book import Folder
 from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import LISTS
@@ -158,6 +159,19 @@ def load_product(
     """A code's aggregate as of an entry; an empty one if it had no events yet. Series are most of the bytes."""
     rows = tx.stream(STREAM_PREFIX + code, without="" if series else SeriesAdjusted.__name__)
     return project(None, events_in(rows, known_at)) or ProductAggregate(STREAM_PREFIX + code)
+
+
+def load_series(tx: Transaction, code: str, known_at: int, actions: Iterable[str]) -> list[Event]:
+    """The SeriesAdjusted events that stand for these actions. The others are not parsed."""
+    marks = [b'"action":' + json.dumps(action, ensure_ascii=False).encode() for action in actions]
+    rows = (
+        row
+        for row in tx.stream(STREAM_PREFIX + code)
+        if row[2] == Superseded.__name__
+        or (row[2] == SeriesAdjusted.__name__ and any(mark in row[3] for mark in marks))
+    )
+    product = project(None, events_in(rows, known_at)) if marks else None
+    return product.events if product else []
 
 
 def load_periods(tx: Transaction, code: str, known_at: int | None = None) -> list[Period]:

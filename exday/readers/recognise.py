@@ -93,7 +93,7 @@ def _read_mail(document: Document, options: ReadOptions) -> Content:
 def _read_workbook(document: Document, options: ReadOptions) -> Reading:
     reading = Reading()
     found = False
-    for sheet, cells in sheets(document):
+    for sheet, cells, _ in sheets(document, reading.notes):
         if table := grid.from_sheet(sheet, cells, tables.KNOWN_COLUMNS):
             reading.extend(tables.read_table(document.name, table, options))
             found = True

@@ -9,7 +9,7 @@ from tests.worlds import seeds, world
 
 NEXT_STATUSES = {
     None: {"unknown", "planned", "active", "run_off", "halted", "discontinued"},
-    "unknown": {"unknown", "discontinued"},
+    "unknown": {"unknown", "halted", "discontinued"},
     "planned": {None, "planned", "active", "run_off", "halted", "discontinued"},
     "active": {"active", "run_off", "halted", "discontinued"},
     "run_off": {"run_off", "halted", "discontinued"},

@@ -8,6 +8,7 @@ import pytest
 
 from exday import Document, Ledger, Refused, plain
 from tests.ledger.intake.test_pages import CIRCULAR
+from tests.ledger.restating import test_books as books
 from tests.readers import pages, samples
 from tests.readers.eurex.test_notices import ALL
 from tests.readers.formats.test_as_saved import JSON, TOML
@@ -52,7 +53,7 @@ SEEDS = {
     "html": [pages.as_html(pages.PAGE)],
     "mail": [pages.as_mail(pages.PAGE), pages.as_mail(pages.PAGE, html=True)],
     "circular": [CIRCULAR],
-    "positions": [samples.POSITIONS],
+    "positions": [samples.POSITIONS, books.CLEARING_17, books.FLEX_CSV, books.FLEX_XML, books.DEGIRO],
     "zip": [samples.zipped(samples.PRICE_FILE)],
     "pdf": [samples.pdf(samples.notice())],
     "workbook": [samples.workbook(a=[line.split(",") for line in samples.SERIES_TABLE.splitlines()])],

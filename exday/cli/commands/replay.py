@@ -17,6 +17,7 @@ def replay(
     ],
     on: options.UpTo = None,
     known_at: options.KnownAt = None,
+    out: options.Out = None,
     format: options.ListFormat = "table",
     db: options.Db = None,
     verbose: options.Verbose = False,
@@ -35,6 +36,11 @@ def replay(
         sheets = ledger.replay(name, on=on, known_at=known_at)
     if not sheets:
         say(f"No action is on record for {name}.")
+    if out:
+        from exday.writers.tables import write_file
+        from exday.writers.worksheets import worksheet_tables
+
+        write_file(out, worksheet_tables(sheets))
     if not write_data(format, WorksheetRow, rows_of(sheets), sheets):
         for index, sheet in enumerate(sheets):
             if index:

@@ -4,29 +4,36 @@ import json
 import sys
 from decimal import Decimal
 from itertools import chain, islice
+from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 from exday.cli import options
 from exday.cli.opening import asking, working
-from exday.cli.output.formats import cell, say, write, write_csv, write_table
+from exday.cli.output.formats import say, utf8_stdout, write, write_table
+from exday.domain.errors import Refused
 from exday.domain.rules.positions import RestatedPosition
 from exday.ledger.api import Ledger
 from exday.ledger.restating.restatement import Restatement
 from exday.ledger.simulating.scenario import Scenario
 from exday.projections.plain import plain
 from exday.readers.formats.document import ReadOptions
+from exday.writers.book import book_tables
+from exday.writers.book_lines import in_our_columns
+from exday.writers.cells import cell
+from exday.writers.tables import write_file
 
 _MOST_POSITIONS = 200  # in a table
 
 
 def restate(
-    positions: Annotated[str, Argument(metavar="POSITIONS", help="A CSV or Excel file.")],
+    positions: options.Positions,
     start: Annotated[str, Option("--from", metavar="DATE", help="The day at whose close the book stands.")],
     end: Annotated[
         str | None, Option("--to", metavar="DATE", help="The day to carry it to. Default: today.")
     ] = None,
+    out: options.Out = None,
     files: Annotated[
         list[str] | None, Option("--scenario", metavar="FILE", help="Facts that win over the ledger's.")
     ] = None,
@@ -54,7 +61,7 @@ def restate(
     Examples:
       exday restate book.csv --from 2019-05-08 --to 2019-05-09
       exday restate book.csv --from 2026-04-29 --close 40 --open-interest yes
-      exday restate book.csv --from 2019-05-08 --format csv > restated.csv
+      exday restate book.csv --from 2019-05-08 --out restated.xlsx
     """
     how = ReadOptions(
         encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
@@ -75,16 +82,23 @@ def restate(
         book = ledger.restate(
             positions, start=start, end=end, scenario=assumed, known_at=known_at, options=how
         )
+        if out:
+            if Path(out).exists() and Path(positions).exists() and Path(out).samefile(positions):
+                raise Refused("--out names the book itself. Give another name.")
+            write_file(out, book_tables(book))
+            say(f"The result is in {out}.")
+        shown, unplaced = [], []
         if format == "json":
             _stream_json(book)
         elif format == "csv":
-            write_csv(RestatedPosition, book)
-        else:
+            utf8_stdout().writelines(in_our_columns(book))
+        elif not out:
             shown = list(islice(rows := iter(book), _MOST_POSITIONS))
             unplaced = [(p.place, p.product, p.problem) for p in chain(shown, rows) if p.problem]
     if format == "table":
         if book.totals:
-            _show_book(book, [position for position in shown if not position.problem])
+            _show_positions(book, [position for position in shown if not position.problem])
+            _show_totals(book)
         write_table(["Not placed", "Code", "~Problem"], unplaced)
     elif format == "csv":
         say(
@@ -95,6 +109,7 @@ def restate(
             )
         )
     say(*(f"note: {note}" for note in book.notes), *(f"assumed: {line}" for line in book.assumptions))
+    say(*(f"note: {count} rows passed over: {what}." for what, count in book.passed_over.items()))
     if book.unplaced:
         say(f"{book.unplaced} rows could not be placed; each is listed with its problem.")
         raise Exit(1)
@@ -104,7 +119,13 @@ def _stream_json(book: Restatement) -> None:
     sys.stdout.write('{"positions": [')
     for index, position in enumerate(book):
         sys.stdout.write(f"{',' * bool(index)}\n{json.dumps(plain(position))}")
-    rest = {"totals": list(book.totals.values()), "unplaced": book.unplaced, "assumptions": book.assumptions}
+    rest = {
+        "totals": list(book.totals.values()),
+        "unplaced": book.unplaced,
+        "assumptions": book.assumptions,
+        "account_totals": list(book.account_totals.values()),
+        "passed_over": book.passed_over,
+    }
     print(f"\n], {json.dumps(plain(rest))[1:]}")
 
 
@@ -112,7 +133,9 @@ def _series(code: str | None, strike: Decimal | None, version: int | None) -> st
     return " ".join(filter(None, [code, cell(strike), f"v{version}" * (strike is not None)]))
 
 
-def _show_book(book: Restatement, shown: list[RestatedPosition]) -> None:
+def _show_positions(book: Restatement, shown: list[RestatedPosition]) -> None:
+    if not shown:
+        return
     write_table(
         ["Row", "Expiry", "Was", ">Qty", "Now", ">Size", "~Flags"],
         [
@@ -144,9 +167,15 @@ def _show_book(book: Restatement, shown: list[RestatedPosition]) -> None:
             for p in shown
         ],
     )
+    if baskets := [(p.place.split()[-1], isin, shares) for p in shown for isin, shares in p.delivers.items()]:
+        write()
+        write_table(["Row", "Delivers", ">Shares"], baskets)
     if (hidden := sum(total.positions for total in book.totals.values()) - len(shown)) > 0:
-        write(f"... and {hidden} more positions; --format csv lists all.")
+        write(f"... and {hidden} more positions; --out writes all.")
     write()
+
+
+def _show_totals(book: Restatement) -> None:
     write_table(
         ["Total", ">Positions", ">Equalization", ">Var. margin", ">Incomplete"],
         [

@@ -9,8 +9,9 @@ from exday.cli.opening import asking
 from exday.cli.output.formats import write, write_data, write_table
 from exday.cli.quick_status import answer
 from exday.domain.errors import Refused
-from exday.domain.state import ProductType, TradingStatus
+from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.projections.status import DueAction
+from exday.writers.tables import Table, write_file
 
 
 def status(
@@ -23,6 +24,7 @@ def status(
         bool, Option("--morning", help="Show what goes ex soon, and what is overdue.")
     ] = False,
     days: Annotated[int, Option(min=0, help="How far the morning view looks ahead.")] = 14,
+    out: options.Out = None,
     format: options.ListFormat = "table",
     db: options.Db = None,
     verbose: options.Verbose = False,
@@ -38,12 +40,16 @@ def status(
       exday status --morning
     """
     if not morning:
-        answer(db, format, names or (), on, known_at=known_at, status=status, type=type)
+        states = answer(db, format, names or (), on, known_at=known_at, status=status, type=type)
+        if out:
+            write_file(out, [Table.of("Status", ProductStatus, states)])
         return
     if names or known_at or status or type:
         raise Refused("--morning takes only --on and --days. Leave the other arguments out.")
     with asking(db) as ledger:
         due = ledger.morning(on=on, days=days)
+    if out:
+        write_file(out, [Table.of("Morning", DueAction, due)])
     if not write_data(format, DueAction, due):
         _show_morning(due, days)
 

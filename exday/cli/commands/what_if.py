@@ -9,13 +9,14 @@ from typer import Argument, Option
 from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.comparison import show_assumed, show_what_if
-from exday.cli.output.formats import cell, say, write, write_data, write_table
+from exday.cli.output.formats import say, write, write_data, write_table
 from exday.domain.errors import Refused, quoted
 from exday.domain.state import TradingStatus
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.sweeping import Sweep, SweepRow, steps
 from exday.projections.comparison import Comparison
 from exday.readers.formats.document import ReadOptions
+from exday.writers.cells import cell
 
 Starts = Annotated[str | None, Option(metavar="DATE", help="Assume that the successor starts then.")]
 Ends = Annotated[str | None, Option(metavar="DATE", help="Assume that open interest ends then.")]

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from exday.cli.output.formats import cell, write, write_table, write_text
+from exday.cli.output.formats import write, write_table, write_text
 from exday.cli.output.states import size_of
 from exday.domain.state import ProductStatus
 from exday.projections.changes import FactChange, ProductChange, Waiting
+from exday.writers.cells import cell
 
 MOST_ROWS = 40
 

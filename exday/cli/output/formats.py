@@ -1,25 +1,16 @@
 """Results as JSON, CSV and tables. Users' text stays text in each."""
 
-import csv
-import dataclasses
 import io
 import json
-import re
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
-from typing import Any
+from typing import IO, Any
 
 from exday.projections.plain import plain
+from exday.writers.cells import cell, harmless
 
-_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _MOST_RICH_ROWS = 300  # rich takes about a millisecond a row
-
-
-def harmless(text: str) -> str:
-    """Without the characters that a terminal would obey."""
-    return _CONTROL.sub("?", text)
 
 
 def say(*lines: str) -> None:
@@ -36,37 +27,16 @@ def write_json(value: object) -> None:
     print(json.dumps(plain(value), indent=2))
 
 
-def cell(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, list | tuple):
-        return ", ".join(map(cell, value))
-    if isinstance(value, dict) or dataclasses.is_dataclass(value):
-        return json.dumps(plain(value), ensure_ascii=False) if value else ""
-    return str(plain(value))
-
-
-def _csv_cell(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, Decimal):
-        return format(value, "f")
-    if isinstance(value, int):
-        return str(value)
-    text = harmless(cell(value))
-    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+def utf8_stdout() -> IO[str]:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    return sys.stdout
 
 
 def write_csv(kind: Any, items: Iterable[object]) -> None:
-    """A column for each field of the dataclass `kind`."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
-    names = [field.name for field in dataclasses.fields(kind)]
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(names)
-    writer.writerows([_csv_cell(getattr(item, name)) for name in names] for item in items)
+    from exday.writers.tables import Table, write_csv_to
+
+    write_csv_to(utf8_stdout(), Table.of("", kind, items))
 
 
 def write_data(format: str, kind: Any, items: Iterable[object], whole: object = None) -> bool:

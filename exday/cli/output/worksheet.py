@@ -1,9 +1,10 @@
 """A worksheet, laid out for a terminal."""
 
-from exday.cli.output.formats import cell, write, write_table, write_text
+from exday.cli.output.formats import write, write_table, write_text
 from exday.projections.formulas import Calculation
 from exday.projections.trail import words
 from exday.projections.worksheet import ProductSheet, Worksheet
+from exday.writers.cells import cell
 
 
 def show_worksheet(sheet: Worksheet) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from exday.domain.rules.factor import Impossible
-from exday.domain.rules.rounding import EXACT, divided, times
+from exday.domain.rules.rounding import EXACT, divided, rounded, times
 from exday.domain.state import ProductStatus
 from exday.domain.values import Frozen, Number
 
@@ -110,9 +110,14 @@ class Adjustment(Frozen):
         version = before.version + (self.strike_places is not None)
         return Contract(strike, version, size, None if price is None else self.price(price))
 
-    def equalization(self, before: Contract, after: Contract) -> Decimal | None:
+    def exact_equalization(self, before: Contract, after: Contract) -> Decimal | None:
         """What the holder of one contract pays for the rounding to whole shares."""
         old, new, price = before.contract_size, after.contract_size, before.settlement_price
         if self.equalization_places is None or old is None or new is None or price is None:
             return None
-        return times(price, EXACT.subtract(EXACT.multiply(new, self.r), old), self.equalization_places)
+        return EXACT.multiply(price, EXACT.subtract(EXACT.multiply(new, self.r), old))
+
+    def equalization(self, before: Contract, after: Contract) -> Decimal | None:
+        """As Eurex prints it, for one contract."""
+        exact = self.exact_equalization(before, after)
+        return None if exact is None else rounded(exact, self.equalization_places or 0)

@@ -79,3 +79,8 @@ def listed_expiry(expiry: str) -> str:
     day = dt.date.fromisoformat(expiry)
     is_third_friday = day.weekday() == 4 and 15 <= day.day <= 21
     return expiry[:7] if is_third_friday or day == expiry_day(expiry[:7]) else expiry
+
+
+def ends_a_week(day: dt.date) -> bool:
+    """Whether a weekly or monthly series can expire on that day: a Friday, or the trading day before it."""
+    return day.weekday() == 4 or day == trading_day_before(day + DAY * (5 - day.weekday()))

@@ -1,39 +1,35 @@
-"""Carrying a position across the actions between two days."""
+"""Carrying a position across the actions between two days. All but a multiplication is the same for a whole series."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import partial
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Literal, TypeVar
 
 from exday.domain.facts.lists import SeriesKey
 from exday.domain.rules.adjusting import Adjustment, Contract, cash_places, is_lepo
+from exday.domain.rules.calendar import expiry_day
 from exday.domain.rules.factor import Impossible
-from exday.domain.rules.rounding import EXACT, times, trimmed
-from exday.domain.state import ProductStatus
+from exday.domain.rules.holdings import Crossing, Holding, Passage, check_fits, version_of
+from exday.domain.rules.rounding import EXACT, rounded, trimmed
 
-Flag = Literal["run_off", "suspended", "halted", "discontinued", "waiting", "expired", "no_price", "unplaced"]
-_ZERO = Decimal(0)
+ROUNDED_ONCE_FROM = dt.date(2023, 11, 20)  # Eurex Clearing's release C7 10.0; before, for each contract
 
+Flag = Literal[
+    "run_off",
+    "suspended",
+    "halted",
+    "discontinued",
+    "waiting",
+    "expired",
+    "no_price",
+    "version_assumed",
+    "unplaced",
+]
 
-class Position(NamedTuple):
-    """A row of a book. `quantity` is negative when short; `problem` is set if the row is unreadable."""
-
-    place: str
-    product: str = ""
-    expiry: str | None = None
-    call_put: str | None = None
-    strike: Decimal | None = None
-    version: int = 0
-    quantity: int | None = None
-    flex: bool = False
-    lepo: bool | None = None
-    contract_size: Decimal | None = None
-    price: Decimal | None = None
-    ex_price: Decimal | None = None
-    account: str | None = None
-    problem: str | None = None
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -65,141 +61,164 @@ class RestatedPosition:
     delivers: dict[str, Decimal] = field(default_factory=dict)  # of a basket: the shares of each company
 
 
-class Crossing(NamedTuple):
-    """One adjustment of a product, with what is on record for its series."""
-
-    action: str
-    last_cum_day: dt.date
-    ex_date: dt.date
-    adjustment: Adjustment | None
-    sizes: Mapping[int, Decimal]
-    cum_series: Mapping[SeriesKey, Contract]
-    ex_prices: Mapping[SeriesKey, Decimal]
+# The fields of a restated position that grow with its quantity.
+Amounts = tuple[int | None, Decimal | None, Decimal | None, Decimal | None, dict[str, Decimal]]
+AMOUNTS = ("shares_delivered", "fraction_in_cash", "equalization", "variation_margin", "delivers")
 
 
-class Passage(NamedTuple):
-    """What a product goes through between the two days."""
+@dataclass(eq=False)
+class Carried:
+    """One contract of a series after the actions. `series` has all but the row's own fields and the amounts."""
 
-    start_day: dt.date
-    start: ProductStatus
-    steps: tuple[Crossing, ...]
-    end: ProductStatus
+    series: RestatedPosition
+    delivery: tuple[int, Decimal] | None = None  # whole shares, and the fraction
+    equalization: Sequence[Decimal] = ()  # one for each ex date, not rounded
+    variation_margin: Sequence[Decimal] = ()
+    basket: Mapping[str, Decimal] = field(default_factory=dict)
+
+    def amounts(self, quantity: int) -> Amounts:
+        contracts, delivery = abs(quantity), self.delivery
+        return (
+            delivery[0] * contracts if delivery else None,
+            EXACT.multiply(delivery[1], contracts) if delivery else None,
+            self._cash(self.equalization, quantity) if self.equalization else None,
+            self._cash(self.variation_margin, quantity) if self.variation_margin else None,
+            {isin: trimmed(EXACT.multiply(n, contracts)) for isin, n in self.basket.items()}
+            if self.basket
+            else {},
+        )
+
+    def _cash(self, per_contract: Sequence[Decimal], quantity: int) -> Decimal:
+        places, total = cash_places(self.series.currency), Decimal(0)
+        for amount in per_contract:
+            total = EXACT.add(total, rounded(EXACT.multiply(amount, quantity), places))
+        return total
+
+    @cached_property
+    def is_incomplete(self) -> bool:
+        return "no_price" in self.series.flags or "waiting" in self.series.flags
 
 
-def restate(position: Position, passage_of: Callable[[str], Passage | str]) -> RestatedPosition:
+def carry(holding: Holding, passage_of: Callable[[str], Passage | str]) -> Carried:
     """`passage_of` gives a code's passage, or the reason why it has none."""
-    p = position
-    given = partial(
-        RestatedPosition, p.place, p.account, p.product, p.expiry, p.call_put, p.strike, p.version, p.quantity
-    )
-    passage = p.problem or passage_of(p.product)
+    h = holding
+    given = RestatedPosition("", None, h.product, h.expiry, h.call_put, h.strike, h.version or 0, None)
+    passage = h.problem or passage_of(h.product)
     try:
         if isinstance(passage, str):
             raise Impossible(passage)
-        return _Carry(p, passage).restated(given)
+        return _Carry(h, passage).carried(given)
     except Impossible as error:
-        return given(flags=("unplaced",), problem=str(error))
+        return Carried(replace(given, flags=("unplaced",), problem=str(error)))
+
+
+def has_expired(holding: Holding, ex_date: dt.date) -> bool:
+    return holding.expiry is not None and expiry_day(holding.expiry) < ex_date
 
 
 class _Carry:
-    def __init__(self, position: Position, passage: Passage) -> None:
-        self.position, self.passage = position, passage
+    def __init__(self, holding: Holding, passage: Passage) -> None:
+        self.holding, self.passage = holding, passage
         start = passage.start
         self.is_option = start.type == "option"
-        if start.type and self.is_option != (position.strike is not None):
-            needs = "needs a strike" if self.is_option else "has no strike"
-            raise Impossible(f"{start.code} is of type {start.type}, which {needs}")
-        self.lepo = self.is_option and is_lepo(position.strike, start.currency, position.lepo)
-        version = position.version if self.is_option else 0
-        self.size = position.contract_size or start.size_of(version, self.lepo)
+        self.lepo = self.is_option and is_lepo(holding.strike, start.currency, holding.lepo)
+        check_fits(holding, passage, lepo=self.lepo)
+        version = version_of(holding, passage, lepo=self.lepo)
+        self.flags: list[Flag] = ["version_assumed"] if version is None else []
+        self.version = version or 0
+        self.size = holding.contract_size or start.size_of(self.version, self.lepo)
         if self.size is None and start.contract_size is not None:
             raise Impossible(
                 f"the size of {start.code} {'LEPO ' if self.lepo else ''}version {version} is not known; "
                 "give the product's versions, or a contract_size column"
             )
-        self.contract = Contract(position.strike, version, self.size, position.price)
-        self.has_own_size = self.lepo or position.contract_size is not None  # not its version's
-        self.flags: list[Flag] = []
+        self.contract = Contract(holding.strike, self.version, self.size, holding.price)
+        self.has_own_size = self.lepo or holding.contract_size is not None  # not its version's
         self.actions: list[str] = []
-        self.payments: dict[str, Decimal | None] = {}
+        self.payments: dict[str, list[Decimal | None]] = defaultdict(list)
 
-    def _key(self, contract: Contract) -> SeriesKey:
-        p = self.position
-        return SeriesKey.of(p.expiry, p.call_put, contract.strike, contract.version, p.flex)
-
-    def _expired_before(self, day: dt.date) -> bool:
-        expiry = self.position.expiry
-        return expiry is not None and expiry < day.isoformat()[: len(expiry)]
+    def _find(self, series: Mapping[SeriesKey, T], contract: Contract) -> T | None:
+        h = self.holding
+        key = SeriesKey.of(h.expiry, h.call_put, contract.strike, contract.version, h.flex)
+        # Some futures end on another day than the third Friday, and are still their month's.
+        return series.get(
+            key if key in series or self.is_option or h.flex else key._replace(expiry=key.expiry[:7])
+        )
 
     def _cross(self, step: Crossing, adjustment: Adjustment, is_last: bool) -> None:
         before = self.contract
-        on_record = step.cum_series.get(self._key(before))
+        on_record = self._find(step.cum_series, before)
         # The book's own price is the last cum day's only if the book is of that day.
-        own = self.position.price if step.last_cum_day <= self.passage.start_day else None
+        own = self.holding.price if step.last_cum_day <= self.passage.start_day else None
         price = own if own is not None or on_record is None else on_record.settlement_price
         size = before.contract_size
         if not self.has_own_size:
             size = step.sizes.get(before.version, size)
-        if on_record and on_record.contract_size not in (None, size) and not self.position.contract_size:
+        if on_record and on_record.contract_size not in (None, size) and not self.holding.contract_size:
             size, self.has_own_size = on_record.contract_size, True
         before = Contract(
             before.strike, before.version, size, before.settlement_price if price is None else price
         )
-        after = self.contract = adjustment.contract(before, flex=self.position.flex, lepo=self.lepo)
+        after = self.contract = adjustment.contract(before, flex=self.holding.flex, lepo=self.lepo)
         if adjustment.equalization_places is not None:
-            paid = None if price is None else adjustment.equalization(before, after)
-            self._add("equalization", None if paid is None else EXACT.minus(paid))
+            paid = None if price is None else adjustment.exact_equalization(before, after)
+            self._pay("equalization", step, None if paid is None else EXACT.minus(paid))
         if not (self.is_option or adjustment.keeps_price):
-            ex_price = self.position.ex_price if is_last else None
-            ex_price = step.ex_prices.get(self._key(after)) if ex_price is None else ex_price
-            self._add("variation_margin", None if price is None else _margin(ex_price, after))
+            ex_price = self.holding.ex_price if is_last else None
+            ex_price = self._find(step.ex_prices, after) if ex_price is None else ex_price
+            self._pay("variation_margin", step, None if price is None else _margin(ex_price, after))
 
-    def _add(self, name: str, per_contract: Decimal | None) -> None:
+    def _pay(self, name: str, step: Crossing, amount: Decimal | None) -> None:
+        if amount is not None and step.ex_date < ROUNDED_ONCE_FROM:
+            amount = rounded(amount, cash_places(self.passage.start.currency))
+        self.payments[name].append(amount)
+
+    def _known(self, name: str) -> list[Decimal]:
         """A sum with an unknown part is unknown."""
-        so_far = self.payments.get(name, _ZERO)
-        if per_contract is None or so_far is None:
-            self.payments[name] = None
-            return
-        places = cash_places(self.passage.start.currency)
-        amount = times(per_contract, Decimal(self.position.quantity or 0), places)
-        self.payments[name] = EXACT.add(so_far, amount)
+        amounts = [amount for amount in self.payments[name] if amount is not None]
+        return amounts if len(amounts) == len(self.payments[name]) else []
 
-    def restated(self, given: Callable[..., RestatedPosition]) -> RestatedPosition:
+    def carried(self, given: RestatedPosition) -> Carried:
         steps, end = self.passage.steps, self.passage.end
         for step in steps:
-            if self._expired_before(step.ex_date):
+            if has_expired(self.holding, step.ex_date):
                 self.flags.append("expired")
                 break
             self.actions.append(step.action)
             if step.adjustment:
                 self._cross(step, step.adjustment, step is steps[-1])
-        contract = self.contract
+        waits = [pending.due for pending in end.pending if end.contract_size is None]
+        if waits and "expired" not in self.flags and has_expired(self.holding, min(waits)) and self.size:
+            self.flags.append("expired")
+        is_expired = "expired" in self.flags
         if end.status in ("run_off", "suspended", "halted", "discontinued"):
             self.flags.append(end.status)
-        if "expired" not in self.flags:
-            contract = self._on_last_day(contract)
-        if None in self.payments.values():
+        contract = self.contract if is_expired else self._on_last_day(self.contract)
+        if any(None in amounts for amounts in self.payments.values()):
             self.flags.append("no_price")
-        size = contract.contract_size if self.is_option else None
-        contracts = abs(self.position.quantity or 0)
-        return given(
+        size = contract.contract_size
+        series = replace(
+            given,
+            version=self.version if self.is_option else given.version,
             contract_size=self.size,
             new_product=end.code,
             new_strike=contract.strike,
-            new_version=None if end.contract_size is None else contract.version,
-            new_contract_size=contract.contract_size,
+            new_version=None if "waiting" in self.flags else contract.version,
+            new_contract_size=size,
             reference_price=contract.settlement_price,
-            shares_delivered=None if size is None else int(size) * contracts,
-            fraction_in_cash=size and EXACT.multiply(EXACT.subtract(size, int(size)), contracts),
-            equalization=self.payments.get("equalization"),
-            variation_margin=self.payments.get("variation_margin"),
             currency=end.currency,
-            actions=tuple(self.actions),
+            actions=(*self.actions, *(() if is_expired else self.passage.other_actions)),
             flags=tuple(self.flags),
-            delivers={
-                isin: trimmed(EXACT.multiply(EXACT.multiply(weight, contract.contract_size), contracts))
+        )
+        return Carried(
+            series,
+            (int(size), EXACT.subtract(size, int(size))) if size and self.is_option else None,
+            self._known("equalization"),
+            self._known("variation_margin"),
+            {
+                isin: EXACT.multiply(weight, size)
                 for isin, weight in end.basket.items()
-                if contract.contract_size and "expired" not in self.flags
+                if size and not is_expired
             },
         )
 

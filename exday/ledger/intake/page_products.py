@@ -10,7 +10,7 @@ from decimal import Decimal
 from exday.domain.facts.lists import Action, Product, Series
 from exday.domain.facts.published import Price, Results
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest
-from exday.domain.rules.rounding import divided, rounded, times
+from exday.domain.rules.rounding import divided, rounded, times, trimmed
 from exday.domain.state import ProductType
 from exday.ledger.intake.page_figures import is_near
 from exday.ledger.intake.placing import Placed
@@ -54,7 +54,7 @@ class PageProducts:
         found: dict[int, set[Decimal]] = defaultdict(set)
         for size in self.results.sizes:
             if code in size.codes and size.old and not size.lepo:
-                found[size.version or 0].add(size.old)
+                found[size.version or 0].add(trimmed(size.old) if size.old == int(size.old) else size.old)
         if doubtful := [sizes for sizes in found.values() if len(sizes) > 1]:
             self.warn(
                 f"it gives {code} the old sizes {' and '.join(map(str, sorted(doubtful[0])))}, so none is taken"

@@ -1,31 +1,20 @@
 """Carrying a book of positions from one day to another, a row at a time."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from exday.domain import events as ev
 from exday.domain.errors import Refused
-from exday.domain.facts.book import Book, Folder, codes_of
-from exday.domain.facts.keys import series_folder
-from exday.domain.facts.lists import Series, SeriesKey
-from exday.domain.fold import periods, state_on
-from exday.domain.rules.positions import Crossing, Passage, RestatedPosition, restate
+from exday.domain.rules.holdings import Holding
+from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition, carry
 from exday.domain.rules.rounding import EXACT
-from exday.ledger import folders
-from exday.ledger.asking import lookup
-from exday.ledger.mapper import load_product
 from exday.ledger.progress import Progress, tracked
-from exday.ledger.simulating.scenario import Scenario
-from exday.ledger.simulating.what_if import Simulation
-from exday.ledger.times import KnownAt, entry_known_at
-from exday.projections.worksheet import first, of_action
+from exday.ledger.restating.passages import Passages
 from exday.readers.books.positions import PositionsFile
-from exday.readers.formats.document import ReadOptions, Source
-from exday.store.database import Store, Transaction
-from exday.store.snapshot import snapshot
+from exday.readers.books.section import MOST_SERIES, Row
 
 _PRODUCTS_IN_MEMORY = 4_096
 
@@ -41,103 +30,78 @@ class CurrencyTotal:
     incomplete: int = 0
 
 
+@dataclass
+class AccountTotal(CurrencyTotal):
+    account: str | None = None
+
+
 class Restatement:
-    """Iterate over it for the positions. `totals` and `unplaced` are complete once that has ended."""
+    """Iterate over it for the positions. The totals, `unplaced` and `passed_over` are complete once that has ended."""
 
     def __init__(
-        self,
-        store: Store,
-        source: Source,
-        days: tuple[dt.date, dt.date],
-        scenario: Scenario | None,
-        known_at: KnownAt | None,
-        options: ReadOptions | None,
-        progress: Progress,
+        self, file: PositionsFile, passages: Passages, days: tuple[dt.date, dt.date], progress: Progress
     ) -> None:
         if days[0] > days[1]:
             raise Refused(f"--from {days[0]} is after --to {days[1]}; a book is carried forward only.")
-        self._store, self._days, self._progress = store, days, progress
-        self._file = PositionsFile(source, options or ReadOptions())
-        self._book: Book = {}
-        self._events: dict[str, list[ev.Event]] = {}
-        self.notes: list[str] = self._file.notes
-        self.assumptions: list[str] = []
-        self.totals: dict[str, CurrencyTotal] = {}
+        self.file, self.passages, self.days, self._progress = file, passages, days, progress
+        self.notes: list[str] = file.notes
+        self.assumptions = passages.assumptions
+        self.account_totals: dict[tuple[str | None, str | None], AccountTotal] = {}
+        self.passed_over: Counter[str] = Counter()
         self.unplaced = 0
-        with snapshot(store) if scenario else store.read() as tx:
-            self._known_at = entry_known_at(tx, known_at)
-            if scenario:
-                simulation = Simulation(tx, scenario, self._known_at)
-                self._book, decision, self.assumptions = simulation.decided(scenario)
-                self._events = {code: [] for code in codes_of(simulation.actual)} | decision.events
+
+    @property
+    def totals(self) -> dict[str, CurrencyTotal]:
+        totals: dict[str, CurrencyTotal] = {}
+        for part in self.account_totals.values():
+            total = totals.setdefault(part.currency, CurrencyTotal(part.currency))
+            total.positions += part.positions
+            total.incomplete += part.incomplete
+            total.equalization = EXACT.add(total.equalization, part.equalization)
+            total.variation_margin = EXACT.add(total.variation_margin, part.variation_margin)
+        return totals
 
     def __iter__(self) -> Iterator[RestatedPosition]:
-        self.totals, self.unplaced = {}, 0
-        passage_of = lru_cache(_PRODUCTS_IN_MEMORY)(self._passage)
-        for position in tracked(self._file, self._progress, "Restating", self._file.lines):
-            restated = restate(position, passage_of)
-            self._count(restated)
-            yield restated
+        for (line, _, _, _, quantity, account), carried, amounts in self.rows():
+            if carried and amounts:
+                # dataclasses.replace takes ten times as long.
+                position = object.__new__(RestatedPosition)
+                own = {"place": self.file.grid.place(line), "account": account, "quantity": quantity}
+                vars(position).update(vars(carried.series), **own)
+                vars(position).update(zip(AMOUNTS, amounts, strict=True))
+                yield position
 
-    def _count(self, position: RestatedPosition) -> None:
-        if position.problem:
-            self.unplaced += 1
-            return
-        currency = position.currency or "unknown"
-        total = self.totals.get(currency) or self.totals.setdefault(currency, CurrencyTotal(currency))
-        total.positions += 1
-        total.equalization = EXACT.add(total.equalization, position.equalization or 0)
-        total.variation_margin = EXACT.add(total.variation_margin, position.variation_margin or 0)
-        total.incomplete += "no_price" in position.flags or "waiting" in position.flags
-
-    def _stream(self, tx: Transaction, code: str) -> list[ev.Event]:
-        return self._events[code] if code in self._events else load_product(tx, code, self._known_at).events
-
-    def _passage(self, code: str) -> Passage | str:
-        start_day, end_day = self._days
-        if not lookup.is_name(code):
-            return f"{code} is no product code"
-        with snapshot(self._store) as tx:
-            events = self._stream(tx, code)
-            start = state_on(periods(code, events), start_day)
-            if start is None:
-                return f"the ledger knows no product {code}" + (f" on {start_day}" if events else "")
-            steps: list[Crossing] = []
-            day = start_day
-            while True:
-                # A code that comes back after its end is another product.
-                ends = [e.date for e in events if isinstance(e, ev.Discontinued) and e.date and e.date >= day]
-                last_day = day if start.status == "discontinued" else min([end_day, *ends])
-                steps += self._steps(tx, code, events, day, last_day)
-                end = state_on(periods(code, events), last_day) or start
-                if end.new_code is None or start.status == "discontinued":
-                    return Passage(start_day, start, tuple(steps), end)
-                code, day = end.new_code, last_day
-                events = self._stream(tx, code)
-
-    def _steps(
-        self, tx: Transaction, code: str, events: Sequence[ev.Event], after: dt.date, until: dt.date
-    ) -> Iterator[Crossing]:
-        for event in events:
-            if not (
-                isinstance(event, ev.Adjusted) and event.action and event.date and after < event.date <= until
-            ):
+    def rows(self) -> Iterator[tuple[Row, Carried | None, Amounts | None]]:
+        """Every row of the book. One that is passed over has no result."""
+        totals: dict[tuple[str | None, str | None], AccountTotal] = {}
+        self.account_totals, self.passed_over, self.unplaced = totals, Counter(), 0
+        passage_of = lru_cache(_PRODUCTS_IN_MEMORY)(partial(self.passages.between, *self.days))
+        # By identity, since 40 equals 40.00 but is written otherwise. Keeping the holding keeps its id its own.
+        done: dict[int, tuple[Holding, Carried]] = {}
+        for row in tracked(self.file, self._progress, "Restating", self.file.lines):
+            _, _, _, holding, quantity, account = row
+            if isinstance(holding, str):
+                self.passed_over[holding] += 1
+                yield row, None, None
                 continue
-            own = of_action(events, event.action)
-            announced, series = first(own, ev.ActionAnnounced), first(own, ev.SeriesAdjusted)
-            on_record = {
-                SeriesKey.of(s.expiry, s.call_put, s.before.strike, s.before.version, s.flex): s.before
-                for s in (series.series if series else ())
-            }
-            rows = [row for row in self._report(tx, code, event.date) if isinstance(row, Series)]
-            prices = {row.key: row.settlement_price for row in rows if row.settlement_price is not None}
-            sizes = {size.version: size.before for size in event.sizes}
-            cum_day = (announced and announced.last_cum_day) or event.date
-            yield Crossing(event.action, cum_day, event.date, event.adjustment, sizes, on_record, prices)
-
-    def _report(self, tx: Transaction, code: str, day: dt.date) -> Folder:
-        key = series_folder(code, day)
-        if code in self._events:
-            return self._book.get(key, ())
-        versions = folders.filings(tx, key, self._known_at)
-        return versions[-1].folder if versions else ()
+            if (known := done.get(id(holding))) is None:
+                if len(done) > MOST_SERIES:
+                    done.clear()
+                known = done[id(holding)] = holding, carry(holding, passage_of)
+            carried = known[1]
+            amounts, series = carried.amounts(quantity or 0), carried.series
+            if series.problem:
+                self.unplaced += 1
+            else:
+                if (total := totals.get((account, series.currency))) is None:
+                    total = totals[account, series.currency] = AccountTotal(
+                        series.currency or "unknown", account=account
+                    )
+                total.positions += 1
+                total.incomplete += carried.is_incomplete
+                _, _, equalization, margin, _ = amounts
+                if equalization is not None:
+                    total.equalization = EXACT.add(total.equalization, equalization)
+                if margin is not None:
+                    total.variation_margin = EXACT.add(total.variation_margin, margin)
+            yield row, carried, amounts

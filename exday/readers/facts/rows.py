@@ -13,6 +13,7 @@ from exday.domain.values import FIRST_DAY, LAST_DAY
 from exday.readers.formats import cells
 from exday.readers.formats.cells import Conventions, Parser, squeezed
 from exday.readers.formats.document import ReadOptions
+from exday.readers.formats.sheet_cells import SheetDate
 from exday.readers.reading import MOST_PROBLEMS, Reading
 
 NUMERIC_TERMS = (
@@ -109,6 +110,7 @@ def _parsers(c: Conventions) -> dict[str, Parser]:
 class _Builder:
     def __init__(self, conventions: Conventions) -> None:
         self._parsers = _parsers(conventions) | {name: partial(self._parts, name) for name in _PARTS}
+        self._listed = conventions.listed
         # A table repeats its dates, codes and strikes thousands of times.
         self._parse_text = lru_cache(65_536, typed=True)(self.parse)
 
@@ -149,8 +151,13 @@ class _Builder:
                     continue
                 if parsed is not None:
                     values[name] = parsed
-        if model is Series and "expiry" in values:
-            values["expiry"] = cells.month_unless_flex(values["expiry"], values.get("flex", False))
+        if model is Series and len(values.get("expiry", "")) == 10 and not values.get("flex"):
+            try:
+                values["expiry"] = self._listed(
+                    values["expiry"], from_sheet=isinstance(raw.get("expiry"), SheetDate)
+                )
+            except ValueError as error:
+                faults.append(("expiry", f"expiry is {quoted(values['expiry'])}: {error}."))
         try:
             built = model.__pydantic_validator__.validate_python(values)
         except ValidationError as error:
@@ -198,7 +205,13 @@ def facts_from(
     file: str, rows: Sequence[RawRow], options: ReadOptions, *, point_is_usual: bool = True
 ) -> Reading:
     numbers, days = partial(_column, rows, _NUMBERS), partial(_column, rows, (*_DAYS, "expiry"))
-    builder = _Builder(Conventions(options, numbers, days, point_is_usual=point_is_usual))
+    listed = (
+        row
+        for row in rows
+        if cells.word(str(row.values.get("flex") or "no")) in ("no", "n", "false", "0", "")
+    )
+    expiries = partial(_column, listed, ["expiry"])
+    builder = _Builder(Conventions(options, numbers, days, expiries, point_is_usual=point_is_usual))
     as_of = options.as_of and one_value(Product, "as_of", options.as_of, "--as-of")
     reading = Reading()
     for row in rows:

@@ -12,6 +12,8 @@ from exday.readers.facts.rows import RawRow, facts_from, keys_of
 from exday.readers.formats.cells import product_type, squeezed
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.grid import Grid, is_total
+from exday.readers.formats.numbers import Bare
+from exday.readers.formats.sheet_cells import Faulty
 from exday.readers.reading import MOST_PROBLEMS, Reading
 
 # A table whose codes stand under one of these was made for other uses too, and has other columns.
@@ -128,10 +130,22 @@ class _Table:
                 continue
             values = {key: cells[index] for index, key in self.keys.items() if index < len(cells)}
             if self.list_name != "product" or self._is_ours(values, cells, place):
-                yield RawRow(self.list_name, values, place)
+                # In a sheet, a fault is told with its cell.
+                odd = (
+                    {
+                        key: self.grid.place(line, index)
+                        for index, key in self.keys.items()
+                        if type(cells[index]) not in (str, Bare)
+                    }
+                    if self.grid.sheet
+                    else None
+                )
+                yield RawRow(self.list_name, values, place, odd or None)
 
     def _is_ours(self, values: dict[str, str], cells: list[str], place: str) -> bool:
         code, kind = values["code"].strip(), values.get("type", "future").strip()
+        if isinstance(values.get("type"), Faulty):
+            return True
         if "type" in values and "contract_size" in values and not (kind and values["contract_size"].strip()):
             self._pass_over(place, code, "no type or no size")
             return False

@@ -5,14 +5,17 @@ import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from exday.domain.rules.calendar import ends_a_week, listed_expiry
 from exday.domain.values import checked_isin
 from exday.readers.formats.dates import date_order, parse_date, parse_expiry
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.numbers import Bare, ascii_lookalikes, decimal_mark, parse_number
+from exday.readers.formats.sheet_cells import DayAndMonth, Faulty, Scientific, SheetDate
 
 Parser = Callable[[Any], Any]
 
@@ -44,6 +47,8 @@ def squeezed(key: object) -> str:
 
 
 def _scalar(value: Any) -> str:
+    if isinstance(value, Faulty):
+        raise ValueError(value.cause)
     if isinstance(value, str):
         return value if isinstance(value, Bare) else value.strip()
     if isinstance(value, int | Decimal) and not isinstance(value, bool):
@@ -61,6 +66,10 @@ def text(value: Any) -> str:
 
 
 def code(value: Any) -> str:
+    if isinstance(value, Scientific | SheetDate | DayAndMonth):
+        raise ValueError(
+            "Excel has turned this code into a number or a date. Format the column as text, and type it again"
+        )
     result = ascii_lookalikes(_scalar(value)).upper()
     if not (result.isascii() and result.isalnum() and len(result) <= 10):
         raise ValueError("a code has 1 to 10 letters or digits, such as HNRL")
@@ -99,6 +108,18 @@ def truth(value: Any) -> bool:
     if found is None:
         raise ValueError("give true or false")
     return found
+
+
+_SIDES = {
+    **dict.fromkeys(("buy", "b", "bought", "long", "l", "kauf", "k", "+"), 1),
+    **dict.fromkeys(("sell", "s", "sold", "short", "verkauf", "v", "-"), -1),
+}
+
+
+def side(value: Any) -> int:
+    if (sign := _SIDES.get(_scalar(value).lower())) is None:
+        raise ValueError("give Buy or Sell, or Long or Short")
+    return sign
 
 
 def or_unknown(parse: Parser) -> Parser:
@@ -148,9 +169,11 @@ class Conventions:
         options: ReadOptions,
         numbers: Callable[[], Iterable[object]] = tuple,
         dates: Callable[[], Iterable[object]] = tuple,
+        listed_expiries: Callable[[], Iterable[object]] = tuple,
         *,
         point_is_usual: bool = True,
     ) -> None:
+        self._listed_expiries = listed_expiries
         self._options, self._numbers, self._dates = options, numbers, dates
         self._point_is_usual = point_is_usual
 
@@ -188,14 +211,50 @@ class Conventions:
         return None if _scalar(value).lower() in _NO_QUOTE else self.whole(value)
 
     def date(self, value: Any) -> dt.date:
-        return parse_date(_scalar(value), lambda: self._order)
+        return (
+            value.day if isinstance(value, DayAndMonth) else parse_date(_scalar(value), lambda: self._order)
+        )
 
     def expiry(self, value: Any) -> str:
         if isinstance(value, Bare) and "." in value[-3:] and not value.endswith(".0"):
             raise ValueError('that is a number. Write an expiry in quotes, like "2019-06"')
+        if isinstance(value, DayAndMonth):
+            return self._month_behind(value.day)
         return parse_expiry(_scalar(value), lambda: self._order)
 
+    @cached_property
+    def _has_mangled_months(self) -> bool:
+        return any(isinstance(cell, DayAndMonth) and not ends_a_week(cell.day) for cell in self._dates())
 
-def month_unless_flex(expiry: str, flex: bool) -> str:
-    """A spreadsheet turns 2019-06 into the first of June."""
-    return expiry[:7] if len(expiry) == 10 and expiry.endswith("-01") and not flex else expiry
+    def _month_behind(self, day: dt.date) -> str:
+        """Excel takes JUN27 for 27 June of this year, and shows it without the year."""
+        if 2000 + day.day < day.year:
+            return day.isoformat()
+        if ends_a_week(day) and not self._has_mangled_months:
+            raise ValueError(
+                f"that may be the day {day}, or the month {day:%b}{day.day} that Excel took for a day. "
+                f"Format the column as text"
+            )
+        return f"{2000 + day.day}-{day.month:02}"
+
+    @cached_property
+    def _has_other_days(self) -> bool:
+        for cell in self._listed_expiries():
+            with suppress(ValueError):
+                if len(expiry := self.expiry(cell)) == 10 and not expiry.endswith("-01"):
+                    return True
+        return False
+
+    def listed(self, expiry: str, *, from_sheet: bool = False) -> str:
+        """The expiry of a series that is not flexible. A first among no other days is Excel's way to write a month."""
+        if len(expiry) == 7:
+            return expiry
+        day = dt.date.fromisoformat(expiry)
+        if day.day == 1 and not (ends_a_week(day) and self._has_other_days):
+            return expiry[:7]
+        if from_sheet and not ends_a_week(day) and day.day >= day.year - 2000:
+            raise ValueError(
+                f"no listed series expires on {day}, a {day:%A}. If Excel took {day:%b}{day.day} for a day, "
+                f"format the column as text"
+            )
+        return listed_expiry(expiry)

@@ -13,9 +13,9 @@ OrderOf = Callable[[], str | None]
 _MONTH_NAMES = (
     "january januar jänner jan jän",
     "february februar feb",
-    "march märz maerz marz mar mär mrz",
+    "march märz maerz marz mar mär mrz mrt",
     "april apr",
-    "may mai",
+    "may mai mei",
     "june juni jun",
     "july juli jul",
     "august aug",
@@ -29,7 +29,7 @@ MONTH = "(?:" + "|".join(sorted(_MONTHS, key=len, reverse=True)) + ")"
 
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _MIDNIGHT = re.compile(r"[t ]+(0?0:00(:00(\.0+)?)?|12:00(:00)? ?am)(z| ?[+-]\d\d:?\d\d)?$")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)", re.ASCII)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)(?:[.,]0+)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)", re.ASCII)
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
 _NAMED = [

@@ -8,6 +8,7 @@ from itertools import islice
 
 from exday.readers.formats.cells import squeezed
 from exday.readers.formats.document import refuse
+from exday.readers.formats.sheet_cells import reference
 
 MOST_TITLE_ROWS = 50
 
@@ -24,9 +25,14 @@ class Grid:
     header_line: int
     delimiter: str | None  # None in a sheet
     sheet: str | None = None
+    unit: str = "line"
 
-    def place(self, line: int) -> str:
-        return f"line {line}" if self.sheet is None else f"sheet {self.sheet}, row {line}"
+    def place(self, line: int, column: int | None = None) -> str:
+        if self.sheet is None:
+            return f"{self.unit} {line}"
+        return f"sheet {self.sheet}, " + (
+            f"row {line}" if column is None else f"cell {reference(line, column)}"
+        )
 
     @property
     def point_is_usual(self) -> bool:
@@ -35,11 +41,16 @@ class Grid:
 
     def body(self) -> Iterator[tuple[int, list[str]]]:
         """The rows below the header, but for empty ones, comments and the header again."""
-        for line, cells in self.rows():
-            if line > self.header_line and "".join(cells).strip(" \t\n-=_") and cells != self.header:
-                is_comment = cells[0].lstrip().startswith("#") and not "".join(cells[2:]).strip()
-                if not is_comment:
-                    yield line, cells
+        header, header_line = self.header, self.header_line
+        for row in self.rows():
+            line, cells = row
+            if (
+                line > header_line
+                and cells
+                and cells != header
+                and (cells[0].isalnum() or _has_content(cells))
+            ):
+                yield row
 
     def misfit(self, cells: list[str]) -> str | None:
         """What is wrong with the number of a row's cells, if anything."""
@@ -54,30 +65,39 @@ class Grid:
         return None
 
 
+def _has_content(cells: list[str]) -> bool:
+    is_comment = cells[0].lstrip().startswith("#") and not "".join(cells[2:]).strip()
+    return bool("".join(cells).strip(" \t\n-=_")) and not is_comment
+
+
 def is_total(cells: list[str]) -> bool:
     first = next((cell.strip() for cell in cells if cell.strip()), "")
     return len(first) < 14 and bool(_TOTAL.fullmatch(first))
 
 
-def _header(rows: Iterable[tuple[int, list[str]]], known: Collection[str]) -> tuple[int, int, list[str]]:
-    """The first row with the most known column names, with their number and its line."""
+def _header(
+    rows: Iterable[tuple[int, list[str]]], known: Collection[str], enough: int = 999
+) -> tuple[int, int, list[str]]:
+    """The first row with the most known column names, or with `enough`; with their number and its line."""
     best: tuple[int, int, list[str]] = (1, 0, [])
     for line, cells in islice(rows, MOST_TITLE_ROWS):
         hits = len({squeezed(cell) for cell in cells[:500]}.intersection(known))
-        if hits > best[0]:
+        if best[0] < min(hits, enough):
             best = (hits, line, cells)
     return best
 
 
-def from_sheet(sheet: str, cells: list[list[str]], known: Collection[str]) -> Grid | None:
-    _, line, header = _header(enumerate(cells, 1), known)
+def from_sheet(sheet: str, cells: list[list[str]], known: Collection[str], enough: int = 999) -> Grid | None:
+    _, line, header = _header(enumerate(cells, 1), known, enough)
     return Grid(lambda: enumerate(cells, 1), header, line, None, sheet) if header else None
 
 
-def from_text(name: str, lines: Callable[[], Iterable[str]], known: Collection[str]) -> Grid | None:
+def from_text(
+    name: str, lines: Callable[[], Iterable[str]], known: Collection[str], enough: int = 999
+) -> Grid | None:
     start = [line[:20_000].strip("\n") for line in islice(lines(), MOST_TITLE_ROWS)]
     tries = {
-        delimiter: _header(enumerate((line.split(delimiter) for line in start), 1), known)
+        delimiter: _header(enumerate((line.split(delimiter) for line in start), 1), known, enough)
         for delimiter in ",;\t|"
     }
     delimiter = max(tries, key=lambda delimiter: tries[delimiter][0])

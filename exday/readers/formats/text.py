@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import BinaryIO
 
 from exday.domain.errors import Refused, quoted
@@ -102,6 +103,10 @@ def decode(name: str, content: bytes, given: str | None) -> tuple[str, list[str]
 
 def lines(opener: Opener, encoding: str) -> Iterator[str]:
     """A large file, a line at a time."""
-    with io.TextIOWrapper(opener(), encoding) as file:
-        while line := file.readline(_CHUNK):
-            yield cleaned(line)
+
+    def pieces() -> Iterator[io.StringIO]:
+        with io.TextIOWrapper(opener(), encoding) as file:
+            while piece := file.read(2**16):
+                yield io.StringIO(cleaned(piece + file.readline(_CHUNK)))
+
+    return chain.from_iterable(pieces())

@@ -1,40 +1,42 @@
 """The sheets of an Excel workbook."""
 
-import datetime as dt
 import io
-import re
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
-from exday.readers.formats.archive import is_zip, opened, unpacked
-from exday.readers.formats.document import Document, refuse
-from exday.readers.formats.numbers import Bare
-from exday.readers.formats.text import cleaned
+from exday.domain.errors import Refused
+from exday.readers.formats.archive import is_zip
+from exday.readers.formats.document import Document, printable, refuse
+from exday.readers.formats.sheet_cells import Faulty, cell_of, error_cell, says_more
+from exday.readers.formats.xlsx_marks import sheet_marks
 
-MOST_CELLS = 20_000_000
+MOST_CELLS = 5_000_000
 
-_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)""")
-_ERROR_CELL = re.compile(
-    rb"""<c r="(\w+)"[^>]*? t="e"|<c r="(\w+)"[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>"""
-)
+Cells = list[list[str]]
+Area = tuple[int, int, int, int]  # first and last row, first and last column, from 0
+_NO_RESULT = "the cell holds a formula without a result. Open the file in Excel, and save it again"
 
 
-def sheets(document: Document) -> Iterator[tuple[str, list[list[str]]]]:
-    """Each visible sheet's name and cells."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+class Sheet(NamedTuple):
+    name: str
+    cells: Cells
+    is_hidden: bool = False
 
-    if is_zip(document.content):
-        _check_sheets(document)
+
+def sheets(document: Document, notes: list[str]) -> Iterator[Sheet]:
+    """The visible sheets. What is hidden is told in `notes`."""
     try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(document.content))
-        for sheet in workbook.sheets_metadata:
-            if sheet.visible == SheetVisibleEnum.Visible:
-                rows = workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-                yield sheet.name, [[_cell(value) for value in row] for row in rows]
+        for sheet in _xlsx(document) if is_zip(document.content) else _xls(document):
+            if sheet.is_hidden:
+                notes.append(
+                    f"{document.name}: the sheet {printable(sheet.name)} is hidden, and is passed over."
+                )
+            else:
+                yield sheet
     except BaseException as error:
-        # On some damage the library panics, and that is no Exception.
-        if (
-            not isinstance(error, CalamineError | OSError | ValueError)
-            and "Panic" not in type(error).__name__
+        # On damage the libraries raise anything, and one of them panics, which is no Exception.
+        if isinstance(error, Refused) or not (
+            isinstance(error, Exception) or "Panic" in type(error).__name__
         ):
             raise
         refuse(
@@ -42,33 +44,86 @@ def sheets(document: Document) -> Iterator[tuple[str, list[list[str]]]]:
         )
 
 
-def _check_sheets(document: Document) -> None:
-    """The library fills the whole rectangle up to the last cell, and reads an error cell as empty."""
-    with opened(document) as archive:
-        for member in archive.infolist():
-            xml = unpacked(archive, member) if member.filename.endswith(".xml") else b""
-            if b"sheetData" not in xml:
-                continue
-            rows = columns = 0
-            for cell in _CELL.finditer(xml):
-                rows, columns = max(rows, int(cell[2][:9])), max(columns, _column_number(cell[1]))
-            if rows * columns > MOST_CELLS:
-                refuse(
-                    document.name, f"spans more than {MOST_CELLS:,} cells. Delete stray cells far outside."
-                )
-            for bad in _ERROR_CELL.finditer(xml):
-                if bad[1] or b't="str"' not in bad[0]:
-                    message = "holds an error, or a formula without a result. Mend the cell and save again."
-                    refuse(document.name, message, f"cell {(bad[1] or bad[2]).decode()}")
+def _check_size(document: Document, cells: int) -> None:
+    if cells > MOST_CELLS:
+        refuse(
+            document.name,
+            f"spans more than {MOST_CELLS:,} cells. Delete stray cells far outside, or save it as CSV.",
+        )
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(letters.upper()[:8][::-1]))
+def _xlsx(document: Document) -> Iterator[Sheet]:
+    """The library gives the values. It reads an error as empty and tells no format, so those come from the XML."""
+    from python_calamine import CalamineWorkbook
+
+    marked = list(sheet_marks(document))
+    _check_size(document, sum(marks.rows * marks.columns for marks in marked if not marks.is_hidden))
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(document.content))
+    for marks in marked:
+        if marks.is_hidden:
+            yield Sheet(marks.name, [], is_hidden=True)
+            continue
+        sheet = workbook.get_sheet_by_name(marks.name)
+        values = sheet.to_python(skip_empty_area=False)
+        cells = [[cell_of(value) for value in row] for row in values]
+        for (row, column), number_format in marks.formats.items():
+            if row < len(values) and column < len(values[row]):
+                cells[row][column] = cell_of(values[row][column], number_format)
+        for (row, column), text in marks.faults.items():
+            cells += [[] for _ in range(row + 1 - len(cells))]
+            cells[row] += [""] * (column + 1 - len(cells[row]))
+            cells[row][column] = Faulty.of("=", _NO_RESULT) if text is None else error_cell(text)
+        areas = [
+            (top, bottom, left, right) for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
+        ]
+        yield Sheet(marks.name, _unmerged(document, cells, areas))
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, bool):
-        return str(value)
-    if isinstance(value, int | float):
-        return Bare(f"{value:.15g}")  # Excel keeps 15 digits, so this is what was typed
-    return value.isoformat() if isinstance(value, dt.date) else cleaned(str(value))
+def _xls(document: Document) -> Iterator[Sheet]:
+    import xlrd
+
+    workbook = xlrd.open_workbook(
+        file_contents=document.content,
+        formatting_info=True,
+        on_demand=True,
+        ragged_rows=True,
+        logfile=io.StringIO(),
+    )
+    formats = [
+        getattr(workbook.format_map.get(style.format_key), "format_str", None) or ""
+        for style in workbook.xf_list
+    ]
+    formats = [number_format if says_more(number_format) else "" for number_format in formats]
+
+    def read(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return error_cell(xlrd.error_text_from_code.get(cell.value, ""))
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return cell_of(xlrd.xldate_as_datetime(cell.value, workbook.datemode), formats[cell.xf_index])
+        return cell_of(
+            bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value, formats[cell.xf_index]
+        )
+
+    for sheet in workbook:
+        _check_size(document, sheet.nrows * sheet.ncols)
+        cells = [] if sheet.visibility else [list(map(read, row)) for row in sheet.get_rows()]
+        areas = [(top, bottom - 1, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
+        yield Sheet(sheet.name, _unmerged(document, cells, areas), bool(sheet.visibility))
+
+
+def _unmerged(document: Document, cells: Cells, areas: list[Area]) -> Cells:
+    """A value that is merged downwards holds in each of its rows. Across columns, it cannot."""
+    width = max(map(len, cells), default=0)
+    for row in cells:
+        row += [""] * (width - len(row))
+    covered = [
+        (range(top, min(bottom + 1, len(cells))), range(left, min(right + 1, width)))
+        for top, bottom, left, right in areas
+    ]
+    _check_size(document, sum(len(rows) * len(columns) for rows, columns in covered))
+    across = Faulty.of("(merged)", "the cell is merged with the one to its left. Unmerge them, and fill each")
+    for rows, columns in covered:
+        if rows and columns and (value := cells[rows[0]][columns[0]]):
+            for number in rows:
+                cells[number][columns.start : columns.stop] = [value, *[across] * (len(columns) - 1)]
+    return cells

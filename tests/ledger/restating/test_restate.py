@@ -38,13 +38,13 @@ def test_a_future_gets_its_size_reference_price_and_variation_margin(ledger):
     ]
     ledger.record(ADJUSTED, *prices)
     rows, totals = restated(ledger, "ABCF,JUN19,,,0,10,,\nABCF,JUN19,,,0,-2,,130\nABCF,SEP19,,,0,1,,")
-    # (131 − 130.8394) × 101.1552 × 10 = 162.455…, and (130 − 130.8394) × 101.1552 × −2 = 169.819…
+    # (131 − 130.8394) × 101.1552 = 16.245… and (130 − 130.8394) × 101.1552 = −84.909…, rounded for each contract…
     assert [picked(row, "new_contract_size reference_price variation_margin flags") for row in rows] == [
-        ["101.1552", "130.8394", "162.46", ["run_off"]],
+        ["101.1552", "130.8394", "162.50", ["run_off"]],
         ["101.1552", "130.8394", "169.82", ["run_off"]],
         ["101.1552", None, None, ["run_off", "no_price"]],
     ]
-    assert picked(totals["EUR"], "positions variation_margin incomplete") == [3, "332.28", 1]
+    assert picked(totals["EUR"], "positions variation_margin incomplete") == [3, "332.32", 1]
 
 
 def test_an_option_is_carried_across_two_actions_with_its_fraction_in_cash(ledger):
@@ -82,8 +82,8 @@ def test_the_holder_pays_a_positive_equalization(ledger):
         ledger, "ABC,2026-12,C,32,0,5,6.20,\nABC,2026-12,C,32,0,-1,6.20,", "2026-04-29", "2026-04-30"
     )
     # 6.20 × (115 × 0.8723748 − 100) = 2.003…
-    assert [row["equalization"] for row in rows] == ["-10.00", "2.00"]
-    assert totals["EUR"]["equalization"] == "-8.00"
+    assert [row["equalization"] for row in rows] == ["-10.02", "2.00"]
+    assert totals["EUR"]["equalization"] == "-8.02"
 
 
 def test_a_waiting_product_has_no_size_unless_a_scenario_gives_it_one(ledger):

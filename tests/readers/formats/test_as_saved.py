@@ -17,7 +17,7 @@ JSON = json.dumps(tomllib.loads(TOML, parse_float=str), default=str, indent=1, e
 
 def positions_in(content):
     document = Document("book", content.encode() if isinstance(content, str) else content)
-    return [position._replace(place="") for position in PositionsFile(document, ReadOptions())]
+    return [row[3:] for row in PositionsFile(document, ReadOptions(), dt.date.min) if row[3] != "sums"]
 
 
 FILES = {
@@ -92,7 +92,9 @@ def test_the_clean_tables_give_their_values():
         12500,
         "1.250",
     ]
-    assert [(p.account, p.quantity, p.problem) for p in positions_in(POSITIONS)] == [
+    assert [
+        (account, quantity, holding.problem) for holding, quantity, account in positions_in(POSITIONS)
+    ] == [
         ("Müller", -12500, None),
         ("Müller", 7, None),
     ]

@@ -1,0 +1,72 @@
+"""`exday ahead`."""
+
+import datetime as dt
+
+from typer import Exit
+
+from exday.cli import options
+from exday.cli.opening import asking
+from exday.cli.output.formats import write, write_data, write_table
+from exday.ledger.restating.outlook import Touch
+from exday.readers.formats.document import ReadOptions
+from exday.writers.cells import cell
+from exday.writers.tables import Table, write_file
+
+
+def ahead(
+    positions: options.Positions,
+    on: options.On = None,
+    out: options.Out = None,
+    known_at: options.KnownAt = None,
+    encoding: options.Encoding = None,
+    decimal: options.DecimalMark = None,
+    date_order: options.DateOrder = None,
+    ignore_columns: options.IgnoreColumns = None,
+    format: options.ListFormat = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Show which positions the announced actions will touch, when, and what is still unknown.
+
+    It exits 1 if a row cannot be placed.
+
+    \b
+    Examples:
+      exday ahead book.csv
+      exday ahead statement.xml --on 2026-04-01 --out coming.xlsx
+    """
+    how = ReadOptions(
+        encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
+    )
+    with asking(db) as ledger:
+        found = sorted(
+            ledger.ahead(positions, on=on, known_at=known_at, options=how),
+            key=lambda t: t.ex_date or dt.date.max,
+        )
+    if out:
+        write_file(out, [Table.of("Ahead", Touch, found)])
+    unplaced = [(touch.place, touch.product, touch.problem) for touch in found if touch.problem]
+    if not write_data(format, Touch, found):
+        touched = [touch for touch in found if not touch.problem]
+        if not touched:
+            write("No announced action touches the positions that were placed.")
+        write_table(
+            ["Ex date", "Kind", "Row", "Series", ">Qty", ">New strike", ">New size", "~Still unknown"],
+            [
+                (
+                    t.ex_date or "unknown",
+                    t.kind,
+                    t.place.split()[-1],
+                    " ".join(filter(None, map(cell, (t.product, t.expiry, t.call_put, t.strike)))),
+                    t.quantity,
+                    t.new_strike,
+                    t.new_contract_size,
+                    t.awaiting,
+                )
+                for t in touched
+            ],
+        )
+        write_table(["Not placed", "Code", "~Problem"], unplaced)
+    if unplaced:
+        raise Exit(1)

@@ -1,0 +1,105 @@
+"""A series as a book names it, and whether the ledger can place it."""
+
+import datetime as dt
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+from exday.domain.facts.lists import SeriesKey
+from exday.domain.rules.adjusting import Adjustment, Contract
+from exday.domain.rules.factor import Impossible
+from exday.domain.rules.rounding import EXACT, places_of, rounded
+from exday.domain.state import ProductStatus
+
+_FAR = 10  # a strike so many times the share's price is no strike
+
+
+class Holding(NamedTuple):
+    """All of a book's row that decides how one contract is carried. A broker gives a multiplier, and no version."""
+
+    product: str = ""
+    expiry: str | None = None
+    call_put: str | None = None
+    strike: Decimal | None = None
+    version: int | None = None
+    flex: bool = False
+    lepo: bool | None = None
+    contract_size: Decimal | None = None
+    multiplier: Decimal | None = None
+    price: Decimal | None = None
+    ex_price: Decimal | None = None
+    problem: str | None = None
+
+
+class Crossing(NamedTuple):
+    """One adjustment of a product, with what is on record for its series."""
+
+    action: str
+    last_cum_day: dt.date
+    ex_date: dt.date
+    adjustment: Adjustment | None
+    sizes: Mapping[int, Decimal]
+    cum_series: Mapping[SeriesKey, Contract]
+    ex_prices: Mapping[SeriesKey, Decimal]
+
+
+class Passage(NamedTuple):
+    """What a product goes through between the two days, and what is known of it on the first."""
+
+    start_day: dt.date
+    start: ProductStatus
+    steps: tuple[Crossing, ...]
+    end: ProductStatus
+    strikes: Mapping[Decimal, set[SeriesKey]]  # the series on record
+    close: Decimal | None  # of the share, at about that time
+    other_actions: tuple[str, ...] = ()  # those that change only its basket
+
+
+def check_fits(holding: Holding, passage: Passage, *, lepo: bool) -> None:
+    start, end, strike = passage.start, passage.end, holding.strike
+    if start.type and (start.type == "option") != (strike is not None):
+        raise Impossible(
+            f"{start.code} is of type {start.type}, which {'has no' if strike else 'needs a'} strike"
+        )
+    if start.currency and end.currency and start.currency != end.currency:
+        raise Impossible(
+            f"{start.code} changes from {start.currency} to {end.currency} in between, and no rule converts "
+            f"its strikes and prices"
+        )
+    if not strike or lepo or strike in passage.strikes:
+        return
+    price = passage.close or max(passage.strikes, default=None)
+    is_high = price and strike == int(strike) and strike >= EXACT.multiply(price, _FAR)
+    is_low = price and start.currency == "GBX" and EXACT.multiply(strike, 2 * _FAR) < price
+    if is_high or is_low:
+        meant = EXACT.scaleb(strike, -2 if is_high else 2)
+        raise Impossible(
+            f"the strike {strike:f} is far from the {'share' if passage.close else 'highest on record'} at {price:f}, "
+            f"and may be {meant:f} {'without its point' if is_high else 'pence'}. If it is right, record that series"
+        )
+
+
+def version_of(holding: Holding, passage: Passage, *, lepo: bool) -> int | None:
+    """The stated version, else the one that the size or the strike tells. None if nothing does."""
+    start = passage.start
+    if holding.version is not None or start.type != "option":
+        versions = {holding.version or 0} if start.type == "option" else {0}
+    else:
+        versions = set(start.versions) or {0}
+    if (size := holding.multiplier or holding.contract_size) and start.contract_size:
+        sizes = {version: own for version in versions if (own := start.size_of(version, lepo))}
+        # A broker may show fewer places.
+        fitting = {v for v, own in sizes.items() if own == size} or {
+            v for v, own in sizes.items() if rounded(own, min(places_of(size), 8)) == size
+        }
+        if holding.multiplier and not fitting:
+            known = ", ".join(f"{own:f}" for own in sizes.values())
+            raise Impossible(
+                f"the multiplier {size:f} is no size of {start.code} ({known}); is an action missing?"
+            )
+        versions = fitting or versions
+    if len(versions) > 1 and holding.strike:
+        series = [key for key in passage.strikes.get(holding.strike, ()) if key.version in versions]
+        same = [key for key in series if (key.expiry, key.call_put) == (holding.expiry, holding.call_put)]
+        versions = {key.version for key in same or series} or versions
+    return min(versions) if len(versions) == 1 else None

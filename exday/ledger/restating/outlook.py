@@ -1,0 +1,84 @@
+"""Which positions of a book the announced actions will touch, when, and what is still unknown."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from decimal import Decimal
+from functools import lru_cache, partial
+from typing import Any, cast
+
+from exday.domain.rules.holdings import Holding, Passage
+from exday.domain.rules.positions import carry, has_expired
+from exday.domain.state import Input
+from exday.ledger.restating.passages import Passages
+from exday.readers.books.positions import PositionsFile
+from exday.readers.books.section import MOST_SERIES
+
+
+@dataclass(frozen=True)
+class Touch:
+    """A position and an action to come. The new terms are None while anything is awaited.
+
+    A row that cannot be placed has only a `problem`, since nothing can be said of it.
+    """
+
+    place: str
+    account: str | None
+    product: str
+    expiry: str | None
+    call_put: str | None
+    strike: Decimal | None
+    quantity: int | None
+    action: str | None = None
+    kind: str | None = None
+    ex_date: dt.date | None = None
+    awaiting: tuple[Input, ...] = ()
+    new_strike: Decimal | None = None
+    new_contract_size: Decimal | None = None
+    problem: str | None = None
+
+
+def touches(file: PositionsFile, passages: Passages, day: dt.date) -> Iterator[Touch]:
+    passage_of = lru_cache(4_096)(partial(passages.between, day))
+    coming = lru_cache(MOST_SERIES)(partial(_coming, passage_of, day))
+    for line, _, _, holding, quantity, account in file:
+        if isinstance(holding, Holding):
+            for news in coming(holding):
+                h = holding
+                yield Touch(
+                    file.grid.place(line),
+                    account,
+                    h.product,
+                    h.expiry,
+                    h.call_put,
+                    h.strike,
+                    quantity,
+                    **news,
+                )
+
+
+def _coming(
+    passage_of: Callable[[dt.date, str], Passage | str], day: dt.date, holding: Holding
+) -> list[dict[str, Any]]:
+    now = carry(holding, partial(passage_of, day)).series
+    if now.problem:
+        return [{"problem": now.problem}]
+    found: list[dict[str, Any]] = []
+    pending = cast(Passage, passage_of(day, holding.product)).start.pending
+    for action in (action for action in pending if not has_expired(holding, action.ex_date or day)):
+        news: dict[str, Any] = asdict(action)
+        if action.ex_date and not action.awaiting:
+            after = carry(holding, partial(passage_of, action.ex_date)).series
+            # An action may leave a product alone, as cash does a total return future.
+            if action.action not in after.actions and action.kind not in (
+                "identity_change",
+                "early_settlement",
+            ):
+                continue
+            news |= {
+                "new_strike": after.new_strike,
+                "new_contract_size": after.new_contract_size,
+                "problem": after.problem,
+            }
+        found.append(news)
+    return found

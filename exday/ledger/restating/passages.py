@@ -1,0 +1,170 @@
+"""What each product goes through between two days, on the ledger or under a scenario."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import cast
+
+from exday.domain import events as ev
+from exday.domain.facts.book import Book, codes_of
+from exday.domain.facts.keys import series_folder
+from exday.domain.facts.lists import SeriesKey
+from exday.domain.fold import periods, state_on
+from exday.domain.lifecycle.market_data import Report
+from exday.domain.rules.adjusting import Contract
+from exday.domain.rules.calendar import listed_expiry
+from exday.domain.rules.holdings import Crossing, Passage
+from exday.domain.rules.rounding import times
+from exday.ledger import folders
+from exday.ledger.asking import lookup
+from exday.ledger.auditing import history
+from exday.ledger.mapper import load_product, load_series
+from exday.ledger.simulating.scenario import Scenario
+from exday.ledger.simulating.what_if import Simulation
+from exday.ledger.times import KnownAt, entry_known_at
+from exday.projections.trail import describe
+from exday.projections.worksheet import first, of_action
+from exday.store.database import Store, Transaction
+from exday.store.snapshot import snapshot
+
+_RECENT = dt.timedelta(31)
+
+
+@dataclass(frozen=True)
+class AppliedAction:
+    action: str
+    kind: str
+    ex_date: dt.date | None
+    product: str
+    r_factor: Decimal | None
+    change: str
+
+
+class Passages:
+    def __init__(self, store: Store, scenario: Scenario | None, known_at: KnownAt | None) -> None:
+        self._store = store
+        self._book: Book = {}
+        self._events: dict[str, list[ev.Event]] = {}
+        self.assumptions: list[str] = []
+        self.applied: dict[tuple[str, str], AppliedAction] = {}
+        with snapshot(store) if scenario else store.read() as tx:
+            self.known_at = entry_known_at(tx, known_at)
+            self.digest = history.entry(tx, self.known_at).digest if self.known_at else ""
+            if scenario:
+                simulation = Simulation(tx, scenario, self.known_at)
+                self._book, decision, self.assumptions = simulation.decided(scenario)
+                self._events = {code: [] for code in codes_of(simulation.actual)} | decision.events
+
+    def _stream(self, tx: Transaction, code: str, start_day: dt.date, end_day: dt.date) -> list[ev.Event]:
+        """Series are most of a stream, so only those of the actions in and beside these days are read."""
+        if code in self._events:
+            return self._events[code]
+        events = load_product(tx, code, self.known_at, series=False).events
+        adjusted = [(e.date, e.action) for e in events if isinstance(e, ev.Adjusted) and e.date and e.action]
+        first_day = max((day for day, _ in adjusted if day <= start_day), default=start_day)
+        last_day = max(end_day, min((day for day, _ in adjusted if day > start_day), default=end_day))
+        return events + load_series(
+            tx, code, self.known_at, [a for day, a in adjusted if first_day <= day <= last_day]
+        )
+
+    def between(self, start_day: dt.date, end_day: dt.date, code: str) -> Passage | str:
+        """The passage, or the reason why the code has none."""
+        if not lookup.is_name(code):
+            return f"{code} is no product code"
+        with snapshot(self._store) as tx:
+            events = self._stream(tx, code, start_day, end_day)
+            timeline = periods(code, events)
+            start = state_on(timeline, start_day)
+            if start is None:
+                return f"the ledger knows no product {code}" + (f" on {start_day}" if events else "")
+            known = self._strikes(tx, code, events, start_day), _close(events, start_day)
+            steps: list[Crossing] = []
+            others: list[str] = []
+            day = start_day
+            while True:
+                # A code that comes back after its end is another product.
+                ends = [e.date for e in events if isinstance(e, ev.Discontinued) and e.date and e.date >= day]
+                last_day = day if start.status == "discontinued" else min([end_day, *ends])
+                for event in events:
+                    if (
+                        isinstance(event, ev.Adjusted | ev.BasketChanged)
+                        and event.date
+                        and day < event.date <= last_day
+                    ):
+                        self._note(code, event, events)
+                        if isinstance(event, ev.Adjusted):
+                            steps.append(self._crossing(tx, code, event, event.date, events))
+                        elif not (steps and steps[-1].action == event.action):
+                            others.append(event.action or "")
+                end = state_on(timeline, last_day) or start
+                if end.new_code is None or start.status == "discontinued":
+                    return Passage(start_day, start, tuple(steps), end, *known, tuple(others))
+                code, day = end.new_code, last_day
+                events = self._stream(tx, code, start_day, end_day)
+                timeline = periods(code, events)
+
+    def _note(self, code: str, event: ev.Adjusted | ev.BasketChanged, events: Sequence[ev.Event]) -> None:
+        announced = first(of_action(events, event.action or ""), ev.ActionAnnounced)
+        r = event.factor.r if event.factor else None
+        applied = AppliedAction(
+            event.action or "", announced.kind if announced else "", event.date, code, r, describe(event)
+        )
+        self.applied.setdefault((applied.action, code), applied)
+
+    def _crossing(
+        self, tx: Transaction, code: str, event: ev.Adjusted, day: dt.date, events: Sequence[ev.Event]
+    ) -> Crossing:
+        own = of_action(events, event.action or "")
+        announced, series = first(own, ev.ActionAnnounced), first(own, ev.SeriesAdjusted)
+        on_record = {_key(s, s.before): s.before for s in (series.series if series else ())}
+        rows = self._report(tx, code, day)
+        prices = {_listed(row.key): row.settlement_price for row in rows if row.settlement_price is not None}
+        sizes = {size.version: size.before for size in event.sizes}
+        cum_day = (announced and announced.last_cum_day) or day
+        return Crossing(event.action or "", cum_day, day, event.adjustment, sizes, on_record, prices)
+
+    def _strikes(
+        self, tx: Transaction, code: str, events: Sequence[ev.Event], day: dt.date
+    ) -> dict[Decimal, set[SeriesKey]]:
+        """The series on record: of that day, as the last action before it left them, and as the next one finds them."""
+        adjusted = [e for e in events if isinstance(e, ev.Adjusted) and e.date]
+        last, following = (
+            [e.action for e in adjusted if e.date and e.date <= day][-1:],
+            [e.action for e in adjusted if e.date and e.date > day][:1],
+        )
+        keys = [_listed(row.key) for row in self._report(tx, code, day)]
+        for event in events:
+            if isinstance(event, ev.SeriesAdjusted) and event.action in (*last, *following):
+                keys += [_key(s, s.after if event.action in last else s.before) for s in event.series]
+        strikes: dict[Decimal, set[SeriesKey]] = {}
+        for key in (key for key in keys if key.strike):
+            strikes.setdefault(key.strike, set()).add(key)
+        return strikes
+
+    def _report(self, tx: Transaction, code: str, day: dt.date) -> Report:
+        key = series_folder(code, day)
+        if code in self._events:
+            return cast(Report, self._book.get(key, ()))
+        versions = folders.filings(tx, key, self.known_at)
+        return cast(Report, versions[-1].folder if versions else ())
+
+
+def _listed(key: SeriesKey) -> SeriesKey:
+    """Older entries may name a monthly series by its day."""
+    return key if key.flex or len(key.expiry) < 10 else key._replace(expiry=listed_expiry(key.expiry))
+
+
+def _key(change: ev.SeriesChange, side: Contract) -> SeriesKey:
+    return _listed(SeriesKey.of(change.expiry, change.call_put, side.strike, side.version, change.flex))
+
+
+def _close(events: Sequence[ev.Event], day: dt.date) -> Decimal | None:
+    """The share's price before the next adjustment, else after a recent one."""
+    closes = [e for e in events if isinstance(e, ev.LastCumDayClosed) and e.date and e.date >= day - _RECENT]
+    for closed in sorted(closes, key=lambda e: (e.date or day) < day)[:1]:
+        adjusted = first(of_action(events, closed.action or ""), ev.Adjusted)
+        if closed.price and adjusted and adjusted.factor and (adjusted.date or day) <= day:
+            return times(closed.price, adjusted.factor.r, 4)
+        return closed.price
+    return None

@@ -1,0 +1,1 @@
+"""Results as CSV files and workbooks, for the command line and the pages alike."""

@@ -1,0 +1,99 @@
+"""Tables, and the files that hold them."""
+
+import csv
+import dataclasses
+import io
+import os
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import IO, Any, Literal
+
+from exday.domain.errors import Refused, quoted
+from exday.readers.formats.document import printable, refuse
+from exday.readers.formats.numbers import Bare
+from exday.writers.cells import csv_cell
+
+Mark = Literal["changed", "unplaced", "passed over"]
+
+
+class Marked(list[object]):
+    """A row that stands out."""
+
+    mark: Mark | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` are asked for only when the tables before are written."""
+
+    name: str
+    headings: Sequence[str]
+    rows: Iterable[Sequence[object]]
+    delimiter: str = ","
+    lines: Iterable[str] | None = None  # the rows as CSV, where there is a quicker way to them
+
+    @classmethod
+    def of(cls, name: str, kind: Any, items: Iterable[object]) -> "Table":
+        """A column for each field of the dataclass `kind`."""
+        names = [field.name for field in dataclasses.fields(kind)]
+        return cls(name, names, ([getattr(item, name) for name in names] for item in items))
+
+
+def write_csv_to(file: IO[str], table: Table) -> None:
+    writer = csv.writer(file, delimiter=table.delimiter, lineterminator="\n")
+    text = text_for(table.delimiter)
+    writer.writerow(map(text, table.headings))
+    if table.lines is None:
+        writer.writerows(map(text, row) for row in table.rows)
+    else:
+        file.writelines(table.lines)
+
+
+def text_for(delimiter: str) -> Callable[[object], str]:
+    """Where semicolons part the cells, the decimal mark is the comma."""
+    return _with_comma if delimiter == ";" else csv_cell
+
+
+def _with_comma(value: object) -> str:
+    return csv_cell(value).replace(".", ",") if isinstance(value, Decimal | Bare) else csv_cell(value)
+
+
+def write_to(file: IO[bytes], suffix: str, tables: Sequence[Table]) -> None:
+    """A CSV file holds only the first table."""
+    if suffix == ".xlsx":
+        from exday.writers.workbook import write_workbook
+
+        write_workbook(file, tables)
+        return
+    text = io.TextIOWrapper(file, "utf-8-sig", "replace", newline="")  # Excel needs the mark
+    write_csv_to(text, tables[0])
+    text.detach()
+
+
+def suffix_of(path: str) -> str:
+    if (suffix := Path(path).suffix.lower()) not in (".xlsx", ".csv"):
+        raise Refused(f"--out is {quoted(path)}; give a name that ends in .xlsx or .csv.")
+    return suffix
+
+
+def write_file(path: str, tables: Sequence[Table]) -> None:
+    """The file is whole, or stays as it was."""
+    target, suffix = Path(path), suffix_of(path)
+    partial = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        with partial.open("wb") as file:
+            write_to(file, suffix, tables)
+        partial.replace(target)
+    except OSError as error:
+        refuse(
+            printable(path),
+            f"cannot be written: {error.strerror}. Is it open in Excel?"
+            if isinstance(error, PermissionError)
+            else f"cannot be written: {error.strerror}.",
+        )
+    finally:
+        with suppress(OSError):
+            partial.unlink()
