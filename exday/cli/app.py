@@ -13,8 +13,11 @@ from exday.cli import options
 _COMMANDS = (
     "demo",
     "record",
+    "enter",
+    "new",
     "pull",
     "retract",
+    "actions",
     "status",
     "history",
     "replay",
@@ -55,7 +58,8 @@ def _root(
     \b
     Examples:
       exday demo
-      exday record notice.pdf products.csv
+      exday record page.html --underlying DE0008402215
+      exday actions --open
       exday status HNRL --on 2019-05-09
 
     Exit status: 0 done, 1 a check found differences, 2 input refused, 3 the ledger cannot be reached.

@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import signal
 import sys
 
 from exday.cli.output.formats import say
@@ -38,6 +39,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # By default SIGTERM ends the process at once, and leaves entries in the write-ahead log.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     run(sys.argv[1:])
 
 

@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from exday.cli import logs
-from exday.domain.errors import Refused, quoted
 
 ListFormatName = Literal["table", "json", "csv"]
 
@@ -70,13 +69,3 @@ OpenInterest = Annotated[
 ]
 ExDate = Annotated[str | None, Option(metavar="DATE", help="Move the ex date; the market data come along.")]
 SetTerms = Annotated[list[str] | None, Option("--set", metavar="TERM=VALUE", help="Assume another term.")]
-
-
-def pairs(words: list[str]) -> dict[str, object]:
-    found: dict[str, object] = {}
-    for word in words:
-        key, equals, value = word.partition("=")
-        if not (key and equals and value.strip()) or key in found:
-            raise Refused(f"{quoted(word)} is not of the form KEY=VALUE, or its key comes twice.")
-        found[key] = value
-    return found

@@ -14,12 +14,7 @@ from exday.domain.facts.completeness import TERMS, missing_terms
 from exday.domain.facts.keys import action_name, close_folder, folder_key, list_of, series_folder
 from exday.domain.facts.lists import Action, Close, Fact, Introduction, Product, Stated
 from exday.domain.facts.merge import merge
-from exday.domain.lifecycle.market_data import (
-    MarketData,
-    Report,
-    has_open_interest,
-    interest_rows,
-)
+from exday.domain.lifecycle.market_data import MarketData, Report, has_open_interest, interest_rows
 from exday.domain.lifecycle.timeline import ActionSummary
 
 

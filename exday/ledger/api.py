@@ -9,8 +9,9 @@ import os
 import threading
 from contextlib import closing
 from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, get_args
+from typing import TYPE_CHECKING, Any, Self, get_args
 
 from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from decimal import Decimal
 
     from exday.ledger.application import LedgerApplication
+    from exday.ledger.asking.actions import ActionLine
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.verifying import Verification
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
@@ -82,18 +84,53 @@ class Ledger:
         by: str | None = None,
         dry_run: bool = False,
         options: ReadOptions | None = None,
+        confirms: Receipt | None = None,
     ) -> Receipt:
-        """Store the facts of paths, `Document`s or dicts as one entry. With `correct`, they win."""
+        """Store the facts of paths, `Document`s or dicts as one entry. With `correct`, they win.
+
+        `confirms` is the receipt of a dry run: if the result is another by now, the call is refused.
+        """
         from exday.ledger.collector import collector_paused
         from exday.ledger.intake.sources import Intake
         from exday.ledger.recording.receipt import Signature
 
-        signature = Signature("correct" if correct else "record", by, reason)
+        signature = Signature("correct" if correct else "record", by, reason, confirms)
         if not sources:
             raise Refused("There is nothing to record. Give at least one file.")
         with collector_paused():
             intake = Intake.of(sources, options, self._progress)
         return self._write(partial(intake.plan, progress=self._progress, correct=correct), signature, dry_run)
+
+    def enter(
+        self,
+        name: str,
+        *,
+        correct: bool = False,
+        reason: str | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+        confirms: Receipt | None = None,
+        **values: Any,
+    ) -> Receipt:
+        """Record values of an action, or of a product's action, under the names of the options of `exday enter`.
+
+        They are close, official_price, open_interest, terms, ex_date, successor, successor_starts,
+        open_interest_ends and discontinued.
+        """
+        from exday.ledger.intake import entering
+        from exday.ledger.recording.receipt import Signature
+
+        signature = Signature("correct" if correct else "record", by, reason, confirms)
+        with self._store.read():  # refuses a ledger that does not exist
+            pass
+        plan = partial(
+            entering.plan,
+            name=name,
+            entered=entering.Entered(**values),
+            progress=self._progress,
+            correct=correct,
+        )
+        return self._write(plan, signature, dry_run)
 
     def pull(
         self,
@@ -104,13 +141,14 @@ class Ledger:
         reason: str | None = None,
         by: str | None = None,
         dry_run: bool = False,
+        confirms: Receipt | None = None,
     ) -> Receipt:
         """Take products and series from Eurex's reference data API. `key` defaults to EUREX_API_KEY."""
         from exday.ledger.intake.pulling import Pull
         from exday.ledger.recording.receipt import Signature
         from exday.readers.eurex.reference_api import ReferenceApi
 
-        signature = Signature("correct" if correct else "record", by, reason)
+        signature = Signature("correct" if correct else "record", by, reason, confirms)
         with closing(ReferenceApi(key or os.environ.get("EUREX_API_KEY"), url)) as api:
             pull = Pull(self._store, api, names, self._progress)
         return self._write(partial(pull.plan, progress=self._progress, correct=correct), signature, dry_run)
@@ -133,6 +171,7 @@ class Ledger:
         only: Sequence[str] = (),
         by: str | None = None,
         dry_run: bool = False,
+        confirms: Receipt | None = None,
     ) -> Receipt:
         """Take back the action `what`, or the facts of the list `what` that have the values in `where`.
 
@@ -141,7 +180,7 @@ class Ledger:
         from exday.ledger.recording import retraction
         from exday.ledger.recording.receipt import Signature
 
-        signature = Signature("retract", by, reason)
+        signature = Signature("retract", by, reason, confirms)
         return self._write(partial(retraction.plan, what=what, where=where, only=only), signature, dry_run)
 
     def upgrade(self, *, by: str | None = None, dry_run: bool = False) -> Receipt:
@@ -211,6 +250,25 @@ class Ledger:
         with self._store.read() as tx:
             return morning.due(tx, business_day(on), max(0, days))
 
+    def actions(
+        self,
+        text: str = "",
+        *,
+        open: bool = False,
+        on: Day | None = None,
+        known_at: KnownAt | None = None,
+        skip: int = 0,
+        limit: int | None = None,
+    ) -> list[ActionLine]:
+        """The actions announced by a day, latest first. `text` finds a company, a code or an ISIN."""
+        from exday.ledger.asking import actions
+
+        if skip < 0 or (limit or 0) < 0:
+            raise Refused("`skip` and `limit` must not be negative.")
+        with self._store.read() as tx:
+            lines = actions.listed(tx, text, business_day(on), entry_known_at(tx, known_at), only_open=open)
+            return list(islice(lines, skip, None if limit is None else skip + limit))
+
     def history(
         self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None, superseded: bool = False
     ) -> list[HistoryItem]:
@@ -229,9 +287,10 @@ class Ledger:
 
         code = code.strip().upper()
         with self._store.read() as tx:
-            product = load_product(tx, code, entry_known_at(tx, known_at)) if lookup.is_name(code) else None
+            entry = entry_known_at(tx, known_at)
+            product = load_product(tx, code, entry) if lookup.is_name(code) else None
             if product is None or not product.version:
-                raise lookup.unknown_name(tx, code)
+                raise lookup.unknown_name(tx, code, entry)
         return lifeline(code, product.events)
 
     def replay(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> list[Worksheet]:

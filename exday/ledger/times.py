@@ -56,13 +56,30 @@ def timestamp(moment: dt.datetime) -> str:
     return moment.astimezone(dt.UTC).isoformat(timespec="microseconds")
 
 
+def pasteable(moment: dt.datetime) -> str:
+    """An entry's time, such that --known-at names that entry by it."""
+    return timestamp(moment).replace("+00:00", "Z")
+
+
 def _parsed(text: str) -> int | dt.date:
+    from zoneinfo import ZoneInfo
+
     text = text.strip()
+    time, _, zone = text.rpartition(" ")
     try:
         if text.isdecimal() and len(text) < 19:
             return int(text)
-        return dt.date.fromisoformat(text) if len(text) <= 10 else dt.datetime.fromisoformat(text)
-    except ValueError:
+        if not (time and zone[0].isalpha()):
+            return dt.date.fromisoformat(text) if len(text) <= 10 else dt.datetime.fromisoformat(text)
+        hours = {"UTC": 0, "GMT": 0, "Z": 0, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}.get(zone.upper())
+        moment = dt.datetime.fromisoformat(time if len(time) > 10 else f"{time} {dt.time.max}")
+        if moment.tzinfo:
+            raise ValueError
+        return moment.replace(
+            tzinfo=ZoneInfo(zone) if hours is None else dt.timezone(dt.timedelta(hours=hours))
+        )
+    except (ValueError, KeyError, OSError):
         raise Refused(
-            f"--known-at is {quoted(text)}; give an entry number, or a time such as 2019-05-09T18:00."
+            f"--known-at is {quoted(text)}; give an entry number, or a time such as 2019-05-09T18:00, "
+            "with a zone such as UTC or Europe/London if it is not Frankfurt's."
         ) from None

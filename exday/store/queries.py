@@ -124,3 +124,18 @@ def action_folders(tx: Transaction, prefix: str) -> list[Any]:
         "JOIN stored_events e ON e.originator_id = ? || a.action ORDER BY e.originator_version"
     )
     return tx.query(sql, (prefix,))
+
+
+def names_of(tx: Transaction, codes: Iterable[str]) -> list[str]:
+    return _column(tx.query_in("SELECT name FROM names WHERE code IN ({})", codes))
+
+
+def unfinished_actions(tx: Transaction, end: str) -> list[str]:
+    """At least the actions that reach no product, or one that waits, runs off or has moved to another code."""
+    sql = (
+        "SELECT name FROM names WHERE code IN "
+        "(SELECT code FROM status WHERE until = ? AND (pending = 1 OR status IN ('run_off', 'suspended', 'halted')))"
+    )
+    without = "SELECT action FROM actions a WHERE NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
+    renamed = "SELECT n.name FROM names n JOIN status s ON s.code = n.code WHERE s.state LIKE ?"
+    return _column(tx.query(f"{sql} UNION {without} UNION {renamed}", (end, '%"new_code"%')))

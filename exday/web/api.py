@@ -1,5 +1,6 @@
 """The HTTP API."""
 
+import io
 import json
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -11,12 +12,15 @@ from pydantic import TypeAdapter
 from exday.domain.errors import NotFound, Refused
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.ledger.api import Ledger
+from exday.ledger.asking.actions import ActionLine
 from exday.ledger.auditing.history import EntryChanges
 from exday.ledger.auditing.verifying import Verification
 from exday.ledger.recording.receipt import Receipt
+from exday.ledger.restating.outlook import Touch
 from exday.ledger.simulating.sweeping import Sweep, steps
 from exday.ledger.simulating.what_if import WhatIf
 from exday.ledger.times import business_day
+from exday.projections.differences import Reconciliation
 from exday.projections.plain import plain
 from exday.projections.status import DueAction
 from exday.projections.trail import Entry, HistoryItem
@@ -24,8 +28,12 @@ from exday.projections.worksheet import Worksheet
 from exday.readers.formats.document import Document, ReadOptions
 from exday.web import bodies, problems
 from exday.web.bodies import RetractionBody, SweepBody, WhatIfBody, documented
+from exday.web.desk.forms import MOST_FILES
+from exday.web.rendering import attachment, download
+from exday.writers.book import book_tables
+from exday.writers.book_lines import as_json
 
-MOST_FILES = 100
+_A_FILE: dict[int | str, dict[str, Any]] = {200: {"content": {"application/octet-stream": {}}}}
 
 On = Annotated[str | None, Query(description="The business day, such as 2019-05-09.")]
 KnownAt = Annotated[
@@ -63,6 +71,37 @@ Body = Annotated[bytes, Depends(_body)]
 Writer = Annotated[str, Depends(_writer)]
 
 
+def _read_options(
+    as_of: str | None = None,
+    action: str | None = None,
+    underlying: str | None = None,
+    ex_date: str | None = None,
+    currency: str | None = None,
+    encoding: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    ignore_column: Annotated[list[str] | None, Query()] = None,
+) -> ReadOptions:
+    return ReadOptions(
+        as_of=as_of,
+        action=action,
+        underlying=underlying,
+        ex_date=ex_date,
+        currency=currency,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        ignore_columns=ignore_column or (),
+    )
+
+
+How = Annotated[ReadOptions, Depends(_read_options)]
+
+
+def _document(file: UploadFile) -> Document:
+    return Document(file.filename or "upload", file.file.read())
+
+
 def _json(value: object, status: int = 200) -> Response:
     return Response(json.dumps(plain(value)), status, media_type="application/json")
 
@@ -82,6 +121,7 @@ def router(ledger: Ledger) -> APIRouter:
     _add_questions(routes, ledger)
     _add_audit(routes, ledger)
     _add_what_ifs(routes, ledger)
+    _add_files(routes, ledger)
     _add_writes(routes, ledger)
     return routes
 
@@ -126,6 +166,20 @@ def _add_questions(routes: APIRouter, ledger: Ledger) -> None:
         """What goes ex soon, and what is overdue for which input."""
         return _json(ledger.morning(on=on or None, days=days))
 
+    @routes.get("/api/actions", response_model=list[ActionLine])
+    def actions(
+        text: str = "",
+        open: bool = False,
+        on: On = None,
+        known_at: KnownAt = None,
+        skip: Annotated[int, Query(ge=0, le=10**9)] = 0,
+        limit: Limit = 100,
+    ) -> Response:
+        """The actions, latest first, with their next steps. `text` finds a company, a code or an ISIN."""
+        return _json(
+            ledger.actions(text, open=open, on=on or None, known_at=known_at or None, skip=skip, limit=limit)
+        )
+
     @routes.get("/healthz")
     def health() -> dict[str, bool]:
         """200 while the ledger can be reached."""
@@ -161,9 +215,14 @@ def _add_audit(routes: APIRouter, ledger: Ledger) -> None:
         return _json(ledger.changes(entry))
 
     @routes.get("/api/verify", response_model=Verification)
-    def verify(digest: str | None = None) -> Response:
+    def verify(digest: str | None = None, since: str | None = None) -> Response:
         """Check the whole ledger. This takes as long as `exday verify`."""
-        return _json(ledger.verify(digest=digest))
+        return _json(ledger.verify(digest=digest, since=since))
+
+    @routes.get("/api/sources/{sha256}", response_class=Response, responses=_A_FILE)
+    def source(sha256: str) -> Response:
+        """A file that was recorded, by its hash."""
+        return attachment(sha256, io.BytesIO(ledger.source(sha256)))
 
 
 def _add_what_ifs(routes: APIRouter, ledger: Ledger) -> None:
@@ -181,6 +240,35 @@ def _add_what_ifs(routes: APIRouter, ledger: Ledger) -> None:
         asked = bodies.parsed(SweepBody, body)
         values = steps(asked.first, asked.last, asked.step)
         return _json(ledger.sweep(asked.scenario(), asked.term, values, known_at=asked.known_at))
+
+
+def _add_files(routes: APIRouter, ledger: Ledger) -> None:
+    @routes.post("/api/restate", responses=_A_FILE)
+    def restate(
+        file: UploadFile,
+        how: How,
+        start: Annotated[str, Query(alias="from")],
+        end: Annotated[str | None, Query(alias="to")] = None,
+        known_at: KnownAt = None,
+        format: Literal["json", "xlsx", "csv"] = "json",
+    ) -> Response:
+        """Carry a book of positions from one day to another. Nothing is stored."""
+        book = ledger.restate(_document(file), start=start, end=end, known_at=known_at or None, options=how)
+        if format != "json":
+            return download("restated", format, book_tables(book))
+        return Response("".join(as_json(book)), media_type="application/json")
+
+    @routes.post("/api/ahead", response_model=list[Touch])
+    def ahead(file: UploadFile, how: How, on: On = None, known_at: KnownAt = None) -> Response:
+        """Which positions of a book the announced actions will touch."""
+        return _json(
+            list(ledger.ahead(_document(file), on=on or None, known_at=known_at or None, options=how))
+        )
+
+    @routes.post("/api/reconcile", response_model=Reconciliation)
+    def reconcile(file: UploadFile, how: How) -> Response:
+        """Compare the ledger with a page of Eurex's, or with the settlement price file."""
+        return _json(ledger.reconcile(_document(file), options=how))
 
 
 def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
@@ -202,31 +290,39 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
     def upload(
         by: Writer,
         files: list[UploadFile],
+        how: How,
         correct: bool = False,
         reason: str | None = None,
         dry_run: bool = False,
-        as_of: str | None = None,
-        action: str | None = None,
-        encoding: str | None = None,
-        decimal: Literal["point", "comma"] | None = None,
-        date_order: Literal["dmy", "mdy"] | None = None,
-        ignore_column: Annotated[list[str] | None, Query()] = None,
     ) -> Response:
         """Record files of any kind that `exday record` reads, as one entry."""
         if len(files) > MOST_FILES:
             raise Refused(f"{len(files)} files were sent, and the limit is {MOST_FILES}.")
-        documents = [Document(file.filename or "upload", file.file.read()) for file in files]
-        how = ReadOptions(
-            as_of=as_of,
-            action=action,
-            encoding=encoding,
-            decimal=decimal,
-            date_order=date_order,
-            ignore_columns=ignore_column or (),
-        )
+        documents = map(_document, files)
         return _receipt(
             ledger.record(*documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how)
         )
+
+    @routes.post("/api/enter", openapi_extra=documented(bodies.EnterBody.model_json_schema()), **made)
+    def enter(by: Writer, body: Body) -> Response:
+        """Record an action's next step, as `exday enter` does."""
+        return _receipt(ledger.enter(by=by, **vars(bodies.parsed(bodies.EnterBody, body))))
+
+    @routes.post("/api/pulls", **made)
+    def pull(
+        by: Writer,
+        name: Annotated[list[str] | None, Query()] = None,
+        correct: bool = False,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> Response:
+        """Take Eurex's reference data, with the key that the service was started with."""
+        return _receipt(ledger.pull(*name or (), correct=correct, reason=reason, by=by, dry_run=dry_run))
+
+    @routes.post("/api/upgrades", **made)
+    def upgrade(by: Writer, dry_run: bool = False) -> Response:
+        """Decide all again under today's rules."""
+        return _receipt(ledger.upgrade(by=by, dry_run=dry_run))
 
     @routes.post("/api/retractions", openapi_extra=documented(RetractionBody.model_json_schema()), **made)
     def retract(by: Writer, body: Body) -> Response:

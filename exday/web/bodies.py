@@ -4,7 +4,7 @@ import json
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, ValidationError
 
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.lists import LISTS
@@ -61,6 +61,22 @@ class RetractionBody(_Body):
     where: dict[str, Any] = {}
     only: list[str] = []
     reason: str
+    dry_run: bool = False
+
+
+class EnterBody(_Body):
+    name: str = Field(description="An action's id, or a product's code.")
+    close: str | Decimal | list[str] | None = None
+    official_price: str | Decimal | None = None
+    open_interest: StrictBool | str | list[str] | None = None
+    terms: dict[str, Any] = {}
+    ex_date: str | None = None
+    successor: str | list[str] | None = None
+    successor_starts: str | None = None
+    open_interest_ends: str | None = None
+    discontinued: str | None = None
+    correct: bool = False
+    reason: str | None = None
     dry_run: bool = False
 
 

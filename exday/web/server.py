@@ -10,12 +10,14 @@ from fastapi.staticfiles import StaticFiles
 
 from exday.domain.errors import Refused
 from exday.ledger.api import Ledger
-from exday.web import api, pages, problems
+from exday.web import api, problems
 from exday.web.access import Access
+from exday.web.desk import checking, pages, signing, what_if, writing
 from exday.web.guard import Guard
+from exday.web.sessions import Sessions
 
 
-def create_app(ledger: Ledger, access: Access) -> FastAPI:
+def create_app(ledger: Ledger, access: Access, sessions: Sessions) -> FastAPI:
     app = FastAPI(
         title="exday",
         summary="Eurex equity derivatives through corporate actions",
@@ -25,11 +27,15 @@ def create_app(ledger: Ledger, access: Access) -> FastAPI:
         redirect_slashes=False,
     )
     app.include_router(api.router(ledger))
-    app.include_router(pages.router(ledger), include_in_schema=False)
+    for routes in (
+        *(part.router(ledger) for part in (pages, what_if, writing, checking)),
+        signing.router(access, sessions),
+    ):
+        app.include_router(routes, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for error in problems.HANDLED:
         app.add_exception_handler(error, problems.handle)
-    app.add_middleware(Guard, access=access)
+    app.add_middleware(Guard, access=access, sessions=sessions)
     return app
 
 
@@ -47,8 +53,12 @@ def listen(host: str, port: int) -> socket.socket:
     return listening
 
 
-def run(ledger: Ledger, access: Access, listening: socket.socket) -> None:
+def run(ledger: Ledger, access: Access, sessions: Sessions, listening: socket.socket) -> None:
     config = uvicorn.Config(
-        create_app(ledger, access), log_level="warning", access_log=False, server_header=False
+        create_app(ledger, access, sessions),
+        timeout_graceful_shutdown=30,
+        log_level="warning",
+        access_log=False,
+        server_header=False,
     )
     uvicorn.Server(config).run([listening])

@@ -1,5 +1,6 @@
-"""A restated book as lines of CSV. Books are long, so a series' cells are made and joined once."""
+"""A restated book as lines of CSV or JSON. Books are long, so a series' cells are made and joined once."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
@@ -7,6 +8,7 @@ from functools import lru_cache
 
 from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition
 from exday.ledger.restating.restatement import Restatement
+from exday.projections.plain import plain
 from exday.readers.books.section import MOST_SERIES
 from exday.writers.tables import Mark, text_for
 
@@ -109,3 +111,18 @@ def in_our_columns(book: Restatement) -> Iterator[str]:
                 f"{'' if quantity is None else quantity},{new},{join.amounts(amounts)},{rest},"
                 f"{join.cell(amounts[4]) if amounts[4] else ''}\n"
             )
+
+
+def as_json(book: Restatement) -> Iterator[str]:
+    """A position at a time, and the totals last."""
+    yield '{"positions": ['
+    for index, position in enumerate(book):
+        yield f"{',' * bool(index)}\n{json.dumps(plain(position))}"
+    rest = {
+        "totals": list(book.totals.values()),
+        "unplaced": book.unplaced,
+        "assumptions": book.assumptions,
+        "account_totals": list(book.account_totals.values()),
+        "passed_over": book.passed_over,
+    }
+    yield f"\n], {json.dumps(plain(rest))[1:]}\n"

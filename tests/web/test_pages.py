@@ -1,24 +1,9 @@
 """The pages in headless Chromium."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 from exday import Ledger
-from tests.support import (
-    ACTION,
-    ADJUSTED,
-    EX,
-    OTHER_ISIN,
-    close,
-    fact,
-    interest,
-    introduction,
-    option,
-    skip_unless_ci,
-    split,
-)
+from tests.support import ACTION, ADJUSTED, EX, OTHER_ISIN, close, fact, interest, introduction, option, split
 from tests.web.serving import serving
 
 NAME = '<script>document.title="x"</script><b>Söhne</b> & "Co"'
@@ -30,21 +15,28 @@ PAGES = [
     "/entries",
     "/entries/1",
     "/products/NONE",
-]
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
+    *(
+        "/products",
+        "/actions",
+        "/record",
+        "/new",
+        "/new?kind=rights_issue",
+        f"/enter?name={ACTION}",
+        "/retract",
+        "/pull",
+    ),
+    *(
+        "/books",
+        "/reconcile",
+        "/verify?run=true",
+        "/sign-in",
+        f"/what-if?action={ACTION}&sweep=close=20:30:5",
+    ),
 ]
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if chromium is None:
-        skip_unless_ci("Chromium is not installed")
+def site(tmp_path_factory, browser):
     db = str(tmp_path_factory.mktemp("site") / "site.db")
     with Ledger(db) as ledger:
         ledger.record(
@@ -58,8 +50,8 @@ def site(tmp_path_factory):
             reason=NAME,
         )
         ledger.record(close("153.10"), correct=True, reason=NAME, by=NAME)
-    with serving(db) as client, sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET), str(client.base_url)
+    with serving(db) as client:
+        yield browser, str(client.base_url)
 
 
 @pytest.fixture
@@ -83,13 +75,16 @@ def test_each_page_fits_a_phone_and_loads_nothing_from_elsewhere(page, site):
     for path in PAGES:
         assert page.goto(path).status == (404 if "NONE" in path else 200)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert page.evaluate(
+            "[...document.querySelectorAll('.scroll')].every(e => e.scrollWidth <= e.clientWidth)"
+        )
     assert all(url.startswith(site[1]) for url in asked)
 
 
 def test_the_keyboard_leads_from_the_search_to_a_product(page):
     page.goto("/")
     assert "none known" in page.inner_text(".alarm")
-    for key in ("Tab", "Enter", "Tab"):
+    for key in ("Tab", "Enter", "Tab", "Tab", "Tab"):  # to the content, and past the two downloads
         page.keyboard.press(key)
     page.keyboard.type("söhne")
     with page.expect_navigation():
@@ -105,17 +100,17 @@ def test_the_product_page_has_both_times(page):
         page.get_by_label("On", exact=True).fill(on)
         page.get_by_label("Known at").fill(known_at)
         with page.expect_navigation():
-            page.get_by_role("button").click()
+            page.locator("main button").click()
         assert page.inner_text(".big") == size
 
 
 def test_the_what_if_form_draws_both_timelines(page):
     page.goto("/what-if")
-    page.get_by_label("Action").fill(ACTION)
+    page.get_by_label("Action", exact=True).fill(ACTION)
     for price, where, expected in (("18.75", "svg >> nth=1", "111.1111"), ("1", "[role=alert]", "not below")):
         page.get_by_label("Closing price").fill(price)
         with page.expect_navigation():
-            page.get_by_role("button").click()
+            page.locator("main button").click()
         assert expected in page.text_content(where)
 
 

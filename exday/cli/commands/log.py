@@ -8,6 +8,7 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.changes import show_changes
 from exday.cli.output.formats import write, write_data, write_table, write_text
+from exday.ledger.times import pasteable
 from exday.projections.changes import FactChange
 from exday.projections.trail import Entry
 
@@ -34,7 +35,7 @@ def log(
                 rows = [
                     (
                         e.entry,
-                        f"{e.recorded_at:%Y-%m-%d %H:%M}",
+                        pasteable(e.recorded_at),
                         e.recorded_by,
                         e.kind,
                         e.reason,
@@ -42,14 +43,14 @@ def log(
                     )
                     for e in entries
                 ]
-                write_table([">Entry", "Recorded (UTC)", "By", "Kind", "~Why", "~From"], rows)
+                write_table([">Entry", "Recorded", "By", "Kind", "~Why", "~From"], rows)
             return
         changes = ledger.changes(entry)
     if write_data(format, FactChange, changes.facts, changes):
         return
     e = changes.entry
     write_text(
-        f"Entry {e.entry}: {e.kind} by {e.recorded_by} at {e.recorded_at:%Y-%m-%d %H:%M:%S} UTC"
+        f"Entry {e.entry}: {e.kind} by {e.recorded_by} at {pasteable(e.recorded_at)}"
         + f", because: {e.reason}" * bool(e.reason)
     )
     write(f"digest {e.digest}", "")

@@ -1,6 +1,5 @@
 """`exday restate`."""
 
-import json
 import sys
 from decimal import Decimal
 from itertools import chain, islice
@@ -17,10 +16,10 @@ from exday.domain.rules.positions import RestatedPosition
 from exday.ledger.api import Ledger
 from exday.ledger.restating.restatement import Restatement
 from exday.ledger.simulating.scenario import Scenario
-from exday.projections.plain import plain
+from exday.readers.formats.cells import pairs
 from exday.readers.formats.document import ReadOptions
 from exday.writers.book import book_tables
-from exday.writers.book_lines import in_our_columns
+from exday.writers.book_lines import as_json, in_our_columns
 from exday.writers.cells import cell
 from exday.writers.tables import write_file
 
@@ -73,7 +72,7 @@ def restate(
         close=close,
         open_interest=open_interest and open_interest == "yes",
         ex_date=ex_date,
-        terms=options.pairs(terms or []),
+        terms=pairs(terms or []),
         options=how,
     )
     assumed = None if scenario == Scenario(options=how) else scenario
@@ -89,7 +88,7 @@ def restate(
             say(f"The result is in {out}.")
         shown, unplaced = [], []
         if format == "json":
-            _stream_json(book)
+            sys.stdout.writelines(as_json(book))
         elif format == "csv":
             utf8_stdout().writelines(in_our_columns(book))
         elif not out:
@@ -113,20 +112,6 @@ def restate(
     if book.unplaced:
         say(f"{book.unplaced} rows could not be placed; each is listed with its problem.")
         raise Exit(1)
-
-
-def _stream_json(book: Restatement) -> None:
-    sys.stdout.write('{"positions": [')
-    for index, position in enumerate(book):
-        sys.stdout.write(f"{',' * bool(index)}\n{json.dumps(plain(position))}")
-    rest = {
-        "totals": list(book.totals.values()),
-        "unplaced": book.unplaced,
-        "assumptions": book.assumptions,
-        "account_totals": list(book.account_totals.values()),
-        "passed_over": book.passed_over,
-    }
-    print(f"\n], {json.dumps(plain(rest))[1:]}")
 
 
 def _series(code: str | None, strike: Decimal | None, version: int | None) -> str:

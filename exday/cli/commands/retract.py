@@ -7,6 +7,7 @@ from typer import Argument, Option
 from exday.cli import options
 from exday.cli.opening import working
 from exday.cli.output.receipt import show_receipt
+from exday.readers.formats.cells import pairs
 
 
 def retract(
@@ -35,6 +36,6 @@ def retract(
     """
     with working(db) as ledger:
         receipt = ledger.retract(
-            what, options.pairs(where or []), reason=reason, only=only or (), by=by, dry_run=dry_run
+            what, pairs(where or []), reason=reason, only=only or (), by=by, dry_run=dry_run
         )
     show_receipt(receipt, format)

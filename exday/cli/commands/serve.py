@@ -9,7 +9,9 @@ from typer import Option
 from exday.cli import logs, options
 from exday.cli.output.formats import say, write_json
 from exday.ledger.api import Ledger
+from exday.ledger.recording.writer import login_name
 from exday.web.access import Access
+from exday.web.sessions import Sessions
 
 
 def serve(
@@ -28,7 +30,8 @@ def serve(
 ) -> None:
     """Serve the web pages and the HTTP API.
 
-    Writing needs a token: EXDAY_TOKEN sets one, and `exday token` makes named ones.
+    On loopback it prints a link that signs you in. Otherwise writing needs a token: EXDAY_TOKEN sets one,
+    and `exday token` makes named ones.
 
     \b
     Examples:
@@ -42,8 +45,19 @@ def serve(
     with listen(host, port) as socket, Ledger(db) as ledger:
         ledger.create()
         url = f"http://{f'[{host}]' if ':' in host else host}:{socket.getsockname()[1]}"
+        sessions = Sessions()
+        sign_in = (
+            None
+            if access.reads_need_token
+            else f"{url}/sign-in?code={sessions.invite(os.environ.get('EXDAY_USER') or login_name())}"
+        )
         if format == "json":
-            write_json({"url": url})
+            write_json({"url": url, "sign_in": sign_in})
             sys.stdout.flush()
-        say(f"Serving on {url}" + "; read-only, since no token may write" * (not access.anyone_writes))
-        run(ledger, access, socket)
+        elif sign_in:  # not on standard error, which is the log
+            print(f"This link signs you in, once: {sign_in}", flush=True)
+        say(
+            f"Serving on {url}"
+            + "; read-only, since no token may write" * (not (sign_in or access.anyone_writes))
+        )
+        run(ledger, access, sessions, socket)

@@ -10,11 +10,11 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.comparison import show_assumed, show_what_if
 from exday.cli.output.formats import say, write, write_data, write_table
-from exday.domain.errors import Refused, quoted
 from exday.domain.state import TradingStatus
 from exday.ledger.simulating.scenario import Scenario
-from exday.ledger.simulating.sweeping import Sweep, SweepRow, steps
+from exday.ledger.simulating.sweeping import Sweep, SweepRow, sweep_of
 from exday.projections.comparison import Comparison
+from exday.readers.formats.cells import pairs
 from exday.readers.formats.document import ReadOptions
 from exday.writers.cells import cell
 
@@ -67,17 +67,14 @@ def what_if(
         ex_date=ex_date,
         successor_starts=successor_starts,
         open_interest_ends=open_interest_ends,
-        terms=options.pairs(terms or []),
+        terms=pairs(terms or []),
         options=ReadOptions(
             encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
         ),
     )
     with asking(db) as ledger:
         if sweep:
-            term, _, span = sweep.partition("=")
-            if span.count(":") != 2:
-                raise Refused(f"--sweep is {quoted(sweep)}; write it like close=120:150:5.")
-            _tell_sweep(ledger.sweep(scenario, term, steps(*span.split(":")), known_at=known_at), format)
+            _tell_sweep(ledger.sweep(scenario, *sweep_of(sweep), known_at=known_at), format)
             return
         result = ledger.what_if(scenario, on=on, known_at=known_at)
     if not write_data(format, _ComparisonRow, map(_row, result.products), result):

@@ -6,6 +6,8 @@ from exday.cli.output.formats import write, write_table, write_text
 from exday.cli.output.states import size_of
 from exday.domain.state import ProductStatus
 from exday.projections.changes import FactChange, ProductChange, Waiting
+from exday.projections.next_steps import NextStep
+from exday.projections.trail import words
 from exday.writers.cells import cell
 
 MOST_ROWS = 40
@@ -60,3 +62,16 @@ def show_waiting(items: Sequence[Waiting]) -> None:
     rows = [(item.action, item.code or "?", item.last_cum_day, item.awaiting) for item in items[:MOST_ROWS]]
     write_table(["Waiting action", "Code", "Last cum day", "~Waits for"], rows)
     _more(items, "that wait")
+
+
+def show_next(steps: Sequence[NextStep]) -> None:
+    """Commands stand unbroken on lines of their own, to be pasted."""
+    if steps:
+        write("", "Next:")
+    for step in steps[:MOST_ROWS]:
+        write(
+            f"  {words(step.need)}{' for ' * bool(step.codes)}{', '.join(step.codes)}"
+            + f", on {step.due}" * bool(step.due)
+        )
+        write(f"    {step.command}")
+    _more(steps, "steps")

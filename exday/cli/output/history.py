@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from exday.cli.output.formats import write, write_table
+from exday.ledger.times import pasteable
 from exday.projections.trail import HistoryItem
 
 
@@ -18,8 +19,6 @@ def show_history(items: Sequence[HistoryItem]) -> None:
     write()
     files: dict[tuple[int, str, str], dict[str, None]] = {}
     for item in sorted(items, key=lambda item: item.entry):
-        key = (item.entry, f"{item.recorded_at:%Y-%m-%d %H:%M:%S}", item.recorded_by)
+        key = (item.entry, pasteable(item.recorded_at), item.recorded_by)
         files.setdefault(key, {}).update(dict.fromkeys(item.files))
-    write_table(
-        [">Entry", "Recorded (UTC)", "By", "~From"], [(*key, list(names)) for key, names in files.items()]
-    )
+    write_table([">Entry", "Recorded", "By", "~From"], [(*key, list(names)) for key, names in files.items()])

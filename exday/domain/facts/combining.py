@@ -89,6 +89,8 @@ def _combined_successors(
             for successor, found in map(combined, was, now):
                 successors.append(successor)
                 clashes += [(f"successor's {key}", a, b) for key, a, b in found]
+        elif was and [s.type for s in was] == [s.type for s in now if s in was]:  # one more is named
+            successors += now
         else:
             successors += now or was
             clashes += [("successors", shown(was), shown(now))] if was and now else []

@@ -6,6 +6,7 @@ from itertools import islice
 
 from exday.domain.errors import LedgerUnavailable, NotFound, near_matches, quoted
 from exday.domain.state import ProductStatus
+from exday.ledger.times import pasteable
 from exday.projections import status
 from exday.store import queries
 from exday.store.database import Transaction
@@ -48,7 +49,7 @@ def named(tx: Transaction, name: str, day: dt.date, known_at: int | None) -> lis
         return [_decoded(state)]
     if found := spans(tx, name, known_at) or by_isin(tx, name, known_at):
         return _on(found, day)
-    raise unknown_name(tx, name)
+    raise unknown_name(tx, name, known_at)
 
 
 def by_isin(tx: Transaction, isin: str, known_at: int | None) -> list[Span]:
@@ -94,7 +95,9 @@ def matching(states: Iterable[ProductStatus], wanted: dict[str, str]) -> Iterato
 
 def search(tx: Transaction, text: str, day: dt.date, limit: int) -> list[ProductStatus]:
     """Products whose code, name or ISINs hold the text."""
-    needle = " ".join(text.casefold().split())
+    from exday.domain.companies import folded
+
+    needle = folded(text) or text
     try:
         exact = named(tx, text, day, None)
     except NotFound:
@@ -103,8 +106,7 @@ def search(tx: Transaction, text: str, day: dt.date, limit: int) -> list[Product
         state
         for state in listed(tx, day, None, {}, "", None)
         if state not in exact
-        and needle
-        in f"{state.code} {state.name or ''} {state.isin or ''} {state.underlying or ''}".casefold()
+        and needle in folded(f"{state.code} {state.name or ''} {state.isin or ''} {state.underlying or ''}")
     )
     return [*exact, *islice(others, limit)][:limit]
 
@@ -124,7 +126,23 @@ def _action_ids(tx: Transaction) -> list[str]:
     return [action_id_of(name) for name, _ in queries.actions(tx)]
 
 
-def unknown_name(tx: Transaction, name: str, *, or_action: bool = False) -> NotFound:
+def unknown_name(
+    tx: Transaction, name: str, known_at: int | None = None, *, or_action: bool = False
+) -> NotFound:
+    if known_at == 0 and (first := queries.time_of(tx, 1)):
+        return NotFound(
+            f"--known-at is before the first entry, of {pasteable(dt.datetime.fromisoformat(first))}. "
+            f"Nothing was known then."
+        )
+    if (
+        known_at
+        and known_at < tx.head()[0]
+        and is_name(name)
+        and (queries.spans(tx, name.upper()) or queries.codes_named(tx, [name.upper()]))
+    ):
+        return NotFound(
+            f"{name} was not yet on record at entry {known_at}. `exday history {name}` shows when it came."
+        )
     known = queries.isins(tx) if len(name) > 8 else queries.codes(tx)
     hint = near_matches(name.upper(), known) or (near_matches(name, _action_ids(tx)) if or_action else "")
     what = "action, product or ISIN" if or_action else "product or ISIN"

@@ -80,7 +80,7 @@ def history(tx: Transaction, name: str, known_at: int, *, superseded: bool) -> l
         codes = sorted({state.code for _, _, state in lookup.by_isin(tx, name, known_at)})
         rows = [row for code in codes for row in queries.trail_of(tx, code, known_at)]
     if not rows:
-        raise lookup.unknown_name(tx, name)
+        raise lookup.unknown_name(tx, name, known_at)
     pairs = [pair for pair in _items(tx, rows, known_at) if not isinstance(pair[0].event, Superseded)]
     pairs.sort(key=lambda pair: (business_order(pair[0].event), pair[1].cursor))
     return [item for _, item in pairs if superseded or item.superseded_by is None]

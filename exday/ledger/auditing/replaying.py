@@ -51,11 +51,13 @@ def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
     codes = {upper}
     if lookup.is_name(upper) and len(upper) == 12:
         codes |= {state.code for _, _, state in lookup.by_isin(tx, upper, known_at)}
-    names = [action_name(name), action_name(upper), *codes] if name.isprintable() else []
+    names = (
+        [action_name(name), action_name(upper), *codes, upper.partition("-")[0]] if name.isprintable() else []
+    )
     family = replayed(tx, names, known_at)
     summaries = family.decision.actions
     chosen = [s for s in summaries if s.action.name == name] or [
-        s for s in summaries if s.action.name == upper
+        s for s in summaries if upper in (s.action.name, f"{s.action.underlying}-{s.action.ex_date}")
     ]
     if not chosen:
         pairs = [
@@ -66,7 +68,7 @@ def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
         touching = {event.action for code in codes for event in family.streams.get(code, ())}
         chosen = [s for s in summaries if s.action.name in touching or s.action.underlying in isins]
     if not chosen and not any(family.streams.get(code) for code in codes):
-        raise lookup.unknown_name(tx, name, or_action=True)
+        raise lookup.unknown_name(tx, name, known_at, or_action=True)
     sheets = [
         worksheet(summary, family.decision, family.streams, inputs(tx, summary, family.book, known_at, {}))
         for summary in chosen

@@ -9,6 +9,7 @@ from typing import cast
 
 from exday.domain.decide import decide
 from exday.domain.errors import NotFound, Refused, near_matches, quoted
+from exday.domain.facts.book import codes_in
 from exday.domain.facts.combining import shown
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Product, Series, Stated
@@ -21,7 +22,6 @@ from exday.ledger.recording.receipt import Plan
 from exday.projections.differences import against_sizes
 from exday.readers.eurex.reference_api import ReferenceApi
 from exday.readers.eurex.reference_rows import day_in, products_in, series_in
-from exday.domain.facts.book import codes_in
 from exday.readers.reading import Reading
 from exday.store.database import Store, Transaction
 from exday.store.snapshot import snapshot

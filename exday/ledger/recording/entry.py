@@ -5,7 +5,7 @@ from collections.abc import Callable
 from exday.ledger.editions import rules_of
 from exday.ledger.progress import Progress, log
 from exday.ledger.recording import upgrading
-from exday.ledger.recording.receipt import Plan, Receipt, Signature
+from exday.ledger.recording.receipt import Plan, Receipt, ResultChanged, Signature
 from exday.ledger.recording.writer import carry_out, checked_head, store_plan
 from exday.store.database import Store, Transaction
 from exday.store.snapshot import snapshot
@@ -37,6 +37,10 @@ def enter(
             if plan.has_news
             else carry_out(plan, head[0] + 1, None, progress)
         )
+        if (seen := signature.confirms) and receipt.entry and _outcome(seen) != _outcome(receipt):
+            raise ResultChanged(
+                "The ledger has changed since the dry run, and so has the result. Nothing was stored."
+            )
     if upgraded:
         changed = f"changed {len(upgraded.products)} products; `exday log {upgraded.entry}` shows them"
         receipt.notes.insert(
@@ -46,3 +50,7 @@ def enter(
     if receipt.entry:
         log("entry_recorded", entry=receipt.entry, kind=signature.kind, products=len(receipt.products))
     return receipt
+
+
+def _outcome(receipt: Receipt) -> object:
+    return receipt.facts, receipt.products, receipt.warnings

@@ -6,6 +6,7 @@ from exday.domain.errors import Refused, quoted
 from exday.ledger.recording.planning import FamilyChange
 from exday.projections.changes import FactChange, ProductChange, Waiting
 from exday.projections.differences import Reconciliation
+from exday.projections.next_steps import NextStep
 from exday.projections.trail import EntryKind, SourceFile
 
 MOST_REASON = 1_000
@@ -24,6 +25,7 @@ class Receipt:
     notes: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     reconciled: Reconciliation | None = None  # a recorded page's figures against the ledger's
+    next: list[NextStep] = field(default_factory=list)
 
 
 @dataclass
@@ -40,6 +42,10 @@ class Plan:
         return any(change.merged.folders or change.amendments for change in self.changes)
 
 
+class ResultChanged(Refused):
+    """The ledger has changed since a dry run, and the entry would now have another result."""
+
+
 @dataclass(frozen=True)
 class Signature:
     """Who makes an entry, and why."""
@@ -47,6 +53,7 @@ class Signature:
     kind: EntryKind
     by: str | None
     reason: str | None
+    confirms: Receipt | None = None  # the dry run that was agreed to
 
     def __post_init__(self) -> None:
         if self.kind in ("correct", "retract") and not (self.reason or "").strip():

@@ -20,12 +20,13 @@ from exday.ledger.projector import Projector
 from exday.ledger.recording.planning import FamilyChange
 from exday.ledger.recording.receipt import Plan, Receipt, Signature
 from exday.projections.changes import fact_changes, product_change, waiting
+from exday.projections.next_steps import steps_in
 from exday.store import queries, tables
 from exday.store.chain import Sealer
 from exday.store.database import FORMAT, Row, Transaction
 
 
-def _user() -> str:
+def login_name() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):
@@ -44,7 +45,7 @@ class Writer:
             recorded_at=max(now, dt.datetime.fromisoformat(earlier) + dt.timedelta(microseconds=1))
             if earlier
             else now,
-            recorded_by=" ".join((signature.by or "").split()) or _user(),
+            recorded_by=" ".join((signature.by or "").split()) or login_name(),
             kind=signature.kind,
             reason=" ".join((signature.reason or "").split()) or None,
             sources=tuple(dict.fromkeys(source for source, _ in plan.sources)),
@@ -88,6 +89,7 @@ def carry_out(
     receipt.reconciled = plan.reconciled
     for change in tracked(plan.changes, progress, "Storing", len(plan.changes)):
         receipt.waiting += waiting(change.decision)
+        receipt.next += steps_in(change.decision)
         receipt.warnings += _new_warnings(change)
         receipt.notes += change.merged.notes
         filings = list(_filings(change, entry))

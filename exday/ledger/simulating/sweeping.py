@@ -91,3 +91,11 @@ def _sweep_rows(value: Decimal, decision: Decision, action: str | None) -> Itera
     for p in sheet.products:
         before, after = (p.sizes[0].before, p.sizes[0].after) if p.sizes else (None, None)
         yield SweepRow(value, p.code, p.outcome, p.r_factor or sheet.r_factor, before, after, p.awaiting)
+
+
+def sweep_of(text: str) -> tuple[str, Sequence[Decimal]]:
+    """The term and its values, from TERM=FROM:TO:STEP."""
+    term, _, span = text.partition("=")
+    if span.count(":") != 2:
+        raise Refused(f"--sweep is {quoted(text)}; write it like close=120:150:5.")
+    return term, steps(*span.split(":"))

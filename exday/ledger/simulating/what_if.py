@@ -64,7 +64,11 @@ class Simulation:
         names = [action_name(action_id)] if action_id.isprintable() else []
         self.actual |= folders.book_of(folders.load(self.tx, names, self.known_at))
         if action_name(action_id) not in self.actual | self.merged.folders:
-            raise lookup.unknown_action(self.tx, action_id)
+            raise (
+                lookup.unknown_action(self.tx, action_id)
+                if self.known_at
+                else lookup.unknown_name(self.tx, action_id, 0, or_action=True)
+            )
 
     def _take_files(self, without: Sequence[str]) -> None:
         files = self.scenario.files

@@ -102,7 +102,9 @@ def read_page(name: str, text: str, options: ReadOptions) -> Page:
     page.isin = old.pop().upper() if len(old) == 1 else None
     page.codes |= {row[1] for row in rows}
     _name_the_only_product(page)
-    page.codes = page.codes or {code for found in _MENTIONED.findall(page.prose) for code in codes_within(found)}
+    page.codes = page.codes or {
+        code for found in _MENTIONED.findall(page.prose) for code in codes_within(found)
+    }
     return page
 
 

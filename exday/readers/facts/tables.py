@@ -31,11 +31,21 @@ _ALIASES = {
         "cashmarketid": "market",
     },
     "close": {"isin": "underlying", "close": "price", "closingprice": "price"},
-    "series": {"exerciseprice": "strike", "putcall": "call_put", "versionnumber": "version"},
+    "series": {
+        **dict.fromkeys(("oi", "openint", "openpositions", "offenepositionen"), "open_interest"),
+        **dict.fromkeys(("settle", "settlement", "settleprice", "dsp"), "settlement_price"),
+        **dict.fromkeys(("putcall", "cp", "pc"), "call_put"),
+        "exerciseprice": "strike",
+        "versionnumber": "version",
+        "maturity": "expiry",
+    },
+    "discontinuation": {"discontinued": "date"},
+    "cancellation": {"cancelled": "date"},
 }
 _COLUMNS = {name: keys_of(model) | _ALIASES.get(name, {}) for name, model in LISTS.items()}
 KNOWN_COLUMNS = frozenset(column for columns in _COLUMNS.values() for column in columns)
 
+_TELLING = {"discontinuation": "discontinued", "cancellation": "cancelled", "suspension": "resumes"}
 _OUR_TYPES = get_args(ProductType)
 _EUREX_TYPE = re.compile(r"[FO][A-Z]{3}", re.IGNORECASE)
 _BY_NAME = {
@@ -44,11 +54,20 @@ _BY_NAME = {
 }
 
 
-def _list_of(header: list[str]) -> str:
+def _list_of(header: list[str], ignored: set[str]) -> str:
     """The list that knows most of the columns; of several, the one with the fewest other keys."""
-    columns = {squeezed(cell) for cell in header}
-    fitting = [name for name in LISTS if "date" in columns or "date" not in _COLUMNS[name]]
-    return max(fitting or LISTS, key=lambda name: (len(columns & set(_COLUMNS[name])), -len(_COLUMNS[name])))
+    headings = {squeezed(cell) for cell in header} - {""}
+    columns = headings - ignored
+    # What ends or stops a product needs few columns, so it is never inferred from those that are left over.
+    names = [
+        name
+        for name, telling in ((name, _TELLING.get(name)) for name in LISTS)
+        if not telling or telling in columns or headings <= set(_COLUMNS[name])
+    ]
+    fitting = [
+        name for name in names if "date" not in _COLUMNS[name] or "date" in map(_COLUMNS[name].get, columns)
+    ]
+    return max(fitting or names, key=lambda name: (len(columns & set(_COLUMNS[name])), -len(_COLUMNS[name])))
 
 
 def read_table(name: str, grid: Grid, options: ReadOptions) -> Reading:
@@ -68,7 +87,7 @@ class _Table:
         self.found = Reading()
         self.counts: Counter[str] = Counter()
         ignored = {squeezed(column) for column in options.ignore_columns}
-        self.list_name = _list_of([cell for cell in grid.header if squeezed(cell) not in ignored])
+        self.list_name = _list_of(grid.header, ignored)
         self.headings = [squeezed(cell) for cell in grid.header]
         self.is_foreign = self.list_name == "product" and any(h in _FOREIGN_CODES for h in self.headings)
         self.keys = self._keys(ignored)
@@ -99,6 +118,11 @@ class _Table:
         faults += [
             f"a table of {self.list_name} facts needs a column {k}." for k in needed if k not in keys.values()
         ]
+        if not faults and self.list_name == "series" and set(keys.values()) == {"product", "date"}:
+            faults.append(
+                "only product and date are left. Name a figure's column, such as open_interest; or, if "
+                "these products end, name the date's column discontinued."
+            )
         if faults:
             raise Refused(
                 *(Problem(fault, self.name, self.grid.place(self.grid.header_line)) for fault in faults)

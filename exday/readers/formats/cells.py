@@ -10,6 +10,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from exday.domain.errors import Refused, quoted
 from exday.domain.rules.calendar import ends_a_week, listed_expiry
 from exday.domain.values import checked_isin
 from exday.readers.formats.dates import date_order, parse_date, parse_expiry
@@ -258,3 +259,13 @@ class Conventions:
                 f"format the column as text"
             )
         return listed_expiry(expiry)
+
+
+def pairs(words: Iterable[str]) -> dict[str, object]:
+    found: dict[str, object] = {}
+    for word in words:
+        key, equals, value = word.partition("=")
+        if not (key and equals and value.strip()) or key in found:
+            raise Refused(f"{quoted(word)} is not of the form KEY=VALUE, or its key comes twice.")
+        found[key] = value
+    return found
