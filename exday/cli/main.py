@@ -1,5 +1,6 @@
 """The entry point. It turns errors into messages and exit statuses."""
 
+import atexit
 import gc
 import io
 import os
@@ -41,6 +42,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # By default SIGTERM ends the process at once, and leaves entries in the write-ahead log.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    # Both spare a short command a tenth of its time: a search through all packages, and a last collection.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    atexit.register(gc.freeze)
     run(sys.argv[1:])
 
 

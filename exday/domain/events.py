@@ -130,7 +130,7 @@ class BasketChanged(Event):
     factor: Factor | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # not frozen, for the reason that Contract is not
 class SeriesChange:
     expiry: str
     call_put: str | None

@@ -29,12 +29,8 @@ def checked_isin(text: str) -> str:
     return text
 
 
-def _in_full(value: Decimal) -> str:
-    """str() would write 0.00000010 as 1.0E-7."""
-    return f"{value:f}"
-
-
-Number = Annotated[Decimal, PlainSerializer(_in_full, return_type=str, when_used="json")]
+# str() would write 0.00000010 as 1.0E-7.
+Number = Annotated[Decimal, PlainSerializer("{:f}".format, return_type=str, when_used="json")]
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Count = Annotated[int, Field(ge=0)]

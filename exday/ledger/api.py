@@ -98,8 +98,12 @@ class Ledger:
         if not sources:
             raise Refused("There is nothing to record. Give at least one file.")
         with collector_paused():
-            intake = Intake.of(sources, options, self._progress)
-        return self._write(partial(intake.plan, progress=self._progress, correct=correct), signature, dry_run)
+            plan = partial(
+                Intake.of(sources, options, self._progress).plan, progress=self._progress, correct=correct
+            )
+            receipt = self._write(plan, signature, dry_run)
+            del plan  # before the collector would walk through all its facts
+        return receipt
 
     def enter(
         self,

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from exday.domain.facts.book import Book, names_in
-from exday.domain.facts.keys import home_name
+from exday.domain.facts.keys import home_name, list_of
 from exday.domain.facts.lists import Action
 from exday.ledger.mapper import FACTS_PREFIX, Filed, read_facts
 from exday.store import queries
@@ -49,10 +49,11 @@ def filings(tx: Transaction, key: str, known_at: int) -> list[Filed]:
     return [filed for filed in versions if filed.entry <= known_at]
 
 
-def actions(tx: Transaction, known_at: int) -> list[Action]:
-    """Every action that stands at an entry."""
+def actions(tx: Transaction, known_at: int, among: Iterable[str] | None = None) -> list[Action]:
+    """The actions that stand at an entry: all, or those among some names."""
+    names = None if among is None else {name for name in among if list_of(name) == Action.list_name}
     latest: dict[str, Filed] = {}
-    for stream, version, state in queries.action_folders(tx, FACTS_PREFIX):
+    for stream, version, state in sorted(queries.action_folders(tx, FACTS_PREFIX, names)):
         if (filed := read_facts(stream, version, state)).entry <= known_at:
             latest[stream] = filed
     return [fact for filed in latest.values() for fact in filed.folder if isinstance(fact, Action)]

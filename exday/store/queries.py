@@ -117,13 +117,16 @@ def linked_folders(tx: Transaction, names: Iterable[str]) -> Iterator[Any]:
     return tx.query_in(sql, names)
 
 
-def action_folders(tx: Transaction, prefix: str) -> list[Any]:
-    """Stream, version and state of every filing of an action, oldest first."""
-    sql = (
-        "SELECT e.originator_id, e.originator_version, e.state FROM actions a "
-        "JOIN stored_events e ON e.originator_id = ? || a.action ORDER BY e.originator_version"
-    )
-    return tx.query(sql, (prefix,))
+def action_folders(tx: Transaction, prefix: str, among: Iterable[str] | None) -> Iterable[Any]:
+    """Stream, version and state of every filing of these actions, or of all."""
+    sql = "SELECT e.originator_id, e.originator_version, e.state FROM stored_events e"
+    if among is None:
+        return tx.query(f"{sql} JOIN actions a ON e.originator_id = ? || a.action", (prefix,))
+    return tx.query_in(f"{sql} WHERE e.originator_id IN ({{}})", (prefix + name for name in among))
+
+
+def streams_naming(tx: Transaction, name: str) -> list[str]:
+    return _column(tx.query("SELECT stream FROM links WHERE name = ?", (name,)))
 
 
 def names_of(tx: Transaction, codes: Iterable[str]) -> list[str]:
@@ -133,9 +136,9 @@ def names_of(tx: Transaction, codes: Iterable[str]) -> list[str]:
 def unfinished_actions(tx: Transaction, end: str) -> list[str]:
     """At least the actions that reach no product, or one that waits, runs off or has moved to another code."""
     sql = (
-        "SELECT name FROM names WHERE code IN "
-        "(SELECT code FROM status WHERE until = ? AND (pending = 1 OR status IN ('run_off', 'suspended', 'halted')))"
+        "SELECT name FROM names WHERE code IN (SELECT code FROM status WHERE until = ? AND "
+        "(pending = 1 OR status IN ('run_off', 'suspended', 'halted')) UNION SELECT code FROM status "
+        "WHERE status = 'discontinued' AND state LIKE ?) "
+        "UNION SELECT action FROM actions a WHERE NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
     )
-    without = "SELECT action FROM actions a WHERE NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
-    renamed = "SELECT n.name FROM names n JOIN status s ON s.code = n.code WHERE s.state LIKE ?"
-    return _column(tx.query(f"{sql} UNION {without} UNION {renamed}", (end, '%"new_code"%')))
+    return _column(tx.query(sql, (end, '%"new_code"%')))

@@ -4,13 +4,15 @@ import io
 import json
 import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import IO, Any
 
 from exday.projections.plain import plain
 from exday.writers.cells import cell, harmless
 
-_MOST_RICH_ROWS = 300  # rich takes about a millisecond a row
+_NARROWEST = 12  # of a column that wraps
 
 
 def say(*lines: str) -> None:
@@ -49,7 +51,7 @@ def write_data(format: str, kind: Any, items: Iterable[object], whole: object = 
 
 
 def write_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A heading that starts with > is over numbers, and one with ~ over text that may wrap."""
+    """A heading that starts with > is over numbers, and one with ~ over text that may wrap. Figures are never cut."""
     cells = [[harmless(cell(value)) for value in row] for row in rows]
     used = [i for i in range(len(headings)) if any(row[i] for row in cells)]
     if not used:
@@ -57,42 +59,25 @@ def write_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     marks = [headings[i][:1] for i in used]
     lines = [[headings[i].lstrip(">~") for i in used], *([row[i] for i in used] for row in cells)]
     widths = [max(len(line[i]) for line in lines) for i in range(len(used))]
-    fits = sum(widths) + 2 * len(widths) - 2 <= shutil.get_terminal_size().columns
-    if "~" in marks and len(lines) <= _MOST_RICH_ROWS and not fits:
-        _write_wrapped(marks, widths, lines)
-        return
-    # What needs no wrapping is not worth the time that rich takes to import. Figures are never cut.
+    wrapping = [i for i, mark in enumerate(marks) if mark == "~"]
+    for _ in range(sum(widths) + 2 * len(widths) - 2 - shutil.get_terminal_size().columns if wrapping else 0):
+        widest = max(wrapping, key=widths.__getitem__)
+        widths[widest] -= widths[widest] > _NARROWEST
     lines.insert(1, ["-" * width for width in widths])
     for line in lines:
-        padded = (
-            t.rjust(w) if mark == ">" else t.ljust(w) for t, w, mark in zip(line, widths, marks, strict=True)
+        wrapped = (
+            textwrap.wrap(t, w, break_on_hyphens=False) if len(t) > w else [t]
+            for t, w in zip(line, widths, strict=True)
         )
-        print("  ".join(padded).rstrip())
-
-
-def _write_wrapped(marks: list[str], widths: list[int], lines: list[list[str]]) -> None:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    fixed = sum(width + 2 for width, mark in zip(widths, marks, strict=True) if mark != "~")
-    columns = max(shutil.get_terminal_size().columns, fixed + 14 * marks.count("~"))
-    while sum(widths) + 2 * len(widths) - 2 > columns:
-        widths[max((i for i, mark in enumerate(marks) if mark == "~"), key=widths.__getitem__)] -= 1
-    table = Table.grid(padding=(0, 2))
-    for mark, width in zip(marks, widths, strict=True):
-        table.add_column(justify="right" if mark == ">" else "left", width=width, overflow="fold")
-    for line in [lines[0], ["-" * width for width in widths], *lines[1:]]:
-        table.add_row(*map(Text, line))
-    console = Console(width=columns, file=io.StringIO(), color_system=None)
-    for rendered in console.render_lines(table, pad=False):
-        print("".join(segment.text for segment in rendered).rstrip())
+        for parts in zip_longest(*wrapped, fillvalue=""):
+            padded = (
+                t.rjust(w) if m == ">" else t.ljust(w) for t, w, m in zip(parts, widths, marks, strict=True)
+            )
+            print("  ".join(padded).rstrip())
 
 
 def write_text(text: str, indent: str = "") -> None:
     """A sentence, wrapped to the terminal."""
-    import textwrap
-
     width = shutil.get_terminal_size().columns
     write(
         textwrap.fill(

@@ -1,6 +1,7 @@
 """The keys of folders and the names of actions. They are stored, so they are spelled here and nowhere else."""
 
 import datetime as dt
+from functools import lru_cache
 
 from exday.domain.facts.lists import Action, Cancellation, Close, Fact, Introduction, Product, Series
 
@@ -9,6 +10,7 @@ def folder_of(model: type[Fact], name: str) -> str:
     return f"{model.list_name}/{name}"
 
 
+@lru_cache(256)  # a chain asks for one key hundreds of times
 def series_folder(code: str, day: dt.date) -> str:
     return f"series/{code}/{day}"
 

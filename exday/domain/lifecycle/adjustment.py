@@ -1,6 +1,8 @@
 """The events of one product's adjustment: its sizes, and each series on record."""
 
+from collections.abc import Iterable
 from decimal import Decimal
+from functools import cache, partial
 
 from exday.domain import events as ev
 from exday.domain.facts.lists import Action, Close, Series
@@ -33,7 +35,7 @@ def _adjusted_events(
         ev.SizeChange(version, size, adjustment.size(size) if adjustment else size)
         for version, size in state.sizes().items()
     )
-    series = tuple(_change(state, row, adjustment) for row in report if row.expiry)
+    series = _changes(state, [row for row in report if row.expiry], adjustment)
     lepos = {s.after.version: s.after.contract_size for s in series if s.lepo and s.after.contract_size}
     events: list[ev.Event] = [
         ev.Adjusted(
@@ -61,22 +63,27 @@ def settled_series(
 ) -> tuple[ev.SeriesChange, ...]:
     """Fair values may be on record under either day."""
     rows = {row.key: row for row in (*on_cum_day, *on_ex_date) if row.settlement_price is not None}
-    return tuple(_change(state, row, None) for _, row in sorted(rows.items()))
+    return _changes(state, [row for _, row in sorted(rows.items())], None)
 
 
 def _derived_size(state: ProductStatus, version: int, lepo: bool) -> Decimal | None:
     return state.size_of(version, lepo) if state.type == "option" else state.contract_size
 
 
-def _change(state: ProductStatus, row: Series, adjustment: Adjustment | None) -> ev.SeriesChange:
-    lepo = state.type == "option" and is_lepo(row.strike, state.currency, row.lepo)
-    size = row.contract_size or _derived_size(state, row.version, lepo)
-    before = after = Contract(row.strike, row.version, size, row.settlement_price)
-    payment = None
-    if adjustment:
-        after = adjustment.contract(before, flex=row.flex, lepo=lepo)
-        payment = adjustment.equalization(before, after)
-    return ev.SeriesChange(row.expiry or "", row.call_put, before, after, payment, row.flex, lepo)
+def _changes(
+    state: ProductStatus, rows: Iterable[Series], adjustment: Adjustment | None
+) -> tuple[ev.SeriesChange, ...]:
+    is_option, size_of = state.type == "option", cache(partial(_derived_size, state))
+    pays = adjustment is not None and adjustment.equalization_places is not None
+    changes = []
+    for row in rows:
+        strike, version, flex = row.strike, row.version, row.flex
+        lepo = is_option and is_lepo(strike, state.currency, row.lepo)
+        before = Contract(strike, version, row.contract_size or size_of(version, lepo), row.settlement_price)
+        after = adjustment.contract(before, flex=flex, lepo=lepo) if adjustment else before
+        payment = adjustment.equalization(before, after) if pays and adjustment else None
+        changes.append(ev.SeriesChange(row.expiry or "", row.call_put, before, after, payment, flex, lepo))
+    return tuple(changes)
 
 
 def _standard_size(action: Action, state: ProductStatus) -> Decimal:

@@ -30,7 +30,8 @@ def cash_places(currency: str | None) -> int:
     return 0 if currency in _WITHOUT_CENTS else 2
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed, but not frozen: there are two for each series, and a frozen one takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Contract:
     """One series' terms on one side of an adjustment. What is not known is None."""
 
@@ -99,7 +100,7 @@ class Adjustment(Frozen):
         return times(strike, self.r, max(places, FLEX_STRIKE_PLACES) if flex else places)
 
     def price(self, price: Decimal) -> Decimal:
-        return price if self.keeps_price else times(price, self.r, self.price_places)
+        return price if self.keeps_price else rounded(EXACT.multiply(price, self.r), self.price_places)
 
     def contract(self, before: Contract, *, flex: bool = False, lepo: bool = False) -> Contract:
         strike, size, price = before.strike, before.contract_size, before.settlement_price

@@ -17,7 +17,7 @@ from exday.domain.lifecycle.timeline import ActionSummary
 from exday.domain.rules.factor import is_worthless_right
 from exday.ledger import folders
 from exday.ledger.asking import lookup
-from exday.ledger.mapper import load_product
+from exday.ledger.mapper import FACTS_PREFIX, load_product
 from exday.projections.next_steps import NextStep, next_steps
 from exday.projections.worksheet import first, of_action
 from exday.store import queries
@@ -46,37 +46,34 @@ def listed(
 ) -> Iterator[ActionLine]:
     """Each line is worked out only when it is asked for."""
     lines = _Lines(tx, day, known_at)
-    actions = [a for a in folders.actions(tx, known_at) if not (a.announced and a.announced > day)]
-    if only_open and lines.is_current:
-        unfinished = set(queries.unfinished_actions(tx, str(dt.date.max)))
-        actions = [action for action in actions if action_name(action.name) in unfinished]
-    if text.strip():
-        actions = _matching(tx, actions, text)
+    among = queries.unfinished_actions(tx, str(dt.date.max)) if only_open and lines.is_current else None
+    found = _matching(tx, text, known_at, among) if text.strip() else folders.actions(tx, known_at, among)
+    actions = [action for action in found if not (action.announced and action.announced > day)]
     actions.sort(key=lambda action: (action.ex, action.name), reverse=True)
     return (line for line in map(lines.line, actions) if line.next or not only_open)
 
 
-def _matching(tx: Transaction, actions: list[Action], text: str) -> list[Action]:
-    """A code or an ISIN that is on record is meant as such, not as a part of some name."""
+def _matching(tx: Transaction, text: str, known_at: int, among: list[str] | None) -> list[Action]:
+    """A code that is on record is meant as such, not as a part of some name."""
     word, needle = text.strip().upper(), folded(text)
-    codes = [word] if lookup.is_name(word) and queries.spans(tx, word) else []
-    is_exact = bool(codes)
-    if not is_exact and needle:
-        codes = [
-            s.code
-            for s in lookup.listed(tx, dt.date.max, None, {}, "", None)
-            if needle in folded(f"{s.name or ''} {s.isin or ''} {s.underlying or ''}")
-        ]
+    if lookup.is_name(word) and queries.spans(tx, word):
+        naming = (stream.removeprefix(FACTS_PREFIX) for stream in queries.streams_naming(tx, word))
+        reached = set(queries.names_of(tx, [word]))
+        found = folders.actions(tx, known_at, {*reached, *naming})
+        return [a for a in found if action_name(a.name) in reached or word in codes_in(a)]
+    codes = [
+        s.code
+        for s in lookup.listed(tx, dt.date.max, None, {}, "", None)
+        if needle and needle in folded(f"{s.name or ''} {s.isin or ''} {s.underlying or ''}")
+    ]
     reached = set(queries.names_of(tx, codes))
     return [
         a
-        for a in actions
+        for a in folders.actions(tx, known_at, among)
         if action_name(a.name) in reached
         or word in codes_in(a)
         or (
-            not is_exact
-            and needle
-            and needle in folded(f"{a.company or ''} {a.name} {a.underlying} {a.new_underlying or ''}")
+            needle and needle in folded(f"{a.company or ''} {a.name} {a.underlying} {a.new_underlying or ''}")
         )
     ]
 

@@ -11,10 +11,10 @@ from exday.web.sessions import COOKIE, LIFE_SECONDS, Sessions
 _FORM = Form(
     "/sign-in",
     "Sign in",
-    [Field("token", "Token", "from `exday token`", "password")],
+    [Field("token", "Token", "made by the command “exday token”", "password")],
     "Sign in",
     "Writing needs a writing token, and its name goes on each entry. On your own machine, use the link "
-    "that `exday serve` printed.",
+    "that “exday serve” printed.",
 )
 
 
