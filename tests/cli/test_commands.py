@@ -19,8 +19,10 @@ from tests.support import (
     EXDAY,
     SECOND,
     close,
+    dividend,
     exday,
     exday_process,
+    facts,
     interest,
     option,
     product,
@@ -164,3 +166,17 @@ def test_long_work_shows_progress_on_a_terminal(recorded):
         check=True,
     )
     assert b"100%" in os.read(ours, 100_000)
+
+
+def test_output_under_code_page_1252_escapes_text_and_keeps_data_whole():
+    exday("record", saved(facts(product(name="Łódź Müller"), dividend(company="Łódź"), close(), interest())))
+
+    def printed(*words):
+        done = exday_process(*words, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, encoding="latin-1")
+        assert done.returncode == 0
+        return done.stdout.encode("latin-1")
+
+    assert "\\u0141ód\\u017a Müller" in printed("status").decode("cp1252")
+    assert "Łódź Müller" in printed("status", "--format", "csv").decode("utf-8")
+    assert json.loads(printed("status", "--format", "json"))[0]["name"] == "Łódź Müller"
+    assert b"R = S3 / S2" in printed("replay", "ABCF")

@@ -14,7 +14,7 @@ NEXT_STATUSES = {
     "active": {"active", "run_off", "halted", "discontinued"},
     "run_off": {"run_off", "halted", "discontinued"},
     "halted": {"halted", "discontinued"},
-    "discontinued": {None, "planned", "active"},
+    "discontinued": {None, "planned", "active", "discontinued"},  # a new life may end on its first day
     "suspended": {"active", "run_off", "halted", "discontinued"},
 }
 for _status in (None, "planned", "active", "run_off", "suspended", "discontinued"):

@@ -249,8 +249,7 @@ def _carry_on(course: Course, life: Life, outcome: Outcome) -> Life:
         if end.date == day:
             timeline.end(life, end)
         else:
-            if life.state.status != "halted":
-                timeline.emit(life, ev.Halted(date=day, action=name, reason="early_settlement"))
+            timeline.halt(life, ev.Halted(date=day, action=name, reason="early_settlement"))
             timeline.at(
                 action.booked_out or day, Phase.DISCONTINUATION, partial(timeline.emit_if_living, life, end)
             )

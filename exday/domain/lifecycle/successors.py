@@ -161,7 +161,7 @@ def _introduce(
             halt = ev.Halted(
                 date=found[0], action=event.action, reason="no_open_interest", report_date=found[1]
             )
-            timeline.at(found[0], Phase.HALT, partial(timeline.emit_if_living, life, halt))
+            timeline.at(found[0], Phase.HALT, partial(timeline.halt, life, halt))
 
 
 def uncoded_successors(summary: ActionSummary, decision: Decision) -> list[ProductType]:

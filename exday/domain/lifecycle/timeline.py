@@ -128,10 +128,14 @@ class Timeline:
         if not life.ended:
             self.emit(life, event)
 
+    def halt(self, life: Life, event: ev.Halted) -> None:
+        """Of several causes, the first halts it."""
+        if life.state.status != "halted":
+            self.emit_if_living(life, event)
+
     def end(self, life: Life, event: ev.Discontinued) -> None:
         """Nothing is discontinued without a halt."""
-        if life.state.status != "halted":
-            self.emit(life, ev.Halted(date=event.date, action=event.action, reason="discontinued"))
+        self.halt(life, ev.Halted(date=event.date, action=event.action, reason="discontinued"))
         self.emit(life, event)
 
     def warn(self, message: str, *about: str) -> None:

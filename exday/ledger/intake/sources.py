@@ -39,13 +39,18 @@ class Intake:
     def of(cls, sources: Sequence[Source], options: ReadOptions | None, progress: Progress) -> "Intake":
         intake = cls(options or ReadOptions())
         documents, intake.problems = load_all(sources)
+        so_far = Reading()
         for document in tracked(documents, progress, "Reading files", len(documents)):
             try:
-                intake.contents.append((document, read(document, intake.options)))
-                log("file_read", file=document.name, bytes=len(document.content))
+                content = read(document, intake.options)
             except Refused as refused:
                 intake.problems += refused.problems
                 intake.drafts += filter(None, [refused.draft])
+                continue
+            log("file_read", file=document.name, bytes=len(document.content))
+            intake.contents.append((document, content))
+            so_far.facts += content.facts if isinstance(content, Reading) else ()
+            so_far.check_count(document.name)
         return intake
 
     def facts(
@@ -60,6 +65,7 @@ class Intake:
                 if isinstance(content, PriceFile):
                     book = known.book(also=lookup.adjusting_on(tx, content.date))
                     content, kept[document] = from_price_file(document.name, content, book)
+                    content.check_count(document.name)
                 elif isinstance(content, Page):
                     from exday.ledger.intake.page import PageFacts  # only now are its patterns compiled
 

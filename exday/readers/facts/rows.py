@@ -14,7 +14,7 @@ from exday.readers.formats import cells
 from exday.readers.formats.cells import Conventions, Parser, squeezed
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.sheet_cells import SheetDate
-from exday.readers.reading import MOST_PROBLEMS, Reading
+from exday.readers.reading import MOST_PROBLEMS, Reading, check_count
 
 NUMERIC_TERMS = (
     "amount",
@@ -204,6 +204,7 @@ def _column(rows: Iterable[RawRow], names: Iterable[str]) -> Iterator[object]:
 def facts_from(
     file: str, rows: Sequence[RawRow], options: ReadOptions, *, point_is_usual: bool = True
 ) -> Reading:
+    check_count(file, (row.list_name for row in rows))
     numbers, days = partial(_column, rows, _NUMBERS), partial(_column, rows, (*_DAYS, "expiry"))
     listed = (
         row

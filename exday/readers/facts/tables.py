@@ -14,7 +14,7 @@ from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.grid import Grid, is_total
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.sheet_cells import Faulty
-from exday.readers.reading import MOST_PROBLEMS, Reading
+from exday.readers.reading import MOST_PROBLEMS, MOST_ROWS, Reading, refuse_count
 
 # A table whose codes stand under one of these was made for other uses too, and has other columns.
 _FOREIGN_CODES = ("productid", "eurexcode", "productcode")
@@ -139,7 +139,9 @@ class _Table:
         unnamed = [index for index, heading in enumerate(self.headings) if not heading]
         # Eurex's product list has more cells than headings.
         is_eurex = "productid" in self.headings
-        for line, cells in self.grid.body():
+        for count, (line, cells) in enumerate(self.grid.body(), 1):
+            if count > MOST_ROWS:
+                refuse_count(self.name)
             place = self.grid.place(line)
             if is_total(cells):
                 self._pass_over(place, "total", "a sum")

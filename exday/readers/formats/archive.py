@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from exday.readers.formats.document import Document, refuse
+from exday.readers.formats.document import Document, load, refuse
 
 MOST_UNPACKED_BYTES = 256 * 2**20
 
@@ -50,7 +50,7 @@ def unzipped(document: Document) -> Document:
                 f"holds {len(members)} files. Unpack it; save a Word or OpenDocument file as text or xlsx."
             )
             refuse(document.name, message)
-        inner = Document(document.name, unpacked(archive, members[0]))
+        inner = load(Document(document.name, unpacked(archive, members[0])))
     if is_zip(inner.content) and not is_workbook(inner):
         refuse(document.name, "is a zip file within a zip file. Unpack it.")
     return inner

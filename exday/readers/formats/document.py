@@ -12,6 +12,7 @@ from typing import Any, Literal, NoReturn
 from exday.domain.errors import Problem, Refused, quoted
 
 MOST_FILE_BYTES = 64 * 2**20
+MOST_CALL_BYTES = 128 * 2**20
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,18 @@ def load(source: Source) -> Document:
 def load_all(sources: Sequence[Source]) -> tuple[list[Document], list[Problem]]:
     documents: list[Document] = []
     problems: list[Problem] = []
+    size = 0
     for source in sources:
         try:
-            documents.append(load(source))
+            documents.append(document := load(source))
         except Refused as refused:
             problems += refused.problems
+            continue
+        if (size := size + len(document.content)) > MOST_CALL_BYTES:
+            refuse(
+                document.name,
+                f"passes the limit of {MOST_CALL_BYTES >> 20} MB for all files. Give fewer at once.",
+            )
     return documents, problems
 
 

@@ -11,6 +11,7 @@ from exday.readers.formats.document import refuse
 from exday.readers.formats.sheet_cells import reference
 
 MOST_TITLE_ROWS = 50
+MOST_LINE_CHARACTERS = 1_000_000
 
 Rows = Callable[[], Iterator[tuple[int, list[str]]]]  # gives the rows anew, each with its line
 
@@ -105,10 +106,15 @@ def from_text(
     if not header:
         return None
 
+    def tidied(line: str) -> str:
+        if len(line) > MOST_LINE_CHARACTERS:
+            raise csv.Error(f"a line is longer than the limit of {MOST_LINE_CHARACTERS:,} characters")
+        return _SPACE_AFTER_QUOTE.sub('"', line)
+
     def rows() -> Iterator[tuple[int, list[str]]]:
         # The title is skipped unread, since a lone quote in it would swallow the header.
         rest = islice(lines(), header_line - 1, None)
-        tidy = (_SPACE_AFTER_QUOTE.sub('"', line) if '" ' in line else line for line in rest)
+        tidy = (tidied(line) if '" ' in line or len(line) > MOST_LINE_CHARACTERS else line for line in rest)
         reader = csv.reader(tidy, delimiter=delimiter, skipinitialspace=True, strict=True)
         line = header_line
         try:

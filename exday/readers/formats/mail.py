@@ -8,6 +8,7 @@ from exday.readers.formats.html import html_text
 from exday.readers.formats.text import cleaned
 
 MOST_PARTS = 200
+MOST_MAIL_BYTES = 20 * 2**20
 
 _HEADERS = re.compile(rb"(?:From [^\n]*\n)?(?:[!-9;-~]{1,80}:[^\n]*\n(?:[ \t][^\n]*\n)*)+\r?\n")
 _OF_MAIL = re.compile(rb"(?im)^(?:from|subject|mime-version|content-type):")
@@ -28,6 +29,11 @@ def is_mail(content: bytes) -> bool:
 
 
 def read_mail(document: Document) -> Mail:
+    if len(document.content) > MOST_MAIL_BYTES:
+        refuse(
+            document.name,
+            f"is a mail above the limit of {MOST_MAIL_BYTES >> 20} MB. Save its text or its attachment.",
+        )
     from email import message_from_bytes, policy
 
     if document.content.lower().count(b"content-type:") > MOST_PARTS * 10:

@@ -5,10 +5,21 @@ from pathlib import Path
 import pytest
 
 from exday import Ledger, LedgerUnavailable, Refused
+from exday.ledger.auditing import verifying
 from exday.store import chain
 from exday.store.database import Row
 from exday.store.tables import TABLES
-from tests.support import ADJUSTED, SECOND, behind_its_back, close, exday, introduction, option, size
+from tests.support import (
+    ADJUSTED,
+    SECOND,
+    behind_its_back,
+    close,
+    exday,
+    interest,
+    introduction,
+    option,
+    size,
+)
 
 COLUMNS = "originator_id, originator_version, topic, state"
 
@@ -139,3 +150,44 @@ def test_a_wrong_projection_is_seen_and_rebuilt(ledger, db, damage):
     assert "exday rebuild" in ledger.verify().problems[0]
     ledger.rebuild()
     assert (ledger.verify(), size(ledger), ledger.history("ABCF", superseded=True)) == before
+
+
+@pytest.mark.parametrize("table", TABLES)
+@pytest.mark.parametrize("is_behind", [False, True])
+def test_a_write_refuses_projections_that_are_empty_or_behind(ledger, db, table, is_behind):
+    with behind_its_back(db) as raw:
+        raw.execute(f"CREATE TABLE kept AS SELECT * FROM {table} WHERE {is_behind}")
+        ledger.record(option(), interest(code="ABC"))
+        raw.execute(f"DELETE FROM {table}")
+        raw.execute(f"INSERT INTO {table} SELECT * FROM kept")
+    with pytest.raises(LedgerUnavailable, match=f"projection {table} .*rebuild"):
+        ledger.record(close(), correct=True, reason="made up")
+    ledger.rebuild()
+    assert (
+        ledger.record(close(), correct=True, reason="made up").entry,
+        size(ledger),
+        ledger.verify().ok,
+    ) == (5, "101.1552", True)
+
+
+def test_since_checks_the_whole_chain_and_decides_only_later_entries(ledger, new_db):
+    ledger.export_to("a.jsonl")
+    with Ledger(db := new_db()) as forged:
+        forged.import_from(resealed("a.jsonl", "101.1390", "101.1391"))
+        third, _, first = (entry.digest for entry in forged.log())
+        assert (forged.verify(since=first).first_wrong_entry, forged.verify(since=third).ok) == (2, True)
+        assert "No entry has the digest" in forged.verify(since=ledger.verify().digest).problems[-1]
+    with behind_its_back(db) as raw:
+        raw.execute("UPDATE stored_events SET topic = 'Halted' WHERE topic = 'OrdersDeleted'")
+    done = exday("verify", "--since", third, "--db", db)
+    assert (done.returncode, "Entry 1" in done.stderr) == (1, True)
+
+
+@pytest.mark.soak
+def test_other_processes_find_what_this_one_finds(ledger, new_db, monkeypatch):
+    ledger.export_to("a.jsonl")
+    with Ledger(new_db()) as forged:
+        forged.import_from(resealed("a.jsonl", "101.1390", "101.1391"))
+        alone = ledger.verify(), forged.verify()
+        monkeypatch.setattr(verifying, "STREAMS_FOR_PROCESSES", 0)
+        assert (ledger.verify(), forged.verify()) == alone
