@@ -5,7 +5,7 @@ import sqlite3
 import tempfile
 from pathlib import Path
 
-from benchmarks import books, exchange, growth, service
+from benchmarks import books, commands, exchange, growth, service
 from benchmarks.versus import Versus
 from exday import Ledger
 
@@ -17,6 +17,9 @@ def main() -> None:
     parser.add_argument("--shares", type=int, default=exchange.SHARES, help="fewer make a quick trial")
     shares = parser.parse_args().shares
     with tempfile.TemporaryDirectory(prefix="exday-benchmarks-") as folder:
+        # Commands are timed as they are installed: compiled once.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder, "compiled"))
         small, large = Path(folder, "small.db"), Path(folder, "large.db")
         recording = growth.record_in_bulk(small, shares)
         with Ledger(small) as ledger:
@@ -29,6 +32,7 @@ def main() -> None:
             f"{3 * shares:,} products, {10 * shares:,} actions, {events:,} events, {small.stat().st_size >> 20} MB."
         )
         Versus(small, shares).run(recording)
+        commands.run(Path(folder), shares)
         growth.run(small, large, shares, recording)
         service.run(small, small.with_suffix(".jsonl"), shares)
         books.run(small, shares)

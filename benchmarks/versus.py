@@ -136,8 +136,25 @@ class Versus:
             for stored in self.bare.execute("SELECT * FROM stored_events ORDER BY rowid"):
                 digest.update(stored[3])
 
-        times = medians([ours, floor], range(5))
+        # A night's news: one more close.
+        kept = self.ledger.log(limit=1)[0].digest
+        self.ledger.record(
+            {"close": [{"underlying": exchange.underlying(0), "date": "2026-12-01", "price": 50}]}
+        )
+
+        def since(_: object) -> None:
+            assert self.ledger.verify(since=kept).ok
+
+        times = medians([ours, floor, since], range(5))
         _within("checking the hash chain", times[0], times[1], "2")
+        row(
+            "`verify --since`, one entry later",
+            shown(times[2]),
+            "",
+            "",
+            f"{times[2] / times[0]:.2f} times the chain",
+            "2",
+        )
 
     def _process(self) -> None:
         commands = [

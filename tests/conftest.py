@@ -41,8 +41,11 @@ def postgres():
 def new_db(request, tmp_path):
     """Makes addresses of ledgers that do not exist yet, on each store in turn."""
     if request.param == "sqlite":
-        return lambda: str(tmp_path / f"{uuid.uuid4().hex}.db")
-    return request.getfixturevalue("postgres").new_database
+        yield lambda: str(tmp_path / f"{uuid.uuid4().hex}.db")
+        return
+    server = request.getfixturevalue("postgres")
+    yield server.new_database
+    server.drop_databases()
 
 
 @pytest.fixture

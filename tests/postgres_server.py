@@ -105,3 +105,13 @@ class PostgresServer:
         with psycopg.connect(self.address("postgres"), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name} {settings}")
         return self.address(name)
+
+    def drop_databases(self):
+        """Files that were never written out are much quicker to delete."""
+        import psycopg
+
+        with psycopg.connect(self.address("postgres"), autocommit=True) as connection:
+            for (name,) in connection.execute(
+                "SELECT datname FROM pg_database WHERE length(datname) > 30"
+            ).fetchall():
+                connection.execute(f"DROP DATABASE {name} WITH (FORCE)")

@@ -14,7 +14,7 @@ MEANINGS = {
     "ex_date": 'the first day without the entitlement, or "unknown"',
     "id": "a name for the action; needed only while it has no date",
     "amount": "the cash for one share",
-    "regular_dividend": 'one with the same ex date, or "unknown"; none if left out',
+    "regular_dividend": 'one with the same ex date: 0 if there is none, or "unknown"',
     "cash_currency": "if it is not the share's; GBX for pence",
     "fx_rate": "units of the cash currency for one euro, pound or franc",
     "cash_per": "old_share or new_share, if the shares are consolidated too",

@@ -62,7 +62,7 @@ def demo(
     commands = [
         "status HNRL --on 2019-05-09",
         "replay HNRL",
-        "status --morning",
+        "actions --open",
         "what-if --action DE000MADEUP0-2026-04-30 --close 40 --open-interest yes",
         f"restate {book} --from 2019-05-08 --to 2019-05-09",
         "verify",
@@ -105,5 +105,5 @@ def demo(
         ],
     )
     program = "exday" if shutil.which("exday") else shlex.quote(str(Path(sys.executable).with_name("exday")))
-    write("", "Try these next; the last one opens the pages at http://127.0.0.1:8000.", "")
+    write("", "Try these next; the last one prints a link to the desk.", "")
     write(f"  export EXDAY_DB={shlex.quote(str(db))}", *(f"  {program} {command}" for command in commands))

@@ -1,5 +1,6 @@
 """Seeded simulations of a desk that records late, twice and wrongly."""
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -21,6 +22,9 @@ from tests.worlds import DAYS, mistyped, seeds, world
 picks = st.lists(st.integers(0, 999), min_size=1, max_size=12)
 
 
+@pytest.mark.parametrize(
+    "new_db", ["sqlite", pytest.param("postgres", marks=pytest.mark.soak)], indirect=True
+)
 def test_any_order_batching_and_repetition_gives_the_same_answers(new_db):
     class Desk(RuleBasedStateMachine):
         ledger = None
