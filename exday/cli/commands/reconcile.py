@@ -6,7 +6,7 @@ from typer import Argument, Exit
 
 from exday.cli import options
 from exday.cli.opening import asking
-from exday.cli.output.formats import say, write_data
+from exday.cli.output.formats import say, write, write_data
 from exday.cli.output.reconciliation import show_reconciliation
 from exday.domain.errors import Refused
 from exday.projections.differences import Difference
@@ -45,7 +45,8 @@ def reconcile(
             action=action,
             options=ReadOptions(encoding=encoding, underlying=underlying, ex_date=ex_date),
         )
-    say(*result.causes)
+    for cause in result.causes:
+        (write if format == "table" else say)(cause)
     if not write_data(format, Difference, result.differences, result):
         show_reconciliation(result)
     if not result.compared:
