@@ -180,3 +180,18 @@ def test_output_under_code_page_1252_escapes_text_and_keeps_data_whole():
     assert "Łódź Müller" in printed("status", "--format", "csv").decode("utf-8")
     assert json.loads(printed("status", "--format", "json"))[0]["name"] == "Łódź Müller"
     assert b"R = S3 / S2" in printed("replay", "ABCF")
+
+
+@pytest.mark.parametrize("day", ["0001-01-01", "9999-12-31"])
+def test_the_first_and_the_last_day_of_the_calendar_can_be_asked_about(day):
+    exday("record", saved(facts(ADJUSTED, option(), interest(code="ABC"))))
+    book = saved("product,expiry,call_put,strike,quantity\nABCF,JUN19,,,1\nABC,JUN19,C,130,1\n", "book.csv")
+    for question in (
+        "status --on",
+        "status --morning --on",
+        "actions --on",
+        f"ahead {book} --on",
+        "replay ABCF --on",
+    ):
+        assert exday(*question.split(), day).returncode in (0, 1)
+    assert exday("restate", book, "--from", day, "--to", "9999-12-31").returncode in (0, 1)

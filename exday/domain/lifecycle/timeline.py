@@ -57,6 +57,15 @@ class Decision:
     warnings: list[Remark] = field(default_factory=list)
     refusals: list[Remark] = field(default_factory=list)
 
+    def named(self, name: str) -> list[ActionSummary]:
+        """The action with this id; else in any letter case, or by its share and ex date."""
+        exact = [s for s in self.actions if s.action.name == name]
+        return exact or [
+            s
+            for s in self.actions
+            if name.upper() in (s.action.name, f"{s.action.underlying}-{s.action.ex_date}")
+        ]
+
 
 @dataclass(eq=False)
 class Life:

@@ -56,9 +56,7 @@ def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
     )
     family = replayed(tx, names, known_at)
     summaries = family.decision.actions
-    chosen = [s for s in summaries if s.action.name == name] or [
-        s for s in summaries if upper in (s.action.name, f"{s.action.underlying}-{s.action.ex_date}")
-    ]
+    chosen = family.decision.named(name)
     if not chosen:
         pairs = [
             (s.action.underlying or "", s.action.new_underlying or s.action.underlying or "")

@@ -139,17 +139,12 @@ class _Entering:
             )
 
     def _chosen(self, name: str, given: list[str]) -> str:
-        summaries = self.decision.actions
-        if named := [s for s in summaries if s.action.name == name] or [
-            s
-            for s in summaries
-            if name.upper() in (s.action.name, f"{s.action.underlying}-{s.action.ex_date}")
-        ]:
+        if named := self.decision.named(name):
             return named[0].action.name
         touching = {event.action for event in self.decision.events.get(name.upper(), ())}
         own = [
             s.action
-            for s in summaries
+            for s in self.decision.actions
             if not s.cancelled
             and (s.action.name in touching or name.upper() in (s.action.underlying, s.action.new_underlying))
         ]

@@ -161,7 +161,7 @@ def _key(change: ev.SeriesChange, side: Contract) -> SeriesKey:
 
 def _close(events: Sequence[ev.Event], day: dt.date) -> Decimal | None:
     """The share's price before the next adjustment, else after a recent one."""
-    closes = [e for e in events if isinstance(e, ev.LastCumDayClosed) and e.date and e.date >= day - _RECENT]
+    closes = [e for e in events if isinstance(e, ev.LastCumDayClosed) and e.date and day - e.date <= _RECENT]
     for closed in sorted(closes, key=lambda e: (e.date or day) < day)[:1]:
         adjusted = first(of_action(events, closed.action or ""), ev.Adjusted)
         if closed.price and adjusted and adjusted.factor and (adjusted.date or day) <= day:
