@@ -5,13 +5,14 @@ The class names are the stored names, and the fields are the stored format: neit
 
 import datetime as dt
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import ClassVar, Literal
 
 from exday.domain.facts.lists import Kind
 from exday.domain.rules.adjusting import Adjustment, Contract
 from exday.domain.rules.factor import Factor
 from exday.domain.state import Input, ProductType, TradingStatus
-from exday.domain.values import Frozen, Number
+from exday.domain.values import Frozen
 
 
 class Event(Frozen):
@@ -29,9 +30,9 @@ class Event(Frozen):
 
 class Terms(Frozen):
     type: ProductType | None = None
-    contract_size: Number | None = None
-    versions: dict[int, Number] = {}
-    lepo_versions: dict[int, Number] = {}
+    contract_size: Decimal | None = None
+    versions: dict[int, Decimal] = {}
+    lepo_versions: dict[int, Decimal] = {}
     currency: str | None = None
     underlying: str | None = None
     isin: str | None = None
@@ -39,7 +40,7 @@ class Terms(Frozen):
     group: str | None = None
     market: str | None = None
     decimals: int | None = None
-    basket: dict[str, Number] = {}
+    basket: dict[str, Decimal] = {}
 
 
 class Listed(Event):
@@ -62,8 +63,8 @@ class SizeReported(Event):
 
     rests_on = ("series",)
     version: int
-    derived: Number | None
-    reported: Number
+    derived: Decimal | None
+    reported: Decimal
 
 
 class ActionAnnounced(Event):
@@ -82,10 +83,10 @@ class ActionCancelled(Event):
 
 class LastCumDayClosed(Event):
     rests_on = ("close", "series")
-    price: Number | None
-    official_price: Number | None
+    price: Decimal | None
+    official_price: Decimal | None
     open_interest: int | None
-    settlement_prices: dict[str, Number]  # a future's, by expiry; an option's are in SeriesAdjusted
+    settlement_prices: dict[str, Decimal]  # a future's, by expiry; an option's are in SeriesAdjusted
 
 
 class OrdersDeleted(Event):
@@ -108,8 +109,8 @@ class Waived(Event):
 @dataclass(frozen=True, slots=True)
 class SizeChange:
     version: int
-    before: Number
-    after: Number
+    before: Decimal
+    after: Decimal
 
 
 class Adjusted(Event):
@@ -118,15 +119,15 @@ class Adjusted(Event):
     factor: Factor | None
     adjustment: Adjustment | None
     sizes: tuple[SizeChange, ...]
-    lepo_versions: dict[int, Number] = {}
-    basket: dict[str, Number] = {}
+    lepo_versions: dict[int, Decimal] = {}
+    basket: dict[str, Decimal] = {}
 
 
 class BasketChanged(Event):
     """A share in the product's basket has an action. `factor` is that share's."""
 
-    before: dict[str, Number]
-    after: dict[str, Number]
+    before: dict[str, Decimal]
+    after: dict[str, Decimal]
     factor: Factor | None = None
 
 
@@ -136,7 +137,7 @@ class SeriesChange:
     call_put: str | None
     before: Contract
     after: Contract
-    equalization: Number | None = None
+    equalization: Decimal | None = None
     flex: bool = False
     lepo: bool = False
 
@@ -176,7 +177,7 @@ class NewContractIntroduced(Event):
 
     rests_on = ("introduction",)
     code: str
-    contract_size: Number
+    contract_size: Decimal
 
 
 class Suspended(Event):

@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 FIRST_DAY = dt.date(1990, 1, 1)
 LAST_DAY = dt.date(2099, 12, 31)
@@ -29,10 +29,8 @@ def checked_isin(text: str) -> str:
     return text
 
 
-# str() would write 0.00000010 as 1.0E-7.
-Number = Annotated[Decimal, PlainSerializer("{:f}".format, return_type=str, when_used="json")]
-Positive = Annotated[Number, Field(gt=0)]
-NotNegative = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Decimal, Field(gt=0)]
+NotNegative = Annotated[Decimal, Field(ge=0)]
 Count = Annotated[int, Field(ge=0)]
 Version = Annotated[int, Field(ge=0, le=999)]
 Day = Annotated[dt.date, Field(ge=FIRST_DAY, le=LAST_DAY)]

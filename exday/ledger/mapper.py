@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from itertools import starmap, takewhile
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -128,6 +129,17 @@ def read_event(stream: str, version: int, topic: str, state: bytes) -> StreamEve
     except (KeyError, ValidationError):
         raise Unreadable(stream, version) from None
     return StreamEvent(stream, version, value.entry, value.files, value.data)
+
+
+def read_expecting(row: StoredRow, entry: int, expected: Event | None) -> StreamEvent:
+    """A row that is byte for byte the expected event need not be parsed. For series, encoding is the quicker way."""
+    stream, version, _, state = row
+    if isinstance(expected, SeriesAdjusted):
+        with suppress(ValueError, KeyError, TypeError, RecursionError):
+            files = json.loads(state[: state.index(b',"data":')] + b"}")["files"]
+            if event_row(found := StreamEvent(stream, version, entry, tuple(files), expected)) == row:
+                return found
+    return next(events_in([row]))
 
 
 class EventMapper(Mapper[str]):

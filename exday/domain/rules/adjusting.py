@@ -7,12 +7,13 @@ from decimal import Decimal
 from exday.domain.rules.factor import Impossible
 from exday.domain.rules.rounding import EXACT, divided, rounded, times
 from exday.domain.state import ProductStatus
-from exday.domain.values import Frozen, Number
+from exday.domain.values import Frozen
 
 WHOLE_SHARES_FROM = dt.date(2025, 11, 14)  # Eurex circular 101/25
 SIZE_PLACES = 4
 FLEX_STRIKE_PLACES = 4
 LEPO_STRIKE = Decimal("0.01")
+_NONE, _TOO_LARGE = Decimal(0), Decimal(10**15)
 _WITHOUT_CENTS = frozenset({"GBX", "JPY", "KRW"})
 
 
@@ -35,21 +36,21 @@ def cash_places(currency: str | None) -> int:
 class Contract:
     """One series' terms on one side of an adjustment. What is not known is None."""
 
-    strike: Number | None
+    strike: Decimal | None
     version: int
-    contract_size: Number | None
-    settlement_price: Number | None
+    contract_size: Decimal | None
+    settlement_price: Decimal | None
 
 
 class Adjustment(Frozen):
     """R with the roundings of one product on one ex date: all that is needed to adjust any series."""
 
-    r: Number
+    r: Decimal
     size_places: int
     price_places: int
     strike_places: int | None = None  # None for a future
     equalization_places: int | None = None  # None where no payment is made
-    cum: Number | None = None
+    cum: Decimal | None = None
     keeps_price: bool = False  # a total return future's price is a spread
 
     @classmethod
@@ -78,7 +79,7 @@ class Adjustment(Frozen):
 
     def size(self, size: Decimal) -> Decimal:
         after = divided(size, self.r, self.size_places)
-        if not 0 < after < 10**15:
+        if not _NONE < after < _TOO_LARGE:
             raise Impossible(f"R {self.r:f} would turn the contract size {size:f} into {after:f}")
         return after
 

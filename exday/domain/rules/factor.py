@@ -12,7 +12,7 @@ from exday.domain.facts.lists import CASH_KINDS, COUNT_KINDS, Action, Close, Dis
 from exday.domain.rules.rounding import from_fraction, trimmed
 from exday.domain.rules.steps import steps_of
 from exday.domain.state import Input
-from exday.domain.values import Frozen, Number
+from exday.domain.values import Frozen
 
 R_PLACES = 8
 LAST_PLACE = Decimal("1e-8")  # an announced R may be cut off instead of rounded
@@ -41,12 +41,12 @@ class Impossible(Exception):
 class Factor(Frozen):
     """R, and all that went into it. The factors of `steps` are not rounded; they are cut off only for showing."""
 
-    r: Number
+    r: Decimal
     rule: Rule
-    figures: dict[str, Number] = {}
+    figures: dict[str, Decimal] = {}
     it21: bool = False
     published: bool = False
-    from_terms: Number | None = None
+    from_terms: Decimal | None = None
     steps: tuple["Factor", ...] = ()
 
 

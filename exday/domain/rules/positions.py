@@ -76,6 +76,9 @@ class Carried:
     variation_margin: Sequence[Decimal] = ()
     basket: Mapping[str, Decimal] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self._places = cash_places(self.series.currency)
+
     def amounts(self, quantity: int) -> Amounts:
         contracts, delivery = abs(quantity), self.delivery
         return (
@@ -88,10 +91,11 @@ class Carried:
             else {},
         )
 
-    def _cash(self, per_contract: Sequence[Decimal], quantity: int) -> Decimal:
-        places, total = cash_places(self.series.currency), Decimal(0)
+    def _cash(self, per_contract: Sequence[Decimal], quantity: int) -> Decimal | None:
+        total = None
         for amount in per_contract:
-            total = EXACT.add(total, rounded(EXACT.multiply(amount, quantity), places))
+            paid = rounded(EXACT.multiply(amount, quantity), self._places)
+            total = paid if total is None else EXACT.add(total, paid)
         return total
 
     @cached_property

@@ -12,6 +12,7 @@ from exday.domain.product import StreamEvent
 from exday.ledger import folders, mapper
 from exday.ledger.asking import lookup
 from exday.projections.changes import FactChange, ProductChange, fact_changes, product_change
+from exday.projections.plain import plain
 from exday.projections.trail import Entry, HistoryItem, describe
 from exday.store import queries
 from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, Transaction
@@ -112,7 +113,7 @@ def _items(tx: Transaction, rows: list[Any], known_at: int) -> list[tuple[Stream
             superseded_because=(later.reason or "new facts came in") if later else None,
             version=stored.originator_version,
             cursor=cursor,
-            details=event.model_dump(mode="json", exclude={"date", "action"}),
+            details=plain(event.model_dump(exclude={"date", "action"})),
         )
         items.append((stored, item))
     return items

@@ -13,7 +13,7 @@ from exday.domain.facts.book import Book, families_in, tacit_names
 from exday.domain.fold import periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
 from exday.ledger.collector import collector_paused
-from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, events_in, read_facts
+from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, read_expecting, read_facts
 from exday.ledger.projector import action_rows, link_rows, name_rows, reach_rows, status_rows
 from exday.ledger.recording.planning import amendments
 from exday.projections.trail import describe
@@ -92,15 +92,29 @@ class _Group:
             found["names"] |= reach_rows(code, product.standing.values())
 
     def _entry(self, entry: int, rows: list[PlacedRow]) -> None:
-        filings = [
-            read_facts(stream, v, state) for _, stream, v, topic, state in rows if topic == FACTS_FILED
-        ]
-        event_rows = [row for row in rows if row[3] != FACTS_FILED]
+        before = self.book
+        changed = self._file(entry, [row for row in rows if row[3] == FACTS_FILED])
+        is_decided = entry in self.entries.ours and entry > self.entries.since
+        decided = self._decide(entry, before, changed) if is_decided else {}
+        expected = {STREAM_PREFIX + code: iter(events) for code, events in decided.items()}
         events: dict[str, list[StreamEvent]] = defaultdict(list)
-        for row, stored in zip(event_rows, events_in(row[1:] for row in event_rows), strict=True):
-            events[stored.code].append(stored)
-            self._project(row[0], stored, entry)
-        before, self.book = self.book, self.book | {filed.key: filed.folder for filed in filings}
+        for row in rows:
+            if row[3] != FACTS_FILED:
+                stored = read_expecting(row[1:], entry, next(expected.get(row[1], iter(())), None))
+                events[stored.code].append(stored)
+                self._project(row[0], stored, entry)
+        wrong = [
+            c for c in sorted({*events, *decided}) if [s.event for s in events.get(c, ())] != decided.get(c)
+        ]
+        if is_decided and wrong:
+            raise Broken(entry, f"has events for {', '.join(wrong)} that do not follow from the facts")
+        for code, own in events.items():
+            self.products[code] = project(self.products.get(code), own) or self.product(code)
+
+    def _file(self, entry: int, rows: list[PlacedRow]) -> set[str]:
+        """Gives the keys that change."""
+        filings = [read_facts(stream, version, state) for _, stream, version, _, state in rows]
+        self.book = self.book | {filed.key: filed.folder for filed in filings}
         for filed in filings:
             if filed.entry != entry:
                 raise Broken(entry, "holds rows of another entry")
@@ -110,11 +124,7 @@ class _Group:
                 (name, FACTS_PREFIX + filed.key) for name in tacit_names(filed.folder)
             )
             self.actions.update(action_rows(filed))
-        if entry in self.entries.ours and entry > self.entries.since:
-            stored_events = {code: [stored.event for stored in own] for code, own in events.items()}
-            self._decide(entry, before, {filed.key for filed in filings}, stored_events)
-        for code, own in events.items():
-            self.products[code] = project(self.products.get(code), own) or self.product(code)
+        return {filed.key for filed in filings}
 
     def _project(self, position: int, stored: StreamEvent, entry: int) -> None:
         if stored.entry != entry:
@@ -128,7 +138,7 @@ class _Group:
             for version in event.versions:
                 self.trail.get((code, version), [None])[-1] = entry
 
-    def _decide(self, entry: int, before: Book, changed: set[str], stored: dict[str, list[Event]]) -> None:
+    def _decide(self, entry: int, before: Book, changed: set[str]) -> dict[str, list[Event]]:
         is_upgrade = entry in self.entries.upgrades
         decided: dict[str, list[Event]] = {}
         for keys in families_in(self.book, before):
@@ -141,8 +151,7 @@ class _Group:
                     raise Broken(
                         entry, f"holds facts that the rules refuse: {decision.refusals[0].message[:-1]}"
                     )
-        if codes := sorted(code for code in {*stored, *decided} if stored.get(code) != decided.get(code)):
-            raise Broken(entry, f"has events for {', '.join(codes)} that do not follow from the facts")
+        return decided
 
     def _outdated(self) -> Iterator[Outdated]:
         for keys in families_in(self.book):

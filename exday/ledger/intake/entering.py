@@ -36,6 +36,7 @@ from exday.ledger.progress import Progress
 from exday.ledger.recording.receipt import Plan
 from exday.ledger.times import Day
 from exday.projections.next_steps import Need, steps_in
+from exday.projections.plain import plain
 from exday.readers.facts.rows import one_fact, one_value
 from exday.readers.formats import cells
 from exday.readers.formats.document import Document
@@ -98,7 +99,7 @@ def plan(
     reading = _Entering(Known(tx, known_at), name.strip(), entered, correct).reading
     lists = defaultdict(list)
     for fact, *_ in reading.facts:
-        lists[fact.list_name].append(fact.model_dump(mode="json", exclude_defaults=True))
+        lists[fact.list_name].append(plain(fact.model_dump(exclude_defaults=True)))
     return planned(
         tx,
         known_at,

@@ -18,6 +18,7 @@ from tests.support import (
     interest,
     introduction,
     option,
+    series,
     size,
 )
 
@@ -191,3 +192,19 @@ def test_other_processes_find_what_this_one_finds(ledger, new_db, monkeypatch):
         alone = ledger.verify(), forged.verify()
         monkeypatch.setattr(verifying, "STREAMS_FOR_PROCESSES", 0)
         assert (ledger.verify(), forged.verify()) == alone
+
+
+def test_a_forged_series_is_seen_and_tiny_prices_come_back_in_full(ledger, new_db):
+    ledger.record(
+        series(expiry="2019-06", settlement_price="0.00000010"),
+        series(expiry="2019-09", settlement_price="100"),
+    )
+    (item,) = [item for item in ledger.history("ABCF") if item.event == "SeriesAdjusted"]
+    assert (item.details["series"][0]["before"]["settlement_price"], ledger.verify().ok) == (
+        "0.00000010",
+        True,
+    )
+    ledger.export_to("a.jsonl")
+    with Ledger(new_db()) as forged:
+        forged.import_from(resealed("a.jsonl", "98.9956", "98.9957"))  # 100 × 147.85 / 149.35
+        assert forged.verify().first_wrong_entry == 4
