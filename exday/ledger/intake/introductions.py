@@ -15,15 +15,16 @@ from exday.ledger.intake.known import Known
 
 def with_their_actions(known: Known, notes: list[str]) -> list[Stated]:
     """The incoming facts. A new code goes to the one successor that awaits a code, if there is just one."""
+    incoming = [s.fact for s in known.incoming if isinstance(s.fact, Action)]
+    named = {successor.code for action in incoming for successor in action.successors or ()}
     loose = [
-        s for s in known.incoming if isinstance(s.fact, Introduction) and s.fact.date and not s.fact.action
+        s
+        for s in known.incoming
+        if isinstance(s.fact, Introduction) and s.fact.date and not s.fact.action and s.fact.code not in named
     ]
     if not loose:
         return known.incoming
-    actions = [
-        *folders.actions(known.tx, known.known_at),
-        *(s.fact for s in known.incoming if isinstance(s.fact, Action)),
-    ]
+    actions = [*folders.actions(known.tx, known.known_at), *incoming]
     uncoded = [a for a in actions if any(not s.code and s.type != "option" for s in a.successors or ())]
     if not uncoded:
         return known.incoming

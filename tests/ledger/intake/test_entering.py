@@ -122,6 +122,12 @@ def test_an_introduction_goes_to_the_one_successor_that_awaits_a_code(ledger):
     assert ledger.status("ABCG", on="2019-06-03")[0].status == "active"
 
 
+def test_an_introduction_beside_its_action_does_not_search_the_ledger(ledger, monkeypatch):
+    monkeypatch.delattr("exday.ledger.folders.actions")  # reading them all would make bulk work quadratic
+    ledger.record(dividend(successors=successor()), close(), interest(), introduction())
+    assert ledger.status("ABCG", on="2019-06-03")[0].status == "active"
+
+
 def test_columns_that_are_left_over_never_end_a_product():
     assert facts_in(f"product,date,OI\nABCF,{CUM},250")[0].open_interest == 250
     with pytest.raises(Refused, match="discontinued"):
