@@ -1,5 +1,6 @@
 """Tables, and the files that hold them."""
 
+import codecs
 import csv
 import dataclasses
 import io
@@ -68,7 +69,8 @@ def write_to(file: IO[bytes], suffix: str, tables: Sequence[Table]) -> None:
 
         write_workbook(file, tables)
         return
-    text = io.TextIOWrapper(file, "utf-8-sig", "replace", newline="")  # Excel needs the mark
+    file.write(codecs.BOM_UTF8)  # Excel needs it. The codec utf-8-sig would run Python code for every line.
+    text = io.TextIOWrapper(file, "utf-8", "replace", newline="")
     write_csv_to(text, tables[0])
     text.detach()
 
