@@ -81,9 +81,13 @@ def suffix_of(path: str) -> str:
     return suffix
 
 
-def write_file(path: str, tables: Sequence[Table]) -> None:
-    """The file is whole, or stays as it was."""
+def write_file(path: str, tables: Sequence[Table], read_from: Iterable[str] = ()) -> None:
+    """The file is whole, or stays as it was. It never replaces one that the tables are `read_from`."""
     target, suffix = Path(path), suffix_of(path)
+    for source in read_from:
+        with suppress(OSError):
+            if target.samefile(source):
+                raise Refused(f"--out names {quoted(source)}, which this command reads. Give another name.")
     partial = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         with partial.open("wb") as file:

@@ -45,7 +45,7 @@ def ahead(
             key=lambda t: t.ex_date or dt.date.max,
         )
     if out:
-        write_file(out, [Table.of("Ahead", Touch, found)])
+        write_file(out, [Table.of("Ahead", Touch, found)], read_from=[positions])
     unplaced = [(touch.place, touch.product, touch.problem) for touch in found if touch.problem]
     if not write_data(format, Touch, found):
         touched = [touch for touch in found if not touch.problem]

@@ -3,7 +3,6 @@
 import sys
 from decimal import Decimal
 from itertools import chain, islice
-from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
@@ -11,7 +10,6 @@ from typer import Exit, Option
 from exday.cli import options
 from exday.cli.opening import asking, working
 from exday.cli.output.formats import say, utf8_stdout, write, write_table
-from exday.domain.errors import Refused
 from exday.domain.rules.positions import RestatedPosition
 from exday.ledger.api import Ledger
 from exday.ledger.restating.restatement import Restatement
@@ -82,9 +80,7 @@ def restate(
             positions, start=start, end=end, scenario=assumed, known_at=known_at, options=how
         )
         if out:
-            if Path(out).exists() and Path(positions).exists() and Path(out).samefile(positions):
-                raise Refused("--out names the book itself. Give another name.")
-            write_file(out, book_tables(book))
+            write_file(out, book_tables(book), read_from=[positions, *(files or ())])
             say(f"The result is in {out}.")
         shown, unplaced = [], []
         if format == "json":

@@ -287,6 +287,18 @@ def test_a_failed_run_leaves_the_old_file_and_no_half_one(ledger):
     assert exday("restate", "book.csv", "--from", CUM, "--out", "book.csv").returncode == 2
 
 
+@pytest.mark.parametrize(
+    ("command", "out"),
+    [(["ahead"], "./book.csv"), (["restate", "--from", CUM, "--scenario", "other.csv"], "other.csv")],
+)
+def test_a_result_never_replaces_a_file_that_it_was_read_from(ledger, command, out):
+    saved(BOOK, "book.csv")
+    saved(f"product,date,open_interest\nABCF,{EX},5", "other.csv")
+    before = Path(out).read_bytes()
+    done = exday(*command, "book.csv", "--out", out)
+    assert (done.returncode, "Give another name" in done.stderr, Path(out).read_bytes()) == (2, True, before)
+
+
 def test_worksheets_and_status_lists_go_into_workbooks(ledger):
     exday("replay", "ABCF", "--out", "a.xlsx")
     exday("status", "--on", EX, "--out", "b.xlsx")
