@@ -1,4 +1,4 @@
-"""Options that several commands share, and the ledger that they open."""
+"""Options that several commands share."""
 
 from pathlib import Path
 from typing import Annotated, Literal

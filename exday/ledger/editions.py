@@ -10,7 +10,6 @@ from exday.store.database import ENTRIES, Transaction
 
 class Rules(NamedTuple):
     edition: int
-    holidays: str | None
 
     @property
     def are_older(self) -> bool:
@@ -21,6 +20,5 @@ def rules_of(tx: Transaction) -> Rules:
     """An empty ledger has today's. So has one whose last header is damaged: that is for `verify` to tell."""
     for _, _, _, state in tx.stream(ENTRIES, desc=True, limit=1):
         with suppress(ValueError, TypeError, AttributeError):
-            header = json.loads(state)
-            return Rules(int(header.get("edition", 1)), header.get("holidays"))
-    return Rules(edition.EDITION, None)
+            return Rules(int(json.loads(state).get("edition", 1)))
+    return Rules(edition.EDITION)

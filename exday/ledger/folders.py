@@ -13,7 +13,6 @@ from exday.store.database import Transaction
 
 def load(tx: Transaction, names: Iterable[str], known_at: int) -> dict[str, Filed]:
     """Every folder that these names lead to, directly or through other folders."""
-
     found: dict[str, Filed] = {}
     latest: dict[str, Filed | None] = {}
     asked: set[str] = set()

@@ -64,7 +64,6 @@ class Writer:
         self.tx.append(rows)
 
     def family(self, filings: list[Filed], events: list[StreamEvent]) -> None:
-
         self.append([*map(mapper.facts_row, filings), *map(mapper.event_row, events)])
         for filed in filings:
             self.projector.facts(filed)

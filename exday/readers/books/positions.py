@@ -98,7 +98,6 @@ class PositionsFile:
         keys = columns_of(self.name, table, self.layout, self._options, self.notes)
 
         def column(names: Collection[str]) -> Iterator[str]:
-
             indexes = [index for key, index in keys.items() if key in names]
             rows = (row for _, row, own in self._rows() if own is section)
             return (row[index] for row in rows for index in indexes if index < len(row))

@@ -46,6 +46,7 @@ _NAMED = re.compile(
     rf"[A-Z]{{2}}\d\d X[A-Z]{{3}})",
     re.IGNORECASE,
 )
+_PASSIVE = pattern(r"(?:will be|is|are|wird|werden)\b")
 _ITEM = re.compile(r";|(?= [A-F1-9]\. )")
 
 
@@ -99,15 +100,11 @@ def _named(text: str) -> Iterator[tuple[str, str, str]]:
         marks = sorted(
             (m.start(), name) for name, words in _DECISIONS.items() for m in words.finditer(sentence)
         )
-        is_passive = bool(marks) and bool(
-            pattern(r"(?:will be|is|are|wird|werden)\b").search(sentence, 0, marks[0][0])
-        )
+        is_passive = bool(marks) and bool(_PASSIVE.search(sentence, 0, marks[0][0]))
         for found in _NAMED.finditer(sentence):
             index = bisect_right(marks, (found.start(), "~"))
             before, after = marks[max(0, index - 1) : index], marks[index : index + 1]
-            following = bool(after) and bool(
-                pattern(r"(?:will be|is|are|wird|werden)\b").search(sentence, found.end(), after[0][0])
-            )
+            following = bool(after) and bool(_PASSIVE.search(sentence, found.end(), after[0][0]))
             nearest = after if (following and is_passive) or not before else before
             decision = nearest[0][1] if nearest else announced
             for code in codes_within(found[found.lastgroup or 0]) if decision else ():

@@ -15,7 +15,7 @@ from exday.domain.rules.calendar import ends_a_week, listed_expiry
 from exday.domain.values import checked_isin
 from exday.readers.formats.dates import date_order, parse_date, parse_expiry
 from exday.readers.formats.document import ReadOptions
-from exday.readers.formats.numbers import Bare, ascii_lookalikes, decimal_mark, parse_number
+from exday.readers.formats.numbers import MARKS, Bare, ascii_lookalikes, decimal_mark, parse_number
 from exday.readers.formats.sheet_cells import DayAndMonth, Faulty, Scientific, SheetDate
 
 Parser = Callable[[Any], Any]
@@ -180,7 +180,7 @@ class Conventions:
 
     @cached_property
     def _marks(self) -> str | None:
-        return {"point": ".", "comma": ","}.get(self._options.decimal or "") or decimal_mark(self._numbers())
+        return MARKS.get(self._options.decimal) or decimal_mark(self._numbers())
 
     def _mark(self, own: str) -> str | None:
         if self._marks is None:

@@ -13,6 +13,7 @@ _TOO_LONG = f"a number has at most {MOST_DIGITS} digits before the point and {MO
 # Given the mark in a number such as 1.250: the file's decimal mark, if that can be told.
 MarkOf = Callable[[str], str | None]
 
+MARKS: dict[str | None, str] = {"point": ".", "comma": ","}  # by the value of --decimal
 _PLAIN = re.compile(r"\d{1,15}(\.(\d{1,2}|\d{4,18}))?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _FORMS = {

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from exday.domain.errors import quoted
 from exday.readers.eurex.terms.prose import Unsure, pattern
-from exday.readers.formats.numbers import parse_number
+from exday.readers.formats.numbers import MARKS, parse_number
 
 _WORDS = (
     "one two three four five six seven eight nine ten eleven twelve",
@@ -36,7 +36,7 @@ class Announcement:
             announcement = re.sub(re.escape(company), COMPANY, announcement, flags=re.IGNORECASE)
         self.text, self.procedure = _DECOYS.sub(" ", announcement), procedure
         is_german = len(_GERMAN.findall(announcement)) > len(_ENGLISH.findall(announcement))
-        self._mark = {"point": ".", "comma": ","}.get(decimal or "", "," if is_german else ".")
+        self._mark = MARKS.get(decimal, "," if is_german else ".")
         self._stated_mark = decimal is not None
 
     def number(self, text: str) -> Decimal:
