@@ -21,10 +21,10 @@ def working(db: str | None) -> Iterator[Ledger]:
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Working", total=None)
 
-        def show(step: str, done: int, total: int) -> None:
+        def show(stage: str, done: int, total: int) -> None:
             bar.update(
                 task,
-                description=step if total else f"{step} ({done:,})",
+                description=stage if total else f"{stage} ({done:,})",
                 completed=done,
                 total=total or done * 2,
             )

@@ -8,9 +8,9 @@ from typing import Any, cast
 from exday.domain.decide import decide
 from exday.domain.errors import Refused
 from exday.domain.events import Listed
-from exday.domain.facts.book import Book, facts_of, shares
 from exday.domain.facts.combining import shown
 from exday.domain.facts.completeness import TERMS, missing_terms
+from exday.domain.facts.dossier import Dossier, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_key, list_of, series_folder
 from exday.domain.facts.lists import Action, Close, Fact, Introduction, Product, Stated
 from exday.domain.facts.merge import merge
@@ -19,20 +19,20 @@ from exday.domain.lifecycle.timeline import ActionSummary
 
 
 class Assuming:
-    """A copy of a book, changed step by step around one action."""
+    """A copy of a dossier, changed step by step around one action."""
 
-    def __init__(self, book: Book, action_id: str) -> None:
-        self.book = dict(book)
+    def __init__(self, dossier: Dossier, action_id: str) -> None:
+        self.dossier = dict(dossier)
         self.key = action_name(action_id)
         self.said: list[str] = []
 
     @property
     def action(self) -> Action:
-        return cast(Action, self.book[self.key][0])
+        return cast(Action, self.dossier[self.key][0])
 
     def _summary(self) -> ActionSummary:
         # Without market data no figure can be impossible, and the assumption may be what mends one.
-        decision = decide({k: v for k, v in self.book.items() if list_of(k) != "close"})
+        decision = decide({k: v for k, v in self.dossier.items() if list_of(k) != "close"})
         if decision.refusals:
             raise Refused(*(refusal.message for refusal in decision.refusals))
         return next(summary for summary in decision.actions if summary.action.name == self.action.name)
@@ -43,23 +43,23 @@ class Assuming:
         return day
 
     def _state(self, *facts: Fact) -> None:
-        merged = merge(self.book, [Stated(fact, "assumption") for fact in facts], correct=True)
+        merged = merge(self.dossier, [Stated(fact, "assumption") for fact in facts], correct=True)
         if merged.problems:
             raise Refused(*merged.problems)
-        self.book |= merged.folders
+        self.dossier |= merged.folders
 
     def _amend(self, **values: Any) -> None:
-        self.book[self.key] = (self.action.model_copy(update=values),)
+        self.dossier[self.key] = (self.action.model_copy(update=values),)
 
     def _isins(self) -> list[str]:
-        return shares(facts_of(self.book, Action)).kin(self.action.underlying or "")
+        return shares(facts_of(self.dossier, Action)).kin(self.action.underlying or "")
 
     def _forget_reported_sizes(self, since: dt.date) -> None:
         """A size that the exchange reported after the real action would win over the assumed one."""
         codes = self._summary().products
         reports = [
             (code, day, rows)
-            for code, days in MarketData(self.book).reports.items()
+            for code, days in MarketData(self.dossier).reports.items()
             for day, rows in days.items()
         ]
         stale = [
@@ -68,7 +68,7 @@ class Assuming:
             if code in codes and day >= since and any(r.contract_size for r in rows)
         ]
         for rows in stale:
-            self.book[folder_key(rows[0])] = tuple(
+            self.dossier[folder_key(rows[0])] = tuple(
                 row.model_copy(update={"contract_size": None}) for row in rows
             )
         if stale:
@@ -83,11 +83,11 @@ class Assuming:
         cum_day = self._cum_day()
         keys = [close_folder(isin, before.last_cum_day) for isin in (*self._isins(), *before.baskets)]
         keys += [series_folder(code, before.last_cum_day) for code in before.products]
-        folders = [self.book.pop(key) for key in keys if self.book.get(key)]
+        folders = [self.dossier.pop(key) for key in keys if self.dossier.get(key)]
         self._forget_reported_sizes(min(was, day))
         for folder in folders:
             carried = tuple(fact.model_copy(update={"date": cum_day}) for fact in folder)
-            self.book[folder_key(carried[0])] = carried
+            self.dossier[folder_key(carried[0])] = carried
         self.said.append(
             f"The ex date is {day}, not {was}; the market data of {before.last_cum_day} hold on {cum_day}."
         )
@@ -102,8 +102,8 @@ class Assuming:
 
     def close(self, price: Decimal) -> None:
         day = self._cum_day()
-        it21 = any(product.group == "IT21" for product in facts_of(self.book, Product))
-        on_file = [isin for isin in self._isins() if self.book.get(close_folder(isin, day))]
+        it21 = any(product.group == "IT21" for product in facts_of(self.dossier, Product))
+        on_file = [isin for isin in self._isins() if self.dossier.get(close_folder(isin, day))]
         for isin in on_file or [self.action.underlying or ""]:
             self._state(Close(underlying=isin, date=day, price=price, official_price=price if it21 else None))
         what = "closes, and has its official price," if it21 else "closes"
@@ -127,7 +127,7 @@ class Assuming:
         day, products = self._cum_day(), self._summary().products
         if not exists:
             self._forget_reported_sizes(self.action.ex)
-        market = MarketData(self.book)
+        market = MarketData(self.dossier)
         for code in products:
             self._report(code, day, market.report(code, day), exists)
         self.said.append(
@@ -144,7 +144,7 @@ class Assuming:
         successors = [s for s in action.successors or () if s.type != "option"]
         if not successors:
             raise Refused(f"The {action} names no successor. Give it one in a scenario file.")
-        circulars = [i for i in facts_of(self.book, Introduction) if i.action == action.name]
+        circulars = [i for i in facts_of(self.dossier, Introduction) if i.action == action.name]
         for number, successor in enumerate(successors, 1):
             named = [i.code for i in circulars if i.type in (None, successor.type)]
             code = successor.code or (named[0] if named else f"NEW{number}")
@@ -156,7 +156,7 @@ class Assuming:
         self._cum_day()
         if day < self.action.ex:
             raise Refused(f"Open interest cannot end on {day}, before the ex date {self.action.ex}.")
-        market = MarketData(self.book)
+        market = MarketData(self.dossier)
         futures = self._futures(self._summary().products)
         for code in futures:
             reports = {day: (), **market.reports.get(code, {})}
@@ -166,7 +166,7 @@ class Assuming:
         self.said.append(f"Open interest in {', '.join(futures) or 'the futures'} ends on {day}.")
 
     def _futures(self, codes: Iterable[str]) -> list[str]:
-        events = decide(self.book).events
+        events = decide(self.dossier).events
         return [
             c for c in codes if any(isinstance(e, Listed) and e.terms.type != "option" for e in events[c])
         ]

@@ -6,7 +6,7 @@ Recording, correcting, verifying, replaying and what-ifs all call it.
 from functools import partial
 
 from exday.domain.events import business_order
-from exday.domain.facts.book import Book, facts_of
+from exday.domain.facts.dossier import Dossier, facts_of
 from exday.domain.facts.keys import action_name, folder_key
 from exday.domain.facts.lists import Cancellation
 from exday.domain.lifecycle import listing, slips
@@ -14,8 +14,8 @@ from exday.domain.lifecycle.ex_date import go_ex
 from exday.domain.lifecycle.timeline import Decision, Phase, Timeline
 
 
-def decide(book: Book) -> Decision:
-    timeline = Timeline(book)
+def decide(dossier: Dossier) -> Decision:
+    timeline = Timeline(dossier)
     listing.schedule(timeline)
     for action in timeline.actions:
         timeline.at(action.ex, Phase.EX_DATE, partial(go_ex, timeline, action))
@@ -27,8 +27,8 @@ def decide(book: Book) -> Decision:
             "no action on record plans that successor, or it was dropped.",
             folder_key(introduction),
         )
-    for cancellation in facts_of(book, Cancellation):
-        if not book.get(action_name(cancellation.action)):
+    for cancellation in facts_of(dossier, Cancellation):
+        if not dossier.get(action_name(cancellation.action)):
             message = f"The {cancellation} has no effect: no such action is on record."
             timeline.warn(message, folder_key(cancellation))
     slips.in_family(timeline)

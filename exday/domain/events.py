@@ -28,7 +28,7 @@ class Event(Frozen):
         return type(self).__name__
 
 
-class Terms(Frozen):
+class ProductTerms(Frozen):
     type: ProductType | None = None
     contract_size: Decimal | None = None
     versions: dict[int, Decimal] = {}
@@ -48,14 +48,14 @@ class Listed(Event):
 
     rests_on = ("product", "action")
     status: TradingStatus
-    terms: Terms
+    terms: ProductTerms
 
 
 class TermsRestated(Event):
     """A later product table gives the terms anew."""
 
     rests_on = ("product",)
-    terms: Terms
+    terms: ProductTerms
 
 
 class SizeReported(Event):

@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.verifying import Verification
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
-    from exday.ledger.restating.outlook import Touch
-    from exday.ledger.restating.passages import Passages
+    from exday.ledger.restating.outlook import AffectedPosition
+    from exday.ledger.restating.paths import ProductPaths
     from exday.ledger.restating.restatement import Restatement
     from exday.ledger.simulating.scenario import Scenario
     from exday.ledger.simulating.sweeping import Sweep
@@ -384,8 +384,8 @@ class Ledger:
         from exday.ledger.restating.restatement import Restatement
 
         days = business_day(start, "--from"), business_day(end, "--to")
-        file, passages = self._book(positions, days[0], scenario, known_at, options)
-        return Restatement(file, passages, days, self._progress)
+        file, paths = self._book(positions, days[0], scenario, known_at, options)
+        return Restatement(file, paths, days, self._progress)
 
     def ahead(
         self,
@@ -394,12 +394,12 @@ class Ledger:
         on: Day | None = None,
         known_at: KnownAt | None = None,
         options: ReadOptions | None = None,
-    ) -> Iterator[Touch]:
+    ) -> Iterator[AffectedPosition]:
         """Which positions of a book, as it stands on a day, the actions announced by then will touch."""
-        from exday.ledger.restating.outlook import touches
+        from exday.ledger.restating.outlook import affected_positions
 
         day = business_day(on)
-        return touches(*self._book(positions, day, None, known_at, options), day)
+        return affected_positions(*self._book(positions, day, None, known_at, options), day)
 
     def _book(
         self,
@@ -408,12 +408,14 @@ class Ledger:
         scenario: Scenario | None,
         known_at: KnownAt | None,
         options: ReadOptions | None,
-    ) -> tuple[PositionsFile, Passages]:
-        from exday.ledger.restating.passages import Passages
+    ) -> tuple[PositionsFile, ProductPaths]:
+        from exday.ledger.restating.paths import ProductPaths
         from exday.readers.books.positions import PositionsFile
         from exday.readers.formats.document import ReadOptions
 
-        return PositionsFile(source, options or ReadOptions(), day), Passages(self._store, scenario, known_at)
+        return PositionsFile(source, options or ReadOptions(), day), ProductPaths(
+            self._store, scenario, known_at
+        )
 
     def reconcile(
         self, published: Source, *, action: str | None = None, options: ReadOptions | None = None

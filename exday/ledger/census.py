@@ -4,7 +4,7 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from exday.domain.facts.book import Kinship, names_in
+from exday.domain.facts.dossier import Kinship, names_in
 from exday.domain.facts.keys import home_name, list_of
 from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, SOURCE_KEPT, Unreadable, read_facts
 from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, PlacedRow, StoredRow

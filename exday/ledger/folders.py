@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from exday.domain.facts.book import Book, names_in
+from exday.domain.facts.dossier import Dossier, names_in
 from exday.domain.facts.keys import home_name, list_of
 from exday.domain.facts.lists import Action
 from exday.ledger.mapper import FACTS_PREFIX, Filed, read_facts
@@ -36,7 +36,7 @@ def load(tx: Transaction, names: Iterable[str], known_at: int) -> dict[str, File
     return found
 
 
-def book_of(folders: dict[str, Filed]) -> Book:
+def dossier_of(folders: dict[str, Filed]) -> Dossier:
     return {key: filed.folder for key, filed in sorted(folders.items()) if filed.folder}
 
 

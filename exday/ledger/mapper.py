@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.events import EVENTS, Event, SeriesAdjusted, Superseded
-from exday.domain.facts.book import Folder
+from exday.domain.facts.dossier import Folder
 from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import LISTS
 from exday.domain.fold import Period, periods

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from exday.domain import events as ev
-from exday.domain.facts.book import names_in
+from exday.domain.facts.dossier import names_in
 from exday.domain.facts.keys import action_name, list_of
 from exday.domain.facts.lists import Action
 from exday.domain.fold import Period, dated_states, periods

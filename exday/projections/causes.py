@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from exday.domain.facts.published import Results
+from exday.domain.facts.page import Results
 from exday.domain.rules.factor import Factor
 from exday.domain.rules.implied import explanation
 from exday.projections.differences import Reconciliation

@@ -6,7 +6,7 @@ from functools import partial
 
 from exday.domain import events as ev
 from exday.domain.companies import may_be_one_company
-from exday.domain.facts.published import Payment, Price, Quote, Results, Size, Strike
+from exday.domain.facts.page import Payment, Price, Quote, Results, Size, Strike
 from exday.domain.lifecycle.timeline import ActionSummary
 from exday.domain.rules.adjusting import FLEX_STRIKE_PLACES, LEPO_STRIKE, Adjustment, is_lepo
 from exday.domain.rules.factor import Impossible

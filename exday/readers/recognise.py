@@ -3,7 +3,7 @@
 import io
 import re
 
-from exday.domain.facts.published import Page
+from exday.domain.facts.page import Page
 from exday.readers.eurex import price_file
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.facts import facts_file, tables

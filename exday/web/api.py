@@ -16,8 +16,8 @@ from exday.ledger.asking.actions import ActionLine
 from exday.ledger.auditing.history import EntryChanges
 from exday.ledger.auditing.verifying import Verification
 from exday.ledger.recording.receipt import Receipt
-from exday.ledger.restating.outlook import Touch
-from exday.ledger.simulating.sweeping import Sweep, steps
+from exday.ledger.restating.outlook import AffectedPosition
+from exday.ledger.simulating.sweeping import Sweep, values_between
 from exday.ledger.simulating.what_if import WhatIf
 from exday.ledger.times import business_day
 from exday.projections.differences import Reconciliation
@@ -238,7 +238,7 @@ def _add_what_ifs(routes: APIRouter, ledger: Ledger) -> None:
     def sweep(body: Body) -> Response:
         """R and sizes over a range of closing prices, or of another term."""
         asked = bodies.parsed(SweepBody, body)
-        values = steps(asked.first, asked.last, asked.step)
+        values = values_between(asked.first, asked.last, asked.step)
         return _json(ledger.sweep(asked.scenario(), asked.term, values, known_at=asked.known_at))
 
 
@@ -258,7 +258,7 @@ def _add_files(routes: APIRouter, ledger: Ledger) -> None:
             return download("restated", format, book_tables(book))
         return Response("".join(as_json(book)), media_type="application/json")
 
-    @routes.post("/api/ahead", response_model=list[Touch])
+    @routes.post("/api/ahead", response_model=list[AffectedPosition])
     def ahead(file: UploadFile, how: How, on: On = None, known_at: KnownAt = None) -> Response:
         """Which positions of a book the announced actions will touch."""
         return _json(

@@ -8,7 +8,7 @@ from dataclasses import astuple, fields
 from decimal import Decimal
 
 from exday.domain.rules.positions import AMOUNTS
-from exday.ledger.restating.passages import AppliedAction
+from exday.ledger.restating.paths import AppliedAction
 from exday.ledger.restating.restatement import Restatement
 from exday.readers.books.section import NUMBERS, Section
 from exday.readers.formats.cells import squeezed
@@ -89,16 +89,16 @@ def _totals(book: Restatement, names: Sequence[str]) -> Iterator[list[object]]:
 
 
 def _actions(book: Restatement) -> Iterator[list[object]]:
-    passages = book.passages
-    for applied in sorted(passages.applied.values(), key=lambda a: (a.ex_date, a.action, a.product)):
-        yield [*astuple(applied), passages.known_at, passages.digest]
+    paths = book.paths
+    for applied in sorted(paths.applied.values(), key=lambda a: (a.ex_date, a.action, a.product)):
+        yield [*astuple(applied), paths.known_at, paths.digest]
 
 
 def _about(book: Restatement) -> Iterator[tuple[str, object]]:
     yield from (("book", book.file.name), ("from", book.days[0]), ("to", book.days[1]))
     yield from (
-        ("entry", book.passages.known_at),
-        ("digest", book.passages.digest),
+        ("entry", book.paths.known_at),
+        ("digest", book.paths.digest),
         ("unplaced rows", book.unplaced),
     )
     yield from ((f"passed over: {what}", count) for what, count in book.passed_over.items())

@@ -7,7 +7,7 @@ from typer import Exit
 from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import write, write_data, write_table
-from exday.ledger.restating.outlook import Touch
+from exday.ledger.restating.outlook import AffectedPosition
 from exday.readers.formats.document import ReadOptions
 from exday.writers.cells import cell
 from exday.writers.tables import Table, write_file
@@ -45,9 +45,9 @@ def ahead(
             key=lambda t: t.ex_date or dt.date.max,
         )
     if out:
-        write_file(out, [Table.of("Ahead", Touch, found)], read_from=[positions])
+        write_file(out, [Table.of("Ahead", AffectedPosition, found)], read_from=[positions])
     unplaced = [(touch.place, touch.product, touch.problem) for touch in found if touch.problem]
-    if not write_data(format, Touch, found):
+    if not write_data(format, AffectedPosition, found):
         touched = [touch for touch in found if not touch.problem]
         if not touched:
             write("No announced action touches the positions that were placed.")

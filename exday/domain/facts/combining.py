@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from exday.domain.companies import may_be_one_company
 from exday.domain.facts.completeness import TERMS, missing_terms, needed_terms
-from exday.domain.facts.lists import UNKNOWN, Action, Distributed, Step, Successor
+from exday.domain.facts.lists import UNKNOWN, Action, Distributed, FiledStep, Successor
 from exday.domain.values import Frozen
 
 M = TypeVar("M", bound=Frozen)
@@ -53,7 +53,7 @@ def combined(old: M, new: M) -> tuple[M, list[Clash]]:
             update[name] = value
             clashes.append((name, shown(was), shown(value)))
     result = old.model_copy(update=update) if update else old
-    if isinstance(result, Step) and result.terms and result.kind and not missing_terms(result):
+    if isinstance(result, FiledStep) and result.terms and result.kind and not missing_terms(result):
         # Unknown terms give way to a statement that has them.
         keys = (*needed_terms(result.kind), "distributed")
         if any(vars(side)["terms"] is None and any(vars(side)[key] for key in keys) for side in (old, new)):
@@ -106,7 +106,7 @@ def shown(value: object) -> str:
             return "yes" if value else "no"
         case Successor():
             return f"{value.code or 'a new'} {value.type} of size {value.contract_size:f}"
-        case Step() | Distributed():
+        case FiledStep() | Distributed():
             return (
                 "("
                 + ", ".join(f"{key} {shown(item)}" for key, item in vars(value).items() if item is not None)

@@ -9,10 +9,10 @@ from exday.domain.facts.lists import (
     Action,
     Close,
     Fact,
+    FiledStep,
     Kind,
     Product,
     Series,
-    Step,
     Suspension,
 )
 
@@ -59,7 +59,7 @@ def needed_terms(kind: Kind) -> tuple[str, ...]:
     return _TERMS[kind][0]
 
 
-def missing_terms(step: Step) -> list[str]:
+def missing_terms(step: FiledStep) -> list[str]:
     """The terms that R needs and a step lacks. Other shares' prices come later, and are waited for."""
     assert step.kind is not None
     needed = list(needed_terms(step.kind))
@@ -72,7 +72,7 @@ def missing_terms(step: Step) -> list[str]:
     return [term for term in dict.fromkeys(needed) if getattr(step, term) is None]
 
 
-def lacks_terms(step: Step) -> bool:
+def lacks_terms(step: FiledStep) -> bool:
     return step.terms == UNKNOWN or bool(missing_terms(step))
 
 
@@ -135,7 +135,7 @@ def _action_faults(action: Action) -> Iterator[str]:
         yield f"has booked_out {action.booked_out}, which cannot be before the ex date {action.day}"
 
 
-def _step_faults(step: Step, action: Action) -> Iterator[str]:
+def _step_faults(step: FiledStep, action: Action) -> Iterator[str]:
     if step.kind is None:
         yield "lacks kind. Add it"
         return

@@ -85,7 +85,7 @@ class Distributed(Frozen):
     price_fx_rate: Positive | None = None
 
 
-class Step(Frozen):
+class FiledStep(Frozen):
     """A kind with its terms. An action is its own first step."""
 
     kind: Kind | None = None
@@ -124,7 +124,7 @@ class Step(Frozen):
         )
 
     @property
-    def priced(self) -> "tuple[Step | Distributed, ...]":
+    def priced(self) -> "tuple[FiledStep | Distributed, ...]":
         """All in it that can name a currency for another share's price."""
         return (self, *(self.distributed or ()))
 
@@ -143,10 +143,10 @@ class _Heading(Frozen):
     product_types: dict[Code, ProductType] | None = None
 
 
-class Action(Step, _Heading):
+class Action(FiledStep, _Heading):
     list_name: ClassVar[str] = "action"
 
-    then: Annotated[tuple[Step, ...], Field(max_length=10)] | None = None
+    then: Annotated[tuple[FiledStep, ...], Field(max_length=10)] | None = None
     r_factor: Positive | None = None
     basket: dict[Isin, Positive] | None = None
     booked_out: Day | None = None
@@ -172,7 +172,7 @@ class Action(Step, _Heading):
         return self.ex_date if isinstance(self.ex_date, dt.date) else dt.date.max
 
     @property
-    def stated_steps(self) -> tuple[Step, ...]:
+    def stated_steps(self) -> tuple[FiledStep, ...]:
         return (self, *(self.then or ()))
 
     @property

@@ -6,20 +6,20 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exday.domain.errors import Problem
-from exday.domain.facts.book import Book, Folder, facts_of, shares
 from exday.domain.facts.combining import combined, same_terms, shown
 from exday.domain.facts.completeness import TERMS, faults, needed_terms, terms_of
+from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares
 from exday.domain.facts.keys import action_name, folder_key, folder_of, list_of
 from exday.domain.facts.lists import (
     Action,
     Cancellation,
     Discontinuation,
     Fact,
+    FiledStep,
     Introduction,
     Product,
     Series,
     Stated,
-    Step,
     Suspension,
 )
 
@@ -30,15 +30,15 @@ REISSUE_DAYS = 60
 class Merged:
     """The folders that change, as they then are, and where each was stated."""
 
-    folders: Book = field(default_factory=dict)
+    folders: Dossier = field(default_factory=dict)
     stated: dict[str, list[Stated]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
-def merge(book: Book, incoming: Iterable[Stated], *, correct: bool) -> Merged:
+def merge(dossier: Dossier, incoming: Iterable[Stated], *, correct: bool) -> Merged:
     """With `correct`, new values win over those on file. They never win over each other."""
-    merger = _Merger(book, correct)
+    merger = _Merger(dossier, correct)
     # A fact's identity can depend on others, so those come first.
     for stated in sorted(incoming, key=lambda stated: _turn(stated.fact)):
         merger.add(stated)
@@ -52,21 +52,21 @@ def _turn(fact: Fact) -> int:
 
 
 class _Merger:
-    def __init__(self, book: Book, correct: bool) -> None:
-        self.book = book
+    def __init__(self, dossier: Dossier, correct: bool) -> None:
+        self.dossier = dossier
         self.correct = correct
         self.problems: list[Problem] = []
         self.notes: list[str] = []
         self.news: dict[str, dict[Hashable, Stated]] = {}
         self.stated: dict[str, list[Stated]] = {}
-        self.actions = {action.name: action for action in facts_of(book, Action)}
+        self.actions = {action.name: action for action in facts_of(dossier, Action)}
         self.by_day = {(a.underlying, a.ex_date): a.name for a in self.actions.values() if self._stands(a)}
         self.unnamed: set[str] = set()
 
     def _stands(self, action: Action) -> bool:
         return not any(
             isinstance(fact, Cancellation) and fact.date and fact.date < action.ex
-            for fact in self.book.get(folder_of(Cancellation, action.name), ())
+            for fact in self.dossier.get(folder_of(Cancellation, action.name), ())
         )
 
     def refuse(self, stated: Stated, message: str) -> None:
@@ -111,9 +111,9 @@ class _Merger:
         return action.model_copy(update={"id": name})
 
     def result(self) -> Merged:
-        folders: Book = {}
+        folders: Dossier = {}
         for key, news in self.news.items():
-            on_file = self.book.get(key, ())
+            on_file = self.dossier.get(key, ())
             folder = {identity_of(fact): fact for fact in on_file}
             if list_of(key) in ("introduction", "discontinuation"):
                 news = self._by_life(news, folder)
@@ -127,7 +127,7 @@ class _Merger:
                 folders[key] = facts
                 self._refuse_contradicting_rows(facts, news)
         if not self.problems:
-            self._refuse_reissues({**self.book, **folders})
+            self._refuse_reissues({**self.dossier, **folders})
         return Merged(folders, {key: self.stated[key] for key in folders}, self.problems, self.notes)
 
     def _refused_as_second(self, old: Fact, stated: Stated) -> bool:
@@ -140,7 +140,7 @@ class _Merger:
             return False
         terms = "".join(
             f", {key} = {shown(value)}"
-            for key in Step.model_fields
+            for key in FiledStep.model_fields
             if key != "kind" and (value := getattr(new, key)) is not None
         )
         self.refuse(
@@ -224,15 +224,15 @@ class _Merger:
         else:
             assert isinstance(fact, Discontinuation)
             keys = [folder_of(Product, fact.product), folder_of(Introduction, fact.product)]
-        others = [other for key in keys for other in self.book.get(key, ())]
+        others = [other for key in keys for other in self.dossier.get(key, ())]
         others += [stated.fact for key in keys for stated in self.stated.get(key, ())]
         return [identity_of(other) for other in others]
 
-    def _refuse_reissues(self, book: Book) -> None:
+    def _refuse_reissues(self, dossier: Dossier) -> None:
         if not self.unnamed:
             return
-        self.book = book
-        actions = [action for action in facts_of(book, Action) if action.day and self._stands(action)]
+        self.dossier = dossier
+        actions = [action for action in facts_of(dossier, Action) if action.day and self._stands(action)]
         share = shares(actions)
         for action in (action for action in actions if action.name in self.unnamed):
             for other in actions:

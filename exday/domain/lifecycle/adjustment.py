@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from exday.domain import events as ev
 from exday.domain.facts.lists import Action, Close, Series
-from exday.domain.lifecycle.course import Course
+from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.market_data import Report, has_open_interest
 from exday.domain.lifecycle.successors import Outcome
 from exday.domain.lifecycle.timeline import Life
@@ -115,40 +115,38 @@ def _size_warnings(state: ProductStatus, series: tuple[ev.SeriesChange, ...]) ->
 Result = tuple[Outcome, tuple[Input, ...]]  # what became of a product, and what it waits for
 
 
-def waive(course: Course, life: Life, reason: ev.WaiverReason) -> Result:
-    course.close_day(life, course.close)
-    course.timeline.emit(life, ev.Waived(date=course.action.ex, action=course.action.name, reason=reason))
+def waive(cum: CumDay, life: Life, reason: ev.WaiverReason) -> Result:
+    cum.close_day(life, cum.close)
+    cum.timeline.emit(life, ev.Waived(date=cum.action.ex, action=cum.action.name, reason=reason))
     return "waived", ()
 
 
 def adjust(
-    course: Course, life: Life, priced: Pricing, close: Close | None, basket: dict[str, Decimal]
+    cum: CumDay, life: Life, priced: Pricing, close: Close | None, basket: dict[str, Decimal]
 ) -> Result:
     """Adjust a product that had open interest, once all is known."""
-    action, state, report = course.action, life.state, course.report(life)
+    action, state, report = cum.action, life.state, cum.report(life)
     is_open = has_open_interest(report)
     if is_open is False and any(row.is_open for row in report):
-        course.warn(
-            f"follows the row for all of {life.code}, with no open interest, though a series has some"
-        )
+        cum.warn(f"follows the row for all of {life.code}, with no open interest, though a series has some")
     if is_open is False or is_worthless_right(action, priced.factor):
-        return waive(course, life, "no_open_interest" if is_open is False else "worthless_right")
+        return waive(cum, life, "no_open_interest" if is_open is False else "worthless_right")
     awaiting = [
         *priced.awaiting,
         *(priced.cum_awaiting if priced.cum_awaiting and _needs_cum_price(state, report) else ()),
     ]
-    if lacking := course.lacking(life, awaiting if is_open else [*awaiting, "open_interest"]):
+    if lacking := cum.lacking(life, awaiting if is_open else [*awaiting, "open_interest"]):
         return "pending", lacking
-    it21 = course.follows_it21(life)
+    it21 = cum.follows_it21(life)
     if state.status == "planned":
-        course.warn(f"adjusts {life.code}, whose introduction before {action.ex} is not on record")
+        cum.warn(f"adjusts {life.code}, whose introduction before {action.ex} is not on record")
     if it21 and action.r_factor:
-        course.warn(f"applies its published R to {life.code} too, though group IT21 has its own R")
-    course.close_day(life, close)
-    course.timeline.emit(life, ev.OrdersDeleted(date=course.cum_day, action=action.name))
+        cum.warn(f"applies its published R to {life.code} too, though group IT21 has its own R")
+    cum.close_day(life, close)
+    cum.timeline.emit(life, ev.OrdersDeleted(date=cum.day, action=action.name))
     events, warnings = _adjusted_events(action, state, priced, report, basket, it21=it21)
     for event in events:
-        course.timeline.emit(life, event)
+        cum.timeline.emit(life, event)
     for warning in warnings:
-        course.warn(warning)
+        cum.warn(warning)
     return "adjusted", ()

@@ -6,9 +6,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 from exday.domain import events as ev
-from exday.domain.facts.lists import Action, Close, Step
+from exday.domain.facts.lists import Action, Close, FiledStep
 from exday.domain.lifecycle.adjustment import Result, adjust, waive
-from exday.domain.lifecycle.course import Course
+from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.timeline import Life
 from exday.domain.rules.factor import (
     R_PLACES,
@@ -43,7 +43,7 @@ def _handed_out(action: Action) -> dict[str, Fraction]:
     shares = {parent: Fraction(1)}
     for step in steps_of(action):
         if step.method != "basket":
-            alone = Action(**{key: getattr(step, key) for key in Step.model_fields})
+            alone = Action(**{key: getattr(step, key) for key in FiledStep.model_fields})
             shares[parent] /= share_count(alone, None, None, None) or 1
             continue
         for company in step.companies:
@@ -61,30 +61,28 @@ def new_basket(action: Action, life: Life) -> dict[str, Decimal]:
     return _weights(_handed_out(action)) if action.makes_basket else {}
 
 
-def follow_component(course: Course, life: Life, isin: str) -> Result:
+def follow_component(cum: CumDay, life: Life, isin: str) -> Result:
     """The share `isin` in the product's basket has the action."""
-    action = course.action
+    action = cum.action
     if action.kind == "early_settlement" and not action.basket:
-        course.warn(
-            f"ends a share in the basket of {life.code}, which is left as it is. Give its new `basket`"
-        )
-    priced = course.pricing_of(life)
+        cum.warn(f"ends a share in the basket of {life.code}, which is left as it is. Give its new `basket`")
+    priced = cum.pricing_of(life)
     if priced is None:
-        return waive(course, life, "total_return")
+        return waive(cum, life, "total_return")
     if is_worthless_right(action, priced.factor):
-        return waive(course, life, "worthless_right")
+        return waive(cum, life, "worthless_right")
     r = priced.factor.r if priced.factor else None
-    count = share_count(action, course.close, course.currency, r) if r else Fraction(1)
+    count = share_count(action, cum.close, cum.currency, r) if r else Fraction(1)
     is_paid = pays_out(action) and not (r and count and from_fraction(count, R_PLACES) == r)
     if is_paid and life.state.type != "option":
-        result = _adjust_future(course, life, isin, priced, count)
+        result = _adjust_future(cum, life, isin, priced, count)
         if result[0] == "adjusted" and count and (count != 1 or action.new_underlying):
-            _reweigh(course, life, isin, count, priced.factor, None)
+            _reweigh(cum, life, isin, count, priced.factor, None)
         return result
-    if lacking := course.lacking(life, () if action.basket else priced.awaiting):
+    if lacking := cum.lacking(life, () if action.basket else priced.awaiting):
         return "pending", lacking
     _reweigh(
-        course,
+        cum,
         life,
         isin,
         Fraction(r) if r and (is_paid or not count) else count or Fraction(1),
@@ -95,49 +93,47 @@ def follow_component(course: Course, life: Life, isin: str) -> Result:
 
 
 def _reweigh(
-    course: Course,
+    cum: CumDay,
     life: Life,
     isin: str,
     r: Fraction,
     factor: Factor | None,
     published: dict[str, Decimal] | None,
 ) -> None:
-    action, before = course.action, life.state.basket
+    action, before = cum.action, life.state.basket
     into = _handed_out(action) if action.makes_basket else {action.new_underlying or isin: 1 / r}
     shares: dict[str, Fraction] = defaultdict(Fraction)
     for held, weight in before.items():
         for new, count in into.items() if held == isin else [(held, Fraction(1))]:
             shares[new] += Fraction(weight) * count
     after = published or _weights(shares)
-    course.timeline.emit(
+    cum.timeline.emit(
         life, ev.BasketChanged(date=action.ex, action=action.name, before=before, after=after, factor=factor)
     )
 
 
-def _basket_close(course: Course, life: Life) -> Close | None:
+def _basket_close(cum: CumDay, life: Life) -> Close | None:
     """A basket without an ISIN of its own is worth the sum of its shares."""
     own, basket = life.state.underlying or "", life.state.basket
     if own not in basket:
-        course.baskets[own] = None
-        return course.close_of([own])
-    course.baskets |= dict.fromkeys(
-        isin for isin in basket if isin not in (UNNAMED, course.action.underlying)
-    )
-    prices = [close.price if (close := course.close_of([isin])) else None for isin in basket]
+        cum.baskets[own] = None
+        return cum.close_of([own])
+    cum.baskets |= dict.fromkeys(isin for isin in basket if isin not in (UNNAMED, cum.action.underlying))
+    prices = [close.price if (close := cum.close_of([isin])) else None for isin in basket]
     if not all(prices):
         return None
     worth = sum(
         Fraction(price or 0) * Fraction(weight) for price, weight in zip(prices, basket.values(), strict=True)
     )
-    return Close(underlying=own, date=course.cum_day, price=figure(Fraction(worth)))
+    return Close(underlying=own, date=cum.day, price=figure(Fraction(worth)))
 
 
-def _adjust_future(course: Course, life: Life, isin: str, priced: Pricing, count: Fraction | None) -> Result:
+def _adjust_future(cum: CumDay, life: Life, isin: str, priced: Pricing, count: Fraction | None) -> Result:
     """The payout leaves the basket, so its futures get an R of their own."""
-    share, basket = course.close, _basket_close(course, life)
-    if course.currency not in (None, life.state.currency):
-        course.warn(
-            f"pays out in {course.currency}, and the basket future {life.code} is in {life.state.currency}. "
+    share, basket = cum.close, _basket_close(cum, life)
+    if cum.currency not in (None, life.state.currency):
+        cum.warn(
+            f"pays out in {cum.currency}, and the basket future {life.code} is in {life.state.currency}. "
             "No rule covers that: record its published size as terms of the ex date"
         )
         basket = None
@@ -145,7 +141,7 @@ def _adjust_future(course: Course, life: Life, isin: str, priced: Pricing, count
     if not (priced.factor and count and share and share.price and basket and basket.price):
         has_closes = share and share.price and basket and basket.price
         return adjust(
-            course,
+            cum,
             life,
             Pricing(awaiting=tuple(awaiting if has_closes else [*awaiting, "closing_price"])),
             basket,
@@ -165,4 +161,4 @@ def _adjust_future(course: Course, life: Life, isin: str, priced: Pricing, count
         raise Impossible(
             f"the basket of {life.code} closed at {basket.price:f}, and {figure(payout):f} is paid out"
         )
-    return adjust(course, life, Pricing(Factor(r=r, rule="basket_future", figures=figures)), basket, {})
+    return adjust(cum, life, Pricing(Factor(r=r, rule="basket_future", figures=figures)), basket, {})

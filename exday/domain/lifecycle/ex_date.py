@@ -8,7 +8,7 @@ from exday.domain.facts.keys import close_folder, folder_key, folder_of, series_
 from exday.domain.facts.lists import Action, Product
 from exday.domain.lifecycle import baskets, reach, slips, successors
 from exday.domain.lifecycle.adjustment import Result, adjust, settled_series, waive
-from exday.domain.lifecycle.course import Course
+from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.market_data import has_open_interest
 from exday.domain.lifecycle.successors import Outcome
 from exday.domain.lifecycle.timeline import ActionSummary, Life, Phase, Timeline, terms_of
@@ -31,22 +31,22 @@ def go_ex(timeline: Timeline, action: Action) -> None:
         timeline.warn(message, folder_key(action))
     cum_day, lives = action.ex, []
     try:
-        cum = reach.last_cum_days(timeline, action, cancelled=cancelled is not None)
-        cum_day = cum.days[0]
+        calendar = reach.last_cum_days(timeline, action, cancelled=cancelled is not None)
+        cum_day = calendar.days[0]
         announced = min(action.announced or cum_day, cum_day, cancelled or cum_day)
         lives = reach.lives_reached(timeline, action, announced)
-        course = Course(timeline, action, lives, cum, announced)
+        cum = CumDay(timeline, action, lives, calendar, announced)
         if cancelled:
             _cancel(
                 timeline,
                 action,
-                [life for life in lives if _takes_part(course, life)],
+                [life for life in lives if _takes_part(cum, life)],
                 announced,
                 cum_day,
                 cancelled,
             )
-        elif not _is_second_of_the_day(course):
-            _apply(course)
+        elif not _is_second_of_the_day(cum):
+            _apply(cum)
     except Impossible as error:
         closes = [close_folder(isin, cum_day) for isin in timeline.shares.kin(action.underlying or "")]
         others = [
@@ -121,57 +121,55 @@ def _cancel(
     timeline.decision.actions.append(ActionSummary(action, cum_day, None, codes, {}, cancelled=True))
 
 
-def _apply(course: Course) -> None:
-    timeline, action = course.timeline, course.action
-    slips.in_action(course)
-    holders = {life: isin for life in course.lives if (isin := reach.component(timeline, action, life))}
+def _apply(cum: CumDay) -> None:
+    timeline, action = cum.timeline, cum.action
+    slips.in_action(cum)
+    holders = {life: isin for life in cum.lives if (isin := reach.component(timeline, action, life))}
     if action.kind == "early_settlement":  # one that is named is settled with the share
         holders = {life: isin for life, isin in holders.items() if life.code not in (action.products or ())}
     outcomes: dict[Life, Outcome] = {}
     awaiting: dict[str, tuple[Input, ...]] = {}
-    for life in course.lives:
-        if not _takes_part(course, life):
+    for life in cum.lives:
+        if not _takes_part(cum, life):
             continue
-        _announce(timeline, action, life, course.announced, course.cum_day)
+        _announce(timeline, action, life, cum.announced, cum.day)
         outcomes[life], lacking = (
-            baskets.follow_component(course, life, holders[life])
-            if life in holders
-            else _decide(course, life)
+            baskets.follow_component(cum, life, holders[life]) if life in holders else _decide(cum, life)
         )
         life.last_ex_date = action.ex
         if lacking:
             awaiting[life.code] = lacking
             timeline.emit(life, ev.InputAwaited(date=action.ex, action=action.name, awaiting=lacking))
-    if not course.lives and not action.products and not reach.has_products(timeline, action):
-        awaiting[""] = ("product", *course.pricing.awaiting)
-    for life in course.lives:
+    if not cum.lives and not action.products and not reach.has_products(timeline, action):
+        awaiting[""] = ("product", *cum.pricing.awaiting)
+    for life in cum.lives:
         if life not in holders:
-            _rename(course, life, outcomes.get(life))
+            _rename(cum, life, outcomes.get(life))
     codes = tuple(life.code for life in outcomes)
     outcomes = {
-        _carry_on(course, life, outcome): outcome
+        _carry_on(cum, life, outcome): outcome
         for life, outcome in outcomes.items()
         if life not in holders or life.code in (action.products or ())
     }
     if action.kind != "early_settlement":
-        successors.follow(timeline, action, outcomes, course.report, course.announced)
+        successors.follow(timeline, action, outcomes, cum.report, cum.announced)
     timeline.decision.actions.append(
         ActionSummary(
             action,
-            course.cum_day,
-            course.pricing.factor,
+            cum.day,
+            cum.pricing.factor,
             codes,
             awaiting,
-            inferred_markets=course.cum.inferred_markets,
-            baskets=tuple(course.baskets),
+            inferred_markets=cum.calendar.inferred_markets,
+            baskets=tuple(cum.baskets),
         )
     )
 
 
-def _is_second_of_the_day(course: Course) -> bool:
-    timeline, action = course.timeline, course.action
+def _is_second_of_the_day(cum: CumDay) -> bool:
+    timeline, action = cum.timeline, cum.action
     # Two shares of one basket may each have an action on one day.
-    root, codes = timeline.shares.root, {life.code for life in course.lives if not life.state.basket}
+    root, codes = timeline.shares.root, {life.code for life in cum.lives if not life.state.basket}
     for other in reversed(timeline.decision.actions):
         if other.action.ex != action.ex:
             break
@@ -190,38 +188,36 @@ def _is_second_of_the_day(course: Course) -> bool:
     return False
 
 
-def _takes_part(course: Course, life: Life) -> bool:
+def _takes_part(cum: CumDay, life: Life) -> bool:
     """Products that do not trade are only renamed or settled."""
-    action = course.action
+    action = cum.action
     if life.state.status == "planned" and action.kind != "early_settlement":
-        return bool(action.products or has_open_interest(course.report(life)))
+        return bool(action.products or has_open_interest(cum.report(life)))
     return life.state.status != "halted" or action.kind == "early_settlement"
 
 
-def _decide(course: Course, life: Life) -> Result:
-    timeline, action = course.timeline, course.action
+def _decide(cum: CumDay, life: Life) -> Result:
+    timeline, action = cum.timeline, cum.action
     if action.kind == "early_settlement":
-        series = settled_series(life.state, timeline.market.report(life.code, action.ex), course.report(life))
+        series = settled_series(life.state, timeline.market.report(life.code, action.ex), cum.report(life))
         timeline.emit(life, ev.Settled(date=action.ex, action=action.name, series=series))
         return "settled", ()
     if action.kind == "identity_change":
         return "renamed", ()
-    if (priced := course.pricing_of(life)) is None:
-        return waive(course, life, "total_return")
-    return adjust(
-        course, life, priced, course.close, {} if priced.awaiting else baskets.new_basket(action, life)
-    )
+    if (priced := cum.pricing_of(life)) is None:
+        return waive(cum, life, "total_return")
+    return adjust(cum, life, priced, cum.close, {} if priced.awaiting else baskets.new_basket(action, life))
 
 
 def _new_code(action: Action, life: Life, outcome: Outcome | None) -> str | None:
     return (action.new_codes or {}).get(life.code) if outcome == "adjusted" else None
 
 
-def _rename(course: Course, life: Life, outcome: Outcome | None) -> None:
-    action, state = course.action, life.state
+def _rename(cum: CumDay, life: Life, outcome: Outcome | None) -> None:
+    action, state = cum.action, life.state
     if action.makes_basket and outcome != "adjusted":
         return  # it stays on the parent share
-    on_share = reach.is_on_share(course.timeline, action, life)
+    on_share = reach.is_on_share(cum.timeline, action, life)
     underlying = action.new_underlying or (None if on_share else action.underlying)
     isin = (action.new_product_isins or {}).get(life.code)
     if not (underlying or isin or action.new_name or action.new_codes or outcome == "renamed"):
@@ -237,12 +233,12 @@ def _rename(course: Course, life: Life, outcome: Outcome | None) -> None:
     if event.underlying or event.isin or event.new_name or event.new_code or outcome == "renamed":
         if action.kind == "share_exchange" and action.underlying and event.underlying:
             life.exchanged_from.add(action.underlying)
-        course.timeline.emit(life, event)
+        cum.timeline.emit(life, event)
 
 
-def _carry_on(course: Course, life: Life, outcome: Outcome) -> Life:
+def _carry_on(cum: CumDay, life: Life, outcome: Outcome) -> Life:
     """End a life that is settled, or that goes on under a new code; give the one that follows."""
-    timeline, action = course.timeline, course.action
+    timeline, action = cum.timeline, cum.action
     day, name = action.ex, action.name
     if outcome == "settled":
         end = ev.Discontinued(date=action.booked_out or day, action=name, reason="early_settlement")

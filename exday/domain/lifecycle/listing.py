@@ -4,27 +4,27 @@ import datetime as dt
 from functools import partial
 
 from exday.domain import events as ev
-from exday.domain.facts.book import facts_of
+from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key, folder_of, series_folder
 from exday.domain.facts.lists import Discontinuation, Product, Suspension
 from exday.domain.lifecycle.market_data import open_interest, reported_sizes
 from exday.domain.lifecycle.timeline import Life, Phase, Timeline, terms_of
 from exday.domain.rules.calendar import DAY
 
-_STATED = set(ev.Terms.model_fields) & set(Product.model_fields) - {"versions"}
+_STATED = set(ev.ProductTerms.model_fields) & set(Product.model_fields) - {"versions"}
 
 
 def schedule(timeline: Timeline) -> None:
-    for product in sorted(facts_of(timeline.book, Product), key=lambda product: product.code):
+    for product in sorted(facts_of(timeline.dossier, Product), key=lambda product: product.code):
         if product.as_of or not _describes_successor(timeline, product):
             timeline.at(product.as_of or dt.date.min, Phase.TERMS, partial(_take_terms, timeline, product))
     for code, reports in timeline.market.reports.items():
         for day in reports:
             timeline.at(day, Phase.REPORT, partial(_take_reported_sizes, timeline, code, day))
-    for fact in sorted(facts_of(timeline.book, Discontinuation), key=lambda fact: fact.product):
+    for fact in sorted(facts_of(timeline.dossier, Discontinuation), key=lambda fact: fact.product):
         assert fact.date is not None
         timeline.at(fact.date, Phase.DISCONTINUATION, partial(_discontinue, timeline, fact, fact.date))
-    for suspension in facts_of(timeline.book, Suspension):
+    for suspension in facts_of(timeline.dossier, Suspension):
         timeline.at(suspension.date, Phase.SUSPENSION, partial(_suspend, timeline, suspension))
 
 
@@ -33,7 +33,7 @@ def stated_terms(product: Product) -> dict[str, object]:
 
 
 def _end_of_life(timeline: Timeline, product: Product) -> dt.date:
-    facts = timeline.book.get(folder_of(Discontinuation, product.code), ())
+    facts = timeline.dossier.get(folder_of(Discontinuation, product.code), ())
     days = [fact.date for fact in facts if isinstance(fact, Discontinuation) and fact.date]
     return min((day for day in days if day >= (product.as_of or day)), default=dt.date.max)
 
@@ -79,7 +79,7 @@ def _take_terms(timeline: Timeline, product: Product) -> None:
         values["versions"] = dict(sorted({**versions, 0: product.contract_size}.items()))
     else:
         values |= {"versions": {}, "lepo_versions": {}}
-    terms = ev.Terms.model_validate(values)
+    terms = ev.ProductTerms.model_validate(values)
     if life is None:
         timeline.begin(product.code, product.as_of, "active", terms)
         return

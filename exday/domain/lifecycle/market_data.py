@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from typing import cast
 
-from exday.domain.facts.book import Book, facts_of, shares
+from exday.domain.facts.dossier import Dossier, facts_of, shares
 from exday.domain.facts.keys import close_folder
 from exday.domain.facts.lists import Action, Close, Series
 from exday.domain.rules.adjusting import is_lepo
@@ -54,10 +54,10 @@ def reported_sizes(report: Report, currency: str | None) -> dict[int, Decimal]:
 
 
 class MarketData:
-    def __init__(self, book: Book) -> None:
-        self._closes = {(close.underlying, close.date): close for close in facts_of(book, Close)}
+    def __init__(self, dossier: Dossier) -> None:
+        self._closes = {(close.underlying, close.date): close for close in facts_of(dossier, Close)}
         self.reports: dict[str, dict[dt.date, Report]] = defaultdict(dict)
-        for _, folder in sorted(book.items()):
+        for _, folder in sorted(dossier.items()):
             if folder and isinstance(first := folder[0], Series):
                 self.reports[first.product][first.date] = cast(Report, folder)
 
@@ -101,8 +101,10 @@ class MarketData:
         return None
 
 
-def close_of(action: Action, day: dt.date, book: Book, price: Decimal | None) -> Close:
+def close_of(action: Action, day: dt.date, dossier: Dossier, price: Decimal | None) -> Close:
     """Under the ISIN that the day's close already has, so that a difference shows as a conflict."""
     own = action.underlying or ""
-    filed = [isin for isin in shares(facts_of(book, Action)).kin(own) if book.get(close_folder(isin, day))]
+    filed = [
+        isin for isin in shares(facts_of(dossier, Action)).kin(own) if dossier.get(close_folder(isin, day))
+    ]
     return Close(underlying=filed[0] if filed else own, date=day, price=price)

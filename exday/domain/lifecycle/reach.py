@@ -4,7 +4,7 @@ import datetime as dt
 from typing import NamedTuple
 
 from exday.domain import events as ev
-from exday.domain.facts.book import facts_of
+from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key, folder_of
 from exday.domain.facts.lists import Action, Cancellation, Close, Product
 from exday.domain.lifecycle.timeline import Life, Timeline
@@ -13,7 +13,7 @@ from exday.domain.rules.markets import inferred_market
 
 
 def cancelled_on(timeline: Timeline, action: Action) -> dt.date | None:
-    facts = timeline.book.get(folder_of(Cancellation, action.name), ())
+    facts = timeline.dossier.get(folder_of(Cancellation, action.name), ())
     return next((fact.date for fact in facts if isinstance(fact, Cancellation)), None)
 
 
@@ -48,7 +48,9 @@ def lives_on_share(timeline: Timeline, action: Action) -> list[Life]:
 def has_products(timeline: Timeline, action: Action) -> bool:
     """Whether any product is on record for the action's share, on any day."""
     isins = {*timeline.shares.kin(action.underlying or ""), action.new_underlying or ""}
-    return any((product.underlying or product.isin) in isins for product in facts_of(timeline.book, Product))
+    return any(
+        (product.underlying or product.isin) in isins for product in facts_of(timeline.dossier, Product)
+    )
 
 
 def named_lives(timeline: Timeline, action: Action, listed_on: dt.date | None) -> list[Life]:
@@ -58,7 +60,7 @@ def named_lives(timeline: Timeline, action: Action, listed_on: dt.date | None) -
         life = timeline.living(code)
         stated_type = (action.product_types or {}).get(code)
         terms = [
-            fact for fact in timeline.book.get(folder_of(Product, code), ()) if isinstance(fact, Product)
+            fact for fact in timeline.dossier.get(folder_of(Product, code), ()) if isinstance(fact, Product)
         ]
         if life is None and any(fact.as_of and fact.as_of >= action.ex for fact in terms):
             continue  # its first terms have this action in them already
@@ -67,7 +69,7 @@ def named_lives(timeline: Timeline, action: Action, listed_on: dt.date | None) -
             timeline.warn(f"The {action} names {code}, which ended on {ended}.", folder_key(action))
             continue
         if life is None:
-            unknown = ev.Terms(type=stated_type, underlying=action.underlying)
+            unknown = ev.ProductTerms(type=stated_type, underlying=action.underlying)
             life = timeline.begin(code, listed_on, "unknown", unknown, action.name)
         if stated_type and life.state.type not in (None, stated_type):
             message = f"The {action} names {code} as a {stated_type}, but it is a {life.state.type}."

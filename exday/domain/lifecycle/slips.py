@@ -6,7 +6,7 @@ from fractions import Fraction
 from exday.domain.facts.combining import same_terms
 from exday.domain.facts.keys import folder_key, series_folder
 from exday.domain.facts.lists import Close
-from exday.domain.lifecycle.course import Course
+from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.timeline import Timeline
 from exday.domain.rules.factor import needs_rate
 from exday.domain.rules.implied import explanation
@@ -19,39 +19,39 @@ RECENT_DAYS = 31
 _CASH = ("amount", "regular_dividend", "subscription_price", "dividend_disadvantage")
 
 
-def in_action(course: Course) -> None:
-    factor = course.pricing.factor
+def in_action(cum: CumDay) -> None:
+    factor = cum.pricing.factor
     if factor and factor.from_terms not in (None, factor.r):
-        course.warn(
+        cum.warn(
             f"has the published R {factor.r:f}, which is used; its terms give "
-            f"{factor.from_terms:f}{explanation(factor, course.currency)}"
+            f"{factor.from_terms:f}{explanation(factor, cum.currency)}"
         )
-    for step in course.action.stated_steps:
+    for step in cum.action.stated_steps:
         if step.kind in ("split", "consolidation") and step.old_shares and step.old_shares == step.new_shares:
-            course.warn(
+            cum.warn(
                 f"gives {step.new_shares} new shares for {step.old_shares} old ones, so nothing "
-                f"changes on {course.action.ex}"
+                f"changes on {cum.action.ex}"
             )
-    _idle_conversions(course)
-    if course.close and course.close.price:
-        _far_close(course, course.close, course.close.price)
+    _idle_conversions(cum)
+    if cum.close and cum.close.price:
+        _far_close(cum, cum.close, cum.close.price)
 
 
-def _idle_conversions(course: Course) -> None:
-    steps, quoted = course.action.stated_steps, course.currency
+def _idle_conversions(cum: CumDay) -> None:
+    steps, quoted = cum.action.stated_steps, cum.currency
     has_cash = any(getattr(step, term) for step in steps for term in _CASH) or any(
         step.terms for step in steps
     )
     for step in steps:
-        if step.cash_currency and not has_cash and course.action.has_factor and not course.action.r_factor:
-            course.warn(f"has cash_currency {step.cash_currency}, but no cash to convert")
+        if step.cash_currency and not has_cash and cum.action.has_factor and not cum.action.r_factor:
+            cum.warn(f"has cash_currency {step.cash_currency}, but no cash to convert")
         if step.fx_rate and step.cash_currency and quoted and not needs_rate(step.cash_currency, quoted):
-            course.warn(
+            cum.warn(
                 f"has fx_rate {step.fx_rate}, which converts nothing: the cash is in "
                 f"{step.cash_currency} and the share in {quoted}"
             )
         if step.price_currency and step.kind == "share_exchange" and not (step.amount or step.terms):
-            course.warn(f"has price_currency {step.price_currency}, but without cash it needs no price")
+            cum.warn(f"has price_currency {step.price_currency}, but without cash it needs no price")
         for priced in step.priced:
             if (
                 priced.price_fx_rate
@@ -59,7 +59,7 @@ def _idle_conversions(course: Course) -> None:
                 and quoted
                 and not needs_rate(priced.price_currency, quoted)
             ):
-                course.warn(
+                cum.warn(
                     f"has price_fx_rate {priced.price_fx_rate}, which converts nothing: the price is "
                     f"in {priced.price_currency} and the share in {quoted}"
                 )
@@ -69,19 +69,19 @@ def _is_far(a: Fraction, b: Fraction, limit: Fraction) -> bool:
     return max(a, b) > min(a, b) * limit
 
 
-def _far_close(course: Course, close: Close, price: Decimal) -> None:
-    timeline, advice = course.timeline, "Check its digits and its unit"
+def _far_close(cum: CumDay, close: Close, price: Decimal) -> None:
+    timeline, advice = cum.timeline, "Check its digits and its unit"
     quotes = [
         (abs(EXACT.subtract(row.settlement_price, price)), row.settlement_price, life.code)
-        for life in course.lives
-        if life.state.type == "future" and life.state.currency == course.currency and not life.state.basket
-        for row in course.report(life)
+        for life in cum.lives
+        if life.state.type == "future" and life.state.currency == cum.currency and not life.state.basket
+        for row in cum.report(life)
         if row.settlement_price
     ]
     if quotes:
         _, nearest, code = min(quotes)
         if _is_far(Fraction(nearest), Fraction(price), FAR_FROM_FUTURES):
-            course.warn(
+            cum.warn(
                 f"has the close {price:f} on {close.date}, but {code} settled at {nearest:f} that day. {advice}"
             )
         return
@@ -96,7 +96,7 @@ def _far_close(course: Course, close: Close, price: Decimal) -> None:
             expected *= Fraction(earlier.factor.r) if earlier.factor else 1
     limit = FAR_FROM_A_RECENT_CLOSE if (close.date - last.date).days <= RECENT_DAYS else FAR_FROM_AN_OLD_CLOSE
     if _is_far(expected, Fraction(price), limit):
-        course.warn(
+        cum.warn(
             f"has the close {price:f} on {close.date}, but the last one was {last.price:f} on {last.date}. {advice}"
         )
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Literal
 
 from exday.domain import events as ev
-from exday.domain.facts.book import facts_of
+from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key
 from exday.domain.facts.lists import Action, Introduction, Product, Successor
 from exday.domain.lifecycle.listing import stated_terms
@@ -107,7 +107,7 @@ def _plan(
         return None
     # The successor of a basket is on the share again.
     underlying = action.underlying if action.makes_basket else action.new_underlying or action.underlying
-    products = sorted(facts_of(timeline.book, Product), key=lambda product: product.code)
+    products = sorted(facts_of(timeline.dossier, Product), key=lambda product: product.code)
     models = [life.state for life in candidates if life.state.currency]
     model = models[0] if models else next((p for p in products if p.underlying == action.underlying), None)
     values: dict[str, object] = {name: getattr(model, name, None) for name in _INHERITED}
@@ -119,7 +119,7 @@ def _plan(
             values |= stated_terms(product)
     values |= {"type": successor.type, "contract_size": successor.contract_size}
     since = max(day, earlier.ended + DAY) if earlier and earlier.ended else day
-    return timeline.begin(code, since, "planned", ev.Terms.model_validate(values), action.name)
+    return timeline.begin(code, since, "planned", ev.ProductTerms.model_validate(values), action.name)
 
 
 def _await_introduction(

@@ -10,7 +10,7 @@ from itertools import count
 from typing import NamedTuple
 
 from exday.domain import events as ev
-from exday.domain.facts.book import Book, facts_of, shares
+from exday.domain.facts.dossier import Dossier, facts_of, shares
 from exday.domain.facts.lists import Action, Introduction
 from exday.domain.fold import evolve
 from exday.domain.lifecycle.market_data import MarketData
@@ -90,19 +90,19 @@ class Life:
 
 
 class Timeline:
-    def __init__(self, book: Book) -> None:
-        self.book = book
-        self.actions = sorted(facts_of(book, Action), key=lambda action: (action.ex, action.name))
+    def __init__(self, dossier: Dossier) -> None:
+        self.dossier = dossier
+        self.actions = sorted(facts_of(dossier, Action), key=lambda action: (action.ex, action.name))
         self.shares = shares(self.actions)
-        self.market = MarketData(book)
+        self.market = MarketData(dossier)
         self.lives: dict[str, Life] = {}
-        self.unused_introductions = sorted(facts_of(book, Introduction), key=lambda i: (i.date, i.code))
+        self.unused_introductions = sorted(facts_of(dossier, Introduction), key=lambda i: (i.date, i.code))
         self.decision = Decision()
         self._agenda: list[tuple[dt.date, Phase, int, Callable[[], None]]] = []
         self._turn = count()
 
-    def at(self, day: dt.date, phase: Phase, step: Callable[[], None]) -> None:
-        heapq.heappush(self._agenda, (day, phase, next(self._turn), step))
+    def at(self, day: dt.date, phase: Phase, task: Callable[[], None]) -> None:
+        heapq.heappush(self._agenda, (day, phase, next(self._turn), task))
 
     def run(self) -> None:
         while self._agenda:
@@ -117,7 +117,7 @@ class Timeline:
         code: str,
         day: dt.date | None,
         status: TradingStatus,
-        terms: ev.Terms,
+        terms: ev.ProductTerms,
         action: str | None = None,
     ) -> Life:
         listed = ev.Listed(date=day, action=action, status=status, terms=terms)
@@ -154,5 +154,5 @@ class Timeline:
         self.decision.refusals.append(Remark(message, about))
 
 
-def terms_of(state: ProductStatus) -> ev.Terms:
-    return ev.Terms(**{name: getattr(state, name) for name in ev.Terms.model_fields})
+def terms_of(state: ProductStatus) -> ev.ProductTerms:
+    return ev.ProductTerms(**{name: getattr(state, name) for name in ev.ProductTerms.model_fields})

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 from exday.domain.facts.completeness import lacks_terms
-from exday.domain.facts.lists import CASH_KINDS, COUNT_KINDS, Action, Close, Distributed, Step
+from exday.domain.facts.lists import CASH_KINDS, COUNT_KINDS, Action, Close, Distributed, FiledStep
 from exday.domain.rules.rounding import from_fraction, trimmed
 from exday.domain.rules.steps import steps_of
 from exday.domain.state import Input
@@ -115,7 +115,7 @@ class _Figures:
 
     def __init__(
         self,
-        step: Step,
+        step: FiledStep,
         close: Close | None,
         currency: str | None,
         it21: bool,
@@ -267,7 +267,7 @@ def _factor(chain: list[_Figures], published: Decimal | None) -> tuple[Factor | 
     return factor, ()
 
 
-def _formula(step: Step, f: _Figures) -> tuple[Rule, Fraction]:
+def _formula(step: FiledStep, f: _Figures) -> tuple[Rule, Fraction]:
     match step.kind:
         case "special_dividend" | "capital_repayment":
             cum, amount = f.cum(), f.cash("amount")

@@ -31,7 +31,7 @@ class Holding(NamedTuple):
     problem: str | None = None
 
 
-class Crossing(NamedTuple):
+class AdjustmentOnPath(NamedTuple):
     """One adjustment of a product, with what is on record for its series."""
 
     action: str
@@ -43,20 +43,20 @@ class Crossing(NamedTuple):
     ex_prices: Mapping[SeriesKey, Decimal]
 
 
-class Passage(NamedTuple):
+class ProductPath(NamedTuple):
     """What a product goes through between the two days, and what is known of it on the first."""
 
     start_day: dt.date
     start: ProductStatus
-    steps: tuple[Crossing, ...]
+    adjustments: tuple[AdjustmentOnPath, ...]
     end: ProductStatus
     strikes: Mapping[Decimal, set[SeriesKey]]  # the series on record
     close: Decimal | None  # of the share, at about that time
     other_actions: tuple[str, ...] = ()  # those that change only its basket
 
 
-def check_fits(holding: Holding, passage: Passage, *, lepo: bool) -> None:
-    start, end, strike = passage.start, passage.end, holding.strike
+def check_fits(holding: Holding, path: ProductPath, *, lepo: bool) -> None:
+    start, end, strike = path.start, path.end, holding.strike
     if start.type and (start.type == "option") != (strike is not None):
         raise Impossible(
             f"{start.code} is of type {start.type}, which {'has no' if strike else 'needs a'} strike"
@@ -66,22 +66,22 @@ def check_fits(holding: Holding, passage: Passage, *, lepo: bool) -> None:
             f"{start.code} changes from {start.currency} to {end.currency} in between, and no rule converts "
             f"its strikes and prices"
         )
-    if not strike or lepo or strike in passage.strikes:
+    if not strike or lepo or strike in path.strikes:
         return
-    price = passage.close or max(passage.strikes, default=None)
+    price = path.close or max(path.strikes, default=None)
     is_high = price and strike == int(strike) and strike >= EXACT.multiply(price, _FAR)
     is_low = price and start.currency == "GBX" and EXACT.multiply(strike, 2 * _FAR) < price
     if is_high or is_low:
         meant = EXACT.scaleb(strike, -2 if is_high else 2)
         raise Impossible(
-            f"the strike {strike:f} is far from the {'share' if passage.close else 'highest on record'} at {price:f}, "
+            f"the strike {strike:f} is far from the {'share' if path.close else 'highest on record'} at {price:f}, "
             f"and may be {meant:f} {'without its point' if is_high else 'pence'}. If it is right, record that series"
         )
 
 
-def version_of(holding: Holding, passage: Passage, *, lepo: bool) -> int | None:
+def version_of(holding: Holding, path: ProductPath, *, lepo: bool) -> int | None:
     """The stated version, else the one that the size or the strike tells. None if nothing does."""
-    start = passage.start
+    start = path.start
     if holding.version is not None or start.type != "option":
         versions = {holding.version or 0} if start.type == "option" else {0}
     else:
@@ -99,7 +99,7 @@ def version_of(holding: Holding, passage: Passage, *, lepo: bool) -> int | None:
             )
         versions = fitting or versions
     if len(versions) > 1 and holding.strike:
-        series = [key for key in passage.strikes.get(holding.strike, ()) if key.version in versions]
+        series = [key for key in path.strikes.get(holding.strike, ()) if key.version in versions]
         same = [key for key in series if (key.expiry, key.call_put) == (holding.expiry, holding.call_put)]
         versions = {key.version for key in same or series} or versions
     return min(versions) if len(versions) == 1 else None

@@ -12,7 +12,7 @@ from exday.domain.facts.lists import SeriesKey
 from exday.domain.rules.adjusting import Adjustment, Contract, cash_places, is_lepo
 from exday.domain.rules.calendar import expiry_day
 from exday.domain.rules.factor import Impossible
-from exday.domain.rules.holdings import Crossing, Holding, Passage, check_fits, version_of
+from exday.domain.rules.holdings import AdjustmentOnPath, Holding, ProductPath, check_fits, version_of
 from exday.domain.rules.rounding import EXACT, rounded, trimmed
 
 ROUNDED_ONCE_FROM = dt.date(2023, 11, 20)  # Eurex Clearing's release C7 10.0; before, for each contract
@@ -103,15 +103,15 @@ class Carried:
         return "no_price" in self.series.flags or "waiting" in self.series.flags
 
 
-def carry(holding: Holding, passage_of: Callable[[str], Passage | str]) -> Carried:
-    """`passage_of` gives a code's passage, or the reason why it has none."""
+def carry(holding: Holding, path_of: Callable[[str], ProductPath | str]) -> Carried:
+    """`path_of` gives a code's path, or the reason why it has none."""
     h = holding
     given = RestatedPosition("", None, h.product, h.expiry, h.call_put, h.strike, h.version or 0, None)
-    passage = h.problem or passage_of(h.product)
+    path = h.problem or path_of(h.product)
     try:
-        if isinstance(passage, str):
-            raise Impossible(passage)
-        return _Carry(h, passage).carried(given)
+        if isinstance(path, str):
+            raise Impossible(path)
+        return _Carry(h, path).carried(given)
     except Impossible as error:
         return Carried(replace(given, flags=("unplaced",), problem=str(error)))
 
@@ -121,13 +121,13 @@ def has_expired(holding: Holding, ex_date: dt.date) -> bool:
 
 
 class _Carry:
-    def __init__(self, holding: Holding, passage: Passage) -> None:
-        self.holding, self.passage = holding, passage
-        start = passage.start
+    def __init__(self, holding: Holding, path: ProductPath) -> None:
+        self.holding, self.path = holding, path
+        start = path.start
         self.is_option = start.type == "option"
         self.lepo = self.is_option and is_lepo(holding.strike, start.currency, holding.lepo)
-        check_fits(holding, passage, lepo=self.lepo)
-        version = version_of(holding, passage, lepo=self.lepo)
+        check_fits(holding, path, lepo=self.lepo)
+        version = version_of(holding, path, lepo=self.lepo)
         self.flags: list[Flag] = ["version_assumed"] if version is None else []
         self.version = version or 0
         self.size = holding.contract_size or start.size_of(self.version, self.lepo)
@@ -149,15 +149,15 @@ class _Carry:
             key if key in series or self.is_option or h.flex else key._replace(expiry=key.expiry[:7])
         )
 
-    def _cross(self, step: Crossing, adjustment: Adjustment, is_last: bool) -> None:
+    def _cross(self, adjusted: AdjustmentOnPath, adjustment: Adjustment, is_last: bool) -> None:
         before = self.contract
-        on_record = self._find(step.cum_series, before)
+        on_record = self._find(adjusted.cum_series, before)
         # The book's own price is the last cum day's only if the book is of that day.
-        own = self.holding.price if step.last_cum_day <= self.passage.start_day else None
+        own = self.holding.price if adjusted.last_cum_day <= self.path.start_day else None
         price = own if own is not None or on_record is None else on_record.settlement_price
         size = before.contract_size
         if not self.has_own_size:
-            size = step.sizes.get(before.version, size)
+            size = adjusted.sizes.get(before.version, size)
         if on_record and on_record.contract_size not in (None, size) and not self.holding.contract_size:
             size, self.has_own_size = on_record.contract_size, True
         before = Contract(
@@ -166,15 +166,15 @@ class _Carry:
         after = self.contract = adjustment.contract(before, flex=self.holding.flex, lepo=self.lepo)
         if adjustment.equalization_places is not None:
             paid = None if price is None else adjustment.exact_equalization(before, after)
-            self._pay("equalization", step, None if paid is None else EXACT.minus(paid))
+            self._pay("equalization", adjusted, None if paid is None else EXACT.minus(paid))
         if not (self.is_option or adjustment.keeps_price):
             ex_price = self.holding.ex_price if is_last else None
-            ex_price = self._find(step.ex_prices, after) if ex_price is None else ex_price
-            self._pay("variation_margin", step, None if price is None else _margin(ex_price, after))
+            ex_price = self._find(adjusted.ex_prices, after) if ex_price is None else ex_price
+            self._pay("variation_margin", adjusted, None if price is None else _margin(ex_price, after))
 
-    def _pay(self, name: str, step: Crossing, amount: Decimal | None) -> None:
-        if amount is not None and step.ex_date < ROUNDED_ONCE_FROM:
-            amount = rounded(amount, cash_places(self.passage.start.currency))
+    def _pay(self, name: str, adjusted: AdjustmentOnPath, amount: Decimal | None) -> None:
+        if amount is not None and adjusted.ex_date < ROUNDED_ONCE_FROM:
+            amount = rounded(amount, cash_places(self.path.start.currency))
         self.payments[name].append(amount)
 
     def _known(self, name: str) -> list[Decimal]:
@@ -183,14 +183,14 @@ class _Carry:
         return amounts if len(amounts) == len(self.payments[name]) else []
 
     def carried(self, given: RestatedPosition) -> Carried:
-        steps, end = self.passage.steps, self.passage.end
-        for step in steps:
-            if has_expired(self.holding, step.ex_date):
+        adjustments, end = self.path.adjustments, self.path.end
+        for adjusted in adjustments:
+            if has_expired(self.holding, adjusted.ex_date):
                 self.flags.append("expired")
                 break
-            self.actions.append(step.action)
-            if step.adjustment:
-                self._cross(step, step.adjustment, step is steps[-1])
+            self.actions.append(adjusted.action)
+            if adjusted.adjustment:
+                self._cross(adjusted, adjusted.adjustment, adjusted is adjustments[-1])
         waits = [pending.due for pending in end.pending if end.contract_size is None]
         if waits and "expired" not in self.flags and has_expired(self.holding, min(waits)) and self.size:
             self.flags.append("expired")
@@ -211,7 +211,7 @@ class _Carry:
             new_contract_size=size,
             reference_price=contract.settlement_price,
             currency=end.currency,
-            actions=(*self.actions, *(() if is_expired else self.passage.other_actions)),
+            actions=(*self.actions, *(() if is_expired else self.path.other_actions)),
             flags=tuple(self.flags),
         )
         return Carried(
@@ -227,7 +227,7 @@ class _Carry:
         )
 
     def _on_last_day(self, contract: Contract) -> Contract:
-        end = self.passage.end
+        end = self.path.end
         if end.contract_size is None:
             self.flags.append("waiting")
             return Contract(None, contract.version, None, None)

@@ -1,11 +1,11 @@
 """An action as the plain steps that it consists of."""
 
-from exday.domain.facts.lists import CASH_KINDS, Action, Step
+from exday.domain.facts.lists import CASH_KINDS, Action, FiledStep
 
 
-def steps_of(action: Action) -> list[Step]:
+def steps_of(action: Action) -> list[FiledStep]:
     """Cash with a consolidation is two steps. A later step's cash is in the action's currency, unless it names one."""
-    steps: list[Step] = []
+    steps: list[FiledStep] = []
     for step in action.stated_steps:
         if step is not action:
             is_shared = action.cash_currency in (None, step.cash_currency) or step.cash_currency is None
@@ -22,9 +22,9 @@ def steps_of(action: Action) -> list[Step]:
     return steps
 
 
-def _cash_and_consolidation(step: Step) -> list[Step]:
+def _cash_and_consolidation(step: FiledStep) -> list[FiledStep]:
     cash = step.model_copy(update=dict.fromkeys(("old_shares", "new_shares", "cash_per")))
-    count = Step(kind="consolidation", old_shares=step.old_shares, new_shares=step.new_shares)
+    count = FiledStep(kind="consolidation", old_shares=step.old_shares, new_shares=step.new_shares)
     if step.cash_per != "new_share":
         return [cash, count]
     # The regular dividend is still paid on the old shares.

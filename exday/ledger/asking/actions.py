@@ -10,7 +10,7 @@ from typing import Literal
 from exday.domain import events as ev
 from exday.domain.companies import folded
 from exday.domain.decide import decide
-from exday.domain.facts.book import codes_in
+from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import ActionSummary
@@ -89,8 +89,8 @@ class _Lines:
 
     def _summary(self, action: Action) -> ActionSummary | None:
         if action.name not in self._summaries:
-            book = folders.book_of(folders.load(self.tx, [action_name(action.name)], self.known_at))
-            self._summaries |= {summary.action.name: summary for summary in decide(book).actions}
+            dossier = folders.dossier_of(folders.load(self.tx, [action_name(action.name)], self.known_at))
+            self._summaries |= {summary.action.name: summary for summary in decide(dossier).actions}
         return self._summaries.get(action.name)
 
     def line(self, action: Action) -> ActionLine:

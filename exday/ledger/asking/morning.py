@@ -31,6 +31,6 @@ def _without_products(tx: Transaction, names: list[str], on: dt.date) -> set[Due
     return {
         DueAction(s.action.name, s.action.kind or "", s.action.ex, None, s.awaiting[""], s.action.ex <= on)
         for name in names
-        for s in decide(folders.book_of(folders.load(tx, [name], head))).actions
+        for s in decide(folders.dossier_of(folders.load(tx, [name], head))).actions
         if "" in s.awaiting and action_name(s.action.name) == name
     }

@@ -93,8 +93,8 @@ def _checked(rows: Iterator[Row], path: Path) -> tuple[int, str]:
     return entries, digest
 
 
-def _rows(path: Path, progress: Progress, step: str) -> Iterator[Row]:
-    for number, record in tracked(islice(_records(path), 1, None), progress, step, 0):
+def _rows(path: Path, progress: Progress, stage: str) -> Iterator[Row]:
+    for number, record in tracked(islice(_records(path), 1, None), progress, stage, 0):
         try:
             if "base64" in record:
                 state = base64.b64decode(record["base64"], validate=True)

@@ -1,10 +1,10 @@
 """Checking the ledger against a result page or a settlement price file."""
 
-from exday.domain.facts.published import Page
+from exday.domain.facts.page import Page
 from exday.ledger.asking import lookup
 from exday.ledger.auditing import replaying
-from exday.ledger.intake.known import Known
 from exday.ledger.intake.placing import place
+from exday.ledger.intake.so_far import FactsSoFar
 from exday.projections.differences import Reconciliation, Unchecked, against_sizes
 from exday.projections.page_check import against_page
 from exday.readers.eurex.price_file import PriceFile
@@ -21,7 +21,7 @@ def reconcile(tx: Transaction, source: Source, action: str | None, options: Read
         refuse(document.name, "is neither a page with an adjustment result nor a settlement price file.")
     action = action or options.action
     if action is None and isinstance(published, Page):
-        found = place(Known(tx, head), document.name, published, options).summary
+        found = place(FactsSoFar(tx, head), document.name, published, options).summary
         if found is None:
             refuse(
                 document.name,

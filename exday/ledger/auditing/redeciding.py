@@ -9,7 +9,7 @@ from typing import Any
 from exday.domain import events as ev
 from exday.domain.decide import decide
 from exday.domain.events import Event
-from exday.domain.facts.book import Book, families_in, tacit_names
+from exday.domain.facts.dossier import Dossier, families_in, tacit_names
 from exday.domain.fold import periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
 from exday.ledger.collector import collector_paused
@@ -64,7 +64,7 @@ def check_groups(groups: list[list[PlacedRow]], entries: Entries) -> Checked:
 class _Group:
     def __init__(self, entries: Entries, checked: Checked) -> None:
         self.entries, self.checked = entries, checked
-        self.book: Book = {}
+        self.dossier: Dossier = {}
         self.filed_in: dict[str, int] = {}
         self.products: dict[str, ProductAggregate] = {}
         self.trail: dict[tuple[str, int], list[Any]] = {}
@@ -92,7 +92,7 @@ class _Group:
             found["names"] |= reach_rows(code, product.standing.values())
 
     def _entry(self, entry: int, rows: list[PlacedRow]) -> None:
-        before = self.book
+        before = self.dossier
         changed = self._file(entry, [row for row in rows if row[3] == FACTS_FILED])
         is_decided = entry in self.entries.ours and entry > self.entries.since
         decided = self._decide(entry, before, changed) if is_decided else {}
@@ -114,7 +114,7 @@ class _Group:
     def _file(self, entry: int, rows: list[PlacedRow]) -> set[str]:
         """Gives the keys that change."""
         filings = [read_facts(stream, version, state) for _, stream, version, _, state in rows]
-        self.book = self.book | {filed.key: filed.folder for filed in filings}
+        self.dossier = self.dossier | {filed.key: filed.folder for filed in filings}
         for filed in filings:
             if filed.entry != entry:
                 raise Broken(entry, "holds rows of another entry")
@@ -138,12 +138,12 @@ class _Group:
             for version in event.versions:
                 self.trail.get((code, version), [None])[-1] = entry
 
-    def _decide(self, entry: int, before: Book, changed: set[str]) -> dict[str, list[Event]]:
+    def _decide(self, entry: int, before: Dossier, changed: set[str]) -> dict[str, list[Event]]:
         is_upgrade = entry in self.entries.upgrades
         decided: dict[str, list[Event]] = {}
-        for keys in families_in(self.book, before):
+        for keys in families_in(self.dossier, before):
             if is_upgrade or changed.intersection(keys):
-                decision = decide({key: self.book[key] for key in keys})
+                decision = decide({key: self.dossier[key] for key in keys})
                 if not decision.refusals:
                     found = amendments({key: before.get(key, ()) for key in keys}, decision, self.product)
                     decided |= {product.code: events for product, events in found}
@@ -154,8 +154,8 @@ class _Group:
         return decided
 
     def _outdated(self) -> Iterator[Outdated]:
-        for keys in families_in(self.book):
-            family = {key: self.book[key] for key in keys}
+        for keys in families_in(self.dossier):
+            family = {key: self.dossier[key] for key in keys}
             decision, last = decide(family), max(self.filed_in[key] for key in keys)
             for refusal in decision.refusals:
                 yield Outdated(last, None, f"today's rules refuse this: {refusal.message}")

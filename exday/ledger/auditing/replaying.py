@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from exday.domain.decide import decide
 from exday.domain.events import Event
-from exday.domain.facts.book import Book, Kinship, codes_of, facts_of, shares
 from exday.domain.facts.combining import shown
+from exday.domain.facts.dossier import Dossier, Kinship, codes_of, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, home_name, list_of, series_folder
 from exday.domain.facts.lists import Action, Product, Series
 from exday.domain.lifecycle.market_data import has_open_interest, open_interest
@@ -24,15 +24,17 @@ _NOT_INPUTS = {"id", "underlying", "date", "product_types"}
 class Replayed:
     """A family's facts, what they give, and the events on record."""
 
-    book: Book
+    dossier: Dossier
     decision: Decision
     streams: dict[str, list[Event]]
 
 
 def replayed(tx: Transaction, names: Sequence[str], known_at: int) -> Replayed:
-    book = folders.book_of(folders.load(tx, names, known_at))
+    dossier = folders.dossier_of(folders.load(tx, names, known_at))
     return Replayed(
-        book, decide(book), {code: load_product(tx, code, known_at).events for code in codes_of(book)}
+        dossier,
+        decide(dossier),
+        {code: load_product(tx, code, known_at).events for code in codes_of(dossier)},
     )
 
 
@@ -68,7 +70,7 @@ def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
     if not chosen and not any(family.streams.get(code) for code in codes):
         raise lookup.unknown_name(tx, name, known_at, or_action=True)
     sheets = [
-        worksheet(summary, family.decision, family.streams, inputs(tx, summary, family.book, known_at, {}))
+        worksheet(summary, family.decision, family.streams, inputs(tx, summary, family.dossier, known_at, {}))
         for summary in chosen
     ]
     if all(sheet.reproduced for sheet in sheets) or not _has_other_rules(tx, family, known_at):
@@ -78,7 +80,7 @@ def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
 
 def _has_other_rules(tx: Transaction, family: Replayed, known_at: int) -> bool:
     """Whether the last entry that decided the family, its own or an upgrade, had other rules than today's."""
-    own = max(folders.filings(tx, key, known_at)[-1].entry for key in family.book)
+    own = max(folders.filings(tx, key, known_at)[-1].entry for key in family.dossier)
     headers = [read_header(entry, state) for _, entry, _, state in tx.stream(ENTRIES, own - 1, known_at)]
     last = next((header for header in reversed(headers) if header.kind == "upgrade"), headers[0])
     return not last.has_our_rules
@@ -87,20 +89,20 @@ def _has_other_rules(tx: Transaction, family: Replayed, known_at: int) -> bool:
 def inputs(
     tx: Transaction,
     summary: ActionSummary,
-    book: Book,
+    dossier: Dossier,
     known_at: int,
     scenario_files: Mapping[str, Sequence[str]],
 ) -> Iterator[SourcedValue]:
     """An action's inputs, each with the entry that gave it its present value."""
     action, day = summary.action, summary.last_cum_day
     keys = [action_name(action.name)]
-    isins = [*shares(facts_of(book, Action)).kin(action.underlying or ""), *summary.baskets]
+    isins = [*shares(facts_of(dossier, Action)).kin(action.underlying or ""), *summary.baskets]
     keys += [close_folder(isin, day) for isin in isins if day]
     for code in summary.products:
         keys += [folder_of(Product, code), *([series_folder(code, day)] if day else [])]
-    for key in (key for key in keys if book.get(key)):
+    for key in (key for key in keys if dossier.get(key)):
         versions = [(filed, _figures({key: filed.folder})) for filed in folders.filings(tx, key, known_at)]
-        for name, value in _figures({key: book[key]}).items():
+        for name, value in _figures({key: dossier[key]}).items():
             origin = None
             for filed, figures in reversed(versions):
                 if figures.get(name) != value:
@@ -112,9 +114,9 @@ def inputs(
             yield SourcedValue(name, value, origin.entry if origin else None, files)
 
 
-def _figures(book: Book) -> dict[str, str]:
+def _figures(dossier: Dossier) -> dict[str, str]:
     """The values of one folder that a worksheet cites."""
-    if rows := list(facts_of(book, Series)):
+    if rows := list(facts_of(dossier, Series)):
         count = open_interest(rows)
         figures = {
             "open_interest": "yes" if count is None and has_open_interest(rows) else count,
@@ -124,7 +126,7 @@ def _figures(book: Book) -> dict[str, str]:
             f"{rows[0].product} {name}": str(value) for name, value in figures.items() if value is not None
         }
     found = {}
-    for fact in (fact for folder in book.values() for fact in folder):
+    for fact in (fact for folder in dossier.values() for fact in folder):
         values = vars(fact)
         if fact.list_name == "product":
             as_of = f" as of {values['as_of']}" if values["as_of"] else ""

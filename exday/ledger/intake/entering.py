@@ -12,7 +12,7 @@ from typing import Any, cast
 from exday.domain import events as ev
 from exday.domain.decide import decide
 from exday.domain.errors import Problem, Refused, quoted
-from exday.domain.facts.book import facts_of
+from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import action_name, list_of
 from exday.domain.facts.lists import (
     Action,
@@ -30,7 +30,7 @@ from exday.domain.lifecycle.market_data import MarketData, close_of, has_open_in
 from exday.domain.lifecycle.timeline import ActionSummary
 from exday.domain.state import ProductStatus
 from exday.ledger.asking import lookup
-from exday.ledger.intake.known import Known
+from exday.ledger.intake.so_far import FactsSoFar
 from exday.ledger.intake.sources import evidence, planned
 from exday.ledger.progress import Progress
 from exday.ledger.recording.receipt import Plan
@@ -96,7 +96,7 @@ def _pairs(value: object) -> list[tuple[str | None, Any]]:
 def plan(
     tx: Transaction, known_at: int, name: str, entered: Entered, progress: Progress, *, correct: bool
 ) -> Plan:
-    reading = _Entering(Known(tx, known_at), name.strip(), entered, correct).reading
+    reading = _Entering(FactsSoFar(tx, known_at), name.strip(), entered, correct).reading
     lists = defaultdict(list)
     for fact, *_ in reading.facts:
         lists[fact.list_name].append(plain(fact.model_dump(exclude_defaults=True)))
@@ -111,13 +111,13 @@ def plan(
 
 
 class _Entering:
-    def __init__(self, known: Known, name: str, entered: Entered, correct: bool) -> None:
+    def __init__(self, so_far: FactsSoFar, name: str, entered: Entered, correct: bool) -> None:
         if not (given := entered.given()):
             raise Refused(
                 "There is nothing to enter. Give an option such as --close; `exday actions` shows what is due."
             )
-        self.known, self.entered, self.correct = known, entered, correct
-        self.reading = Reading(known.incoming)
+        self.so_far, self.entered, self.correct = so_far, entered, correct
+        self.reading = Reading(so_far.incoming)
         self.names = [action_name(name), action_name(name.upper()), name.upper()[:12]]
         self._decide()
         self.code = name.upper() if self.decision.events.get(name.upper()) else None
@@ -132,11 +132,11 @@ class _Entering:
                 self.reading.problems += [Problem(p.message, FILE, self.option) for p in refused.problems]
 
     def _decide(self) -> None:
-        self.book = self.known.book(self.names)
-        self.decision = decide(self.book)
+        self.dossier = self.so_far.dossier(self.names)
+        self.decision = decide(self.dossier)
         if self.decision.refusals:  # the value that is entered may be what mends it
             self.decision = decide(
-                {key: folder for key, folder in self.book.items() if list_of(key) != "close"}
+                {key: folder for key, folder in self.dossier.items() if list_of(key) != "close"}
             )
 
     def _chosen(self, name: str, given: list[str]) -> str:
@@ -153,7 +153,7 @@ class _Entering:
             raise (
                 Refused(f"{self.code} has no action on record. Record its page first.")
                 if self.code
-                else lookup.unknown_name(self.known.tx, name, or_action=True)
+                else lookup.unknown_name(self.so_far.tx, name, or_action=True)
             )
         needs = {need for key in given for need in _MEETS[key]}
         needing = {step.action for step in steps_in(self.decision) if step.need in needs}
@@ -193,7 +193,9 @@ class _Entering:
 
     def _close(self, values: object) -> None:
         for isin, price in _pairs(values):
-            close = close_of(self.summary.action, self.cum_day, self.book, self._value(Close, "price", price))
+            close = close_of(
+                self.summary.action, self.cum_day, self.dossier, self._value(Close, "price", price)
+            )
             self._state(
                 close.model_copy(update={"underlying": self._value(Close, "underlying", isin)})
                 if isin
@@ -201,7 +203,7 @@ class _Entering:
             )
 
     def _official_price(self, price: object) -> None:
-        close = close_of(self.summary.action, self.cum_day, self.book, None)
+        close = close_of(self.summary.action, self.cum_day, self.dossier, None)
         self._state(close.model_copy(update={"official_price": self._value(Close, "price", price)}))
 
     def _open_interest(self, values: object) -> None:
@@ -214,7 +216,7 @@ class _Entering:
             )
         if not products:
             raise Refused("The action has no product on record. Record its products first.")
-        reports = {code: MarketData(self.book).report(code, day) for code in products}
+        reports = {code: MarketData(self.dossier).report(code, day) for code in products}
         # A plain yes or no is for the products of which nothing is known, if there are any.
         in_doubt = [
             code for code in products if has_open_interest(reports[code]) is None and not self.correct
@@ -255,7 +257,7 @@ class _Entering:
     def _successor(self, values: object) -> None:
         for named, size in _pairs(values):
             code = self._value(Product, "code", named or size)
-            listed = [fact for fact in facts_of(self.known.book([code]), Product) if fact.code == code]
+            listed = [fact for fact in facts_of(self.so_far.dossier([code]), Product) if fact.code == code]
             successors, futures = list(self.summary.action.successors or ()), self._futures().values()
             types = (
                 {fact.type for fact in listed}
@@ -310,7 +312,7 @@ class _Entering:
             for e in self.decision.events.get(self.code or "", ())
             if isinstance(e, ev.RunOffBegan)
         }
-        started = {fact.code for fact in facts_of(self.book, Introduction)}
+        started = {fact.code for fact in facts_of(self.dossier, Introduction)}
         codes = sorted((named & listed.keys()) or (listed.keys() - started) or listed)
         if not codes:
             raise Refused(f"The {action} has no successor with a code. Give it with --successor CODE.")
@@ -337,7 +339,7 @@ class _Entering:
                 raise Refused(
                     f"Open interest in {code} cannot end on {day}, before the ex date {adjusted[0]}."
                 )
-            self._state(*interest_rows(code, day, MarketData(self.book).report(code, day), exists=False))
+            self._state(*interest_rows(code, day, MarketData(self.dossier).report(code, day), exists=False))
             halts = [
                 e.report_date
                 for e in self.decision.events[code]

@@ -5,33 +5,33 @@ from typing import cast
 
 from exday.domain.decide import decide
 from exday.domain.events import Listed
-from exday.domain.facts.book import codes_in
+from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action, Introduction, Stated
 from exday.domain.lifecycle.successors import uncoded_successors
 from exday.ledger import folders
-from exday.ledger.intake.known import Known
+from exday.ledger.intake.so_far import FactsSoFar
 
 
-def with_their_actions(known: Known, notes: list[str]) -> list[Stated]:
+def with_their_actions(so_far: FactsSoFar, notes: list[str]) -> list[Stated]:
     """The incoming facts. A new code goes to the one successor that awaits a code, if there is just one."""
-    incoming = [s.fact for s in known.incoming if isinstance(s.fact, Action)]
+    incoming = [s.fact for s in so_far.incoming if isinstance(s.fact, Action)]
     named = {successor.code for action in incoming for successor in action.successors or ()}
     loose = [
         s
-        for s in known.incoming
+        for s in so_far.incoming
         if isinstance(s.fact, Introduction) and s.fact.date and not s.fact.action and s.fact.code not in named
     ]
     if not loose:
-        return known.incoming
-    actions = [*folders.actions(known.tx, known.known_at), *incoming]
+        return so_far.incoming
+    actions = [*folders.actions(so_far.tx, so_far.known_at), *incoming]
     uncoded = [a for a in actions if any(not s.code and s.type != "option" for s in a.successors or ())]
     if not uncoded:
-        return known.incoming
-    book = known.book(
+        return so_far.incoming
+    dossier = so_far.dossier(
         [*(action_name(action.name) for action in uncoded), *(c for s in loose for c in codes_in(s.fact))]
     )
-    decision = decide(book)
+    decision = decide(dossier)
     planned = {
         code: events
         for code, events in decision.events.items()
@@ -69,4 +69,4 @@ def with_their_actions(known: Known, notes: list[str]) -> list[Stated]:
             notes.append(
                 f"The {stated.fact} is taken for the successor of {action}, the only one that awaits a code."
             )
-    return [placed.get(id(stated), stated) for stated in known.incoming]
+    return [placed.get(id(stated), stated) for stated in so_far.incoming]

@@ -13,7 +13,7 @@ from exday.domain.facts.combining import combined
 from exday.domain.facts.completeness import TERMS
 from exday.domain.facts.keys import action_name, undated_id
 from exday.domain.facts.lists import CASH_KINDS, UNKNOWN, Action, Cancellation, Close, Fact, Stated
-from exday.domain.facts.published import Page, Quote
+from exday.domain.facts.page import Page, Quote
 from exday.domain.lifecycle.market_data import close_of
 from exday.domain.rules.calendar import trading_day_before
 from exday.domain.rules.factor import LAST_PLACE, needs_rate, pricing
@@ -22,10 +22,10 @@ from exday.domain.rules.markets import inferred_market
 from exday.domain.rules.rounding import EXACT
 from exday.domain.rules.steps import steps_of
 from exday.domain.state import ProductStatus
-from exday.ledger.intake.known import Known
 from exday.ledger.intake.page_figures import closes_of, currency_of, shares_factor
 from exday.ledger.intake.page_products import PageProducts
 from exday.ledger.intake.placing import are_alike, place
+from exday.ledger.intake.so_far import FactsSoFar
 from exday.readers.eurex.terms.contracts import new_identity
 from exday.readers.eurex.terms.prose import Unsure
 from exday.readers.eurex.terms.whole import as_row
@@ -39,9 +39,11 @@ _TERM_KEYS = {*TERMS, "kind", "terms", "then"} - {"r_factor", "booked_out"}
 class PageFacts:
     """`reading` has the facts, and `action_id` names their action."""
 
-    def __init__(self, known: Known, name: str, page: Page, options: ReadOptions, *, correct: bool) -> None:
+    def __init__(
+        self, so_far: FactsSoFar, name: str, page: Page, options: ReadOptions, *, correct: bool
+    ) -> None:
         self.name, self.page, self.options, self.correct = name, page, options, correct
-        self.placed = place(known, name, page, options)
+        self.placed = place(so_far, name, page, options)
         self.on_file = self.placed.summary.action if self.placed.summary else None
         self.reading = Reading(notes=[f"{name}: {note}." for note in page.notes if not self.on_file])
         for warning in page.warnings:
@@ -148,7 +150,7 @@ class PageFacts:
     def _undated_id(self) -> str:
         stem = undated_id(self.placed.isin, self.page.kind or "")
         names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-        return next(name for name in names if action_name(name) not in self.placed.book)
+        return next(name for name in names if action_name(name) not in self.placed.dossier)
 
     def _result(self, news: Action, whole: Action, ex_date: dt.date) -> Action:
         """States the old figures, and gives the action with what they add to it."""
@@ -178,7 +180,7 @@ class PageFacts:
         currency = labelled or (
             min(filter(None, kept)) if len(kept) == 1 else self._currency(whole, products)
         )
-        close = quote and close_of(whole, day, self.placed.book, quote.value)
+        close = quote and close_of(whole, day, self.placed.dossier, quote.value)
         if quote and close:
             self.state(
                 close.model_copy(update={"currency": currency if len(kept) > 1 else None}), line=quote.line

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exday.domain.companies import may_be_one_company
 from exday.domain.facts.lists import Action
-from exday.domain.facts.published import Page, Price, Quote, Results, Strike
+from exday.domain.facts.page import Page, Price, Quote, Results, Strike
 from exday.domain.rules.rounding import EXACT, from_fraction, places_of, trimmed
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from exday.domain.facts.lists import Action, Product, Series
-from exday.domain.facts.published import Price, Results
+from exday.domain.facts.page import Price, Results
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest
 from exday.domain.rules.rounding import divided, rounded, times, trimmed
 from exday.domain.state import ProductType
@@ -22,7 +22,7 @@ _DIVIDEND_CODE = re.compile(r"\w[2-9]\w\w")
 class PageProducts:
     def __init__(self, results: Results, placed: Placed, day: dt.date, warn: Callable[[str], None]) -> None:
         self.day, self.warn = day, warn
-        self.states, self.market = placed.states(day), MarketData(placed.book)
+        self.states, self.market = placed.states(day), MarketData(placed.dossier)
         self.results = results = self._with_the_only_option(results)
         self.new = [
             code

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 from exday.domain.decide import decide
 from exday.domain.errors import quoted
-from exday.domain.facts.book import Book, Kinship, shares
+from exday.domain.facts.dossier import Dossier, Kinship, shares
 from exday.domain.facts.keys import action_name, undated_id
 from exday.domain.facts.lists import CASH_KINDS, COUNT_KINDS, Action, Close
-from exday.domain.facts.published import Page
+from exday.domain.facts.page import Page
 from exday.domain.fold import periods, state_on
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rules.calendar import DAY, trading_day_from
 from exday.domain.rules.markets import inferred_market
 from exday.domain.state import ProductStatus
-from exday.ledger.intake.known import Known
+from exday.ledger.intake.so_far import FactsSoFar
 from exday.readers.facts.rows import one_value
 from exday.readers.formats.document import ReadOptions, refuse
 
@@ -25,7 +25,7 @@ _ALIKE = (CASH_KINDS, COUNT_KINDS)
 @dataclass
 class Placed:
     isin: str
-    book: Book
+    dossier: Dossier
     decision: Decision
     summary: ActionSummary | None  # the action on record
     ex_date: dt.date | None  # as the page or the option gives it
@@ -40,23 +40,23 @@ def are_alike(a: str | None, b: str | None) -> bool:
     return a is None or b is None or a == b or any(a in kinds and b in kinds for kinds in _ALIKE)
 
 
-def place(known: Known, name: str, page: Page, options: ReadOptions) -> Placed:
+def place(so_far: FactsSoFar, name: str, page: Page, options: ReadOptions) -> Placed:
     given = (
         one_value(Action, "underlying", options.underlying, "--underlying") if options.underlying else None
     )
     day = one_value(Close, "date", options.ex_date, "--ex-date") if options.ex_date else page.stated_date
     about = day or page.head.date or dt.date.max
     names = [*filter(None, [page.isin, given, options.action and action_name(options.action)]), *page.codes]
-    book = known.book(names)
-    decision = decide(book)
+    dossier = so_far.dossier(names)
+    decision = decide(dossier)
     chosen = next((s for s in decision.actions if s.action.name == options.action), None)
     isin = _share(name, page, decision, about, [given, chosen.action.underlying if chosen else None])
     if isin is None:
-        isins = known.shares_named(page.head.company or "", about - DAY)
-        book = known.book([*names, *isins])
-        decision = decide(book)
+        isins = so_far.shares_named(page.head.company or "", about - DAY)
+        dossier = so_far.dossier([*names, *isins])
+        decision = decide(dossier)
         isin = _one_share(name, page, decision, isins, about)
-    placed = Placed(isin, book, decision, chosen, day, [])
+    placed = Placed(isin, dossier, decision, chosen, day, [])
     currency = options.currency or next((quote.currency for quote in page.results.closes), None)
     states = [s for s in placed.states(about - DAY).values() if s.underlying == isin and s.currency]
     states = states or [ProductStatus("", None, "unknown", None, currency=currency, underlying=isin)]

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from exday.domain.decide import decide
 from exday.domain.errors import Refused
-from exday.domain.facts.book import Book
+from exday.domain.facts.dossier import Dossier
 from exday.domain.facts.lists import Fact, Product, Series, Stated
 from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.market_data import close_of, reported_sizes
@@ -25,15 +25,15 @@ def _states(summary: ActionSummary, decision: Decision) -> Iterator[ProductStatu
             yield state
 
 
-def from_price_file(name: str, file: PriceFile, book: Book) -> tuple[Reading, bytes]:
+def from_price_file(name: str, file: PriceFile, dossier: Dossier) -> tuple[Reading, bytes]:
     """The facts for actions whose last cum day or ex date is the file's day, and the records used."""
     reading = Reading()
     used: dict[str, int] = {}
     try:
-        decision = decide(book)
+        decision = decide(dossier)
         for summary in decision.actions:
             if not summary.cancelled and file.date in (summary.last_cum_day, summary.action.ex):
-                facts = _for_action(file, summary, book, decision, used, reading.notes)
+                facts = _for_action(file, summary, dossier, decision, used, reading.notes)
                 reading.facts += [Stated(fact, name, str(fact)) for fact in facts]
     except Refused as refused:
         reading.problems += refused.problems
@@ -49,7 +49,7 @@ def from_price_file(name: str, file: PriceFile, book: Book) -> tuple[Reading, by
 def _for_action(
     file: PriceFile,
     summary: ActionSummary,
-    book: Book,
+    dossier: Dossier,
     decision: Decision,
     used: dict[str, int],
     notes: list[str],
@@ -72,7 +72,7 @@ def _for_action(
         if is_cum_day and kind in ("future", "option"):
             closes |= file.closes(code)
     if len(closes) == 1:
-        yield close_of(summary.action, file.date, book, closes.pop())
+        yield close_of(summary.action, file.date, dossier, closes.pop())
     elif closes:
         notes.append(
             f"{file.name} gives several closes for {summary.action}: {', '.join(map(str, sorted(closes)))}."

@@ -9,13 +9,13 @@ from typing import cast
 
 from exday.domain.decide import decide
 from exday.domain.errors import NotFound, Refused, near_matches, quoted
-from exday.domain.facts.book import codes_in
 from exday.domain.facts.combining import shown
+from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Product, Series, Stated
 from exday.ledger import folders
 from exday.ledger.asking import lookup, morning
-from exday.ledger.intake.known import Known
+from exday.ledger.intake.so_far import FactsSoFar
 from exday.ledger.intake.sources import evidence, planned
 from exday.ledger.progress import Progress, tracked
 from exday.ledger.recording.receipt import Plan
@@ -44,7 +44,7 @@ class Pull:
         with snapshot(store) as tx:
             if names:
                 self.listed.facts = self._chosen({name.strip().upper() for name in names})
-            self.actions = self._near_actions(Known(tx, tx.head()[0], self._products(tx).facts))
+            self.actions = self._near_actions(FactsSoFar(tx, tx.head()[0], self._products(tx).facts))
         codes = [c for s in self.listed.facts for c in codes_in(s.fact) if names or c in self.actions]
         self.series = {
             code: api.series(code) for code in tracked(codes, progress, "Asking Eurex", len(codes))
@@ -68,16 +68,16 @@ class Pull:
             )
         return chosen
 
-    def _near_actions(self, known: Known) -> dict[str, list[tuple[dt.date, dt.date]]]:
+    def _near_actions(self, so_far: FactsSoFar) -> dict[str, list[tuple[dt.date, dt.date]]]:
         """By code, the last cum day and the ex date of each action that is near or waits."""
-        waiting = {due.action for due in morning.due(known.tx, self.day, 0) if due.awaiting}
+        waiting = {due.action for due in morning.due(so_far.tx, self.day, 0) if due.awaiting}
         names = {
             action.name
-            for action in folders.actions(known.tx, known.known_at)
+            for action in folders.actions(so_far.tx, so_far.known_at)
             if action.name in waiting or self.day - AFTER <= action.ex <= self.day + BEFORE
         }
         found: dict[str, list[tuple[dt.date, dt.date]]] = defaultdict(list)
-        decision = decide(known.book(map(action_name, names)))
+        decision = decide(so_far.dossier(map(action_name, names)))
         for summary in decision.actions:
             if summary.action.name in names and summary.last_cum_day and not summary.cancelled:
                 products = (cast(Product, stated.fact) for stated in self.listed.facts)

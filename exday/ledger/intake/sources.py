@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts.published import Page, Results
+from exday.domain.facts.page import Page, Results
 from exday.ledger.asking import lookup
 from exday.ledger.intake.introductions import with_their_actions
-from exday.ledger.intake.known import Known
 from exday.ledger.intake.price_file import from_price_file
+from exday.ledger.intake.so_far import FactsSoFar
 from exday.ledger.progress import Progress, log, tracked
 from exday.ledger.recording import planning
 from exday.ledger.recording.receipt import Plan
@@ -39,7 +39,7 @@ class Intake:
     def of(cls, sources: Sequence[Source], options: ReadOptions | None, progress: Progress) -> "Intake":
         intake = cls(options or ReadOptions())
         documents, intake.problems = load_all(sources)
-        so_far = Reading()
+        counted = Reading()
         for document in tracked(documents, progress, "Reading files", len(documents)):
             try:
                 content = read(document, intake.options)
@@ -49,8 +49,8 @@ class Intake:
                 continue
             log("file_read", file=document.name, bytes=len(document.content))
             intake.contents.append((document, content))
-            so_far.facts += content.facts if isinstance(content, Reading) else ()
-            so_far.check_count(document.name)
+            counted.facts += content.facts if isinstance(content, Reading) else ()
+            counted.check_count(document.name)
         return intake
 
     def facts(
@@ -58,18 +58,18 @@ class Intake:
     ) -> tuple[Reading, list[tuple[SourceFile, bytes]]]:
         """All facts with the problems found so far, and the evidence to keep."""
         total, kept, self.results = Reading(problems=list(self.problems)), {}, []
-        known = Known(tx, known_at, total.facts)
+        so_far = FactsSoFar(tx, known_at, total.facts)
         # Each kind of file needs what the kinds before it say.
         for document, content in sorted(self.contents, key=lambda pair: _turn(pair[1])):
             try:
                 if isinstance(content, PriceFile):
-                    book = known.book(also=lookup.adjusting_on(tx, content.date))
-                    content, kept[document] = from_price_file(document.name, content, book)
+                    dossier = so_far.dossier(also=lookup.adjusting_on(tx, content.date))
+                    content, kept[document] = from_price_file(document.name, content, dossier)
                     content.check_count(document.name)
                 elif isinstance(content, Page):
                     from exday.ledger.intake.page import PageFacts  # only now are its patterns compiled
 
-                    page = PageFacts(known, document.name, content, self.options, correct=correct)
+                    page = PageFacts(so_far, document.name, content, self.options, correct=correct)
                     self.results += (
                         [(document.name, content.results, page.action_id)] if content.results else []
                     )
@@ -77,7 +77,7 @@ class Intake:
                 total.extend(content)
             except Refused as refused:
                 total.problems += refused.problems
-        total.facts[:] = with_their_actions(known, total.notes)
+        total.facts[:] = with_their_actions(so_far, total.notes)
         return total, [evidence(document, kept.get(document)) for document, _ in self.contents]
 
     @property

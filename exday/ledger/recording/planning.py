@@ -8,7 +8,7 @@ from typing import NamedTuple
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable, Problem
 from exday.domain.events import Event
-from exday.domain.facts.book import Book, Kinship, codes_of, names_in
+from exday.domain.facts.dossier import Dossier, Kinship, codes_of, names_in
 from exday.domain.facts.keys import action_name, folder_key, home_name
 from exday.domain.facts.lists import Series, Stated
 from exday.domain.facts.merge import Merged, merge
@@ -57,7 +57,7 @@ def _names(key: str, incoming: list[Stated]) -> set[str]:
 
 
 def merged_change(tx: Transaction, family: Family, known_at: int, *, correct: bool) -> FamilyChange:
-    merged = merge(folders.book_of(family.on_file), family.incoming, correct=correct)
+    merged = merge(folders.dossier_of(family.on_file), family.incoming, correct=correct)
     return change(tx, family.on_file, merged, known_at)
 
 
@@ -65,7 +65,7 @@ def change(tx: Transaction, on_file: dict[str, Filed], merged: Merged, known_at:
     """Decide again for a family whose folders change, and compare with its products' streams."""
     if merged.problems:
         return FamilyChange(on_file, merged, problems=merged.problems)
-    before = folders.book_of(on_file)
+    before = folders.dossier_of(on_file)
     after = before | merged.folders
     decision = decide(after)
     if decision.refusals:
@@ -82,7 +82,7 @@ def change(tx: Transaction, on_file: dict[str, Filed], merged: Merged, known_at:
 
 
 def amendments(
-    before: Book, decision: Decision, product_of: Callable[[str], ProductAggregate]
+    before: Dossier, decision: Decision, product_of: Callable[[str], ProductAggregate]
 ) -> list[tuple[ProductAggregate, list[Event]]]:
     """What must be appended to each stream of a family, so that just the decided events stand."""
     products = map(product_of, sorted(codes_of(before) | set(decision.events)))

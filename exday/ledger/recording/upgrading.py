@@ -2,13 +2,13 @@
 
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable
-from exday.domain.facts.book import families_in
+from exday.domain.facts.dossier import families_in
 from exday.domain.facts.merge import Merged
 from exday.domain.rules import edition
 from exday.ledger import projector
 from exday.ledger.census import Census
 from exday.ledger.editions import rules_of
-from exday.ledger.folders import book_of
+from exday.ledger.folders import dossier_of
 from exday.ledger.mapper import FACTS_PREFIX, load_product, read_facts
 from exday.ledger.progress import Progress, tracked
 from exday.ledger.recording.planning import FamilyChange, amendments
@@ -50,8 +50,8 @@ def _decide_again(tx: Transaction, streams: list[str], known_at: int, plan: Plan
     rows = tx.streams(stream for stream in streams if stream.startswith(FACTS_PREFIX))
     filings = [read_facts(stream, version, state) for _, stream, version, _, state in rows]
     latest = {filed.key: filed for filed in filings}
-    for keys in families_in(book := book_of(latest)):
-        family = {key: book[key] for key in keys}
+    for keys in families_in(dossier := dossier_of(latest)):
+        family = {key: dossier[key] for key in keys}
         decision = decide(family)
         if decision.refusals:
             plan.warnings += [

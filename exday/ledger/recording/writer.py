@@ -123,7 +123,7 @@ def _filings(change: FamilyChange, entry: int) -> Iterator[Filed]:
 def _new_warnings(change: FamilyChange) -> list[str]:
     if not (change.decision.warnings and change.merged.folders):
         return []
-    known = {warning.message for warning in decide(folders.book_of(change.on_file)).warnings}
+    known = {warning.message for warning in decide(folders.dossier_of(change.on_file)).warnings}
     return [warning.message for warning in change.decision.warnings if warning.message not in known]
 
 

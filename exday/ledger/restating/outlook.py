@@ -7,16 +7,16 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any, cast
 
-from exday.domain.rules.holdings import Holding, Passage
+from exday.domain.rules.holdings import Holding, ProductPath
 from exday.domain.rules.positions import carry, has_expired
 from exday.domain.state import Input
-from exday.ledger.restating.passages import Passages
+from exday.ledger.restating.paths import ProductPaths
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MOST_SERIES
 
 
 @dataclass(frozen=True)
-class Touch:
+class AffectedPosition:
     """A position and an action to come. The new terms are None while anything is awaited.
 
     A row that cannot be placed has only a `problem`, since nothing can be said of it.
@@ -38,14 +38,14 @@ class Touch:
     problem: str | None = None
 
 
-def touches(file: PositionsFile, passages: Passages, day: dt.date) -> Iterator[Touch]:
-    passage_of = lru_cache(4_096)(partial(passages.between, day))
-    coming = lru_cache(MOST_SERIES)(partial(_coming, passage_of, day))
+def affected_positions(file: PositionsFile, paths: ProductPaths, day: dt.date) -> Iterator[AffectedPosition]:
+    path_of = lru_cache(4_096)(partial(paths.between, day))
+    coming = lru_cache(MOST_SERIES)(partial(_coming, path_of, day))
     for line, _, _, holding, quantity, account in file:
         if isinstance(holding, Holding):
             for news in coming(holding):
                 h = holding
-                yield Touch(
+                yield AffectedPosition(
                     file.grid.place(line),
                     account,
                     h.product,
@@ -58,17 +58,17 @@ def touches(file: PositionsFile, passages: Passages, day: dt.date) -> Iterator[T
 
 
 def _coming(
-    passage_of: Callable[[dt.date, str], Passage | str], day: dt.date, holding: Holding
+    path_of: Callable[[dt.date, str], ProductPath | str], day: dt.date, holding: Holding
 ) -> list[dict[str, Any]]:
-    now = carry(holding, partial(passage_of, day)).series
+    now = carry(holding, partial(path_of, day)).series
     if now.problem:
         return [{"problem": now.problem}]
     found: list[dict[str, Any]] = []
-    pending = cast(Passage, passage_of(day, holding.product)).start.pending
+    pending = cast(ProductPath, path_of(day, holding.product)).start.pending
     for action in (action for action in pending if not has_expired(holding, action.ex_date or day)):
         news: dict[str, Any] = asdict(action)
         if action.ex_date and not action.awaiting:
-            after = carry(holding, partial(passage_of, action.ex_date)).series
+            after = carry(holding, partial(path_of, action.ex_date)).series
             # An action may leave a product alone, as cash does a total return future.
             if action.action not in after.actions and action.kind not in (
                 "identity_change",

@@ -12,7 +12,7 @@ from exday.domain.rules.holdings import Holding
 from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition, carry
 from exday.domain.rules.rounding import EXACT
 from exday.ledger.progress import Progress, tracked
-from exday.ledger.restating.passages import Passages
+from exday.ledger.restating.paths import ProductPaths
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MOST_SERIES, Row
 
@@ -39,13 +39,13 @@ class Restatement:
     """Iterate over it for the positions. The totals, `unplaced` and `passed_over` are complete once that has ended."""
 
     def __init__(
-        self, file: PositionsFile, passages: Passages, days: tuple[dt.date, dt.date], progress: Progress
+        self, file: PositionsFile, paths: ProductPaths, days: tuple[dt.date, dt.date], progress: Progress
     ) -> None:
         if days[0] > days[1]:
             raise Refused(f"--from {days[0]} is after --to {days[1]}; a book is carried forward only.")
-        self.file, self.passages, self.days, self._progress = file, passages, days, progress
+        self.file, self.paths, self.days, self._progress = file, paths, days, progress
         self.notes: list[str] = file.notes
-        self.assumptions = passages.assumptions
+        self.assumptions = paths.assumptions
         self.account_totals: dict[tuple[str | None, str | None], AccountTotal] = {}
         self.passed_over: Counter[str] = Counter()
         self.unplaced = 0
@@ -75,7 +75,7 @@ class Restatement:
         """Every row of the book. One that is passed over has no result."""
         totals: dict[tuple[str | None, str | None], AccountTotal] = {}
         self.account_totals, self.passed_over, self.unplaced = totals, Counter(), 0
-        passage_of = lru_cache(_PRODUCTS_IN_MEMORY)(partial(self.passages.between, *self.days))
+        path_of = lru_cache(_PRODUCTS_IN_MEMORY)(partial(self.paths.between, *self.days))
         # By identity, since 40 equals 40.00 but is written otherwise. Keeping the holding keeps its id its own.
         done: dict[int, tuple[Holding, Carried]] = {}
         for row in tracked(self.file, self._progress, "Restating", self.file.lines):
@@ -87,7 +87,7 @@ class Restatement:
             if (known := done.get(id(holding))) is None:
                 if len(done) > MOST_SERIES:
                     done.clear()
-                known = done[id(holding)] = holding, carry(holding, passage_of)
+                known = done[id(holding)] = holding, carry(holding, path_of)
             carried = known[1]
             amounts, series = carried.amounts(quantity or 0), carried.series
             if series.problem:

@@ -15,7 +15,7 @@ from exday.projections.worksheet import Outcome, worksheet
 from exday.readers.facts.rows import NUMERIC_TERMS, one_value
 from exday.store.database import Transaction
 
-MOST_SWEEP_STEPS = 1_000
+MOST_SWEEP_VALUES = 1_000
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Sweep:
     rows: list[SweepRow]
 
 
-def steps(first: object, last: object, step: object) -> list[Decimal]:
+def values_between(first: object, last: object, step: object) -> list[Decimal]:
     start, end, size = (one_value(Action, "amount", value, "--sweep") for value in (first, last, step))
     if not size or end < start:
         raise Refused(f"A sweep from {start} to {end} by {size} goes nowhere. Go upwards, by more than 0.")
@@ -50,8 +50,8 @@ def steps(first: object, last: object, step: object) -> list[Decimal]:
 
 
 def _check_length(count: int) -> None:
-    if not 0 < count <= MOST_SWEEP_STEPS:
-        raise Refused(f"A sweep has 1 to {MOST_SWEEP_STEPS} values, and this one has {count}.")
+    if not 0 < count <= MOST_SWEEP_VALUES:
+        raise Refused(f"A sweep has 1 to {MOST_SWEEP_VALUES} values, and this one has {count}.")
 
 
 def sweep(
@@ -98,4 +98,4 @@ def sweep_of(text: str) -> tuple[str, Sequence[Decimal]]:
     term, _, span = text.partition("=")
     if span.count(":") != 2:
         raise Refused(f"--sweep is {quoted(text)}; write it like close=120:150:5.")
-    return term, steps(*span.split(":"))
+    return term, values_between(*span.split(":"))

@@ -8,7 +8,7 @@ from typing import cast
 from exday.domain.assumptions import Assuming
 from exday.domain.decide import decide
 from exday.domain.errors import Refused
-from exday.domain.facts.book import Book, codes_of
+from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action, Close
 from exday.domain.facts.merge import Merged, merge
@@ -46,7 +46,7 @@ class Simulation:
         self, tx: Transaction, scenario: Scenario, known_at: int, *, needs_action: bool = False
     ) -> None:
         self.tx, self.scenario, self.known_at = tx, scenario, known_at
-        self.actual: Book = {}
+        self.actual: Dossier = {}
         self.merged = Merged()
         self.said: list[str] = []
         self._stated_actions: list[str] = []
@@ -62,7 +62,7 @@ class Simulation:
 
     def _load(self, action_id: str) -> None:
         names = [action_name(action_id)] if action_id.isprintable() else []
-        self.actual |= folders.book_of(folders.load(self.tx, names, self.known_at))
+        self.actual |= folders.dossier_of(folders.load(self.tx, names, self.known_at))
         if action_name(action_id) not in self.actual | self.merged.folders:
             raise (
                 lookup.unknown_action(self.tx, action_id)
@@ -75,10 +75,10 @@ class Simulation:
         intake = Intake.of([files] if isinstance(files, str) else files, self.scenario.options, silent)
         reading, _ = intake.facts(self.tx, self.known_at)
         for family in planning.families(self.tx, reading.facts, self.known_at):
-            self.actual |= folders.book_of(family.on_file)
+            self.actual |= folders.dossier_of(family.on_file)
         for action_id in without:
             self._load(action_id)
-        gone: Book = {action_name(action_id): () for action_id in without}
+        gone: Dossier = {action_name(action_id): () for action_id in without}
         self.merged = merge(self.actual | gone, reading.facts, correct=True)
         if problems := [*reading.problems, *self.merged.problems]:
             raise Refused(*problems, draft=intake.draft)
@@ -99,12 +99,12 @@ class Simulation:
     def _choose_action(self) -> str:
         if chosen := self.scenario.action:
             self._load(chosen)
-            if not self.book.get(action_name(chosen)):
+            if not self.dossier.get(action_name(chosen)):
                 raise Refused(f"The action {chosen} is left out, so nothing can be assumed about it.")
             return chosen
-        candidates = {name for name in self._stated_actions if self.book.get(action_name(name))}
-        candidates = candidates or {item.action for item in waiting(decide(self.book))}
-        if not candidates and not self.book:
+        candidates = {name for name in self._stated_actions if self.dossier.get(action_name(name))}
+        candidates = candidates or {item.action for item in waiting(decide(self.dossier))}
+        if not candidates and not self.dossier:
             candidates = {
                 due.action for due in morning.due(self.tx, business_day(None), 36_500) if due.awaiting
             }
@@ -115,14 +115,14 @@ class Simulation:
         return chosen
 
     @property
-    def book(self) -> Book:
+    def dossier(self) -> Dossier:
         return {key: folder for key, folder in (self.actual | self.merged.folders).items() if folder}
 
-    def decided(self, s: Scenario) -> tuple[Book, Decision, list[str]]:
-        """The scenario's book with the assumptions of `s`, what it gives, and all that was assumed."""
-        book, said = self.book, list(self.said)
+    def decided(self, s: Scenario) -> tuple[Dossier, Decision, list[str]]:
+        """The scenario's dossier with the assumptions of `s`, what it gives, and all that was assumed."""
+        dossier, said = self.dossier, list(self.said)
         if self.action:
-            assuming = Assuming(book, self.action)
+            assuming = Assuming(dossier, self.action)
             if s.ex_date is not None:
                 assuming.ex_date(one_value(Close, "date", s.ex_date, "--ex-date"))
             if s.terms:
@@ -137,11 +137,11 @@ class Simulation:
                 assuming.open_interest_ends(
                     one_value(Close, "date", s.open_interest_ends, "--open-interest-ends")
                 )
-            book, said = assuming.book, said + assuming.said
-        decision = decide(book)
+            dossier, said = assuming.dossier, said + assuming.said
+        decision = decide(dossier)
         if decision.refusals:
             raise Refused(*planning.placed(decision.refusals, self.merged))
-        return book, decision, said
+        return dossier, decision, said
 
 
 def what_if(tx: Transaction, scenario: Scenario, on: dt.date, known_at: int) -> WhatIf:
@@ -150,7 +150,7 @@ def what_if(tx: Transaction, scenario: Scenario, on: dt.date, known_at: int) -> 
         raise Refused(
             "There is nothing to simulate. Give a scenario file, --without ACTION or an assumption."
         )
-    book, decision, said = simulation.decided(scenario)
+    dossier, decision, said = simulation.decided(scenario)
     codes = sorted(codes_of(simulation.actual) | set(decision.events))
     pairs = {code: (load_product(tx, code, known_at).events, decision.events.get(code, [])) for code in codes}
     files = {
@@ -162,7 +162,7 @@ def what_if(tx: Transaction, scenario: Scenario, on: dt.date, known_at: int) -> 
         products=[compare(code, *pair, on) for code, pair in pairs.items() if any(pair)],
         actions=[
             worksheet(
-                summary, decision, decision.events, replaying.inputs(tx, summary, book, known_at, files)
+                summary, decision, decision.events, replaying.inputs(tx, summary, dossier, known_at, files)
             )
             for summary in decision.actions
         ],

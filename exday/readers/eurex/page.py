@@ -5,7 +5,7 @@ import re
 from itertools import accumulate
 
 from exday.domain.facts.lists import UNKNOWN
-from exday.domain.facts.published import Page
+from exday.domain.facts.page import Page
 from exday.readers.eurex.page_head import has_head, read_head
 from exday.readers.eurex.results import FlatText, read_results
 from exday.readers.eurex.terms.contracts import standard_sizes

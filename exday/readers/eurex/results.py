@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import accumulate
 
-from exday.domain.facts.published import Payment, Price, Quote, Results, Size, Strike
+from exday.domain.facts.page import Payment, Price, Quote, Results, Size, Strike
 from exday.domain.state import ProductType
 from exday.readers.eurex.terms.prose import CODE, CODES, CURRENCY, DATE, codes_within
 from exday.readers.formats.dates import MONTH, parse_expiry

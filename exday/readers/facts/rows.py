@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from exday.domain.errors import Problem, Refused, near_matches, nearest, quoted
-from exday.domain.facts.lists import LISTS, Distributed, Fact, Product, Series, Stated, Step, Successor
+from exday.domain.facts.lists import LISTS, Distributed, Fact, FiledStep, Product, Series, Stated, Successor
 from exday.domain.values import FIRST_DAY, LAST_DAY
 from exday.readers.formats import cells
 from exday.readers.formats.cells import Conventions, Parser, squeezed
@@ -38,7 +38,7 @@ _NUMBERS = {*NUMERIC_TERMS, *_QUOTES, "contract_size", "strike", "open_interest"
 _DAYS = ("date", "as_of", "ex_date", "announced", "last_cum_day", "booked_out", "resumes")
 _PARTS: dict[str, tuple[type[BaseModel], str]] = {
     "successors": (Successor, '{"type": "future", "contract_size": 100, "code": "HNRM"}'),
-    "then": (Step, '{"kind": "special_dividend", "amount": 1}'),
+    "then": (FiledStep, '{"kind": "special_dividend", "amount": 1}'),
     "distributed": (Distributed, '{"isin": "DE000MADEUP0", "held_shares": 10, "distributed_shares": 1}'),
 }
 _PART_ALIASES: dict[type[BaseModel], dict[str, str]] = {

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 from exday.domain.errors import Problem, Refused
 from exday.domain.rules.positions import RestatedPosition
 from exday.ledger.api import Ledger
-from exday.ledger.restating.outlook import Touch
+from exday.ledger.restating.outlook import AffectedPosition
 from exday.projections.differences import Difference, Unchecked
 from exday.readers.formats.document import Document
 from exday.web.desk.forms import PAGE, READING, Field, Form, Sent, documents, read_options, show
@@ -77,7 +77,7 @@ def router(ledger: Ledger) -> APIRouter:
             if "ahead" in values:
                 touches = list(ledger.ahead(file, on=start or None, options=options))
                 return (
-                    download("ahead", format, [Table.of("Ahead", Touch, touches)])
+                    download("ahead", format, [Table.of("Ahead", AffectedPosition, touches)])
                     if format
                     else show(_BOOKS, sent, template="ahead.html", touches=touches)
                 )

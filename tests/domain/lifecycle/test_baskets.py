@@ -2,7 +2,7 @@
 
 import pytest
 
-from exday.domain.facts.book import families_in
+from exday.domain.facts.dossier import families_in
 from exday.projections.plain import plain
 from tests.support import (
     EX,

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 from exday import Document, Ledger, Refused, Scenario, plain
-from exday.ledger.simulating.sweeping import steps
+from exday.ledger.simulating.sweeping import values_between
 from tests.readers.samples import notice
 from tests.support import (
     ACTION,
@@ -157,7 +157,7 @@ def test_the_action_is_asked_for_unless_only_one_waits(ledger):
 
 def test_a_sweep_gives_r_and_size_for_each_value(ledger):
     ledger.record(product(), dividend(amount=1, regular_dividend=None), close("10"), interest())
-    rows = plain(ledger.sweep(Scenario(action=ACTION), "close", steps("1", "5", "2")).rows)
+    rows = plain(ledger.sweep(Scenario(action=ACTION), "close", values_between("1", "5", "2")).rows)
     assert [(row["r_factor"], row["size_after"], bool(row["problem"])) for row in rows] == [
         (None, None, True),
         ("0.66666667", "150.0000", False),
@@ -165,7 +165,7 @@ def test_a_sweep_gives_r_and_size_for_each_value(ledger):
     ]
     assert plain(ledger.sweep(Scenario(action=ACTION), "amount", ["5"]).rows[0].size_after) == "200.0000"
     with pytest.raises(Refused, match="1000 values"):
-        steps("1", "1000000000", "0.001")
+        values_between("1", "1000000000", "0.001")
 
 
 READER = """

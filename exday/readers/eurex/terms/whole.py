@@ -29,7 +29,7 @@ _TENDERED = pattern(r"tendered (?:line|shares?)|(?:eingereichte|angediente)n? ak
 
 
 @dataclass
-class Terms:
+class TermsRead:
     """The keys of an action that are certain, why others are not, and what else to tell."""
 
     values: dict[str, Any]
@@ -61,11 +61,11 @@ def takeover_kind(text: str) -> str | None:
     return "early_settlement" if MONEY.search(text) and not is_mixed else None
 
 
-def read_terms(kinds: Sequence[str], told: Announcement, factors: Collection[Decimal] = ()) -> Terms:
+def read_terms(kinds: Sequence[str], told: Announcement, factors: Collection[Decimal] = ()) -> TermsRead:
     """`factors` are those of a result below the text. They win over an R in it."""
     kind, *others = kinds
     consolidates = kind in CASH_KINDS and others == ["consolidation"]
-    terms = Terms({"kind": kind})
+    terms = TermsRead({"kind": kind})
     if kind == "early_settlement":
         with suppress(Unsure):
             terms.values |= offer_price(told)
@@ -89,7 +89,9 @@ def read_terms(kinds: Sequence[str], told: Announcement, factors: Collection[Dec
         try:
             ratios.check_no_figure_is_left(told)
         except Unsure as doubt:
-            return Terms({key: terms.values.get(key) for key in ("kind", "r_factor", "method")}, [str(doubt)])
+            return TermsRead(
+                {key: terms.values.get(key) for key in ("kind", "r_factor", "method")}, [str(doubt)]
+            )
     if kind in CASH_KINDS and "regular_dividend" not in terms.values:
         if REGULAR_DIVIDEND.search(told.text + told.procedure):
             terms.notes.append("a regular dividend is deducted, but its amount is not stated")

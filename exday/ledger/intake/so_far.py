@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from exday.domain.companies import company_key
-from exday.domain.facts.book import Book, names_in
+from exday.domain.facts.dossier import Dossier, names_in
 from exday.domain.facts.keys import home_name
 from exday.domain.facts.lists import Action, Product, Stated
 from exday.domain.facts.merge import merge
@@ -16,23 +16,23 @@ from exday.store.database import Transaction
 
 
 @dataclass
-class Known:
+class FactsSoFar:
     tx: Transaction
     known_at: int
     incoming: list[Stated] = field(default_factory=list)
 
-    def book(self, names: Iterable[str] | None = None, *, also: Iterable[str] = ()) -> Book:
+    def dossier(self, names: Iterable[str] | None = None, *, also: Iterable[str] = ()) -> Dossier:
         """The families of these names; without names, those of the incoming facts and of `also`."""
         wanted = {name for name in (also if names is None else names) if name.isprintable()}
-        book: Book = {}
+        dossier: Dossier = {}
         for family in planning.families(self.tx, self.incoming, self.known_at):
-            own = folders.book_of(family.on_file)
+            own = folders.dossier_of(family.on_file)
             own |= merge(own, family.incoming, correct=True).folders
             if names is None or any(
                 wanted & {home_name(key), *names_in(folder)} for key, folder in own.items()
             ):
-                book |= own
-        return folders.book_of(folders.load(self.tx, wanted, self.known_at)) | book
+                dossier |= own
+        return folders.dossier_of(folders.load(self.tx, wanted, self.known_at)) | dossier
 
     def shares_named(self, company: str, day: dt.date) -> set[str]:
         """The ISINs whose products or actions bear a company's name."""

@@ -7,14 +7,14 @@ from decimal import Decimal
 from typing import cast
 
 from exday.domain import events as ev
-from exday.domain.facts.book import Book, codes_of
+from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import series_folder
 from exday.domain.facts.lists import SeriesKey
 from exday.domain.fold import periods, state_on
 from exday.domain.lifecycle.market_data import Report
 from exday.domain.rules.adjusting import Contract
 from exday.domain.rules.calendar import listed_expiry
-from exday.domain.rules.holdings import Crossing, Passage
+from exday.domain.rules.holdings import AdjustmentOnPath, ProductPath
 from exday.domain.rules.rounding import times
 from exday.ledger import folders
 from exday.ledger.asking import lookup
@@ -41,10 +41,10 @@ class AppliedAction:
     change: str
 
 
-class Passages:
+class ProductPaths:
     def __init__(self, store: Store, scenario: Scenario | None, known_at: KnownAt | None) -> None:
         self._store = store
-        self._book: Book = {}
+        self._dossier: Dossier = {}
         self._events: dict[str, list[ev.Event]] = {}
         self.assumptions: list[str] = []
         self.applied: dict[tuple[str, str], AppliedAction] = {}
@@ -53,7 +53,7 @@ class Passages:
             self.digest = history.entry(tx, self.known_at).digest if self.known_at else ""
             if scenario:
                 simulation = Simulation(tx, scenario, self.known_at)
-                self._book, decision, self.assumptions = simulation.decided(scenario)
+                self._dossier, decision, self.assumptions = simulation.decided(scenario)
                 self._events = {code: [] for code in codes_of(simulation.actual)} | decision.events
 
     def _stream(self, tx: Transaction, code: str, start_day: dt.date, end_day: dt.date) -> list[ev.Event]:
@@ -68,8 +68,8 @@ class Passages:
             tx, code, self.known_at, [a for day, a in adjusted if first_day <= day <= last_day]
         )
 
-    def between(self, start_day: dt.date, end_day: dt.date, code: str) -> Passage | str:
-        """The passage, or the reason why the code has none."""
+    def between(self, start_day: dt.date, end_day: dt.date, code: str) -> ProductPath | str:
+        """The path, or the reason why the code has none."""
         if not lookup.is_name(code):
             return f"{code} is no product code"
         with snapshot(self._store) as tx:
@@ -79,7 +79,7 @@ class Passages:
             if start is None:
                 return f"the ledger knows no product {code}" + (f" on {start_day}" if events else "")
             known = self._strikes(tx, code, events, start_day), _close(events, start_day)
-            steps: list[Crossing] = []
+            adjustments: list[AdjustmentOnPath] = []
             others: list[str] = []
             day = start_day
             while True:
@@ -94,12 +94,12 @@ class Passages:
                     ):
                         self._note(code, event, events)
                         if isinstance(event, ev.Adjusted):
-                            steps.append(self._crossing(tx, code, event, event.date, events))
-                        elif not (steps and steps[-1].action == event.action):
+                            adjustments.append(self._adjustment_on_path(tx, code, event, event.date, events))
+                        elif not (adjustments and adjustments[-1].action == event.action):
                             others.append(event.action or "")
                 end = state_on(timeline, last_day) or start
                 if end.new_code is None or start.status == "discontinued":
-                    return Passage(start_day, start, tuple(steps), end, *known, tuple(others))
+                    return ProductPath(start_day, start, tuple(adjustments), end, *known, tuple(others))
                 code, day = end.new_code, last_day
                 events = self._stream(tx, code, start_day, end_day)
                 timeline = periods(code, events)
@@ -112,9 +112,9 @@ class Passages:
         )
         self.applied.setdefault((applied.action, code), applied)
 
-    def _crossing(
+    def _adjustment_on_path(
         self, tx: Transaction, code: str, event: ev.Adjusted, day: dt.date, events: Sequence[ev.Event]
-    ) -> Crossing:
+    ) -> AdjustmentOnPath:
         own = of_action(events, event.action or "")
         announced, series = first(own, ev.ActionAnnounced), first(own, ev.SeriesAdjusted)
         on_record = {_key(s, s.before): s.before for s in (series.series if series else ())}
@@ -122,7 +122,7 @@ class Passages:
         prices = {_listed(row.key): row.settlement_price for row in rows if row.settlement_price is not None}
         sizes = {size.version: size.before for size in event.sizes}
         cum_day = (announced and announced.last_cum_day) or day
-        return Crossing(event.action or "", cum_day, day, event.adjustment, sizes, on_record, prices)
+        return AdjustmentOnPath(event.action or "", cum_day, day, event.adjustment, sizes, on_record, prices)
 
     def _strikes(
         self, tx: Transaction, code: str, events: Sequence[ev.Event], day: dt.date
@@ -145,7 +145,7 @@ class Passages:
     def _report(self, tx: Transaction, code: str, day: dt.date) -> Report:
         key = series_folder(code, day)
         if code in self._events:
-            return cast(Report, self._book.get(key, ()))
+            return cast(Report, self._dossier.get(key, ()))
         versions = folders.filings(tx, key, self.known_at)
         return cast(Report, versions[-1].folder if versions else ())
 

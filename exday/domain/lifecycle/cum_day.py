@@ -17,21 +17,21 @@ from exday.domain.state import Input
 
 
 @dataclass
-class Course:
+class CumDay:
     timeline: Timeline
     action: Action
     lives: list[Life]
-    cum: CumDays
+    calendar: CumDays
     announced: dt.date
     baskets: dict[str, None] = field(default_factory=dict)  # whose closes were asked for
 
     @property
-    def cum_day(self) -> dt.date:
-        return self.cum.days[0]
+    def day(self) -> dt.date:
+        return self.calendar.days[0]
 
     def close_of(self, isins: Iterable[str]) -> Close | None:
         kin = sorted({other for isin in isins for other in self.timeline.shares.kin(isin)})
-        return next(filter(None, (self.timeline.market.close(kin, day) for day in self.cum.days)), None)
+        return next(filter(None, (self.timeline.market.close(kin, day) for day in self.calendar.days)), None)
 
     @cached_property
     def close(self) -> Close | None:
@@ -71,7 +71,7 @@ class Course:
         )
 
     def report(self, life: Life) -> Report:
-        reports = [self.timeline.market.report(life.code, day) for day in self.cum.days]
+        reports = [self.timeline.market.report(life.code, day) for day in self.calendar.days]
         if (
             len(reports) > 1
             and has_open_interest(reports[0]) is None
@@ -101,7 +101,7 @@ class Course:
             if row.expiry and row.settlement_price is not None and not row.flex
         }
         event = ev.LastCumDayClosed(
-            date=self.cum_day,
+            date=self.day,
             action=self.action.name,
             price=close.price if close else None,
             official_price=close.official_price if close else None,

@@ -23,7 +23,7 @@ from exday.domain.facts.lists import (
 )
 
 Folder = tuple[Fact, ...]
-Book = dict[str, Folder]
+Dossier = dict[str, Folder]
 
 F = TypeVar("F", bound=Fact)
 
@@ -80,13 +80,13 @@ def tacit_names(folder: Folder) -> set[str]:
     return {name for name in names if name}
 
 
-def codes_of(book: Book) -> set[str]:
-    """Every code that can have events under this book."""
-    return {code for folder in book.values() for fact in folder[:1] for code in codes_in(fact)}
+def codes_of(dossier: Dossier) -> set[str]:
+    """Every code that can have events under this dossier."""
+    return {code for folder in dossier.values() for fact in folder[:1] for code in codes_in(fact)}
 
 
-def facts_of(book: Book, model: type[F]) -> Iterator[F]:
-    for folder in book.values():
+def facts_of(dossier: Dossier, model: type[F]) -> Iterator[F]:
+    for folder in dossier.values():
         if folder and isinstance(folder[0], model):
             yield from folder  # type: ignore[misc]
 
@@ -116,12 +116,12 @@ class Kinship:
         return sorted({name, *(other for other in list(self._parent) if self.root(other) == root)})
 
 
-def families_in(book: Book, before: Book | None = None) -> list[list[str]]:
+def families_in(dossier: Dossier, before: Dossier | None = None) -> list[list[str]]:
     """The keys of each family. What was one family `before` a change counts as one."""
-    folders = [*book.items(), *(before or {}).items()]
+    folders = [*dossier.items(), *(before or {}).items()]
     kin = Kinship({home_name(key), *names_in(folder)} for key, folder in folders)
     found: dict[str, list[str]] = defaultdict(list)
-    for key in sorted(book):
+    for key in sorted(dossier):
         found[kin.root(home_name(key))].append(key)
     return list(found.values())
 
