@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, cast
 
+from exday.domain.actions.catalogue import TERMS
 from exday.domain.decide import decide
 from exday.domain.errors import Refused
 from exday.domain.events import Listed
 from exday.domain.facts.combining import shown
-from exday.domain.facts.completeness import TERMS, missing_terms
 from exday.domain.facts.dossier import Dossier, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_key, list_of, series_folder
 from exday.domain.facts.lists import Action, Close, Fact, Introduction, Product, Stated
@@ -75,7 +75,7 @@ class Assuming:
             self.said.append(f"The sizes that the exchange reported from {since} on are set aside.")
 
     def ex_date(self, day: dt.date) -> None:
-        was, before = self.action.ex, self._summary()
+        was, before = self.action.due, self._summary()
         self._amend(ex_date=day, last_cum_day=None)
         if before.last_cum_day is None:
             self.said.append(f"The ex date is {day}.")
@@ -96,7 +96,7 @@ class Assuming:
         self._state(news.model_copy(update={"id": self.action.name}))
         given = {key: value for key, value in vars(news).items() if value is not None and key != "id"}
         self.said += [f"{key} is {shown(value)}." for key, value in given.items()]
-        self._forget_reported_sizes(self.action.ex)
+        self._forget_reported_sizes(self.action.due)
         if "r_factor" not in given and set(given) & set(TERMS):
             self._compute_r()
 
@@ -108,14 +108,14 @@ class Assuming:
             self._state(Close(underlying=isin, date=day, price=price, official_price=price if it21 else None))
         what = "closes, and has its official price," if it21 else "closes"
         self.said.append(f"The share {what} at {price:f} on {day}.")
-        self._forget_reported_sizes(self.action.ex)
+        self._forget_reported_sizes(self.action.due)
         self._compute_r()
 
     def _compute_r(self) -> None:
         """A published R would win over whatever is assumed."""
         if (published := self.action.r_factor) is None:
             return
-        if missing := [term for step in self.action.stated_steps for term in missing_terms(step)]:
+        if missing := [term for step in self.action.stated_steps for term in step.missing_terms]:
             self.said.append(
                 f"R stays at the published {published:f}: the action has no {', '.join(missing)}."
             )
@@ -126,7 +126,7 @@ class Assuming:
     def open_interest(self, exists: bool) -> None:
         day, products = self._cum_day(), self._summary().products
         if not exists:
-            self._forget_reported_sizes(self.action.ex)
+            self._forget_reported_sizes(self.action.due)
         market = MarketData(self.dossier)
         for code in products:
             self._report(code, day, market.report(code, day), exists)
@@ -154,14 +154,14 @@ class Assuming:
 
     def open_interest_ends(self, day: dt.date) -> None:
         self._cum_day()
-        if day < self.action.ex:
-            raise Refused(f"Open interest cannot end on {day}, before the ex date {self.action.ex}.")
+        if day < self.action.due:
+            raise Refused(f"Open interest cannot end on {day}, before the ex date {self.action.due}.")
         market = MarketData(self.dossier)
         futures = self._futures(self._summary().products)
         for code in futures:
             reports = {day: (), **market.reports.get(code, {})}
             for reported, report in reports.items():
-                if reported == day or (reported >= self.action.ex and has_open_interest(report) is not None):
+                if reported == day or (reported >= self.action.due and has_open_interest(report) is not None):
                     self._report(code, reported, report, reported < day)
         self.said.append(f"Open interest in {', '.join(futures) or 'the futures'} ends on {day}.")
 

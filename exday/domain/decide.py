@@ -18,7 +18,7 @@ def decide(dossier: Dossier) -> Decision:
     timeline = Timeline(dossier)
     listing.schedule(timeline)
     for action in timeline.actions:
-        timeline.at(action.ex, Phase.EX_DATE, partial(go_ex, timeline, action))
+        timeline.at(action.due, Phase.EX_DATE, partial(go_ex, timeline, action))
     timeline.run()
 
     for introduction in timeline.unused_introductions:

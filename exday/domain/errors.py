@@ -1,4 +1,4 @@
-"""The two ways in which a request fails."""
+"""The ways in which a request fails."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,6 +40,10 @@ class NotFound(Refused):
 
 class LedgerUnavailable(ExdayError):
     """The ledger cannot be reached, read or written."""
+
+
+class Impossible(Exception):
+    """The figures allow no adjustment. The message gives them, and continues a sentence."""
 
 
 def near_matches(word: str, known: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import ClassVar, Literal
 
-from exday.domain.facts.lists import Kind
+from exday.domain.actions.kinds import Kind
 from exday.domain.rules.adjusting import Adjustment, Contract
 from exday.domain.rules.factor import Factor
 from exday.domain.state import Input, ProductType, TradingStatus

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from exday.domain.actions.terms import UNKNOWN
 from exday.domain.events import Event, business_order
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Folder
-from exday.domain.facts.lists import UNKNOWN, Fact, Series
+from exday.domain.facts.lists import Fact, Series
 from exday.domain.facts.merge import identity_of
 from exday.domain.fold import Period
 from exday.domain.lifecycle.timeline import Decision

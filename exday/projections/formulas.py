@@ -3,26 +3,19 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from exday.domain.actions.catalogue import FORMULAS
+from exday.domain.actions.kinds import Formula
 from exday.domain.rules.adjusting import Adjustment
-from exday.domain.rules.factor import IT21_R_PLACES, R_PLACES, Factor, Rule
+from exday.domain.rules.factor import IT21_R_PLACES, R_PLACES, Factor
 
-_FORMULAS: dict[Rule, tuple[str, str]] = {
-    "cash": ("S3 / S2", "stated"),
-    "cash_and_consolidation": ("S3 / S2 × old_shares / new_shares", "derived"),
-    "cash_per_new_share": ("old_shares / new_shares − amount / S2", "derived"),
-    "share_ratio": ("old_shares / new_shares", "stated"),
-    "bonus_issue": ("held_shares / (held_shares + bonus_shares)", "stated"),
-    "rights_issue": (
-        "(held_shares × S1 + offered_shares × (subscription_price + dividend_disadvantage)) "
-        "/ ((held_shares + offered_shares) × S1)",
-        "stated; the disadvantage derived",
-    ),
-    "share_exchange": ("1 / (new_shares / old_shares + amount / bidder_price)", "stated"),
-    "spin_off": ("(S1 − distributed_shares / held_shares × distributed_price − amount) / S1", "derived"),
-    "steps": ("the product of the steps' factors", "derived"),
-    "basket_future": ("1 − weight × payout / basket", "derived from one action"),
-    "published": ("as published by Eurex", "stated"),
-}
+_OF_NO_KIND = (
+    Formula("cash_and_consolidation", "S3 / S2 × old_shares / new_shares", "derived"),
+    Formula("cash_per_new_share", "old_shares / new_shares − amount / S2", "derived"),
+    Formula("steps", "the product of the steps' factors", "derived"),
+    Formula("basket_future", "1 − weight × payout / basket", "derived from one action"),
+    Formula("published", "as published by Eurex", "stated"),
+)
+_FORMULAS = FORMULAS | {formula.rule: formula for formula in _OF_NO_KIND}
 _MEANINGS = {
     "S1": "closing price",
     "S2": "S1 − regular_dividend",
@@ -72,7 +65,7 @@ def _step(factor: Factor, number: int) -> Calculation:
 
 
 def calculation(factor: Factor) -> Calculation:
-    formula, mark = _FORMULAS[factor.rule]
+    _, formula, mark = _FORMULAS[factor.rule]
     meanings = dict.fromkeys(_CASH, "in the share's currency") | (
         _IT21_MEANINGS if factor.it21 else _MEANINGS
     )

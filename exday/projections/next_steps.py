@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Literal, get_args
 
 from exday.domain import events as ev
-from exday.domain.facts.completeness import missing_terms, needed_terms
+from exday.domain.actions.catalogue import needed_terms
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.state import Input
@@ -83,7 +83,7 @@ def keys_for(action: Action, need: Need) -> list[str]:
     """The keys of an action that supply a term. A later step's, or one company's of several, are left to R."""
     if action.then or action.distributed:
         return ["basket" if action.makes_basket else "r_factor"]
-    return [need] if need != "terms" else missing_terms(action) or list(needed_terms(action.kind or "split"))
+    return [need] if need != "terms" else action.missing_terms or list(needed_terms(action.kind or "split"))
 
 
 def _life(stream: Sequence[ev.Event], action: str) -> Sequence[ev.Event]:
@@ -131,5 +131,5 @@ def steps_in(decision: Decision) -> list[NextStep]:
         step
         for s in decision.actions
         if s.action.name in is_open
-        for step in next_steps(s.action, unended, s)
+        for step in next_steps(s.action.filed, unended, s)
     ]

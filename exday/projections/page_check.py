@@ -6,11 +6,11 @@ from functools import partial
 
 from exday.domain import events as ev
 from exday.domain.companies import may_be_one_company
+from exday.domain.errors import Impossible
 from exday.domain.facts.page import Payment, Price, Quote, Results, Size, Strike
 from exday.domain.lifecycle.timeline import ActionSummary
+from exday.domain.rounding import EXACT, places_of, times, trimmed
 from exday.domain.rules.adjusting import FLEX_STRIKE_PLACES, LEPO_STRIKE, Adjustment, is_lepo
-from exday.domain.rules.factor import Impossible
-from exday.domain.rules.rounding import EXACT, places_of, times, trimmed
 from exday.projections.causes import likely_causes
 from exday.projections.differences import Difference, Reconciliation, Unchecked
 from exday.projections.worksheet import first, of_action
@@ -90,7 +90,7 @@ class _PageCheck:
                 self.skip(code, figure, "the action adjusts no such product in the ledger", line)
 
     def closes(self, quotes: Sequence[Quote]) -> None:
-        action = self.summary.action
+        action = self.summary.action.filed
         closed = [c for events in self.events.values() if (c := first(events, ev.LastCumDayClosed))]
         own = [price for c in closed[:1] for price in (c.price, c.official_price) if price]
         known = [price for price in (*own, action.bidder_price, action.distributed_price) if price]

@@ -10,10 +10,10 @@ from exday.domain import events as ev
 from exday.domain.facts.keys import action_name, series_folder
 from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.rounding import EXACT, times
 from exday.domain.rules.adjusting import Contract, cash_places
 from exday.domain.rules.calendar import is_known
 from exday.domain.rules.factor import is_worthless_right
-from exday.domain.rules.rounding import EXACT, times
 from exday.domain.state import Input, ProductType
 from exday.projections.formulas import Calculation, calculation, rules
 from exday.projections.trail import describe
@@ -134,10 +134,10 @@ def worksheet(
     about = {action_name(action.name), *(series_folder(code, day) for code in summary.products if day)}
     return Worksheet(
         action=action.name,
-        kind=action.kind or "",
-        underlying=action.underlying or "",
-        announced=action.announced,
-        ex_date=action.day,
+        kind=action.kind,
+        underlying=action.underlying,
+        announced=action.filed.announced,
+        ex_date=action.ex_date,
         last_cum_day=summary.last_cum_day,
         r_factor=factor.r if factor and not is_worthless_right(action, factor) else None,
         calculation=calculation(factor) if factor else None,
@@ -146,13 +146,13 @@ def worksheet(
         products=tuple(filter(None, sheets)),
         warnings=tuple(warning.message for warning in decision.warnings if about.intersection(warning.about)),
         reproduced=reproduced,
-        company=action.company,
+        company=action.filed.company,
         notes=tuple(
             f"The home market {market} is inferred from the products' group, or their currency and ISIN."
             + (
                 ""
-                if is_known(market, action.ex.year)
-                else f" Its holidays of {action.ex.year} are not known."
+                if is_known(market, action.due.year)
+                else f" Its holidays of {action.due.year} are not known."
             )
             for market in summary.inferred_markets
         ),

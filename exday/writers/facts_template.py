@@ -1,42 +1,12 @@
 """An empty facts file for one kind of action, and what each of its keys means."""
 
-from typing import get_args
-
+from exday.domain.actions.catalogue import KINDS, needed_terms, terms_of
+from exday.domain.actions.kinds import Kind, step_class
 from exday.domain.errors import Refused, near_matches, quoted
-from exday.domain.facts.completeness import needed_terms, terms_of
-from exday.domain.facts.lists import Kind
+from exday.domain.facts.lists import Action
 from exday.readers.formats import cells
 
-KINDS: tuple[Kind, ...] = get_args(Kind)
-MEANINGS = {
-    "underlying": "the share's ISIN",
-    "company": "the company's name",
-    "ex_date": 'the first day without the entitlement, or "unknown"',
-    "id": "a name for the action; needed only while it has no date",
-    "amount": "the cash for one share",
-    "regular_dividend": 'one with the same ex date: 0 if there is none, or "unknown"',
-    "cash_currency": "if it is not the share's; GBX for pence",
-    "fx_rate": "units of the cash currency for one euro, pound or franc",
-    "cash_per": "old_share or new_share, if the shares are consolidated too",
-    "old_shares": "so many shares before",
-    "new_shares": "become so many after",
-    "held_shares": "for so many shares held",
-    "bonus_shares": "so many more are given",
-    "offered_shares": "so many new ones may be bought",
-    "subscription_price": "the price of one new share",
-    "dividend_disadvantage": "a dividend that the new shares lack",
-    "bidder_price": "the bidder's close, if there is cash too",
-    "distributed_shares": "so many of the other company are handed out",
-    "distributed_price": "its price, for the ratio method",
-    "distributed_isin": "its ISIN",
-    "method": "ratio or basket",
-    "price_currency": "of the other share's price, if it is not this share's",
-    "price_fx_rate": "units of that currency for one euro, pound or franc",
-    "booked_out": "the day on which the positions end, if it is later",
-    "r_factor": "Eurex's published R; with it no terms are needed",
-    "new_underlying": "the new ISIN, if it changes",
-    "new_name": "the new name, if it changes",
-}
+MEANINGS = {key: field.description for key, field in Action.model_fields.items() if field.description}
 _PRODUCT = {
     "code": "Eurex's product code",
     "type": "future, option, dividend_future or total_return_future",
@@ -74,6 +44,6 @@ def template(name: str) -> str:
         *(f'# {key} = ""  # {MEANINGS[key]}' for key in others),
         '# terms = "unknown"  # if they are not announced yet',
     ]
-    if kind not in ("identity_change", "early_settlement"):
+    if step_class(kind).about.formula:
         lines.append('# successors = [{ type = "future", contract_size = 100, code = "" }]  # the new future')
     return "\n".join([*lines, ""])

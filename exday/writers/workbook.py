@@ -11,7 +11,7 @@ from typing import IO, Any
 import xlsxwriter
 
 from exday.domain.errors import Refused
-from exday.domain.rules.rounding import places_of
+from exday.domain.rounding import places_of
 from exday.writers.cells import cell
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS, MOST_DIGITS = 1_048_576, 16_384, 32_767, 15  # Excel's own

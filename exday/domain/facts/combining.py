@@ -4,9 +4,10 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any, TypeVar
 
+from exday.domain.actions.catalogue import TERMS, needed_terms
+from exday.domain.actions.terms import UNKNOWN, Distributed
 from exday.domain.companies import may_be_one_company
-from exday.domain.facts.completeness import TERMS, missing_terms, needed_terms
-from exday.domain.facts.lists import UNKNOWN, Action, Distributed, FiledStep, Successor
+from exday.domain.facts.lists import Action, FiledStep, Successor
 from exday.domain.values import Frozen
 
 M = TypeVar("M", bound=Frozen)
@@ -53,7 +54,7 @@ def combined(old: M, new: M) -> tuple[M, list[Clash]]:
             update[name] = value
             clashes.append((name, shown(was), shown(value)))
     result = old.model_copy(update=update) if update else old
-    if isinstance(result, FiledStep) and result.terms and result.kind and not missing_terms(result):
+    if isinstance(result, FiledStep) and result.terms and result.kind and not result.missing_terms:
         # Unknown terms give way to a statement that has them.
         keys = (*needed_terms(result.kind), "distributed")
         if any(vars(side)["terms"] is None and any(vars(side)[key] for key in keys) for side in (old, new)):

@@ -3,43 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from exday.domain.facts.lists import (
-    COUNT_KINDS,
-    UNKNOWN,
-    Action,
-    Close,
-    Fact,
-    FiledStep,
-    Kind,
-    Product,
-    Series,
-    Suspension,
-)
-
-_CASH = ("regular_dividend", "cash_currency", "fx_rate", "r_factor")
-_PRICED = ("price_currency", "price_fx_rate")
-_RATIO = ("old_shares", "new_shares")
-
-# For each kind: the terms that R needs, and those that it may have as well.
-_TERMS: dict[Kind, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "special_dividend": (("amount",), (*_RATIO, "cash_per", *_CASH)),
-    "capital_repayment": (("amount",), (*_RATIO, "cash_per", *_CASH)),
-    "split": (_RATIO, _CASH),
-    "consolidation": (_RATIO, _CASH),
-    "bonus_issue": (("held_shares", "bonus_shares"), _CASH),
-    "rights_issue": (
-        ("held_shares", "offered_shares", "subscription_price"),
-        ("dividend_disadvantage", *_CASH),
-    ),
-    "share_exchange": (_RATIO, ("amount", "bidder_price", *_PRICED, *_CASH)),
-    "spin_off": (
-        ("held_shares", "distributed_shares"),
-        ("distributed_price", "amount", "method", "distributed_isin", "distributed", *_PRICED, *_CASH),
-    ),
-    "identity_change": ((), ()),
-    "early_settlement": ((), ("amount", "cash_currency", "booked_out")),
-}
-TERMS = tuple(dict.fromkeys(term for needed, more in _TERMS.values() for term in (*needed, *more)))
+from exday.domain.actions.catalogue import TERMS, effect_of, terms_of
+from exday.domain.actions.kinds import Effect
+from exday.domain.actions.terms import Distributed
+from exday.domain.facts.lists import Action, Close, Fact, FiledStep, Product, Series, Suspension
 
 _NEEDED = {
     "product": ("type", "currency", "contract_size"),
@@ -50,48 +17,23 @@ _NEEDED = {
 }
 
 
-def terms_of(kind: Kind) -> tuple[str, ...]:
-    needed, more = _TERMS[kind]
-    return (*needed, *more)
-
-
-def needed_terms(kind: Kind) -> tuple[str, ...]:
-    return _TERMS[kind][0]
-
-
-def missing_terms(step: FiledStep) -> list[str]:
-    """The terms that R needs and a step lacks. Other shares' prices come later, and are waited for."""
-    assert step.kind is not None
-    needed = list(needed_terms(step.kind))
-    if step.distributed:
-        return [
-            term for term in needed if any(getattr(company, term) is None for company in step.distributed)
-        ]
-    if step.old_shares or step.new_shares or step.cash_per == "new_share":
-        needed += _RATIO
-    return [term for term in dict.fromkeys(needed) if getattr(step, term) is None]
-
-
-def lacks_terms(step: FiledStep) -> bool:
-    return step.terms == UNKNOWN or bool(missing_terms(step))
-
-
 def faults(fact: Fact) -> Iterator[str]:
-    if isinstance(fact, Series):
-        yield from _series_faults(fact)
-        return
-    missing = [key for key in _NEEDED.get(fact.list_name, ()) if getattr(fact, key) is None]
-    if missing:
+    """What is wrong with a merged fact. Each text continues a sentence that starts with the fact."""
+    if missing := [key for key in _NEEDED.get(fact.list_name, ()) if getattr(fact, key) is None]:
         yield f"lacks {', '.join(missing)}, here and on record. Add what is missing"
-    elif isinstance(fact, Action):
-        yield from _action_faults(fact)
-        yield from _successor_faults(fact)
-    elif isinstance(fact, Product):
-        yield from _product_faults(fact)
-    elif isinstance(fact, Suspension) and fact.resumes and fact.resumes <= fact.date:
-        yield f"has resumes {fact.resumes}, which must be a later day"
-    elif isinstance(fact, Close) and fact.price is None and fact.official_price is None:
-        yield "has no price. Add price or official_price"
+        return
+    match fact:
+        case Series():
+            yield from _series_faults(fact)
+        case Action():
+            yield from _action_faults(fact)
+            yield from _successor_faults(fact)
+        case Product():
+            yield from _product_faults(fact)
+        case Suspension() if fact.resumes and fact.resumes <= fact.date:
+            yield f"has resumes {fact.resumes}, which must be a later day"
+        case Close(price=None, official_price=None):
+            yield "has no price. Add price or official_price"
 
 
 def _series_faults(series: Series) -> Iterator[str]:
@@ -120,16 +62,15 @@ def _action_faults(action: Action) -> Iterator[str]:
     for number, step in enumerate(action.stated_steps, 1):
         for fault in _step_faults(step, action):
             yield fault if number == 1 else f"has a step {number} that {fault}"
-    kinds = [step.kind for step in action.stated_steps if step.method != "basket"]
-    if action.then and {"identity_change", "early_settlement"} & set(kinds):
+    if action.then and action.effects & {Effect.RENAMING, Effect.SETTLEMENT}:
         yield "has steps, and one has no factor. A new ISIN or name needs no step: give new_underlying or new_name"
-    elif action.makes_basket and not set(kinds) <= set(COUNT_KINDS):
+    elif action.makes_basket and not action.effects <= {Effect.BASKET, Effect.SHARE_COUNT}:
         yield "has the basket method beside a payout. Give the published `basket` instead of those steps"
     if action.makes_basket and action.r_factor is not None:
         yield f"has r_factor {action.r_factor}, but the basket method has no R. Leave one of them out"
     if action.new_codes and not action.makes_basket:
         yield "has new_codes, which only the basket method gives. For a new future, use successors"
-    if action.last_cum_day and (action.last_cum_day >= action.ex or not action.day):
+    if action.last_cum_day and (action.last_cum_day >= action.due or not action.day):
         yield f"has last_cum_day {action.last_cum_day}, which must be before the ex date {action.ex_date}"
     if action.booked_out and action.day and action.booked_out < action.day:
         yield f"has booked_out {action.booked_out}, which cannot be before the ex date {action.day}"
@@ -142,40 +83,40 @@ def _step_faults(step: FiledStep, action: Action) -> Iterator[str]:
     allowed, values = terms_of(step.kind), vars(step)
     if stray := [term for term in TERMS if values.get(term) is not None and term not in allowed]:
         yield f"is a {step.kind}, which has no {', '.join(stray)}. Leave that out, or change the kind"
-    is_needed = step.kind in COUNT_KINDS if action.makes_basket else action.has_factor
-    if (
-        is_needed
-        and not (action.r_factor or action.basket or step.terms)
-        and (missing := missing_terms(step))
-    ):
+    needs_terms = action.has_factor or effect_of(step.kind) is Effect.SHARE_COUNT
+    is_excused = action.r_factor or action.basket or step.terms
+    if needs_terms and not is_excused and step.missing_terms:
         yield (
-            f"is a {step.kind} and lacks {', '.join(missing)}. Add that, or the published r_factor, "
+            f"is a {step.kind} and lacks {', '.join(step.missing_terms)}. Add that, or the published r_factor, "
             'or terms = "unknown"'
         )
-    if step.fx_rate and not (step.cash_currency or any(s.cash_currency for s in action.stated_steps)):
-        yield f"has fx_rate {step.fx_rate} but no cash_currency. Name the currency of the cash"
-    for priced in step.priced:
-        if priced.price_fx_rate and not (
-            priced.price_currency
-            or step.price_currency
-            or any(c.price_currency for c in step.distributed or ())
-        ):
-            yield f"has price_fx_rate {priced.price_fx_rate} but no price_currency. Name the currency of the price"
-    if step.distributed:
-        if single := [
-            key
-            for key in ("held_shares", "distributed_shares", "distributed_price", "distributed_isin")
-            if values[key] is not None
-        ]:
-            yield f"has `distributed` and also {', '.join(single)}. Put every company into `distributed`"
-        if len({company.isin for company in step.distributed} - {None}) < len(step.distributed):
-            yield "needs another isin for each company in `distributed`"
+    yield from _rate_faults(step, action)
+    yield from _company_faults(step)
     old, new = step.old_shares, step.new_shares
-    if old and new and step.kind == ("split" if old > new else "consolidation") and old != new:
+    if old and new and old != new and step.kind == ("split" if old > new else "consolidation"):
         yield (
             f"is a {step.kind}, but old_shares {old} and new_shares {new} say the opposite. "
             "Swap them, or change the kind"
         )
+
+
+def _rate_faults(step: FiledStep, action: Action) -> Iterator[str]:
+    if step.fx_rate and not any(other.cash_currency for other in action.stated_steps):
+        yield f"has fx_rate {step.fx_rate} but no cash_currency. Name the currency of the cash"
+    priced: list[FiledStep | Distributed] = [step, *(step.distributed or ())]
+    if not any(part.price_currency for part in priced):
+        for rate in filter(None, (part.price_fx_rate for part in priced)):
+            yield f"has price_fx_rate {rate} but no price_currency. Name the currency of the price"
+
+
+def _company_faults(step: FiledStep) -> Iterator[str]:
+    if not step.distributed:
+        return
+    keys = ("held_shares", "distributed_shares", "distributed_price", "distributed_isin")
+    if single := [key for key in keys if getattr(step, key) is not None]:
+        yield f"has `distributed` and also {', '.join(single)}. Put every company into `distributed`"
+    if len({company.isin for company in step.distributed} - {None}) < len(step.distributed):
+        yield "needs another isin for each company in `distributed`"
 
 
 def _successor_faults(action: Action) -> Iterator[str]:

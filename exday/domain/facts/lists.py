@@ -6,10 +6,13 @@ Only a fact's identity is required here, since a later file may bring just one m
 
 import datetime as dt
 from decimal import Decimal
-from typing import Annotated, ClassVar, Final, Literal, NamedTuple
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
 from pydantic import Field
 
+from exday.domain.actions.catalogue import effect_of, missing_terms
+from exday.domain.actions.kinds import Effect, Kind
+from exday.domain.actions.terms import Terms
 from exday.domain.state import ProductType
 from exday.domain.values import (
     Code,
@@ -24,21 +27,6 @@ from exday.domain.values import (
     Text,
     Version,
 )
-
-UNKNOWN: Final = "unknown"
-
-Kind = Literal[
-    "special_dividend",
-    "capital_repayment",
-    "split",
-    "consolidation",
-    "bonus_issue",
-    "rights_issue",
-    "share_exchange",
-    "spin_off",
-    "identity_change",
-    "early_settlement",
-]
 
 
 class Product(Frozen):
@@ -70,73 +58,33 @@ class Successor(Frozen):
     replaces: tuple[Code, ...] | None = None
 
 
-CASH_KINDS = ("special_dividend", "capital_repayment")
-COUNT_KINDS = ("split", "consolidation", "bonus_issue")  # only the number of shares changes
-
-
-class Distributed(Frozen):
-    """One of the companies that a spin-off hands out."""
-
-    isin: Isin | None = None
-    held_shares: Positive | None = None
-    distributed_shares: Positive | None = None
-    price: NotNegative | None = None
-    price_currency: Currency | None = None
-    price_fx_rate: Positive | None = None
-
-
-class FiledStep(Frozen):
-    """A kind with its terms. An action is its own first step."""
+class _Kind(Frozen):
+    """Apart only so that the kind is stored before the terms."""
 
     kind: Kind | None = None
-    terms: Literal["unknown"] | None = None
-    amount: NotNegative | None = None
-    regular_dividend: NotNegative | Literal["unknown"] | None = None
-    cash_currency: Currency | None = None
-    fx_rate: Positive | None = None
-    cash_per: Literal["old_share", "new_share"] | None = None
-    old_shares: Positive | None = None
-    new_shares: Positive | None = None
-    held_shares: Positive | None = None
-    bonus_shares: Positive | None = None
-    offered_shares: Positive | None = None
-    subscription_price: NotNegative | None = None
-    dividend_disadvantage: NotNegative | None = None
-    bidder_price: Positive | None = None
-    distributed_shares: Positive | None = None
-    distributed_price: NotNegative | None = None
-    distributed_isin: Isin | None = None
-    distributed: tuple[Distributed, ...] | None = None
-    price_currency: Currency | None = None
-    price_fx_rate: Positive | None = None
-    method: Literal["ratio", "basket"] | None = None
+
+
+class FiledStep(Terms, _Kind):
+    """A kind with its terms, as they are filed. A filed action holds its first step itself."""
 
     @property
-    def companies(self) -> tuple[Distributed, ...]:
-        """What a spin-off hands out, whichever keys say it."""
-        return self.distributed or (
-            Distributed(
-                isin=self.distributed_isin,
-                held_shares=self.held_shares,
-                distributed_shares=self.distributed_shares,
-                price=self.distributed_price,
-            ),
-        )
-
-    @property
-    def priced(self) -> "tuple[FiledStep | Distributed, ...]":
-        """All in it that can name a currency for another share's price."""
-        return (self, *(self.distributed or ()))
+    def missing_terms(self) -> list[str]:
+        """The terms that R needs and this step lacks."""
+        return missing_terms(self.kind, self) if self.kind else []
 
 
 class _Heading(Frozen):
     """Apart only so that these keys come before the terms."""
 
-    id: Text | None = None
+    id: Text | None = Field(
+        default=None, description="a name for the action; needed only while it has no date"
+    )
     kind: Kind | None = None
-    underlying: Isin | None = None
-    company: Text | None = None
-    ex_date: Day | Literal["unknown"] | None = None
+    underlying: Isin | None = Field(default=None, description="the share's ISIN")
+    company: Text | None = Field(default=None, description="the company's name")
+    ex_date: Day | Literal["unknown"] | None = Field(
+        default=None, description='the first day without the entitlement, or "unknown"'
+    )
     announced: Day | None = None
     last_cum_day: Day | None = None
     products: tuple[Code, ...] | None = None
@@ -144,14 +92,20 @@ class _Heading(Frozen):
 
 
 class Action(FiledStep, _Heading):
+    """An action as it is filed and merged. The rules work on a `CorporateAction`, which is made from it."""
+
     list_name: ClassVar[str] = "action"
 
     then: Annotated[tuple[FiledStep, ...], Field(max_length=10)] | None = None
-    r_factor: Positive | None = None
+    r_factor: Positive | None = Field(
+        default=None, description="Eurex's published R; with it no terms are needed"
+    )
     basket: dict[Isin, Positive] | None = None
-    booked_out: Day | None = None
-    new_underlying: Isin | None = None
-    new_name: Text | None = None
+    booked_out: Day | None = Field(
+        default=None, description="the day on which the positions end, if it is later"
+    )
+    new_underlying: Isin | None = Field(default=None, description="the new ISIN, if it changes")
+    new_name: Text | None = Field(default=None, description="the new name, if it changes")
     new_product_isins: dict[Code, Isin] | None = None
     new_codes: dict[Code, Code] | None = None
     successors: tuple[Successor, ...] | None = None
@@ -167,7 +121,7 @@ class Action(FiledStep, _Heading):
         return self.ex_date if isinstance(self.ex_date, dt.date) else None
 
     @property
-    def ex(self) -> dt.date:
+    def due(self) -> dt.date:
         """The ex date. One that is not announced yet comes after all others."""
         return self.ex_date if isinstance(self.ex_date, dt.date) else dt.date.max
 
@@ -176,12 +130,17 @@ class Action(FiledStep, _Heading):
         return (self, *(self.then or ()))
 
     @property
+    def effects(self) -> set[Effect]:
+        """What its steps do, as far as they have a kind."""
+        return {effect_of(step.kind, step.method) for step in self.stated_steps if step.kind}
+
+    @property
     def makes_basket(self) -> bool:
-        return self.method == "basket" or any(step.method == "basket" for step in self.then or ())
+        return Effect.BASKET in self.effects
 
     @property
     def has_factor(self) -> bool:
-        return self.kind not in ("identity_change", "early_settlement") and not self.makes_basket
+        return self.effects.isdisjoint({Effect.RENAMING, Effect.SETTLEMENT, Effect.BASKET})
 
     def __str__(self) -> str:
         return f"action {self.name}"

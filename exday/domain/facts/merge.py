@@ -5,9 +5,10 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from exday.domain.actions.catalogue import TERMS, needed_terms, terms_of
 from exday.domain.errors import Problem
 from exday.domain.facts.combining import combined, same_terms, shown
-from exday.domain.facts.completeness import TERMS, faults, needed_terms, terms_of
+from exday.domain.facts.completeness import faults
 from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares
 from exday.domain.facts.keys import action_name, folder_key, folder_of, list_of
 from exday.domain.facts.lists import (
@@ -65,7 +66,7 @@ class _Merger:
 
     def _stands(self, action: Action) -> bool:
         return not any(
-            isinstance(fact, Cancellation) and fact.date and fact.date < action.ex
+            isinstance(fact, Cancellation) and fact.date and fact.date < action.due
             for fact in self.dossier.get(folder_of(Cancellation, action.name), ())
         )
 
@@ -236,16 +237,18 @@ class _Merger:
         share = shares(actions)
         for action in (action for action in actions if action.name in self.unnamed):
             for other in actions:
-                is_first = other.name in self.actions or (other.name in self.unnamed and other.ex < action.ex)
+                is_first = other.name in self.actions or (
+                    other.name in self.unnamed and other.due < action.due
+                )
                 if (
                     is_first
-                    and 0 < abs((action.ex - other.ex).days) <= REISSUE_DAYS
+                    and 0 < abs((action.due - other.due).days) <= REISSUE_DAYS
                     and share.root(action.underlying or "") == share.root(other.underlying or "")
                     and same_terms(action, other)
                 ):
                     self.refuse(
                         self.stated[folder_key(action)][0],
-                        f"on {action.ex} has the kind and terms of {other} on {other.ex}, so it looks "
+                        f"on {action.due} has the kind and terms of {other} on {other.due}, so it looks "
                         f'like a reissue. To move the date, record id = "{other.name}" and the new '
                         "ex_date with --correct --reason. If it is a second action, give it its own id. "
                         "A notice takes its id from --action",

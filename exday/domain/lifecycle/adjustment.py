@@ -5,11 +5,12 @@ from decimal import Decimal
 from functools import cache, partial
 
 from exday.domain import events as ev
-from exday.domain.facts.lists import Action, Close, Series
+from exday.domain.facts.lists import Close, Series
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.market_data import Report, has_open_interest
 from exday.domain.lifecycle.successors import Outcome
 from exday.domain.lifecycle.timeline import Life
+from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.adjusting import Adjustment, Contract, is_lepo
 from exday.domain.rules.factor import Pricing, is_worthless_right
 from exday.domain.state import Input, ProductStatus
@@ -20,7 +21,7 @@ def _needs_cum_price(state: ProductStatus, report: Report) -> bool:
 
 
 def _adjusted_events(
-    action: Action,
+    action: CorporateAction,
     state: ProductStatus,
     priced: Pricing,
     report: Report,
@@ -30,7 +31,7 @@ def _adjusted_events(
 ) -> tuple[list[ev.Event], list[str]]:
     """The events, and warnings that continue a sentence about the action."""
     factor = priced.factor
-    adjustment = Adjustment.of(state, action.ex, factor.r, priced.cum, it21=it21) if factor else None
+    adjustment = Adjustment.of(state, action.due, factor.r, priced.cum, it21=it21) if factor else None
     sizes = tuple(
         ev.SizeChange(version, size, adjustment.size(size) if adjustment else size)
         for version, size in state.sizes().items()
@@ -39,7 +40,7 @@ def _adjusted_events(
     lepos = {s.after.version: s.after.contract_size for s in series if s.lepo and s.after.contract_size}
     events: list[ev.Event] = [
         ev.Adjusted(
-            date=action.ex,
+            date=action.due,
             action=action.name,
             factor=factor,
             adjustment=adjustment,
@@ -49,11 +50,11 @@ def _adjusted_events(
         )
     ]
     if series:
-        events.append(ev.SeriesAdjusted(date=action.ex, action=action.name, series=series))
+        events.append(ev.SeriesAdjusted(date=action.due, action=action.name, series=series))
     if state.type == "option" and adjustment:
         size = _standard_size(action, state)
         events.append(
-            ev.NewContractIntroduced(date=action.ex, action=action.name, code=state.code, contract_size=size)
+            ev.NewContractIntroduced(date=action.due, action=action.name, code=state.code, contract_size=size)
         )
     return events, _size_warnings(state, series)
 
@@ -86,8 +87,8 @@ def _changes(
     return tuple(changes)
 
 
-def _standard_size(action: Action, state: ProductStatus) -> Decimal:
-    for successor in action.successors or ():
+def _standard_size(action: CorporateAction, state: ProductStatus) -> Decimal:
+    for successor in action.successors:
         if successor.type == "option" and state.code in (successor.replaces or [state.code]):
             return successor.contract_size
     assert state.contract_size is not None
@@ -117,7 +118,7 @@ Result = tuple[Outcome, tuple[Input, ...]]  # what became of a product, and what
 
 def waive(cum: CumDay, life: Life, reason: ev.WaiverReason) -> Result:
     cum.close_day(life, cum.close)
-    cum.timeline.emit(life, ev.Waived(date=cum.action.ex, action=cum.action.name, reason=reason))
+    cum.timeline.emit(life, ev.Waived(date=cum.action.due, action=cum.action.name, reason=reason))
     return "waived", ()
 
 
@@ -139,7 +140,7 @@ def adjust(
         return "pending", lacking
     it21 = cum.follows_it21(life)
     if state.status == "planned":
-        cum.warn(f"adjusts {life.code}, whose introduction before {action.ex} is not on record")
+        cum.warn(f"adjusts {life.code}, whose introduction before {action.due} is not on record")
     if it21 and action.r_factor:
         cum.warn(f"applies its published R to {life.code} too, though group IT21 has its own R")
     cum.close_day(life, close)

@@ -6,22 +6,24 @@ from decimal import Decimal
 from fractions import Fraction
 
 from exday.domain import events as ev
-from exday.domain.facts.lists import Action, Close, FiledStep
+from exday.domain.actions.kinds import BasketSpinOff
+from exday.domain.actions.workings import Quote, Workings
+from exday.domain.errors import Impossible
+from exday.domain.facts.lists import Close
 from exday.domain.lifecycle.adjustment import Result, adjust, waive
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.timeline import Life
+from exday.domain.rounding import figure, from_fraction, trimmed
+from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import (
     R_PLACES,
     Factor,
-    Impossible,
     Pricing,
-    figure,
     is_worthless_right,
     pays_out,
+    quote_of,
     share_count,
 )
-from exday.domain.rules.rounding import from_fraction, trimmed
-from exday.domain.rules.steps import steps_of
 from exday.domain.state import Input
 
 WEIGHT_PLACES = 8
@@ -35,36 +37,34 @@ def _weights(shares: Mapping[str, Fraction]) -> dict[str, Decimal]:
     return weights
 
 
-def _handed_out(action: Action) -> dict[str, Fraction]:
+def _handed_out(action: CorporateAction) -> dict[str, Fraction]:
     """What one share has become after the steps of a basket spin-off."""
     if action.basket:
         return {isin: Fraction(weight) for isin, weight in action.basket.items()}
-    parent = action.underlying or ""
+    parent = action.underlying
     shares = {parent: Fraction(1)}
-    for step in steps_of(action):
-        if step.method != "basket":
-            alone = Action(**{key: getattr(step, key) for key in FiledStep.model_fields})
-            shares[parent] /= share_count(alone, None, None, None) or 1
-            continue
-        for company in step.companies:
-            if company.distributed_shares and company.held_shares:
+    for step in action.steps:
+        if isinstance(step.terms, BasketSpinOff):
+            for company in step.terms.companies:
                 ratio = Fraction(company.distributed_shares) / Fraction(company.held_shares)
                 isin = company.isin or UNNAMED
                 shares[isin] = shares.get(isin, Fraction(0)) + shares[parent] * ratio
+        elif step.terms:
+            shares[parent] /= step.terms.factor(Workings(Quote(None, None), None))
     return shares
 
 
-def new_basket(action: Action, life: Life) -> dict[str, Decimal]:
+def new_basket(action: CorporateAction, life: Life) -> dict[str, Decimal]:
     """What a product on the action's own underlying delivers afterwards for each share of its size."""
     if action.basket and (action.makes_basket or life.state.basket):
-        return action.basket
+        return dict(action.basket)
     return _weights(_handed_out(action)) if action.makes_basket else {}
 
 
 def follow_component(cum: CumDay, life: Life, isin: str) -> Result:
     """The share `isin` in the product's basket has the action."""
     action = cum.action
-    if action.kind == "early_settlement" and not action.basket:
+    if action.settles and not action.basket:
         cum.warn(f"ends a share in the basket of {life.code}, which is left as it is. Give its new `basket`")
     priced = cum.pricing_of(life)
     if priced is None:
@@ -72,7 +72,7 @@ def follow_component(cum: CumDay, life: Life, isin: str) -> Result:
     if is_worthless_right(action, priced.factor):
         return waive(cum, life, "worthless_right")
     r = priced.factor.r if priced.factor else None
-    count = share_count(action, cum.close, cum.currency, r) if r else Fraction(1)
+    count = share_count(action, quote_of(cum.close, cum.currency), r) if r else Fraction(1)
     is_paid = pays_out(action) and not (r and count and from_fraction(count, R_PLACES) == r)
     if is_paid and life.state.type != "option":
         result = _adjust_future(cum, life, isin, priced, count)
@@ -87,7 +87,7 @@ def follow_component(cum: CumDay, life: Life, isin: str) -> Result:
         isin,
         Fraction(r) if r and (is_paid or not count) else count or Fraction(1),
         priced.factor,
-        action.basket,
+        dict(action.basket),
     )
     return "renamed", ()
 
@@ -108,7 +108,7 @@ def _reweigh(
             shares[new] += Fraction(weight) * count
     after = published or _weights(shares)
     cum.timeline.emit(
-        life, ev.BasketChanged(date=action.ex, action=action.name, before=before, after=after, factor=factor)
+        life, ev.BasketChanged(date=action.due, action=action.name, before=before, after=after, factor=factor)
     )
 
 

@@ -7,19 +7,20 @@ from functools import cached_property
 
 from exday.domain import events as ev
 from exday.domain.facts.keys import folder_key
-from exday.domain.facts.lists import Action, Close
+from exday.domain.facts.lists import Close
 from exday.domain.lifecycle import reach
 from exday.domain.lifecycle.market_data import Report, has_open_interest, open_interest
 from exday.domain.lifecycle.reach import CumDays
 from exday.domain.lifecycle.timeline import Life, Timeline
-from exday.domain.rules.factor import Pricing, pricing, total_return_pricing
+from exday.domain.rules.action import CorporateAction
+from exday.domain.rules.factor import Pricing, pricing, quote_of, total_return_pricing
 from exday.domain.state import Input
 
 
 @dataclass
 class CumDay:
     timeline: Timeline
-    action: Action
+    action: CorporateAction
     lives: list[Life]
     calendar: CumDays
     announced: dt.date
@@ -35,7 +36,7 @@ class CumDay:
 
     @cached_property
     def close(self) -> Close | None:
-        share = self.action.underlying or ""
+        share = self.action.underlying
         moved = (
             life.state.underlying or ""
             for life in self.lives
@@ -51,7 +52,7 @@ class CumDay:
 
     @cached_property
     def pricing(self) -> Pricing:
-        return pricing(self.action, self.close, self.currency)
+        return pricing(self.action, quote_of(self.close, self.currency))
 
     def follows_it21(self, life: Life) -> bool:
         state = life.state
@@ -63,9 +64,9 @@ class CumDay:
     def pricing_of(self, life: Life) -> Pricing | None:
         """None if the action leaves that type of product alone."""
         if life.state.type == "total_return_future":
-            return total_return_pricing(self.action, self.close, self.currency)
+            return total_return_pricing(self.action, quote_of(self.close, self.currency))
         return (
-            pricing(self.action, self.close, self.currency, it21=True)
+            pricing(self.action, quote_of(self.close, self.currency, it21=True))
             if self.follows_it21(life)
             else self.pricing
         )
@@ -81,7 +82,7 @@ class CumDay:
         return reports[0]
 
     def warn(self, message: str) -> None:
-        self.timeline.warn(f"The {self.action} {message}.", folder_key(self.action))
+        self.timeline.warn(f"The {self.action} {message}.", folder_key(self.action.filed))
 
     def lacking(self, life: Life, awaiting: Iterable[Input]) -> tuple[Input, ...]:
         """What a product waits for, given what its figures lack."""
@@ -89,7 +90,7 @@ class CumDay:
         lacking: list[Input] = ["product", *awaiting] if state.currency is None else [*awaiting]
         if self.close and self.close.price and state.currency is None and self.currency is None:
             lacking = [name for name in lacking if name != "closing_price"]  # only its currency is missing
-        if state.contract_size is None and any(p.due < self.action.ex for p in state.pending):
+        if state.contract_size is None and any(p.due < self.action.due for p in state.pending):
             lacking.append("earlier_action")
         return tuple(dict.fromkeys(lacking))
 

@@ -42,11 +42,11 @@ def _describes_successor(timeline: Timeline, product: Product) -> bool:
     """Undated terms of a code that an action brings to life describe that life, not an earlier one."""
     end = _end_of_life(timeline, product)
     for action in timeline.actions:
-        if action.ex > end or product.code in (action.products or ()):
+        if action.due > end or product.code in action.products:
             return False
-        if any(s.code == product.code and s.type != "option" for s in action.successors or ()):
+        if any(s.code == product.code and s.type != "option" for s in action.successors):
             return True
-        if product.code in (action.new_codes or {}).values():
+        if product.code in action.new_codes.values():
             return True
         if any(i.code == product.code and i.action == action.name for i in timeline.unused_introductions):
             return True
@@ -56,8 +56,8 @@ def _describes_successor(timeline: Timeline, product: Product) -> bool:
 def _underlying_by_notice(timeline: Timeline, product: Product) -> str | None:
     """A product that an action names is on that action's share."""
     end = _end_of_life(timeline, product)
-    naming = [a for a in timeline.actions if product.code in (a.products or ()) and a.ex <= end]
-    later = [action for action in naming if action.ex > (product.as_of or dt.date.min)]
+    naming = [a for a in timeline.actions if product.code in a.products and a.due <= end]
+    later = [action for action in naming if action.due > (product.as_of or dt.date.min)]
     if later:
         return later[0].underlying
     if naming and product.code not in timeline.lives:

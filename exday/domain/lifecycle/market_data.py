@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from typing import cast
 
+from exday.domain.errors import Impossible
 from exday.domain.facts.dossier import Dossier, facts_of, shares
 from exday.domain.facts.keys import close_folder
 from exday.domain.facts.lists import Action, Close, Series
 from exday.domain.rules.adjusting import is_lepo
 from exday.domain.rules.calendar import DAY, trading_day_from
-from exday.domain.rules.factor import Impossible
 
 Report = Sequence[Series]  # one product's rows of one day
 
@@ -101,10 +101,9 @@ class MarketData:
         return None
 
 
-def close_of(action: Action, day: dt.date, dossier: Dossier, price: Decimal | None) -> Close:
+def close_of(share: str, day: dt.date, dossier: Dossier, price: Decimal | None) -> Close:
     """Under the ISIN that the day's close already has, so that a difference shows as a conflict."""
-    own = action.underlying or ""
     filed = [
-        isin for isin in shares(facts_of(dossier, Action)).kin(own) if dossier.get(close_folder(isin, day))
+        isin for isin in shares(facts_of(dossier, Action)).kin(share) if dossier.get(close_folder(isin, day))
     ]
-    return Close(underlying=filed[0] if filed else own, date=day, price=price)
+    return Close(underlying=filed[0] if filed else share, date=day, price=price)

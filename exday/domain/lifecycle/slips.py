@@ -3,14 +3,15 @@
 from decimal import Decimal
 from fractions import Fraction
 
+from exday.domain.actions.money import needs_rate
+from exday.domain.actions.terms import Distributed
 from exday.domain.facts.combining import same_terms
 from exday.domain.facts.keys import folder_key, series_folder
-from exday.domain.facts.lists import Close
+from exday.domain.facts.lists import Close, FiledStep
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.timeline import Timeline
-from exday.domain.rules.factor import needs_rate
+from exday.domain.rounding import EXACT
 from exday.domain.rules.implied import explanation
-from exday.domain.rules.rounding import EXACT
 
 FAR_FROM_FUTURES = Fraction(6, 5)  # dividends alone can put a future a tenth below its share
 FAR_FROM_A_RECENT_CLOSE = Fraction(5, 4)
@@ -26,11 +27,11 @@ def in_action(cum: CumDay) -> None:
             f"has the published R {factor.r:f}, which is used; its terms give "
             f"{factor.from_terms:f}{explanation(factor, cum.currency)}"
         )
-    for step in cum.action.stated_steps:
+    for step in cum.action.filed.stated_steps:
         if step.kind in ("split", "consolidation") and step.old_shares and step.old_shares == step.new_shares:
             cum.warn(
                 f"gives {step.new_shares} new shares for {step.old_shares} old ones, so nothing "
-                f"changes on {cum.action.ex}"
+                f"changes on {cum.action.due}"
             )
     _idle_conversions(cum)
     if cum.close and cum.close.price:
@@ -38,7 +39,7 @@ def in_action(cum: CumDay) -> None:
 
 
 def _idle_conversions(cum: CumDay) -> None:
-    steps, quoted = cum.action.stated_steps, cum.currency
+    steps, quoted = cum.action.filed.stated_steps, cum.currency
     has_cash = any(getattr(step, term) for step in steps for term in _CASH) or any(
         step.terms for step in steps
     )
@@ -52,7 +53,8 @@ def _idle_conversions(cum: CumDay) -> None:
             )
         if step.price_currency and step.kind == "share_exchange" and not (step.amount or step.terms):
             cum.warn(f"has price_currency {step.price_currency}, but without cash it needs no price")
-        for priced in step.priced:
+        all_priced: list[FiledStep | Distributed] = [step, *(step.distributed or ())]
+        for priced in all_priced:
             if (
                 priced.price_fx_rate
                 and priced.price_currency
@@ -90,8 +92,8 @@ def _far_close(cum: CumDay, close: Close, price: Decimal) -> None:
         return
     expected = Fraction(last.price)
     for earlier in timeline.decision.actions:
-        if earlier.action.ex > last.date and earlier.action.underlying in isins and not earlier.cancelled:
-            if not earlier.factor and earlier.action.kind != "identity_change":
+        if earlier.action.due > last.date and earlier.action.underlying in isins and not earlier.cancelled:
+            if not earlier.factor and not earlier.action.only_renames:
                 return
             expected *= Fraction(earlier.factor.r) if earlier.factor else 1
     limit = FAR_FROM_A_RECENT_CLOSE if (close.date - last.date).days <= RECENT_DAYS else FAR_FROM_AN_OLD_CLOSE
@@ -113,13 +115,13 @@ def in_family(timeline: Timeline) -> None:
     root = timeline.shares.root
     summaries = [summary for summary in timeline.decision.actions if not summary.cancelled]
     for index, first in enumerate(summaries):
-        others = summaries[index + 1 :] if first.action.day else summaries
+        others = summaries[index + 1 :] if first.action.ex_date else summaries
         for other in others if first.awaiting else ():
             a, b = first.action, other.action
-            if a is not b and root(a.underlying or "") == root(b.underlying or "") and same_terms(a, b):
+            if a is not b and root(a.underlying) == root(b.underlying) and same_terms(a.filed, b.filed):
                 timeline.warn(
                     f"The {b} has the kind and terms of {a}, which still waits. If the date has moved, "
                     f"retract one and correct the other's ex_date.",
-                    folder_key(a),
-                    folder_key(b),
+                    folder_key(a.filed),
+                    folder_key(b.filed),
                 )

@@ -9,10 +9,11 @@ from typing import Literal
 from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key
-from exday.domain.facts.lists import Action, Introduction, Product, Successor
+from exday.domain.facts.lists import Introduction, Product, Successor
 from exday.domain.lifecycle.listing import stated_terms
 from exday.domain.lifecycle.market_data import Report
 from exday.domain.lifecycle.timeline import ActionSummary, Decision, Life, Phase, Timeline
+from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import DAY
 from exday.domain.state import ProductType
 
@@ -23,14 +24,14 @@ _INHERITED = ("currency", "name", "group", "market", "decimals")
 
 def follow(
     timeline: Timeline,
-    action: Action,
+    action: CorporateAction,
     outcomes: dict[Life, Outcome],
     report_of: Callable[[Life], Report],
     announced: dt.date,
 ) -> None:
     """Plan or drop the action's successors, and put the futures that they replace into run-off."""
     run_off: dict[Life, str | None] = {}
-    for successor in action.successors or ():
+    for successor in action.successors:
         if successor.type == "option":
             continue
         candidates = _candidates(timeline, action, successor, outcomes)
@@ -39,7 +40,7 @@ def follow(
         new = _plan(timeline, action, successor, code, candidates, announced) if code else None
         if candidates and not found & {"adjusted", "pending"}:
             if new:
-                timeline.emit(new, ev.SuccessorDropped(date=action.ex, action=action.name))
+                timeline.emit(new, ev.SuccessorDropped(date=action.due, action=action.name))
             continue
         named = bool(successor.replaces or action.products)
         replaced = [
@@ -58,29 +59,29 @@ def follow(
 
     for life in dict.fromkeys([*outcomes, *run_off]):
         in_run_off = life in run_off or (outcomes[life] == "adjusted" and life.state.type != "option")
-        report = report_of(life) if in_run_off and action.suspend_months else ()
+        report = report_of(life) if in_run_off and action.filed.suspend_months else ()
         months = tuple(row.expiry for row in report if row.expiry and row.is_open is False and not row.flex)
         if life in run_off or months:
             code = run_off.get(life, life.state.successor)
             event = ev.RunOffBegan(
-                date=action.ex, action=action.name, successor=code, suspended_months=months
+                date=action.due, action=action.name, successor=code, suspended_months=months
             )
             timeline.emit(life, event)
 
 
 def _candidates(
-    timeline: Timeline, action: Action, successor: Successor, outcomes: dict[Life, Outcome]
+    timeline: Timeline, action: CorporateAction, successor: Successor, outcomes: dict[Life, Outcome]
 ) -> list[Life]:
     """The futures that a successor is to replace. One whose type is not known yet may be among them."""
     if successor.replaces:
-        moved = action.new_codes or {}
+        moved = action.new_codes
         lives = [timeline.living(code) or timeline.living(moved.get(code, "")) for code in successor.replaces]
         return [life for life in lives if life and life.state.type != "option"]
     return [life for life in outcomes if life.state.type in (successor.type, None)]
 
 
-def _code_from_circular(timeline: Timeline, action: Action, successor: Successor) -> str | None:
-    siblings = [s for s in action.successors or () if s.type != "option"]
+def _code_from_circular(timeline: Timeline, action: CorporateAction, successor: Successor) -> str | None:
+    siblings = [s for s in action.successors if s.type != "option"]
     uncoded = [s for s in siblings if not s.code]
     codes = [
         introduction.code
@@ -95,14 +96,19 @@ def _code_from_circular(timeline: Timeline, action: Action, successor: Successor
 
 
 def _plan(
-    timeline: Timeline, action: Action, successor: Successor, code: str, candidates: list[Life], day: dt.date
+    timeline: Timeline,
+    action: CorporateAction,
+    successor: Successor,
+    code: str,
+    candidates: list[Life],
+    day: dt.date,
 ) -> Life | None:
     earlier = timeline.lives.get(code)
-    if earlier and (not earlier.ended or earlier.ended >= action.ex):
+    if earlier and (not earlier.ended or earlier.ended >= action.due):
         timeline.warn(
-            f"The {action} names {code} as a successor, but that code is in use on {action.ex}. "
+            f"The {action} names {code} as a successor, but that code is in use on {action.due}. "
             "Record the discontinuation of its earlier life, or correct the code.",
-            folder_key(action),
+            folder_key(action.filed),
         )
         return None
     # The successor of a basket is on the share again.
@@ -123,20 +129,20 @@ def _plan(
 
 
 def _await_introduction(
-    timeline: Timeline, action: Action, successor: Successor, new: Life, replaced: list[Life]
+    timeline: Timeline, action: CorporateAction, successor: Successor, new: Life, replaced: list[Life]
 ) -> None:
     fitting = [
         (introduction.date, introduction)
         for introduction in timeline.unused_introductions
         if introduction.code == new.code and introduction.action in (None, action.name) and introduction.date
     ]
-    later = [pair for pair in fitting if pair[0] >= action.ex]
+    later = [pair for pair in fitting if pair[0] >= action.due]
     early = [pair for pair in fitting if pair[0] >= new.since]
     for day, introduction in (later or early)[:1]:
-        if day < action.ex:
-            message = f"The {introduction} on {day} counts from {action.ex}, the ex date of {action}."
+        if day < action.due:
+            message = f"The {introduction} on {day} counts from {action.due}, the ex date of {action}."
             timeline.warn(message, folder_key(introduction))
-        day = max(day, action.ex)
+        day = max(day, action.due)
         event = ev.NewContractIntroduced(
             date=day, action=action.name, code=new.code, contract_size=successor.contract_size
         )
@@ -173,7 +179,5 @@ def uncoded_successors(summary: ActionSummary, decision: Decision) -> list[Produ
     ):
         return []
     planned = Counter(e.terms.type for e in events if isinstance(e, ev.Listed) and e.status == "planned")
-    wanted: Counter[ProductType | None] = Counter(
-        s.type for s in action.successors or () if s.type != "option"
-    )
+    wanted: Counter[ProductType | None] = Counter(s.type for s in action.successors if s.type != "option")
     return [kind for kind in (wanted - planned).elements() if kind]

@@ -14,6 +14,7 @@ from exday.domain.facts.dossier import Dossier, facts_of, shares
 from exday.domain.facts.lists import Action, Introduction
 from exday.domain.fold import evolve
 from exday.domain.lifecycle.market_data import MarketData
+from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import Factor
 from exday.domain.rules.markets import inferred_market
 from exday.domain.state import Input, ProductStatus, TradingStatus
@@ -40,7 +41,7 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True)
 class ActionSummary:
-    action: Action
+    action: CorporateAction
     last_cum_day: dt.date | None
     factor: Factor | None
     products: tuple[str, ...]
@@ -63,7 +64,7 @@ class Decision:
         return exact or [
             s
             for s in self.actions
-            if name.upper() in (s.action.name, f"{s.action.underlying}-{s.action.ex_date}")
+            if name.upper() in (s.action.name, f"{s.action.underlying}-{s.action.filed.ex_date}")
         ]
 
 
@@ -92,8 +93,10 @@ class Life:
 class Timeline:
     def __init__(self, dossier: Dossier) -> None:
         self.dossier = dossier
-        self.actions = sorted(facts_of(dossier, Action), key=lambda action: (action.ex, action.name))
-        self.shares = shares(self.actions)
+        self.actions = sorted(
+            map(CorporateAction.of, facts_of(dossier, Action)), key=lambda action: (action.due, action.name)
+        )
+        self.shares = shares(facts_of(dossier, Action))
         self.market = MarketData(dossier)
         self.lives: dict[str, Life] = {}
         self.unused_introductions = sorted(facts_of(dossier, Introduction), key=lambda i: (i.date, i.code))

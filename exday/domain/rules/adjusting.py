@@ -4,8 +4,8 @@ import datetime as dt
 from dataclasses import dataclass
 from decimal import Decimal
 
-from exday.domain.rules.factor import Impossible
-from exday.domain.rules.rounding import EXACT, divided, rounded, times
+from exday.domain.errors import Impossible
+from exday.domain.rounding import EXACT, divided, rounded, times
 from exday.domain.state import ProductStatus
 from exday.domain.values import Frozen
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
+from exday.domain.errors import Impossible
 from exday.domain.facts.lists import SeriesKey
+from exday.domain.rounding import EXACT, places_of, rounded
 from exday.domain.rules.adjusting import Adjustment, Contract
-from exday.domain.rules.factor import Impossible
-from exday.domain.rules.rounding import EXACT, places_of, rounded
 from exday.domain.state import ProductStatus
 
 _FAR = 10  # a strike so many times the share's price is no strike

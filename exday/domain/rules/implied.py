@@ -4,8 +4,8 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
+from exday.domain.rounding import from_fraction
 from exday.domain.rules.factor import Factor
-from exday.domain.rules.rounding import from_fraction
 
 
 def implied_dividend(close: Decimal, amount: Decimal, r: Decimal) -> Decimal | None:

@@ -8,12 +8,12 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal, TypeVar
 
+from exday.domain.errors import Impossible
 from exday.domain.facts.lists import SeriesKey
+from exday.domain.rounding import EXACT, rounded, trimmed
 from exday.domain.rules.adjusting import Adjustment, Contract, cash_places, is_lepo
 from exday.domain.rules.calendar import expiry_day
-from exday.domain.rules.factor import Impossible
 from exday.domain.rules.holdings import AdjustmentOnPath, Holding, ProductPath, check_fits, version_of
-from exday.domain.rules.rounding import EXACT, rounded, trimmed
 
 ROUNDED_ONCE_FROM = dt.date(2023, 11, 20)  # Eurex Clearing's release C7 10.0; before, for each contract
 

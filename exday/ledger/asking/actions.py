@@ -14,6 +14,7 @@ from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import ActionSummary
+from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import is_worthless_right
 from exday.ledger import folders
 from exday.ledger.asking import lookup
@@ -49,7 +50,7 @@ def listed(
     among = queries.unfinished_actions(tx, str(dt.date.max)) if only_open and lines.is_current else None
     found = _matching(tx, text, known_at, among) if text.strip() else folders.actions(tx, known_at, among)
     actions = [action for action in found if not (action.announced and action.announced > day)]
-    actions.sort(key=lambda action: (action.ex, action.name), reverse=True)
+    actions.sort(key=lambda action: (action.due, action.name), reverse=True)
     return (line for line in map(lines.line, actions) if line.next or not only_open)
 
 
@@ -125,7 +126,7 @@ class _Lines:
             action.underlying or "",
             cum_day,
             action.day,
-            factor.r if factor and not is_worthless_right(action, factor) else None,
+            factor.r if factor and not is_worthless_right(CorporateAction.of(action), factor) else None,
             tuple(codes),
             tuple(steps),
             None
@@ -133,7 +134,7 @@ class _Lines:
             else "coming"
             if not dues
             else "overdue"
-            if action.ex <= self.day
+            if action.due <= self.day
             else "due today",
             cancelled,
         )

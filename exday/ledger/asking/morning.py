@@ -29,7 +29,7 @@ def _without_products(tx: Transaction, names: list[str], on: dt.date) -> set[Due
 
     head = tx.head()[0]
     return {
-        DueAction(s.action.name, s.action.kind or "", s.action.ex, None, s.awaiting[""], s.action.ex <= on)
+        DueAction(s.action.name, s.action.kind or "", s.action.due, None, s.awaiting[""], s.action.due <= on)
         for name in names
         for s in decide(folders.dossier_of(folders.load(tx, [name], head))).actions
         if "" in s.awaiting and action_name(s.action.name) == name

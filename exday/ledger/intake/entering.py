@@ -194,7 +194,7 @@ class _Entering:
     def _close(self, values: object) -> None:
         for isin, price in _pairs(values):
             close = close_of(
-                self.summary.action, self.cum_day, self.dossier, self._value(Close, "price", price)
+                self.summary.action.underlying, self.cum_day, self.dossier, self._value(Close, "price", price)
             )
             self._state(
                 close.model_copy(update={"underlying": self._value(Close, "underlying", isin)})
@@ -203,7 +203,7 @@ class _Entering:
             )
 
     def _official_price(self, price: object) -> None:
-        close = close_of(self.summary.action, self.cum_day, self.dossier, None)
+        close = close_of(self.summary.action.underlying, self.cum_day, self.dossier, None)
         self._state(close.model_copy(update={"official_price": self._value(Close, "price", price)}))
 
     def _open_interest(self, values: object) -> None:
@@ -239,7 +239,7 @@ class _Entering:
         """The named one, else those of the action, as the action found them."""
         s = self.summary
         states = (
-            state_at_action(periods(code, self.decision.events[code]), s.last_cum_day, s.action.day)
+            state_at_action(periods(code, self.decision.events[code]), s.last_cum_day, s.action.ex_date)
             for code in s.products
         )
         futures = {state.code: state for state in states if state and state.type not in ("option", None)}

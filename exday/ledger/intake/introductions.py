@@ -54,7 +54,7 @@ def with_their_actions(so_far: FactsSoFar, notes: list[str]) -> list[Stated]:
             for action, kind in awaiting
             if fact.type in (None, kind)
             and fact.date
-            and action.ex <= fact.date
+            and action.due <= fact.date
             and listed in (None, action.underlying, action.new_underlying)
         ]
         if len(fitting) == 1:

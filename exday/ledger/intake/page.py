@@ -8,19 +8,22 @@ from typing import Any, cast
 
 from pydantic import ValidationError
 
+from exday.domain.actions.catalogue import CASH_KINDS, TERMS
+from exday.domain.actions.kinds import Effect
+from exday.domain.actions.money import needs_rate
+from exday.domain.actions.terms import UNKNOWN
 from exday.domain.errors import Refused, quoted
 from exday.domain.facts.combining import combined
-from exday.domain.facts.completeness import TERMS
 from exday.domain.facts.keys import action_name, undated_id
-from exday.domain.facts.lists import CASH_KINDS, UNKNOWN, Action, Cancellation, Close, Fact, Stated
+from exday.domain.facts.lists import Action, Cancellation, Close, Fact, Stated
 from exday.domain.facts.page import Page, Quote
 from exday.domain.lifecycle.market_data import close_of
+from exday.domain.rounding import EXACT
+from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import trading_day_before
-from exday.domain.rules.factor import LAST_PLACE, needs_rate, pricing
+from exday.domain.rules.factor import LAST_PLACE, Pricing, pricing, quote_of
 from exday.domain.rules.implied import explanation
 from exday.domain.rules.markets import inferred_market
-from exday.domain.rules.rounding import EXACT
-from exday.domain.rules.steps import steps_of
 from exday.domain.state import ProductStatus
 from exday.ledger.intake.page_figures import closes_of, currency_of, shares_factor
 from exday.ledger.intake.page_products import PageProducts
@@ -44,7 +47,7 @@ class PageFacts:
     ) -> None:
         self.name, self.page, self.options, self.correct = name, page, options, correct
         self.placed = place(so_far, name, page, options)
-        self.on_file = self.placed.summary.action if self.placed.summary else None
+        self.on_file = self.placed.summary.action.filed if self.placed.summary else None
         self.reading = Reading(notes=[f"{name}: {note}." for note in page.notes if not self.on_file])
         for warning in page.warnings:
             self.warn(warning)
@@ -155,7 +158,9 @@ class PageFacts:
     def _result(self, news: Action, whole: Action, ex_date: dt.date) -> Action:
         """States the old figures, and gives the action with what they add to it."""
         results, summary = self.page.results, self.placed.summary
-        is_settled = summary and summary.action.day == ex_date and (summary.products or whole.last_cum_day)
+        is_settled = (
+            summary and summary.action.ex_date == ex_date and (summary.products or whole.last_cum_day)
+        )
         day = (summary and is_settled and summary.last_cum_day) or trading_day_before(
             ex_date, self.placed.markets
         )
@@ -180,7 +185,9 @@ class PageFacts:
         currency = labelled or (
             min(filter(None, kept)) if len(kept) == 1 else self._currency(whole, products)
         )
-        close = quote and close_of(whole, day, self.placed.dossier, quote.value)
+        close = quote and close_of(
+            whole.underlying or self.placed.isin, day, self.placed.dossier, quote.value
+        )
         if quote and close:
             self.state(
                 close.model_copy(update={"currency": currency if len(kept) > 1 else None}), line=quote.line
@@ -190,7 +197,7 @@ class PageFacts:
             if "basket" in other.whose.lower() and len(isins) == 1:
                 self.state(Close(underlying=isins.pop(), date=day, price=other.value), line=other.line)
         self.state(*products.terms(whole, currency, quote and quote.value, r))
-        passes_cash_on = all(step.kind in CASH_KINDS for step in steps_of(whole))
+        passes_cash_on = CorporateAction.of(whole).effects == {Effect.CASH}
         alone = [
             s.code
             for s in states
@@ -239,7 +246,7 @@ class PageFacts:
         # Where all is known, the rules' own warning says what would explain the difference.
         lacks_rate = news.cash_currency and currency and needs_rate(news.cash_currency, currency)
         trial = news.model_copy(update=readings[0] | {"fx_rate": Decimal(1) if lacks_rate else None})
-        factor = pricing(trial, close, currency).factor if readings[0] or lacks_rate else None
+        factor = _pricing(trial, close, currency).factor if readings[0] or lacks_rate else None
         if factor and (why := explanation(factor, currency, of_rate=bool(lacks_rate))):
             tell = self.note if lacks_rate else self.warn
             tell(f"its terms alone do not give its R {r:f}, which is used{why}")
@@ -260,8 +267,12 @@ class PageFacts:
         return news
 
 
+def _pricing(action: Action, close: Close | None, currency: str | None) -> Pricing:
+    return pricing(CorporateAction.of(action), quote_of(close, currency)) if action.kind else Pricing()
+
+
 def _gives(action: Action, close: Close | None, currency: str | None, r: Decimal) -> bool:
-    factor = pricing(action.model_copy(update={"r_factor": r}), close, currency).factor
+    factor = _pricing(action.model_copy(update={"r_factor": r}), close, currency).factor
     return bool(
         factor
         and factor.from_terms
@@ -275,5 +286,5 @@ def _effect(action: Action) -> Decimal | None:
         return None
     close = Close.model_construct(price=Decimal(100_000))
     currency = "GBX" if action.cash_currency == "GBP" else action.cash_currency
-    factor = pricing(action.model_copy(update={"r_factor": Decimal(1)}), close, currency).factor
+    factor = _pricing(action.model_copy(update={"r_factor": Decimal(1)}), close, currency).factor
     return factor.from_terms if factor else None

@@ -7,7 +7,7 @@ from fractions import Fraction
 from exday.domain.companies import may_be_one_company
 from exday.domain.facts.lists import Action
 from exday.domain.facts.page import Page, Price, Quote, Results, Strike
-from exday.domain.rules.rounding import EXACT, from_fraction, places_of, trimmed
+from exday.domain.rounding import EXACT, from_fraction, places_of, trimmed
 
 
 def _fits(r: Decimal, results: Results, baskets: Collection[str]) -> list[bool]:

@@ -10,7 +10,7 @@ from decimal import Decimal
 from exday.domain.facts.lists import Action, Product, Series
 from exday.domain.facts.page import Price, Results
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest
-from exday.domain.rules.rounding import divided, rounded, times, trimmed
+from exday.domain.rounding import divided, rounded, times, trimmed
 from exday.domain.state import ProductType
 from exday.ledger.intake.page_figures import is_near
 from exday.ledger.intake.placing import Placed

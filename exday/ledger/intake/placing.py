@@ -3,11 +3,12 @@
 import datetime as dt
 from dataclasses import dataclass
 
+from exday.domain.actions.catalogue import CASH_KINDS, COUNT_KINDS
 from exday.domain.decide import decide
 from exday.domain.errors import quoted
 from exday.domain.facts.dossier import Dossier, Kinship, shares
 from exday.domain.facts.keys import action_name, undated_id
-from exday.domain.facts.lists import CASH_KINDS, COUNT_KINDS, Action, Close
+from exday.domain.facts.lists import Action, Close
 from exday.domain.facts.page import Page
 from exday.domain.fold import periods, state_on
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
@@ -84,7 +85,7 @@ def _share(name: str, page: Page, decision: Decision, day: dt.date, given: list[
     found = {page.isin: f"it names {page.isin}"} if page.isin else by_code
     found = found | {isin: f"{isin} was given" for isin in given if isin and isin not in found}
     actions = [summary.action for summary in decision.actions]
-    kin = Kinship((a.underlying or "", a.new_underlying) for a in actions if a.new_underlying)
+    kin = Kinship((a.underlying, a.new_underlying) for a in actions if a.new_underlying)
     if len({kin.root(isin) for isin in found}) > 1:
         refuse(
             name,
@@ -96,7 +97,7 @@ def _share(name: str, page: Page, decision: Decision, day: dt.date, given: list[
 
 def _one_share(name: str, page: Page, decision: Decision, isins: set[str], day: dt.date) -> str:
     actions = [summary.action for summary in decision.actions if not summary.cancelled]
-    kin = shares(actions)
+    kin = shares(action.filed for action in actions)
     if len({kin.root(isin) for isin in isins}) != 1:
         found = (
             f"{quoted(page.head.company)} fits {' and '.join(sorted(isins)) or 'no share on record'}"
@@ -109,14 +110,14 @@ def _one_share(name: str, page: Page, decision: Decision, isins: set[str], day: 
             f"the share's ISIN with --underlying.",
         )
     family = kin.kin(min(isins))
-    renamed = [a.new_underlying for a in actions if a.ex < day and a.new_underlying in family]
+    renamed = [a.new_underlying for a in actions if a.due < day and a.new_underlying in family]
     later = [a.underlying for a in actions if a.underlying in family]
     return (renamed[-1] if renamed else later[0] if later else None) or min(isins)
 
 
 def _action(name: str, page: Page, placed: Placed) -> ActionSummary | None:
     """The action on record, or None for a new one."""
-    kin = shares(summary.action for summary in placed.decision.actions).kin(placed.isin)
+    kin = shares(summary.action.filed for summary in placed.decision.actions).kin(placed.isin)
     own = [
         s
         for s in placed.decision.actions
@@ -126,18 +127,20 @@ def _action(name: str, page: Page, placed: Placed) -> ActionSummary | None:
     undated = [
         s
         for s in own
-        if not s.action.day and (s in alike or (s.action.terms and page.kind != "identity_change"))
+        if not s.action.ex_date and (s in alike or (s.action.filed.terms and page.kind != "identity_change"))
     ]
     if day := placed.ex_date:
         exact = [
             s
             for s in own
-            if s.action.day == day or (page.head.is_newsboard and s.last_cum_day == page.head.date)
+            if s.action.ex_date == day or (page.head.is_newsboard and s.last_cum_day == page.head.date)
         ]
         near = [
             s
             for s in alike
-            if s.action.day and abs(s.action.day - day) <= _NEAR and not _contradicts(page, s.action)
+            if s.action.ex_date
+            and abs(s.action.ex_date - day) <= _NEAR
+            and not _contradicts(page, s.action.filed)
         ]
         fitting = exact or near or undated
     elif page.is_undated:
@@ -145,13 +148,15 @@ def _action(name: str, page: Page, placed: Placed) -> ActionSummary | None:
         stem = undated_id(placed.isin, "")
         fitting = (
             undated
-            or [s for s in alike if s.action.name.startswith(stem) and not _contradicts(page, s.action)][-1:]
+            or [
+                s for s in alike if s.action.name.startswith(stem) and not _contradicts(page, s.action.filed)
+            ][-1:]
         )
     else:
         factors = {quote.value for quote in page.results.r_factors}
-        same = [s for s in alike if s.factor and s.factor.r in factors and s.action.day]
-        fitting = same or [s for s in alike if s.awaiting and not _contradicts(page, s.action)]
-        if len(fitting) != 1 or (page.results and not fitting[0].action.day):
+        same = [s for s in alike if s.factor and s.factor.r in factors and s.action.ex_date]
+        fitting = same or [s for s in alike if s.awaiting and not _contradicts(page, s.action.filed)]
+        if len(fitting) != 1 or (page.results and not fitting[0].action.ex_date):
             refuse(
                 name,
                 "has no date, and no one action on record fits it. Give the day with --ex-date, or name "

@@ -10,8 +10,8 @@ from exday.domain.facts.lists import Fact, Product, Series, Stated
 from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.market_data import close_of, reported_sizes
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.rounding import places_of
 from exday.domain.rules.adjusting import is_lepo, usual_strike_places
-from exday.domain.rules.rounding import places_of
 from exday.domain.state import ProductStatus, ProductType
 from exday.ledger.intake.page_figures import is_near
 from exday.readers.eurex.price_file import PriceFile
@@ -21,7 +21,7 @@ from exday.readers.reading import Reading
 def _states(summary: ActionSummary, decision: Decision) -> Iterator[ProductStatus]:
     for code in summary.products:
         timeline = periods(code, decision.events[code])
-        if state := state_at_action(timeline, summary.last_cum_day, summary.action.ex):
+        if state := state_at_action(timeline, summary.last_cum_day, summary.action.due):
             yield state
 
 
@@ -32,7 +32,7 @@ def from_price_file(name: str, file: PriceFile, dossier: Dossier) -> tuple[Readi
     try:
         decision = decide(dossier)
         for summary in decision.actions:
-            if not summary.cancelled and file.date in (summary.last_cum_day, summary.action.ex):
+            if not summary.cancelled and file.date in (summary.last_cum_day, summary.action.due):
                 facts = _for_action(file, summary, dossier, decision, used, reading.notes)
                 reading.facts += [Stated(fact, name, str(fact)) for fact in facts]
     except Refused as refused:
@@ -72,7 +72,7 @@ def _for_action(
         if is_cum_day and kind in ("future", "option"):
             closes |= file.closes(code)
     if len(closes) == 1:
-        yield close_of(summary.action, file.date, dossier, closes.pop())
+        yield close_of(summary.action.underlying, file.date, dossier, closes.pop())
     elif closes:
         notes.append(
             f"{file.name} gives several closes for {summary.action}: {', '.join(map(str, sorted(closes)))}."

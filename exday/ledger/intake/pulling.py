@@ -74,7 +74,7 @@ class Pull:
         names = {
             action.name
             for action in folders.actions(so_far.tx, so_far.known_at)
-            if action.name in waiting or self.day - AFTER <= action.ex <= self.day + BEFORE
+            if action.name in waiting or self.day - AFTER <= action.due <= self.day + BEFORE
         }
         found: dict[str, list[tuple[dt.date, dt.date]]] = defaultdict(list)
         decision = decide(so_far.dossier(map(action_name, names)))
@@ -85,7 +85,7 @@ class Pull:
                     product.code for product in products if product.underlying == summary.action.underlying
                 ]
                 for code in {*summary.products, *on_share}:
-                    found[code].append((summary.last_cum_day, summary.action.ex))
+                    found[code].append((summary.last_cum_day, summary.action.due))
         return found
 
     def _products(self, tx: Transaction) -> Reading:

@@ -12,10 +12,10 @@ from exday.domain.facts.keys import series_folder
 from exday.domain.facts.lists import SeriesKey
 from exday.domain.fold import periods, state_on
 from exday.domain.lifecycle.market_data import Report
+from exday.domain.rounding import times
 from exday.domain.rules.adjusting import Contract
 from exday.domain.rules.calendar import listed_expiry
 from exday.domain.rules.holdings import AdjustmentOnPath, ProductPath
-from exday.domain.rules.rounding import times
 from exday.ledger import folders
 from exday.ledger.asking import lookup
 from exday.ledger.auditing import history

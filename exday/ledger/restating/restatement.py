@@ -8,9 +8,9 @@ from decimal import Decimal
 from functools import lru_cache, partial
 
 from exday.domain.errors import Refused
+from exday.domain.rounding import EXACT
 from exday.domain.rules.holdings import Holding
 from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition, carry
-from exday.domain.rules.rounding import EXACT
 from exday.ledger.progress import Progress, tracked
 from exday.ledger.restating.paths import ProductPaths
 from exday.readers.books.positions import PositionsFile

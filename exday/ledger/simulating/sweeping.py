@@ -7,7 +7,7 @@ from decimal import Decimal
 from exday.domain.errors import Refused, near_matches, quoted
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import Decision
-from exday.domain.rules.rounding import EXACT
+from exday.domain.rounding import EXACT
 from exday.domain.state import Input
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.what_if import Simulation

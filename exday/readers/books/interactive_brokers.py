@@ -6,8 +6,8 @@ from contextlib import suppress
 from decimal import Decimal
 
 from exday.domain.errors import quoted
+from exday.domain.rounding import EXACT
 from exday.domain.rules.calendar import listed_expiry
-from exday.domain.rules.rounding import EXACT
 from exday.readers.books.layout import Layout, PassedOver, Values
 from exday.readers.formats.cells import Conventions, squeezed
 from exday.readers.formats.document import ReadOptions, refuse

@@ -3,7 +3,6 @@
 import json
 from typing import Any
 
-from exday.domain.facts.completeness import missing_terms
 from exday.domain.facts.lists import Action
 
 
@@ -21,5 +20,5 @@ def draft(name: str, values: dict[str, Any], known: object, doubts: list[str]) -
     lines += ["[[action]]", *(f"{key} = {_toml(value)}" for key, value in values.items())]
     missing = [key for key in ("kind", "underlying", "ex_date", "products") if key not in values]
     if isinstance(known, Action) and known.kind:
-        missing += missing_terms(known)
+        missing += known.missing_terms
     return "\n".join([*lines, *(f"# {key} = " for key in missing), ""])

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from exday.domain.actions.terms import UNKNOWN
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.keys import undated_id
-from exday.domain.facts.lists import UNKNOWN
 from exday.readers.eurex.draft import draft
 from exday.readers.eurex.terms import contracts
 from exday.readers.eurex.terms.figures import Announcement

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from itertools import accumulate
 
-from exday.domain.facts.lists import UNKNOWN
+from exday.domain.actions.terms import UNKNOWN
 from exday.domain.facts.page import Page
 from exday.readers.eurex.page_head import has_head, read_head
 from exday.readers.eurex.results import FlatText, read_results

@@ -15,7 +15,7 @@ from typing import Any
 
 from exday.domain.errors import quoted
 from exday.domain.facts.lists import Series, SeriesKey
-from exday.domain.rules.rounding import trimmed
+from exday.domain.rounding import trimmed
 from exday.readers.formats import cells
 from exday.readers.formats.dates import full_year, parse_date
 from exday.readers.formats.document import refuse

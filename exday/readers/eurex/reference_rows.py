@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple, get_args
 
 from exday.domain.facts.lists import SeriesKey
+from exday.domain.rounding import trimmed
 from exday.domain.rules.calendar import listed_expiry
-from exday.domain.rules.rounding import trimmed
 from exday.domain.state import ProductType
 from exday.readers.eurex.reference_api import Answer
 from exday.readers.eurex.terms.whole import as_row

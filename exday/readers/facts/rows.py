@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
+from exday.domain.actions.terms import Distributed
 from exday.domain.errors import Problem, Refused, near_matches, nearest, quoted
-from exday.domain.facts.lists import LISTS, Distributed, Fact, FiledStep, Product, Series, Stated, Successor
+from exday.domain.facts.lists import LISTS, Fact, FiledStep, Product, Series, Stated, Successor
 from exday.domain.values import FIRST_DAY, LAST_DAY
 from exday.readers.formats import cells
 from exday.readers.formats.cells import Conventions, Parser, squeezed

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
-from exday.domain.rules.rounding import trimmed
+from exday.domain.rounding import trimmed
 
 MOST_DIGITS = 15  # before the point
 MOST_PLACES = 18

@@ -6,8 +6,10 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
+from exday.domain.actions.catalogue import KINDS
+from exday.domain.actions.kinds import Kind
+from exday.domain.actions.terms import UNKNOWN
 from exday.domain.errors import NotFound, Problem, Refused, quoted
-from exday.domain.facts.lists import UNKNOWN, Kind
 from exday.ledger.api import Ledger
 from exday.ledger.recording.receipt import Receipt, ResultChanged
 from exday.projections.trail import words
@@ -28,7 +30,7 @@ from exday.web.desk.forms import (
 from exday.web.desk.steps import STEP_FIELDS, term_field
 from exday.web.rendering import page
 from exday.web.sessions import Draft, Session
-from exday.writers.facts_template import KINDS, MEANINGS, keys_of_kind
+from exday.writers.facts_template import MEANINGS, keys_of_kind
 
 _RECORD = Form(
     "/record",

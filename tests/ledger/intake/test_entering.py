@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 from exday import Ledger, NotFound, Refused
-from exday.writers.facts_template import KINDS
+from exday.domain.actions.catalogue import KINDS
 from tests.support import (
     ACTION,
     CUM,

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from exday import Document, Ledger, ReadOptions, Refused, plain
-from exday.domain.rules.rounding import trimmed
+from exday.domain.rounding import trimmed
 from tests.readers.pages import ANNOUNCEMENT, GERMAN, PAGE, RESULT, SIZES, as_html, as_mail, page
 from tests.readers.samples import pdf
 from tests.support import (

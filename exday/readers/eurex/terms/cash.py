@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from exday.domain.errors import quoted
-from exday.domain.rules.rounding import EXACT
+from exday.domain.rounding import EXACT
 from exday.readers.eurex.terms.figures import DIGITS, Announcement
 from exday.readers.eurex.terms.kinds import REGULAR_DIVIDEND, REPAYMENT, SPECIAL
 from exday.readers.eurex.terms.prose import CURRENCY, Unsure, pattern, sentences

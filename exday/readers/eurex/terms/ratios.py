@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator
 from decimal import Decimal
 from fractions import Fraction
 
+from exday.domain.actions.catalogue import CASH_KINDS, COUNT_KINDS
 from exday.domain.errors import quoted
-from exday.domain.facts.lists import CASH_KINDS, COUNT_KINDS
+from exday.domain.rounding import EXACT, divided
 from exday.domain.rules.factor import LAST_PLACE
-from exday.domain.rules.rounding import EXACT, divided
 from exday.readers.eurex.terms.cash import MONEY
 from exday.readers.eurex.terms.figures import COMPANY, COUNTS, DIGITS, Announcement
 from exday.readers.eurex.terms.prose import DATE, ISIN, Unsure, pattern, sentences

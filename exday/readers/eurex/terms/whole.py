@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from exday.domain.facts.lists import CASH_KINDS, UNKNOWN
+from exday.domain.actions.catalogue import CASH_KINDS
+from exday.domain.actions.terms import UNKNOWN
 from exday.readers.eurex.terms import ratios
 from exday.readers.eurex.terms.cash import MONEY, cash, offer_price
 from exday.readers.eurex.terms.figures import Announcement

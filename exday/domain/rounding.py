@@ -2,7 +2,6 @@
 
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal, DivisionByZero, InvalidOperation, Overflow
 from fractions import Fraction
-from functools import lru_cache
 
 # Wide enough that sums and products are exact. A quotient is cut, not rounded,
 # so that the one rounding which follows is the only one.
@@ -14,6 +13,7 @@ EXACT = Context(
     clamp=0,
     traps=[InvalidOperation, DivisionByZero, Overflow],
 )
+FIGURE_PLACES = 14
 _UNITS = [Decimal(f"1e-{places}") for places in range(21)]
 
 
@@ -22,13 +22,10 @@ def rounded(value: Decimal, places: int) -> Decimal:
     return result if result else result.copy_abs()  # no "-0.00"
 
 
-# An option chain repeats its sizes and strikes hundreds of times.
-@lru_cache(4_096)
 def times(a: Decimal, b: Decimal, places: int) -> Decimal:
     return rounded(EXACT.multiply(a, b), places)
 
 
-@lru_cache(4_096)
 def divided(a: Decimal, b: Decimal, places: int) -> Decimal:
     return rounded(EXACT.divide(a, b), places)
 
@@ -40,6 +37,11 @@ def from_fraction(value: Fraction, places: int) -> Decimal:
 def trimmed(value: Decimal) -> Decimal:
     """The same number without zeros at the end of its fraction."""
     return Decimal(format(value.normalize(EXACT), "f"))
+
+
+def figure(value: Fraction) -> Decimal:
+    """An exact value, cut short for showing. R is never computed from it."""
+    return trimmed(from_fraction(value, FIGURE_PLACES))
 
 
 def places_of(value: Decimal) -> int:

@@ -1,0 +1,1 @@
+"""The kinds of corporate action: their terms, their money and their formulas."""
