@@ -30,6 +30,7 @@ class Workings:
     quote: Quote
     regular_dividend: StatedMoney | None
     formula: "Callable[[Workings], Fraction] | None" = None  # None while the step's terms are not known
+    may_lapse: bool = False  # a right, which nobody takes up at a loss
     before: "Workings | None" = None  # the step before this one
     lacking: dict[Input, None] = field(default_factory=dict)  # shared by all steps of an action
     used: dict[str, Decimal] = field(default_factory=dict)
@@ -40,6 +41,10 @@ class Workings:
         if self._result is None:
             self._result = self.formula(self) if self.formula else self.lack("terms")
         return self._result
+
+    def applied(self) -> Fraction:
+        """What the step does to the share's price. A worthless right does nothing."""
+        return min(self.run(), Fraction(1)) if self.may_lapse else self.run()
 
     def lack(self, name: Input) -> Fraction:
         """Note an input as lacking, and return a stand-in for it."""
@@ -105,7 +110,7 @@ class Workings:
         return self._money(self.term("S1", self.quote.price))
 
     def _price_left_by(self, before: "Workings") -> Money:
-        left = before.cum() * before.run()
+        left = before.cum() * before.applied()
         if self.lacking:
             return self._money(_STAND_IN)
         if left.amount <= 0:

@@ -55,11 +55,8 @@ class CumDay:
         return pricing(self.action, quote_of(self.close, self.currency))
 
     def follows_it21(self, life: Life) -> bool:
-        state = life.state
-        return self.action.kind == "special_dividend" and (state.type, state.group) == (
-            "dividend_future",
-            "IT21",
-        )
+        is_of_group = (life.state.type, life.state.group) == ("dividend_future", "IT21")
+        return is_of_group and any(step.kind == "special_dividend" for step in self.action.steps)
 
     def pricing_of(self, life: Life) -> Pricing | None:
         """None if the action leaves that type of product alone."""

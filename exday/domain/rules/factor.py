@@ -94,7 +94,11 @@ def pays_out(action: CorporateAction) -> bool:
 
 def is_worthless_right(action: CorporateAction, factor: Factor | None) -> bool:
     """A right to buy at or above the share's price adjusts nothing."""
-    return len(action.steps) == 1 and Effect.RIGHTS in action.effects and factor is not None and factor.r >= 1
+    if factor is None or factor.r < 1:
+        return False
+    # The factor of a total return future leaves out the action's cash.
+    counts_only_rights = all(part.rule == "rights_issue" for part in factor.steps or (factor,))
+    return counts_only_rights or action.effects == {Effect.RIGHTS}
 
 
 class _Worked(NamedTuple):
@@ -105,13 +109,10 @@ class _Worked(NamedTuple):
 
     @property
     def product(self) -> Fraction:
-        return math.prod((_counted_factor(self, *pair) for pair in self.steps), start=Fraction(1))
-
-
-def _counted_factor(worked: _Worked, step: ActionStep, workings: Workings) -> Fraction:
-    if step.effect is Effect.RIGHTS and len(worked.steps) > 1:
-        return min(workings.run(), Fraction(1))
-    return workings.run()
+        """The exact R. A worthless right shows its own figure only where it stands alone."""
+        if len(self.steps) == 1:
+            return self.steps[0][1].run()
+        return math.prod((workings.applied() for _, workings in self.steps), start=Fraction(1))
 
 
 def _work(steps: Sequence[ActionStep], quote: Quote, counted: frozenset[Effect]) -> _Worked:
@@ -122,9 +123,9 @@ def _work(steps: Sequence[ActionStep], quote: Quote, counted: frozenset[Effect])
     lacking: dict[Input, None] = {}
     worked, before = [], None
     for step in steps:
-        before = Workings(
-            quote, step.regular_dividend, step.terms.factor if step.terms else None, before, lacking
-        )
+        formula = step.terms.factor if step.terms else None
+        may_lapse = step.effect is Effect.RIGHTS
+        before = Workings(quote, step.regular_dividend, formula, may_lapse, before, lacking)
         if step.effect in counted:
             before.run()
             worked.append((step, before))
@@ -140,9 +141,9 @@ def _factor(
     except Impossible:
         if published is None:
             raise
-        return Factor(r=published, rule="published", published=True), ()
+        return _as_published(published), ()
     if worked.lacking and published:
-        return Factor(r=published, rule="published", published=True), ()
+        return _as_published(published), ()
     if worked.lacking:
         return None, worked.lacking
     own = _from_terms(worked, it21=quote.it21)
@@ -154,6 +155,10 @@ def _factor(
     return own, ()
 
 
+def _as_published(r: Decimal) -> Factor:
+    return Factor(r=r, rule="published", published=True)
+
+
 def _from_terms(worked: _Worked, *, it21: bool) -> Factor:
     """R, rounded once, with the figures of each step."""
     r = from_fraction(worked.product, IT21_R_PLACES if it21 else R_PLACES)
@@ -162,7 +167,7 @@ def _from_terms(worked: _Worked, *, it21: bool) -> Factor:
         return Factor(r=r, rule=_rule_of(step), figures=workings.used, it21=it21)
     parts = tuple(
         Factor(
-            r=figure(_counted_factor(worked, step, workings)),
+            r=figure(workings.applied()),
             rule=_rule_of(step),
             figures=workings.used,
             it21=it21,
