@@ -52,7 +52,7 @@ class Assuming:
         self.dossier[self.key] = (self.action.model_copy(update=values),)
 
     def _isins(self) -> list[str]:
-        return shares(facts_of(self.dossier, Action)).kin(self.action.underlying or "")
+        return shares(self.dossier).kin(self.action.underlying or "")
 
     def _forget_reported_sizes(self, since: dt.date) -> None:
         """A size that the exchange reported after the real action would win over the assumed one."""

@@ -5,11 +5,13 @@ Folders that share a name (a code, an ISIN or an action) form a family. Nothing 
 has a bearing on its products, so every decision is made for one family.
 """
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from exday.domain.facts.keys import action_name, home_name
+from exday.domain.actions.kinds import Effect
+from exday.domain.facts.keys import action_name, folder_of, home_name
 from exday.domain.facts.lists import (
     Action,
     Cancellation,
@@ -126,13 +128,25 @@ def families_in(dossier: Dossier, before: Dossier | None = None) -> list[list[st
     return list(found.values())
 
 
-def shares(actions: Iterable[Action]) -> Kinship:
+def cancelled_on(dossier: Dossier, action: str) -> dt.date | None:
+    """The day on which an action was called off, if it was."""
+    facts = dossier.get(folder_of(Cancellation, action), ())
+    return next((fact.date for fact in facts if isinstance(fact, Cancellation)), None)
+
+
+def stands(dossier: Dossier, action: Action) -> bool:
+    """False for an action that was cancelled before its ex date."""
+    day = cancelled_on(dossier, action.name)
+    return day is None or day >= action.due
+
+
+def shares(dossier: Dossier) -> Kinship:
     """The ISINs that one share has had. An exchange or a basket leads to another share."""
     return Kinship(
         (action.underlying, action.new_underlying)
-        for action in actions
+        for action in facts_of(dossier, Action)
         if action.underlying
         and action.new_underlying
-        and action.kind != "share_exchange"
-        and not action.makes_basket
+        and action.effects.isdisjoint({Effect.EXCHANGE, Effect.BASKET})
+        and stands(dossier, action)
     )

@@ -9,11 +9,10 @@ from exday.domain.actions.catalogue import TERMS, needed_terms, terms_of
 from exday.domain.errors import Problem
 from exday.domain.facts.combining import combined, same_terms, shown
 from exday.domain.facts.completeness import faults
-from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares
+from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares, stands
 from exday.domain.facts.keys import action_name, folder_key, folder_of, list_of
 from exday.domain.facts.lists import (
     Action,
-    Cancellation,
     Discontinuation,
     Fact,
     FiledStep,
@@ -61,14 +60,8 @@ class _Merger:
         self.news: dict[str, dict[Hashable, Stated]] = {}
         self.stated: dict[str, list[Stated]] = {}
         self.actions = {action.name: action for action in facts_of(dossier, Action)}
-        self.by_day = {(a.underlying, a.ex_date): a.name for a in self.actions.values() if self._stands(a)}
+        self.by_day = {(a.underlying, a.ex_date): a.name for a in self.actions.values() if stands(dossier, a)}
         self.unnamed: set[str] = set()
-
-    def _stands(self, action: Action) -> bool:
-        return not any(
-            isinstance(fact, Cancellation) and fact.date and fact.date < action.due
-            for fact in self.dossier.get(folder_of(Cancellation, action.name), ())
-        )
 
     def refuse(self, stated: Stated, message: str) -> None:
         self.problems.append(Problem(f"{stated.fact} {message}.", stated.file, stated.place))
@@ -232,9 +225,8 @@ class _Merger:
     def _refuse_reissues(self, dossier: Dossier) -> None:
         if not self.unnamed:
             return
-        self.dossier = dossier
-        actions = [action for action in facts_of(dossier, Action) if action.day and self._stands(action)]
-        share = shares(actions)
+        actions = [action for action in facts_of(dossier, Action) if action.day and stands(dossier, action)]
+        share = shares(dossier)
         for action in (action for action in actions if action.name in self.unnamed):
             for other in actions:
                 is_first = other.name in self.actions or (

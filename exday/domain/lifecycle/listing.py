@@ -41,7 +41,7 @@ def _end_of_life(timeline: Timeline, product: Product) -> dt.date:
 def _describes_successor(timeline: Timeline, product: Product) -> bool:
     """Undated terms of a code that an action brings to life describe that life, not an earlier one."""
     end = _end_of_life(timeline, product)
-    for action in timeline.actions:
+    for action in filter(timeline.stands, timeline.actions):
         if action.due > end or product.code in action.products:
             return False
         if any(s.code == product.code and s.type != "option" for s in action.successors):
@@ -61,7 +61,9 @@ def _underlying_by_notice(timeline: Timeline, product: Product) -> str | None:
     if later:
         return later[0].underlying
     if naming and product.code not in timeline.lives:
-        return naming[-1].new_underlying or naming[-1].underlying
+        last = naming[-1]
+        has_moved = last.new_underlying and timeline.stands(last)
+        return last.new_underlying if has_moved else last.underlying
     # An option carries its share's ISIN as its own.
     is_share = any(product.isin in (a.underlying, a.new_underlying) for a in timeline.actions)
     return product.isin if is_share else None

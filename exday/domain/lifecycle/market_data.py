@@ -9,7 +9,7 @@ from typing import cast
 from exday.domain.errors import Impossible
 from exday.domain.facts.dossier import Dossier, facts_of, shares
 from exday.domain.facts.keys import close_folder
-from exday.domain.facts.lists import Action, Close, Series
+from exday.domain.facts.lists import Close, Series
 from exday.domain.rules.adjusting import is_lepo
 from exday.domain.rules.calendar import DAY, trading_day_from
 
@@ -103,7 +103,5 @@ class MarketData:
 
 def close_of(share: str, day: dt.date, dossier: Dossier, price: Decimal | None) -> Close:
     """Under the ISIN that the day's close already has, so that a difference shows as a conflict."""
-    filed = [
-        isin for isin in shares(facts_of(dossier, Action)).kin(share) if dossier.get(close_folder(isin, day))
-    ]
+    filed = [isin for isin in shares(dossier).kin(share) if dossier.get(close_folder(isin, day))]
     return Close(underlying=filed[0] if filed else share, date=day, price=price)

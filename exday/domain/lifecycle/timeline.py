@@ -10,7 +10,7 @@ from itertools import count
 from typing import NamedTuple
 
 from exday.domain import events as ev
-from exday.domain.facts.dossier import Dossier, facts_of, shares
+from exday.domain.facts.dossier import Dossier, facts_of, shares, stands
 from exday.domain.facts.lists import Action, Introduction
 from exday.domain.fold import evolve
 from exday.domain.lifecycle.market_data import MarketData
@@ -96,7 +96,7 @@ class Timeline:
         self.actions = sorted(
             map(CorporateAction.of, facts_of(dossier, Action)), key=lambda action: (action.due, action.name)
         )
-        self.shares = shares(facts_of(dossier, Action))
+        self.shares = shares(dossier)
         self.market = MarketData(dossier)
         self.lives: dict[str, Life] = {}
         self.unused_introductions = sorted(facts_of(dossier, Introduction), key=lambda i: (i.date, i.code))
@@ -110,6 +110,9 @@ class Timeline:
     def run(self) -> None:
         while self._agenda:
             heapq.heappop(self._agenda)[-1]()
+
+    def stands(self, action: CorporateAction) -> bool:
+        return stands(self.dossier, action.filed)
 
     def living(self, code: str) -> Life | None:
         life = self.lives.get(code)

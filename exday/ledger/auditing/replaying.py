@@ -8,7 +8,7 @@ from exday.domain.events import Event
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Dossier, Kinship, codes_of, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, home_name, list_of, series_folder
-from exday.domain.facts.lists import Action, Product, Series
+from exday.domain.facts.lists import Product, Series
 from exday.domain.lifecycle.market_data import has_open_interest, open_interest
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.ledger import folders
@@ -96,7 +96,7 @@ def inputs(
     """An action's inputs, each with the entry that gave it its present value."""
     action, day = summary.action, summary.last_cum_day
     keys = [action_name(action.name)]
-    isins = [*shares(facts_of(dossier, Action)).kin(action.underlying or ""), *summary.baskets]
+    isins = [*shares(dossier).kin(action.underlying or ""), *summary.baskets]
     keys += [close_folder(isin, day) for isin in isins if day]
     for code in summary.products:
         keys += [folder_of(Product, code), *([series_folder(code, day)] if day else [])]

@@ -56,7 +56,7 @@ def place(so_far: FactsSoFar, name: str, page: Page, options: ReadOptions) -> Pl
         isins = so_far.shares_named(page.head.company or "", about - DAY)
         dossier = so_far.dossier([*names, *isins])
         decision = decide(dossier)
-        isin = _one_share(name, page, decision, isins, about)
+        isin = _one_share(name, page, dossier, decision, isins, about)
     placed = Placed(isin, dossier, decision, chosen, day, [])
     currency = options.currency or next((quote.currency for quote in page.results.closes), None)
     states = [s for s in placed.states(about - DAY).values() if s.underlying == isin and s.currency]
@@ -95,9 +95,11 @@ def _share(name: str, page: Page, decision: Decision, day: dt.date, given: list[
     return next(iter(found), None)
 
 
-def _one_share(name: str, page: Page, decision: Decision, isins: set[str], day: dt.date) -> str:
+def _one_share(
+    name: str, page: Page, dossier: Dossier, decision: Decision, isins: set[str], day: dt.date
+) -> str:
     actions = [summary.action for summary in decision.actions if not summary.cancelled]
-    kin = shares(action.filed for action in actions)
+    kin = shares(dossier)
     if len({kin.root(isin) for isin in isins}) != 1:
         found = (
             f"{quoted(page.head.company)} fits {' and '.join(sorted(isins)) or 'no share on record'}"
@@ -117,7 +119,7 @@ def _one_share(name: str, page: Page, decision: Decision, isins: set[str], day: 
 
 def _action(name: str, page: Page, placed: Placed) -> ActionSummary | None:
     """The action on record, or None for a new one."""
-    kin = shares(summary.action.filed for summary in placed.decision.actions).kin(placed.isin)
+    kin = shares(placed.dossier).kin(placed.isin)
     own = [
         s
         for s in placed.decision.actions
