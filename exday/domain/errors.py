@@ -7,11 +7,15 @@ from difflib import get_close_matches
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing that is wrong with the input, and where it stands."""
+    """One thing that is wrong with the input, and where it stands.
+
+    `key` names the input that would put it right, so that a form can show the problem at that field.
+    """
 
     message: str
     file: str | None = None
     place: str | None = None
+    key: str | None = None
 
     def __str__(self) -> str:
         where = ", ".join(part for part in (self.file, self.place) if part)

@@ -16,6 +16,7 @@ _MAY_BE_UNKNOWN = ("regular_dividend", "ex_date")
 
 
 def same_terms(a: Action, b: Action) -> bool:
+    """Whether two actions look like one: the same kind, and no term that is known differs."""
     pairs = [(getattr(a, term), getattr(b, term)) for term in (*TERMS, "then")]
     known = [(x, y) for x, y in pairs if not {x, y} & {None, UNKNOWN}]
     if not a.has_factor and (a.new_underlying, a.new_name) != (b.new_underlying, b.new_name):
@@ -28,38 +29,44 @@ def combined(old: M, new: M) -> tuple[M, list[Clash]]:
     update: dict[str, Any] = {}
     clashes: list[Clash] = []
     for name, value in vars(new).items():
-        was = getattr(old, name)
-        if (
-            value is None
-            or value == was
-            or (name in _MAY_BE_UNKNOWN and value == UNKNOWN and was is not None)
-        ):
-            continue
-        if name == "company" and was and may_be_one_company(was, value):
-            continue
-        if was is None or (name in _MAY_BE_UNKNOWN and was == UNKNOWN):
-            update[name] = value
-        elif isinstance(value, dict) and name != "basket":  # a basket is stated whole
-            update[name] = dict(sorted({**was, **value}.items()))
-            clashes += [
-                (f"{name}.{k}", shown(was[k]), shown(v)) for k, v in value.items() if was.get(k, v) != v
-            ]
-        elif name == "successors":
-            update[name], found = _combined_successors(was, value)
+        if _is_news(name, getattr(old, name), value):
+            update[name], found = _combined_value(name, getattr(old, name), value)
             clashes += found
-        elif name in ("then", "distributed"):
-            update[name], found = _combined_parts(name, was, value)
-            clashes += found
-        else:
-            update[name] = value
-            clashes.append((name, shown(was), shown(value)))
     result = old.model_copy(update=update) if update else old
-    if isinstance(result, FiledStep) and result.terms and result.kind and not result.missing_terms:
-        # Unknown terms give way to a statement that has them.
-        keys = (*needed_terms(result.kind), "distributed")
-        if any(vars(side)["terms"] is None and any(vars(side)[key] for key in keys) for side in (old, new)):
-            result = result.model_copy(update={"terms": None})
+    if isinstance(result, FiledStep) and _have_come(result, vars(old), vars(new)):
+        return result.model_copy(update={"terms": None}), clashes
     return result, clashes
+
+
+def _is_news(name: str, was: Any, value: Any) -> bool:
+    if value is None or value == was:
+        return False
+    if was is None:
+        return True
+    if name in _MAY_BE_UNKNOWN:
+        return bool(value != UNKNOWN)
+    return not (name == "company" and may_be_one_company(was, value))
+
+
+def _combined_value(name: str, was: Any, value: Any) -> tuple[Any, list[Clash]]:
+    if was is None or (name in _MAY_BE_UNKNOWN and was == UNKNOWN):
+        return value, []
+    if name == "successors":
+        return _combined_successors(was, value)
+    if name in ("then", "distributed"):
+        return _combined_parts(name, was, value)
+    if isinstance(value, dict) and name != "basket":  # a basket is stated whole
+        clashes = [(f"{name}.{k}", shown(was[k]), shown(v)) for k, v in value.items() if was.get(k, v) != v]
+        return dict(sorted({**was, **value}.items())), clashes
+    return value, [(name, shown(was), shown(value))]
+
+
+def _have_come(step: FiledStep, *sides: dict[str, Any]) -> bool:
+    """Whether terms that were unknown are all there now, and one of the two statements has them."""
+    if not (step.terms and step.kind) or step.missing_terms:
+        return False
+    keys = (*needed_terms(step.kind), "distributed")
+    return any(side["terms"] is None and any(side[key] for key in keys) for side in sides)
 
 
 def _combined_parts(
@@ -108,11 +115,8 @@ def shown(value: object) -> str:
         case Successor():
             return f"{value.code or 'a new'} {value.type} of size {value.contract_size:f}"
         case FiledStep() | Distributed():
-            return (
-                "("
-                + ", ".join(f"{key} {shown(item)}" for key, item in vars(value).items() if item is not None)
-                + ")"
-            )
+            given = (f"{key} {shown(item)}" for key, item in vars(value).items() if item is not None)
+            return f"({', '.join(given)})"
         case tuple():
             return ", ".join(map(shown, value))
         case dict():

@@ -3,12 +3,13 @@
 import datetime as dt
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
+from enum import IntEnum, auto
 from typing import Any
 
-from exday.domain.actions.catalogue import TERMS, needed_terms, terms_of
 from exday.domain.errors import Problem
 from exday.domain.facts.combining import combined, same_terms, shown
 from exday.domain.facts.completeness import faults
+from exday.domain.facts.correcting import making_way, without_other_open_interest
 from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares, stands
 from exday.domain.facts.keys import action_name, folder_key, folder_of, list_of
 from exday.domain.facts.lists import (
@@ -37,18 +38,28 @@ class Merged:
 
 
 def merge(dossier: Dossier, incoming: Iterable[Stated], *, correct: bool) -> Merged:
-    """With `correct`, new values win over those on file. They never win over each other."""
+    """Put new facts together with those on file. With `correct` they win over those, but never over each other."""
     merger = _Merger(dossier, correct)
-    # A fact's identity can depend on others, so those come first.
     for stated in sorted(incoming, key=lambda stated: _turn(stated.fact)):
         merger.add(stated)
     return merger.result()
 
 
-def _turn(fact: Fact) -> int:
-    if isinstance(fact, Action):
-        return 0 if fact.id else 1
-    return 0 if not isinstance(fact, Introduction | Discontinuation) else 2 if fact.date else 3
+class _Turn(IntEnum):
+    """A fact's identity can depend on other facts, so those are merged first."""
+
+    OWN_IDENTITY = auto()
+    ACTION_BY_ITS_DAY = auto()
+    DATED_IN_A_LIFE = auto()
+    UNDATED_IN_A_LIFE = auto()
+
+
+def _turn(fact: Fact) -> _Turn:
+    if isinstance(fact, Action) and not fact.id:
+        return _Turn.ACTION_BY_ITS_DAY
+    if not isinstance(fact, Introduction | Discontinuation):
+        return _Turn.OWN_IDENTITY
+    return _Turn.DATED_IN_A_LIFE if fact.date else _Turn.UNDATED_IN_A_LIFE
 
 
 class _Merger:
@@ -63,20 +74,13 @@ class _Merger:
         self.by_day = {(a.underlying, a.ex_date): a.name for a in self.actions.values() if stands(dossier, a)}
         self.unnamed: set[str] = set()
 
-    def refuse(self, stated: Stated, message: str) -> None:
-        self.problems.append(Problem(f"{stated.fact} {message}.", stated.file, stated.place))
+    def refuse(self, stated: Stated, message: str, key: str | None = None) -> None:
+        self.problems.append(Problem(f"{stated.fact} {message}.", stated.file, stated.place, key))
 
     def add(self, stated: Stated) -> None:
         if isinstance(stated.fact, Action):
-            if not stated.fact.id and not (stated.fact.underlying and stated.fact.day):
-                message = "an action needs its id, or its underlying and ex_date. Add what is missing."
-                if stated.fact.ex_date:
-                    message = (
-                        'an action needs an id while its ex_date is unknown, such as id = "merger-2027".'
-                        if stated.fact.underlying
-                        else message
-                    )
-                self.problems.append(Problem(message, stated.file, stated.place))
+            if lack := _lack_of_identity(stated.fact):
+                self.problems.append(Problem(lack, stated.file, stated.place))
                 return
             stated = stated._replace(fact=self._named(stated.fact))
         key = folder_key(stated.fact)
@@ -147,67 +151,44 @@ class _Merger:
 
     def _refuse_contradicting_rows(self, facts: Folder, news: dict[Hashable, Stated]) -> None:
         whole = facts[0]  # a row without an expiry sorts first
-        if isinstance(whole, Series) and whole.expiry is None and whole.has_open_interest is False:
-            for row in facts[1:]:
-                if (
-                    isinstance(row, Series)
-                    and row.is_open
-                    and (stated := news.get(row.key) or news.get(whole.key))
-                ):
-                    self.refuse(
-                        stated,
-                        f"contradicts another row: {whole.product} has no open interest, but {row} "
-                        f"has. Correct the wrong one",
-                    )
+        if not (isinstance(whole, Series) and whole.expiry is None and whole.has_open_interest is False):
+            return
+        for row in facts[1:]:
+            if (
+                isinstance(row, Series)
+                and row.is_open
+                and (stated := news.get(row.key) or news.get(whole.key))
+            ):
+                self.refuse(
+                    stated,
+                    f"contradicts another row: {whole.product} has no open interest, but {row} "
+                    f"has. Correct the wrong one",
+                )
 
     def _amended(self, old: Fact, stated: Stated) -> Fact:
+        """The fact on file, with the news that `stated` brings."""
         new = stated.fact
         if isinstance(old, Action) and isinstance(new, Action):
             is_provisional = old.terms and not old.day  # all that was announced is that something will come
-            if not (self.correct or is_provisional) and self._refused_as_second(old, stated):
+            if self.correct or (is_provisional and new.kind):
+                old = making_way(old, new, self.notes)
+            elif self._refused_as_second(old, stated):
                 return old
-            old = self._making_way(old, new) if self.correct or (is_provisional and new.kind) else old
-        elif (
-            self.correct
-            and isinstance(old, Series)
-            and isinstance(new, Series)
-            and new.is_open not in (None, old.is_open)
-        ):
-            old = old.model_copy(update={"open_interest": None, "has_open_interest": None})
+        if isinstance(old, Series) and isinstance(new, Series) and self.correct:
+            old = without_other_open_interest(old, new)
         fact, clashes = combined(old, new)
         if not self.correct:
             for name, was, now in clashes:
                 advice = "If the new value is right, record it with --correct --reason"
-                self.refuse(stated, f"has {name} {now} here, but {was} on record. {advice}")
+                self.refuse(stated, f"has {name} {now} here, but {was} on record. {advice}", key=name)
         return fact
-
-    def _making_way(self, old: Action, new: Action) -> Action:
-        """The action without what a new kind or a new date makes void."""
-        gone: dict[str, Any] = {}
-        if new.kind:
-            gone = {"kind": new.kind} | {term: None for term in TERMS if term not in terms_of(new.kind)}
-            if not needed_terms(new.kind) and new.kind != old.kind:
-                gone["terms"] = None
-        if old.day and new.ex_date not in (None, old.day):
-            gone |= {"ex_date": None, "last_cum_day": None}
-            if old.last_cum_day and not new.last_cum_day:
-                self.notes.append(
-                    f"The ex date of {old} moves, so its last_cum_day {old.last_cum_day} is dropped. "
-                    "The calendar gives the new one."
-                )
-        return old.model_copy(update=gone)
 
     def _by_life(self, news: dict[Hashable, Stated], folder: dict[Any, Fact]) -> dict[Hashable, Stated]:
         """A code is introduced and discontinued once in each life: find the life that each date is in."""
-        lives: dict[Hashable, Stated] = {}
+        lives: dict[Any, Stated] = {}
         for stated in news.values():
             fact, day = stated.fact, identity_of(stated.fact)
-            marks = self._life_marks(fact)
-            known: list[Any] = sorted({*folder, *lives}, key=lambda other: other != day)
-            same = [
-                other for other in known if not any(min(day, other) < m <= max(day, other) for m in marks)
-            ]
-            life = known[-1] if known and day == dt.date.min else same[0] if same else day
+            life = _life_of(day, sorted({*folder, *lives}), self._life_marks(fact))
             lives[life] = self._joined(lives[life], stated) if life in lives else stated
         return lives
 
@@ -245,6 +226,25 @@ class _Merger:
                         "ex_date with --correct --reason. If it is a second action, give it its own id. "
                         "A notice takes its id from --action",
                     )
+
+
+def _lack_of_identity(action: Action) -> str | None:
+    """Why it cannot be told which action is meant. None if it can."""
+    if action.id or (action.underlying and action.day):
+        return None
+    if action.underlying and action.ex_date:
+        return 'an action needs an id while its ex_date is unknown, such as id = "merger-2027".'
+    return "an action needs its id, or its underlying and ex_date. Add what is missing."
+
+
+def _life_of(day: dt.date, known: list[dt.date], marks: list[dt.date]) -> dt.date:
+    """The known date that lies in the same life of the code as `day`, else `day`. No date means the last life."""
+    if day in known:
+        return day
+    if known and day == dt.date.min:
+        return known[-1]
+    same = (other for other in known if not any(min(day, other) < mark <= max(day, other) for mark in marks))
+    return next(same, day)
 
 
 def identity_of(fact: Fact) -> Any:
