@@ -66,6 +66,8 @@ def _action_faults(action: Action) -> Iterator[str]:
         yield "has steps, and one has no factor. A new ISIN or name needs no step: give new_underlying or new_name"
     elif action.makes_basket and not action.effects <= {Effect.BASKET, Effect.SHARE_COUNT}:
         yield "has the basket method beside a payout. Give the published `basket` instead of those steps"
+    if action.makes_basket and any(step.amount for step in action.stated_steps if step.method == "basket"):
+        yield "has the basket method and also an amount, and no rule covers cash beside a basket. Leave one of them out"
     if action.makes_basket and action.r_factor is not None:
         yield f"has r_factor {action.r_factor}, but the basket method has no R. Leave one of them out"
     if action.new_codes and not action.makes_basket:

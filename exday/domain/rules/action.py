@@ -102,7 +102,9 @@ def _typed(filed: FiledStep) -> ActionStep:
     assert filed.kind, "the merge refuses a step without a kind"
     step = step_class(filed.kind, filed.method)
     is_lacking = bool(step.about.needs and missing_terms(filed.kind, filed))
-    terms = None if filed.terms or is_lacking else step.of(filed)
+    # Older releases took cash beside the basket method, for which there is no rule.
+    has_no_rule = step.about.effect is Effect.BASKET and filed.amount
+    terms = None if filed.terms or is_lacking or has_no_rule else step.of(filed)
     return ActionStep(filed.kind, step.about.effect, terms, regular_dividend_of(filed))
 
 
