@@ -3,24 +3,28 @@
 Recording, correcting, verifying, replaying and what-ifs all call it.
 """
 
+import datetime as dt
 from functools import partial
+from itertools import groupby
+from operator import attrgetter
 
 from exday.domain.events import business_order
 from exday.domain.facts.dossier import Dossier, facts_of
 from exday.domain.facts.keys import action_name, folder_key
 from exday.domain.facts.lists import Cancellation
 from exday.domain.lifecycle import listing, slips
-from exday.domain.lifecycle.ex_date import go_ex
+from exday.domain.lifecycle.ex_date import go_ex, leave_undated
 from exday.domain.lifecycle.timeline import Decision, Phase, Timeline
 
 
 def decide(dossier: Dossier) -> Decision:
+    """The events, the warnings and the refusals that follow from a family's facts."""
     timeline = Timeline(dossier)
     listing.schedule(timeline)
-    for action in timeline.actions:
-        timeline.at(action.due, Phase.EX_DATE, partial(go_ex, timeline, action))
+    for day, actions in groupby(timeline.actions, attrgetter("due")):
+        task = leave_undated if day == dt.date.max else go_ex
+        timeline.at(day, Phase.EX_DATE, partial(task, timeline, list(actions)))
     timeline.run()
-
     for introduction in timeline.unused_introductions:
         timeline.warn(
             f"The {introduction} on {introduction.date} has no effect: "

@@ -20,6 +20,7 @@ Input = Literal[
     "price_fx_rate",
     "open_interest",
     "earlier_action",
+    "published_size",
 ]
 
 

@@ -20,7 +20,8 @@ _MEANINGS = {
     "S1": "closing price",
     "S2": "S1 − regular_dividend",
     "S3": "S2 − amount",
-    "payout": "S1 × (1 − the share's R), apart from any change in the number of shares",
+    "cum": "the share's closing price, less a regular dividend",
+    "payout": "cum × (1 − the share's R), apart from any change in the number of shares",
     "weight": "of the share in the basket",
     "basket": "the basket's closing price",
 }

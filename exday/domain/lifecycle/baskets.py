@@ -1,164 +1,151 @@
-"""Baskets: what a spin-off puts into one, and what a later action on a share in it does to its products."""
+"""The verdict on a product that holds the action's share in its basket."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from decimal import Decimal
 from fractions import Fraction
 
-from exday.domain import events as ev
-from exday.domain.actions.kinds import BasketSpinOff
-from exday.domain.actions.workings import Quote, Workings
+from exday.domain.actions.money import MixedCurrencies, Money
 from exday.domain.errors import Impossible
 from exday.domain.facts.lists import Close
-from exday.domain.lifecycle.adjustment import Result, adjust, waive
+from exday.domain.lifecycle import reach
+from exday.domain.lifecycle.adjustment import adjusted, waived
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.timeline import Life
-from exday.domain.rounding import figure, from_fraction, trimmed
-from exday.domain.rules.action import CorporateAction
-from exday.domain.rules.factor import (
-    R_PLACES,
-    Factor,
-    Pricing,
-    is_worthless_right,
-    pays_out,
-    quote_of,
-    share_count,
-)
+from exday.domain.lifecycle.verdict import BasketChange, Verdict, waits_for
+from exday.domain.rounding import figure, from_fraction
+from exday.domain.rules.basket import UNNAMED, Basket, Shares, handed_out
+from exday.domain.rules.factor import R_PLACES, Factor, Pricing, is_worthless_right, pays_out, share_count
 from exday.domain.state import Input
 
-WEIGHT_PLACES = 8
-UNNAMED = "distributed share"
 
-
-def _weights(shares: Mapping[str, Fraction]) -> dict[str, Decimal]:
-    weights = {isin: trimmed(from_fraction(weight, WEIGHT_PLACES)) for isin, weight in shares.items()}
-    if vanished := [isin for isin, weight in weights.items() if not weight]:
-        raise Impossible(f"the weight of {vanished[0]} in the basket would round to 0")
-    return weights
-
-
-def _handed_out(action: CorporateAction) -> dict[str, Fraction]:
-    """What one share has become after the steps of a basket spin-off."""
-    if action.basket:
-        return {isin: Fraction(weight) for isin, weight in action.basket.items()}
-    parent = action.underlying
-    shares = {parent: Fraction(1)}
-    for step in action.steps:
-        if isinstance(step.terms, BasketSpinOff):
-            for company in step.terms.companies:
-                ratio = Fraction(company.distributed_shares) / Fraction(company.held_shares)
-                isin = company.isin or UNNAMED
-                shares[isin] = shares.get(isin, Fraction(0)) + shares[parent] * ratio
-        elif step.terms:
-            shares[parent] /= step.terms.factor(Workings(Quote(None, None), None))
-    return shares
-
-
-def new_basket(action: CorporateAction, life: Life) -> dict[str, Decimal]:
-    """What a product on the action's own underlying delivers afterwards for each share of its size."""
-    if action.basket and (action.makes_basket or life.state.basket):
-        return dict(action.basket)
-    return _weights(_handed_out(action)) if action.makes_basket else {}
-
-
-def follow_component(cum: CumDay, life: Life, isin: str) -> Result:
-    """The share `isin` in the product's basket has the action."""
-    action = cum.action
-    if action.settles and not action.basket:
-        cum.warn(f"ends a share in the basket of {life.code}, which is left as it is. Give its new `basket`")
-    priced = cum.pricing_of(life)
+def judge(cum: CumDay, life: Life, basket: Basket, isin: str) -> Verdict:
+    """`isin` is the one under which the share is in the basket."""
+    action, priced = cum.action, cum.pricing_of(life)
     if priced is None:
-        return waive(cum, life, "total_return")
+        return _following(cum, waived(cum, life, "total_return"), isin, Fraction(1), None)
     if is_worthless_right(action, priced.factor):
-        return waive(cum, life, "worthless_right")
+        return _following(cum, waived(cum, life, "worthless_right"), isin, Fraction(1), None)
     r = priced.factor.r if priced.factor else None
-    count = share_count(action, quote_of(cum.close, cum.currency), r) if r else Fraction(1)
-    is_paid = pays_out(action) and not (r and count and from_fraction(count, R_PLACES) == r)
-    if is_paid and life.state.type != "option":
-        result = _adjust_future(cum, life, isin, priced, count)
-        if result[0] == "adjusted" and count and (count != 1 or action.new_underlying):
-            _reweigh(cum, life, isin, count, priced.factor, None)
-        return result
-    if lacking := cum.lacking(life, () if action.basket else priced.awaiting):
-        return "pending", lacking
-    _reweigh(
-        cum,
-        life,
-        isin,
-        Fraction(r) if r and (is_paid or not count) else count or Fraction(1),
-        priced.factor,
-        dict(action.basket),
-    )
-    return "renamed", ()
+    count = share_count(action, cum.quote, r) if r else Fraction(1)
+    is_only_count = r and count and from_fraction(count, R_PLACES) == r
+    has_payout = pays_out(action) and not is_only_count
+    if has_payout and life.state.type != "option":
+        verdict = _future_after_payout(cum, life, basket, isin, priced, count)
+        return _following(cum, verdict, isin, count or Fraction(1), priced.factor)
+    # An option's basket takes the payout up, as more shares.
+    ratio = Fraction(r) if r and (has_payout or not count) else count
+    return _reweighed(cum, life, basket, isin, priced, ratio or Fraction(1))
 
 
-def _reweigh(
-    cum: CumDay,
-    life: Life,
-    isin: str,
-    r: Fraction,
-    factor: Factor | None,
-    published: dict[str, Decimal] | None,
-) -> None:
-    action, before = cum.action, life.state.basket
-    into = _handed_out(action) if action.makes_basket else {action.new_underlying or isin: 1 / r}
-    shares: dict[str, Fraction] = defaultdict(Fraction)
-    for held, weight in before.items():
-        for new, count in into.items() if held == isin else [(held, Fraction(1))]:
-            shares[new] += Fraction(weight) * count
-    after = published or _weights(shares)
-    cum.timeline.emit(
-        life, ev.BasketChanged(date=action.due, action=action.name, before=before, after=after, factor=factor)
-    )
+def _following(cum: CumDay, verdict: Verdict, isin: str, ratio: Fraction, factor: Factor | None) -> Verdict:
+    """The verdict, with the basket following the share's new number and new ISIN, if it has either."""
+    if verdict.outcome != "pending" and (ratio != 1 or cum.action.new_underlying):
+        verdict.basket_change = BasketChange(isin, {cum.action.new_underlying or isin: 1 / ratio}, factor)
+    return verdict
 
 
-def _basket_close(cum: CumDay, life: Life) -> Close | None:
-    """A basket without an ISIN of its own is worth the sum of its shares."""
-    own, basket = life.state.underlying or "", life.state.basket
-    if own not in basket:
-        cum.baskets[own] = None
-        return cum.close_of([own])
-    cum.baskets |= dict.fromkeys(isin for isin in basket if isin not in (UNNAMED, cum.action.underlying))
-    prices = [close.price if (close := cum.close_of([isin])) else None for isin in basket]
-    if not all(prices):
+def _reweighed(
+    cum: CumDay, life: Life, basket: Basket, isin: str, priced: Pricing, ratio: Fraction
+) -> Verdict:
+    """The product keeps its terms, and only its basket changes."""
+    action, whole = cum.action, _published_whole(cum, basket, isin)
+    if lacking := cum.lacking(life, () if whole else priced.awaiting):
+        return waits_for(*lacking)
+    becomes: Shares = {action.new_underlying or isin: 1 / ratio}
+    if action.makes_basket:
+        becomes = {held: Fraction(weight) for held, weight in action.basket.items()} or handed_out(action)
+    verdict = Verdict("renamed", basket_change=BasketChange(isin, becomes, priced.factor, whole))
+    if action.settles and not whole:
+        verdict.warnings.append(
+            f"ends a share in the basket of {life.code}, which is left as it is. Give its new `basket`"
+        )
+    return verdict
+
+
+def _published_whole(cum: CumDay, basket: Basket, isin: str) -> Basket | None:
+    """The action's published basket, if it is this product's.
+
+    It is if it has the product's other companies too, and the action does not hand those out. Else it is
+    the basket of the products on the share itself, and says what one share becomes.
+    """
+    published, others = cum.action.basket, set(basket.weights) - {isin, UNNAMED}
+    if not published or not others <= set(published):
         return None
-    worth = sum(
-        Fraction(price or 0) * Fraction(weight) for price, weight in zip(prices, basket.values(), strict=True)
-    )
-    return Close(underlying=own, date=cum.day, price=figure(Fraction(worth)))
+    if cum.action.makes_basket and (not others or others & set(handed_out(cum.action))):
+        return None
+    return Basket(published, basket.isin)
 
 
-def _adjust_future(cum: CumDay, life: Life, isin: str, priced: Pricing, count: Fraction | None) -> Result:
+def _future_after_payout(
+    cum: CumDay, life: Life, basket: Basket, isin: str, priced: Pricing, count: Fraction | None
+) -> Verdict:
     """The payout leaves the basket, so its futures get an R of their own."""
-    share, basket = cum.close, _basket_close(cum, life)
-    if cum.currency not in (None, life.state.currency):
-        cum.warn(
-            f"pays out in {cum.currency}, and the basket future {life.code} is in {life.state.currency}. "
-            "No rule covers that: record its published size as terms of the ex date"
-        )
-        basket = None
-    awaiting: list[Input] = [*priced.awaiting] if count else [*priced.awaiting, "terms"]
-    if not (priced.factor and count and share and share.price and basket and basket.price):
-        has_closes = share and share.price and basket and basket.price
-        return adjust(
-            cum,
-            life,
-            Pricing(awaiting=tuple(awaiting if has_closes else [*awaiting, "closing_price"])),
-            basket,
-            {},
-        )
-    weight = life.state.basket[isin]
-    payout = Fraction(share.price) * (1 - Fraction(priced.factor.r) / count)
-    r = from_fraction(1 - Fraction(weight) * payout / Fraction(basket.price), R_PLACES)
+    try:
+        worth = _worth(cum, life, basket)
+        own = _future_pricing(cum, life, Fraction(basket.weights[isin]), worth, priced, count)
+    except MixedCurrencies as currencies:
+        verdict = adjusted(cum, life, Pricing(awaiting=("published_size",)), None, {})
+        if verdict.outcome == "pending":
+            verdict.warnings.append(
+                f"meets {currencies} in the basket of {life.code}. No rule covers that, so it waits for Eurex's size"
+            )
+        return verdict
+    close = None
+    if worth:
+        close = Close(underlying=life.state.underlying or isin, date=cum.day, price=figure(worth.amount))
+    return adjusted(cum, life, own, close, {})
+
+
+def _future_pricing(
+    cum: CumDay, life: Life, weight: Fraction, worth: Money | None, priced: Pricing, count: Fraction | None
+) -> Pricing:
+    share = cum.pricing  # the cum price is the share's, whatever the type of the product
+    if cum.currency:
+        Money(Fraction(0), cum.currency).in_unit(
+            life.state.currency
+        )  # no close would help in another currency
+    if not (priced.factor and count and share.cum and worth):
+        awaiting: list[Input] = [*priced.awaiting, *share.cum_awaiting]
+        if not count:
+            awaiting.append("terms")
+        if not worth:
+            awaiting.append("closing_price")
+        return Pricing(awaiting=tuple(awaiting))
+    cum_price = Money(Fraction(share.cum), cum.currency or life.state.currency)
+    payout = cum_price.in_unit(worth.currency) * (1 - Fraction(priced.factor.r) / count)
+    r = from_fraction(1 - payout * weight / worth, R_PLACES)
     figures = {
-        "S1": share.price,
+        "cum": figure(cum_price.in_unit(worth.currency).amount),
         "share's R": priced.factor.r,
-        "payout": figure(payout),
-        "weight": weight,
-        "basket": basket.price,
+        "payout": figure(payout.amount),
+        "weight": figure(weight),
+        "basket": figure(worth.amount),
     }
     if r <= 0:
         raise Impossible(
-            f"the basket of {life.code} closed at {basket.price:f}, and {figure(payout):f} is paid out"
+            f"the basket of {life.code} closed at {figures['basket']:f}, and {figures['payout']:f} is paid out"
         )
-    return adjust(cum, life, Pricing(Factor(r=r, rule="basket_future", figures=figures)), basket, {})
+    return Pricing(Factor(r=r, rule="basket_future", figures=figures))
+
+
+def _worth(cum: CumDay, life: Life, basket: Basket) -> Money | None:
+    """The basket's close in the future's currency. None while a close is lacking."""
+    currency = life.state.currency
+    if basket.isin:
+        cum.other_closes[basket.isin] = None
+        own = _price(cum, basket.isin, currency)
+        return own.in_unit(currency) if own else None
+    cum.other_closes |= dict.fromkeys(
+        isin for isin in basket.weights if isin not in (UNNAMED, cum.holders[life])
+    )
+    prices = {isin: price for isin in basket.weights if (price := _price(cum, isin, currency))}
+    return basket.worth(prices, currency) if len(prices) == len(basket.weights) else None
+
+
+def _price(cum: CumDay, isin: str, usual: str | None) -> Money | None:
+    """A close, in its own currency, else in that of the products on that share, else in the `usual` one."""
+    close = cum.close_of([isin])
+    if close is None or close.price is None:
+        return None
+    on_share = [life for life in reach.lives_on_share(cum.timeline, isin) if not life.basket]
+    currencies = reach.currencies_of(on_share)
+    quoted = currencies[0] if len(currencies) == 1 else usual
+    return Money(Fraction(close.price), close.currency or quoted)

@@ -1,263 +1,234 @@
-"""One action's course for the products that it reaches, from announcement to ex date."""
+"""All actions of one ex date.
 
-import datetime as dt
-from functools import partial
+Each of them finds the products as they were at the last cum close, and none sees what another does that day.
+So their order, which is that of their names, has no bearing on any figure.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import combinations
 
 from exday.domain import events as ev
 from exday.domain.errors import Impossible
-from exday.domain.facts.keys import close_folder, folder_key, folder_of, series_folder
+from exday.domain.facts.dossier import cancelled_on
+from exday.domain.facts.keys import action_name, close_folder, folder_of, series_folder
 from exday.domain.facts.lists import Product
-from exday.domain.lifecycle import baskets, reach, slips, successors
-from exday.domain.lifecycle.adjustment import Result, adjust, settled_series, waive
+from exday.domain.lifecycle import adjustment, announcing, baskets, moving, reach, slips, successors
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.market_data import has_open_interest
-from exday.domain.lifecycle.successors import Outcome
-from exday.domain.lifecycle.timeline import ActionSummary, Life, Phase, Timeline, terms_of
+from exday.domain.lifecycle.timeline import ActionSummary, Life, Timeline
+from exday.domain.lifecycle.verdict import BasketChange, Verdict, waits_for
 from exday.domain.rules.action import CorporateAction
-from exday.domain.rules.calendar import DAY
+from exday.domain.rules.basket import Basket
 from exday.domain.state import Input
 
+Verdicts = dict[CumDay, dict[Life, Verdict]]
 
-def go_ex(timeline: Timeline, action: CorporateAction) -> None:
-    cancelled = reach.cancelled_on(timeline, action)
-    if action.ex_date is None:
-        _await_date(timeline, action, cancelled)
+
+def go_ex(timeline: Timeline, actions: Sequence[CorporateAction]) -> None:
+    """Apply the actions of one ex date to the products that they reach."""
+    days = [cum for action in actions if (cum := _last_cum_day(timeline, action))]
+    for cum in days:
+        cum.lives = reach.lives_reached(timeline, cum.action)
+        cum.holders = reach.holders(timeline, cum.action, cum.lives)
+    standing = [cum for cum in days if not _is_called_off(cum)]
+    if _refused_as_twins(timeline, standing):
         return
-    if cancelled and cancelled >= action.due:
-        message = f"The {action} was cancelled on {cancelled}, not before its ex date, so it stands."
-        timeline.warn(message, folder_key(action.filed))
-        cancelled = None
-    if action.filed.announced and action.filed.announced > action.due:
-        message = f"The {action} is announced on {action.filed.announced}, after its ex date."
-        timeline.warn(message, folder_key(action.filed))
-    cum_day, lives = action.due, []
+    verdicts: Verdicts = {}
+    for cum in standing:
+        with _refusing(cum):
+            verdicts[cum] = _judged(cum)
+    _wait_where_actions_meet(verdicts)
+    _take_effect(verdicts)
+
+
+def leave_undated(timeline: Timeline, actions: Sequence[CorporateAction]) -> None:
+    """Make the actions without an ex date pending on their products, unless they are called off."""
+    for action in filter(timeline.stands, actions):
+        reach.list_named_products(timeline, action, action.filed.announced)
+    for action in actions:
+        lives = reach.lives_reached(timeline, action)
+        lives = [life for life in lives if life.state.status not in ("planned", "halted")]
+        if cancelled := cancelled_on(timeline.dossier, action.name):
+            announced = min(action.filed.announced, cancelled) if action.filed.announced else None
+            announcing.cancel(timeline, action, lives, announced, None, cancelled)
+        else:
+            announcing.await_date(timeline, action, lives)
+
+
+@contextmanager
+def _refusing(cum: CumDay) -> Iterator[None]:
+    """Turn figures that allow no adjustment into a refusal of the facts that they come from."""
     try:
-        calendar = reach.last_cum_days(timeline, action, cancelled=cancelled is not None)
-        cum_day = calendar.days[0]
-        announced = min(action.filed.announced or cum_day, cum_day, cancelled or cum_day)
-        lives = reach.lives_reached(timeline, action, announced)
-        cum = CumDay(timeline, action, lives, calendar, announced)
-        if cancelled:
-            _cancel(
-                timeline,
-                action,
-                [life for life in lives if _takes_part(cum, life)],
-                announced,
-                cum_day,
-                cancelled,
-            )
-        elif not _is_second_of_the_day(cum):
-            _apply(cum)
+        yield
     except Impossible as error:
-        closes = [close_folder(isin, cum_day) for isin in timeline.shares.kin(action.underlying)]
-        others = [
-            key
-            for life in lives
-            for key in (folder_of(Product, life.code), series_folder(life.code, cum_day))
-        ]
-        message = f"{action} cannot be applied: {error}. Check these figures and their units."
-        timeline.refuse(message, folder_key(action.filed), *closes, *others)
+        about = [close_folder(isin, cum.day) for isin in cum.timeline.shares.kin(cum.action.underlying)]
+        for life in cum.lives:
+            about += [folder_of(Product, life.code), series_folder(life.code, cum.day)]
+        message = f"{cum.action} cannot be applied: {error}. Check these figures and their units."
+        cum.timeline.refuse(message, action_name(cum.action.name), *about)
 
 
-def _await_date(timeline: Timeline, action: CorporateAction, cancelled: dt.date | None) -> None:
-    """An action without a date is pending for good, and leaves every size as it is."""
-    announced = (
-        min(action.filed.announced, cancelled or action.filed.announced) if action.filed.announced else None
-    )
-    lives = [
-        life
-        for life in reach.lives_reached(timeline, action, announced)
-        if life.state.status not in ("planned", "halted")
-    ]
-    if cancelled:
-        _cancel(timeline, action, lives, announced, None, cancelled)
-        return
-    has_terms = action.r_factor or action.basket or not any(step.terms for step in action.filed.stated_steps)
-    awaiting: tuple[Input, ...] = ("ex_date",) if has_terms else ("ex_date", "terms")
-    for life in lives:
-        _announce(timeline, action, life, announced, None, awaiting=awaiting)
-    codes = tuple(life.code for life in lives)
-    timeline.decision.actions.append(
-        ActionSummary(action, None, None, codes, dict.fromkeys(codes or ("",), awaiting))
-    )
-
-
-def _announce(
-    timeline: Timeline,
-    action: CorporateAction,
-    life: Life,
-    day: dt.date | None,
-    cum_day: dt.date | None,
-    latest: dt.date = dt.date.max,
-    awaiting: tuple[Input, ...] = (),
-) -> None:
-    # With no issue date, nothing says that the action was unknown on an earlier day.
-    after_last = life.last_ex_date + DAY if life.last_ex_date else life.since
-    start = max(life.since, min(day if day and action.filed.announced else after_last, day or latest, latest))
-    event = ev.ActionAnnounced(
-        date=day,
-        action=action.name,
-        kind=action.kind,
-        ex_date=action.ex_date,
-        last_cum_day=cum_day,
-        announced=action.filed.announced,
-        pending_from=None if start == dt.date.min else start,
-        awaiting=awaiting,
-    )
-    timeline.emit(life, event)
-
-
-def _cancel(
-    timeline: Timeline,
-    action: CorporateAction,
-    lives: list[Life],
-    announced: dt.date | None,
-    cum_day: dt.date | None,
-    day: dt.date,
-) -> None:
-    lives = [life for life in lives if life.since <= day]
-    for life in lives:
-        _announce(timeline, action, life, announced, cum_day, latest=day - DAY * (announced is None))
-        timeline.emit(life, ev.ActionCancelled(date=day, action=action.name))
-    codes = tuple(life.code for life in lives)
-    timeline.decision.actions.append(ActionSummary(action, cum_day, None, codes, {}, cancelled=True))
-
-
-def _apply(cum: CumDay) -> None:
-    timeline, action = cum.timeline, cum.action
-    slips.in_action(cum)
-    holders = {life: isin for life in cum.lives if (isin := reach.component(timeline, action, life))}
-    if action.settles:  # one that is named is settled with the share
-        holders = {life: isin for life, isin in holders.items() if life.code not in action.products}
-    outcomes: dict[Life, Outcome] = {}
-    awaiting: dict[str, tuple[Input, ...]] = {}
-    for life in cum.lives:
-        if not _takes_part(cum, life):
-            continue
-        _announce(timeline, action, life, cum.announced, cum.day)
-        outcomes[life], lacking = (
-            baskets.follow_component(cum, life, holders[life]) if life in holders else _decide(cum, life)
+def _last_cum_day(timeline: Timeline, action: CorporateAction) -> CumDay | None:
+    """Find the action's day, and list the products that only it names. None if its facts are refused."""
+    key, stands = action_name(action.name), timeline.stands(action)
+    cancelled, issued = cancelled_on(timeline.dossier, action.name), action.filed.announced
+    if cancelled and stands:
+        timeline.warn(
+            f"The {action} was cancelled on {cancelled}, not before its ex date, so it stands.", key
         )
-        life.last_ex_date = action.due
-        if lacking:
-            awaiting[life.code] = lacking
-            timeline.emit(life, ev.InputAwaited(date=action.due, action=action.name, awaiting=lacking))
-    if not cum.lives and not action.products and not reach.has_products(timeline, action):
-        awaiting[""] = ("product", *cum.pricing.awaiting)
-    for life in cum.lives:
-        if life not in holders:
-            _rename(cum, life, outcomes.get(life))
-    codes = tuple(life.code for life in outcomes)
-    outcomes = {
-        _carry_on(cum, life, outcome): outcome
-        for life, outcome in outcomes.items()
-        if life not in holders or life.code in action.products
-    }
-    if not action.settles:
-        successors.follow(timeline, action, outcomes, cum.report, cum.announced)
-    timeline.decision.actions.append(
-        ActionSummary(
-            action,
-            cum.day,
-            cum.pricing.factor,
-            codes,
-            awaiting,
-            inferred_markets=cum.calendar.inferred_markets,
-            baskets=tuple(cum.baskets),
-        )
-    )
+    if issued and issued > action.due:
+        timeline.warn(f"The {action} is announced on {issued}, after its ex date.", key)
+    try:
+        calendar = reach.last_cum_days(timeline, action)
+    except Impossible as error:
+        timeline.refuse(f"{action} cannot be applied: {error}. Check these figures and their units.", key)
+        return None
+    announced = min(day for day in (issued, cancelled, calendar.days[0]) if day)
+    if stands:
+        reach.list_named_products(timeline, action, announced)
+    return CumDay(timeline, action, calendar, announced)
 
 
-def _is_second_of_the_day(cum: CumDay) -> bool:
-    timeline, action = cum.timeline, cum.action
-    # Two shares of one basket may each have an action on one day.
-    root, codes = timeline.shares.root, {life.code for life in cum.lives if not life.state.basket}
-    for other in reversed(timeline.decision.actions):
-        if other.action.due != action.due:
-            break
-        same_share = root(other.action.underlying) == root(action.underlying)
-        # A bidder may have an action of its own on the day of the exchange.
-        apart = codes and other.products and codes.isdisjoint(other.products)
-        linked = other.action.underlying == action.new_underlying and not apart
-        if not other.cancelled and (same_share or linked or codes.intersection(other.products)):
+def _is_called_off(cum: CumDay) -> bool:
+    """Whether the action was cancelled in time. If so, its products get the events that say it."""
+    cancelled = cancelled_on(cum.timeline.dossier, cum.action.name)
+    if cancelled is None or cancelled >= cum.ex_date:
+        return False
+    lives = [life for life in cum.lives if _takes_part(cum, life)]
+    announcing.cancel(cum.timeline, cum.action, lives, cum.announced, cum.day, cancelled)
+    return True
+
+
+def _refused_as_twins(timeline: Timeline, days: list[CumDay]) -> bool:
+    """A share has one action per ex date. Only a basket can be reached by several."""
+
+    def claimed(cum: CumDay) -> set[str]:
+        return {life.code for life in cum.lives if life not in cum.holders} | set(cum.action.new_codes)
+
+    root, is_refused = timeline.shares.root, False
+    for a, b in combinations(days, 2):
+        if root(a.action.underlying) == root(b.action.underlying) or claimed(a) & claimed(b):
+            is_refused = True
             timeline.refuse(
-                f"{action} and {other.action} are both on {action.due}, and a share has one action per ex date. "
+                f"{b.action} and {a.action} are both on {a.ex_date}, and a share has one action per ex date. "
                 "Give the later one as a step of the earlier, under [[action.then]], or retract the wrong one.",
-                folder_key(action.filed),
-                folder_key(other.action.filed),
+                action_name(b.action.name),
+                action_name(a.action.name),
             )
-            return True
-    return False
+    return is_refused
 
 
 def _takes_part(cum: CumDay, life: Life) -> bool:
     """Products that do not trade are only renamed or settled."""
-    action = cum.action
-    if life.state.status == "planned" and not action.settles:
-        return bool(action.products or has_open_interest(cum.report(life)))
-    return life.state.status != "halted" or action.settles
+    if cum.action.settles:
+        return True
+    if life.state.status == "planned":
+        return bool(cum.action.products or has_open_interest(cum.report(life)))
+    return life.state.status != "halted"
 
 
-def _decide(cum: CumDay, life: Life) -> Result:
-    timeline, action = cum.timeline, cum.action
-    if action.settles:
-        series = settled_series(life.state, timeline.market.report(life.code, action.due), cum.report(life))
-        timeline.emit(life, ev.Settled(date=action.due, action=action.name, series=series))
-        return "settled", ()
-    if action.only_renames:
-        return "renamed", ()
-    if (priced := cum.pricing_of(life)) is None:
-        return waive(cum, life, "total_return")
-    return adjust(cum, life, priced, cum.close, {} if priced.awaiting else baskets.new_basket(action, life))
+def _judged(cum: CumDay) -> dict[Life, Verdict]:
+    slips.in_action(cum)
+    return {life: _verdict(cum, life) for life in cum.lives if _takes_part(cum, life)}
 
 
-def _new_code(action: CorporateAction, life: Life, outcome: Outcome | None) -> str | None:
-    return action.new_codes.get(life.code) if outcome == "adjusted" else None
+def _verdict(cum: CumDay, life: Life) -> Verdict:
+    if life.basket and life in cum.holders:
+        return baskets.judge(cum, life, life.basket, cum.holders[life])
+    return adjustment.judge(cum, life)
 
 
-def _rename(cum: CumDay, life: Life, outcome: Outcome | None) -> None:
-    action, state = cum.action, life.state
-    if action.makes_basket and outcome != "adjusted":
-        return  # it stays on the parent share
-    on_share = reach.is_on_share(cum.timeline, action, life)
-    underlying = action.new_underlying or (None if on_share else action.underlying)
-    isin = (action.filed.new_product_isins or {}).get(life.code)
-    if not (underlying or isin or action.filed.new_name or action.new_codes or outcome == "renamed"):
-        return
-    event = ev.Renamed(
-        date=action.due,
-        action=action.name,
-        underlying=underlying if underlying != state.underlying else None,
-        isin=isin if isin != state.isin else None,
-        new_name=action.filed.new_name if action.filed.new_name != state.name else None,
-        new_code=_new_code(action, life, outcome),
-    )
-    if event.underlying or event.isin or event.new_name or event.new_code or outcome == "renamed":
-        if action.kind == "share_exchange" and action.underlying and event.underlying:
-            life.exchanged_from.add(action.underlying)
-        cum.timeline.emit(life, event)
-
-
-def _carry_on(cum: CumDay, life: Life, outcome: Outcome) -> Life:
-    """End a life that is settled, or that goes on under a new code; give the one that follows."""
-    timeline, action = cum.timeline, cum.action
-    day, name = action.due, action.name
-    if outcome == "settled":
-        end = ev.Discontinued(date=action.filed.booked_out or day, action=name, reason="early_settlement")
-        if end.date == day:
-            timeline.end(life, end)
+def _wait_where_actions_meet(verdicts: Verdicts) -> None:
+    """Several actions may reach one basket. No rule gives its size after two adjustments on one day."""
+    reaching: dict[Life, list[CumDay]] = defaultdict(list)
+    for cum, own in verdicts.items():
+        for life in own:
+            reaching[life].append(cum)
+    for life, days in reaching.items():
+        adjusting = [cum for cum in days if verdicts[cum][life].outcome == "adjusted"]
+        if len(days) == 1 or not adjusting:
+            continue
+        if any(verdicts[cum][life].outcome == "pending" for cum in days):
+            instead = waits_for("earlier_action")
+        elif len(adjusting) > 1 or life not in adjusting[0].holders:
+            warning = f"is one of several that adjust {life.code} on one day, so it waits for Eurex's size"
+            instead = waits_for("published_size", warning=warning)
         else:
-            timeline.halt(life, ev.Halted(date=day, action=name, reason="early_settlement"))
-            timeline.at(
-                action.filed.booked_out or day,
-                Phase.DISCONTINUATION,
-                partial(timeline.emit_if_living, life, end),
-            )
-    elif new_code := _new_code(action, life, outcome):
-        if timeline.living(new_code):
-            raise Impossible(f"the new code {new_code} is in use on {day}")
-        moved = timeline.begin(new_code, day, life.state.status, terms_of(life.state), name)
-        moved.last_ex_date = day
-        timeline.end(life, ev.Discontinued(date=day, action=name, reason="new_code"))
-        return moved
-    return life
+            continue
+        for cum in adjusting:
+            verdicts[cum][life] = instead
+
+
+def _take_effect(verdicts: Verdicts) -> None:
+    """All actions finish a stage before the next begins, so a product moves to a new code only after all acted."""
+    baskets_today = _BasketDay(
+        {life: life.basket for own in verdicts.values() for life in own if life.basket}
+    )
+    announcements = {
+        (cum, life): announcing.announcement(cum.action, life, cum.announced, cum.day)
+        for cum, own in verdicts.items()
+        for life in own
+    }
+    for (cum, life), announcement in announcements.items():
+        with _refusing(cum):
+            cum.timeline.emit(life, announcement)
+            _emit(cum, life, verdicts[cum][life], baskets_today)
+    for cum, own in verdicts.items():
+        for life in cum.lives:
+            moving.rename(cum, life, own.get(life))
+    for cum, own in verdicts.items():
+        with _refusing(cum):
+            outcomes = moving.carry_on(cum, own)
+            if not cum.action.settles:
+                successors.follow(cum, outcomes)
+            cum.timeline.decision.actions.append(_summary(cum, own))
+
+
+class _BasketDay:
+    """The baskets as they were at the last cum close, and the changes that the day has brought so far."""
+
+    def __init__(self, at_close: dict[Life, Basket]) -> None:
+        self._at_close = at_close
+        self._changes: dict[Life, list[BasketChange]] = defaultdict(list)
+
+    def after(self, life: Life, change: BasketChange) -> Basket:
+        changes = self._changes[life]
+        changes.append(change)
+        published = next((change.published for change in changes if change.published), None)
+        return published or self._at_close[life].after({change.isin: change.becomes for change in changes})
+
+
+def _emit(cum: CumDay, life: Life, verdict: Verdict, baskets_today: _BasketDay) -> None:
+    day, name, events = cum.ex_date, cum.action.name, list(verdict.events)
+    if verdict.awaiting:
+        events.append(ev.InputAwaited(date=day, action=name, awaiting=verdict.awaiting))
+    if change := verdict.basket_change:
+        before, after = life.state.basket, dict(baskets_today.after(life, change).weights)
+        events.append(
+            ev.BasketChanged(date=day, action=name, before=before, after=after, factor=change.factor)
+        )
+    for event in events:
+        cum.timeline.emit(life, event)
+    for warning in verdict.warnings:
+        cum.warn(warning)
+    life.last_ex_date = day
+
+
+def _summary(cum: CumDay, verdicts: dict[Life, Verdict]) -> ActionSummary:
+    action = cum.action
+    awaiting: dict[str, tuple[Input, ...]] = {
+        life.code: v.awaiting for life, v in verdicts.items() if v.awaiting
+    }
+    if not (cum.lives or action.products or reach.has_products(cum.timeline, action)):
+        awaiting[""] = ("product", *cum.pricing.awaiting)
+    return ActionSummary(
+        action,
+        cum.day,
+        cum.pricing.factor,
+        tuple(life.code for life in verdicts),
+        awaiting,
+        inferred_markets=cum.calendar.inferred_markets,
+        baskets=tuple(cum.other_closes),
+    )

@@ -94,6 +94,8 @@ def _take_terms(timeline: Timeline, product: Product) -> None:
     if life.state.status == "planned":
         message = f"{product.code} has terms as of {product.as_of}, but stays planned until its introduction."
         timeline.warn(message, folder_key(product))
+    if life.basket and terms.underlying != life.state.underlying:
+        life.basket_has_isin = terms.underlying not in life.state.basket
     timeline.emit(life, ev.TermsRestated(date=product.as_of, terms=terms))
 
 

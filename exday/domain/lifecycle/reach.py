@@ -5,23 +5,23 @@ from typing import NamedTuple
 
 from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
-from exday.domain.facts.keys import folder_key, folder_of
-from exday.domain.facts.lists import Cancellation, Close, Product
+from exday.domain.facts.keys import action_name, folder_of
+from exday.domain.facts.lists import Close, Product
 from exday.domain.lifecycle.timeline import Life, Timeline
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import EUREX, is_known, shut_on, trading_day_before
 from exday.domain.rules.markets import inferred_market
 
 
-def cancelled_on(timeline: Timeline, action: CorporateAction) -> dt.date | None:
-    facts = timeline.dossier.get(folder_of(Cancellation, action.name), ())
-    return next((fact.date for fact in facts if isinstance(fact, Cancellation)), None)
-
-
-def is_on_share(timeline: Timeline, action: CorporateAction, life: Life) -> bool:
+def is_on_share(timeline: Timeline, isin: str, life: Life) -> bool:
+    """Whether a product is on a share, under any of its ISINs, or was until an exchange."""
     root = timeline.shares.root
-    isins = [life.state.underlying, *life.exchanged_from]
-    return any(isin and root(isin) == root(action.underlying) for isin in isins)
+    return any(own and root(own) == root(isin) for own in (life.state.underlying, *life.exchanged_from))
+
+
+def lives_on_share(timeline: Timeline, isin: str) -> list[Life]:
+    lives = [life for _, life in sorted(timeline.lives.items()) if not life.ended]
+    return [life for life in lives if is_on_share(timeline, isin, life)]
 
 
 def component(timeline: Timeline, action: CorporateAction, life: Life) -> str | None:
@@ -30,61 +30,66 @@ def component(timeline: Timeline, action: CorporateAction, life: Life) -> str | 
     return next((isin for isin in life.state.basket if root(isin) == root(action.underlying)), None)
 
 
-def lives_reached(timeline: Timeline, action: CorporateAction, listed_on: dt.date | None) -> list[Life]:
+def holders(timeline: Timeline, action: CorporateAction, lives: list[Life]) -> dict[Life, str]:
+    """Those of the products that hold the share in their basket. One that a settlement names ends with the share."""
+    lives = [life for life in lives if not (action.settles and life.code in action.products)]
+    return {life: isin for life in lives if (isin := component(timeline, action, life))}
+
+
+def lives_reached(timeline: Timeline, action: CorporateAction) -> list[Life]:
     """The products that it names, else all on the share; and always those with the share in their basket."""
-    own = named_lives(timeline, action, listed_on) if action.products else lives_on_share(timeline, action)
-    holders = [
-        life
-        for life in timeline.lives.values()
-        if life.state.basket and not life.ended and component(timeline, action, life)
+    if action.products:
+        own = list(filter(None, map(timeline.living, action.products)))
+    else:
+        own = lives_on_share(timeline, action.underlying)
+    holding = [
+        life for life in timeline.lives.values() if not life.ended and component(timeline, action, life)
     ]
-    return sorted({*own, *holders}, key=lambda life: life.code)
-
-
-def lives_on_share(timeline: Timeline, action: CorporateAction) -> list[Life]:
-    lives = [life for _, life in sorted(timeline.lives.items()) if not life.ended]
-    return [life for life in lives if is_on_share(timeline, action, life)]
+    return sorted({*own, *holding}, key=lambda life: life.code)
 
 
 def has_products(timeline: Timeline, action: CorporateAction) -> bool:
     """Whether any product is on record for the action's share, on any day."""
-    isins = {*timeline.shares.kin(action.underlying), action.new_underlying or ""}
+    isins = {*timeline.shares.kin(action.underlying), action.new_underlying or action.underlying}
     return any(
         (product.underlying or product.isin) in isins for product in facts_of(timeline.dossier, Product)
     )
 
 
-def named_lives(timeline: Timeline, action: CorporateAction, listed_on: dt.date | None) -> list[Life]:
-    """The products that an action names. One that is not on record gets a life without terms."""
-    lives = []
+def list_named_products(timeline: Timeline, action: CorporateAction, day: dt.date | None) -> None:
+    """A product that an action names, and that is not on record, gets a life without terms from that day."""
     for code in action.products:
-        life = timeline.living(code)
-        stated_type = action.product_types.get(code)
-        terms = [
-            fact for fact in timeline.dossier.get(folder_of(Product, code), ()) if isinstance(fact, Product)
-        ]
-        if life is None and any(fact.as_of and fact.as_of >= action.due for fact in terms):
+        if life := timeline.living(code):
+            _check_named(timeline, action, life)
+        elif _has_later_terms(timeline, code, action.due):
             continue  # its first terms have this action in them already
-        if life is None and code in timeline.lives:
-            ended = timeline.lives[code].ended
-            timeline.warn(f"The {action} names {code}, which ended on {ended}.", folder_key(action.filed))
-            continue
-        if life is None:
-            unknown = ev.ProductTerms(type=stated_type, underlying=action.underlying)
-            life = timeline.begin(code, listed_on, "unknown", unknown, action.name)
-        if stated_type and life.state.type not in (None, stated_type):
-            message = f"The {action} names {code} as a {stated_type}, but it is a {life.state.type}."
-            timeline.warn(message, folder_key(action.filed))
-        if life.state.underlying and not (
-            is_on_share(timeline, action, life) or component(timeline, action, life)
-        ):
-            timeline.warn(
-                f"The {action} names {code}, which was on {life.state.underlying}. "
-                f"It is taken to be on {action.underlying}.",
-                folder_key(action.filed),
-            )
-        lives.append(life)
-    return lives
+        elif code in timeline.lives:
+            message = f"The {action} names {code}, which ended on {timeline.lives[code].ended}."
+            timeline.warn(message, action_name(action.name))
+        else:
+            unknown = ev.ProductTerms(type=action.product_types.get(code), underlying=action.underlying)
+            timeline.begin(code, day, "unknown", unknown, action.name)
+
+
+def _has_later_terms(timeline: Timeline, code: str, day: dt.date) -> bool:
+    facts = timeline.dossier.get(folder_of(Product, code), ())
+    return any(isinstance(fact, Product) and fact.as_of and fact.as_of >= day for fact in facts)
+
+
+def _check_named(timeline: Timeline, action: CorporateAction, life: Life) -> None:
+    """Warn if the action takes a product for another type, or for one on another share."""
+    state, key = life.state, action_name(action.name)
+    stated_type = action.product_types.get(life.code)
+    if stated_type and state.type not in (None, stated_type):
+        timeline.warn(f"The {action} names {life.code} as a {stated_type}, but it is a {state.type}.", key)
+    if state.underlying and not (
+        is_on_share(timeline, action.underlying, life) or component(timeline, action, life)
+    ):
+        timeline.warn(
+            f"The {action} names {life.code}, which was on {state.underlying}. "
+            f"It is taken to be on {action.underlying}.",
+            key,
+        )
 
 
 class CumDays(NamedTuple):
@@ -94,53 +99,74 @@ class CumDays(NamedTuple):
     inferred_markets: tuple[str, ...] = ()
 
 
-def last_cum_days(timeline: Timeline, action: CorporateAction, *, cancelled: bool) -> CumDays:
+def last_cum_days(timeline: Timeline, action: CorporateAction) -> CumDays:
+    """The day that the action states, else the last one on which Eurex and the home market are open."""
     if action.filed.last_cum_day:
         return CumDays((action.filed.last_cum_day,))
-    lives = [*lives_on_share(timeline, action), *filter(None, map(timeline.living, action.products))]
-    markets = sorted({life.state.market for life in lives if life.state.market})
-    for market in markets:
-        if not is_known(market, action.due.year):
-            timeline.warn(
-                f"The holidays of {market} in {action.due.year} are not known, so the last cum day of "
-                f"{action} follows Eurex's calendar alone. Give last_cum_day if that is wrong.",
-                folder_key(action.filed),
-            )
-    if (shut := shut_on(action.due, markets)) and (shut == EUREX or not cancelled):
-        timeline.refuse(
-            f"{action} has the ex date {action.due}, a {action.due:%A} on which {shut} is shut. "
-            "Correct the date, or give last_cum_day to override the calendar.",
-            folder_key(action.filed),
-            *(folder_of(Product, life.code) for life in lives),
-        )
-    own = trading_day_before(action.due, markets)
-    inferred = () if markets else tuple(sorted({m for life in lives if (m := inferred_market(life.state))}))
-    home = trading_day_before(action.due, inferred) if inferred else own
-    if home == own:
-        return CumDays((own,), inferred)
+    lives = [
+        *lives_on_share(timeline, action.underlying),
+        *filter(None, map(timeline.living, action.products)),
+    ]
+    if markets := sorted({life.state.market for life in lives if life.state.market}):
+        _check_calendar(timeline, action, lives, markets)
+        return CumDays((trading_day_before(action.due, markets),))
+    _check_calendar(timeline, action, lives, [])
+    inferred = tuple(sorted({market for life in lives if (market := inferred_market(life.state))}))
+    at_eurex, at_home = trading_day_before(action.due), trading_day_before(action.due, inferred)
+    if at_home == at_eurex:
+        return CumDays((at_eurex,), inferred)
     isins = timeline.shares.kin(action.underlying)
 
     def has_data(day: dt.date) -> bool:
-        return bool(
-            timeline.market.close(isins, day) or any(timeline.market.report(life.code, day) for life in lives)
+        reports = (timeline.market.report(life.code, day) for life in lives)
+        return bool(timeline.market.close(isins, day) or any(reports))
+
+    if has_data(at_eurex) and not has_data(at_home):
+        return CumDays((at_eurex,), inferred)
+    return CumDays((at_home, at_eurex), inferred)
+
+
+def _check_calendar(
+    timeline: Timeline, action: CorporateAction, lives: list[Life], markets: list[str]
+) -> None:
+    """Warn of holidays that are not known, and refuse an ex date on which there is no trading."""
+    day, key = action.due, action_name(action.name)
+    for market in markets:
+        if not is_known(market, day.year):
+            timeline.warn(
+                f"The holidays of {market} in {day.year} are not known, so the last cum day of "
+                f"{action} follows Eurex's calendar alone. Give last_cum_day if that is wrong.",
+                key,
+            )
+    shut = shut_on(day, markets)
+    if shut == EUREX or (shut and timeline.stands(action)):
+        timeline.refuse(
+            f"{action} has the ex date {day}, a {day:%A} on which {shut} is shut. "
+            "Correct the date, or give last_cum_day to override the calendar.",
+            key,
+            *(folder_of(Product, life.code) for life in lives),
         )
 
-    return CumDays((own,) if has_data(own) and not has_data(home) else (home, own), inferred)
+
+def currencies_of(lives: list[Life]) -> list[str]:
+    """The currencies of these products. A dividend future may have another than its share, so it counts last."""
+    states = [life.state for life in lives if life.state.currency]
+    on_price = [state for state in states if state.type != "dividend_future"]
+    return sorted({state.currency for state in on_price or states if state.currency})
 
 
 def share_currency(
     timeline: Timeline, action: CorporateAction, lives: list[Life], close: Close | None
 ) -> str | None:
-    """The currency of the share's close. A dividend future may be in another, so it counts last."""
+    """The currency of the share's close: its own, else the one that the products agree on."""
     if close and close.currency:
         return close.currency
-    states = [life.state for life in lives if life.state.currency]
-    on_price = [state for state in states if state.type != "dividend_future"]
-    currencies = sorted({state.currency for state in on_price or states if state.currency})
-    if len(currencies) > 1 and action.filed.cash_currency and not action.r_factor:
+    currencies = currencies_of(lives)
+    has_cash_currency = any(step.cash_currency for step in action.filed.stated_steps)
+    if len(currencies) > 1 and has_cash_currency and not action.r_factor:
         timeline.warn(
             f"The products of {action} are in {' and '.join(currencies)}. "
             "Give the close its `currency`, so that the cash can be converted.",
-            folder_key(action.filed),
+            action_name(action.name),
         )
     return currencies[0] if len(currencies) == 1 else None

@@ -2,71 +2,72 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Callable
 from functools import partial
-from typing import Literal
 
 from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key
 from exday.domain.facts.lists import Introduction, Product, Successor
+from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.listing import stated_terms
-from exday.domain.lifecycle.market_data import Report
 from exday.domain.lifecycle.timeline import ActionSummary, Decision, Life, Phase, Timeline
+from exday.domain.lifecycle.verdict import Outcome
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import DAY
 from exday.domain.state import ProductType
 
-Outcome = Literal["adjusted", "waived", "pending", "settled", "renamed"]
-
 _INHERITED = ("currency", "name", "group", "market", "decimals")
 
 
-def follow(
-    timeline: Timeline,
-    action: CorporateAction,
-    outcomes: dict[Life, Outcome],
-    report_of: Callable[[Life], Report],
-    announced: dt.date,
-) -> None:
+def follow(cum: CumDay, outcomes: dict[Life, Outcome]) -> None:
     """Plan or drop the action's successors, and put the futures that they replace into run-off."""
-    run_off: dict[Life, str | None] = {}
-    for successor in action.successors:
-        if successor.type == "option":
-            continue
-        candidates = _candidates(timeline, action, successor, outcomes)
-        found = {outcomes.get(life) for life in candidates}
-        code = successor.code or _code_from_circular(timeline, action, successor)
-        new = _plan(timeline, action, successor, code, candidates, announced) if code else None
-        if candidates and not found & {"adjusted", "pending"}:
-            if new:
-                timeline.emit(new, ev.SuccessorDropped(date=action.due, action=action.name))
-            continue
-        named = bool(successor.replaces or action.products)
-        replaced = [
-            life
-            for life in candidates
-            if "adjusted" in found
-            and (named or outcomes.get(life) == "adjusted")
-            and life.state.status in ("active", "run_off")
-            and not life.has_successor
-        ]
-        for life in replaced:
-            life.has_successor = True
-            run_off[life] = code
-        if new:
-            _await_introduction(timeline, action, successor, new, replaced)
-
-    for life in dict.fromkeys([*outcomes, *run_off]):
-        in_run_off = life in run_off or (outcomes[life] == "adjusted" and life.state.type != "option")
-        report = report_of(life) if in_run_off and action.filed.suspend_months else ()
-        months = tuple(row.expiry for row in report if row.expiry and row.is_open is False and not row.flex)
-        if life in run_off or months:
-            code = run_off.get(life, life.state.successor)
+    replaced: dict[Life, str | None] = {}
+    for successor in cum.action.new_futures:
+        replaced |= _replace(cum, successor, outcomes)
+    for life in dict.fromkeys([*outcomes, *replaced]):
+        is_adjusted_future = outcomes.get(life) == "adjusted" and life.state.type != "option"
+        months = _suspended_months(cum, life) if life in replaced or is_adjusted_future else ()
+        if life in replaced or months:
+            code = replaced.get(life, life.state.successor)
             event = ev.RunOffBegan(
-                date=action.due, action=action.name, successor=code, suspended_months=months
+                date=cum.ex_date, action=cum.action.name, successor=code, suspended_months=months
             )
-            timeline.emit(life, event)
+            cum.timeline.emit(life, event)
+
+
+def _suspended_months(cum: CumDay, life: Life) -> tuple[str, ...]:
+    if not cum.action.filed.suspend_months:
+        return ()
+    return tuple(
+        row.expiry for row in cum.report(life) if row.expiry and row.is_open is False and not row.flex
+    )
+
+
+def _replace(cum: CumDay, successor: Successor, outcomes: dict[Life, Outcome]) -> dict[Life, str | None]:
+    """Plan one successor. Returns the futures that it replaces, each with its code if that is known."""
+    timeline, action = cum.timeline, cum.action
+    candidates = _candidates(timeline, action, successor, outcomes)
+    found = {outcomes.get(life) for life in candidates}
+    code = successor.code or _code_from_circular(timeline, action, successor)
+    new = _plan(timeline, action, successor, code, candidates, cum.announced) if code else None
+    if candidates and not found & {"adjusted", "pending"}:
+        if new:
+            timeline.emit(new, ev.SuccessorDropped(date=cum.ex_date, action=action.name))
+        return {}
+    # Once one of them is adjusted, all that the notice names go into run-off.
+    all_follow = "adjusted" in found and (successor.replaces or action.products)
+    replaced = [
+        life
+        for life in candidates
+        if (all_follow or outcomes.get(life) == "adjusted")
+        and life.state.status in ("active", "run_off")
+        and not life.has_successor
+    ]
+    for life in replaced:
+        life.has_successor = True
+    if new:
+        _await_introduction(timeline, action, successor, new, replaced)
+    return dict.fromkeys(replaced, code)
 
 
 def _candidates(
@@ -81,7 +82,8 @@ def _candidates(
 
 
 def _code_from_circular(timeline: Timeline, action: CorporateAction, successor: Successor) -> str | None:
-    siblings = [s for s in action.successors if s.type != "option"]
+    """The code that an introduction gives a successor which the notice left without one, if that is clear."""
+    siblings = action.new_futures
     uncoded = [s for s in siblings if not s.code]
     codes = [
         introduction.code
@@ -103,6 +105,7 @@ def _plan(
     candidates: list[Life],
     day: dt.date,
 ) -> Life | None:
+    """Begin the successor's life as `planned`, with the conventions of the future that it replaces."""
     earlier = timeline.lives.get(code)
     if earlier and (not earlier.ended or earlier.ended >= action.due):
         timeline.warn(
@@ -156,28 +159,43 @@ def _introduce(
 ) -> None:
     if new.ended or fact not in timeline.unused_introductions:
         return
-    assert event.date is not None
     timeline.unused_introductions.remove(fact)
     timeline.emit(new, event)
     for life in replaced:
-        if life.ended:
-            continue
-        timeline.emit(life, event)
-        if found := timeline.market.halt_day(life.code, event.date, life.since, life.markets):
-            halt = ev.Halted(
-                date=found[0], action=event.action, reason="no_open_interest", report_date=found[1]
-            )
-            timeline.at(found[0], Phase.HALT, partial(timeline.halt, life, halt))
+        if not life.latest.ended:
+            _run_off_beside(timeline, life.latest, event)
+
+
+def _run_off_beside(timeline: Timeline, life: Life, introduced: ev.NewContractIntroduced) -> None:
+    """The successor trades, so the old future is halted once it has no open interest."""
+    assert introduced.date is not None
+    life.successor_introduced = introduced
+    timeline.emit(life, introduced)
+    if found := timeline.market.halt_day(life.code, introduced.date, life.since, life.markets):
+        day, reported = found
+        halt = ev.Halted(date=day, action=introduced.action, reason="no_open_interest", report_date=reported)
+        timeline.at(day, Phase.HALT, partial(timeline.halt, life, halt))
+
+
+def hand_over(timeline: Timeline, old: Life, moved: Life, day: dt.date, action: str) -> None:
+    """A future that moves to a new code keeps its successor and its suspended months."""
+    moved.has_successor, months = old.has_successor, old.state.suspended_months
+    if old.has_successor or months:
+        event = ev.RunOffBegan(
+            date=day, action=action, successor=old.state.successor, suspended_months=months
+        )
+        timeline.emit(moved, event)
+    if introduced := old.successor_introduced:
+        _run_off_beside(timeline, moved, introduced.model_copy(update={"date": day, "action": action}))
 
 
 def uncoded_successors(summary: ActionSummary, decision: Decision) -> list[ProductType]:
     """The types of an action's successors that are to come, and have no code yet."""
     action = summary.action
     events = [event for stream in decision.events.values() for event in stream if event.action == action.name]
-    if summary.cancelled or (
-        summary.products and not summary.awaiting and not any(isinstance(e, ev.RunOffBegan) for e in events)
-    ):
+    is_decided = summary.products and not summary.awaiting
+    if summary.cancelled or (is_decided and not any(isinstance(event, ev.RunOffBegan) for event in events)):
         return []
     planned = Counter(e.terms.type for e in events if isinstance(e, ev.Listed) and e.status == "planned")
-    wanted: Counter[ProductType | None] = Counter(s.type for s in action.successors if s.type != "option")
+    wanted: Counter[ProductType | None] = Counter(successor.type for successor in action.new_futures)
     return [kind for kind in (wanted - planned).elements() if kind]

@@ -15,6 +15,7 @@ from exday.domain.facts.lists import Action, Introduction
 from exday.domain.fold import evolve
 from exday.domain.lifecycle.market_data import MarketData
 from exday.domain.rules.action import CorporateAction
+from exday.domain.rules.basket import Basket
 from exday.domain.rules.factor import Factor
 from exday.domain.rules.markets import inferred_market
 from exday.domain.state import Input, ProductStatus, TradingStatus
@@ -41,6 +42,8 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True)
 class ActionSummary:
+    """What came of one action, for receipts and worksheets. It is not stored."""
+
     action: CorporateAction
     last_cum_day: dt.date | None
     factor: Factor | None
@@ -53,6 +56,8 @@ class ActionSummary:
 
 @dataclass
 class Decision:
+    """All that follows from a family's facts. With a refusal, its events count for nothing."""
+
     events: dict[str, list[ev.Event]] = field(default_factory=lambda: defaultdict(list))
     actions: list[ActionSummary] = field(default_factory=list)
     warnings: list[Remark] = field(default_factory=list)
@@ -77,7 +82,21 @@ class Life:
     ended: dt.date | None = None
     last_ex_date: dt.date | None = None
     has_successor: bool = False
-    exchanged_from: set[str] = field(default_factory=set)
+    successor_introduced: ev.NewContractIntroduced | None = None
+    exchanged_from: set[str] = field(default_factory=set)  # the shares that it was on before an exchange
+    basket_has_isin: bool = False  # else a product on a basket goes by the parent share's ISIN
+    moved_to: "Life | None" = None  # the life under its new code
+
+    @property
+    def basket(self) -> Basket | None:
+        if not self.state.basket:
+            return None
+        return Basket(self.state.basket, self.state.underlying if self.basket_has_isin else None)
+
+    @property
+    def latest(self) -> "Life":
+        """This life, or the one in which the product goes on under its newest code."""
+        return self.moved_to.latest if self.moved_to else self
 
     @property
     def code(self) -> str:
@@ -86,11 +105,15 @@ class Life:
     @property
     def markets(self) -> list[str]:
         """Besides Eurex, where it follows the holidays. Eurex lists none for dividend futures."""
-        market = self.state.market or (self.state.type != "dividend_future" and inferred_market(self.state))
+        market = self.state.market
+        if market is None and self.state.type != "dividend_future":
+            market = inferred_market(self.state)
         return [market] if market else []
 
 
 class Timeline:
+    """Runs a family through time. Its agenda holds tasks by day, and each task emits events or adds tasks."""
+
     def __init__(self, dossier: Dossier) -> None:
         self.dossier = dossier
         self.actions = sorted(

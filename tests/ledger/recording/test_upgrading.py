@@ -61,12 +61,12 @@ def test_an_edition_that_goes_down_is_a_failure_and_is_never_written(ledger, new
     tail = '"late","kind":"record","reason":null,"sources":[{"name":"python"'
     text = Path("a.jsonl").read_text()
     at = text.index(json.dumps(tail)[1:-1])
-    Path("a.jsonl").write_text(text[:at] + text[at:].replace('edition\\":2', 'edition\\":1'))
+    Path("a.jsonl").write_text(text[:at] + text[at:].replace('edition\\":3', 'edition\\":1'))
     with Ledger(new_db()) as forged:
         forged.import_from(resealed("a.jsonl", "", ""))
         assert (forged.verify().first_wrong_entry, "edition" in forged.verify().problems[0]) == (2, True)
     monkeypatch.setattr(edition, "EDITION", 1)
-    with pytest.raises(LedgerUnavailable, match="edition 2"):
+    with pytest.raises(LedgerUnavailable, match="edition 3"):
         ledger.record(option("NEW"))
 
 
@@ -133,6 +133,6 @@ def test_the_first_write_upgrades_first_unless_it_is_refused(old):
         receipt = ledger.record(option("NEW", underlying=None))
         assert (receipt.entry, "upgraded" in receipt.notes[0]) == (entries + 2, True)
         assert [(entry.kind, entry.edition) for entry in ledger.log(limit=3)][1:] == [
-            ("upgrade", 2),
+            ("upgrade", edition.EDITION),
             (mock.ANY, 1),
         ]
