@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from exday.domain.product import ProductAggregate, StreamEvent
     from exday.domain.state import ProductStatus
     from exday.ledger.api import Ledger
-    from exday.ledger.mapper import EventMapper
+    from exday.ledger.following import EventMapper
     from exday.ledger.simulating.scenario import Scenario
     from exday.projections.plain import plain
     from exday.readers.formats.document import Document, ReadOptions
@@ -86,7 +86,7 @@ _HOMES = {
     **dict.fromkeys(("ExdayError", "LedgerUnavailable", "NotFound", "Problem", "Refused"), "domain.errors"),
     **dict.fromkeys(("ProductAggregate", "StreamEvent"), "domain.product"),
     **dict.fromkeys(("Document", "ReadOptions"), "readers.formats.document"),
-    "EventMapper": "ledger.mapper",
+    "EventMapper": "ledger.following",
     "Ledger": "ledger.api",
     "ProductStatus": "domain.state",
     "Scenario": "ledger.simulating.scenario",

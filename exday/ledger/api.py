@@ -161,10 +161,10 @@ class Ledger:
         self, plan: Callable[[Transaction, int], Plan], signature: Signature, dry_run: bool
     ) -> Receipt:
         from exday.ledger.collector import collector_paused
-        from exday.ledger.recording.entry import enter
+        from exday.ledger.recording.entry import write_entry
 
         with self._writing, collector_paused():
-            return enter(self._store, plan, signature, self._progress, dry_run=dry_run)
+            return write_entry(self._store, plan, signature, self._progress, dry_run=dry_run)
 
     def retract(
         self,

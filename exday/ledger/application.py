@@ -1,27 +1,35 @@
-"""The ledger as an `eventsourcing` application that only reads, for repositories and followers."""
+"""The ledger as `eventsourcing` applications: one that stores an entry, and one that only reads."""
 
-from collections.abc import Sequence
-from functools import cached_property
-from typing import Any, ClassVar
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
 from uuid import UUID
 
-from eventsourcing.application import Application, ProjectorFunction, Repository
-from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent, Subscription
-from eventsourcing.utils import Environment, EnvType, register_topic
+from eventsourcing.application import AggregateNotFoundError, Application, ProjectorFunction, Repository
+from eventsourcing.persistence import (
+    ApplicationRecorder,
+    JSONTranscoder,
+    Notification,
+    StoredEvent,
+    Subscription,
+)
+from eventsourcing.utils import Environment, EnvType
 
 from exday.domain.errors import Refused
-from exday.domain.events import EVENTS, Event
-from exday.domain.product import StreamEvent, project
-from exday.ledger.mapper import MAPPER, EventMapper
+from exday.domain.product import ProductAggregate, project
+from exday.ledger.following import EventMapper, StreamMapper, Topic, stored_name
 from exday.store import queries
-from exday.store.database import STREAM_PREFIX, Store
+from exday.store.chain import Sealer
+from exday.store.database import STREAM_PREFIX, Row, Store, Transaction
+
+Reading = Callable[[], AbstractContextManager[Transaction]]
 
 
-class _Reader(ApplicationRecorder):
-    """The product events, numbered as in the feed: without gaps, and alike on both stores."""
+class _Recorder(ApplicationRecorder):
+    """The product events in exday's own table, numbered as in the feed: without gaps, and alike on both stores."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> None:
         raise Refused("This application only reads. Events follow from facts: give those to `Ledger.record`.")
@@ -36,7 +44,7 @@ class _Reader(ApplicationRecorder):
         limit: int | None = None,
     ) -> Sequence[StoredEvent]:
         stream = STREAM_PREFIX + str(originator_id).removeprefix(STREAM_PREFIX)
-        with self._store.read() as tx:
+        with self._reading() as tx:
             return [StoredEvent(*row) for row in tx.stream(stream, gt, lte, desc, limit)]
 
     def select_notifications(
@@ -48,15 +56,16 @@ class _Reader(ApplicationRecorder):
         *,
         inclusive_of_start: bool = True,
     ) -> Sequence[Notification]:
-        with self._store.read() as tx:
-            rows = queries.trail_after(tx, (start or 0) - inclusive_of_start, limit, stop, topics)
+        names = [stored_name(topic) for topic in topics]
+        with self._reading() as tx:
+            rows = queries.trail_after(tx, (start or 0) - inclusive_of_start, limit, stop, names)
         return [
-            Notification(stream, version, topic, state, cursor)
+            Notification(stream, version, Topic(topic), state, cursor)
             for cursor, _, stream, version, topic, state in rows
         ]
 
     def max_notification_id(self) -> int | None:
-        with self._store.read() as tx:
+        with self._reading() as tx:
             return queries.last_cursor(tx) or None
 
     def subscribe(
@@ -67,6 +76,19 @@ class _Reader(ApplicationRecorder):
         )
 
 
+class _EntryRecorder(_Recorder):
+    """Works within an entry's transaction. The library's own recorders would commit each call by itself."""
+
+    def __init__(self, tx: Transaction) -> None:
+        super().__init__(lambda: nullcontext(tx))
+        self._tx = tx
+
+    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> None:
+        sealer: Sealer = kwargs["sealer"]
+        rows = [Row(str(e.originator_id), e.originator_version, e.topic, e.state) for e in stored_events]
+        sealer.append(self._tx, rows)
+
+
 class _Products(Repository[str]):
     def get(
         self, aggregate_id: str, *, projector_func: ProjectorFunction[Any, Any] = project, **more: Any
@@ -75,7 +97,40 @@ class _Products(Repository[str]):
         return super().get(aggregate_id, projector_func=projector_func, **more)
 
 
-class LedgerApplication(Application[str]):
+class _ProductApplication(Application[str]):
+    def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
+        return Environment(name)  # the process's settings are for other applications
+
+    def construct_repository(self) -> Repository[str]:
+        return _Products(self.events)
+
+
+class EntryApplication(_ProductApplication):
+    """An entry loads its products from this repository, and stores their events with `save(…, sealer=…)`."""
+
+    def __init__(self, tx: Transaction) -> None:
+        self._tx = tx
+        super().__init__()
+
+    def construct_mapper(self) -> StreamMapper:
+        return StreamMapper(JSONTranscoder())
+
+    def construct_recorder(self) -> ApplicationRecorder:
+        return _EntryRecorder(self._tx)
+
+    def product(self, code: str) -> ProductAggregate:
+        """A code's aggregate; an empty one if it has no events yet."""
+        try:
+            product: Any = self.repository.get(code)
+        except AggregateNotFoundError:
+            return ProductAggregate(STREAM_PREFIX + code)
+        assert isinstance(product, ProductAggregate)
+        return product
+
+
+class LedgerApplication(_ProductApplication):
+    """For others' repositories and followers. It only reads."""
+
     name = "exday"
     log_section_size = 1_000
 
@@ -83,30 +138,8 @@ class LedgerApplication(Application[str]):
         self._store = store
         super().__init__()
 
-    def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
-        return Environment(name)  # the process's settings are for other applications
-
     def construct_mapper(self) -> EventMapper:
-        return MAPPER
+        return EventMapper(JSONTranscoder())
 
     def construct_recorder(self) -> ApplicationRecorder:
-        return _Reader(self._store)
-
-    def construct_repository(self) -> Repository[str]:
-        return _Products(self.events)
-
-
-class _Followed(StreamEvent):
-    """A row as the library's own mapper leaves it. A follower reads with its own mapper, not with ours."""
-
-    topic: ClassVar[str]
-    originator_id: str
-    data: dict[str, Any]
-
-    @cached_property
-    def event(self) -> Event:  # type: ignore[override]
-        return EVENTS[self.topic].model_validate(self.data)
-
-
-for _name in EVENTS:
-    register_topic(_name, type(_name, (_Followed,), {"topic": _name}))
+        return _Recorder(self._store.read)

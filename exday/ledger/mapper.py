@@ -8,7 +8,6 @@ from functools import cache
 from itertools import starmap, takewhile
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 from pydantic import ValidationError
 
 from exday.domain.errors import LedgerUnavailable
@@ -142,26 +141,8 @@ def read_expecting(row: StoredRow, entry: int, expected: Event | None) -> Stream
     return next(events_in([row]))
 
 
-class EventMapper(Mapper[str]):
-    """Product events under their fixed names. A follower's own events are left to the library's mapper."""
-
-    def to_domain_event(self, stored_event: StoredEvent) -> Any:
-        s = stored_event
-        if str(s.originator_id).startswith(STREAM_PREFIX):
-            return read_event(str(s.originator_id), s.originator_version, s.topic, s.state)
-        return super().to_domain_event(s)
-
-    def to_stored_event(self, domain_event: Any) -> StoredEvent:
-        if isinstance(domain_event, StreamEvent):
-            return StoredEvent(*event_row(domain_event))
-        return super().to_stored_event(domain_event)
-
-
-MAPPER = EventMapper(JSONTranscoder())
-
-
 def events_in(rows: Iterable[StoredRow], known_at: int | None = None) -> Iterator[StreamEvent]:
-    events = map(MAPPER.to_domain_event, starmap(StoredEvent, rows))
+    events = starmap(read_event, rows)
     return events if known_at is None else takewhile(lambda event: event.entry <= known_at, events)
 
 

@@ -1,9 +1,9 @@
 """The hash chain. An entry's seal covers the seal before it and each of its own rows, in order."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
 
-from exday.store.database import ENTRIES, SEALS, Row
+from exday.store.database import ENTRIES, SEALS, Row, Transaction
 
 ENTRY_SEALED = "EntrySealed"
 
@@ -22,6 +22,11 @@ class Sealer:
     def __init__(self, entry: int, previous: str) -> None:
         self._entry = entry
         self._hash = sha256(previous.encode())
+
+    def append(self, tx: Transaction, rows: Sequence[Row]) -> None:
+        """Store rows, and take them into the seal."""
+        self.add(rows)
+        tx.append(rows)
 
     def add(self, rows: Iterable[Row]) -> None:
         for row in rows:

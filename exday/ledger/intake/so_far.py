@@ -8,7 +8,6 @@ from exday.domain.companies import company_key
 from exday.domain.facts.dossier import Dossier, names_in
 from exday.domain.facts.keys import home_name
 from exday.domain.facts.lists import Action, Product, Stated
-from exday.domain.facts.merge import merge
 from exday.ledger import folders
 from exday.ledger.asking import lookup
 from exday.ledger.recording import planning
@@ -25,9 +24,8 @@ class FactsSoFar:
         """The families of these names; without names, those of the incoming facts and of `also`."""
         wanted = {name for name in (also if names is None else names) if name.isprintable()}
         dossier: Dossier = {}
-        for family in planning.families(self.tx, self.incoming, self.known_at):
-            own = folders.dossier_of(family.on_file)
-            own |= merge(own, family.incoming, correct=True).folders
+        for family in planning.families(self.tx, self.incoming, self.known_at, correct=True):
+            own = family.dossier
             if names is None or any(
                 wanted & {home_name(key), *names_in(folder)} for key, folder in own.items()
             ):

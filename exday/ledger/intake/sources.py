@@ -6,6 +6,7 @@ from hashlib import sha256
 
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.page import Page, Results
+from exday.ledger.application import EntryApplication
 from exday.ledger.asking import lookup
 from exday.ledger.intake.introductions import with_their_actions
 from exday.ledger.intake.price_file import from_price_file
@@ -109,9 +110,11 @@ def planned(
     correct: bool,
     draft: str | None = None,
 ) -> Plan:
-    families = planning.families(tx, reading.facts, known_at)
+    """What an entry with these facts would store. Raises `Refused` with all that is wrong."""
+    families = planning.families(tx, reading.facts, known_at, correct=correct)
+    product_of = EntryApplication(tx).product
     changes = [
-        planning.merged_change(tx, family, known_at, correct=correct)
+        planning.change(family, product_of)
         for family in tracked(families, progress, "Deciding", len(families))
     ]
     if problems := [*reading.problems, *(problem for change in changes for problem in change.problems)]:

@@ -1,17 +1,19 @@
 """Storing an entry: all of it or none, and never on top of an entry that it has not seen."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from exday.ledger.editions import rules_of
 from exday.ledger.progress import Progress, log
 from exday.ledger.recording import upgrading
+from exday.ledger.recording.outcome import receipt_of
 from exday.ledger.recording.receipt import Plan, Receipt, ResultChanged, Signature
-from exday.ledger.recording.writer import carry_out, checked_head, store_plan
+from exday.ledger.recording.writer import checked_head, store_plan
 from exday.store.database import Store, Transaction
 from exday.store.snapshot import snapshot
 
 
-def enter(
+def write_entry(
     store: Store,
     make_plan: Callable[[Transaction, int], Plan],
     signature: Signature,
@@ -26,17 +28,16 @@ def enter(
         if dry_run or not plan.has_news:
             if dry_run and plan.has_news and rules_of(tx).are_older:
                 plan.notes.append("The ledger would be upgraded first, in an entry of its own.")
-            return carry_out(plan, head[0] + 1, None, progress, dry_run=dry_run)
+            return replace(receipt_of(plan, head[0] + 1, progress), dry_run=dry_run)
     with store.write() as tx:
         upgraded = upgrading.upgrade(tx, signature.by, progress) if rules_of(tx).are_older else None
         if checked_head(tx) != head:
             head = tx.head()
             plan = make_plan(tx, head[0])
-        receipt = (
-            store_plan(tx, plan, signature, progress)
-            if plan.has_news
-            else carry_out(plan, head[0] + 1, None, progress)
-        )
+        if plan.has_news:
+            receipt = store_plan(tx, plan, signature, progress)
+        else:
+            receipt = receipt_of(plan, head[0] + 1, progress)
         if (seen := signature.confirms) and receipt.entry and _outcome(seen) != _outcome(receipt):
             raise ResultChanged(
                 "The ledger has changed since the dry run, and so has the result. Nothing was stored."

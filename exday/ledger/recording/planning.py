@@ -1,31 +1,40 @@
 """Working out an entry before anything is stored: the facts that change, and the events that follow."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable, Problem
-from exday.domain.events import Event
+from exday.domain.events import ActionAnnounced, Event, Listed
 from exday.domain.facts.dossier import Dossier, Kinship, codes_of, names_in
 from exday.domain.facts.keys import action_name, folder_key, home_name
-from exday.domain.facts.lists import Series, Stated
+from exday.domain.facts.lists import Stated
 from exday.domain.facts.merge import Merged, merge
 from exday.domain.lifecycle.timeline import Decision, Remark
 from exday.domain.product import ProductAggregate
 from exday.ledger import folders
-from exday.ledger.mapper import Filed, load_product
+from exday.ledger.mapper import Filed
 from exday.store.database import Transaction
 
 
 class Family(NamedTuple):
+    """The folders on file that some new facts have a bearing on, and what the merge makes of them."""
+
     on_file: dict[str, Filed]
-    incoming: list[Stated]
+    merged: Merged
+
+    @property
+    def dossier(self) -> Dossier:
+        """The family's facts once the new ones are in."""
+        return folders.dossier_of(self.on_file) | self.merged.folders
 
 
 @dataclass
 class FamilyChange:
+    """What an entry does to one family. With a problem, nothing is stored."""
+
     on_file: dict[str, Filed]
     merged: Merged
     decision: Decision = field(default_factory=Decision)
@@ -33,46 +42,54 @@ class FamilyChange:
     problems: list[Problem] = field(default_factory=list)
 
 
-def families(tx: Transaction, incoming: Sequence[Stated], known_at: int) -> list[Family]:
-    """The incoming facts, each with the folders on file that it has a bearing on."""
+def families(tx: Transaction, incoming: Sequence[Stated], known_at: int, *, correct: bool) -> list[Family]:
+    """The incoming facts, merged into the families that they belong to.
+
+    Only the merge shows all names of a fact: an ISIN means a basket only beside the `method` on file. So
+    families are loaded and merged again until no folder leads out of its own.
+    """
     by_folder: dict[str, list[Stated]] = defaultdict(list)
     for stated in incoming:
         by_folder[folder_key(stated.fact)].append(stated)
-    groups = [_names(key, stated) for key, stated in by_folder.items()]
-    on_file = folders.load(tx, {name for names in groups for name in names}, known_at)
-    kin = Kinship([*groups, *(names_in(filed.folder) for filed in on_file.values())])
-    found: dict[str, Family] = {}
-    for key, stated_here in by_folder.items():
-        found.setdefault(kin.root(home_name(key)), Family({}, [])).incoming.extend(stated_here)
-    for key, filed in on_file.items():
-        if family := found.get(kin.root(home_name(key))):
-            family.on_file[key] = filed
-    return [family for _, family in sorted(found.items())]
+    groups = [{home_name(key), *names_in(tuple(s.fact for s in own))} for key, own in by_folder.items()]
+    while True:
+        on_file = folders.load(tx, set().union(*groups), known_at)
+        kin = Kinship([*groups, *(names_in(filed.folder) for filed in on_file.values())])
+        found = _merged_by_family(kin, by_folder, on_file, correct=correct)
+        names = (names_in(folder) for family in found for folder in family.merged.folders.values())
+        leading_out = [own for own in names if len(set(map(kin.root, own))) > 1]
+        if not leading_out:
+            return found
+        groups += leading_out
 
 
-def _names(key: str, incoming: list[Stated]) -> set[str]:
-    if isinstance(incoming[0].fact, Series):
-        return {home_name(key)}
-    return {home_name(key)} | names_in(tuple(stated.fact for stated in incoming))
+def _merged_by_family(
+    kin: Kinship, by_folder: dict[str, list[Stated]], on_file: dict[str, Filed], *, correct: bool
+) -> list[Family]:
+    incoming: dict[str, list[Stated]] = defaultdict(list)
+    filed: dict[str, dict[str, Filed]] = defaultdict(dict)
+    for key, stated in by_folder.items():
+        incoming[kin.root(home_name(key))] += stated
+    for key, folder in on_file.items():
+        filed[kin.root(home_name(key))][key] = folder
+    return [
+        Family(filed[root], merge(folders.dossier_of(filed[root]), incoming[root], correct=correct))
+        for root in sorted(incoming)
+    ]
 
 
-def merged_change(tx: Transaction, family: Family, known_at: int, *, correct: bool) -> FamilyChange:
-    merged = merge(folders.dossier_of(family.on_file), family.incoming, correct=correct)
-    return change(tx, family.on_file, merged, known_at)
-
-
-def change(tx: Transaction, on_file: dict[str, Filed], merged: Merged, known_at: int) -> FamilyChange:
+def change(family: Family, product_of: Callable[[str], ProductAggregate]) -> FamilyChange:
     """Decide again for a family whose folders change, and compare with its products' streams."""
+    on_file, merged = family
     if merged.problems:
         return FamilyChange(on_file, merged, problems=merged.problems)
-    before = folders.dossier_of(on_file)
-    after = before | merged.folders
-    decision = decide(after)
+    decision = decide(family.dossier)
     if decision.refusals:
         return FamilyChange(on_file, merged, decision, problems=list(placed(decision.refusals, merged)))
     if not merged.folders:
         return FamilyChange(on_file, merged, decision)
-    found = amendments(before, decision, lambda code: load_product(tx, code, known_at))
+    before = folders.dossier_of(on_file)
+    found = amendments(before, decision, product_of)
     named = {event.action for product, _ in found for event in product.standing.values() if event.action}
     if lost := sorted(action for action in named if action_name(action) not in before):
         raise LedgerUnavailable(
@@ -95,3 +112,19 @@ def placed(refusals: Iterable[Remark], merged: Merged) -> Iterator[Problem]:
     for refusal in refusals:
         stated = next((merged.stated[key][0] for key in refusal.about if key in merged.stated), None)
         yield Problem(refusal.message, stated and stated.file, stated and stated.place)
+
+
+def lost_products(events_before: Mapping[str, Iterable[Event]], decision: Decision) -> Iterator[str]:
+    """A warning for each product that an action reached before, and that has no terms on its ex date now."""
+    actions = {s.action.name: s for s in decision.actions if s.action.ex_date and not s.cancelled}
+    for code, events in events_before.items():
+        for event in events:
+            summary = actions.get(event.action or "") if isinstance(event, ActionAnnounced) else None
+            if summary is None or code in summary.products:
+                continue
+            listed = next((e for e in decision.events.get(code, ()) if isinstance(e, Listed)), None)
+            if listed and listed.date and listed.date >= summary.action.due and not listed.action:
+                yield (
+                    f"The {summary.action} no longer reaches {code}, whose first terms are as of {listed.date}. "
+                    f"Record its terms as of {summary.last_cum_day} or earlier."
+                )

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from exday.domain.errors import NotFound, Refused, near_matches, quoted
 from exday.domain.facts.completeness import faults
+from exday.domain.facts.dossier import names_in
 from exday.domain.facts.keys import folder_key, home_name
 from exday.domain.facts.lists import Action, Fact
 from exday.domain.facts.merge import Merged
 from exday.ledger import folders
+from exday.ledger.application import EntryApplication
 from exday.ledger.asking.lookup import unknown_action
 from exday.ledger.recording import planning
 from exday.ledger.recording.receipt import Plan
@@ -18,6 +20,7 @@ from exday.store.database import Transaction
 def plan(
     tx: Transaction, known_at: int, what: str, where: Mapping[str, object] | None, only: Sequence[str]
 ) -> Plan:
+    """The entry that takes back an action, or the facts of a list that have the values in `where`."""
     pattern = one_fact(what, where) if where else one_fact("action", {"id": what})
     key = folder_key(pattern)
     on_file = folders.load(tx, [home_name(key)], known_at)
@@ -32,7 +35,10 @@ def plan(
         left = tuple(_without(fact, only) if fact in hits else fact for fact in folder)
     else:
         left = tuple(fact for fact in folder if fact not in hits)
-    change = planning.change(tx, on_file, Merged({key: left} if left != folder else {}), known_at)
+    # What is left may lead to another family: a product without its share goes by its own ISIN.
+    on_file |= folders.load(tx, names_in(left), known_at)
+    family = planning.Family(on_file, Merged({key: left} if left != folder else {}))
+    change = planning.change(family, EntryApplication(tx).product)
     if change.problems:
         raise Refused(*change.problems)
     return Plan([change])

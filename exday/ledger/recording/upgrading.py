@@ -1,19 +1,25 @@
 """Deciding every family again under today's rules, in one entry."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.facts.dossier import families_in
 from exday.domain.facts.merge import Merged
+from exday.domain.product import ProductAggregate
 from exday.domain.rules import edition
 from exday.ledger import projector
+from exday.ledger.application import EntryApplication
 from exday.ledger.census import Census
 from exday.ledger.editions import rules_of
 from exday.ledger.folders import dossier_of
-from exday.ledger.mapper import FACTS_PREFIX, load_product, read_facts
+from exday.ledger.mapper import FACTS_PREFIX, read_facts
 from exday.ledger.progress import Progress, tracked
+from exday.ledger.recording.outcome import receipt_of
 from exday.ledger.recording.planning import FamilyChange, amendments
 from exday.ledger.recording.receipt import Plan, Receipt, Signature
-from exday.ledger.recording.writer import carry_out, checked_head, store_plan
+from exday.ledger.recording.writer import checked_head, store_plan
 from exday.store import chain
 from exday.store.database import FORMAT, Transaction
 
@@ -29,9 +35,10 @@ def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: boo
             pass
     except chain.Broken as broken:
         raise LedgerUnavailable(f"{broken} Nothing was stored. Run `exday verify`.") from None
+    product_of = EntryApplication(tx).product
     plan, groups = Plan([]), census.groups()
     for streams in tracked(groups, progress, "Deciding again", len(groups)):
-        _decide_again(tx, streams, head[0], plan)
+        _decide_again(tx, streams, product_of, plan)
     reason = (
         f"Decided again by edition {edition.EDITION} of the rules, with holidays {edition.holidays_version()}"
     )
@@ -39,14 +46,16 @@ def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: boo
         reason += f", after edition {rules.edition}"
         plan.notes.append(f"{reason}: {edition.CHANGES}")
     if dry_run or not (plan.has_news or rules.are_older):
-        return carry_out(plan, head[0] + 1, None, progress, dry_run=dry_run)
+        return replace(receipt_of(plan, head[0] + 1, progress), dry_run=dry_run)
     if rules.are_older:
         projector.rebuild(tx, progress)  # other rules join other facts into families
         tx.set_format(FORMAT)
     return store_plan(tx, plan, Signature("upgrade", by, reason), progress)
 
 
-def _decide_again(tx: Transaction, streams: list[str], known_at: int, plan: Plan) -> None:
+def _decide_again(
+    tx: Transaction, streams: list[str], product_of: Callable[[str], ProductAggregate], plan: Plan
+) -> None:
     rows = tx.streams(stream for stream in streams if stream.startswith(FACTS_PREFIX))
     filings = [read_facts(stream, version, state) for _, stream, version, _, state in rows]
     latest = {filed.key: filed for filed in filings}
@@ -57,5 +66,5 @@ def _decide_again(tx: Transaction, streams: list[str], known_at: int, plan: Plan
             plan.warnings += [
                 f"Left as it was, since today's rules refuse it: {r.message}" for r in decision.refusals
             ]
-        elif found := amendments(family, decision, lambda code: load_product(tx, code, known_at)):
+        elif found := amendments(family, decision, product_of):
             plan.changes.append(FamilyChange({}, Merged(), decision, found))

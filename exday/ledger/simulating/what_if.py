@@ -74,7 +74,7 @@ class Simulation:
         files = self.scenario.files
         intake = Intake.of([files] if isinstance(files, str) else files, self.scenario.options, silent)
         reading, _ = intake.facts(self.tx, self.known_at)
-        for family in planning.families(self.tx, reading.facts, self.known_at):
+        for family in planning.families(self.tx, reading.facts, self.known_at, correct=True):
             self.actual |= folders.dossier_of(family.on_file)
         for action_id in without:
             self._load(action_id)

@@ -1,0 +1,115 @@
+"""What a plan comes to: the rows for each family, and the receipt that tells of them. Nothing is stored here."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from exday.domain.decide import decide
+from exday.domain.events import Event
+from exday.domain.facts.keys import action_name, home_name, list_of
+from exday.domain.fold import Period, periods
+from exday.domain.product import ProductAggregate, StreamEvent, project
+from exday.ledger import folders
+from exday.ledger.mapper import Filed
+from exday.ledger.progress import Progress, tracked
+from exday.ledger.recording.planning import FamilyChange, lost_products
+from exday.ledger.recording.receipt import Plan, Receipt
+from exday.projections.changes import fact_changes, product_change, waiting
+from exday.projections.next_steps import steps_in
+
+
+class AmendedProduct(NamedTuple):
+    before: ProductAggregate
+    appended: list[StreamEvent]
+    after: ProductAggregate
+    timeline: list[Period]
+
+
+class FamilyRows(NamedTuple):
+    """All that an entry appends for one family."""
+
+    filings: list[Filed]
+    products: list[AmendedProduct]
+
+
+def receipt_of(
+    plan: Plan, entry: int, progress: Progress, store: Callable[[FamilyRows], None] | None = None
+) -> Receipt:
+    """What the plan would change as that entry. Each family's rows are handed to `store`, if it is given."""
+    receipt = Receipt(
+        notes=list(plan.notes),
+        warnings=list(plan.warnings),
+        passed_over=plan.passed_over,
+        reconciled=plan.reconciled,
+    )
+    for change in tracked(plan.changes, progress, "Storing", len(plan.changes)):
+        rows = _rows(change, entry)
+        _tell(receipt, change, rows)
+        if store:
+            store(rows)
+    return receipt
+
+
+def _rows(change: FamilyChange, entry: int) -> FamilyRows:
+    filings = list(_filings(change, entry))
+    files_of = _files_by_event(filings)
+    products = []
+    for before, events in change.amendments:
+        appended = [
+            StreamEvent(before.id, version, entry, files_of(before.code, event), event)
+            for version, event in enumerate(events, before.version + 1)
+        ]
+        after = project(before, appended) or before
+        products.append(AmendedProduct(before, appended, after, periods(after.code, after.standing.values())))
+    return FamilyRows(filings, products)
+
+
+def _tell(receipt: Receipt, change: FamilyChange, rows: FamilyRows) -> None:
+    receipt.waiting += waiting(change.decision)
+    receipt.next += steps_in(change.decision)
+    receipt.notes += change.merged.notes
+    receipt.warnings += _new_warnings(change)
+    for filed in rows.filings:
+        old = change.on_file.get(filed.key)
+        receipt.facts += fact_changes(old.folder if old else (), filed.folder)
+    for before, _, after, timeline in rows.products:
+        was = periods(before.code, before.standing.values())
+        receipt.products.append(product_change(before, after, was, timeline))
+
+
+def _filings(change: FamilyChange, entry: int) -> Iterator[Filed]:
+    for key, folder in sorted(change.merged.folders.items()):
+        old = change.on_file.get(key)
+        files = tuple(dict.fromkeys(stated.file for stated in change.merged.stated.get(key, ())))
+        yield Filed(key, old.version + 1 if old else 1, entry, files, folder)
+
+
+def _new_warnings(change: FamilyChange) -> list[str]:
+    """The warnings that this entry brings about. Those that the family had before are not repeated."""
+    if not change.merged.folders:
+        return []
+    before = {product.code: product.standing.values() for product, _ in change.amendments}
+    warnings = list(lost_products(before, change.decision))
+    if change.decision.warnings:
+        known = {warning.message for warning in decide(folders.dossier_of(change.on_file)).warnings}
+        warnings += [warning.message for warning in change.decision.warnings if warning.message not in known]
+    return warnings
+
+
+def _files_by_event(filings: list[Filed]) -> Callable[[str, Event], tuple[str, ...]]:
+    """Returns a function that gives the files of a product's event: those of the folders it rests on, else all."""
+    every = tuple(sorted({file for filed in filings for file in filed.files}))
+    files: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for filed in filings:
+        name = list_of(filed.key)
+        is_for_all = name in ("close", "introduction")
+        files[name, "" if is_for_all else home_name(filed.key)].update(filed.files)
+
+    def files_of(code: str, event: Event) -> tuple[str, ...]:
+        if len(every) < 2:
+            return every
+        homes = (code, action_name(event.action or ""), "")
+        own = {file for name in event.rests_on for home in homes for file in files.get((name, home), ())}
+        return tuple(sorted(own)) or every
+
+    return files_of
