@@ -90,20 +90,14 @@ class Ledger:
 
         `confirms` is the receipt of a dry run: if the result is another by now, the call is refused.
         """
-        from exday.ledger.collector import collector_paused
         from exday.ledger.intake.sources import Intake
         from exday.ledger.recording.receipt import Signature
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
         if not sources:
             raise Refused("There is nothing to record. Give at least one file.")
-        with collector_paused():
-            plan = partial(
-                Intake.of(sources, options, self._progress).plan, progress=self._progress, correct=correct
-            )
-            receipt = self._write(plan, signature, dry_run)
-            del plan  # before the collector would walk through all its facts
-        return receipt
+        intake = Intake.of(sources, options, self._progress)
+        return self._write(partial(intake.plan, progress=self._progress, correct=correct), signature, dry_run)
 
     def enter(
         self,
@@ -160,10 +154,9 @@ class Ledger:
     def _write(
         self, plan: Callable[[Transaction, int], Plan], signature: Signature, dry_run: bool
     ) -> Receipt:
-        from exday.ledger.collector import collector_paused
         from exday.ledger.recording.entry import write_entry
 
-        with self._writing, collector_paused():
+        with self._writing:
             return write_entry(self._store, plan, signature, self._progress, dry_run=dry_run)
 
     def retract(

@@ -12,7 +12,6 @@ from exday.domain.events import Event
 from exday.domain.facts.dossier import Dossier, families_in, tacit_names
 from exday.domain.fold import periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
-from exday.ledger.collector import collector_paused
 from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, read_expecting, read_facts
 from exday.ledger.projector import action_rows, link_rows, name_rows, reach_rows, status_rows
 from exday.ledger.recording.planning import amendments
@@ -52,12 +51,11 @@ class Checked:
 
 def check_groups(groups: list[list[PlacedRow]], entries: Entries) -> Checked:
     checked = Checked()
-    with collector_paused():
-        for rows in groups:
-            try:
-                _Group(entries, checked).check(rows)
-            except Broken as broken:
-                checked.broken.append((broken.entry, str(broken)))
+    for rows in groups:
+        try:
+            _Group(entries, checked).check(rows)
+        except Broken as broken:
+            checked.broken.append((broken.entry, str(broken)))
     return checked
 
 

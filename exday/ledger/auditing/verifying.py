@@ -9,7 +9,6 @@ from typing import Any
 from exday.domain.errors import Refused, quoted
 from exday.ledger.auditing.redeciding import Checked, Entries, Outdated, check_groups, unreadable
 from exday.ledger.census import Census
-from exday.ledger.collector import collector_paused
 from exday.ledger.mapper import Unreadable, read_header
 from exday.ledger.progress import Progress, tracked
 from exday.ledger.projector import entry_row
@@ -72,9 +71,8 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
         if given is not None
     }
     census = Census()
-    with collector_paused():
-        rows = census.taking(tracked(tx.placed_rows(), progress, "Checking hashes", tx.row_count()))
-        found, digests = _chain(rows, dict.fromkeys(kept.values()))
+    rows = census.taking(tracked(tx.placed_rows(), progress, "Checking hashes", tx.row_count()))
+    found, digests = _chain(rows, dict.fromkeys(kept.values()))
     if found.first_wrong_entry:
         return found
     after = digests.index(kept["--since"]) + 1 if kept.get("--since") in digests else 0
