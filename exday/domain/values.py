@@ -2,6 +2,7 @@
 
 import datetime as dt
 from decimal import Decimal
+from enum import Enum, auto
 from functools import lru_cache
 from typing import Annotated
 
@@ -29,13 +30,29 @@ def checked_isin(text: str) -> str:
     return text
 
 
+class Written(Enum):
+    """How people write a value, where its Python type does not say it. The readers choose their parser by this."""
+
+    CODE = auto()
+    ISIN = auto()
+    CURRENCY = auto()
+    EXPIRY = auto()
+    TEXT = auto()
+    PRICE = auto()  # market data may leave it open
+    STRIKE = auto()  # files give a future the strike 0
+    COUNT = auto()
+
+
 Positive = Annotated[Decimal, Field(gt=0)]
 NotNegative = Annotated[Decimal, Field(ge=0)]
-Count = Annotated[int, Field(ge=0)]
+Price = Annotated[NotNegative, Written.PRICE]
+SharePrice = Annotated[Positive, Written.PRICE]
+Strike = Annotated[Positive, Written.STRIKE]
+Count = Annotated[int, Field(ge=0), Written.COUNT]
 Version = Annotated[int, Field(ge=0, le=999)]
 Day = Annotated[dt.date, Field(ge=FIRST_DAY, le=LAST_DAY)]
-Isin = Annotated[str, AfterValidator(checked_isin)]
-Code = Annotated[str, Field(pattern=r"^[A-Z0-9]{1,10}$")]
-Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
-Expiry = Annotated[str, Field(pattern=r"^\d{4}-\d{2}(-\d{2})?$")]
-Text = Annotated[str, Field(min_length=1, max_length=200)]
+Isin = Annotated[str, AfterValidator(checked_isin), Written.ISIN]
+Code = Annotated[str, Field(pattern=r"^[A-Z0-9]{1,10}$"), Written.CODE]
+Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$"), Written.CURRENCY]
+Expiry = Annotated[str, Field(pattern=r"^\d{4}-\d{2}(-\d{2})?$"), Written.EXPIRY]
+Text = Annotated[str, Field(min_length=1, max_length=200), Written.TEXT]

@@ -4,7 +4,7 @@ from typing import Final, Literal
 
 from pydantic import Field
 
-from exday.domain.values import Currency, Frozen, Isin, NotNegative, Positive
+from exday.domain.values import Currency, Frozen, Isin, NotNegative, Positive, Price
 
 UNKNOWN: Final = "unknown"
 
@@ -15,7 +15,7 @@ class Distributed(Frozen):
     isin: Isin | None = None
     held_shares: Positive | None = None
     distributed_shares: Positive | None = None
-    price: NotNegative | None = None
+    price: Price | None = None
     price_currency: Currency | None = None
     price_fx_rate: Positive | None = None
 

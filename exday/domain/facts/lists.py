@@ -22,8 +22,10 @@ from exday.domain.values import (
     Expiry,
     Frozen,
     Isin,
-    NotNegative,
     Positive,
+    Price,
+    SharePrice,
+    Strike,
     Text,
     Version,
 )
@@ -56,6 +58,10 @@ class Successor(Frozen):
     contract_size: Positive
     code: Code | None = None
     replaces: tuple[Code, ...] | None = None
+
+    def order(self) -> tuple[str, tuple[str, ...]]:
+        """Successors are filed in this order, so that two statements of them can be matched."""
+        return self.type, self.replaces or ()
 
 
 class _Kind(Frozen):
@@ -151,8 +157,8 @@ class Close(Frozen):
 
     underlying: Isin
     date: Day
-    price: Positive | None = None
-    official_price: Positive | None = None
+    price: SharePrice | None = None
+    official_price: SharePrice | None = None
     currency: Currency | None = None
 
     def __str__(self) -> str:
@@ -185,14 +191,14 @@ class Series(Frozen):
     product: Code
     expiry: Expiry | None = None
     call_put: Literal["C", "P"] | None = None
-    strike: Positive | None = None
+    strike: Strike | None = None
     version: Version = 0
     flex: bool = False
     lepo: bool | None = None
     contract_size: Positive | None = None
     open_interest: Count | None = None
     has_open_interest: bool | None = None
-    settlement_price: NotNegative | None = None
+    settlement_price: Price | None = None
 
     @property
     def is_open(self) -> bool | None:

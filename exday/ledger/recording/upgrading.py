@@ -1,13 +1,11 @@
 """Deciding every family again under today's rules, in one entry."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.facts.dossier import families_in
 from exday.domain.facts.merge import Merged
-from exday.domain.product import ProductAggregate
 from exday.domain.rules import edition
 from exday.ledger import projector
 from exday.ledger.application import EntryApplication
@@ -35,10 +33,10 @@ def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: boo
             pass
     except chain.Broken as broken:
         raise LedgerUnavailable(f"{broken} Nothing was stored. Run `exday verify`.") from None
-    product_of = EntryApplication(tx).product
+    application = EntryApplication(tx)
     plan, groups = Plan([]), census.groups()
     for streams in tracked(groups, progress, "Deciding again", len(groups)):
-        _decide_again(tx, streams, product_of, plan)
+        _decide_again(tx, streams, application, plan)
     reason = (
         f"Decided again by edition {edition.EDITION} of the rules, with holidays {edition.holidays_version()}"
     )
@@ -53,9 +51,7 @@ def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: boo
     return store_plan(tx, plan, Signature("upgrade", by, reason), progress)
 
 
-def _decide_again(
-    tx: Transaction, streams: list[str], product_of: Callable[[str], ProductAggregate], plan: Plan
-) -> None:
+def _decide_again(tx: Transaction, streams: list[str], application: EntryApplication, plan: Plan) -> None:
     rows = tx.streams(stream for stream in streams if stream.startswith(FACTS_PREFIX))
     filings = [read_facts(stream, version, state) for _, stream, version, _, state in rows]
     latest = {filed.key: filed for filed in filings}
@@ -66,5 +62,5 @@ def _decide_again(
             plan.warnings += [
                 f"Left as it was, since today's rules refuse it: {r.message}" for r in decision.refusals
             ]
-        elif found := amendments(family, decision, product_of):
+        elif found := amendments(family, decision, application.product):
             plan.changes.append(FamilyChange({}, Merged(), decision, found))

@@ -12,7 +12,8 @@ from exday.domain.state import Input
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.what_if import Simulation
 from exday.projections.worksheet import Outcome, worksheet
-from exday.readers.facts.rows import NUMERIC_TERMS, one_value
+from exday.readers.facts.parsers import NUMERIC_TERMS
+from exday.readers.facts.rows import one_value
 from exday.store.database import Transaction
 
 MOST_SWEEP_VALUES = 1_000

@@ -1,6 +1,5 @@
 """Rows of keys and values, from any kind of file, into facts."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
@@ -11,41 +10,21 @@ from exday.domain.actions.terms import Distributed
 from exday.domain.errors import Problem, Refused, near_matches, nearest, quoted
 from exday.domain.facts.lists import LISTS, Fact, FiledStep, Product, Series, Stated, Successor
 from exday.domain.values import FIRST_DAY, LAST_DAY
+from exday.readers.facts.parsers import DAY_KEYS, NUMBER_KEYS, parsers
 from exday.readers.formats import cells
-from exday.readers.formats.cells import Conventions, Parser, squeezed
+from exday.readers.formats.cells import Conventions, squeezed
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.sheet_cells import SheetDate
 from exday.readers.reading import MOST_PROBLEMS, Reading, check_count
 
-NUMERIC_TERMS = (
-    "amount",
-    "regular_dividend",
-    "fx_rate",
-    "price_fx_rate",
-    "old_shares",
-    "new_shares",
-    "held_shares",
-    "bonus_shares",
-    "offered_shares",
-    "subscription_price",
-    "dividend_disadvantage",
-    "bidder_price",
-    "distributed_shares",
-    "distributed_price",
-    "r_factor",
-)
-_QUOTES = ("price", "official_price", "settlement_price")
-_NUMBERS = {*NUMERIC_TERMS, *_QUOTES, "contract_size", "strike", "open_interest"}
-_DAYS = ("date", "as_of", "ex_date", "announced", "last_cum_day", "booked_out", "resumes")
-_PARTS: dict[str, tuple[type[BaseModel], str]] = {
-    "successors": (Successor, '{"type": "future", "contract_size": 100, "code": "HNRM"}'),
-    "then": (FiledStep, '{"kind": "special_dividend", "amount": 1}'),
-    "distributed": (Distributed, '{"isin": "DE000MADEUP0", "held_shares": 10, "distributed_shares": 1}'),
+_EXAMPLES: dict[type[BaseModel], str] = {
+    Successor: '{"type": "future", "contract_size": 100, "code": "HNRM"}',
+    FiledStep: '{"kind": "special_dividend", "amount": 1}',
+    Distributed: '{"isin": "DE000MADEUP0", "held_shares": 10, "distributed_shares": 1}',
 }
 _PART_ALIASES: dict[type[BaseModel], dict[str, str]] = {
     Distributed: {"currency": "price_currency", "fxrate": "price_fx_rate", "distributedprice": "price"}
 }
-_NOT_ADJUSTED = re.compile(r"((regular|ordinary|cash|scrip|interim|final|optional)_)*dividend|scrip(_issue)?")
 
 
 class RawRow(NamedTuple):
@@ -68,49 +47,9 @@ def keys_of(model: type[BaseModel]) -> dict[str, str]:
     return {squeezed(name): name for name in model.model_fields} | _PART_ALIASES.get(model, {})
 
 
-def _kind(value: Any) -> str:
-    if _NOT_ADJUSTED.fullmatch(kind := cells.word(value)):
-        raise ValueError(
-            "Eurex adjusts nothing for a regular or a scrip dividend, so there is no action to record"
-        )
-    return kind
-
-
-def _parsers(c: Conventions) -> dict[str, Parser]:
-    scalars: dict[str, Parser] = {
-        **dict.fromkeys((*NUMERIC_TERMS, "contract_size"), c.number),
-        **dict.fromkeys(_QUOTES, c.quote),
-        **dict.fromkeys(_DAYS, c.date),
-        **dict.fromkeys(("code", "product", "group", "market"), cells.code),
-        **dict.fromkeys(("underlying", "isin", "new_underlying", "distributed_isin"), cells.isin),
-        **dict.fromkeys(("id", "action", "name", "new_name", "company"), cells.text),
-        **dict.fromkeys(("currency", "cash_currency", "price_currency"), cells.currency),
-        **dict.fromkeys(("terms", "method", "cash_per"), cells.word),
-        **dict.fromkeys(("flex", "lepo", "suspend_months", "has_open_interest"), cells.truth),
-        **dict.fromkeys(("version", "decimals"), c.whole),
-        "kind": _kind,
-        "regular_dividend": cells.or_unknown(c.number),
-        "ex_date": cells.or_unknown(c.date),
-        "strike": c.strike,
-        "open_interest": c.count,
-        "expiry": c.expiry,
-        "type": cells.product_type,
-        "call_put": cells.call_put,
-    }
-    return scalars | {
-        "products": cells.codes,
-        "replaces": cells.codes,
-        "versions": cells.mapping(c.whole, c.number),
-        "product_types": cells.mapping(cells.code, cells.product_type),
-        "new_product_isins": cells.mapping(cells.code, cells.isin),
-        "basket": cells.mapping(cells.isin, c.number),
-        "new_codes": cells.mapping(cells.code, cells.code),
-    }
-
-
 class _Builder:
     def __init__(self, conventions: Conventions) -> None:
-        self._parsers = _parsers(conventions) | {name: partial(self._parts, name) for name in _PARTS}
+        self._parsers = parsers(conventions, lambda model: partial(self._parts, model))
         self._listed = conventions.listed
         # A table repeats its dates, codes and strikes thousands of times.
         self._parse_text = lru_cache(65_536, typed=True)(self.parse)
@@ -118,19 +57,16 @@ class _Builder:
     def parse(self, name: str, value: Any) -> Any:
         return None if isinstance(value, str) and not value.strip() else self._parsers[name](value)
 
-    def _parts(self, name: str, value: Any) -> tuple[Any, ...] | None:
-        model, example = _PARTS[name]
+    def _parts(self, model: type[BaseModel], value: Any) -> tuple[Any, ...] | None:
         value = cells.nested(value)
         items = [value] if isinstance(value, Mapping) else value
         if not isinstance(items, list) or not all(isinstance(item, Mapping) for item in items):
-            raise ValueError(f"give a list such as [{example}]")
+            raise ValueError(f"give a list such as [{_EXAMPLES[model]}]")
         parts = [self.build(model, item) for item in items]
-        if name != "then":  # only steps have an order
-            parts.sort(
-                key=lambda part: (
-                    (part.isin or "",) if name == "distributed" else (part.type, part.replaces or ())
-                )
-            )
+        if model is Distributed:  # only steps have an order of their own
+            parts.sort(key=lambda company: company.isin or "")
+        elif model is Successor:
+            parts.sort(key=Successor.order)
         return tuple(parts) or None
 
     def build(self, model: Any, raw: Mapping[str, Any]) -> Any:
@@ -187,7 +123,7 @@ def _explained(
         told.add(name)
         if item["type"] == "missing":
             yield name, f"{name} is missing. Add it."
-        elif name in _DAYS:
+        elif name in DAY_KEYS:
             yield name, f"{name} is {values[name]}: give a day from {FIRST_DAY} to {LAST_DAY}."
         else:
             choices = str(item.get("ctx", {}).get("expected", "")).replace(" or ", ", ").replace("'", "")
@@ -206,7 +142,7 @@ def facts_from(
     file: str, rows: Sequence[RawRow], options: ReadOptions, *, point_is_usual: bool = True
 ) -> Reading:
     check_count(file, (row.list_name for row in rows))
-    numbers, days = partial(_column, rows, _NUMBERS), partial(_column, rows, (*_DAYS, "expiry"))
+    numbers, days = partial(_column, rows, NUMBER_KEYS), partial(_column, rows, (*DAY_KEYS, "expiry"))
     listed = (
         row
         for row in rows
@@ -222,7 +158,7 @@ def facts_from(
         except _Faults as error:
             places = row.lines or {}
             reading.problems += [
-                Problem(text, file, places.get(key, row.place)) for key, text in error.faults
+                Problem(text, file, places.get(key, row.place), key) for key, text in error.faults
             ]
             if len(reading.problems) >= MOST_PROBLEMS:
                 reading.problems.append(
@@ -242,7 +178,7 @@ def one_fact(list_name: str, values: Mapping[str, object]) -> Fact:
         raise Refused(f"{quoted(list_name)} is no list of facts. The lists are {', '.join(LISTS)}.")
     reading = facts_from("", [RawRow(list_name, values, None)], ReadOptions())
     if reading.problems:
-        raise Refused(*(problem.message for problem in reading.problems))
+        raise Refused(*(Problem(problem.message, key=problem.key) for problem in reading.problems))
     return reading.facts[0].fact
 
 
@@ -252,17 +188,20 @@ def _adapter(model: type[BaseModel], name: str) -> TypeAdapter[Any]:
 
 
 def one_value(model: type[BaseModel], name: str, value: object, option: str) -> Any:
-    """An option's value, read as the key `name` of a fact is."""
+    """An option's value, read as the key `name` of a fact is. A refusal names the option, and has it as its key."""
     try:
-        parsed = _adapter(model, name).validate_python(
-            _Builder(Conventions(ReadOptions())).parse(name, value)
-        )
+        parsed = _adapter(model, name).validate_python(_plain_builder().parse(name, value))
+        fault = "give it a value" if parsed is None else None
     except ValidationError as error:
-        raise Refused(
-            f"{option} is {_found(value)}: {error.errors()[0]['msg'].replace('Input', 'it')}."
-        ) from None
+        fault = error.errors()[0]["msg"].replace("Input", "it")
     except ValueError as error:
-        raise Refused(f"{option} is {_found(value)}: {str(error).partition('. Give --')[0]}.") from None
-    if parsed is None:
-        raise Refused(f"{option} is {_found(value)}: give it a value.")
+        fault = str(error).partition(". Give --")[0]
+    if fault:
+        key = option.removeprefix("--").replace("-", "_")
+        raise Refused(Problem(f"{option} is {_found(value)}: {fault}.", key=key))
     return parsed
+
+
+@cache
+def _plain_builder() -> _Builder:
+    return _Builder(Conventions(ReadOptions()))
