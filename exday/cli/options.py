@@ -61,11 +61,3 @@ TokensFile = Annotated[
 # What a scenario assumes.
 Without = Annotated[list[str] | None, Option(metavar="ACTION", help="An action that never happens.")]
 ActionId = Annotated[str | None, Option(metavar="ID", help="The action that the assumptions are about.")]
-ClosePrice = Annotated[
-    str | None, Option(metavar="PRICE", help="Assume this closing price on the last cum day.")
-]
-OpenInterest = Annotated[
-    Literal["yes", "no"] | None, Option(help="Assume open interest on that day, or none.")
-]
-ExDate = Annotated[str | None, Option(metavar="DATE", help="Move the ex date; the market data come along.")]
-SetTerms = Annotated[list[str] | None, Option("--set", metavar="TERM=VALUE", help="Assume another term.")]

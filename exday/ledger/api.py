@@ -115,7 +115,8 @@ class Ledger:
         They are close, official_price, open_interest, terms, ex_date, successor, successor_starts,
         open_interest_ends and discontinued.
         """
-        from exday.ledger.intake import entering
+        from exday.domain.entered import ActionValues
+        from exday.ledger.entering import plan as entering
         from exday.ledger.recording.receipt import Signature
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
@@ -124,7 +125,7 @@ class Ledger:
         plan = partial(
             entering.plan,
             name=name,
-            entered=entering.Entered(**values),
+            values=ActionValues(**values),
             progress=self._progress,
             correct=correct,
         )

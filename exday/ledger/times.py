@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from exday.domain.errors import Refused, quoted
+from exday.domain.errors import Problem, Refused, quoted
 from exday.store import queries
 from exday.store.database import Transaction
 
@@ -30,7 +30,9 @@ def business_day(day: Day | None, option: str = "--on") -> dt.date:
         try:
             return parse_date(day.strip(), lambda: None)
         except ValueError:
-            raise Refused(f"{option} is {quoted(day)}; give a date such as 2019-05-09.") from None
+            raise Refused(
+                Problem(f"{option} is {quoted(day)}; give a date such as 2019-05-09.", key=option[2:])
+            ) from None
 
 
 def entry_known_at(tx: Transaction, known_at: KnownAt | None) -> int:

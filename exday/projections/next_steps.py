@@ -2,88 +2,130 @@
 
 import datetime as dt
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, get_args
 
 from exday.domain import events as ev
 from exday.domain.actions.catalogue import needed_terms
+from exday.domain.entered import DECLARED, NeededValue
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.state import Input
 
 Need = Input | Literal["introduction", "open_interest_ends", "discontinuation"]
 
-_OPTIONS = {
-    "ex_date": "--ex-date DATE",
-    "closing_price": "--close PRICE",
-    "official_price": "--official-price PRICE",
-    "open_interest": "--open-interest YES_OR_NO",
-    "introduction": "--successor-starts DATE",
-    "open_interest_ends": "--open-interest-ends DATE",
-    "discontinuation": "--discontinued DATE",
-}
 _ORDER = [need for kinds in get_args(Need) for need in get_args(kinds)]
+_NAME_FOR = {need: name for name, declared in DECLARED.items() for need in declared.meets}
+_FOR_EACH_FUTURE: tuple[Need, ...] = (
+    "open_interest_ends",
+    "discontinuation",
+)  # each ends on a day of its own
 
 
 @dataclass(frozen=True)
 class NextStep:
-    """Capitals in `command` are to be filled in. `due` is an input's last cum day; Eurex has yet to date the rest."""
+    """What an action needs now: as the `inputs` of a form, and as a `command` whose capitals are to be filled in.
+
+    `due` is the last cum day, for an input of the adjustment. Eurex has yet to date the other steps.
+    """
 
     action: str
     need: Need
     codes: tuple[str, ...]
     command: str
     due: dt.date | None = None
+    inputs: tuple[NeededValue, ...] = ()
 
 
 def next_steps(
     action: Action, streams: Mapping[str, Sequence[ev.Event]], summary: ActionSummary | None = None
 ) -> list[NextStep]:
-    """`streams` are those of its products. Without any, only its `summary` can say what it lacks."""
-    inputs: dict[Need, list[str]] = {name: [] for name in (summary.awaiting.get("", ()) if summary else ())}
-    later: list[NextStep] = []
-    uncoded, due, name = [], summary.last_cum_day if summary else None, shlex.quote(action.name)
-    for code, stream in sorted(streams.items()):
-        life = _life(stream, action.name)
-        if any(isinstance(event, ev.Discontinued) for event in life):
-            continue
+    """An action's steps, from its products' `streams`. Without any, only its `summary` can say what it lacks."""
+    lives = {code: _life(stream, action.name) for code, stream in sorted(streams.items())}
+    lives = {
+        code: life for code, life in lives.items() if not any(isinstance(e, ev.Discontinued) for e in life)
+    }
+    steps = [*_awaited_inputs(action, lives, summary), *_ways_to_the_end(action.name, lives)]
+    return sorted(steps, key=lambda step: _ORDER.index(step.need))
+
+
+def _awaited_inputs(
+    action: Action, lives: Mapping[str, Sequence[ev.Event]], summary: ActionSummary | None
+) -> Iterator[NextStep]:
+    awaited: dict[Input, list[str]] = {need: [] for need in summary.awaiting.get("", ())} if summary else {}
+    due = summary.last_cum_day if summary else None
+    for code, life in lives.items():
         for event in life:
             if isinstance(event, ev.ActionAnnounced | ev.InputAwaited) and event.action == action.name:
                 due = event.last_cum_day if isinstance(event, ev.ActionAnnounced) else due
-                for lacking in event.awaiting:
-                    inputs.setdefault(lacking, []).append(code)
-        if stage := _stage(code, life, action.name):
-            if stage == "introduction":
-                inputs.setdefault(stage, []).append(code)
-                uncoded += [] if any(isinstance(e, ev.RunOffBegan) and e.successor for e in life) else [code]
-            else:  # each future ends on a day of its own
-                later.append(NextStep(action.name, stage, (code,), f"exday enter {code} {_OPTIONS[stage]}"))
-    steps = []
-    for need, codes in inputs.items():
-        command = f"exday enter {name} {_option(action, need, bool(uncoded), summary)}"
-        if need in ("product", "earlier_action"):
-            command = "exday new product" if need == "product" else f"exday actions {codes[0]} --open"
-        steps.append(
-            NextStep(action.name, need, tuple(codes), command, None if need == "introduction" else due)
-        )
-    return sorted([*steps, *later], key=lambda step: _ORDER.index(step.need))
+                for need in event.awaiting:
+                    awaited.setdefault(need, []).append(code)
+    for need, codes in awaited.items():
+        inputs = _inputs(action, need, codes, summary.baskets if summary else ())
+        command = _command(action.name, inputs) if inputs else _other_command(need, codes)
+        yield NextStep(action.name, need, tuple(codes), command, due, inputs)
 
 
-def _option(action: Action, need: Need, is_uncoded: bool, summary: ActionSummary | None) -> str:
-    if need == "closing_price" and summary and summary.baskets:
-        return " ".join(["--close PRICE", *(f"--close {isin}=PRICE" for isin in summary.baskets)])
-    if need in _OPTIONS:
-        return "--successor CODE " * (need == "introduction" and is_uncoded) + _OPTIONS[need]
-    return " ".join(f"--set {key}=VALUE" for key in keys_for(action, need))
+def _inputs(action: Action, need: Input, codes: list[str], baskets: Sequence[str]) -> tuple[NeededValue, ...]:
+    match _NAME_FOR.get(need):
+        case None:
+            return ()
+        case "terms":
+            return tuple(NeededValue("terms", key) for key in _terms_for(action, need))
+        case "close":
+            return NeededValue("close"), *(NeededValue("close", isin) for isin in baskets)
+        case "open_interest":
+            return tuple(NeededValue("open_interest", code) for code in codes)
+        case name:
+            return (NeededValue(name),)
 
 
-def keys_for(action: Action, need: Need) -> list[str]:
+def _terms_for(action: Action, need: Input) -> list[str]:
     """The keys of an action that supply a term. A later step's, or one company's of several, are left to R."""
     if action.then or action.distributed:
         return ["basket" if action.makes_basket else "r_factor"]
-    return [need] if need != "terms" else action.missing_terms or list(needed_terms(action.kind or "split"))
+    if need != "terms" or action.kind is None:
+        return [need]
+    return action.missing_terms or list(needed_terms(action.kind))
+
+
+def _command(name: str, inputs: Sequence[NeededValue]) -> str:
+    options = []
+    for value in inputs:
+        declared = DECLARED[value.name]
+        if value.name == "terms":
+            options.append(f"{declared.flag} {value.of}=VALUE")
+        elif value.name == "close" and value.of:
+            options.append(f"{declared.flag} {value.of}={declared.metavar}")
+        else:
+            options.append(f"{declared.flag} {declared.metavar}")
+    return " ".join(["exday enter", shlex.quote(name), *dict.fromkeys(options)])
+
+
+def _other_command(need: Input, codes: list[str]) -> str:
+    """For what `exday enter` cannot supply."""
+    if need == "earlier_action":
+        return f"exday actions {codes[0]} --open"
+    return "exday new product" if need == "product" else "exday record PAGE"
+
+
+def _ways_to_the_end(action: str, lives: Mapping[str, Sequence[ev.Event]]) -> Iterator[NextStep]:
+    stages = {code: _stage(code, life, action) for code, life in lives.items()}
+    inputs: list[NeededValue] = []
+    for code, stage in stages.items():
+        if stage and stage in _FOR_EACH_FUTURE:
+            own = (NeededValue(_NAME_FOR[stage], code),)
+            yield NextStep(action, stage, (code,), _command(code, own), inputs=own)
+        elif stage:
+            if not any(isinstance(event, ev.RunOffBegan) and event.successor for event in lives[code]):
+                inputs.append(NeededValue("successor", code))
+            inputs.append(NeededValue("successor_starts", code))
+    if inputs:
+        codes = tuple(code for code, stage in stages.items() if stage == "introduction")
+        command = _command(action, sorted(inputs, key=lambda value: value.name))
+        yield NextStep(action, "introduction", codes, command, inputs=tuple(inputs))
 
 
 def _life(stream: Sequence[ev.Event], action: str) -> Sequence[ev.Event]:
@@ -95,11 +137,8 @@ def _life(stream: Sequence[ev.Event], action: str) -> Sequence[ev.Event]:
 
 def _stage(code: str, life: Sequence[ev.Event], action: str) -> Need | None:
     """A future that several actions adjust is the matter of the one that names its successor, else of the last."""
-    if (
-        not life
-        or not isinstance(life[0], ev.Listed)
-        or any(isinstance(e, ev.Listed | ev.TermsRestated) and e.terms.type == "option" for e in life)
-    ):
+    is_option = any(isinstance(e, ev.Listed | ev.TermsRestated) and e.terms.type == "option" for e in life)
+    if not life or is_option:
         return None
     replaced = [e for e in life if isinstance(e, ev.RunOffBegan) and (e.successor or not e.suspended_months)]
     adjusted = [
@@ -114,7 +153,7 @@ def _stage(code: str, life: Sequence[ev.Event], action: str) -> Need | None:
 
 
 def steps_in(decision: Decision) -> list[NextStep]:
-    """Those of a whole family."""
+    """The next steps of all actions of a family."""
     # Most actions are long over, and an entry of a whole exchange has thousands.
     unended = {
         code: events

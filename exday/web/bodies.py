@@ -4,8 +4,9 @@ import json
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
+from exday.domain.entered import DECLARED, Declaration
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.lists import LISTS
 from exday.ledger.simulating.scenario import Scenario
@@ -26,22 +27,28 @@ class _Body(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class ScenarioBody(_Body):
+def _field(declared: Declaration) -> tuple[Any, Any]:
+    """The type and the default of one of an action's values in a body."""
+    if declared.takes == "terms":
+        return dict[str, Any], Field({}, description=declared.help)
+    one: Any = {"price": str | Decimal, "yes_or_no": bool | str}.get(declared.takes, str)
+    return (one | list[str] if declared.may_repeat else one) | None, Field(None, description=declared.help)
+
+
+_FIELDS: dict[str, Any] = {name: _field(declared) for name, declared in DECLARED.items()}
+_ValuesBody: Any = create_model("ActionValues", __base__=_Body, **_FIELDS)
+
+
+class ScenarioBody(_ValuesBody):  # type: ignore[misc]
     facts: dict[str, Any] | None = Field(None, description="A facts file, whose facts win over the ledger's.")
     without: list[str] = Field([], max_length=100)
     action: str | None = None
-    close: str | Decimal | None = None
-    open_interest: bool | None = None
-    ex_date: str | None = None
-    successor_starts: str | None = None
-    open_interest_ends: str | None = None
-    terms: dict[str, Any] = {}
     known_at: int | str | None = None
 
     def scenario(self) -> Scenario:
-        own = set(ScenarioBody.model_fields) - {"facts", "known_at"}
+        values = {name: getattr(self, name) for name in DECLARED}
         return Scenario(
-            files=[self.facts] if self.facts else [], **{name: getattr(self, name) for name in own}
+            files=[self.facts] if self.facts else [], without=self.without, action=self.action, **values
         )
 
 
@@ -64,17 +71,8 @@ class RetractionBody(_Body):
     dry_run: bool = False
 
 
-class EnterBody(_Body):
+class EnterBody(_ValuesBody):  # type: ignore[misc]
     name: str = Field(description="An action's id, or a product's code.")
-    close: str | Decimal | list[str] | None = None
-    official_price: str | Decimal | None = None
-    open_interest: StrictBool | str | list[str] | None = None
-    terms: dict[str, Any] = {}
-    ex_date: str | None = None
-    successor: str | list[str] | None = None
-    successor_starts: str | None = None
-    open_interest_ends: str | None = None
-    discontinued: str | None = None
     correct: bool = False
     reason: str | None = None
     dry_run: bool = False

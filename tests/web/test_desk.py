@@ -20,7 +20,8 @@ def press(page, name):
 
 def store(page, button="Preview", **fields):
     for label, value in fields.items():
-        page.get_by_label(label.replace("_", " "), exact=True).fill(value)
+        field = page.get_by_label(label.replace("_", " "), exact=True)
+        field.select_option(value) if label.startswith("Open_interest_of") else field.fill(value)
     press(page, button)
     press(page, "Confirm and store")
     assert "Stored as entry" in page.inner_text("h1")

@@ -2,38 +2,19 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from exday.cli import options
+from exday.cli.action_values import with_action_values
 from exday.cli.opening import working
 from exday.cli.output.receipt import show_receipt
-from exday.readers.formats.cells import pairs
+from exday.domain.entered import ActionValues
 
 
+@with_action_values
 def enter(
     name: Annotated[str, Argument(metavar="ACTION|CODE", help="An action, or one of its products.")],
-    close: Annotated[
-        list[str] | None,
-        Option(metavar="PRICE", help="The close of the last cum day; a basket's as ISIN=PRICE."),
-    ] = None,
-    official_price: Annotated[
-        str | None, Option(metavar="PRICE", help="That day's official price, for group IT21.")
-    ] = None,
-    open_interest: Annotated[
-        list[str] | None, Option(metavar="yes|no|CODE=N", help="On that day; also CODE=yes and CODE=no.")
-    ] = None,
-    terms: Annotated[
-        list[str] | None, Option("--set", metavar="TERM=VALUE", help="A term, such as amount=2.")
-    ] = None,
-    ex_date: Annotated[str | None, Option(metavar="DATE", help="The ex date.")] = None,
-    successor: Annotated[list[str] | None, Option(metavar="CODE[=SIZE]", help="The new future.")] = None,
-    successor_starts: Annotated[str | None, Option(metavar="DATE", help="Its first trading day.")] = None,
-    open_interest_ends: Annotated[
-        str | None, Option(metavar="DATE", help="The day at whose close the old future has none.")
-    ] = None,
-    discontinued: Annotated[
-        str | None, Option(metavar="DATE", help="The day from which it is discontinued.")
-    ] = None,
+    values: ActionValues,
     correct: options.Correct = False,
     reason: options.Reason = None,
     dry_run: options.DryRun = False,
@@ -54,15 +35,7 @@ def enter(
     with working(db) as ledger:
         receipt = ledger.enter(
             name,
-            close=close,
-            official_price=official_price,
-            open_interest=open_interest,
-            terms=pairs(terms or []),
-            ex_date=ex_date,
-            successor=successor,
-            successor_starts=successor_starts,
-            open_interest_ends=open_interest_ends,
-            discontinued=discontinued,
+            **values.given(),
             correct=correct,
             reason=reason,
             by=by,

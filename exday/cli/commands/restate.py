@@ -8,13 +8,14 @@ from typing import Annotated
 from typer import Exit, Option
 
 from exday.cli import options
+from exday.cli.action_values import with_action_values
 from exday.cli.opening import asking, working
 from exday.cli.output.formats import say, utf8_stdout, write, write_table
+from exday.domain.entered import ActionValues
 from exday.domain.rules.positions import RestatedPosition
 from exday.ledger.api import Ledger
 from exday.ledger.restating.restatement import Restatement
 from exday.ledger.simulating.scenario import Scenario
-from exday.readers.formats.cells import pairs
 from exday.readers.formats.document import ReadOptions
 from exday.writers.book import book_tables
 from exday.writers.book_lines import as_json, in_our_columns
@@ -24,6 +25,7 @@ from exday.writers.tables import write_file
 _MOST_POSITIONS = 200  # in a table
 
 
+@with_action_values
 def restate(
     positions: options.Positions,
     start: Annotated[str, Option("--from", metavar="DATE", help="The day at whose close the book stands.")],
@@ -36,10 +38,8 @@ def restate(
     ] = None,
     without: options.Without = None,
     action: options.ActionId = None,
-    close: options.ClosePrice = None,
-    open_interest: options.OpenInterest = None,
-    ex_date: options.ExDate = None,
-    terms: options.SetTerms = None,
+    *,
+    values: ActionValues,
     known_at: options.KnownAt = None,
     encoding: options.Encoding = None,
     decimal: options.DecimalMark = None,
@@ -67,10 +67,7 @@ def restate(
         files=files or (),
         without=without or (),
         action=action,
-        close=close,
-        open_interest=open_interest and open_interest == "yes",
-        ex_date=ex_date,
-        terms=pairs(terms or []),
+        **values.given(),
         options=how,
     )
     assumed = None if scenario == Scenario(options=how) else scenario

@@ -7,33 +7,28 @@ from typing import Annotated
 from typer import Argument, Option
 
 from exday.cli import options
+from exday.cli.action_values import with_action_values
 from exday.cli.opening import asking
 from exday.cli.output.comparison import show_assumed, show_what_if
 from exday.cli.output.formats import say, write, write_data, write_table
+from exday.domain.entered import ActionValues
 from exday.domain.state import TradingStatus
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.sweeping import Sweep, SweepRow, sweep_of
 from exday.projections.comparison import Comparison
-from exday.readers.formats.cells import pairs
 from exday.readers.formats.document import ReadOptions
 from exday.writers.cells import cell
 
-Starts = Annotated[str | None, Option(metavar="DATE", help="Assume that the successor starts then.")]
-Ends = Annotated[str | None, Option(metavar="DATE", help="Assume that open interest ends then.")]
 
-
+@with_action_values
 def what_if(
     files: Annotated[
         list[str] | None, Argument(metavar="FILE", help="Scenario files, of any kind that `record` reads.")
     ] = None,
     without: options.Without = None,
     action: options.ActionId = None,
-    close: options.ClosePrice = None,
-    open_interest: options.OpenInterest = None,
-    ex_date: options.ExDate = None,
-    terms: options.SetTerms = None,
-    successor_starts: Starts = None,
-    open_interest_ends: Ends = None,
+    *,
+    values: ActionValues,
     sweep: Annotated[
         str | None, Option(metavar="TERM=FROM:TO:STEP", help="Tabulate R and sizes over a range.")
     ] = None,
@@ -62,12 +57,7 @@ def what_if(
         files=files or (),
         without=without or (),
         action=action,
-        close=close,
-        open_interest=open_interest and open_interest == "yes",
-        ex_date=ex_date,
-        successor_starts=successor_starts,
-        open_interest_ends=open_interest_ends,
-        terms=pairs(terms or []),
+        **values.given(),
         options=ReadOptions(
             encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
         ),

@@ -51,6 +51,8 @@ def _is_news(name: str, was: Any, value: Any) -> bool:
 def _combined_value(name: str, was: Any, value: Any) -> tuple[Any, list[Clash]]:
     if was is None or (name in _MAY_BE_UNKNOWN and was == UNKNOWN):
         return value, []
+    if name == "replaces" and set(was) <= set(value):  # one more future has this successor
+        return value, []
     if name == "successors":
         return _combined_successors(was, value)
     if name in ("then", "distributed"):

@@ -36,6 +36,14 @@ def faults(fact: Fact) -> Iterator[str]:
             yield "has no price. Add price or official_price"
 
 
+def lacking_key(fact: Fact) -> str | None:
+    """The first key that a fact needs and lacks, for a form to point at."""
+    lacking = [key for key in _NEEDED.get(fact.list_name, ()) if getattr(fact, key) is None]
+    if isinstance(fact, Action):
+        lacking += fact.missing_terms
+    return next(iter(lacking), None)
+
+
 def _series_faults(series: Series) -> Iterator[str]:
     if series.has_open_interest not in (None, series.is_open):
         yield (

@@ -8,7 +8,7 @@ from typing import Any
 
 from exday.domain.errors import Problem
 from exday.domain.facts.combining import combined, same_terms, shown
-from exday.domain.facts.completeness import faults
+from exday.domain.facts.completeness import faults, lacking_key
 from exday.domain.facts.correcting import making_way, without_other_open_interest
 from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares, stands
 from exday.domain.facts.keys import action_name, folder_key, folder_of, list_of
@@ -119,7 +119,7 @@ class _Merger:
                 old = folder.get(identity)
                 folder[identity] = fact = stated.fact if old is None else self._amended(old, stated)
                 for fault in faults(fact):
-                    self.refuse(stated, fault)
+                    self.refuse(stated, fault, key=lacking_key(fact))
             facts = tuple(folder[identity] for identity in sorted(folder))
             if facts != on_file:
                 folders[key] = facts

@@ -101,7 +101,10 @@ class MarketData:
         return None
 
 
-def close_of(share: str, day: dt.date, dossier: Dossier, price: Decimal | None) -> Close:
-    """Under the ISIN that the day's close already has, so that a difference shows as a conflict."""
-    filed = [isin for isin in shares(dossier).kin(share) if dossier.get(close_folder(isin, day))]
-    return Close(underlying=filed[0] if filed else share, date=day, price=price)
+def close_isins(share: str, day: dt.date, dossier: Dossier) -> list[str]:
+    """The ISINs under which a share's close of a day is on file, else its own. So a new close meets the old one."""
+    return [isin for isin in shares(dossier).kin(share) if dossier.get(close_folder(isin, day))] or [share]
+
+
+def close_of(share: str, day: dt.date, dossier: Dossier, price: Decimal) -> Close:
+    return Close(underlying=close_isins(share, day, dossier)[0], date=day, price=price)

@@ -58,7 +58,9 @@ class PageFacts:
                 else "names no kind of corporate action that Eurex adjusts for"
             )
             refuse(
-                name, f"{what}, and no action on record fits it. If it is about one, name that with --action."
+                name,
+                f"{what}, and no action on record fits it. If it is about one, name that with --action.",
+                key="action",
             )
         try:
             self.action_id = self._read()
@@ -136,7 +138,7 @@ class PageFacts:
                     self.warn(f"its date gives the ex date {day}, but {on_file} stays on {on_file.day}")
                 day = None
         if not (day or on_file or page.is_undated):
-            refuse(self.name, "has no date. Give the day with --ex-date.")
+            refuse(self.name, "has no date. Give the day with --ex-date.", key="ex_date")
         if values.get("booked_out") and not (day and day < values["booked_out"]):
             values["booked_out"] = None
         name = on_file.name if on_file else self.options.action or (None if day else self._undated_id())
@@ -226,6 +228,7 @@ class PageFacts:
             refuse(
                 self.name,
                 f"does not say in which currency {', '.join(products.new)} trade. Give it with --currency.",
+                key="currency",
             )
         return None
 

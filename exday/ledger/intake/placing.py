@@ -91,6 +91,7 @@ def _share(name: str, page: Page, decision: Decision, day: dt.date, given: list[
             name,
             f"is not clearly about one share: {', and '.join(found.values())}. Check --underlying, --action "
             f"and the products on record.",
+            key="underlying",
         )
     return next(iter(found), None)
 
@@ -110,6 +111,7 @@ def _one_share(
             name,
             f"does not say which share it is about: it has no ISIN and no code on record, and {found}. Give "
             f"the share's ISIN with --underlying.",
+            key="underlying",
         )
     family = kin.kin(min(isins))
     renamed = [a.new_underlying for a in actions if a.due < day and a.new_underlying in family]
@@ -163,10 +165,13 @@ def _action(name: str, page: Page, placed: Placed) -> ActionSummary | None:
                 name,
                 "has no date, and no one action on record fits it. Give the day with --ex-date, or name "
                 "the action with --action.",
+                key="ex_date",
             )
     if len(fitting) > 1:
         refuse(
-            name, f"fits the actions {' and '.join(s.action.name for s in fitting)}. Name one with --action."
+            name,
+            f"fits the actions {' and '.join(s.action.name for s in fitting)}. Name one with --action.",
+            key="action",
         )
     return next(iter(fitting), None)
 

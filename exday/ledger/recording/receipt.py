@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from exday.domain.errors import Refused, quoted
+from exday.domain.errors import Problem, Refused, quoted
 from exday.ledger.recording.planning import FamilyChange
 from exday.projections.changes import FactChange, ProductChange, Waiting
 from exday.projections.differences import Reconciliation
@@ -57,7 +57,7 @@ class Signature:
 
     def __post_init__(self) -> None:
         if self.kind in ("correct", "retract") and not (self.reason or "").strip():
-            raise Refused(f"To {self.kind} a record, say why with --reason.")
+            raise Refused(Problem(f"To {self.kind} a record, say why with --reason.", key="reason"))
         for name, text in (("--reason", self.reason), ("--by", self.by)):
             if text and (len(text) > MOST_REASON or not " ".join(text.split()).isprintable()):
                 raise Refused(

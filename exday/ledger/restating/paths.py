@@ -52,7 +52,7 @@ class ProductPaths:
             self.known_at = entry_known_at(tx, known_at)
             self.digest = history.entry(tx, self.known_at).digest if self.known_at else ""
             if scenario:
-                simulation = Simulation(tx, scenario, self.known_at)
+                simulation = Simulation.of(tx, scenario, self.known_at)
                 self._dossier, decision, self.assumptions = simulation.decided(scenario)
                 self._events = {code: [] for code in codes_of(simulation.actual)} | decision.events
 

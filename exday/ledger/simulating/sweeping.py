@@ -62,7 +62,7 @@ def sweep(
         hint = near_matches(term, terms) or " Sweep close, or a term such as amount."
         raise Refused(f"{quoted(term)} cannot be swept.{hint}")
     _check_length(len(values))
-    simulation = Simulation(tx, scenario, known_at, needs_action=True)
+    simulation = Simulation.of(tx, scenario, known_at, needs_action=True)
     rows: list[SweepRow] = []
     told: list[list[str]] = []
     for value in [one_value(Action, "amount", value, "--sweep") for value in values]:

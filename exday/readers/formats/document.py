@@ -54,8 +54,8 @@ class ReadOptions:
                 raise Refused(f"{option} is {quoted(value)}; give {' or '.join(allowed)}.")
 
 
-def refuse(file: str, message: str, place: str | None = None) -> NoReturn:
-    raise Refused(Problem(message, file, place)) from None
+def refuse(file: str, message: str, place: str | None = None, *, key: str | None = None) -> NoReturn:
+    raise Refused(Problem(message, file, place, key)) from None
 
 
 def printable(name: str) -> str:

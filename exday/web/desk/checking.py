@@ -56,7 +56,7 @@ _RECONCILE = Form(
 
 def _one_file(sent: Draft) -> Document:
     if not (files := documents(sent)):
-        raise Refused(Problem("A file is needed.", place="--files"))
+        raise Refused(Problem("A file is needed.", key="files"))
     return files[-1]
 
 

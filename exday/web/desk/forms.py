@@ -1,6 +1,5 @@
 """Forms as lists of fields, what was sent in them, and which field a refusal is about."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, Literal
@@ -16,6 +15,7 @@ from exday.web.rendering import PAGE_ROWS, VISIT, page
 from exday.web.sessions import Draft, is_same
 
 MOST_FILES = 100
+PASTED = "pasted text"  # the name under which such text is kept
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ Sent = Annotated[Draft, Depends(_sent)]
 
 def documents(sent: Draft) -> list[Document]:
     text = sent.values.get("text")
-    return [*sent.files, *([Document("pasted text", text.encode(errors="replace"))] if text else [])]
+    return [*sent.files, *([Document(PASTED, text.encode(errors="replace"))] if text else [])]
 
 
 def read_options(values: Mapping[str, str]) -> ReadOptions:
@@ -98,13 +98,12 @@ def read_options(values: Mapping[str, str]) -> ReadOptions:
 
 
 def _field_of(problem: Problem, form: Form) -> str | None:
-    """Messages name their option, or start with their key. A fault in a file belongs to the field that brought it."""
+    """The field that would put a problem right: that of its key, else the one that brought its file."""
     names = [field.name for field in form.fields if field.type != "hidden"]
-    words = re.findall(r"--([a-z-]+)", problem.place or "")
-    words += [a or b for a, b in re.findall(r"^(\w+) is |\b(?:lacks|has) (\w+)", problem.message)]
-    words += re.findall(r"--([a-z-]+)", problem.message)
-    words += ["text" if problem.file == "pasted text" else "files", "text"] if problem.file else []
-    return next((name for word in words if (name := word.replace("-", "_")) in names), None)
+    wanted = [problem.key]
+    if problem.file:
+        wanted += ["text"] if problem.file == PASTED else ["files", "text"]
+    return next((name for name in wanted if name in names), None)
 
 
 def show(

@@ -23,7 +23,7 @@ def router(access: Access, sessions: Sessions) -> APIRouter:
 
     def signed_in(request: Request, token: Token | None, refusal: str) -> Response:
         if token is None:
-            return show(_FORM, refused=Refused(Problem(refusal, place="--token")))
+            return show(_FORM, refused=Refused(Problem(refusal, key="token")))
         sessions.end(request.state.cookie)
         response = redirect("/")
         is_secure = request.headers.get("origin", "").startswith("https:") or request.url.scheme == "https"

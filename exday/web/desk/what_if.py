@@ -1,6 +1,6 @@
 """The what-if page."""
 
-from typing import Any, Literal
+from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
 
@@ -12,32 +12,23 @@ from exday.projections.comparison import side_by_side
 from exday.readers.formats.cells import pairs
 from exday.web.desk.chart import draw
 from exday.web.desk.forms import Field, Form, show
-from exday.web.desk.steps import term_field
+from exday.web.desk.steps import VALUE_FIELDS, term_field, values_sent
 from exday.web.rendering import Format, download
 from exday.web.sessions import Draft
 from exday.writers.tables import Table
 from exday.writers.worksheets import worksheet_tables
 
+_USUAL = ("ex_date", "close", "open_interest")
 _TERMS = ("amount", "regular_dividend")
 _FORM = Form(
     "/what-if",
     "What if",
     [
         Field("action", "Action", "its id, as on its worksheet"),
-        Field("close", "Closing price", "on the last cum day"),
-        Field(
-            "open_interest",
-            "Open interest",
-            "on that day",
-            "select",
-            [("", "as on record"), ("yes", "exists"), ("no", "none")],
-        ),
+        *(replace(field, is_rare=field.name not in _USUAL) for field in VALUE_FIELDS),
         *map(term_field, _TERMS),
-        Field("ex_date", "Ex date", type="date"),
         Field("on", "Compare on", "today if empty", "date"),
         Field("never", "Instead: it never happens", type="check"),
-        Field("successor_starts", "Successor starts", type="date", is_rare=True),
-        Field("open_interest_ends", "Open interest ends", type="date", is_rare=True),
         Field("set", "Other terms", "such as new_shares=3", is_rare=True),
         Field("sweep", "Sweep", "such as close=120:150:5", is_rare=True),
         Field("known_at", "Known at", "an entry or a time", is_rare=True),
@@ -55,7 +46,6 @@ def router(ledger: Ledger) -> APIRouter:
         request: Request,
         format: Format = "",
         never: bool = False,
-        open_interest: Literal["", "yes", "no"] = "",
     ) -> Response:
         values = {
             key: value.strip()
@@ -66,19 +56,10 @@ def router(ledger: Ledger) -> APIRouter:
         if "action" not in values:
             return show(_FORM, sent)
         try:
-            given: dict[str, Any] = {
-                key: values.get(key)
-                for key in ("action", "close", "ex_date", "successor_starts", "open_interest_ends")
-            }
-            terms = pairs(values.get("set", "").split()) | {
-                key: values[key] for key in _TERMS if key in values
-            }
+            given = values_sent(values)
+            given["terms"] |= pairs(values.get("set", "").split())
             scenario = (
-                Scenario(without=[values["action"]])
-                if never
-                else Scenario(
-                    open_interest=open_interest == "yes" if open_interest else None, terms=terms, **given
-                )
+                Scenario(without=[values["action"]]) if never else Scenario(action=values["action"], **given)
             )
             if "sweep" in values:
                 sweep = ledger.sweep(scenario, *sweep_of(values["sweep"]), known_at=known_at)

@@ -1,5 +1,6 @@
 """The forms that write. Each shows what would change, and stores it only once that is confirmed."""
 
+import datetime as dt
 import json
 import re
 from typing import Any
@@ -27,7 +28,7 @@ from exday.web.desk.forms import (
     read_options,
     show,
 )
-from exday.web.desk.steps import STEP_FIELDS, term_field
+from exday.web.desk.steps import VALUE_FIELDS, step_forms, term_field, values_sent
 from exday.web.rendering import page
 from exday.web.sessions import Draft, Session
 from exday.writers.facts_template import MEANINGS, keys_of_kind
@@ -108,11 +109,19 @@ def _enter_form(ledger: Ledger, name: str) -> Form:
         key for sheet in sheets[-1:] for side in keys_of_kind(_kind(sheet.kind)) for key in side
     )
     terms = [term_field(key, is_rare=True) for key in keys if key not in _NOT_NEW]
+    # A next step's form has fields for single products, and they come back here after a refusal.
+    steps = [
+        step
+        for sheet in sheets[-1:]
+        for line in ledger.actions(sheet.action, on=dt.date.max)
+        for step in line.next
+    ]
+    asked = [field for _, fields in step_forms(steps) for field in fields if ":" in field.name]
     intro = "Fill in only what is new or wrong. An empty field stays as it is on record."
     return Form(
         "/enter",
         f"Enter or correct: {name}",
-        [Field("name", "", type="hidden"), *STEP_FIELDS, *terms, CORRECT, REASON],
+        [Field("name", "", type="hidden"), *VALUE_FIELDS, *asked, *terms, CORRECT, REASON],
         intro=intro,
     )
 
@@ -139,7 +148,7 @@ def _write(ledger: Ledger, sent: Draft, by: str, confirms: Receipt | None) -> Re
         case "/record":
             if not (files := documents(sent)):
                 raise Refused(
-                    Problem("There is nothing to record. Paste a page, or choose files.", place="--text")
+                    Problem("There is nothing to record. Paste a page, or choose files.", key="text")
                 )
             return ledger.record(*files, correct=correct, options=read_options(values), **signed)
         case "/new":
@@ -158,9 +167,7 @@ def _write(ledger: Ledger, sent: Draft, by: str, confirms: Receipt | None) -> Re
                 ]
             return ledger.record(Document("form", json.dumps({"action": [action]}).encode()), **signed)
         case "/enter":
-            steps: dict[str, Any] = {field.name: values.get(field.name) for field in STEP_FIELDS}
-            own = {key: value for key, value in terms.items() if key not in _NOT_NEW}
-            return ledger.enter(values.get("name", ""), correct=correct, terms=own, **steps, **signed)
+            return ledger.enter(values.get("name", ""), correct=correct, **values_sent(values), **signed)
         case "/retract":
             where, only = pairs(values.get("where", "").split()), re.findall(r"\w+", values.get("only", ""))
             return ledger.retract(values.get("what", ""), where, only=only, **signed)

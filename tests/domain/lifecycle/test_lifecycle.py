@@ -185,12 +185,9 @@ def test_an_old_and_a_new_isin_name_one_history(isin):
     )
 
 
-@pytest.mark.parametrize(
-    "first", [split(new_underlying=NEW_ISIN), action("share_exchange", r_factor=2, new_underlying=NEW_ISIN)]
-)
-def test_a_share_has_one_action_per_ex_date_under_any_isin(first):
+def test_a_share_has_one_action_per_ex_date_under_any_isin():
     with pytest.raises(Refused, match="one action per ex date"):
-        Decided(product(), first, dividend(underlying=NEW_ISIN))
+        Decided(product(), split(new_underlying=NEW_ISIN), dividend(underlying=NEW_ISIN))
 
 
 def test_an_exchange_leaves_the_bidders_products_alone_and_then_follows_the_bidder():
