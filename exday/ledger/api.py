@@ -265,7 +265,7 @@ class Ledger:
             raise Refused("`skip` and `limit` must not be negative.")
         with self._store.read() as tx:
             lines = actions.listed(tx, text, business_day(on), entry_known_at(tx, known_at), only_open=open)
-            return list(islice(lines, skip, None if limit is None else skip + limit))
+            return [line() for line in islice(lines, skip, None if limit is None else skip + limit)]
 
     def history(
         self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None, superseded: bool = False
