@@ -87,6 +87,15 @@ def share_count(action: CorporateAction, quote: Quote, r: Decimal) -> Fraction |
     return exact
 
 
+def exact_factor(action: CorporateAction, quote: Quote) -> Fraction | None:
+    """What the terms give for R, not rounded. None if they lack something, or give none."""
+    try:
+        worked = _work(action.steps, quote, action.effects)
+    except Impossible:
+        return None
+    return None if worked.lacking or not action.has_factor else worked.product
+
+
 def pays_out(action: CorporateAction) -> bool:
     """Whether value leaves the share, so that more changes than the number of shares."""
     return action.has_factor and not action.effects <= _CHANGE_THE_COUNT

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from decimal import Decimal
+from fractions import Fraction
 from itertools import count
 from typing import Any, cast
 
@@ -21,7 +22,7 @@ from exday.domain.lifecycle.market_data import close_of
 from exday.domain.rounding import EXACT
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import trading_day_before
-from exday.domain.rules.factor import LAST_PLACE, Pricing, pricing, quote_of
+from exday.domain.rules.factor import LAST_PLACE, Pricing, exact_factor, pricing, quote_of
 from exday.domain.rules.implied import explanation
 from exday.domain.rules.markets import inferred_market
 from exday.domain.state import ProductStatus
@@ -283,11 +284,13 @@ def _gives(action: Action, close: Close | None, currency: str | None, r: Decimal
     )
 
 
-def _effect(action: Action) -> Decimal | None:
-    """R at a made-up close, to tell whether two sets of terms mean the same."""
-    if not action.kind:
-        return None
-    close = Close.model_construct(price=Decimal(100_000))
+def _effect(action: Action) -> Fraction | None:
+    """The exact R at a made-up close, to tell whether two sets of terms mean the same."""
     currency = "GBX" if action.cash_currency == "GBP" else action.cash_currency
-    factor = _pricing(action.model_copy(update={"r_factor": Decimal(1)}), close, currency).factor
-    return factor.from_terms if factor else None
+    return (
+        exact_factor(
+            CorporateAction.of(action), quote_of(Close.model_construct(price=Decimal(100_000)), currency)
+        )
+        if action.kind
+        else None
+    )
