@@ -1,7 +1,6 @@
 """Carrying a position across the actions between two days. All but a multiplication is the same for a whole series."""
 
 import datetime as dt
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -68,7 +67,10 @@ AMOUNTS = ("shares_delivered", "fraction_in_cash", "equalization", "variation_ma
 
 @dataclass(eq=False)
 class Carried:
-    """One contract of a series after the actions. `series` has all but the row's own fields and the amounts."""
+    """One contract after the actions. It is worked out once for all rows of a book that hold that series.
+
+    `series` is the result that those rows share. `amounts` gives the rest for a row's quantity.
+    """
 
     series: RestatedPosition
     delivery: tuple[int, Decimal] | None = None  # whole shares, and the fraction
@@ -80,15 +82,14 @@ class Carried:
         self._places = cash_places(self.series.currency)
 
     def amounts(self, quantity: int) -> Amounts:
+        """The values of the fields in AMOUNTS, for a position of so many contracts."""
         contracts, delivery = abs(quantity), self.delivery
         return (
             delivery[0] * contracts if delivery else None,
             EXACT.multiply(delivery[1], contracts) if delivery else None,
             self._cash(self.equalization, quantity) if self.equalization else None,
             self._cash(self.variation_margin, quantity) if self.variation_margin else None,
-            {isin: trimmed(EXACT.multiply(n, contracts)) for isin, n in self.basket.items()}
-            if self.basket
-            else {},
+            {isin: trimmed(EXACT.multiply(n, contracts)) for isin, n in self.basket.items()},
         )
 
     def _cash(self, per_contract: Sequence[Decimal], quantity: int) -> Decimal | None:
@@ -104,14 +105,16 @@ class Carried:
 
 
 def carry(holding: Holding, path_of: Callable[[str], ProductPath | str]) -> Carried:
-    """`path_of` gives a code's path, or the reason why it has none."""
+    """One contract after all actions between two days. `path_of` gives a code's path, or says why it has none."""
     h = holding
     given = RestatedPosition("", None, h.product, h.expiry, h.call_put, h.strike, h.version or 0, None)
     path = h.problem or path_of(h.product)
     try:
         if isinstance(path, str):
             raise Impossible(path)
-        return _Carry(h, path).carried(given)
+        carrying = _Carrying.of(h, path)
+        carrying.cross_all()
+        return carrying.result(given)
     except Impossible as error:
         return Carried(replace(given, flags=("unplaced",), problem=str(error)))
 
@@ -120,91 +123,112 @@ def has_expired(holding: Holding, ex_date: dt.date) -> bool:
     return holding.expiry is not None and expiry_day(holding.expiry) < ex_date
 
 
-class _Carry:
-    def __init__(self, holding: Holding, path: ProductPath) -> None:
-        self.holding, self.path = holding, path
+@dataclass
+class _Carrying:
+    """One contract on its way through a product's adjustments."""
+
+    holding: Holding
+    path: ProductPath
+    lepo: bool
+    at_start: Contract
+    contract: Contract  # as the adjustments so far leave it
+    has_own_size: bool  # and not that of its version
+    flags: list[Flag]
+    actions: list[str] = field(default_factory=list)
+    equalization: list[Decimal | None] = field(default_factory=list)  # for each ex date; None if not known
+    variation_margin: list[Decimal | None] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, holding: Holding, path: ProductPath) -> "_Carrying":
+        """Place a holding on the first day. Raises `Impossible` if it does not fit its product."""
         start = path.start
-        self.is_option = start.type == "option"
-        self.lepo = self.is_option and is_lepo(holding.strike, start.currency, holding.lepo)
-        check_fits(holding, path, lepo=self.lepo)
-        version = version_of(holding, path, lepo=self.lepo)
-        self.flags: list[Flag] = ["version_assumed"] if version is None else []
-        self.version = version or 0
-        self.size = holding.contract_size or start.size_of(self.version, self.lepo)
-        if self.size is None and start.contract_size is not None:
+        lepo = start.type == "option" and is_lepo(holding.strike, start.currency, holding.lepo)
+        check_fits(holding, path, lepo=lepo)
+        version = version_of(holding, path, lepo=lepo)
+        size = holding.contract_size or start.size_of(version or 0, lepo)
+        if size is None and start.contract_size is not None:
             raise Impossible(
-                f"the size of {start.code} {'LEPO ' if self.lepo else ''}version {version} is not known; "
+                f"the size of {start.code} {'LEPO ' if lepo else ''}version {version} is not known; "
                 "give the product's versions, or a contract_size column"
             )
-        self.contract = Contract(holding.strike, self.version, self.size, holding.price)
-        self.has_own_size = self.lepo or holding.contract_size is not None  # not its version's
-        self.actions: list[str] = []
-        self.payments: dict[str, list[Decimal | None]] = defaultdict(list)
+        contract = Contract(holding.strike, version or 0, size, holding.price)
+        flags: list[Flag] = ["version_assumed"] if version is None else []
+        return cls(holding, path, lepo, contract, contract, lepo or holding.contract_size is not None, flags)
+
+    @property
+    def is_option(self) -> bool:
+        return self.path.start.type == "option"
 
     def _find(self, series: Mapping[SeriesKey, T], contract: Contract) -> T | None:
         h = self.holding
         key = SeriesKey.of(h.expiry, h.call_put, contract.strike, contract.version, h.flex)
+        if key in series or self.is_option or h.flex:
+            return series.get(key)
         # Some futures end on another day than the third Friday, and are still their month's.
-        return series.get(
-            key if key in series or self.is_option or h.flex else key._replace(expiry=key.expiry[:7])
-        )
+        return series.get(key._replace(expiry=key.expiry[:7]))
 
-    def _cross(self, adjusted: AdjustmentOnPath, adjustment: Adjustment, is_last: bool) -> None:
-        before = self.contract
-        on_record = self._find(adjusted.cum_series, before)
-        # The book's own price is the last cum day's only if the book is of that day.
-        own = self.holding.price if adjusted.last_cum_day <= self.path.start_day else None
-        price = own if own is not None or on_record is None else on_record.settlement_price
-        size = before.contract_size
-        if not self.has_own_size:
-            size = adjusted.sizes.get(before.version, size)
-        if on_record and on_record.contract_size not in (None, size) and not self.holding.contract_size:
-            size, self.has_own_size = on_record.contract_size, True
-        before = Contract(
-            before.strike, before.version, size, before.settlement_price if price is None else price
-        )
-        after = self.contract = adjustment.contract(before, flex=self.holding.flex, lepo=self.lepo)
-        if adjustment.equalization_places is not None:
-            paid = None if price is None else adjustment.exact_equalization(before, after)
-            self._pay("equalization", adjusted, None if paid is None else EXACT.minus(paid))
-        if not (self.is_option or adjustment.keeps_price):
-            ex_price = self.holding.ex_price if is_last else None
-            ex_price = self._find(adjusted.ex_prices, after) if ex_price is None else ex_price
-            self._pay("variation_margin", adjusted, None if price is None else _margin(ex_price, after))
-
-    def _pay(self, name: str, adjusted: AdjustmentOnPath, amount: Decimal | None) -> None:
-        if amount is not None and adjusted.ex_date < ROUNDED_ONCE_FROM:
-            amount = rounded(amount, cash_places(self.path.start.currency))
-        self.payments[name].append(amount)
-
-    def _known(self, name: str) -> list[Decimal]:
-        """A sum with an unknown part is unknown."""
-        amounts = [amount for amount in self.payments[name] if amount is not None]
-        return amounts if len(amounts) == len(self.payments[name]) else []
-
-    def carried(self, given: RestatedPosition) -> Carried:
-        adjustments, end = self.path.adjustments, self.path.end
-        for adjusted in adjustments:
+    def cross_all(self) -> None:
+        for adjusted in self.path.adjustments:
             if has_expired(self.holding, adjusted.ex_date):
                 self.flags.append("expired")
-                break
+                return
             self.actions.append(adjusted.action)
             if adjusted.adjustment:
-                self._cross(adjusted, adjusted.adjustment, adjusted is adjustments[-1])
-        waits = [pending.due for pending in end.pending if end.contract_size is None]
-        if waits and "expired" not in self.flags and has_expired(self.holding, min(waits)) and self.size:
+                self._cross(adjusted, adjusted.adjustment)
+        end = self.path.end
+        waits_from = [pending.due for pending in end.pending if end.contract_size is None]
+        if waits_from and has_expired(self.holding, min(waits_from)) and self.at_start.contract_size:
             self.flags.append("expired")
-        is_expired = "expired" in self.flags
+
+    def _on_cum_day(self, adjusted: AdjustmentOnPath) -> tuple[Contract, bool]:
+        """The contract at the last cum close, and whether that day's price is known."""
+        now, on_record = self.contract, self._find(adjusted.cum_series, self.contract)
+        # The book's own price is the last cum day's only if the book is of that day.
+        price = self.holding.price if adjusted.last_cum_day <= self.path.start_day else None
+        size = now.contract_size if self.has_own_size else adjusted.sizes.get(now.version, now.contract_size)
+        if on_record and price is None:
+            price = on_record.settlement_price
+        if on_record and on_record.contract_size not in (None, size) and not self.holding.contract_size:
+            size, self.has_own_size = on_record.contract_size, True
+        shown_price = now.settlement_price if price is None else price
+        return Contract(now.strike, now.version, size, shown_price), price is not None
+
+    def _cross(self, adjusted: AdjustmentOnPath, adjustment: Adjustment) -> None:
+        before, has_price = self._on_cum_day(adjusted)
+        after = self.contract = adjustment.contract(before, flex=self.holding.flex, lepo=self.lepo)
+        if adjustment.equalization_places is not None:
+            paid = adjustment.exact_equalization(before, after) if has_price else None
+            self.equalization.append(self._booked(adjusted, None if paid is None else EXACT.minus(paid)))
+        if not (self.is_option or adjustment.keeps_price):
+            ex_price = self.holding.ex_price if adjusted is self.path.adjustments[-1] else None
+            if ex_price is None:
+                ex_price = self._find(adjusted.ex_prices, after)
+            self.variation_margin.append(
+                self._booked(adjusted, _margin(ex_price, after) if has_price else None)
+            )
+
+    def _booked(self, adjusted: AdjustmentOnPath, amount: Decimal | None) -> Decimal | None:
+        """One contract's payment: rounded already, where the clearing house still rounded each contract's."""
+        if amount is not None and adjusted.ex_date < ROUNDED_ONCE_FROM:
+            return rounded(amount, cash_places(self.path.start.currency))
+        return amount
+
+    def result(self, given: RestatedPosition) -> Carried:
+        end, is_expired = self.path.end, "expired" in self.flags
+        contract = self.contract if is_expired else self._on_last_day()
+        size = contract.contract_size
         if end.status in ("run_off", "suspended", "halted", "discontinued"):
             self.flags.append(end.status)
-        contract = self.contract if is_expired else self._on_last_day(self.contract)
-        if any(None in amounts for amounts in self.payments.values()):
+        if (
+            size is None and not is_expired
+        ):  # also a LEPO, whose size needs the close where its product's does not
+            self.flags.append("waiting")
+        if None in self.equalization or None in self.variation_margin:
             self.flags.append("no_price")
-        size = contract.contract_size
         series = replace(
             given,
-            version=self.version if self.is_option else given.version,
-            contract_size=self.size,
+            version=self.at_start.version if self.is_option else given.version,
+            contract_size=self.at_start.contract_size,
             new_product=end.code,
             new_strike=contract.strike,
             new_version=None if "waiting" in self.flags else contract.version,
@@ -214,28 +238,28 @@ class _Carry:
             actions=(*self.actions, *(() if is_expired else self.path.other_actions)),
             flags=tuple(self.flags),
         )
-        return Carried(
-            series,
-            (int(size), EXACT.subtract(size, int(size))) if size and self.is_option else None,
-            self._known("equalization"),
-            self._known("variation_margin"),
-            {
-                isin: EXACT.multiply(weight, size)
-                for isin, weight in end.basket.items()
-                if size and not is_expired
-            },
-        )
+        carried = Carried(series, None, _all_or_none(self.equalization), _all_or_none(self.variation_margin))
+        if size and self.is_option:
+            carried.delivery = int(size), EXACT.subtract(size, int(size))
+        if size and not is_expired:
+            carried.basket = {isin: EXACT.multiply(weight, size) for isin, weight in end.basket.items()}
+        return carried
 
-    def _on_last_day(self, contract: Contract) -> Contract:
-        end = self.path.end
+    def _on_last_day(self) -> Contract:
+        contract, end = self.contract, self.path.end
         if end.contract_size is None:
-            self.flags.append("waiting")
             return Contract(None, contract.version, None, None)
         if self.has_own_size:
             return contract
         # A size that the exchange reported after the last action wins.
         size = end.size_of(contract.version) or contract.contract_size
         return contract if size == contract.contract_size else replace(contract, contract_size=size)
+
+
+def _all_or_none(amounts: list[Decimal | None]) -> list[Decimal]:
+    """A sum with an unknown part is unknown."""
+    known = [amount for amount in amounts if amount is not None]
+    return known if len(known) == len(amounts) else []
 
 
 def _margin(ex_price: Decimal | None, after: Contract) -> Decimal | None:
