@@ -67,22 +67,19 @@ def evolve(
     event: ev.Event,
     awaited: Mapping[str | None, tuple[Input, ...]],
 ) -> ProductStatus | None:
+    """The state after one event. `awaited` has the inputs that each action turns out to lack."""
     if isinstance(event, ev.Listed):
         return ProductStatus(code=code, status=event.status, **vars(event.terms))
     if state is None or isinstance(event, ev.SuccessorDropped):
         return None
     changes = _changes(state, event, awaited)
-    if not changes:
-        return state
-    # dataclasses.replace takes five times as long, and this runs for every event.
-    changed = object.__new__(ProductStatus)
-    vars(changed).update(vars(state), **changes)
-    return changed
+    return replace(state, **changes) if changes else state
 
 
 def _changes(
     state: ProductStatus, event: ev.Event, awaited: Mapping[str | None, tuple[Input, ...]]
 ) -> dict[str, Any]:
+    """The fields of the state that an event changes."""
     match event:
         case ev.ActionAnnounced(action=str(action)):
             pending = Pending(action, event.kind, event.ex_date, awaited.get(action, event.awaiting))

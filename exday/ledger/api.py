@@ -407,7 +407,7 @@ class Ledger:
         from exday.readers.books.positions import PositionsFile
         from exday.readers.formats.document import ReadOptions
 
-        return PositionsFile(source, options or ReadOptions(), day), ProductPaths(
+        return PositionsFile(source, options or ReadOptions(), day), ProductPaths.of(
             self._store, scenario, known_at
         )
 

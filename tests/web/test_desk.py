@@ -46,7 +46,7 @@ def test_an_action_goes_from_a_pasted_page_to_its_discontinuation(browser):
         store(page, "Show what would change", **{"Share's ISIN": ISIN})
 
         page.goto("/")
-        store(page, Closing_price="153.10", Open_interest="yes")
+        store(page, Closing_price="153.10", Open_interest_of_ABCF="yes")
         page.goto("/reconcile")
         page.get_by_label("Paste Eurex's page").fill(PAGE)
         press(page, "Compare")

@@ -4,10 +4,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 from exday.domain.actions.money import needs_rate
-from exday.domain.actions.terms import Distributed
 from exday.domain.facts.combining import same_terms
 from exday.domain.facts.keys import folder_key, series_folder
-from exday.domain.facts.lists import Close, FiledStep
+from exday.domain.facts.lists import Close
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.timeline import Timeline
 from exday.domain.rounding import EXACT
@@ -17,10 +16,12 @@ FAR_FROM_FUTURES = Fraction(6, 5)  # dividends alone can put a future a tenth be
 FAR_FROM_A_RECENT_CLOSE = Fraction(5, 4)
 FAR_FROM_AN_OLD_CLOSE = Fraction(2)
 RECENT_DAYS = 31
+_ADVICE = "Check its digits and its unit"
 _CASH = ("amount", "regular_dividend", "subscription_price", "dividend_disadvantage")
 
 
 def in_action(cum: CumDay) -> None:
+    """Warn of an action's terms and close."""
     factor = cum.pricing.factor
     if factor and factor.from_terms not in (None, factor.r):
         cum.warn(
@@ -39,31 +40,24 @@ def in_action(cum: CumDay) -> None:
 
 
 def _idle_conversions(cum: CumDay) -> None:
+    """A currency or a rate that converts nothing suggests that another term is wrong."""
     steps, quoted = cum.action.filed.stated_steps, cum.currency
-    has_cash = any(getattr(step, term) for step in steps for term in _CASH) or any(
-        step.terms for step in steps
-    )
+    may_have_cash = any(step.terms or any(getattr(step, term) for term in _CASH) for step in steps)
+    computes_r = cum.action.has_factor and not cum.action.r_factor
     for step in steps:
-        if step.cash_currency and not has_cash and cum.action.has_factor and not cum.action.r_factor:
+        if step.cash_currency and computes_r and not may_have_cash:
             cum.warn(f"has cash_currency {step.cash_currency}, but no cash to convert")
-        if step.fx_rate and step.cash_currency and quoted and not needs_rate(step.cash_currency, quoted):
-            cum.warn(
-                f"has fx_rate {step.fx_rate}, which converts nothing: the cash is in "
-                f"{step.cash_currency} and the share in {quoted}"
-            )
         if step.price_currency and step.kind == "share_exchange" and not (step.amount or step.terms):
             cum.warn(f"has price_currency {step.price_currency}, but without cash it needs no price")
-        all_priced: list[FiledStep | Distributed] = [step, *(step.distributed or ())]
-        for priced in all_priced:
-            if (
-                priced.price_fx_rate
-                and priced.price_currency
-                and quoted
-                and not needs_rate(priced.price_currency, quoted)
-            ):
+        rates = [("fx_rate", step.fx_rate, "cash", step.cash_currency)]
+        rates.append(("price_fx_rate", step.price_fx_rate, "price", step.price_currency))
+        rates += [
+            ("price_fx_rate", c.price_fx_rate, "price", c.price_currency) for c in step.distributed or ()
+        ]
+        for name, rate, what, currency in rates:
+            if rate and currency and quoted and not needs_rate(currency, quoted):
                 cum.warn(
-                    f"has price_fx_rate {priced.price_fx_rate}, which converts nothing: the price is "
-                    f"in {priced.price_currency} and the share in {quoted}"
+                    f"has {name} {rate}, which converts nothing: the {what} is in {currency} and the share in {quoted}"
                 )
 
 
@@ -72,38 +66,53 @@ def _is_far(a: Fraction, b: Fraction, limit: Fraction) -> bool:
 
 
 def _far_close(cum: CumDay, close: Close, price: Decimal) -> None:
-    timeline, advice = cum.timeline, "Check its digits and its unit"
+    """Hold a close against that day's futures prices, or without those against the share's last close."""
+    futures = [life for life in cum.lives if life.state.type == "future" and not life.basket]
     quotes = [
         (abs(EXACT.subtract(row.settlement_price, price)), row.settlement_price, life.code)
-        for life in cum.lives
-        if life.state.type == "future" and life.state.currency == cum.currency and not life.state.basket
+        for life in futures
+        if life.state.currency == cum.currency
         for row in cum.report(life)
         if row.settlement_price
     ]
+    told = f"has the close {price:f} on {close.date}, but"
     if quotes:
         _, nearest, code = min(quotes)
         if _is_far(Fraction(nearest), Fraction(price), FAR_FROM_FUTURES):
-            cum.warn(
-                f"has the close {price:f} on {close.date}, but {code} settled at {nearest:f} that day. {advice}"
-            )
+            cum.warn(f"{told} {code} settled at {nearest:f} that day. {_ADVICE}")
         return
-    isins = timeline.shares.kin(close.underlying)
-    if not ((last := timeline.market.close_before(isins, close.date)) and last.price):
-        return
-    expected = Fraction(last.price)
+    last = cum.timeline.market.close_before(cum.timeline.shares.kin(close.underlying), close.date)
+    if last and (expected := _adjusted_since(cum.timeline, last)):
+        is_recent = (close.date - last.date).days <= RECENT_DAYS
+        if _is_far(
+            expected, Fraction(price), FAR_FROM_A_RECENT_CLOSE if is_recent else FAR_FROM_AN_OLD_CLOSE
+        ):
+            cum.warn(f"{told} the last one was {last.price:f} on {last.date}. {_ADVICE}")
+
+
+def _adjusted_since(timeline: Timeline, close: Close) -> Fraction | None:
+    """An earlier close, times the R of each action since. None if one of them has no R."""
+    isins, price = timeline.shares.kin(close.underlying), Fraction(close.price or 0)
     for earlier in timeline.decision.actions:
-        if earlier.action.due > last.date and earlier.action.underlying in isins and not earlier.cancelled:
-            if not earlier.factor and not earlier.action.only_renames:
-                return
-            expected *= Fraction(earlier.factor.r) if earlier.factor else 1
-    limit = FAR_FROM_A_RECENT_CLOSE if (close.date - last.date).days <= RECENT_DAYS else FAR_FROM_AN_OLD_CLOSE
-    if _is_far(expected, Fraction(price), limit):
-        cum.warn(
-            f"has the close {price:f} on {close.date}, but the last one was {last.price:f} on {last.date}. {advice}"
-        )
+        action = earlier.action
+        if (
+            action.due > close.date
+            and action.underlying in isins
+            and not (earlier.cancelled or action.only_renames)
+        ):
+            if earlier.factor is None:
+                return None
+            price *= Fraction(earlier.factor.r)
+    return price
 
 
 def in_family(timeline: Timeline) -> None:
+    """Warn of facts that do not fit the others of their family."""
+    _rows_without_a_product(timeline)
+    _same_terms_again(timeline)
+
+
+def _rows_without_a_product(timeline: Timeline) -> None:
     for code, reports in timeline.market.reports.items():
         # A page also lists products that it leaves alone, and the user may not keep those.
         is_idle = all(row.has_open_interest is False for report in reports.values() for row in report)
@@ -112,6 +121,9 @@ def in_family(timeline: Timeline) -> None:
                 f"No product or action on record names {code}, so its rows have no effect. Is the code right?",
                 *(series_folder(code, day) for day in reports),
             )
+
+
+def _same_terms_again(timeline: Timeline) -> None:
     root = timeline.shares.root
     summaries = [summary for summary in timeline.decision.actions if not summary.cancelled]
     for index, first in enumerate(summaries):

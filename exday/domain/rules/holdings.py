@@ -56,6 +56,7 @@ class ProductPath(NamedTuple):
 
 
 def check_fits(holding: Holding, path: ProductPath, *, lepo: bool) -> None:
+    """Raises `Impossible` if the holding cannot be a series of its product."""
     start, end, strike = path.start, path.end, holding.strike
     if start.type and (start.type == "option") != (strike is not None):
         raise Impossible(
@@ -66,40 +67,54 @@ def check_fits(holding: Holding, path: ProductPath, *, lepo: bool) -> None:
             f"{start.code} changes from {start.currency} to {end.currency} in between, and no rule converts "
             f"its strikes and prices"
         )
-    if not strike or lepo or strike in path.strikes:
+    if strike and not lepo and strike not in path.strikes:
+        _check_scale(strike, path)
+
+
+def _check_scale(strike: Decimal, path: ProductPath) -> None:
+    """A strike that is far from the share's price may have lost its point, or be in pounds."""
+    if not (price := path.close or max(path.strikes, default=None)):
         return
-    price = path.close or max(path.strikes, default=None)
-    is_high = price and strike == int(strike) and strike >= EXACT.multiply(price, _FAR)
-    is_low = price and start.currency == "GBX" and EXACT.multiply(strike, 2 * _FAR) < price
-    if is_high or is_low:
-        meant = EXACT.scaleb(strike, -2 if is_high else 2)
-        raise Impossible(
-            f"the strike {strike:f} is far from the {'share' if path.close else 'highest on record'} at {price:f}, "
-            f"and may be {meant:f} {'without its point' if is_high else 'pence'}. If it is right, record that series"
-        )
+    if strike == int(strike) and strike >= EXACT.multiply(price, _FAR):
+        meant = f"{EXACT.scaleb(strike, -2):f} without its point"
+    elif path.start.currency == "GBX" and EXACT.multiply(strike, 2 * _FAR) < price:
+        meant = f"{EXACT.scaleb(strike, 2):f} pence"
+    else:
+        return
+    raise Impossible(
+        f"the strike {strike:f} is far from the {'share' if path.close else 'highest on record'} at {price:f}, "
+        f"and may be {meant}. If it is right, record that series"
+    )
 
 
 def version_of(holding: Holding, path: ProductPath, *, lepo: bool) -> int | None:
     """The stated version, else the one that the size or the strike tells. None if nothing does."""
-    start = path.start
-    if holding.version is not None or start.type != "option":
-        versions = {holding.version or 0} if start.type == "option" else {0}
+    if path.start.type != "option":
+        versions = {0}
+    elif holding.version is not None:
+        versions = {holding.version}
     else:
-        versions = set(start.versions) or {0}
-    if (size := holding.multiplier or holding.contract_size) and start.contract_size:
-        sizes = {version: own for version in versions if (own := start.size_of(version, lepo))}
-        # A broker may show fewer places.
-        fitting = {v for v, own in sizes.items() if own == size} or {
-            v for v, own in sizes.items() if rounded(own, min(places_of(size), 8)) == size
-        }
-        if holding.multiplier and not fitting:
-            known = ", ".join(f"{own:f}" for own in sizes.values())
-            raise Impossible(
-                f"the multiplier {size:f} is no size of {start.code} ({known}); is an action missing?"
-            )
-        versions = fitting or versions
+        versions = set(path.start.versions) or {0}
+    versions = _with_that_size(holding, path.start, versions, lepo=lepo) or versions
     if len(versions) > 1 and holding.strike:
         series = [key for key in path.strikes.get(holding.strike, ()) if key.version in versions]
         same = [key for key in series if (key.expiry, key.call_put) == (holding.expiry, holding.call_put)]
         versions = {key.version for key in same or series} or versions
     return min(versions) if len(versions) == 1 else None
+
+
+def _with_that_size(holding: Holding, product: ProductStatus, versions: set[int], *, lepo: bool) -> set[int]:
+    """Those of the versions that have the holding's size. Raises `Impossible` if a broker's multiplier fits none."""
+    size = holding.multiplier or holding.contract_size
+    if not (size and product.contract_size):
+        return set()
+    sizes = {version: own for version in versions if (own := product.size_of(version, lepo))}
+    exact = {version for version, own in sizes.items() if own == size}
+    # A broker may show fewer places.
+    near = {version for version, own in sizes.items() if rounded(own, min(places_of(size), 8)) == size}
+    if holding.multiplier and not (exact or near):
+        known = ", ".join(f"{own:f}" for own in sizes.values())
+        raise Impossible(
+            f"the multiplier {size:f} is no size of {product.code} ({known}); is an action missing?"
+        )
+    return exact or near

@@ -17,6 +17,7 @@ from exday.ledger.mapper import load_product, read_header
 from exday.projections.worksheet import SourcedValue, Worksheet, worksheet
 from exday.store.database import ENTRIES, Transaction
 
+_PRODUCT_INPUTS = ("contract_size", "versions", "decimals", "group")
 _NOT_INPUTS = {"id", "underlying", "date", "product_types"}
 
 
@@ -48,25 +49,13 @@ def one_action(tx: Transaction, action_id: str, known_at: int) -> tuple[ActionSu
 
 def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
     """The worksheets of an action, or of all actions on a product or a share, by ex date."""
-    name = name.strip()
-    upper = name.upper()
-    codes = {upper}
-    if lookup.is_name(upper) and len(upper) == 12:
-        codes |= {state.code for _, _, state in lookup.by_isin(tx, upper, known_at)}
-    names = (
-        [action_name(name), action_name(upper), *codes, upper.partition("-")[0]] if name.isprintable() else []
-    )
-    family = replayed(tx, names, known_at)
-    summaries = family.decision.actions
-    chosen = family.decision.named(name)
-    if not chosen:
-        pairs = [
-            (s.action.underlying or "", s.action.new_underlying or s.action.underlying or "")
-            for s in summaries
-        ]
-        isins = Kinship(pairs).kin(upper)
-        touching = {event.action for code in codes for event in family.streams.get(code, ())}
-        chosen = [s for s in summaries if s.action.name in touching or s.action.underlying in isins]
+    name, word = name.strip(), name.strip().upper()
+    codes = {word}
+    if lookup.is_name(word) and len(word) == 12:
+        codes |= {state.code for _, _, state in lookup.by_isin(tx, word, known_at)}
+    names = [action_name(name), action_name(word), *codes, word.partition("-")[0]]
+    family = replayed(tx, names if name.isprintable() else [], known_at)
+    chosen = family.decision.named(name) or _actions_on(family, word, codes)
     if not chosen and not any(family.streams.get(code) for code in codes):
         raise lookup.unknown_name(tx, name, known_at, or_action=True)
     sheets = [
@@ -76,6 +65,14 @@ def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
     if all(sheet.reproduced for sheet in sheets) or not _has_other_rules(tx, family, known_at):
         return sheets
     return [replace(sheet, outdated=not sheet.reproduced) for sheet in sheets]
+
+
+def _actions_on(family: Replayed, isin: str, codes: set[str]) -> list[ActionSummary]:
+    """The actions that reach one of the products, or that are on the ISIN or on one that it led to or came from."""
+    actions = [summary.action for summary in family.decision.actions]
+    isins = Kinship((a.underlying, a.new_underlying) for a in actions if a.new_underlying).kin(isin)
+    touching = {event.action for code in codes for event in family.streams.get(code, ())}
+    return [s for s in family.decision.actions if s.action.name in touching or s.action.underlying in isins]
 
 
 def _has_other_rules(tx: Transaction, family: Replayed, known_at: int) -> bool:
@@ -115,30 +112,28 @@ def inputs(
 
 
 def _figures(dossier: Dossier) -> dict[str, str]:
-    """The values of one folder that a worksheet cites."""
+    """The values of one folder that a worksheet cites, by the names under which it cites them."""
     if rows := list(facts_of(dossier, Series)):
-        count = open_interest(rows)
-        figures = {
-            "open_interest": "yes" if count is None and has_open_interest(rows) else count,
-            "series": sum(row.expiry is not None for row in rows) or None,
-        }
-        return {
-            f"{rows[0].product} {name}": str(value) for name, value in figures.items() if value is not None
-        }
+        return _report_figures(rows)
     found = {}
     for fact in (fact for folder in dossier.values() for fact in folder):
-        values = vars(fact)
-        if fact.list_name == "product":
-            as_of = f" as of {values['as_of']}" if values["as_of"] else ""
-            found[f"{values['code']} contract_size{as_of}"] = shown(values["contract_size"])
-            found |= {
-                f"{values['code']} {key}{as_of}": shown(values[key])
-                for key in ("versions", "decimals", "group")
-                if values[key]
-            }
+        values = {key: shown(value) for key, value in vars(fact).items() if value is not None}
+        if isinstance(fact, Product):
+            as_of = f" as of {fact.as_of}" if fact.as_of else ""
+            found |= {f"{fact.code} {key}{as_of}": values[key] for key in _PRODUCT_INPUTS if key in values}
         else:
             prefix = "close " if fact.list_name == "close" else ""
-            found |= {
-                prefix + k: shown(v) for k, v in values.items() if v is not None and k not in _NOT_INPUTS
-            }
+            found |= {prefix + key: value for key, value in values.items() if key not in _NOT_INPUTS}
+    return found
+
+
+def _report_figures(rows: list[Series]) -> dict[str, str]:
+    code = rows[0].product
+    found: dict[str, str] = {}
+    if (count := open_interest(rows)) is not None:
+        found[f"{code} open_interest"] = str(count)
+    elif has_open_interest(rows):
+        found[f"{code} open_interest"] = "yes"
+    if series := sum(row.expiry is not None for row in rows):
+        found[f"{code} series"] = str(series)
     return found

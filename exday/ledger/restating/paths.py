@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import cast
 
@@ -41,20 +41,28 @@ class AppliedAction:
     change: str
 
 
+@dataclass
 class ProductPaths:
-    def __init__(self, store: Store, scenario: Scenario | None, known_at: KnownAt | None) -> None:
-        self._store = store
-        self._dossier: Dossier = {}
-        self._events: dict[str, list[ev.Event]] = {}
-        self.assumptions: list[str] = []
-        self.applied: dict[tuple[str, str], AppliedAction] = {}
+    """Finds each product's path when a book first asks for it. All are as of one entry."""
+
+    _store: Store
+    known_at: int
+    digest: str
+    assumptions: list[str] = field(default_factory=list)
+    applied: dict[tuple[str, str], AppliedAction] = field(default_factory=dict)  # the actions met so far
+    _dossier: Dossier = field(default_factory=dict)  # a scenario's facts
+    _events: dict[str, list[ev.Event]] = field(default_factory=dict)  # and what they give
+
+    @classmethod
+    def of(cls, store: Store, scenario: Scenario | None, known_at: KnownAt | None) -> "ProductPaths":
         with snapshot(store) if scenario else store.read() as tx:
-            self.known_at = entry_known_at(tx, known_at)
-            self.digest = history.entry(tx, self.known_at).digest if self.known_at else ""
+            entry = entry_known_at(tx, known_at)
+            paths = cls(store, entry, history.entry(tx, entry).digest if entry else "")
             if scenario:
-                simulation = Simulation.of(tx, scenario, self.known_at)
-                self._dossier, decision, self.assumptions = simulation.decided(scenario)
-                self._events = {code: [] for code in codes_of(simulation.actual)} | decision.events
+                simulation = Simulation.of(tx, scenario, entry)
+                paths._dossier, decision, paths.assumptions = simulation.decided(scenario)
+                paths._events = {code: [] for code in codes_of(simulation.actual)} | decision.events
+        return paths
 
     def _stream(self, tx: Transaction, code: str, start_day: dt.date, end_day: dt.date) -> list[ev.Event]:
         """Series are most of a stream, so only those of the actions in and beside these days are read."""
@@ -74,35 +82,53 @@ class ProductPaths:
             return f"{code} is no product code"
         with snapshot(self._store) as tx:
             events = self._stream(tx, code, start_day, end_day)
-            timeline = periods(code, events)
-            start = state_on(timeline, start_day)
+            start = state_on(periods(code, events), start_day)
             if start is None:
                 return f"the ledger knows no product {code}" + (f" on {start_day}" if events else "")
-            known = self._strikes(tx, code, events, start_day), _close(events, start_day)
-            adjustments: list[AdjustmentOnPath] = []
-            others: list[str] = []
-            day = start_day
-            while True:
-                # A code that comes back after its end is another product.
-                ends = [e.date for e in events if isinstance(e, ev.Discontinued) and e.date and e.date >= day]
-                last_day = day if start.status == "discontinued" else min([end_day, *ends])
-                for event in events:
-                    if (
-                        isinstance(event, ev.Adjusted | ev.BasketChanged)
-                        and event.date
-                        and day < event.date <= last_day
-                    ):
-                        self._note(code, event, events)
-                        if isinstance(event, ev.Adjusted):
-                            adjustments.append(self._adjustment_on_path(tx, code, event, event.date, events))
-                        elif not (adjustments and adjustments[-1].action == event.action):
-                            others.append(event.action or "")
-                end = state_on(timeline, last_day) or start
-                if end.new_code is None or start.status == "discontinued":
-                    return ProductPath(start_day, start, tuple(adjustments), end, *known, tuple(others))
-                code, day = end.new_code, last_day
+            path = ProductPath(
+                start_day,
+                start,
+                (),
+                start,
+                self._strikes(tx, code, events, start_day),
+                _close(events, start_day),
+            )
+            if start.status == "discontinued":
+                return path
+            path, day = self._extended(tx, path, code, events, start_day, end_day)
+            while code := path.end.new_code or "":
                 events = self._stream(tx, code, start_day, end_day)
-                timeline = periods(code, events)
+                path, day = self._extended(tx, path, code, events, day, end_day)
+            return path
+
+    def _extended(
+        self,
+        tx: Transaction,
+        path: ProductPath,
+        code: str,
+        events: list[ev.Event],
+        day: dt.date,
+        end_day: dt.date,
+    ) -> tuple[ProductPath, dt.date]:
+        """The path with what happens under one code after `day`, and the day up to which that goes."""
+        # A code that comes back after its end is another product.
+        ends = [e.date for e in events if isinstance(e, ev.Discontinued) and e.date and e.date >= day]
+        last_day = min([end_day, *ends])
+        adjustments, others = list(path.adjustments), list(path.other_actions)
+        for event in events:
+            if not (
+                isinstance(event, ev.Adjusted | ev.BasketChanged)
+                and event.date
+                and day < event.date <= last_day
+            ):
+                continue
+            self._note(code, event, events)
+            if isinstance(event, ev.Adjusted):
+                adjustments.append(self._adjustment_on_path(tx, code, event, event.date, events))
+            elif not any(adjusted.action == event.action for adjusted in adjustments):
+                others.append(event.action or "")
+        end = state_on(periods(code, events), last_day) or path.start
+        return path._replace(adjustments=tuple(adjustments), end=end, other_actions=tuple(others)), last_day
 
     def _note(self, code: str, event: ev.Adjusted | ev.BasketChanged, events: Sequence[ev.Event]) -> None:
         announced = first(of_action(events, event.action or ""), ev.ActionAnnounced)

@@ -3,9 +3,10 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache, partial
+from typing import Any
 
 from exday.domain.errors import Refused
 from exday.domain.rounding import EXACT
@@ -64,12 +65,14 @@ class Restatement:
     def __iter__(self) -> Iterator[RestatedPosition]:
         for (line, _, _, _, quantity, account), carried, amounts in self.rows():
             if carried and amounts:
-                # dataclasses.replace takes ten times as long.
-                position = object.__new__(RestatedPosition)
-                own = {"place": self.file.grid.place(line), "account": account, "quantity": quantity}
-                vars(position).update(vars(carried.series), **own)
-                vars(position).update(zip(AMOUNTS, amounts, strict=True))
-                yield position
+                own: dict[str, Any] = dict(zip(AMOUNTS, amounts, strict=True))
+                yield replace(
+                    carried.series,
+                    place=self.file.grid.place(line),
+                    account=account,
+                    quantity=quantity,
+                    **own,
+                )
 
     def rows(self) -> Iterator[tuple[Row, Carried | None, Amounts | None]]:
         """Every row of the book. One that is passed over has no result."""
