@@ -1,13 +1,17 @@
+import gc
 from decimal import Decimal
+from unittest import mock
 
 import pytest
-from eventsourcing.application import AggregateNotFoundError
+from eventsourcing.application import AggregateNotFoundError, Application, Repository
+from eventsourcing.dispatch import singledispatchmethod
 from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
 from eventsourcing.system import Follower
+from eventsourcing.utils import get_topic
 
 import exday as public
 from examples.follower import catch_up
-from exday import Adjusted, Ledger, ProductAggregate, Refused
+from exday import Adjusted, Ledger, ProductAggregate, Refused, StreamEvent
 from exday.domain.events import EVENTS
 from tests.support import ADJUSTED, EX, close
 
@@ -76,3 +80,55 @@ def test_the_librarys_own_recorder_reads_the_table():
     store = SQLiteDatastore("a.db", originator_id_type="text")
     assert SQLiteApplicationRecorder(store).select_events("product/ABCF")[0].topic == "Listed"
     store.close()
+
+
+def test_an_entry_loads_from_the_repository_and_stores_through_save(ledger):
+    ledger.record(ADJUSTED)
+    with (
+        mock.patch.object(Application, "save", autospec=True, side_effect=Application.save) as save,
+        mock.patch.object(Repository, "get", autospec=True, side_effect=Repository.get) as get,
+    ):
+        entry = ledger.record(close("153.10"), correct=True, reason="made up").entry
+    saved = [(told.code, told.event.name) for call in save.call_args_list for told in call.args[1:]]
+    assert saved == [(item.code, item.event) for item in ledger.feed() if item.entry == entry]
+    assert ("ABCF", "Adjusted") in saved
+    assert "ABCF" in [call.args[1] for call in get.call_args_list]
+
+
+def test_without_the_librarys_save_no_event_is_stored(ledger):
+    with mock.patch.object(Application, "save", side_effect=OSError), pytest.raises(OSError):
+        ledger.record(ADJUSTED)
+    ledger.create()
+    assert (ledger.log(), ledger.feed()) == ([], [])
+
+
+@pytest.mark.parametrize("env", [{}, {"MAPPER_TOPIC": "exday:EventMapper"}])
+@pytest.mark.parametrize("wanted", [[], ["Adjusted"], [get_topic(Adjusted)]])
+def test_a_follower_can_filter_by_topic_and_register_its_policy_by_class(ledger, env, wanted):
+    ledger.record(ADJUSTED)
+    sizes, others = [], []
+
+    class Listener(Follower):
+        topics = wanted
+
+        @singledispatchmethod
+        def policy(self, told, processing):
+            others.append(told.name)
+
+        @policy.register(Adjusted)
+        def _(self, told, processing):
+            sizes.append((told.code, told.sizes[0].after, isinstance(told, StreamEvent)))
+
+    listener = Listener(env)
+    listener.follow("exday", ledger.application().notification_log)
+    listener.pull_and_process("exday")
+    assert sizes == [("ABCF", Decimal("101.1552"), True)]
+    assert ("Listed" in others) == (not wanted)
+
+
+def test_a_call_leaves_the_garbage_collector_on(db):
+    seen = set()
+    with Ledger(db, progress=lambda *_: seen.add(gc.isenabled())) as ledger:
+        ledger.record(ADJUSTED)
+        ledger.verify()
+    assert seen == {True}

@@ -115,7 +115,7 @@ def _figures(dossier: Dossier) -> dict[str, str]:
     """The values of one folder that a worksheet cites, by the names under which it cites them."""
     if rows := list(facts_of(dossier, Series)):
         return _report_figures(rows)
-    found = {}
+    found: dict[str, str] = {}
     for fact in (fact for folder in dossier.values() for fact in folder):
         values = {key: shown(value) for key, value in vars(fact).items() if value is not None}
         if isinstance(fact, Product):

@@ -1,19 +1,23 @@
+import dataclasses
 import re
 import shlex
 
 import pytest
 
-from exday import Ledger, NotFound, Refused
+from exday import Ledger, NotFound, Refused, plain
 from exday.domain.actions.catalogue import KINDS
+from exday.domain.entered import DECLARED, ActionValues
 from tests.support import (
     ACTION,
     CUM,
     EX,
     ISIN,
     OTHER_ISIN,
+    ROOT,
     close,
     dividend,
     exday,
+    facts,
     facts_in,
     interest,
     introduction,
@@ -145,3 +149,44 @@ def test_the_time_that_log_prints_names_its_entry(ledger):
     assert [ledger.entry_at(times[0][:-1] + zone).entry for zone in (" UTC", " Etc/UTC")] == [1, 1]
     with pytest.raises(NotFound, match="before the first entry"):
         ledger.status("ABCF", known_at=times[0][:-1] + " Asia/Tokyo")
+
+
+def test_each_of_several_futures_gets_its_own_successor():
+    ledger = Ledger("own.db")
+    sizes = {"ABCF": 100, "ABCP": 1000, "ABCX": 500}
+    ledger.record(
+        split(), *(facts(product(code, contract_size=sizes[code]), interest(5, code)) for code in sizes)
+    )
+    ledger.enter("ABCP", successor="ABCQ", successor_starts="2019-06-03")
+    ledger.enter("ABCF", successor="ABCG")
+    ledger.enter("ABCX", successor="ABCG")
+    found = {s.code: (s.status, s.successor, plain(s.contract_size)) for s in ledger.status(on="2019-06-03")}
+    assert (found["ABCQ"], found["ABCG"]) == (("active", None, "1000"), ("planned", None, "100"))
+    assert [found[code][1] for code in sizes] == ["ABCG", "ABCQ", "ABCG"]
+
+
+def test_the_declared_values_are_the_fields_and_the_options_of_both_commands_and_are_documented():
+    assert list(DECLARED) == [field.name for field in dataclasses.fields(ActionValues)]
+    texts = [exday(command, "--help").stdout for command in ("enter", "what-if", "restate")]
+    texts.append((ROOT / "docs/commands.md").read_text())
+    assert [d.flag for d in DECLARED.values() if not all(d.flag in text for text in texts)] == []
+
+
+def test_a_step_carries_its_inputs_and_a_problem_its_key():
+    ledger = Ledger("own.db")
+    steps = ledger.record(product(), option(), dividend()).next
+    assert [(v.name, v.of) for step in steps for v in step.inputs] == [
+        ("close", None),
+        ("open_interest", "ABC"),
+        ("open_interest", "ABCF"),
+    ]
+    with pytest.raises(Refused) as refused:
+        ledger.enter("ABCF", close="much", terms={"amount": "-1"})
+    assert [problem.key for problem in refused.value.problems] == ["amount", "close"]
+
+
+def test_an_ex_date_that_is_moved_before_a_products_first_terms_is_a_warning():
+    ledger = Ledger("own.db")
+    ledger.record(product(as_of="2019-05-08"), split(), interest())
+    receipt = ledger.enter("ABCF", ex_date="2019-05-02", correct=True, reason="made up")
+    assert "no longer reaches ABCF" in receipt.warnings[0]

@@ -11,11 +11,10 @@ from exday import Ledger, LedgerUnavailable, Refused, plain
 from exday.domain.decide import decide
 from exday.domain.rules import adjusting, edition
 from tests.ledger.auditing.test_verify import resealed
-from tests.support import ACTION, ADJUSTED, ROOT, book, exday, option, size
+from tests.support import ACTION, ADJUSTED, EX, ISIN, OTHER_ISIN, ROOT, book, exday, option, size
 from tests.worlds import world
 
 FIXTURES = ROOT / "tests/fixtures"
-FORMAT_1_DIGEST = "1a16f5b2baf9ff3e16a1975ec8f9e82b808ec7efacb4f883ceba366b721900e2"
 # The events that each edition decides for the seeded worlds. A released edition's digest never changes.
 PINNED = {2: "72e5349b1decd660"}
 
@@ -77,13 +76,13 @@ def test_another_version_of_holidays_is_no_failure(ledger, monkeypatch):
     assert (ledger.verify().ok, len(ledger.verify().outdated), ledger.upgrade().entry) == (True, 1, 2)
 
 
-@pytest.fixture
-def old():
-    return shutil.copy(FIXTURES / "format-1.db", "old.db")
+@pytest.fixture(params=[1, 2])
+def old(request):
+    return shutil.copy(FIXTURES / f"format-{request.param}.db", "old.db")
 
 
-def statuses(ledger, **when):
-    released = json.loads((FIXTURES / "format-1.status.json").read_text())
+def statuses(ledger, format, **when):
+    released = json.loads((FIXTURES / f"format-{format}.status.json").read_text())
     keys = ("code", "status", "contract_size", "underlying")
     return released, {
         day: [" ".join(str(plain(s)[key]) for key in keys) for s in ledger.status(on=day, **when)]
@@ -91,7 +90,7 @@ def statuses(ledger, **when):
     }
 
 
-def test_questions_leave_a_ledger_of_format_1_as_it_is_and_say_that_an_upgrade_is_due(old):
+def test_questions_leave_an_older_ledger_as_it_is_and_say_that_an_upgrade_is_due(old):
     before = Path(old).read_bytes()
     for question in (
         "status",
@@ -109,24 +108,33 @@ def test_questions_leave_a_ledger_of_format_1_as_it_is_and_say_that_an_upgrade_i
     assert Path(old).read_bytes() == before
 
 
-def test_format_1_answers_as_before_and_upgrades_by_one_entry(ledger):
-    entries = ledger.import_from(FIXTURES / "format-1.jsonl").entries
-    released, now = statuses(ledger)
-    assert (now, ledger.verify(digest=FORMAT_1_DIGEST).ok) == (released, True)
+@pytest.mark.parametrize("format", [1, 2])
+def test_an_older_format_answers_as_before_and_upgrades_by_one_entry(ledger, format):
+    export = FIXTURES / f"format-{format}.jsonl"
+    digest = json.loads(export.read_text().partition("\n")[0])["digest"]
+    entries = ledger.import_from(export).entries
+    released, now = statuses(ledger, format)
+    answered = [ledger.status(on=day) for day in released]
+    assert (now, ledger.verify(digest=digest).ok) == (released, True)
     assert (ledger.upgrade().entry, ledger.upgrade().entry) == (entries + 1, None)
-    found = ledger.verify(digest=FORMAT_1_DIGEST)
-    assert (found.ok, found.entries, found.outdated, ledger.upgrade_is_due()) == (
-        True,
-        entries + 1,
-        (),
-        False,
-    )
-    assert statuses(ledger, known_at=entries)[1] == released
+    found = ledger.verify(digest=digest)
+    assert (found.ok, found.entries, found.outdated) == (True, entries + 1, ())
+    assert not ledger.upgrade_is_due()
+    assert [ledger.status(on=day, known_at=entries) for day in released] == answered
+
+
+def test_a_ledger_on_which_edition_2_broke_verify_is_whole_after_the_upgrade(ledger):
+    ledger.import_from(FIXTURES / "format-2-broken.jsonl")
+    assert [item.code for item in ledger.verify().outdated] == ["ABC"]
+    ledger.upgrade()
+    assert (ledger.verify().ok, ledger.verify().outdated) == (True, ())
+    # Two for five were handed out, and each of those split into three.
+    assert plain(ledger.status("ABC", on=EX)[0].basket) == {ISIN: "1", OTHER_ISIN: "1.2"}
 
 
 def test_the_first_write_upgrades_first_unless_it_is_refused(old):
     with Ledger(old) as ledger:
-        entries = len(ledger.log())
+        entries, entry_before = len(ledger.log()), ledger.entry_at()
         with pytest.raises(Refused):
             ledger.record({"product": [{"code": "NEW"}]})
         assert ledger.upgrade_is_due()
@@ -134,5 +142,5 @@ def test_the_first_write_upgrades_first_unless_it_is_refused(old):
         assert (receipt.entry, "upgraded" in receipt.notes[0]) == (entries + 2, True)
         assert [(entry.kind, entry.edition) for entry in ledger.log(limit=3)][1:] == [
             ("upgrade", edition.EDITION),
-            (mock.ANY, 1),
+            (mock.ANY, entry_before.edition),
         ]
