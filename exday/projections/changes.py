@@ -9,7 +9,7 @@ from exday.domain.actions.terms import UNKNOWN
 from exday.domain.events import Event, business_order
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Folder
-from exday.domain.facts.lists import Fact, Series
+from exday.domain.facts.lists import Fact, Published, Series
 from exday.domain.facts.merge import identity_of
 from exday.domain.fold import Period
 from exday.domain.lifecycle.timeline import Decision
@@ -18,6 +18,12 @@ from exday.domain.state import Input, ProductStatus
 from exday.projections.trail import describe
 
 MOST_NEW_ROWS = 5  # more new series of one product and day are counted, not listed
+_ALSO_IDENTITY = {
+    "series": {"date"},
+    "close": {"date", "underlying"},
+    "suspension": {"date"},
+    "published": {"action", "figure"},
+}
 _IDENTITY = {"id", "code", "as_of", "product", "expiry", "call_put", "strike", "version"}
 
 
@@ -61,9 +67,7 @@ class Waiting:
 
 
 def _values(fact: Fact) -> dict[str, str]:
-    skip = _IDENTITY | (
-        {"date", "underlying"} if fact.list_name in ("series", "close", "suspension") else set()
-    )
+    skip = _IDENTITY | _ALSO_IDENTITY.get(fact.list_name, set())
     return {
         k: shown(v)
         for k, v in vars(fact).items()
@@ -78,13 +82,20 @@ def fact_changes(before: Folder, after: Folder) -> list[FactChange]:
     pairs = [(old.pop(identity_of(fact), None) if old else None, fact) for fact in after]
     changes = [_changed(was, fact) for was, fact in pairs if was is not None and was != fact]
     new = [fact for was, fact in pairs if was is None]
-    if len(new) > MOST_NEW_ROWS and isinstance(first := new[0], Series):
-        changes.append(
-            FactChange(f"series {first.product} on {first.date}", "new", {"rows": str(len(new))}, {})
-        )
+    if len(new) > MOST_NEW_ROWS and (rows := _name_of_rows(new[0])):
+        changes.append(FactChange(rows, "new", {"rows": str(len(new))}, {}))
     else:
         changes += [FactChange(str(fact), "new", _values(fact), {}) for fact in new]
     return changes + [FactChange(str(fact), "retracted", {}, _values(fact)) for fact in old.values()]
+
+
+def _name_of_rows(first: Fact) -> str | None:
+    """What to call the many rows of one folder. None for facts that are always listed."""
+    if isinstance(first, Series):
+        return f"series {first.product} on {first.date}"
+    if isinstance(first, Published):
+        return f"published figures of {first.product} for action {first.action}"
+    return None
 
 
 def _changed(before: Fact, after: Fact) -> FactChange:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 
 from exday.domain.errors import LedgerUnavailable
 
-FORMAT = 2  # the newest; every earlier one is read as it is
+FORMAT = 3  # the newest; every earlier one is read as it is
 LOCK_SECONDS = 120
 NO_LIMIT = 2**62
 ENTRIES = "entries"  # the stream whose version is the entry number

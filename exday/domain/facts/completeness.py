@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from exday.domain.actions.catalogue import TERMS, effect_of, terms_of
 from exday.domain.actions.kinds import Effect
 from exday.domain.actions.terms import Distributed
-from exday.domain.facts.lists import Action, Close, Fact, FiledStep, Product, Series, Suspension
+from exday.domain.facts.lists import Action, Close, Fact, FiledStep, Product, Published, Series, Suspension
 
 _NEEDED = {
     "product": ("type", "currency", "contract_size"),
@@ -14,6 +14,8 @@ _NEEDED = {
     "introduction": ("date",),
     "discontinuation": ("date",),
     "cancellation": ("date",),
+    "published": ("new",),
+    "acceptance": ("difference", "reason"),
 }
 
 
@@ -30,6 +32,8 @@ def faults(fact: Fact) -> Iterator[str]:
             yield from _successor_faults(fact)
         case Product():
             yield from _product_faults(fact)
+        case Published():
+            yield from _published_faults(fact)
         case Suspension() if fact.resumes and fact.resumes <= fact.date:
             yield f"has resumes {fact.resumes}, which must be a later day"
         case Close(price=None, official_price=None):
@@ -56,6 +60,25 @@ def _series_faults(series: Series) -> Iterator[str]:
             yield "has a strike or price but no expiry. Add the expiry, such as 2019-06"
     elif series.call_put and not series.strike:
         yield "has call_put but no strike. Add the strike"
+
+
+def _published_faults(row: Published) -> Iterator[str]:
+    if row.figure == "equalization":
+        if not (row.expiry and row.call_put and row.strike):
+            yield "needs the expiry, call_put and strike of its series. Add what is missing"
+        if row.old is not None:
+            yield f"has old {row.old}, but a payment has no old figure. Leave it out"
+        return
+    may_be_zero = row.figure == "settlement_price"
+    for name, value in (("new", row.new), ("old", row.old)):
+        if value is not None and (value < 0 or (value == 0 and not may_be_zero)):
+            yield f"has {name} {value}, which is no {row.figure.replace('_', ' ')}. Check it against the page"
+    if row.figure == "strike" and row.old_strike is None:
+        yield "lacks old, the strike before the action. Add it"
+    if row.figure == "strike" and row.strike not in (None, row.old_strike):
+        yield f"has old {row.old} but strike {row.strike}, and both are the strike before the action. Keep one"
+    if row.figure == "settlement_price" and row.expiry is None and row.old is None:
+        yield "needs its expiry, such as 2019-06, or the old price. Add one"
 
 
 def _product_faults(product: Product) -> Iterator[str]:

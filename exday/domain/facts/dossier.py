@@ -13,6 +13,7 @@ from typing import TypeVar
 from exday.domain.actions.kinds import Effect
 from exday.domain.facts.keys import action_name, folder_of, home_name
 from exday.domain.facts.lists import (
+    Acceptance,
     Action,
     Cancellation,
     Close,
@@ -20,6 +21,7 @@ from exday.domain.facts.lists import (
     Fact,
     Introduction,
     Product,
+    Published,
     Series,
     Suspension,
 )
@@ -33,7 +35,7 @@ F = TypeVar("F", bound=Fact)
 def codes_in(fact: Fact) -> list[str]:
     """The product codes that a fact names."""
     match fact:
-        case Series() | Discontinuation() | Suspension():
+        case Series() | Discontinuation() | Suspension() | Published() | Acceptance():
             return [fact.product]
         case Product() | Introduction():
             return [fact.code]
@@ -58,7 +60,7 @@ def names_in(folder: Folder) -> set[str]:
                 names |= {action_name(fact.name), fact.underlying, fact.new_underlying}
             case Product() | Close():
                 names.add(fact.underlying)
-            case Introduction() | Cancellation() if fact.action:
+            case Introduction() | Cancellation() | Published() if fact.action:
                 names.add(action_name(fact.action))
     return {name for name in names if name} | tacit_names(folder)
 

@@ -1,22 +1,33 @@
 """The keys of folders and the names of actions. They are stored, so they are spelled here and nowhere else."""
 
 import datetime as dt
-from functools import lru_cache
 
-from exday.domain.facts.lists import Action, Cancellation, Close, Fact, Introduction, Product, Series
+from exday.domain.facts.lists import (
+    Action,
+    Cancellation,
+    Close,
+    Fact,
+    Introduction,
+    Product,
+    Published,
+    Series,
+)
 
 
 def folder_of(model: type[Fact], name: str) -> str:
     return f"{model.list_name}/{name}"
 
 
-@lru_cache(256)  # a chain asks for one key hundreds of times
 def series_folder(code: str, day: dt.date) -> str:
     return f"series/{code}/{day}"
 
 
 def close_folder(isin: str, day: dt.date) -> str:
     return f"close/{isin}/{day}"
+
+
+def published_folder(code: str, action_id: str) -> str:
+    return f"published/{code}/{action_id}"
 
 
 def folder_key(fact: Fact) -> str:
@@ -29,6 +40,8 @@ def folder_key(fact: Fact) -> str:
             return action_name(fact.name)
         case Product() | Introduction():
             return folder_of(type(fact), fact.code)
+        case Published():
+            return published_folder(fact.product, fact.action)
         case Cancellation():
             return folder_of(Cancellation, fact.action)
         case _:

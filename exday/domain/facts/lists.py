@@ -6,7 +6,7 @@ Only a fact's identity is required here, since a later file may bring just one m
 
 import datetime as dt
 from decimal import Decimal
-from typing import Annotated, ClassVar, Literal, NamedTuple
+from typing import Annotated, ClassVar, Literal, NamedTuple, get_args
 
 from pydantic import Field
 
@@ -24,6 +24,7 @@ from exday.domain.values import (
     Isin,
     Positive,
     Price,
+    Reason,
     SharePrice,
     Strike,
     Text,
@@ -165,6 +166,7 @@ class Close(Frozen):
         return f"close of {self.underlying} on {self.date}"
 
 
+LEPO_STRIKE = Decimal("0.01")
 _NO_STRIKE = Decimal(0)
 
 
@@ -257,12 +259,88 @@ class Cancellation(Frozen):
         return f"cancellation of {self.action}"
 
 
-Fact = Product | Action | Close | Series | Introduction | Discontinuation | Suspension | Cancellation
+PublishedFigure = Literal["contract_size", "strike", "settlement_price", "equalization"]
 
-LISTS: dict[str, type[Fact]] = {
-    model.list_name: model
-    for model in (Product, Action, Close, Series, Introduction, Discontinuation, Suspension, Cancellation)
-}
+
+class Published(Frozen):
+    """One figure of an adjustment, as Eurex printed it. Its series is named as it was before the action."""
+
+    list_name: ClassVar[str] = "published"
+
+    action: Text
+    product: Code
+    figure: PublishedFigure = "contract_size"
+    new: Decimal | None = None
+    old: NotNegative | None = None
+    version: Version = 0
+    lepo: bool | None = None
+    expiry: Expiry | None = None
+    call_put: Literal["C", "P"] | None = None
+    strike: Strike | None = None
+
+    @property
+    def old_strike(self) -> Decimal | None:
+        return (self.old or self.strike) if self.figure == "strike" else self.strike
+
+    @property
+    def is_lepo(self) -> bool:
+        return self.old_strike == LEPO_STRIKE if self.lepo is None else self.lepo
+
+    @property
+    def key(self) -> tuple[str, int, bool, str, str, Decimal]:
+        """What tells this figure from the others of its product and action, in a form that sorts."""
+        if self.figure == "contract_size":
+            return self.figure, self.version, self.is_lepo, "", "", _NO_STRIKE
+        # Some pages print a price without its month, and then only the old price tells it from the others.
+        telling = self.old if self.figure == "settlement_price" and not self.expiry else self.old_strike
+        return self.figure, self.version, False, self.expiry or "", self.call_put or "", telling or _NO_STRIKE
+
+    def __str__(self) -> str:
+        series = ["LEPO" if self.lepo else None, self.expiry, self.call_put, self.old_strike]
+        series.append(f"version {self.version}" if self.version else None)
+        words = [self.figure.replace("_", " "), "of", self.product, *(str(part) for part in series if part)]
+        return f"published {' '.join(words)} for action {self.action}"
+
+
+class Acceptance(Frozen):
+    """Someone accepts one difference of a break. It holds for just these two figures."""
+
+    list_name: ClassVar[str] = "acceptance"
+
+    product: Code
+    action: Text | None = None
+    difference: Text | None = None  # the figure's name
+    published: Decimal | None = None
+    computed: Decimal | None = None
+    reason: Reason | None = None
+
+    @property
+    def key(self) -> tuple[str, str, Decimal, Decimal]:
+        return (
+            self.action or "",
+            self.difference or "",
+            self.published or _NO_STRIKE,
+            self.computed or _NO_STRIKE,
+        )
+
+    def __str__(self) -> str:
+        return f"acceptance of the {self.difference or 'break'} of {self.product}"
+
+
+Fact = (
+    Product
+    | Action
+    | Close
+    | Series
+    | Introduction
+    | Discontinuation
+    | Suspension
+    | Cancellation
+    | Published
+    | Acceptance
+)
+
+LISTS: dict[str, type[Fact]] = {model.list_name: model for model in get_args(Fact)}
 
 
 class Stated(NamedTuple):

@@ -13,12 +13,14 @@ from exday.domain.facts.correcting import making_way, without_other_open_interes
 from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares, stands
 from exday.domain.facts.keys import action_name, folder_key, folder_of, list_of
 from exday.domain.facts.lists import (
+    Acceptance,
     Action,
     Discontinuation,
     Fact,
     FiledStep,
     Introduction,
     Product,
+    Published,
     Series,
     Stated,
     Suspension,
@@ -250,7 +252,7 @@ def _life_of(day: dt.date, known: list[dt.date], marks: list[dt.date]) -> dt.dat
 def identity_of(fact: Fact) -> Any:
     """What tells a fact from the others in its folder."""
     match fact:
-        case Series():
+        case Series() | Published() | Acceptance():
             return fact.key
         case Product():
             return fact.as_of or dt.date.min

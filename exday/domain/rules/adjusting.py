@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from exday.domain.errors import Impossible
+from exday.domain.facts.lists import LEPO_STRIKE
 from exday.domain.rounding import EXACT, divided, rounded, times
-from exday.domain.state import ProductStatus
+from exday.domain.state import WHOLE_SHARES_FROM, ProductStatus
 from exday.domain.values import Frozen
 
-WHOLE_SHARES_FROM = dt.date(2025, 11, 14)  # Eurex circular 101/25
 SIZE_PLACES = 4
 FLEX_STRIKE_PLACES = 4
-LEPO_STRIKE = Decimal("0.01")
 _NONE, _TOO_LARGE = Decimal(0), Decimal(10**15)
 _WITHOUT_CENTS = frozenset({"GBX", "JPY", "KRW"})
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from exday.domain.actions.terms import Distributed
 from exday.domain.errors import Problem, Refused, near_matches, nearest, quoted
-from exday.domain.facts.lists import LISTS, Fact, FiledStep, Product, Series, Stated, Successor
+from exday.domain.facts.lists import LISTS, Fact, FiledStep, Product, Published, Series, Stated, Successor
 from exday.domain.values import FIRST_DAY, LAST_DAY
 from exday.readers.facts.parsers import DAY_KEYS, NUMBER_KEYS, parsers
 from exday.readers.formats import cells
@@ -88,7 +88,7 @@ class _Builder:
                     continue
                 if parsed is not None:
                     values[name] = parsed
-        if model is Series and len(values.get("expiry", "")) == 10 and not values.get("flex"):
+        if model in (Series, Published) and len(values.get("expiry", "")) == 10 and not values.get("flex"):
             try:
                 values["expiry"] = self._listed(
                     values["expiry"], from_sheet=isinstance(raw.get("expiry"), SheetDate)

@@ -42,7 +42,9 @@ _ALIASES = {
     "discontinuation": {"discontinued": "date"},
     "cancellation": {"cancelled": "date"},
 }
-_COLUMNS = {name: keys_of(model) | _ALIASES.get(name, {}) for name, model in LISTS.items()}
+_COLUMNS = {
+    name: keys_of(model) | _ALIASES.get(name, {}) for name, model in LISTS.items() if name != "acceptance"
+}
 KNOWN_COLUMNS = frozenset(column for columns in _COLUMNS.values() for column in columns)
 
 _TELLING = {"discontinuation": "discontinued", "cancellation": "cancelled", "suspension": "resumes"}
@@ -61,7 +63,7 @@ def _list_of(header: list[str], ignored: set[str]) -> str:
     # What ends or stops a product needs few columns, so it is never inferred from those that are left over.
     names = [
         name
-        for name, telling in ((name, _TELLING.get(name)) for name in LISTS)
+        for name, telling in ((name, _TELLING.get(name)) for name in _COLUMNS)
         if not telling or telling in columns or headings <= set(_COLUMNS[name])
     ]
     fitting = [
