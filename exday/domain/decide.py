@@ -35,6 +35,10 @@ def decide(dossier: Dossier) -> Decision:
         if not dossier.get(action_name(cancellation.action)):
             message = f"The {cancellation} has no effect: no such action is on record."
             timeline.warn(message, folder_key(cancellation))
+    for action, by_product in timeline.published.items():
+        if not dossier.get(action_name(action)):
+            message = f"Eurex's figures for {', '.join(sorted(by_product))} have no effect until {action} is on record."
+            timeline.warn(message, *(folder_key(rows[0]) for rows in by_product.values()))
     slips.in_family(timeline)
     for events in timeline.decision.events.values():
         events.sort(key=business_order)

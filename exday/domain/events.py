@@ -6,19 +6,25 @@ The class names are the stored names, and the fields are the stored format: neit
 import datetime as dt
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, get_args
 
 from exday.domain.actions.kinds import Kind
 from exday.domain.rules.adjusting import Adjustment, Contract
+from exday.domain.rules.comparing import Cause, Comparison
 from exday.domain.rules.factor import Factor
-from exday.domain.state import Input, ProductType, TradingStatus
+from exday.domain.state import Evidence, Input, ProductType, TradingStatus
 from exday.domain.values import Frozen
 
 
 class Event(Frozen):
     """`date` is the business day. Only terms that hold from the start have none."""
 
-    rests_on: ClassVar[tuple[str, ...]] = ("action", "close", "series")  # the lists that it comes from
+    rests_on: ClassVar[tuple[str, ...]] = (
+        "action",
+        "close",
+        "series",
+        "published",
+    )  # the lists that it comes from
 
     date: dt.date | None
     action: str | None = None
@@ -49,6 +55,7 @@ class Listed(Event):
     rests_on = ("product", "action")
     status: TradingStatus
     terms: ProductTerms
+    evidence: Evidence | None = None  # that of the old code, where a product goes on under a new one
 
 
 class TermsRestated(Event):
@@ -59,9 +66,9 @@ class TermsRestated(Event):
 
 
 class SizeReported(Event):
-    """The exchange reports another size than the ledger had derived."""
+    """The exchange reports another size than the ledger had derived. With an `action`, it is that one's old size."""
 
-    rests_on = ("series",)
+    rests_on = ("series", "published")
     version: int
     derived: Decimal | None
     reported: Decimal
@@ -109,18 +116,38 @@ class Waived(Event):
 @dataclass(frozen=True, slots=True)
 class SizeChange:
     version: int
-    before: Decimal
+    before: Decimal | None  # None if only Eurex's new size is known
     after: Decimal
 
 
 class Adjusted(Event):
-    """Under the basket method there is no factor, and sizes stay."""
+    """`sizes` are those that hold, be they the rules' or Eurex's.
+
+    There is no factor under the basket method, where sizes stay. Nor is there one if the product is adjusted
+    `as_published`: the rules give no size, and Eurex printed one.
+    """
 
     factor: Factor | None
     adjustment: Adjustment | None
     sizes: tuple[SizeChange, ...]
     lepo_versions: dict[int, Decimal] = {}
     basket: dict[str, Decimal] = {}
+    as_published: bool = False
+
+
+# Where Eurex's figures come from, in the order in which they count within a day.
+ComparedWith = Literal["result", "terms", "report", "old_sizes"]
+
+
+class FiguresCompared(Event):
+    """Eurex's figures beside the ledger's. Those that differ are a break, until they are accepted."""
+
+    rests_on = ("published", "series", "product", "acceptance")
+
+    source: ComparedWith
+    figures: tuple[Comparison, ...]
+    evidence: Evidence | None  # what the product's size rests on from now on
+    cause: Cause | None = None
 
 
 class BasketChanged(Event):
@@ -223,6 +250,7 @@ EVENTS: dict[str, type[Event]] = {
         NewContractIntroduced,
         TermsRestated,
         SizeReported,
+        FiguresCompared,
         Resumed,
         Suspended,
         Halted,
@@ -237,6 +265,11 @@ EVENTS: dict[str, type[Event]] = {
 RANK = {event: rank for rank, event in enumerate(EVENTS.values())}
 
 
-def business_order(event: Event) -> tuple[dt.date, int, str, int]:
-    version = event.version if isinstance(event, SizeReported) else 0
-    return event.date or dt.date.min, RANK[type(event)], event.action or "", version
+def business_order(event: Event) -> tuple[dt.date, int, int, str]:
+    """The key that puts a product's events into the order in which they happen."""
+    turn = 0
+    if isinstance(event, SizeReported):
+        turn = event.version
+    elif isinstance(event, FiguresCompared):
+        turn = get_args(ComparedWith).index(event.source)
+    return event.date or dt.date.min, RANK[type(event)], turn, event.action or ""

@@ -54,7 +54,7 @@ def dated_states(timeline: list[Period]) -> list[tuple[str, str, ProductStatus]]
     return [(str(p.since), str(end), p.state) for p, end in zip(timeline, ends, strict=False) if p.state]
 
 
-def _fold_order(event: ev.Event) -> tuple[dt.date, int, str, int]:
+def _fold_order(event: ev.Event) -> tuple[dt.date, int, int, str]:
     order = ev.business_order(event)
     if isinstance(event, ev.ActionAnnounced):
         return event.pending_from or dt.date.min, *order[1:]
@@ -69,7 +69,8 @@ def evolve(
 ) -> ProductStatus | None:
     """The state after one event. `awaited` has the inputs that each action turns out to lack."""
     if isinstance(event, ev.Listed):
-        return ProductStatus(code=code, status=event.status, **vars(event.terms))
+        evidence = event.evidence or ("terms" if event.terms.contract_size else None)
+        return ProductStatus(code=code, status=event.status, evidence=evidence, **vars(event.terms))
     if state is None or isinstance(event, ev.SuccessorDropped):
         return None
     changes = _changes(state, event, awaited)
@@ -96,18 +97,21 @@ def _changes(
         case ev.Waived() | ev.ActionCancelled() | ev.Settled():
             return _done(state, event)
         case ev.InputAwaited():
-            return {"contract_size": None, "versions": {}, "lepo_versions": {}}
+            return {"contract_size": None, "versions": {}, "lepo_versions": {}, "evidence": None}
         case ev.Renamed():
             return _renamed(state, event)
         case ev.RunOffBegan():
             months = tuple(sorted({*state.suspended_months, *event.suspended_months}))
             return {"status": "run_off", "successor": event.successor, "suspended_months": months}
         case ev.TermsRestated(date=dt.date() as day):
-            return vars(event.terms) | {"pending": tuple(p for p in state.pending if p.due > day)}
-        case ev.SizeReported() if state.type == "option":
-            return {"versions": dict(sorted((state.versions | {event.version: event.reported}).items()))}
+            return vars(event.terms) | {
+                "pending": _due_after(state, day),
+                "evidence": state.evidence or "terms",
+            }
         case ev.SizeReported():
-            return {"contract_size": event.reported}
+            return _reported(state, event)
+        case ev.FiguresCompared():
+            return {"evidence": event.evidence}
         case ev.Halted():
             return {"status": "halted"}
         case ev.Discontinued():
@@ -121,14 +125,33 @@ def _done(state: ProductStatus, event: ev.Event) -> dict[str, Any]:
     return {"pending": tuple(pending for pending in state.pending if pending.action != event.action)}
 
 
+def _due_after(state: ProductStatus, day: dt.date) -> tuple[Pending, ...]:
+    """A size that is known on a day has all earlier actions in it, so only later ones stay pending."""
+    return tuple(pending for pending in state.pending if pending.due > day)
+
+
 def _adjusted(state: ProductStatus, event: ev.Adjusted) -> dict[str, Any]:
-    changes: dict[str, Any] = {"basket": event.basket} if event.basket else {}
+    changes: dict[str, Any] = {"evidence": "disputed" if state.evidence == "disputed" else "derived"}
+    if event.basket:
+        changes["basket"] = event.basket
+    if event.as_published and event.date:
+        changes["pending"] = _due_after(state, event.date)
     if state.type != "option":
         return changes | {"status": "run_off", "contract_size": event.sizes[0].after}
-    if event.adjustment is None:
-        return changes
+    if event.adjustment is None and not event.as_published:
+        return changes  # under the basket method, its series keep their versions
     versions = {size.version + 1: size.after for size in event.sizes}
     return changes | {"versions": versions, "lepo_versions": event.lepo_versions}
+
+
+def _reported(state: ProductStatus, event: ev.SizeReported) -> dict[str, Any]:
+    # From edition 3 on, a FiguresCompared follows and has the last word on the evidence.
+    changes: dict[str, Any] = {"evidence": "disputed"} if event.derived else {}
+    if state.type == "option":
+        return changes | {
+            "versions": dict(sorted((state.versions | {event.version: event.reported}).items()))
+        }
+    return changes | {"contract_size": event.reported}
 
 
 def _renamed(state: ProductStatus, event: ev.Renamed) -> dict[str, Any]:

@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
+WHOLE_SHARES_FROM = dt.date(2025, 11, 14)  # Eurex circular 101/25
+
 ProductType = Literal["future", "option", "dividend_future", "total_return_future"]
 TradingStatus = Literal["unknown", "planned", "active", "run_off", "suspended", "halted", "discontinued"]
+Evidence = Literal["terms", "derived", "published", "confirmed", "disputed"]
 Input = Literal[
     "ex_date",
     "terms",
@@ -62,6 +65,7 @@ class ProductStatus:
     new_code: str | None = None
     former_underlyings: tuple[str, ...] = ()
     pending: tuple[Pending, ...] = ()
+    evidence: Evidence | None = None  # what the size rests on; None while there is no size
 
     def sizes(self) -> dict[int, Decimal]:
         """The contract size of each version. A future has version 0 only."""
@@ -71,3 +75,7 @@ class ProductStatus:
 
     def size_of(self, version: int, lepo: bool = False) -> Decimal | None:
         return self.lepo_versions.get(version) if lepo and version else self.sizes().get(version)
+
+    def has_rounded_since(self, size: Decimal | None, day: dt.date) -> bool:
+        """Whether Eurex may have turned this size into whole shares by that day. It named no day for doing so."""
+        return self.type == "option" and day >= WHOLE_SHARES_FROM and size is not None and size != int(size)

@@ -22,6 +22,7 @@ from exday.domain.values import (
     Expiry,
     Frozen,
     Isin,
+    NotNegative,
     Positive,
     Price,
     Reason,

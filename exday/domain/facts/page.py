@@ -12,7 +12,7 @@ class Quote(NamedTuple):
     line: int
     value: Decimal
     currency: str | None = None
-    whose: str = ""  # the name in a close's label
+    whose: str = ""  # the name in the label of a close, or the codes in that of an R
 
 
 class Size(NamedTuple):

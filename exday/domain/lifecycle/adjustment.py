@@ -6,7 +6,6 @@ from decimal import Decimal
 from exday.domain import events as ev
 from exday.domain.facts.lists import Close, Series
 from exday.domain.lifecycle.cum_day import CumDay
-from exday.domain.lifecycle.market_data import has_open_interest
 from exday.domain.lifecycle.timeline import Life
 from exday.domain.lifecycle.verdict import Verdict, waits_for
 from exday.domain.rules.action import CorporateAction
@@ -50,7 +49,7 @@ def adjusted(
     cum: CumDay, life: Life, priced: Pricing, close: Close | None, basket: dict[str, Decimal]
 ) -> Verdict:
     """The adjustment of a product that had open interest, once all is known. Else it is waived, or waits."""
-    is_open = has_open_interest(cum.report(life))
+    is_open = cum.is_open(life)
     if is_open is False:
         return _without_open_interest(cum, life)
     if is_worthless_right(cum.action, priced.factor):
@@ -83,7 +82,7 @@ def _without_open_interest(cum: CumDay, life: Life) -> Verdict:
 def _awaited(cum: CumDay, life: Life, priced: Pricing, is_open: bool | None) -> list[Input]:
     state, awaited = life.state, list(priced.awaiting)
     # A LEPO's size needs the cum price, also where R does not.
-    may_lack_cum = state.type == "option" and priced.cum_awaiting
+    may_lack_cum = state.type == "option" and priced.cum_awaiting and life.code not in cum.published
     if may_lack_cum and any(is_lepo(row.strike, state.currency, row.lepo) for row in cum.report(life)):
         awaited += priced.cum_awaiting
     if is_open is None:
@@ -118,8 +117,7 @@ def _add_new_terms(
     )
     if series:
         verdict.events.append(ev.SeriesAdjusted(date=day, action=name, series=series))
-    if state.type == "option" and adjustment:
-        size = standard_size(cum.action, state) or sizes[0].before
+    if state.type == "option" and adjustment and (size := standard_size(cum.action, state)):
         verdict.events.append(
             ev.NewContractIntroduced(date=day, action=name, code=state.code, contract_size=size)
         )

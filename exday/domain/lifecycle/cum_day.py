@@ -1,14 +1,14 @@
 """What one action finds on its last cum day: its products, the close, the reports, and R."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from exday.domain import events as ev
 from exday.domain.actions.workings import Quote
 from exday.domain.facts.keys import action_name
-from exday.domain.facts.lists import Close
+from exday.domain.facts.lists import Close, Published
 from exday.domain.lifecycle import reach
 from exday.domain.lifecycle.market_data import Report, has_open_interest, open_interest
 from exday.domain.lifecycle.reach import CumDays
@@ -37,6 +37,15 @@ class CumDay:
     @property
     def ex_date(self) -> dt.date:
         return self.action.due
+
+    @property
+    def published(self) -> Mapping[str, list[Published]]:
+        """Eurex's figures for this action, by product."""
+        return self.timeline.published.get(self.action.name, {})
+
+    def is_open(self, life: Life) -> bool | None:
+        """Whether a product had open interest. A published figure says that Eurex adjusted it, so it had."""
+        return life.code in self.published or has_open_interest(self.report(life))
 
     def close_of(self, isins: Iterable[str]) -> Close | None:
         """A share's close on this day, under any of its ISINs."""

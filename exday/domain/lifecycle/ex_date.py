@@ -7,6 +7,7 @@ So their order, which is that of their names, has no bearing on any figure.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import combinations
 
 from exday.domain import events as ev
@@ -14,9 +15,20 @@ from exday.domain.errors import Impossible
 from exday.domain.facts.dossier import cancelled_on
 from exday.domain.facts.keys import action_name, close_folder, folder_of, series_folder
 from exday.domain.facts.lists import Product
-from exday.domain.lifecycle import adjustment, announcing, baskets, moving, reach, slips, successors
+from exday.domain.lifecycle import (
+    adjustment,
+    announcing,
+    baskets,
+    evidence,
+    moving,
+    published,
+    reach,
+    slips,
+    successors,
+)
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.market_data import has_open_interest
+from exday.domain.lifecycle.only_published import list_unknown_products
 from exday.domain.lifecycle.timeline import ActionSummary, Life, Timeline
 from exday.domain.lifecycle.verdict import BasketChange, Verdict, waits_for
 from exday.domain.rules.action import CorporateAction
@@ -36,10 +48,20 @@ def go_ex(timeline: Timeline, actions: Sequence[CorporateAction]) -> None:
     if _refused_as_twins(timeline, standing):
         return
     verdicts: Verdicts = {}
+    results: dict[tuple[CumDay, Life], published.Result] = {}
     for cum in standing:
         with _refusing(cum):
+            results |= {
+                (cum, life): published.take_old_sizes(cum, life)
+                for life in cum.lives
+                if life.code in cum.published
+            }
             verdicts[cum] = _judged(cum)
     _wait_where_actions_meet(verdicts)
+    for (cum, life), result in results.items():
+        if cum in verdicts:
+            verdicts[cum][life] = published.overrule(cum, life, result, verdicts[cum][life])
+            _stop_waiting(verdicts, cum, life)
     _take_effect(verdicts)
 
 
@@ -96,7 +118,9 @@ def _is_called_off(cum: CumDay) -> bool:
     cancelled = cancelled_on(cum.timeline.dossier, cum.action.name)
     if cancelled is None or cancelled >= cum.ex_date:
         return False
-    lives = [life for life in cum.lives if _takes_part(cum, life)]
+    if cum.published:
+        cum.warn(f"is cancelled, so Eurex's figures for {', '.join(sorted(cum.published))} have no effect")
+    lives = [life for life in cum.lives if _takes_part(cum, life) and life.state.status != "halted"]
     announcing.cancel(cum.timeline, cum.action, lives, cum.announced, cum.day, cancelled)
     return True
 
@@ -122,7 +146,7 @@ def _refused_as_twins(timeline: Timeline, days: list[CumDay]) -> bool:
 
 def _takes_part(cum: CumDay, life: Life) -> bool:
     """Products that do not trade are only renamed or settled."""
-    if cum.action.settles:
+    if cum.action.settles or life.code in cum.published:
         return True
     if life.state.status == "planned":
         return bool(cum.action.products or has_open_interest(cum.report(life)))
@@ -135,6 +159,8 @@ def _judged(cum: CumDay) -> dict[Life, Verdict]:
 
 
 def _verdict(cum: CumDay, life: Life) -> Verdict:
+    if life.state.status == "halted" and not cum.action.settles:
+        return adjustment.waived(cum, life, "no_open_interest")  # only a published figure brings it here
     if life.basket and life in cum.holders:
         return baskets.judge(cum, life, life.basket, cum.holders[life])
     return adjustment.judge(cum, life)
@@ -158,7 +184,16 @@ def _wait_where_actions_meet(verdicts: Verdicts) -> None:
         else:
             continue
         for cum in adjusting:
-            verdicts[cum][life] = instead
+            verdicts[cum][life] = replace(instead, basket_change=verdicts[cum][life].basket_change)
+
+
+def _stop_waiting(verdicts: Verdicts, settled_by: CumDay, life: Life) -> None:
+    """Eurex's size for a product has all actions of that day in it, so the others wait for nothing."""
+    if verdicts[settled_by][life].outcome != "adjusted":
+        return
+    for own in verdicts.values():
+        if life in own and own[life].outcome == "pending":
+            own[life] = replace(own[life], outcome="renamed", awaiting=(), warnings=[])
 
 
 def _take_effect(verdicts: Verdicts) -> None:
@@ -176,6 +211,9 @@ def _take_effect(verdicts: Verdicts) -> None:
             cum.timeline.emit(life, announcement)
             _emit(cum, life, verdicts[cum][life], baskets_today)
     for cum, own in verdicts.items():
+        for life, verdict in own.items():
+            if verdict.findings:
+                evidence.conclude(cum.timeline, life, cum.ex_date, cum.action.name, verdict.findings)
         for life in cum.lives:
             moving.rename(cum, life, own.get(life))
     for cum, own in verdicts.items():
@@ -183,7 +221,7 @@ def _take_effect(verdicts: Verdicts) -> None:
             outcomes = moving.carry_on(cum, own)
             if not cum.action.settles:
                 successors.follow(cum, outcomes)
-            cum.timeline.decision.actions.append(_summary(cum, own))
+            cum.timeline.decision.actions.append(_summary(cum, own, list_unknown_products(cum)))
 
 
 class _BasketDay:
@@ -204,7 +242,7 @@ def _emit(cum: CumDay, life: Life, verdict: Verdict, baskets_today: _BasketDay) 
     day, name, events = cum.ex_date, cum.action.name, list(verdict.events)
     if verdict.awaiting:
         events.append(ev.InputAwaited(date=day, action=name, awaiting=verdict.awaiting))
-    if change := verdict.basket_change:
+    elif change := verdict.basket_change:
         before, after = life.state.basket, dict(baskets_today.after(life, change).weights)
         events.append(
             ev.BasketChanged(date=day, action=name, before=before, after=after, factor=change.factor)
@@ -216,18 +254,18 @@ def _emit(cum: CumDay, life: Life, verdict: Verdict, baskets_today: _BasketDay) 
     life.last_ex_date = day
 
 
-def _summary(cum: CumDay, verdicts: dict[Life, Verdict]) -> ActionSummary:
+def _summary(cum: CumDay, verdicts: dict[Life, Verdict], unknown: list[str]) -> ActionSummary:
     action = cum.action
     awaiting: dict[str, tuple[Input, ...]] = {
         life.code: v.awaiting for life, v in verdicts.items() if v.awaiting
     }
-    if not (cum.lives or action.products or reach.has_products(cum.timeline, action)):
+    if not (cum.lives or unknown or action.products or reach.has_products(cum.timeline, action)):
         awaiting[""] = ("product", *cum.pricing.awaiting)
     return ActionSummary(
         action,
         cum.day,
         cum.pricing.factor,
-        tuple(life.code for life in verdicts),
+        tuple(sorted([*(life.code for life in verdicts), *unknown])),
         awaiting,
         inferred_markets=cum.calendar.inferred_markets,
         baskets=tuple(cum.other_closes),

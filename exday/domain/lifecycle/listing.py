@@ -1,15 +1,19 @@
 """A product's terms and its end, as tables, reports and circulars give them."""
 
 import datetime as dt
+from dataclasses import replace
 from functools import partial
 
 from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key, folder_of, series_folder
 from exday.domain.facts.lists import Discontinuation, Product, Suspension
-from exday.domain.lifecycle.market_data import open_interest, reported_sizes
+from exday.domain.lifecycle import evidence
+from exday.domain.lifecycle.evidence import Findings
+from exday.domain.lifecycle.market_data import Report, open_interest, reported_sizes
 from exday.domain.lifecycle.timeline import Life, Phase, Timeline, terms_of
 from exday.domain.rules.calendar import DAY
+from exday.domain.rules.comparing import Comparison
 
 _STATED = set(ev.ProductTerms.model_fields) & set(Product.model_fields) - {"versions"}
 
@@ -70,10 +74,20 @@ def _underlying_by_notice(timeline: Timeline, product: Product) -> str | None:
 
 
 def _take_terms(timeline: Timeline, product: Product) -> None:
+    """A product's first terms list it. Later ones win over what the ledger derives."""
     earlier = timeline.lives.get(product.code)
     if earlier and earlier.ended == product.as_of:
         return
     life = timeline.living(product.code)
+    terms = _terms_with(timeline, product, life)
+    if life is None or product.as_of is None:
+        timeline.begin(product.code, product.as_of, "active", terms)
+    else:
+        _restate(timeline, life, product, product.as_of, terms)
+
+
+def _terms_with(timeline: Timeline, product: Product, life: Life | None) -> ev.ProductTerms:
+    """The stated terms, over those that the product has so far."""
     values = (vars(terms_of(life.state)) if life else {}) | stated_terms(product)
     values["underlying"] = values.get("underlying") or _underlying_by_notice(timeline, product)
     if product.type == "option":
@@ -81,42 +95,68 @@ def _take_terms(timeline: Timeline, product: Product) -> None:
         values["versions"] = dict(sorted({**versions, 0: product.contract_size}.items()))
     else:
         values |= {"versions": {}, "lepo_versions": {}}
-    terms = ev.ProductTerms.model_validate(values)
-    if life is None:
-        timeline.begin(product.code, product.as_of, "active", terms)
-        return
-    if life.state.contract_size not in (None, product.contract_size):
+    return ev.ProductTerms.model_validate(values)
+
+
+def _restate(timeline: Timeline, life: Life, product: Product, day: dt.date, terms: ev.ProductTerms) -> None:
+    assert product.contract_size is not None
+    had_size = bool(life.state.sizes())
+    compared = evidence.sizes_compared(life, day, {**(product.versions or {}), 0: product.contract_size})
+    differences = [figure for figure in compared if figure.is_difference]
+    for figure in differences:
         timeline.warn(
-            f"{product.code} has size {product.contract_size:f} as of {product.as_of}, but the ledger "
-            f"derives {life.state.contract_size:f}. The stated size is used; is an action missing?",
+            f"{product.code} has size {figure.published:f} as of {day}, but the ledger "
+            f"derives {figure.computed:f}. The stated size is used; is an action missing?",
             folder_key(product),
         )
     if life.state.status == "planned":
-        message = f"{product.code} has terms as of {product.as_of}, but stays planned until its introduction."
+        message = f"{product.code} has terms as of {day}, but stays planned until its introduction."
         timeline.warn(message, folder_key(product))
     if life.basket and terms.underlying != life.state.underlying:
         life.basket_has_isin = terms.underlying not in life.state.basket
-    timeline.emit(life, ev.TermsRestated(date=product.as_of, terms=terms))
+    timeline.emit(life, ev.TermsRestated(date=day, terms=terms))
+    if not had_size:
+        life.basis = "terms"
+    if differences or (life.is_disputed and not had_size):
+        findings = Findings("terms", differences, evidence.basis_after(life, differences), "missed_action")
+        evidence.conclude(timeline, life, day, None, findings)
 
 
 def _take_reported_sizes(timeline: Timeline, code: str, day: dt.date) -> None:
+    """A day's reported sizes confirm those that the rules gave, or win over them and open a break."""
     life = timeline.living(code)
     if life is None or life.state.contract_size is None:
         return
-    reported = reported_sizes(timeline.market.report(code, day), life.state.currency)
+    if not (compared := _report_compared(life, day, timeline.market.report(code, day))):
+        return
+    for figure in (figure for figure in compared if figure.is_difference and figure.computed):
+        timeline.warn(
+            f"{code} version {figure.version or 0} is reported at size {figure.published:f} on {day}, but the "
+            f"ledger derives {figure.computed:f}. The reported size is used; is an action missing?",
+            series_folder(code, day),
+        )
+    has_news = evidence.take_sizes(timeline, life, day, None, compared)
+    # An option's version 0 has the standard size, so it says nothing about the adjustment.
+    adjusted = [figure for figure in compared if figure.version != 0 and figure.result == "agrees"]
+    is_unchecked = life.basis == "derived"
+    basis = evidence.basis_after(life, compared)
+    if basis == "derived" and adjusted:
+        basis = "confirmed"
+    if has_news or basis != life.basis:
+        findings = Findings("report", compared, basis, "inputs" if is_unchecked else "missed_action")
+        evidence.conclude(timeline, life, day, life.adjusted_by if is_unchecked else None, findings)
+
+
+def _report_compared(life: Life, day: dt.date, report: Report) -> list[Comparison]:
+    reported = reported_sizes(report, life.state.currency)
     if life.state.type != "option":  # a future has one size, whatever version its rows give
         reported = {0: max(reported.values())} if len(set(reported.values())) == 1 else {}
-    for version, size in sorted(reported.items()):
-        derived = life.state.size_of(version)
-        if size == derived:
-            continue
-        timeline.emit(life, ev.SizeReported(date=day, version=version, derived=derived, reported=size))
-        if derived is not None:
-            timeline.warn(
-                f"{code} version {version} is reported at size {size:f} on {day}, but the ledger derives "
-                f"{derived:f}. The reported size is used; is an action missing?",
-                series_folder(code, day),
-            )
+    # Series of a version that the ledger lacks point to a missed action, unless they come with the first terms.
+    listed = {row.version for row in report if row.expiry} if reported and day > life.since else set()
+    return [
+        replace(figure, result="differs") if figure.computed is None and figure.version in listed else figure
+        for figure in evidence.sizes_compared(life, day, reported)
+    ]
 
 
 def _discontinue(timeline: Timeline, fact: Discontinuation, day: dt.date) -> None:

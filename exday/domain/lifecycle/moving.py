@@ -12,7 +12,9 @@ from exday.domain.lifecycle.verdict import Outcome, Verdict
 
 def _new_code(cum: CumDay, life: Life, verdict: Verdict | None) -> str | None:
     """A product takes the new code of a basket once it delivers that basket."""
-    delivers_it = verdict and (verdict.outcome == "adjusted" or verdict.basket_change)
+    delivers_it = (
+        verdict and not verdict.awaiting and (verdict.outcome == "adjusted" or verdict.basket_change)
+    )
     return cum.action.new_codes.get(life.code) if delivers_it else None
 
 
@@ -45,7 +47,7 @@ def rename(cum: CumDay, life: Life, verdict: Verdict | None) -> None:
 def _rename_holder(cum: CumDay, life: Life, verdict: Verdict | None) -> None:
     """A second basket renames the products that it names. A basket without an ISIN goes by its parent's."""
     action = cum.action
-    if verdict is None or verdict.basket_change is None:
+    if verdict is None or verdict.awaiting or verdict.basket_change is None:
         return
     if action.makes_basket and life.code in (*action.products, *action.new_codes):
         life.basket_has_isin = life.basket_has_isin or action.new_underlying is not None
@@ -106,7 +108,10 @@ def _move(cum: CumDay, life: Life, code: str) -> None:
     timeline, day, name = cum.timeline, cum.ex_date, cum.action.name
     if timeline.living(code):
         raise Impossible(f"the new code {code} is in use on {day}")
-    moved = life.moved_to = timeline.begin(code, day, life.state.status, terms_of(life.state), name)
+    moved = life.moved_to = timeline.begin(
+        code, day, life.state.status, terms_of(life.state), name, life.state.evidence
+    )
     moved.last_ex_date, moved.basket_has_isin = day, life.basket_has_isin
+    moved.basis, moved.is_disputed, moved.adjusted_by = life.basis, life.is_disputed, life.adjusted_by
     successors.hand_over(timeline, life, moved, day, name)
     timeline.end(life, ev.Discontinued(date=day, action=name, reason="new_code"))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
-from exday.domain.facts.keys import action_name, folder_of
+from exday.domain.facts.keys import action_name, folder_of, published_folder
 from exday.domain.facts.lists import Close, Product
 from exday.domain.lifecycle.timeline import Life, Timeline
 from exday.domain.rules.action import CorporateAction
@@ -37,11 +37,15 @@ def holders(timeline: Timeline, action: CorporateAction, lives: list[Life]) -> d
 
 
 def lives_reached(timeline: Timeline, action: CorporateAction) -> list[Life]:
-    """The products that it names, else all on the share; and always those with the share in their basket."""
+    """The products that it names, else all on the share.
+
+    It always reaches those with the share in their basket, and those for which Eurex has published figures.
+    """
     if action.products:
         own = list(filter(None, map(timeline.living, action.products)))
     else:
         own = lives_on_share(timeline, action.underlying)
+    own += filter(None, map(timeline.living, timeline.published.get(action.name, ())))
     holding = [
         life for life in timeline.lives.values() if not life.ended and component(timeline, action, life)
     ]
@@ -58,6 +62,8 @@ def has_products(timeline: Timeline, action: CorporateAction) -> bool:
 
 def list_named_products(timeline: Timeline, action: CorporateAction, day: dt.date | None) -> None:
     """A product that an action names, and that is not on record, gets a life without terms from that day."""
+    for code in sorted(timeline.published.get(action.name, {}).keys() - set(action.products)):
+        _check_published(timeline, action, code)
     for code in action.products:
         if life := timeline.living(code):
             _check_named(timeline, action, life)
@@ -69,6 +75,14 @@ def list_named_products(timeline: Timeline, action: CorporateAction, day: dt.dat
         else:
             unknown = ev.ProductTerms(type=action.product_types.get(code), underlying=action.underlying)
             timeline.begin(code, day, "unknown", unknown, action.name)
+
+
+def _check_published(timeline: Timeline, action: CorporateAction, code: str) -> None:
+    if life := timeline.living(code):
+        _check_named(timeline, action, life)
+    elif code in timeline.lives:
+        message = f"Eurex's figures for {code} have no effect: it ended before the {action}."
+        timeline.warn(message, published_folder(code, action.name))
 
 
 def _has_later_terms(timeline: Timeline, code: str, day: dt.date) -> bool:

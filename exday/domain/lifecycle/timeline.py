@@ -5,20 +5,21 @@ import heapq
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from enum import IntEnum
 from itertools import count
 from typing import NamedTuple
 
 from exday.domain import events as ev
 from exday.domain.facts.dossier import Dossier, facts_of, shares, stands
-from exday.domain.facts.lists import Action, Introduction
+from exday.domain.facts.lists import Acceptance, Action, Introduction, Published
 from exday.domain.fold import evolve
 from exday.domain.lifecycle.market_data import MarketData
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.basket import Basket
 from exday.domain.rules.factor import Factor
 from exday.domain.rules.markets import inferred_market
-from exday.domain.state import Input, ProductStatus, TradingStatus
+from exday.domain.state import Evidence, Input, ProductStatus, TradingStatus
 
 
 class Phase(IntEnum):
@@ -85,6 +86,10 @@ class Life:
     successor_introduced: ev.NewContractIntroduced | None = None
     exchanged_from: set[str] = field(default_factory=set)  # the shares that it was on before an exchange
     basket_has_isin: bool = False  # else a product on a basket goes by the parent share's ISIN
+    basis: Evidence = "terms"  # what its size rests on, apart from any break
+    is_disputed: bool = False  # a break is open, and no later size has been confirmed
+    adjusted_by: str | None = None  # its latest adjustment
+    standard_size: Decimal | None = None  # an option's, which is still known while the option waits
     moved_to: "Life | None" = None  # the life under its new code
 
     @property
@@ -121,6 +126,10 @@ class Timeline:
         )
         self.shares = shares(dossier)
         self.market = MarketData(dossier)
+        self.published: dict[str, dict[str, list[Published]]] = defaultdict(dict)  # by action and product
+        for row in facts_of(dossier, Published):
+            self.published[row.action].setdefault(row.product, []).append(row)
+        self.accepted = {(fact.product, *fact.key) for fact in facts_of(dossier, Acceptance)}
         self.lives: dict[str, Life] = {}
         self.unused_introductions = sorted(facts_of(dossier, Introduction), key=lambda i: (i.date, i.code))
         self.decision = Decision()
@@ -148,8 +157,10 @@ class Timeline:
         status: TradingStatus,
         terms: ev.ProductTerms,
         action: str | None = None,
+        evidence: Evidence | None = None,
     ) -> Life:
-        listed = ev.Listed(date=day, action=action, status=status, terms=terms)
+        """Begin a life of a code."""
+        listed = ev.Listed(date=day, action=action, status=status, terms=terms, evidence=evidence)
         self.decision.events[code].append(listed)
         state = evolve(code, None, listed, {})
         assert state is not None
@@ -158,7 +169,10 @@ class Timeline:
 
     def emit(self, life: Life, event: ev.Event) -> None:
         self.decision.events[life.code].append(event)
+        life.standard_size = life.state.contract_size or life.standard_size
         life.state = evolve(life.code, life.state, event, {}) or life.state
+        if isinstance(event, ev.Adjusted):
+            life.basis, life.adjusted_by = "derived", event.action
         if isinstance(event, ev.Discontinued | ev.SuccessorDropped):
             life.ended = event.date
 

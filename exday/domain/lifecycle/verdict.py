@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from exday.domain.events import Event
+from exday.domain.lifecycle.evidence import Findings
 from exday.domain.rules.basket import Basket, Shares
 from exday.domain.rules.factor import Factor
 from exday.domain.state import Input
@@ -29,6 +30,7 @@ class Verdict:
     awaiting: tuple[Input, ...] = ()
     warnings: list[str] = field(default_factory=list)
     basket_change: BasketChange | None = None
+    findings: Findings | None = None  # where Eurex has published figures for the product
 
 
 def waits_for(*awaiting: Input, warning: str | None = None) -> Verdict:

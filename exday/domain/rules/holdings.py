@@ -38,9 +38,15 @@ class AdjustmentOnPath(NamedTuple):
     last_cum_day: dt.date
     ex_date: dt.date
     adjustment: Adjustment | None
-    sizes: Mapping[int, Decimal]
+    sizes: Mapping[int, Decimal]  # before, by version
     cum_series: Mapping[SeriesKey, Contract]
     ex_prices: Mapping[SeriesKey, Decimal]
+    new_sizes: Mapping[
+        tuple[int, bool], Decimal
+    ]  # those that hold, by the version before and whether it is a LEPO
+    payments: Mapping[SeriesKey, Decimal]  # Eurex's equalization for one contract
+    # Eurex's new strikes, where the product is adjusted as published and no R gives them.
+    published_strikes: Mapping[Decimal, Decimal] | None = None
 
 
 class ProductPath(NamedTuple):
@@ -52,6 +58,7 @@ class ProductPath(NamedTuple):
     end: ProductStatus
     strikes: Mapping[Decimal, set[SeriesKey]]  # the series on record
     close: Decimal | None  # of the share, at about that time
+    end_day: dt.date
     other_actions: tuple[str, ...] = ()  # those that change only its basket
 
 

@@ -13,6 +13,7 @@ from exday.domain.rounding import EXACT, rounded, trimmed
 from exday.domain.rules.adjusting import Adjustment, Contract, cash_places, is_lepo
 from exday.domain.rules.calendar import expiry_day
 from exday.domain.rules.holdings import AdjustmentOnPath, Holding, ProductPath, check_fits, version_of
+from exday.domain.state import WHOLE_SHARES_FROM
 
 ROUNDED_ONCE_FROM = dt.date(2023, 11, 20)  # Eurex Clearing's release C7 10.0; before, for each contract
 
@@ -26,6 +27,9 @@ Flag = Literal[
     "no_price",
     "version_assumed",
     "unplaced",
+    "disputed",
+    "published_equalization",
+    "since_rounded",
 ]
 
 T = TypeVar("T")
@@ -175,6 +179,8 @@ class _Carrying:
             self.actions.append(adjusted.action)
             if adjusted.adjustment:
                 self._cross(adjusted, adjusted.adjustment)
+            elif adjusted.published_strikes is not None:
+                self._cross_as_published(adjusted, adjusted.published_strikes)
         end = self.path.end
         waits_from = [pending.due for pending in end.pending if end.contract_size is None]
         if waits_from and has_expired(self.holding, min(waits_from)) and self.at_start.contract_size:
@@ -195,10 +201,14 @@ class _Carrying:
 
     def _cross(self, adjusted: AdjustmentOnPath, adjustment: Adjustment) -> None:
         before, has_price = self._on_cum_day(adjusted)
-        after = self.contract = adjustment.contract(before, flex=self.holding.flex, lepo=self.lepo)
+        after = adjustment.contract(before, flex=self.holding.flex, lepo=self.lepo)
+        after = self.contract = replace(
+            after, contract_size=self._new_size(adjusted, before) or after.contract_size
+        )
         if adjustment.equalization_places is not None:
-            paid = adjustment.exact_equalization(before, after) if has_price else None
-            self.equalization.append(self._booked(adjusted, None if paid is None else EXACT.minus(paid)))
+            self._equalize(
+                adjusted, before, adjustment.exact_equalization(before, after) if has_price else None
+            )
         if not (self.is_option or adjustment.keeps_price):
             ex_price = self.holding.ex_price if adjusted is self.path.adjustments[-1] else None
             if ex_price is None:
@@ -206,6 +216,31 @@ class _Carrying:
             self.variation_margin.append(
                 self._booked(adjusted, _margin(ex_price, after) if has_price else None)
             )
+
+    def _cross_as_published(self, adjusted: AdjustmentOnPath, strikes: Mapping[Decimal, Decimal]) -> None:
+        """Without an R, only what Eurex printed for this series is known."""
+        before, _ = self._on_cum_day(adjusted)
+        strike = before.strike if self.lepo or before.strike is None else strikes.get(before.strike)
+        size = self._new_size(adjusted, before) if strike or not self.is_option else None
+        self.has_own_size = self.has_own_size or size is None
+        self.contract = Contract(strike, before.version + 1 if self.is_option else before.version, size, None)
+        if not self.is_option:
+            self.variation_margin.append(None)
+        elif adjusted.ex_date >= WHOLE_SHARES_FROM:
+            self._equalize(adjusted, before, None)
+
+    def _new_size(self, adjusted: AdjustmentOnPath, before: Contract) -> Decimal | None:
+        """The size that holds for the contract's version, which may be Eurex's. None if it has one of its own."""
+        if self.lepo:
+            return None if self.holding.contract_size else adjusted.new_sizes.get((before.version, True))
+        is_usual = not self.has_own_size or before.contract_size == adjusted.sizes.get(before.version)
+        return adjusted.new_sizes.get((before.version, False)) if is_usual else None
+
+    def _equalize(self, adjusted: AdjustmentOnPath, before: Contract, paid: Decimal | None) -> None:
+        """Book what the holder pays. Where no price gives that, Eurex's rounded payment does."""
+        if paid is None and (paid := self._find(adjusted.payments, before)) is not None:
+            self.flags.append("published_equalization")
+        self.equalization.append(self._booked(adjusted, None if paid is None else EXACT.minus(paid)))
 
     def _booked(self, adjusted: AdjustmentOnPath, amount: Decimal | None) -> Decimal | None:
         """One contract's payment: rounded already, where the clearing house still rounded each contract's."""
@@ -225,6 +260,10 @@ class _Carrying:
             self.flags.append("waiting")
         if None in self.equalization or None in self.variation_margin:
             self.flags.append("no_price")
+        if "disputed" in (self.path.start.evidence, end.evidence):
+            self.flags.append("disputed")
+        if end.has_rounded_since(size, self.path.end_day) and not is_expired:
+            self.flags.append("since_rounded")
         series = replace(
             given,
             version=self.at_start.version if self.is_option else given.version,
@@ -236,7 +275,7 @@ class _Carrying:
             reference_price=contract.settlement_price,
             currency=end.currency,
             actions=(*self.actions, *(() if is_expired else self.path.other_actions)),
-            flags=tuple(self.flags),
+            flags=tuple(dict.fromkeys(self.flags)),
         )
         carried = Carried(series, None, _all_or_none(self.equalization), _all_or_none(self.variation_margin))
         if size and self.is_option:

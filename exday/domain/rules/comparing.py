@@ -1,0 +1,76 @@
+"""One of Eurex's figures beside the ledger's, and the differences that the rules are known to leave."""
+
+import datetime as dt
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from exday.domain.facts.lists import PublishedFigure
+from exday.domain.rounding import EXACT, places_of, rounded, times, trimmed
+from exday.domain.rules.adjusting import Adjustment
+from exday.domain.state import ProductStatus
+
+LEPO_DIGITS = Decimal("0.01")  # Eurex's LEPO sizes can differ from ours by less than this
+
+Result = Literal["agrees", "differs", "accepted", "unchecked"]
+Cause = Literal["misprint", "missed_action", "waiver", "inputs"]
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """`computed` is what the ledger gives from its own inputs, and None where it gives nothing.
+
+    The figure "outcome" has neither: it says that Eurex adjusted a product which the ledger leaves alone.
+    """
+
+    figure: PublishedFigure | Literal["outcome"]
+    published: Decimal | None
+    computed: Decimal | None
+    result: Result
+    is_old: bool = False  # the figure before the action
+    version: int | None = None  # None for a future
+    lepo: bool = False
+    expiry: str | None = None
+    call_put: str | None = None
+    strike: Decimal | None = None
+
+    @property
+    def is_difference(self) -> bool:
+        return self.result in ("differs", "accepted")
+
+    @property
+    def name(self) -> str:
+        """The figure in words. Acceptances are filed under this, so it never changes."""
+        words = [
+            "old" if self.is_old else None,
+            "LEPO" if self.lepo and self.figure == "contract_size" else None,
+        ]
+        words += [self.figure.replace("_", " "), self.expiry, self.call_put]
+        if self.strike is not None:
+            words.append(f"{self.strike if self.figure == 'strike' else trimmed(self.strike):f}")
+        has_version = self.version is not None and self.figure in ("contract_size", "strike")
+        return " ".join(filter(None, words)) + (f", version {self.version}" if has_version else "")
+
+
+def result_of(computed: Decimal | None, *, is_alike: bool) -> Result:
+    if computed is None:
+        return "unchecked"
+    return "agrees" if is_alike else "differs"
+
+
+def is_same_size(theirs: Decimal, ours: Decimal | None, product: ProductStatus, day: dt.date) -> bool:
+    """An option's size that Eurex has since rounded to whole shares is still the same size."""
+    if ours is None:
+        return False
+    return theirs == ours or (product.has_rounded_since(ours, day) and theirs == rounded(ours, 0))
+
+
+def is_near(theirs: Decimal, ours: Decimal | None, limit: Decimal) -> bool:
+    return ours is not None and EXACT.abs(EXACT.subtract(theirs, ours)) <= limit
+
+
+def is_adjusted_price(new: Decimal, old: Decimal, adjustment: Adjustment, product: ProductStatus) -> bool:
+    """Eurex gives a dividend future's price two, three or four places, by no rule that is known."""
+    if product.type == "dividend_future" and 2 <= places_of(new) <= 4:
+        return new in (adjustment.price(old), times(old, adjustment.r, places_of(new)))
+    return new == adjustment.price(old)
