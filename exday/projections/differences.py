@@ -7,6 +7,7 @@ from decimal import Decimal
 from exday.domain.facts.combining import shown
 from exday.domain.facts.lists import Series
 from exday.domain.rules.adjusting import is_lepo
+from exday.domain.rules.comparing import is_same_size
 from exday.domain.state import ProductStatus
 
 
@@ -40,12 +41,23 @@ class Reconciliation:
     causes: list[str] = field(default_factory=list)  # of the differences, the likeliest first
     agreed: list[Difference] = field(default_factory=list)  # the other figures compared, but for strikes
 
-    def compare(self, candidate: Difference) -> None:
+    taken: list[Difference] = field(
+        default_factory=list
+    )  # the ledger has these from Eurex, so they prove nothing
+
+    def compare(self, found: Difference) -> None:
+        self.count(found, differs=found.published != found.computed)
+
+    def count(self, found: Difference, *, differs: bool) -> None:
         self.compared += 1
-        if candidate.published != candidate.computed:
-            self.differences.append(candidate)
-        elif candidate.line and not candidate.figure.startswith("strike"):
-            self.agreed.append(candidate)
+        if differs:
+            self.differences.append(found)
+        elif found.line and not found.figure.startswith("strike"):
+            self.agreed.append(found)
+
+    def take(self, found: Difference) -> None:
+        self.compared += 1
+        self.taken.append(found)
 
     def __add__(self, other: "Reconciliation") -> "Reconciliation":
         return Reconciliation(**{name: value + getattr(other, name) for name, value in vars(self).items()})
@@ -65,7 +77,8 @@ def against_sizes(reports: Iterable[tuple[ProductStatus, Sequence[Series]]]) -> 
             elif own is None and lepo:
                 result.unchecked.append(Unchecked(state.code, figure, "no such LEPO is on record"))
             else:
-                result.compare(Difference(state.code, figure, size, own or "no such version"))
+                found = Difference(state.code, figure, size, own or "no such version")
+                result.count(found, differs=not is_same_size(size, own, state, rows[0].date))
     if codes := sorted({difference.product or "" for difference in result.differences}):
         result.causes.append(f"The likely cause is a missed earlier action on {', '.join(codes[:20])}.")
     return result

@@ -32,6 +32,10 @@ _encode = json.JSONEncoder(default=_as_json, separators=(",", ":"), check_circul
 _ALWAYS = ("type", "contract_size")
 
 
+# The names that lead to products with a break.
+OPEN_BREAK, EVER_A_BREAK = "break/open", "break/ever"
+
+
 def day_name(day: dt.date) -> str:
     """The name under which a day leads to the products with an action on it."""
     return f"day/{day}"

@@ -1,13 +1,15 @@
 """The audit trail: entries, and events in words."""
 
 import datetime as dt
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from exday.domain import events as ev
 from exday.domain.facts.combining import shown
+from exday.domain.rules.comparing import Result
 
-EntryKind = Literal["record", "correct", "retract", "upgrade"]
+EntryKind = Literal["record", "correct", "retract", "upgrade", "accept"]
 
 
 @dataclass(frozen=True)
@@ -89,10 +91,14 @@ def describe(event: ev.Event) -> str:
             return "until the positions are booked out"
         case ev.Waived():
             return f"not adjusted: {words(event.reason)}"
+        case ev.FiguresCompared():
+            return _compared(event)
+        case ev.Adjusted(as_published=True):
+            return f"size {event.sizes[0].after:f}, as published by Eurex"
         case ev.Adjusted(factor=None):
             return f"delivers a basket ({shown(event.basket)})"
         case ev.Adjusted() if event.factor:
-            return f"R {event.factor.r:f}, size {event.sizes[0].before:f} -> {event.sizes[0].after:f}"
+            return f"R {event.factor.r:f}, size {shown(event.sizes[0].before)} -> {event.sizes[0].after:f}"
         case ev.SeriesAdjusted():
             a, b = event.series[0].before, event.series[0].after
             old, new = (a.strike, b.strike) if a.strike else (a.settlement_price, b.settlement_price)
@@ -119,6 +125,18 @@ def describe(event: ev.Event) -> str:
             return _PLAIN[type(event)]
 
 
+def _compared(event: ev.FiguresCompared) -> str:
+    counts = Counter(figure.result for figure in event.figures)
+    told = [f"{counts[result]} {text}" for result, text in _RESULTS.items() if counts[result]]
+    return f"Eurex's figures: {', '.join(told) or 'none'}; the size is {event.evidence or 'not known'}"
+
+
+_RESULTS: dict[Result, str] = {
+    "agrees": "agree",
+    "differs": "differ",
+    "accepted": "accepted",
+    "unchecked": "not checked",
+}
 _PLAIN: dict[type[ev.Event], str] = {
     ev.ActionCancelled: "cancelled before the ex date",
     ev.OrdersDeleted: "all orders and quotes",

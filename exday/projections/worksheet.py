@@ -8,13 +8,14 @@ from typing import Literal, TypeVar
 
 from exday.domain import events as ev
 from exday.domain.facts.keys import action_name, series_folder
-from exday.domain.fold import periods, state_at_action
+from exday.domain.fold import periods, state_at_action, state_on
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rounding import EXACT, times
 from exday.domain.rules.adjusting import Contract, cash_places
 from exday.domain.rules.calendar import is_known
 from exday.domain.rules.factor import is_worthless_right
-from exday.domain.state import Input, ProductType
+from exday.domain.state import Evidence, Input, ProductStatus, ProductType
+from exday.projections.breaks import FigureLine
 from exday.projections.formulas import Calculation, calculation, rules
 from exday.projections.trail import describe
 
@@ -45,7 +46,7 @@ class SizeLine:
     """The values are size × cum price before, and new size × cum price × R after."""
 
     version: int
-    before: Decimal
+    before: Decimal | None
     after: Decimal
     value_before: Decimal | None
     value_after: Decimal | None
@@ -81,6 +82,8 @@ class ProductSheet:
     remarks: tuple[str, ...]
     basket_before: dict[str, Decimal] = field(default_factory=dict)
     basket_after: dict[str, Decimal] = field(default_factory=dict)
+    evidence: Evidence | None = None  # what its size rests on from the ex date on
+    published: tuple[FigureLine, ...] = ()  # Eurex's figures beside ours
 
 
 @dataclass(frozen=True)
@@ -147,80 +150,104 @@ def worksheet(
         warnings=tuple(warning.message for warning in decision.warnings if about.intersection(warning.about)),
         reproduced=reproduced,
         company=action.filed.company,
-        notes=tuple(
-            f"The home market {market} is inferred from the products' group, or their currency and ISIN."
-            + (
-                ""
-                if is_known(market, action.due.year)
-                else f" Its holidays of {action.due.year} are not known."
-            )
-            for market in summary.inferred_markets
-        ),
+        notes=tuple(_inferred(market, action.due.year) for market in summary.inferred_markets),
     )
+
+
+def _inferred(market: str, year: int) -> str:
+    note = f"The home market {market} is inferred from the products' group, or their currency and ISIN."
+    return note if is_known(market, year) else f"{note} Its holidays of {year} are not known."
 
 
 def _as_stored(summary: ActionSummary, events: list[ev.Event]) -> ActionSummary:
     """Other rules may have decided the events, and what was answered then does not change."""
     announced = first(events, ev.ActionAnnounced)
     factors = [e.factor for e in events if isinstance(e, ev.Adjusted) and e.factor and not e.factor.it21]
-    factors.sort(key=lambda factor: factor != summary.factor)
     awaited = tuple(name for e in events if isinstance(e, ev.InputAwaited) for name in e.awaiting)
-    return replace(
-        summary,
-        last_cum_day=announced.last_cum_day if announced else summary.last_cum_day,
-        factor=factors[0]
-        if factors
-        else None
-        if set(awaited) - {"open_interest", "product"}
-        else summary.factor,
-        awaiting={"": awaited},
-    )
+    factor = summary.factor
+    if factors and factor not in factors:
+        factor = factors[0]
+    elif not factors and set(awaited) - {"open_interest", "product"}:
+        factor = None
+    cum_day = announced.last_cum_day if announced else summary.last_cum_day
+    return replace(summary, last_cum_day=cum_day, factor=factor, awaiting={"": awaited})
 
 
 def _sheet(code: str, stream: Sequence[ev.Event], action: str) -> ProductSheet | None:
+    """What an action did to one product. None if it does not reach it."""
     events = of_action(stream, action)
-    announced = first(events, ev.ActionAnnounced)
-    if announced is None:
+    announced, compared = (
+        first(events, ev.ActionAnnounced),
+        [e for e in events if isinstance(e, ev.FiguresCompared)],
+    )
+    if not (announced or compared):
         return None
-    state = state_at_action(periods(code, stream), announced.last_cum_day, announced.ex_date)
-    currency = state.currency if state else None
-    adjusted, awaited = first(events, ev.Adjusted), first(events, ev.InputAwaited)
-    factor, adjustment = (adjusted.factor, adjusted.adjustment) if adjusted else (None, None)
-    changed = first(events, ev.BasketChanged)
-    basket = changed.before if changed else state.basket if state else {}
-    awaiting = awaited.awaiting if awaited else announced.awaiting
+    timeline, adjusted = periods(code, stream), first(events, ev.Adjusted)
+    ex_date = announced.ex_date if announced else compared[0].date
+    state = state_at_action(timeline, announced.last_cum_day if announced else ex_date, ex_date)
+    # A report after the ex date may have confirmed the size, or disputed it.
+    after = state_on(
+        timeline, max((e.date for e in (*compared, adjusted) if e and e.date), default=dt.date.min)
+    )
+    currency, factor = state.currency if state else None, adjusted.factor if adjusted else None
+    awaited = first(events, ev.InputAwaited) or announced
+    awaiting = awaited.awaiting if awaited else ()
     holder = first(events, ev.SeriesAdjusted) or first(events, ev.Settled)
     series = tuple(_series_line(change, currency) for change in (holder.series if holder else ()))
-    lepo, flex = any(line.lepo for line in series), any(line.flex for line in series)
+    basket_before, basket_after = _baskets(events, state.basket if state else {})
+    outcomes = (_OUTCOMES[type(event)] for event in events if type(event) in _OUTCOMES)
     return ProductSheet(
         code=code,
         type=state.type if state else None,
         currency=currency,
-        outcome=next(
-            (_OUTCOMES[type(event)] for event in events if type(event) in _OUTCOMES),
-            "pending" if awaiting else "adjusted",
-        ),
+        outcome=next(outcomes, "pending" if awaiting else "adjusted"),
         awaiting=awaiting,
-        basket_before=basket,
-        basket_after={}
-        if awaiting
-        else changed.after
-        if changed
-        else (adjusted and adjusted.basket) or basket,
         r_factor=factor.r if factor else None,
         calculation=calculation(factor) if factor else None,
-        rules=rules(adjustment, lepo=lepo, flex=flex)
-        if adjustment
-        else (
-            "weight = weight / the share's R, 8 places; size, strike and version stay (derived from one action)",
-        )
-        if changed and changed.factor
-        else (),
-        sizes=_size_lines(adjusted, first(events, ev.LastCumDayClosed), currency) if adjusted else (),
+        rules=_rules(events, series),
+        sizes=_size_lines(adjusted, first(events, ev.LastCumDayClosed), currency)
+        if announced
+        else _listed_sizes(state),
         series=series,
         remarks=tuple(
             describe(e) for e in events if isinstance(e, _REMARKED) or (e is adjusted and not factor)
         ),
+        basket_before=basket_before,
+        basket_after={} if awaiting else basket_after,
+        evidence=after.evidence if after and (adjusted or compared) else None,
+        published=tuple(FigureLine.of(figure) for event in compared for figure in event.figures),
+    )
+
+
+def _baskets(
+    events: list[ev.Event], found: dict[str, Decimal]
+) -> tuple[dict[str, Decimal], dict[str, Decimal]]:
+    """The basket before and after. `found` is the one that the product had on the last cum day."""
+    if changed := first(events, ev.BasketChanged):
+        return changed.before, changed.after
+    adjusted = first(events, ev.Adjusted)
+    return found, adjusted.basket if adjusted and adjusted.basket else found
+
+
+def _rules(events: list[ev.Event], series: Sequence[SeriesLine]) -> tuple[str, ...]:
+    adjusted, changed = first(events, ev.Adjusted), first(events, ev.BasketChanged)
+    if adjusted and adjusted.adjustment:
+        return rules(adjusted.adjustment, lepo=any(s.lepo for s in series), flex=any(s.flex for s in series))
+    if changed and changed.factor:
+        return (
+            "weight = weight / the share's R, 8 places; size, strike and version stay (derived from one action)",
+        )
+    return ()
+
+
+def _listed_sizes(state: ProductStatus | None) -> tuple[SizeLine, ...]:
+    """The new sizes of a product that is known only from Eurex's figures."""
+    if state is None:
+        return ()
+    if state.type != "option":
+        return tuple(SizeLine(0, None, size, None, None) for size in state.sizes().values())
+    return tuple(
+        SizeLine(version - 1, None, size, None, None) for version, size in state.versions.items() if version
     )
 
 
@@ -228,13 +255,21 @@ def _value(size: Decimal | None, price: Decimal | None, currency: str | None) ->
     return None if size is None or price is None else times(size, price, cash_places(currency))
 
 
+def _cum_price(adjusted: ev.Adjusted, closed: ev.LastCumDayClosed | None) -> Decimal | None:
+    """The price at which a contract is valued before the action: the close, less a regular dividend."""
+    factor, adjustment = adjusted.factor, adjusted.adjustment
+    if factor is None or (adjustment and adjustment.keeps_price):
+        return None
+    figures = (factor.steps[0] if factor.steps else factor).figures
+    return figures.get("S2") or (closed.price if closed else None)
+
+
 def _size_lines(
-    adjusted: ev.Adjusted, closed: ev.LastCumDayClosed | None, currency: str | None
+    adjusted: ev.Adjusted | None, closed: ev.LastCumDayClosed | None, currency: str | None
 ) -> tuple[SizeLine, ...]:
-    factor = adjusted.factor
-    figures = (factor.steps[0] if factor.steps else factor).figures if factor else {}
-    is_priced = factor and not (adjusted.adjustment and adjusted.adjustment.keeps_price)
-    cum = figures.get("S2") or (closed.price if closed else None) if is_priced else None
+    if adjusted is None:
+        return ()
+    factor, cum = adjusted.factor, _cum_price(adjusted, closed)
     ex = EXACT.multiply(cum, factor.r) if cum and factor else None
     return tuple(
         SizeLine(s.version, s.before, s.after, _value(s.before, cum, currency), _value(s.after, ex, currency))

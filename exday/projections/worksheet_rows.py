@@ -28,13 +28,20 @@ class WorksheetRow:
     price_before: Decimal | None = None
     price_after: Decimal | None = None
     equalization: Decimal | None = None
+    evidence: str | None = None
 
 
 def rows_of(sheets: Iterable[Worksheet]) -> Iterator[WorksheetRow]:
     for sheet in sheets:
         for product in sheet.products:
             row = partial(
-                WorksheetRow, sheet.action, sheet.ex_date, product.code, product.outcome, product.r_factor
+                WorksheetRow,
+                sheet.action,
+                sheet.ex_date,
+                product.code,
+                product.outcome,
+                product.r_factor,
+                evidence=product.evidence,
             )
             yield from [row(size.version, size.before, size.after) for size in product.sizes] or [row()]
             for s in product.series:

@@ -13,7 +13,8 @@ from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rounding import places_of
 from exday.domain.rules.adjusting import is_lepo, usual_strike_places
 from exday.domain.state import ProductStatus, ProductType
-from exday.ledger.intake.page_figures import is_near
+from exday.ledger.intake.pages.quotes import is_near
+from exday.projections.differences import against_sizes
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.reading import Reading
 
@@ -25,8 +26,14 @@ def _states(summary: ActionSummary, decision: Decision) -> Iterator[ProductStatu
             yield state
 
 
-def from_price_file(name: str, file: PriceFile, dossier: Dossier) -> tuple[Reading, bytes]:
-    """The facts for actions whose last cum day or ex date is the file's day, and the records used."""
+def from_price_file(
+    name: str, file: PriceFile, dossier: Dossier, listed: list[ProductStatus]
+) -> tuple[Reading, bytes]:
+    """The facts to keep, and the records that they come from.
+
+    They are those for actions whose last cum day or ex date is the file's day, and the sizes that say
+    something new about the products `listed` on that day.
+    """
     reading = Reading()
     used: dict[str, int] = {}
     try:
@@ -35,6 +42,14 @@ def from_price_file(name: str, file: PriceFile, dossier: Dossier) -> tuple[Readi
             if not summary.cancelled and file.date in (summary.last_cum_day, summary.action.due):
                 facts = _for_action(file, summary, dossier, decision, used, reading.notes)
                 reading.facts += [Stated(fact, name, str(fact)) for fact in facts]
+        for state in listed:
+            if (
+                state.code in file.products
+                and state.code not in used
+                and (rows := _telling_sizes(file, state))
+            ):
+                reading.facts += [Stated(row, name, str(row)) for row in rows]
+                used[state.code] = len(rows)
     except Refused as refused:
         reading.problems += refused.problems
     others = [code for code in file.products if code not in used]
@@ -44,6 +59,13 @@ def from_price_file(name: str, file: PriceFile, dossier: Dossier) -> tuple[Readi
     )
     reading.passed_over += [f"{name}: {code}: no action needs it on {file.date}" for code in others]
     return reading, file.excerpt(list(used))
+
+
+def _telling_sizes(file: PriceFile, state: ProductStatus) -> list[Series]:
+    """A series for each size of a product, if one of them differs from the ledger's or can confirm it."""
+    rows = file.size_rows(state.code)
+    is_news = state.evidence == "derived" or against_sizes([(state, rows)]).differences
+    return [row.model_copy(update={"settlement_price": None}) for row in rows] if is_news else []
 
 
 def _for_action(
@@ -67,8 +89,10 @@ def _for_action(
         if is_cum_day and state.status == "unknown":
             product = _terms(file, state, rows)
             kind = product.type if product else None
-            yield from filter(None, [product])
-            notes += [] if product else [f"{file.name} does not settle the terms of {code}; record them."]
+            if product:
+                yield product
+            else:
+                notes.append(f"{file.name} does not settle the terms of {code}; record them.")
         if is_cum_day and kind in ("future", "option"):
             closes |= file.closes(code)
     if len(closes) == 1:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts.page import Page, Results
+from exday.domain.facts.page import Page
 from exday.ledger.application import EntryApplication
 from exday.ledger.asking import lookup
 from exday.ledger.intake.introductions import with_their_actions
@@ -15,7 +15,7 @@ from exday.ledger.progress import Progress, log, tracked
 from exday.ledger.recording import planning
 from exday.ledger.recording.receipt import Plan
 from exday.projections.differences import Reconciliation
-from exday.projections.page_check import against_page
+from exday.projections.page_report import PageFigures, page_report
 from exday.projections.trail import SourceFile
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import Document, ReadOptions, Source, load_all
@@ -34,7 +34,9 @@ class Intake:
     contents: list[tuple[Document, Content]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     drafts: list[str] = field(default_factory=list)
-    results: list[tuple[str, Results, str]] = field(default_factory=list)  # a page's name, figures and action
+    results: list[tuple[str, PageFigures, str]] = field(
+        default_factory=list
+    )  # a page's name, figures and action
 
     @classmethod
     def of(cls, sources: Sequence[Source], options: ReadOptions | None, progress: Progress) -> "Intake":
@@ -65,21 +67,27 @@ class Intake:
             try:
                 if isinstance(content, PriceFile):
                     dossier = so_far.dossier(also=lookup.adjusting_on(tx, content.date))
-                    content, kept[document] = from_price_file(document.name, content, dossier)
+                    listed = lookup.listed(tx, content.date, lookup.as_of(tx, None), {}, "", None)
+                    content, kept[document] = from_price_file(document.name, content, dossier, listed)
                     content.check_count(document.name)
                 elif isinstance(content, Page):
-                    from exday.ledger.intake.page import PageFacts  # only now are its patterns compiled
-
-                    page = PageFacts(so_far, document.name, content, self.options, correct=correct)
-                    self.results += (
-                        [(document.name, content.results, page.action_id)] if content.results else []
-                    )
-                    content = page.reading
+                    content = self._take_page(so_far, document.name, content, correct=correct)
                 total.extend(content)
             except Refused as refused:
                 total.problems += refused.problems
         total.facts[:] = with_their_actions(so_far, total.notes)
         return total, [evidence(document, kept.get(document)) for document, _ in self.contents]
+
+    def _take_page(self, so_far: FactsSoFar, name: str, page: Page, *, correct: bool) -> Reading:
+        # Only now are the patterns of prose compiled.
+        from exday.ledger.intake.pages.action import take_page
+        from exday.ledger.intake.pages.placing import place
+
+        placed = place(so_far, name, page, self.options)
+        action_id, figures = take_page(placed, correct=correct)
+        if figures:
+            self.results.append((name, figures, action_id))
+        return placed.reading
 
     @property
     def draft(self) -> str | None:
@@ -88,8 +96,8 @@ class Intake:
     def plan(self, tx: Transaction, known_at: int, progress: Progress, *, correct: bool) -> Plan:
         reading, sources = self.facts(tx, known_at, correct=correct)
         plan = planned(tx, known_at, reading, sources, progress, correct=correct, draft=self.draft)
-        for name, results, action_id in self.results:
-            _reconcile(plan, name, results, action_id)
+        for name, figures, action_id in self.results:
+            _reconcile(plan, name, figures, action_id)
         return plan
 
 
@@ -122,16 +130,16 @@ def planned(
     return Plan(changes, sources, reading.notes, reading.passed_over, reading.warnings)
 
 
-def _turn(content: Content) -> int:
-    if isinstance(content, Page):
-        return 1 if content.kind else 2
-    return 3 if isinstance(content, PriceFile) else 0
+def _turn(content: Content) -> tuple[bool, bool, bool]:
+    """Facts come first, then pages that name their kind, then other pages, and last the price file."""
+    is_page = isinstance(content, Page)
+    return isinstance(content, PriceFile), is_page, isinstance(content, Page) and content.kind is None
 
 
-def _reconcile(plan: Plan, name: str, results: Results, action_id: str) -> None:
+def _reconcile(plan: Plan, name: str, figures: PageFigures, action_id: str) -> None:
     for decision in (change.decision for change in plan.changes):
         for summary in (summary for summary in decision.actions if summary.action.name == action_id):
-            found = against_page(results, summary, decision.events)
+            found = page_report(figures, summary, decision.events)
             plan.reconciled = (plan.reconciled or Reconciliation()) + found
             plan.warnings += [f"{name}: {cause}" for cause in found.causes]
             plan.warnings += [f"{name}, line {d.line}: {d}." for d in found.differences[:MOST_WARNED]]

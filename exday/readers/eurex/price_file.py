@@ -8,7 +8,7 @@ S;C, P or empty;strike;version;status;size;settlement;exercise style;flex symbol
 
 import datetime as dt
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -101,9 +101,26 @@ class PriceFile:
         return {price for price in found if price > 0}
 
     def series(self, code: str) -> list[Series]:
+        return self._parsed(code, self._records(code))
+
+    def size_rows(self, code: str) -> list[Series]:
+        """One series for each size of each version, which is all that a check of sizes needs."""
+        seen: set[tuple[object, ...]] = set()
+        records = []
+        for fields, offset in self._records(code):
+            is_small = (
+                len(fields) > 2 and fields[2].strip("0.") == "1"
+            )  # it may be a LEPO, which has a size of its own
+            size = (*fields[3:4], *fields[5:6], *fields[9:10], is_small and fields[2])
+            if fields[0] != "S" or size not in seen:
+                records.append((fields, offset))
+                seen.add(size)
+        return self._parsed(code, records)
+
+    def _parsed(self, code: str, records: Iterable[tuple[list[str], int]]) -> list[Series]:
         found: dict[SeriesKey, Series] = {}
         expiry: list[str] = []
-        for fields, offset in self._records(code):
+        for fields, offset in records:
             if fields[0] == "E":
                 expiry = fields
             elif fields[0] == "S":

@@ -194,7 +194,9 @@ class _Reader:
         if form == "r":
             if len(own := codes_within(token[0])) == 1:  # one product's own R heads its figures
                 self.group = own
-            results.r_factors += [Quote(line, r)] if (r := _number(token["factor"])) else []
+            results.r_factors += (
+                [Quote(line, r, whose=" ".join(own))] if (r := _number(token["factor"])) else []
+            )
             return bool(r)
         if form == "left":
             if _CONDITION.search(self.text[max(0, token.start() - 150) : token.start()]):

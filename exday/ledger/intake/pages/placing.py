@@ -1,7 +1,6 @@
 """Which share and which action a page is about."""
 
 import datetime as dt
-from dataclasses import dataclass
 
 from exday.domain.actions.catalogue import CASH_KINDS, COUNT_KINDS
 from exday.domain.decide import decide
@@ -15,6 +14,7 @@ from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rules.calendar import DAY, trading_day_from
 from exday.domain.rules.markets import inferred_market
 from exday.domain.state import ProductStatus
+from exday.ledger.intake.pages.placed import PlacedPage
 from exday.ledger.intake.so_far import FactsSoFar
 from exday.readers.facts.rows import one_value
 from exday.readers.formats.document import ReadOptions, refuse
@@ -23,54 +23,57 @@ _NEAR = dt.timedelta(7)  # a result may be published days after its ex date
 _ALIKE = (CASH_KINDS, COUNT_KINDS)
 
 
-@dataclass
-class Placed:
-    isin: str
-    dossier: Dossier
-    decision: Decision
-    summary: ActionSummary | None  # the action on record
-    ex_date: dt.date | None  # as the page or the option gives it
-    markets: list[str]
-
-    def states(self, day: dt.date) -> dict[str, ProductStatus]:
-        found = (state_on(periods(code, events), day) for code, events in self.decision.events.items())
-        return {state.code: state for state in found if state and state.status != "discontinued"}
-
-
 def are_alike(a: str | None, b: str | None) -> bool:
     return a is None or b is None or a == b or any(a in kinds and b in kinds for kinds in _ALIKE)
 
 
-def place(so_far: FactsSoFar, name: str, page: Page, options: ReadOptions) -> Placed:
-    given = (
-        one_value(Action, "underlying", options.underlying, "--underlying") if options.underlying else None
-    )
+def place(so_far: FactsSoFar, name: str, page: Page, options: ReadOptions) -> PlacedPage:
+    """Find the page's share, its ex date and its action on record. Refuses a page that leaves one of them open."""
     day = one_value(Close, "date", options.ex_date, "--ex-date") if options.ex_date else page.stated_date
     about = day or page.head.date or dt.date.max
-    names = [*filter(None, [page.isin, given, options.action and action_name(options.action)]), *page.codes]
-    dossier = so_far.dossier(names)
-    decision = decide(dossier)
-    chosen = next((s for s in decision.actions if s.action.name == options.action), None)
-    isin = _share(name, page, decision, about, [given, chosen.action.underlying if chosen else None])
-    if isin is None:
-        isins = so_far.shares_named(page.head.company or "", about - DAY)
-        dossier = so_far.dossier([*names, *isins])
-        decision = decide(dossier)
-        isin = _one_share(name, page, dossier, decision, isins, about)
-    placed = Placed(isin, dossier, decision, chosen, day, [])
-    currency = options.currency or next((quote.currency for quote in page.results.closes), None)
-    states = [s for s in placed.states(about - DAY).values() if s.underlying == isin and s.currency]
-    states = states or [ProductStatus("", None, "unknown", None, currency=currency, underlying=isin)]
-    stated = sorted({state.market for state in states if state.market})
-    placed.markets = stated or sorted({market for state in states if (market := inferred_market(state))})
-    if day is None and page.head.date:
+    placed = _on_its_share(so_far, name, page, options, about)
+    placed.markets, placed.ex_date = _home_markets(placed, about - DAY), day
+    if day is None and page.head.date and not page.is_undated:
         is_cum_day = page.head.is_newsboard and page.kind != "early_settlement"
         placed.ex_date = (
             trading_day_from(page.head.date + DAY, placed.markets) if is_cum_day else page.head.date
         )
     if not options.action:
-        placed.summary = _action(name, page, placed)
+        placed.summary = _action(placed)
     return placed
+
+
+def _on_its_share(
+    so_far: FactsSoFar, name: str, page: Page, options: ReadOptions, day: dt.date
+) -> PlacedPage:
+    given = (
+        one_value(Action, "underlying", options.underlying, "--underlying") if options.underlying else None
+    )
+    names = [*filter(None, [page.isin, given, options.action and action_name(options.action)]), *page.codes]
+    dossier = so_far.dossier(names)
+    decision = decide(dossier)
+    chosen = next((s for s in decision.actions if s.action.name == options.action), None)
+    isin = _share(name, page, decision, day, [given, chosen.action.underlying if chosen else None])
+    if isin is None:
+        isins = so_far.shares_named(page.head.company or "", day - DAY)
+        dossier = so_far.dossier([*names, *isins])
+        decision = decide(dossier)
+        isin = _one_share(name, page, dossier, decision, isins, day)
+    return PlacedPage(name, page, options, isin, dossier, decision, chosen)
+
+
+def _home_markets(placed: PlacedPage, day: dt.date) -> list[str]:
+    """Those of the share's products, else the one that its ISIN and the page's currency point to."""
+    states = [
+        state for state in placed.states(day).values() if state.underlying == placed.isin and state.currency
+    ]
+    if not states:
+        currency = placed.options.currency or next(
+            (quote.currency for quote in placed.page.results.closes), None
+        )
+        states = [ProductStatus("", None, "unknown", None, currency=currency, underlying=placed.isin)]
+    stated = sorted({state.market for state in states if state.market})
+    return stated or sorted({market for state in states if (market := inferred_market(state))})
 
 
 def _share(name: str, page: Page, decision: Decision, day: dt.date, given: list[str | None]) -> str | None:
@@ -119,61 +122,63 @@ def _one_share(
     return (renamed[-1] if renamed else later[0] if later else None) or min(isins)
 
 
-def _action(name: str, page: Page, placed: Placed) -> ActionSummary | None:
-    """The action on record, or None for a new one."""
-    kin = shares(placed.dossier).kin(placed.isin)
+def _action(placed: PlacedPage) -> ActionSummary | None:
+    """The action on record that the page is about, or None for a new one."""
+    page, kin = placed.page, shares(placed.dossier).kin(placed.isin)
     own = [
         s
         for s in placed.decision.actions
         if s.action.underlying in kin and (not s.cancelled or page.called_off)
     ]
-    alike = [s for s in own if are_alike(s.action.kind, page.kind)]
-    undated = [
-        s
-        for s in own
-        if not s.action.ex_date and (s in alike or (s.action.filed.terms and page.kind != "identity_change"))
-    ]
-    if day := placed.ex_date:
-        exact = [
-            s
-            for s in own
-            if s.action.ex_date == day or (page.head.is_newsboard and s.last_cum_day == page.head.date)
-        ]
-        near = [
-            s
-            for s in alike
-            if s.action.ex_date
-            and abs(s.action.ex_date - day) <= _NEAR
-            and not _contradicts(page, s.action.filed)
-        ]
-        fitting = exact or near or undated
+    alike = [s for s in own if are_alike(s.action.kind, page.kind) and not _contradicts(page, s.action.filed)]
+    if placed.ex_date:
+        fitting = _on_the_day(page, placed.ex_date, own, alike) or _undated(page, own)
     elif page.is_undated:
         # An old copy of a page whose action has its date by now.
-        stem = undated_id(placed.isin, "")
-        fitting = (
-            undated
-            or [
-                s for s in alike if s.action.name.startswith(stem) and not _contradicts(page, s.action.filed)
-            ][-1:]
-        )
+        dated_since = [s for s in alike if s.action.name.startswith(undated_id(placed.isin, ""))]
+        fitting = _undated(page, own) or dated_since[-1:]
     else:
-        factors = {quote.value for quote in page.results.r_factors}
-        same = [s for s in alike if s.factor and s.factor.r in factors and s.action.ex_date]
-        fitting = same or [s for s in alike if s.awaiting and not _contradicts(page, s.action.filed)]
-        if len(fitting) != 1 or (page.results and not fitting[0].action.ex_date):
-            refuse(
-                name,
-                "has no date, and no one action on record fits it. Give the day with --ex-date, or name "
-                "the action with --action.",
-                key="ex_date",
-            )
+        fitting = _by_its_figures(placed, own, alike)
     if len(fitting) > 1:
-        refuse(
-            name,
-            f"fits the actions {' and '.join(s.action.name for s in fitting)}. Name one with --action.",
-            key="action",
-        )
+        names = " and ".join(s.action.name for s in fitting)
+        refuse(placed.name, f"fits the actions {names}. Name one with --action.", key="action")
     return next(iter(fitting), None)
+
+
+def _on_the_day(
+    page: Page, day: dt.date, own: list[ActionSummary], alike: list[ActionSummary]
+) -> list[ActionSummary]:
+    """The share's action of that very day, else those of the page's kind within a week of it."""
+    cum_day = page.head.date if page.head.is_newsboard else dt.date.min
+    exact = [s for s in own if s.action.ex_date == day or s.last_cum_day == cum_day]
+    return exact or [s for s in alike if s.action.ex_date and abs(s.action.ex_date - day) <= _NEAR]
+
+
+def _undated(page: Page, own: list[ActionSummary]) -> list[ActionSummary]:
+    """Those without a date that are of the page's kind, or of which nothing is certain yet."""
+    undated = [s for s in own if s.action.ex_date is None]
+    may_be_any = page.kind != "identity_change"
+    return [
+        s for s in undated if are_alike(s.action.kind, page.kind) or (s.action.filed.terms and may_be_any)
+    ]
+
+
+def _by_its_figures(
+    placed: PlacedPage, own: list[ActionSummary], alike: list[ActionSummary]
+) -> list[ActionSummary]:
+    """For a page without any date: the one action that has its R, else the one that waits."""
+    page = placed.page
+    factors = {quote.value for quote in page.results.r_factors}
+    dated = [s for s in own if s.action.ex_date and are_alike(s.action.kind, page.kind)]
+    fitting = [s for s in dated if s.factor and s.factor.r in factors] or [s for s in alike if s.awaiting]
+    if len(fitting) != 1 or (page.results and not fitting[0].action.ex_date):
+        refuse(
+            placed.name,
+            "has no date, and no one action on record fits it. Give the day with --ex-date, or name "
+            "the action with --action.",
+            key="ex_date",
+        )
+    return fitting
 
 
 def _contradicts(page: Page, action: Action) -> bool:

@@ -1,0 +1,176 @@
+"""The action that a page states, as news for the one on record or as a new one."""
+
+import datetime as dt
+import re
+from decimal import Decimal
+from fractions import Fraction
+from itertools import count
+from typing import Any, NamedTuple, cast
+
+from pydantic import ValidationError
+
+from exday.domain.actions.catalogue import TERMS
+from exday.domain.actions.terms import UNKNOWN
+from exday.domain.actions.workings import Quote
+from exday.domain.errors import Refused, quoted
+from exday.domain.facts.combining import combined
+from exday.domain.facts.keys import action_name, undated_id
+from exday.domain.facts.lists import Action, Cancellation
+from exday.domain.rules.action import CorporateAction
+from exday.domain.rules.factor import exact_factor
+from exday.ledger.intake.pages.placed import PlacedPage
+from exday.ledger.intake.pages.placing import are_alike
+from exday.ledger.intake.pages.result import take_result
+from exday.ledger.intake.pages.unsaid import terms_give
+from exday.projections.page_report import PageFigures
+from exday.readers.eurex.terms.contracts import new_identity
+from exday.readers.eurex.terms.prose import Unsure
+from exday.readers.eurex.terms.whole import as_row
+from exday.readers.facts.rows import RawRow, facts_from
+from exday.readers.formats.document import refuse
+
+_TERM_KEYS = {*TERMS, "kind", "terms", "then"} - {"r_factor", "booked_out"}
+_PROMISES_AN_ISIN = re.compile("ISIN.?(?:change|.nderung)", re.IGNORECASE)
+
+
+class Taken(NamedTuple):
+    action_id: str
+    figures: PageFigures | None = None  # those of its result, if it has one
+
+
+def take_page(placed: PlacedPage, *, correct: bool) -> Taken:
+    """Add a page's facts to its `reading`."""
+    page, on_file = placed.page, placed.on_file
+    for warning in page.warnings:
+        placed.warn(warning)
+    for note in [f"it is taken to be about {on_file}"] if on_file else page.notes:
+        placed.note(note)
+    if on_file and page.called_off:
+        placed.state(Cancellation(action=on_file.name, date=page.called_off))
+        return Taken(on_file.name)
+    if not on_file and (page.called_off or not page.kind):
+        what = "says that an action is called off"
+        if not page.called_off:
+            what = "names no kind of corporate action that Eurex adjusts for"
+        message = f"{what}, and no action on record fits it. If it is about one, name that with --action."
+        refuse(placed.name, message, key="action")
+    try:
+        return _take_action(placed, correct=correct)
+    except ValidationError as error:
+        figure = quoted(error.errors()[0]["input"])
+        refuse(placed.name, f"has a figure that cannot be right: {figure}. Check it against the page.")
+
+
+def _take_action(placed: PlacedPage, *, correct: bool) -> Taken:
+    on_file, figures = placed.on_file, None
+    news = _stated_action(placed, correct=correct)
+    whole = combined(on_file, news)[0] if on_file else news
+    if whole.day and placed.page.results:
+        news, figures = take_result(placed, news, whole, correct=correct)
+    elif news.r_factor and terms_give(news, Quote(None, None), news.r_factor):
+        news = news.model_copy(
+            update={"r_factor": None}
+        )  # an announced R may be cut off, and the terms suffice
+    _tell_doubts(placed, news)
+    placed.state(_without_known_terms(on_file, news, whole) if on_file else news)
+    return Taken(whole.name, figures)
+
+
+def _tell_doubts(placed: PlacedPage, news: Action) -> None:
+    """Say why terms are missing, unless both the ledger and the page can do without them."""
+    doubts = "; ".join(placed.page.doubts)
+    has_terms = placed.on_file is not None and not placed.on_file.terms
+    if not doubts or (has_terms and news.r_factor):
+        return
+    if news.r_factor:
+        placed.note(f"its terms are not certain, and R is enough: {doubts}")
+    elif has_terms:
+        placed.warn(f"its terms are not certain, and those on record stay: {doubts}")
+    else:
+        placed.warn(f"its terms are not certain, and they are awaited: {doubts}")
+
+
+def _stated_action(placed: PlacedPage, *, correct: bool) -> Action:
+    """All that the page's head and prose say of the action."""
+    page, on_file = placed.page, placed.on_file
+    isin = (on_file and on_file.underlying) or placed.isin
+    day = _ex_date(placed, correct=correct)
+    values = {"company": page.head.company, **page.values, **_new_identity(placed, isin), "underlying": isin}
+    if values.get("method") != "basket":
+        values["new_codes"] = None
+    if values.get("booked_out") and not (day and day < values["booked_out"]):
+        values["booked_out"] = None
+    if on_file:
+        values |= {
+            "id": on_file.name,
+            "ex_date": day,
+            "company": None if on_file.company else values["company"],
+        }
+    elif day:
+        values |= {"id": placed.options.action, "ex_date": day}
+    else:
+        values |= {"id": placed.options.action or _undated_id(placed), "ex_date": UNKNOWN}
+    reading = facts_from(placed.name, [RawRow("action", as_row(values), None)], placed.options)
+    if reading.problems:
+        raise Refused(*reading.problems)
+    return cast(Action, reading.facts[0].fact)
+
+
+def _new_identity(placed: PlacedPage, isin: str) -> dict[str, Any]:
+    page, on_file = placed.page, placed.on_file
+    try:
+        values = new_identity(page.prose, isin, page.codes, page.kind or "")
+    except Unsure as doubt:
+        placed.warn(f"{doubt}, so no new ISIN is taken")
+        return {}
+    changes_nothing_else = page.kind == "identity_change" and not values["new_name"]
+    is_promised = changes_nothing_else or _PROMISES_AN_ISIN.search(page.head.label + page.prose)
+    if is_promised and not (values["new_underlying"] or (on_file and on_file.new_underlying)):
+        placed.warn("it speaks of a new ISIN, which was not found. Give new_underlying")
+    return values
+
+
+def _ex_date(placed: PlacedPage, *, correct: bool) -> dt.date | None:
+    """The ex date to state. None where there is none yet, or where that on record stays."""
+    page, day, on_file = placed.page, placed.ex_date, placed.on_file
+    if not (day or on_file or page.is_undated):
+        refuse(placed.name, "has no date. Give the day with --ex-date.", key="ex_date")
+    heads = None if page.head.is_newsboard else page.head.date
+    for other in sorted({found for found in (page.stated_date, heads) if found and day and found != day}):
+        placed.warn(f"the ex date is taken to be {day}, though the page also has the date {other}")
+    if not (on_file and on_file.day and day) or day == on_file.day:
+        return day
+    is_firm = placed.options.ex_date or page.stated_date or (page.head.has_section and heads)
+    if is_firm and (correct or not placed.options.action):
+        return day
+    if placed.summary and placed.summary.last_cum_day != page.head.date:
+        placed.warn(f"its date gives the ex date {day}, but {on_file} stays on {on_file.day}")
+    return None
+
+
+def _undated_id(placed: PlacedPage) -> str:
+    stem = undated_id(placed.isin, placed.page.kind or "")
+    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+    return next(name for name in names if action_name(name) not in placed.dossier)
+
+
+def _without_known_terms(on_file: Action, news: Action, whole: Action) -> Action:
+    """Terms that say the same in other words are no conflict, and unknown ones take nothing away."""
+    is_alike = are_alike(on_file.kind, news.kind)
+    if on_file.terms and not on_file.day and not is_alike:
+        return news  # all that was on record is that something will come
+    if news.regular_dividend in (UNKNOWN, 0) and on_file.amount and on_file.regular_dividend is None:
+        news = news.model_copy(update={"regular_dividend": None})
+    is_same = _effect(on_file) is not None and _effect(on_file) == _effect(news)
+    has_other_form = on_file.then or (on_file.kind != news.kind and whole.r_factor)
+    if news.terms or (is_alike and (is_same or has_other_form)):
+        return news.model_copy(update=dict.fromkeys(_TERM_KEYS))
+    return news
+
+
+def _effect(action: Action) -> Fraction | None:
+    """The exact R at a made-up close, to tell whether two sets of terms mean the same."""
+    currency = "GBX" if action.cash_currency == "GBP" else action.cash_currency
+    return (
+        exact_factor(CorporateAction.of(action), Quote(Decimal(100_000), currency)) if action.kind else None
+    )

@@ -1,0 +1,54 @@
+"""A page that has been placed on its share and its action, and the facts that it has given so far."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+
+from exday.domain.facts.dossier import Dossier
+from exday.domain.facts.lists import Action, Fact, Stated
+from exday.domain.facts.page import Page
+from exday.domain.fold import periods, state_on
+from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.rules.calendar import trading_day_before
+from exday.domain.state import ProductStatus
+from exday.readers.formats.document import ReadOptions
+from exday.readers.reading import Reading
+
+
+@dataclass
+class PlacedPage:
+    name: str
+    page: Page
+    options: ReadOptions
+    isin: str
+    dossier: Dossier
+    decision: Decision
+    summary: ActionSummary | None = None  # the action on record
+    ex_date: dt.date | None = None  # as the page or the option gives it
+    markets: list[str] = field(default_factory=list)
+    reading: Reading = field(default_factory=Reading)
+
+    @property
+    def on_file(self) -> Action | None:
+        return self.summary.action.filed if self.summary else None
+
+    def states(self, day: dt.date) -> dict[str, ProductStatus]:
+        """The family's products on a day, but for those that have ended."""
+        found = (state_on(periods(code, events), day) for code, events in self.decision.events.items())
+        return {state.code: state for state in found if state and state.status != "discontinued"}
+
+    def cum_day(self, ex_date: dt.date) -> dt.date:
+        """That of the action on record, if products or the user have settled it. Else the calendar's."""
+        summary = self.summary
+        is_settled = summary and (summary.products or summary.action.filed.last_cum_day)
+        if summary and is_settled and summary.action.ex_date == ex_date and summary.last_cum_day:
+            return summary.last_cum_day
+        return trading_day_before(ex_date, self.markets)
+
+    def warn(self, message: str) -> None:
+        self.reading.warnings.append(f"{self.name}: {message}.")
+
+    def note(self, message: str) -> None:
+        self.reading.notes.append(f"{self.name}: {message}.")
+
+    def state(self, *facts: Fact, line: int | None = None) -> None:
+        self.reading.facts += [Stated(fact, self.name, f"line {line}" if line else None) for fact in facts]

@@ -1,0 +1,92 @@
+"""Breaks: the differences between Eurex and the ledger, from a product's events."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from exday.domain import events as ev
+from exday.domain.facts.combining import shown
+from exday.domain.rules.comparing import Cause, Comparison, Result
+
+# For each cause: what it is, and what closes the break.
+_CAUSES: dict[Cause, tuple[str, str]] = {
+    "misprint": (
+        "a misprint or a misreading, since Eurex's other figures contradict this one",
+        "Check the figure with Eurex. Correct it if it was misread, else accept the break.",
+    ),
+    "missed_action": (
+        "a missed earlier action, or a wrong size in the product's terms",
+        "Record the missing action, or correct the product's terms.",
+    ),
+    "waiver": (
+        "a wrong record of open interest, since Eurex adjusted a product that the ledger leaves alone",
+        "Correct the open interest of the last cum day.",
+    ),
+    "inputs": (
+        "another close, a regular dividend or other terms than are on record",
+        "Correct the close or the terms, or record Eurex's R.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class FigureLine:
+    """One of Eurex's figures beside the ledger's. `computed` is None where the ledger has none."""
+
+    figure: str
+    published: Decimal | str
+    computed: Decimal | str | None
+    result: Result
+
+    @classmethod
+    def of(cls, found: Comparison) -> "FigureLine":
+        if found.published is None:
+            return cls(found.name, "adjusted", "waived", found.result)
+        if found.computed is None and found.is_difference:
+            return cls(found.name, found.published, "no such version", found.result)
+        return cls(found.name, found.published, found.computed, found.result)
+
+    def __str__(self) -> str:
+        return (
+            f"Eurex has {shown(self.published)} for the {self.figure}, and the ledger {shown(self.computed)}"
+        )
+
+
+@dataclass(frozen=True)
+class Break:
+    """All differences of one product and action. `action` is None for a size that no action explains."""
+
+    action: str | None
+    product: str
+    differences: tuple[FigureLine, ...]
+    cause: str
+    accepted: bool
+    date: dt.date | None
+    remedy: str
+
+    def __str__(self) -> str:
+        more = f", and {len(self.differences) - 1} more" if self.differences[1:] else ""
+        return f"{self.product} has a break: {self.differences[0]}{more}. The likely cause is {self.cause}."
+
+
+def differing(events: Iterable[ev.Event]) -> dict[str | None, list[ev.FiguresCompared]]:
+    """A product's comparisons that found a difference, by action."""
+    found = defaultdict(list)
+    for event in events:
+        if isinstance(event, ev.FiguresCompared) and event.cause:
+            found[event.action].append(event)
+    return found
+
+
+def breaks_of(code: str, events: Iterable[ev.Event]) -> list[Break]:
+    """A product's breaks, open and accepted. `events` are in business order."""
+    found = []
+    for action, compared in differing(events).items():
+        figures = [figure for event in compared for figure in event.figures if figure.is_difference]
+        cause, remedy = _CAUSES[compared[0].cause or "inputs"]
+        is_accepted = all(figure.result == "accepted" for figure in figures)
+        differences = tuple(dict.fromkeys(map(FigureLine.of, figures)))
+        found.append(Break(action, code, differences, cause, is_accepted, compared[0].date, remedy))
+    return found

@@ -1,0 +1,164 @@
+"""What came of a result page's figures. The decision has compared them; this lays them out by the page's lines."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from exday.domain import events as ev
+from exday.domain.actions.kinds import Effect
+from exday.domain.companies import may_be_one_company
+from exday.domain.facts.lists import Published
+from exday.domain.facts.page import Quote, Results
+from exday.domain.lifecycle.timeline import ActionSummary
+from exday.domain.rules.comparing import Comparison
+from exday.projections.breaks import FigureLine
+from exday.projections.causes import likely_causes
+from exday.projections.differences import Difference, Reconciliation, Unchecked
+from exday.projections.worksheet import first, of_action
+
+Events = Mapping[str, Sequence[ev.Event]]  # one action's, by product
+
+_LACKS = {
+    "contract_size": "the old size or the closing price is not on record",
+    "strike": "the product is not known to be an option",
+    "settlement_price": "the old price is neither on the page nor on record",
+    "equalization": "the option's settlement price is not on record",
+}
+
+
+@dataclass
+class PageFigures:
+    """A page's result as facts: each row with its line, and the figures that could not become one."""
+
+    results: Results
+    rows: list[tuple[int, Published]] = field(default_factory=list)
+    unchecked: list[Unchecked] = field(default_factory=list)
+    odd_versions: list[Difference] = field(default_factory=list)  # a new version that is not the next
+    gives_close: bool = False  # the ledger has its close from this page
+
+
+def page_report(page: PageFigures, summary: ActionSummary, streams: Events) -> Reconciliation:
+    """Each figure of the page: as agreeing, differing, merely taken, or not checked."""
+    events = {
+        code: own for code, stream in streams.items() if (own := of_action(stream, summary.action.name))
+    }
+    report = Reconciliation(unchecked=list(page.unchecked))
+    _closes(report, page, summary, events)
+    for quote in page.results.r_factors:
+        _r_factor(report, quote, summary, events)
+    _published(report, page.rows, events)
+    for difference in page.odd_versions:
+        report.compare(difference)
+    for line, code in page.results.not_adjusted:
+        _not_adjusted(report, line, code, events.get(code, ()))
+    report.unchecked += [
+        Unchecked(None, text, "this text was not understood", line) for line, text in page.results.unread
+    ]
+    report.differences.sort(key=lambda difference: difference.line or 0)
+    report.unchecked.sort(key=lambda unchecked: unchecked.line or 0)
+    report.causes = likely_causes(report, page.results, summary.factor)
+    return report
+
+
+def _closes(report: Reconciliation, page: PageFigures, summary: ActionSummary, events: Events) -> None:
+    filed = summary.action.filed
+    closed = [found for own in events.values() if (found := first(own, ev.LastCumDayClosed))]
+    own = [price for found in closed[:1] for price in (found.price, found.official_price) if price]
+    is_found = any(quote.value in own for quote in page.results.closes)
+    for quote in page.results.closes:
+        same = Difference(None, "closing price", quote.value, quote.value, quote.line)
+        if quote.value in (filed.bidder_price, filed.distributed_price) or (
+            quote.value in own and page.gives_close
+        ):
+            report.take(same)
+        elif quote.value in own:
+            report.compare(same)
+        elif own and not is_found and not _is_anothers(quote, summary):
+            report.compare(Difference(None, "closing price", quote.value, own[0], quote.line))
+        else:
+            report.unchecked.append(
+                Unchecked(None, f"closing price {quote.value:f}", "the ledger has no such price", quote.line)
+            )
+
+
+def _is_anothers(quote: Quote, summary: ActionSummary) -> bool:
+    """Whether a close is labelled as that of a basket, a bidder or a spun-off company."""
+    if "basket" in quote.whose.lower():
+        return True
+    has_another = summary.action.effects & {Effect.EXCHANGE, Effect.OTHER_SHARES, Effect.BASKET}
+    return bool(has_another and quote.whose) and not may_be_one_company(
+        quote.whose, summary.action.filed.company or ""
+    )
+
+
+def _r_factor(report: Reconciliation, quote: Quote, summary: ActionSummary, events: Events) -> None:
+    """An R that is labelled with codes is held only against those products'."""
+    codes = quote.whose.split()
+    adjusted = (first(own, ev.Adjusted) for code, own in events.items() if code in codes or not codes)
+    factors = [event.factor for event in adjusted if event and event.factor]
+    if summary.factor and (not codes or summary.factor.r == quote.value):
+        factors.insert(0, summary.factor)
+    if not factors:
+        why = "the ledger has no R for that product" if codes else "the action has no R yet"
+        report.unchecked.append(Unchecked(None, f"R {quote.value:f}", why, quote.line))
+        return
+    factor = next((factor for factor in factors if factor.r == quote.value), factors[0])
+    found = Difference(None, "R", quote.value, factor.r, quote.line)
+    if factor.r == quote.value and factor.published and factor.from_terms != factor.r:
+        report.take(found)
+    else:
+        report.compare(found)
+
+
+def _published(report: Reconciliation, rows: Iterable[tuple[int, Published]], events: Events) -> None:
+    """The comparisons of the page's own rows. Other rows of the action may be on record, from another part."""
+    lines: dict[tuple[object, ...], list[int]] = defaultdict(list)  # a page may give one figure twice
+    for line, row in rows:
+        series = (None, None) if row.figure == "contract_size" else (row.expiry, row.old_strike)
+        lines.setdefault((row.product, "outcome"), [line])
+        lines[row.product, row.figure, False, row.new, *series, row.call_put].append(line)
+        lines[row.product, row.figure, True, row.old, *series, row.call_put].append(line)
+    for code, own in events.items():
+        for figure in _comparisons(own):
+            if figure.is_old and not figure.is_difference:
+                continue
+            details = (figure.is_old, figure.published, figure.expiry, figure.strike, figure.call_put)
+            for line in lines[code, figure.figure, *(() if figure.figure == "outcome" else details)]:
+                _tell(report, code, figure, line, own)
+
+
+def _comparisons(events: Sequence[ev.Event]) -> list[Comparison]:
+    of_page = (e for e in events if isinstance(e, ev.FiguresCompared) and e.source in ("old_sizes", "result"))
+    return [figure for event in of_page for figure in event.figures]
+
+
+def _tell(
+    report: Reconciliation, code: str, figure: Comparison, line: int, events: Sequence[ev.Event]
+) -> None:
+    told = FigureLine.of(figure)
+    if told.computed is None:
+        report.unchecked.append(Unchecked(code, told.figure, _why_unchecked(figure, events), line))
+        return
+    report.count(
+        Difference(code, told.figure, told.published, told.computed, line), differs=figure.is_difference
+    )
+
+
+def _why_unchecked(figure: Comparison, events: Sequence[ev.Event]) -> str:
+    adjusted = first(events, ev.Adjusted)
+    if awaited := first(events, ev.InputAwaited):
+        return f"the product waits for {', '.join(awaited.awaiting)}"
+    if adjusted and adjusted.adjustment is None:
+        return "the rules give no R for this product"
+    return _LACKS[figure.figure]
+
+
+def _not_adjusted(report: Reconciliation, line: int, code: str, events: Sequence[ev.Event]) -> None:
+    if first(events, ev.Adjusted):
+        report.compare(Difference(code, "outcome", "waived", "adjusted", line))
+    elif first(events, ev.Waived):
+        report.compare(Difference(code, "outcome", "waived", "waived", line))
+    else:
+        report.unchecked.append(
+            Unchecked(code, "no adjustment", "the ledger has no outcome for this product", line)
+        )
