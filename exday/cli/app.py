@@ -24,6 +24,8 @@ _COMMANDS = (
     "log",
     "source",
     "reconcile",
+    "breaks",
+    "accept",
     "what-if",
     "restate",
     "ahead",

@@ -18,6 +18,14 @@ def answer(
         states = ledger.status(*names, on=day, **more)
     if not states:
         say(f"No such product is listed on {day}." + " `exday history CODE` shows when one is." * bool(names))
+    if rounded := [
+        s.code for s in states if any(s.has_rounded_since(size, day) for size in s.sizes().values())
+    ]:
+        say(
+            f"note: Eurex has since rounded fractional option sizes to whole shares, on a day that it did not name. "
+            "Record a price file for the present sizes of "
+            f"{', '.join(rounded[:10])}{' and more' if rounded[10:] else ''}."
+        )
     if not write_data(format, ProductStatus, states):
         show_states(states)
     return states

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from exday.ledger.simulating.scenario import Scenario
     from exday.ledger.simulating.sweeping import Sweep
     from exday.ledger.simulating.what_if import WhatIf
+    from exday.projections.breaks import Break
     from exday.projections.comparison import Lifeline
     from exday.projections.differences import Reconciliation
     from exday.projections.status import DueAction
@@ -120,8 +121,7 @@ class Ledger:
         from exday.ledger.recording.receipt import Signature
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
-        with self._store.read():  # refuses a ledger that does not exist
-            pass
+        self._must_exist()
         plan = partial(
             entering.plan,
             name=name,
@@ -152,6 +152,10 @@ class Ledger:
             pull = Pull(self._store, api, names, self._progress)
         return self._write(partial(pull.plan, progress=self._progress, correct=correct), signature, dry_run)
 
+    def _must_exist(self) -> None:
+        with self._store.read():
+            pass
+
     def _write(
         self, plan: Callable[[Transaction, int], Plan], signature: Signature, dry_run: bool
     ) -> Receipt:
@@ -180,6 +184,29 @@ class Ledger:
 
         signature = Signature("retract", by, reason, confirms)
         return self._write(partial(retraction.plan, what=what, where=where, only=only), signature, dry_run)
+
+    def accept(
+        self,
+        name: str,
+        *,
+        reason: str,
+        product: str | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+        confirms: Receipt | None = None,
+    ) -> Receipt:
+        """Accept the open breaks of an action or a product, for just their present figures. No size changes.
+
+        With `product`, only that product's break of the action is accepted.
+        """
+        from exday.ledger.recording import accepting
+        from exday.ledger.recording.receipt import Signature
+
+        signature = Signature("accept", by, reason, confirms)
+        self._must_exist()
+        return self._write(
+            partial(accepting.plan, name=name, reason=reason, product=product), signature, dry_run
+        )
 
     def upgrade(self, *, by: str | None = None, dry_run: bool = False) -> Receipt:
         """Decide every family again under today's rules, and supersede in one entry what no longer holds."""
@@ -225,7 +252,7 @@ class Ledger:
         found: dict[str, ProductStatus] = {}
         unknown: list[Problem] = []
         with self._store.read() as tx:
-            entry = None if known_at is None else entry_known_at(tx, known_at)
+            entry = lookup.as_of(tx, known_at)
             if not names:
                 return lookup.listed(tx, day, entry, wanted, after.upper(), limit)
             for name in names:
@@ -266,6 +293,15 @@ class Ledger:
         with self._store.read() as tx:
             lines = actions.listed(tx, text, business_day(on), entry_known_at(tx, known_at), only_open=open)
             return [line() for line in islice(lines, skip, None if limit is None else skip + limit)]
+
+    def breaks(
+        self, name: str | None = None, *, all: bool = False, known_at: KnownAt | None = None
+    ) -> list[Break]:
+        """The open breaks, or those of an action, a code or an ISIN. `all` adds the accepted ones."""
+        from exday.ledger.asking import breaks
+
+        with self._store.read() as tx:
+            return breaks.listed(tx, name, entry_known_at(tx, known_at), accepted_too=all)
 
     def history(
         self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None, superseded: bool = False
@@ -436,8 +472,7 @@ class Ledger:
         from exday.ledger import projector
         from exday.ledger.auditing import verifying
 
-        with self._store.read():  # refuses a ledger that does not exist
-            pass
+        self._must_exist()
         with self._writing, self._store.write() as tx:
             found = verifying.check_chain(tx, self._progress)
             if found.ok:

@@ -1,6 +1,7 @@
 """What each stored row adds to the projections: after an entry, for a rebuild, and for `verify` to compare."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from exday.domain import events as ev
@@ -24,7 +25,7 @@ from exday.ledger.progress import Progress, tracked
 from exday.ledger.times import timestamp
 from exday.projections import status
 from exday.store import queries, tables
-from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, Transaction
+from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, WITH_EVIDENCE, Transaction
 
 
 def link_rows(filed: Filed) -> list[tuple[str, str]]:
@@ -46,17 +47,30 @@ def name_rows(code: str, event: ev.Event) -> list[tuple[str, str]]:
         names = event.underlying, event.isin
     elif isinstance(event, ev.ActionAnnounced):
         names = tuple(map(status.day_name, filter(None, [event.last_cum_day, event.ex_date])))
+    elif isinstance(event, ev.FiguresCompared) and event.cause:
+        names = (status.EVER_A_BREAK,)
     else:
         return []
     return [(name, code) for name in names if name]
 
 
 def reach_rows(code: str, events: Iterable[ev.Event]) -> set[tuple[str, str]]:
-    """The actions that reach a product. Unlike its other names, these go when the events do."""
-    return {(action_name(e.action or ""), code) for e in events if isinstance(e, ev.ActionAnnounced)}
+    """The actions that reach a product, and whether it has an open break. These names go when the events do."""
+    names = set()
+    for event in events:
+        if isinstance(event, ev.ActionAnnounced | ev.FiguresCompared) and event.action:
+            names.add(action_name(event.action))
+        if isinstance(event, ev.FiguresCompared) and any(
+            figure.result == "differs" for figure in event.figures
+        ):
+            names.add(status.OPEN_BREAK)
+    return {(name, code) for name in names}
 
 
-def status_rows(code: str, timeline: list[Period]) -> list[tuple[Any, ...]]:
+def status_rows(code: str, timeline: list[Period], format: int) -> list[tuple[Any, ...]]:
+    """A ledger of an older format stays as the release that wrote it can verify it: without the evidence."""
+    if format < WITH_EVIDENCE:
+        timeline = [Period(since, state and replace(state, evidence=None)) for since, state in timeline]
     return [
         (code, since, until, state.status, state.type, int(bool(state.pending)), status.encode(state))
         for since, until, state in dated_states(timeline)
@@ -69,7 +83,7 @@ def entry_row(entry: int, header: bytes, facts: int, events: int, digest: str) -
 
 class Projector:
     def __init__(self, tx: Transaction) -> None:
-        self.filler = tables.Filler(tx)
+        self.filler, self.format = tables.Filler(tx), tx.format()
         self._cursor = queries.last_cursor(tx)
         self._facts = self._events = 0
 
@@ -100,10 +114,13 @@ class Projector:
         self.filler.add("names", now - was)
         self.filler.add("unname", was - now)
         self.filler.add("clear", [(code,)])
-        self.filler.add("status", status_rows(code, timeline))
+        self.filler.add("status", status_rows(code, timeline, self.format))
 
 
-def rebuild(tx: Transaction, progress: Progress) -> None:
+def rebuild(tx: Transaction, progress: Progress, format: int | None = None) -> None:
+    """Fill the projections anew, in the given format or else in that of the last entry."""
+    last = tx.stream(ENTRIES, desc=True, limit=1)
+    tx.set_format(format or (read_header(last[0][1], last[0][3]).format if last else FORMAT))
     tables.empty(tx)
     projector, header, entry = Projector(tx), b"", 0
     for stream, version, topic, state in tracked(tx.rows(), progress, "Reading rows", tx.row_count()):
@@ -122,5 +139,4 @@ def rebuild(tx: Transaction, progress: Progress) -> None:
     for code in tracked(codes, progress, "Folding products", len(codes)):
         product = load_product(tx, code, series=False)
         projector.product(product, periods(code, product.standing.values()))
-    tx.set_format(read_header(entry, header).format if entry else FORMAT)
     projector.filler.finish(entry)

@@ -20,6 +20,7 @@ from exday.ledger.restating.outlook import AffectedPosition
 from exday.ledger.simulating.sweeping import Sweep, values_between
 from exday.ledger.simulating.what_if import WhatIf
 from exday.ledger.times import business_day
+from exday.projections.breaks import Break
 from exday.projections.differences import Reconciliation
 from exday.projections.plain import plain
 from exday.projections.status import DueAction
@@ -180,6 +181,11 @@ def _add_questions(routes: APIRouter, ledger: Ledger) -> None:
             ledger.actions(text, open=open, on=on or None, known_at=known_at or None, skip=skip, limit=limit)
         )
 
+    @routes.get("/api/breaks", response_model=list[Break])
+    def breaks(name: str = "", all: bool = False, known_at: KnownAt = None) -> Response:
+        """Where Eurex's figures differ from the ledger's. `name` is an action, a code or an ISIN."""
+        return _json(ledger.breaks(name or None, all=all, known_at=known_at or None))
+
     @routes.get("/healthz")
     def health() -> dict[str, bool]:
         """200 while the ledger can be reached."""
@@ -331,3 +337,8 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
         return _receipt(
             ledger.retract(a.what, a.where, reason=a.reason, only=a.only, by=by, dry_run=a.dry_run)
         )
+
+    @routes.post("/api/acceptances", openapi_extra=documented(bodies.AcceptBody.model_json_schema()), **made)
+    def accept(by: Writer, body: Body) -> Response:
+        """Accept the open breaks of an action or a product."""
+        return _receipt(ledger.accept(by=by, **vars(bodies.parsed(bodies.AcceptBody, body))))

@@ -71,6 +71,13 @@ class RetractionBody(_Body):
     dry_run: bool = False
 
 
+class AcceptBody(_Body):
+    name: str = Field(description="An action's id, or a product's code.")
+    product: str | None = Field(None, description="With an action: only this product's break.")
+    reason: str
+    dry_run: bool = False
+
+
 class EnterBody(_ValuesBody):  # type: ignore[misc]
     name: str = Field(description="An action's id, or a product's code.")
     correct: bool = False

@@ -24,11 +24,15 @@ _ACTION = (
 def worksheet_tables(sheets: Sequence[Worksheet]) -> list[Table]:
     inputs = ((sheet.action, *astuple(value)) for sheet in sheets for value in sheet.inputs)
     steps = ((sheet.action, *line) for sheet in sheets for line in _lines(sheet))
+    published = (
+        (s.action, p.code, *astuple(line)) for s in sheets for p in s.products for line in p.published
+    )
     return [
         Table.of("Figures", WorksheetRow, rows_of(sheets)),
         Table("Actions", _ACTION, ([getattr(sheet, name) for name in _ACTION] for sheet in sheets)),
         Table("Inputs", ("action", "input", "value", "entry", "files"), inputs),
         Table("Calculation", ("action", "product", "figure", "value", "meaning"), steps),
+        Table("Published", ("action", "product", "figure", "published", "computed", "result"), published),
     ]
 
 

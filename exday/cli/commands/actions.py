@@ -40,10 +40,13 @@ def actions(
         lines = ledger.actions(
             text, open=open, on=on, known_at=known_at, limit=_MOST + 1 if is_cut else limit
         )
+        breaks = ledger.breaks(known_at=known_at) if open else []
+    if breaks:
+        say(f"note: {len(breaks)} breaks are open; `exday breaks` shows them.")
     if out:
         write_file(out, [Table.of("Actions", ActionLine, lines)])
     if not lines:
-        say("No such action is on record.")
+        say("No action has anything left to do." if open and not text else "No such action is on record.")
     if not write_data(format, ActionLine, lines):
         shown = lines[:_MOST] if is_cut else lines
         rows = [

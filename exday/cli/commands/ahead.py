@@ -52,10 +52,20 @@ def ahead(
         if not touched:
             write("No announced action touches the positions that were placed.")
         write_table(
-            ["Ex date", "Kind", "Row", "Series", ">Qty", ">New strike", ">New size", "~Still unknown"],
+            [
+                "Ex date",
+                "Kind",
+                "Row",
+                "Series",
+                ">Qty",
+                ">New strike",
+                ">New size",
+                "~Still unknown",
+                "~Flags",
+            ],
             [
                 (
-                    t.ex_date or "unknown",
+                    (t.ex_date or "unknown") if t.action else None,
                     t.kind,
                     t.place.split()[-1],
                     " ".join(filter(None, map(cell, (t.product, t.expiry, t.call_put, t.strike)))),
@@ -63,6 +73,7 @@ def ahead(
                     t.new_strike,
                     t.new_contract_size,
                     t.awaiting,
+                    t.flags,
                 )
                 for t in touched
             ],

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from exday.cli.output.formats import write, write_table, write_text
 from exday.cli.output.states import size_of
 from exday.domain.state import ProductStatus
+from exday.projections.breaks import Break
 from exday.projections.changes import FactChange, ProductChange, Waiting
 from exday.projections.next_steps import NextStep
 from exday.projections.trail import words
@@ -75,3 +76,17 @@ def show_next(steps: Sequence[NextStep]) -> None:
         )
         write(f"    {step.command}")
     _more(steps, "steps")
+
+
+def show_breaks(found: Sequence[Break]) -> None:
+    for own in found[:MOST_ROWS]:
+        state = "Accepted break" if own.accepted else "Open break"
+        write("", f"{state}: {own.product} on {own.date}" + (f", action {own.action}" if own.action else ""))
+        rows = [(line.figure, line.published, line.computed) for line in own.differences[:MOST_ROWS]]
+        write_table(["~Figure", ">Eurex", ">Ours"], rows)
+        _more(own.differences, "differences")
+        write_text(f"The likely cause is {own.cause}.")
+        if not own.accepted:
+            write_text(f"{own.remedy} To let it stand:")
+            write(f"    exday accept {own.product} --reason TEXT")
+    _more(found, "breaks")

@@ -1,6 +1,6 @@
 """What an entry changed, and what it waits for."""
 
-from exday.cli.output.changes import show_changes, show_next
+from exday.cli.output.changes import show_breaks, show_changes, show_next
 from exday.cli.output.formats import say, write, write_json
 from exday.cli.output.reconciliation import show_differences
 from exday.ledger.recording.receipt import Receipt
@@ -23,6 +23,7 @@ def show_receipt(receipt: Receipt, format: str) -> None:
         if receipt.reconciled:
             write()
             show_differences(receipt.reconciled)
+        show_breaks(receipt.breaks)
         show_next(receipt.next)
     say(
         *(f"note: {note}" for note in receipt.notes), *(f"warning: {warning}" for warning in receipt.warnings)

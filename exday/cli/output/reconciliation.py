@@ -11,6 +11,9 @@ def show_differences(result: Reconciliation) -> None:
         f"{result.compared} figures compared with Eurex's, {len(result.differences)} differ, "
         f"{len(result.unchecked)} not checked."
     )
+    if result.taken:
+        taken = " and ".join(dict.fromkeys(figure.figure for figure in result.taken))
+        write(f"Of these, the ledger has {len(result.taken)} from Eurex itself: {taken}.")
     if result.differences:
         write()
         rows = [(d.line, d.product, d.figure, d.published, d.computed) for d in result.differences]

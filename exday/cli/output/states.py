@@ -15,14 +15,28 @@ def size_of(state: ProductStatus) -> object:
 
 
 def show_states(states: list[ProductStatus]) -> None:
+    # The names go under the table where there are few, so that it fits 80 columns.
+    is_short = len(states) <= _MOST_DETAILS
     write_table(
-        ["Code", "Type", "Status", ">Size", "Cur", "Underlying", "Successor", "~Name"],
+        ["Code", "Type", "Status", ">Size", "Evidence", "Cur", "Underlying", "Successor", "~Name"],
         [
-            (s.code, s.type, s.status, size_of(s), s.currency, s.underlying, s.successor, s.name)
+            (
+                s.code,
+                s.type,
+                s.status,
+                size_of(s),
+                s.evidence,
+                s.currency,
+                s.underlying,
+                s.successor,
+                None if is_short else s.name,
+            )
             for s in states
         ],
     )
-    for state in states if len(states) <= _MOST_DETAILS else ():
+    for name in dict.fromkeys(state.name for state in states if is_short and state.name):
+        write_text(f"{', '.join(state.code for state in states if state.name == name)}: {name}")
+    for state in states if is_short else ():
         details: dict[str, Mapping[Any, Decimal]] = {
             "versions": {version: size for version, size in state.versions.items() if version},
             "LEPO versions": state.lepo_versions,

@@ -1,5 +1,7 @@
 """A worksheet, laid out for a terminal."""
 
+from dataclasses import astuple
+
 from exday.cli.output.formats import write, write_table, write_text
 from exday.projections.formulas import Calculation
 from exday.projections.trail import words
@@ -45,7 +47,8 @@ def _calculation(c: Calculation, name: str = "R") -> None:
 def _product(p: ProductSheet, shared: Calculation | None) -> None:
     write(
         "",
-        f"{p.code} ({words(p.type or 'type unknown')}{', ' + p.currency if p.currency else ''}): {p.outcome}",
+        f"{p.code} ({words(p.type or 'type unknown')}{', ' + p.currency if p.currency else ''}): {p.outcome}"
+        + (f", {p.evidence}" if p.evidence else ""),
     )
     if p.calculation and p.calculation != shared:
         _calculation(p.calculation)
@@ -72,6 +75,14 @@ def _product(p: ProductSheet, shared: Calculation | None) -> None:
             for s in p.sizes
         ],
     )
+    if p.published:
+        write()
+        write_table(["~Figure", ">Eurex", ">Ours", "Result"], [astuple(line) for line in p.published])
+    _series(p)
+
+
+def _series(p: ProductSheet) -> None:
+    option = p.type == "option"
     if p.series:
         write()
     names = [

@@ -6,10 +6,10 @@ from itertools import islice
 
 from exday.domain.errors import LedgerUnavailable, NotFound, near_matches, quoted
 from exday.domain.state import ProductStatus
-from exday.ledger.times import pasteable
+from exday.ledger.times import KnownAt, entry_known_at, pasteable
 from exday.projections import status
 from exday.store import queries
-from exday.store.database import Transaction
+from exday.store.database import WITH_EVIDENCE, Transaction
 
 Span = tuple[str, str, ProductStatus]  # since, until, state
 
@@ -19,6 +19,13 @@ def _decoded(text: str) -> ProductStatus:
         return status.decode(text)
     except (ValueError, TypeError, KeyError, AttributeError, ArithmeticError):
         raise LedgerUnavailable("The status projection is damaged. `exday rebuild` restores it.") from None
+
+
+def as_of(tx: Transaction, known_at: KnownAt | None) -> int | None:
+    """The entry as of which states are folded from the events. None where the status projection has them."""
+    if known_at is None and tx.format() >= WITH_EVIDENCE:
+        return None
+    return entry_known_at(tx, known_at)
 
 
 def spans(tx: Transaction, code: str, known_at: int | None) -> list[Span]:
@@ -99,12 +106,12 @@ def search(tx: Transaction, text: str, day: dt.date, limit: int) -> list[Product
 
     needle = folded(text) or text
     try:
-        exact = named(tx, text, day, None)
+        exact = named(tx, text, day, as_of(tx, None))
     except NotFound:
         exact = []
     others = (
         state
-        for state in listed(tx, day, None, {}, "", None)
+        for state in listed(tx, day, as_of(tx, None), {}, "", None)
         if state not in exact
         and needle in folded(f"{state.code} {state.name or ''} {state.isin or ''} {state.underlying or ''}")
     )

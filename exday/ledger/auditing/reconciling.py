@@ -1,47 +1,75 @@
 """Checking the ledger against a result page or a settlement price file."""
 
+from exday.domain.decide import decide
+from exday.domain.errors import Refused
+from exday.domain.facts.keys import action_name
+from exday.domain.facts.lists import Stated
+from exday.domain.facts.merge import merge
 from exday.domain.facts.page import Page
 from exday.ledger.asking import lookup
 from exday.ledger.auditing import replaying
-from exday.ledger.intake.placing import place
+from exday.ledger.intake.pages.figures import page_figures
+from exday.ledger.intake.pages.placed import PlacedPage
+from exday.ledger.intake.pages.placing import place
+from exday.ledger.intake.pages.products import PageProducts
 from exday.ledger.intake.so_far import FactsSoFar
 from exday.projections.differences import Reconciliation, Unchecked, against_sizes
-from exday.projections.page_check import against_page
+from exday.projections.page_report import PageFigures, page_report
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import ReadOptions, Source, load, refuse
-from exday.readers.reading import Reading
 from exday.readers.recognise import read
 from exday.store.database import Transaction
 
 
 def reconcile(tx: Transaction, source: Source, action: str | None, options: ReadOptions) -> Reconciliation:
-    document, head = load(source), tx.head()[0]
+    """What recording Eurex's figures would find. Nothing else of the file is taken, and nothing is stored."""
+    document, action = load(source), action or options.action
     published = read(document, options)
-    if isinstance(published, Reading) or (isinstance(published, Page) and not published.results):
+    if isinstance(published, PriceFile):
+        return _against_price_file(tx, published, action)
+    if not (isinstance(published, Page) and published.results):
         refuse(document.name, "is neither a page with an adjustment result nor a settlement price file.")
-    action = action or options.action
-    if action is None and isinstance(published, Page):
-        found = place(FactsSoFar(tx, head), document.name, published, options).summary
+    return _against_page(tx, document.name, published, action, options)
+
+
+def _against_page(
+    tx: Transaction, name: str, page: Page, action: str | None, options: ReadOptions
+) -> Reconciliation:
+    so_far = FactsSoFar(tx, tx.head()[0])
+    if action is None:
+        found = place(so_far, name, page, options).summary
         if found is None:
-            refuse(
-                document.name,
-                "fits no action on record. Record it with `exday record`, or name its action: exday "
-                "reconcile ACTION FILE.",
+            message = (
+                "fits no action on record. Record it with `exday record`, or name its action: "
+                "exday reconcile ACTION FILE."
             )
+            refuse(name, message, key="action")
         action = found.action.name
-    codes = None
+    summary, _ = replaying.one_action(tx, action, so_far.known_at)
+    dossier = so_far.dossier([action_name(action), *page.codes])
+    placed = PlacedPage(name, page, options, summary.action.underlying, dossier, decide(dossier), summary)
+    figures = PageFigures(page.results)
+    if summary.action.ex_date:
+        products = PageProducts.of(placed, summary.action)
+        figures = page_figures(
+            products, summary.factor.r if summary.factor else None, None, lists_unknown=False
+        )
+    rows = [Stated(row, name) for _, row in figures.rows]
+    decision = decide(dossier | merge(dossier, rows, correct=True).folders)
+    if decision.refusals:
+        raise Refused(*(refusal.message for refusal in decision.refusals))
+    return page_report(figures, decision.named(action)[0], decision.events)
+
+
+def _against_price_file(tx: Transaction, file: PriceFile, action: str | None) -> Reconciliation:
+    states = lookup.listed(tx, file.date, None, {}, "", None)
     if action is not None:
-        summary, family = replaying.one_action(tx, action, head)
-        if isinstance(published, Page):
-            return against_page(published.results, summary, family.streams)
-        codes = summary.products
-    assert isinstance(published, PriceFile)
-    states = lookup.listed(tx, published.date, None, {}, "", None)
-    states = [state for state in states if codes is None or state.code in codes]
-    result = against_sizes((s, published.series(s.code)) for s in states if s.code in published.products)
+        codes = replaying.one_action(tx, action, tx.head()[0])[0].products
+        states = [state for state in states if state.code in codes]
+    result = against_sizes((s, file.size_rows(s.code)) for s in states if s.code in file.products)
     result.unchecked += [
         Unchecked(state.code, "contract size", "the file does not list this product")
         for state in states
-        if state.code not in published.products and state.status in ("active", "run_off")
+        if state.code not in file.products and state.status in ("active", "run_off")
     ]
     return result

@@ -36,6 +36,7 @@ class Entries:
     seals: Sequence[int]  # the position of each one's last row
     ours: frozenset[int]  # decided by today's rules
     upgrades: frozenset[int]
+    format: int
     since: int  # those up to this one are not decided again
 
 
@@ -86,7 +87,9 @@ class _Group:
         found["trail"].update(map(tuple, self.trail.values()))
         found["actions"].update(self.actions.items())
         for code, product in self.products.items():
-            found["status"].update(status_rows(code, periods(code, product.standing.values())))
+            found["status"].update(
+                status_rows(code, periods(code, product.standing.values()), self.entries.format)
+            )
             found["names"] |= reach_rows(code, product.standing.values())
 
     def _entry(self, entry: int, rows: list[PlacedRow]) -> None:

@@ -77,7 +77,7 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
         return found
     after = digests.index(kept["--since"]) + 1 if kept.get("--since") in digests else 0
     try:
-        entries = _entries(census, after)
+        entries = _entries(census, tx.format(), after)
     except chain.Broken as broken:
         return replace(
             found, ok=False, first_wrong_entry=broken.entry, problems=(str(broken), *found.problems)
@@ -109,7 +109,7 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
     )
 
 
-def _entries(census: Census, since: int) -> Entries:
+def _entries(census: Census, format: int, since: int) -> Entries:
     ours, upgrades, latest = set(), set(), 0
     for entry, state in enumerate(census.headers, 1):
         try:
@@ -127,7 +127,7 @@ def _entries(census: Census, since: int) -> Entries:
             ours.add(entry)
         if header.kind == "upgrade":
             upgrades.add(entry)
-    return Entries(census.seals, frozenset(ours), frozenset(upgrades), since)
+    return Entries(census.seals, frozenset(ours), frozenset(upgrades), format, since)
 
 
 def _tasks(tx: Transaction, groups: Iterable[list[str]]) -> Iterator[list[list[PlacedRow]]]:

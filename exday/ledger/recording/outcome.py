@@ -14,6 +14,7 @@ from exday.ledger.mapper import Filed
 from exday.ledger.progress import Progress, tracked
 from exday.ledger.recording.planning import FamilyChange, lost_products
 from exday.ledger.recording.receipt import Plan, Receipt
+from exday.projections.breaks import breaks_of
 from exday.projections.changes import fact_changes, product_change, waiting
 from exday.projections.next_steps import steps_in
 
@@ -67,6 +68,8 @@ def _rows(change: FamilyChange, entry: int) -> FamilyRows:
 def _tell(receipt: Receipt, change: FamilyChange, rows: FamilyRows) -> None:
     receipt.waiting += waiting(change.decision)
     receipt.next += steps_in(change.decision)
+    for code, events in sorted(change.decision.events.items()):
+        receipt.breaks += [found for found in breaks_of(code, events) if not found.accepted]
     receipt.notes += change.merged.notes
     receipt.warnings += _new_warnings(change)
     for filed in rows.filings:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from exday.domain.errors import Problem, Refused, quoted
 from exday.ledger.recording.planning import FamilyChange
+from exday.projections.breaks import Break
 from exday.projections.changes import FactChange, ProductChange, Waiting
 from exday.projections.differences import Reconciliation
 from exday.projections.next_steps import NextStep
@@ -26,6 +27,7 @@ class Receipt:
     passed_over: list[str] = field(default_factory=list)
     reconciled: Reconciliation | None = None  # a recorded page's figures against the ledger's
     next: list[NextStep] = field(default_factory=list)
+    breaks: list[Break] = field(default_factory=list)  # the open ones of the products that it concerns
 
 
 @dataclass
@@ -56,8 +58,9 @@ class Signature:
     confirms: Receipt | None = None  # the dry run that was agreed to
 
     def __post_init__(self) -> None:
-        if self.kind in ("correct", "retract") and not (self.reason or "").strip():
-            raise Refused(Problem(f"To {self.kind} a record, say why with --reason.", key="reason"))
+        if self.kind in ("correct", "retract", "accept") and not (self.reason or "").strip():
+            what = "break" if self.kind == "accept" else "record"
+            raise Refused(Problem(f"To {self.kind} a {what}, say why with --reason.", key="reason"))
         for name, text in (("--reason", self.reason), ("--by", self.by)):
             if text and (len(text) > MOST_REASON or not " ".join(text.split()).isprintable()):
                 raise Refused(

@@ -46,8 +46,7 @@ def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: boo
     if dry_run or not (plan.has_news or rules.are_older):
         return replace(receipt_of(plan, head[0] + 1, progress), dry_run=dry_run)
     if rules.are_older:
-        projector.rebuild(tx, progress)  # other rules join other facts into families
-        tx.set_format(FORMAT)
+        projector.rebuild(tx, progress, FORMAT)  # other rules join other facts into families
     return store_plan(tx, plan, Signature("upgrade", by, reason), progress)
 
 

@@ -8,8 +8,8 @@ from functools import lru_cache, partial
 from typing import Any, cast
 
 from exday.domain.rules.holdings import Holding, ProductPath
-from exday.domain.rules.positions import carry, has_expired
-from exday.domain.state import Input
+from exday.domain.rules.positions import Flag, RestatedPosition, carry, has_expired
+from exday.domain.state import Input, Pending
 from exday.ledger.restating.paths import ProductPaths
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MOST_SERIES
@@ -19,7 +19,7 @@ from exday.readers.books.section import MOST_SERIES
 class AffectedPosition:
     """A position and an action to come. The new terms are None while anything is awaited.
 
-    A row that cannot be placed has only a `problem`, since nothing can be said of it.
+    A row that cannot be placed has only a `problem`, and one in a disputed product comes also without an action.
     """
 
     place: str
@@ -36,6 +36,7 @@ class AffectedPosition:
     new_strike: Decimal | None = None
     new_contract_size: Decimal | None = None
     problem: str | None = None
+    flags: tuple[Flag, ...] = ()  # those that say how far the figures can be trusted
 
 
 def affected_positions(file: PositionsFile, paths: ProductPaths, day: dt.date) -> Iterator[AffectedPosition]:
@@ -63,22 +64,35 @@ def _coming(
     now = carry(holding, partial(path_of, day)).series
     if now.problem:
         return [{"problem": now.problem}]
-    found: list[dict[str, Any]] = []
     pending = cast(ProductPath, path_of(day, holding.product)).start.pending
-    for action in (action for action in pending if not has_expired(holding, action.ex_date or day)):
-        news: dict[str, Any] = asdict(action)
-        if action.ex_date and not action.awaiting:
-            after = carry(holding, partial(path_of, action.ex_date)).series
-            # An action may leave a product alone, as cash does a total return future.
-            if action.action not in after.actions and action.kind not in (
-                "identity_change",
-                "early_settlement",
-            ):
-                continue
-            news |= {
-                "new_strike": after.new_strike,
-                "new_contract_size": after.new_contract_size,
-                "problem": after.problem,
-            }
-        found.append(news)
+    due = [action for action in pending if not has_expired(holding, action.ex_date or day)]
+    found = [news for action in due if (news := _under(action, now, holding, path_of))]
+    if not found and "disputed" in now.flags:
+        return [{"flags": _doubts(now)}]
     return found
+
+
+def _under(
+    action: Pending,
+    now: RestatedPosition,
+    holding: Holding,
+    path_of: Callable[[dt.date, str], ProductPath | str],
+) -> dict[str, Any] | None:
+    """What one action will make of a position. None if it leaves it alone, as cash does a total return future."""
+    if action.awaiting or action.ex_date is None:
+        return asdict(action) | {"flags": _doubts(now)}
+    after = carry(holding, partial(path_of, action.ex_date)).series
+    if action.action not in after.actions and action.kind not in ("identity_change", "early_settlement"):
+        return None
+    news = {
+        "new_strike": after.new_strike,
+        "new_contract_size": after.new_contract_size,
+        "problem": after.problem,
+    }
+    return asdict(action) | news | {"flags": _doubts(after)}
+
+
+def _doubts(position: RestatedPosition) -> tuple[Flag, ...]:
+    return tuple(
+        flag for flag in position.flags if flag in ("disputed", "published_equalization", "since_rounded")
+    )

@@ -15,6 +15,7 @@ from exday.domain.lifecycle.market_data import Report
 from exday.domain.rounding import times
 from exday.domain.rules.adjusting import Contract
 from exday.domain.rules.calendar import listed_expiry
+from exday.domain.rules.comparing import Comparison
 from exday.domain.rules.holdings import AdjustmentOnPath, ProductPath
 from exday.ledger import folders
 from exday.ledger.asking import lookup
@@ -92,6 +93,7 @@ class ProductPaths:
                 start,
                 self._strikes(tx, code, events, start_day),
                 _close(events, start_day),
+                end_day,
             )
             if start.status == "discontinued":
                 return path
@@ -146,9 +148,23 @@ class ProductPaths:
         on_record = {_key(s, s.before): s.before for s in (series.series if series else ())}
         rows = self._report(tx, code, day)
         prices = {_listed(row.key): row.settlement_price for row in rows if row.settlement_price is not None}
-        sizes = {size.version: size.before for size in event.sizes}
-        cum_day = (announced and announced.last_cum_day) or day
-        return AdjustmentOnPath(event.action or "", cum_day, day, event.adjustment, sizes, on_record, prices)
+        new_sizes = {(size.version, False): size.after for size in event.sizes}
+        new_sizes |= {(version - 1, True): size for version, size in event.lepo_versions.items()}
+        published = [
+            f for e in own if isinstance(e, ev.FiguresCompared) for f in e.figures if f.published is not None
+        ]
+        return AdjustmentOnPath(
+            action=event.action or "",
+            last_cum_day=(announced and announced.last_cum_day) or day,
+            ex_date=day,
+            adjustment=event.adjustment,
+            sizes={size.version: size.before for size in event.sizes if size.before},
+            cum_series=on_record,
+            ex_prices=prices,
+            new_sizes=new_sizes,
+            payments=_payments(published),
+            published_strikes=_strikes(published) if event.as_published else None,
+        )
 
     def _strikes(
         self, tx: Transaction, code: str, events: Sequence[ev.Event], day: dt.date
@@ -174,6 +190,18 @@ class ProductPaths:
             return cast(Report, self._dossier.get(key, ()))
         versions = folders.filings(tx, key, self.known_at)
         return cast(Report, versions[-1].folder if versions else ())
+
+
+def _payments(figures: Sequence[Comparison]) -> dict[SeriesKey, Decimal]:
+    return {
+        _listed(SeriesKey.of(f.expiry, f.call_put, f.strike, f.version or 0, flex=False)): f.published
+        for f in figures
+        if f.figure == "equalization" and f.published is not None
+    }
+
+
+def _strikes(figures: Sequence[Comparison]) -> dict[Decimal, Decimal]:
+    return {f.strike: f.published for f in figures if f.figure == "strike" and f.strike and f.published}
 
 
 def _listed(key: SeriesKey) -> SeriesKey:

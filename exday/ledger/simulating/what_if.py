@@ -23,11 +23,19 @@ from exday.ledger.progress import silent
 from exday.ledger.recording import planning
 from exday.ledger.simulating.assumptions import assume
 from exday.ledger.simulating.scenario import Scenario
+from exday.ledger.simulating.unpublishing import without_published
 from exday.ledger.times import business_day
 from exday.projections.changes import FactChange, Waiting, fact_changes, waiting
 from exday.projections.comparison import Comparison, compare
 from exday.projections.worksheet import Worksheet, worksheet
 from exday.store.database import Transaction
+
+_AFTER_THE_EX_DATE = {
+    "successor",
+    "successor_starts",
+    "open_interest_ends",
+    "discontinued",
+}  # these change no figure
 
 
 @dataclass(frozen=True)
@@ -58,7 +66,14 @@ class Simulation:
         if needs_action or scenario.action is not None or scenario.given():
             simulation.action = simulation._choose_action(scenario.action, stated)
             simulation._load(filter(str.isprintable, successor_codes(scenario)))
+        simulation._set_aside(*without_published(simulation.actual, simulation.merged.folders, None))
+        if needs_action or scenario.given().keys() - _AFTER_THE_EX_DATE:
+            simulation._set_aside(*without_published(simulation.dossier, (), simulation.action))
         return simulation
+
+    def _set_aside(self, folders: Dossier, said: list[str]) -> None:
+        self.merged.folders |= folders
+        self.said += said
 
     def _load(self, names: Iterable[str]) -> None:
         self.actual |= folders.dossier_of(folders.load(self.tx, names, self.known_at))

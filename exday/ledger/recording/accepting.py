@@ -1,0 +1,34 @@
+"""Accepting a break: each of its differences becomes an `acceptance`, with the reason."""
+
+from exday.domain.errors import Refused, quoted
+from exday.domain.facts.lists import Stated
+from exday.domain.lifecycle.evidence import acceptance_of
+from exday.ledger.application import EntryApplication
+from exday.ledger.asking import breaks
+from exday.ledger.recording import planning
+from exday.ledger.recording.receipt import Plan
+from exday.projections.breaks import differing
+from exday.store.database import Transaction
+
+
+def plan(tx: Transaction, known_at: int, name: str, reason: str, product: str | None = None) -> Plan:
+    """The entry that accepts the open breaks of an action or a product; with `product`, only that one's."""
+    found = breaks.listed(tx, name, known_at, accepted_too=False)
+    found = [own for own in found if product in (None, own.product)]
+    if not (found and name.strip()):
+        raise Refused(
+            f"{quoted(name)} has no open break, so there is nothing to accept. `exday breaks` lists them."
+        )
+    application = EntryApplication(tx)
+    accepted = [
+        Stated(acceptance_of(own.product, own.action, figure, " ".join(reason.split())), "accept")
+        for own in found
+        for event in differing(application.product(own.product).events)[own.action]
+        for figure in event.figures
+        if figure.result == "differs"
+    ]
+    families = planning.families(tx, accepted, known_at, correct=False)
+    changes = [planning.change(family, application.product) for family in families]
+    if problems := [problem for change in changes for problem in change.problems]:
+        raise Refused(*problems)
+    return Plan(changes)

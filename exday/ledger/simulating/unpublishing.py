@@ -1,0 +1,81 @@
+"""Eurex's figures are those of the real action, so a what-if that changes the action sets them aside."""
+
+import datetime as dt
+from collections.abc import Collection
+from typing import cast
+
+from exday.domain.facts.dossier import Dossier, facts_of, families_in, shares
+from exday.domain.facts.keys import action_name, close_folder, folder_of, list_of, series_folder
+from exday.domain.facts.lists import Cancellation, Product, Published, Series
+from exday.domain.lifecycle.market_data import MarketData, has_open_interest
+from exday.domain.lifecycle.timeline import ActionSummary
+from exday.ledger.entering.draft import decided_somehow
+
+
+def without_published(
+    actual: Dossier, changed: Collection[str], about: str | None
+) -> tuple[Dossier, list[str]]:
+    """The folders that change when the figures are set aside, and a sentence for each action that had some.
+
+    They are those of the action `about`, of each action that rests on a `changed` folder, and of the later
+    actions in their families. Figures among the changed folders are the scenario's own, and stay.
+    """
+    folders: Dossier = {}
+    said = []
+    for keys in families_in(actual) if any(facts_of(actual, Published)) else ():
+        family = {key: actual[key] for key in keys}
+        summaries = decided_somehow(family).actions
+        assumed = [
+            s for s in summaries if s.action.name == about or not _inputs(s, family).isdisjoint(changed)
+        ]
+        since = min((summary.action.due for summary in assumed), default=dt.date.max)
+        for summary in (summary for summary in summaries if summary.action.due >= since):
+            if own := _set_aside(summary, family, changed):
+                folders |= own
+                said.append(f"Eurex's figures for {summary.action} are set aside.")
+    return folders, said
+
+
+def _inputs(summary: ActionSummary, dossier: Dossier) -> set[str]:
+    """The keys of the folders that an action's figures rest on."""
+    name, day = summary.action.name, summary.last_cum_day
+    keys = {
+        action_name(name),
+        folder_of(Cancellation, name),
+        *(folder_of(Product, code) for code in summary.products),
+    }
+    if day:
+        keys |= {
+            close_folder(isin, day)
+            for isin in (*shares(dossier).kin(summary.action.underlying), *summary.baskets)
+        }
+        keys |= {series_folder(code, day) for code in summary.products}
+    return keys
+
+
+def _set_aside(summary: ActionSummary, dossier: Dossier, changed: Collection[str]) -> Dossier:
+    """Empty an action's published folders, but keep what else they said: the share, and open interest."""
+    folders: Dossier = {}
+    for key, folder in dossier.items():
+        row = cast(Published, folder[0])
+        if list_of(key) != Published.list_name or row.action != summary.action.name or key in changed:
+            continue
+        folders[key] = ()
+        terms = cast(tuple[Product, ...], dossier.get(terms_key := folder_of(Product, row.product), ()))
+        if terms and terms_key not in changed and not any(fact.underlying for fact in terms):
+            folders[terms_key] = tuple(
+                fact.model_copy(update={"underlying": summary.action.underlying}) for fact in terms
+            )
+        if terms and (day := summary.last_cum_day) and series_folder(row.product, day) not in changed:
+            folders |= _with_open_interest(dossier, row.product, day)
+    return folders
+
+
+def _with_open_interest(dossier: Dossier, code: str, day: dt.date) -> Dossier:
+    report = MarketData(dossier).report(code, day)
+    if has_open_interest(report) is not None:
+        return {}
+    rows = {row.key: row for row in report}
+    whole = Series(date=day, product=code)
+    rows[whole.key] = rows.get(whole.key, whole).model_copy(update={"has_open_interest": True})
+    return {series_folder(code, day): tuple(rows[key] for key in sorted(rows))}
