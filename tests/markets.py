@@ -56,7 +56,7 @@ def market(seed, names=None):
 
 class _Market:
     def __init__(self, rng, names):
-        self.rng, self.names = rng, names
+        self.rng, self.names, self.figures = rng, names, Random(rng.getstate()[1][1])
         self.isins = {share: names.isin(share) for share in "ABCD"}  # of the shares that still trade
         self.options = {share: names.word(f"{share} option") for share in "ABC"}
         self.futures = {share: names.word(f"{share} future") for share in "ABC"}
@@ -111,6 +111,15 @@ class _Market:
             terms["successors"] = s.successor(code, replaces=[future])
             yield s.introduction(ex + dt.timedelta(7), code)
         yield s.fact("action", id=name, underlying=trading[share], ex_date=ex, **terms)
+        if future and self.figures.random() < 0.25 and terms["kind"] not in ("identity_change", "spin_off"):
+            yield self._published(name, future)
+
+    def _published(self, action, code):
+        """Made-up figures, so that most differ from the rules' and open a break."""
+        sizes = self.figures.choice(
+            [{"new": "150"}, {"old": "100", "new": "150"}, {"old": "104", "new": "107.1234"}]
+        )
+        return s.fact("published", action=action, product=code, **sizes)
 
     def _exchange(self, bidder):
         exchange = {"kind": "share_exchange", "old_shares": 3, "new_shares": 2}

@@ -11,12 +11,15 @@ FIXTURES = ROOT / "tests/fixtures"
 FORMAT_1_DIGEST = "1a16f5b2baf9ff3e16a1975ec8f9e82b808ec7efacb4f883ceba366b721900e2"
 
 NEW_IN_FORMAT_2 = {"BasketChanged", "Suspended", "Resumed"}
+NEW_IN_FORMAT_3 = {"FiguresCompared"}
 
 
 def test_a_ledger_of_format_1_opens_whole():
     with Ledger(shutil.copy(FIXTURES / "format-1.db", "old.db")) as ledger:
         assert ledger.verify(digest=FORMAT_1_DIGEST).ok
-        assert {item.event for item in ledger.feed(limit=10_000)} == set(EVENTS) - NEW_IN_FORMAT_2
+        assert {item.event for item in ledger.feed(limit=10_000)} == set(
+            EVENTS
+        ) - NEW_IN_FORMAT_2 - NEW_IN_FORMAT_3
         assert size(ledger, code="HNRL") == "101.1552"
         assert ledger.record(option("NEW", underlying=None)).entry
         assert ledger.verify(digest=FORMAT_1_DIGEST).ok
@@ -27,7 +30,7 @@ def test_a_ledger_of_format_2_opens_whole_and_moves_to_either_store(ledger):
     assert ledger.import_from(FIXTURES / "format-2.jsonl").digest == digest
     with Ledger(shutil.copy(FIXTURES / "format-2.db", "old.db")) as original:
         assert (original.verify(digest=digest).ok, original.feed()) == (True, ledger.feed())
-        assert {item.event for item in original.feed(limit=10_000)} == set(EVENTS)
+        assert {item.event for item in original.feed(limit=10_000)} == set(EVENTS) - NEW_IN_FORMAT_3
         assert size(original, "2026-04-30", "PGEF") == "105.2632"  # 100 / 0.95
         assert original.record(option("NEW", underlying=None)).entry
 
@@ -66,7 +69,7 @@ def test_a_damaged_export_is_refused_and_creates_nothing():
         *cuts,
         text[:-9],
         text.replace("135.10", "153.10"),
-        text.replace('ledger": 2', 'ledger": 3'),
+        text.replace('ledger": 3', 'ledger": 4'),
         text + "[]",
     ]:
         Path("b.jsonl").write_text(damaged)
