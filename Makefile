@@ -4,7 +4,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test soak lint benchmarks
+.PHONY: demo test soak lint benchmarks mutants
 
 demo: .venv/installed
 	@$(BIN)/exday demo
@@ -23,6 +23,10 @@ lint: .venv/installed-dev
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks
+
+mutants: .venv/installed-dev
+	$(INSTALL) '.[mutants]'
+	$(BIN)/python -m tests.mutants
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "exday needs Python 3.11 or later: make PYTHON=python3.11")'
