@@ -13,23 +13,22 @@ from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Product, Series, Stated
+from exday.domain.rounding import places_of
+from exday.domain.state import ProductStatus
 from exday.ledger import folders
 from exday.ledger.asking import lookup, morning
 from exday.ledger.intake.so_far import FactsSoFar
 from exday.ledger.intake.sources import evidence, planned
 from exday.ledger.progress import Progress, tracked
 from exday.ledger.recording.receipt import Plan
-from exday.projections.differences import against_sizes
 from exday.readers.eurex.reference_api import ReferenceApi
-from exday.readers.eurex.reference_rows import day_in, products_in, series_in
+from exday.readers.eurex.reference_rows import CumAndEx, day_in, products_in, series_in
 from exday.readers.reading import Reading
 from exday.store.database import Store, Transaction
 from exday.store.snapshot import snapshot
 
-BEFORE, AFTER = (
-    dt.timedelta(14),
-    dt.timedelta(7),
-)  # an action is near from and until so long around its ex date
+# An action is near from so long before its ex date until so long after it.
+BEFORE, AFTER = dt.timedelta(14), dt.timedelta(7)
 
 
 class Pull:
@@ -44,8 +43,14 @@ class Pull:
         with snapshot(store) as tx:
             if names:
                 self.listed.facts = self._chosen({name.strip().upper() for name in names})
-            self.actions = self._near_actions(FactsSoFar(tx, tx.head()[0], self._products(tx).facts))
-        codes = [c for s in self.listed.facts for c in codes_in(s.fact) if names or c in self.actions]
+            states = self._states(tx)
+            new = [stated for stated in self.listed.facts if _is_new(states.get(_product(stated).code))]
+            self.actions = self._near_actions(FactsSoFar(tx, tx.head()[0], new))
+        codes = [
+            product.code
+            for product in map(_product, self.listed.facts)
+            if names or product.code in self.actions or _has_another_size(product, states.get(product.code))
+        ]
         self.series = {
             code: api.series(code) for code in tracked(codes, progress, "Asking Eurex", len(codes))
         }
@@ -54,7 +59,7 @@ class Pull:
     def _chosen(self, names: set[str]) -> list[Stated]:
         chosen, unknown = [], set(names)
         for stated in self.listed.facts:
-            product = cast(Product, stated.fact)
+            product = _product(stated)
             if own := names & {product.code, product.underlying, product.isin}:
                 chosen.append(stated)
                 unknown -= own
@@ -68,7 +73,7 @@ class Pull:
             )
         return chosen
 
-    def _near_actions(self, so_far: FactsSoFar) -> dict[str, list[tuple[dt.date, dt.date]]]:
+    def _near_actions(self, so_far: FactsSoFar) -> dict[str, list[CumAndEx]]:
         """By code, the last cum day and the ex date of each action that is near or waits."""
         waiting = {due.action for due in morning.due(so_far.tx, self.day, 0) if due.awaiting}
         names = {
@@ -76,57 +81,58 @@ class Pull:
             for action in folders.actions(so_far.tx, so_far.known_at)
             if action.name in waiting or self.day - AFTER <= action.due <= self.day + BEFORE
         }
-        found: dict[str, list[tuple[dt.date, dt.date]]] = defaultdict(list)
+        found: dict[str, list[CumAndEx]] = defaultdict(list)
         decision = decide(so_far.dossier(map(action_name, names)))
         for summary in decision.actions:
             if summary.action.name in names and summary.last_cum_day and not summary.cancelled:
-                products = (cast(Product, stated.fact) for stated in self.listed.facts)
+                products = map(_product, self.listed.facts)
                 on_share = [
                     product.code for product in products if product.underlying == summary.action.underlying
                 ]
                 for code in {*summary.products, *on_share}:
-                    found[code].append((summary.last_cum_day, summary.action.due))
+                    found[code].append(CumAndEx(summary.last_cum_day, summary.action.due))
         return found
 
-    def _products(self, tx: Transaction) -> Reading:
-        """Those whose terms or share the ledger lacks. The others are only checked."""
-        states = {state.code: state for state in lookup.listed(tx, self.day, None, {}, "", None)}
-        reading = Reading()
-        for stated in self.listed.facts:
-            product = cast(Product, stated.fact)
-            state, size = states.get(product.code), product.contract_size
-            if state is None or state.status == "unknown":
-                reading.facts.append(stated)
-            elif state.status == "planned":
-                reading.notes.append(
-                    f"Eurex lists {state.code} by now. Enter its first day with --successor-starts."
+    def _states(self, tx: Transaction) -> dict[str, ProductStatus]:
+        return {state.code: state for state in lookup.listed(tx, self.day, None, {}, "", None)}
+
+    def _reading(self, stated: Stated, state: ProductStatus | None) -> Reading:
+        """What one product adds: its series, and its terms if the ledger lacks them. The others are only checked."""
+        product, reading = _product(stated), Reading()
+        assert product.contract_size is not None
+        actions = self.actions.get(product.code, [])
+        if answers := self.series.get(product.code):
+            sizes = state.sizes() if state and state.sizes() else {0: product.contract_size}
+            reading = series_in(product.code, answers, actions, sizes)
+        rows = [cast(Series, row.fact) for row in reading.facts]
+        if state is None or _is_new(state):
+            reading.facts.append(stated._replace(fact=_first_terms(product, rows, actions, self.day)))
+        elif state.status == "planned":
+            reading.notes.append(
+                f"Eurex lists {state.code} by now. Enter its first day with --successor-starts."
+            )
+        elif state.status == "discontinued" or state.contract_size is None:
+            pass
+        elif _has_another_size(product, state):
+            # The product list gives a default size, which may outlive an adjustment. The series know better.
+            is_default = state.evidence != "terms" and places_of(product.contract_size) == 0
+            if _size_on(self.day, rows) is None and is_default:
+                reading.warnings.append(
+                    _missed(state.code, "contract size", product.contract_size, state.contract_size)
                 )
-            elif state.status == "discontinued" or state.contract_size is None:
-                continue
-            elif state.contract_size != size:
-                reading.warnings.append(_missed(state.code, "contract size", size, state.contract_size))
-            elif product.underlying and not state.underlying:
+            elif _size_on(self.day, rows) is None:
                 reading.facts.append(stated)
-            elif product.underlying not in (None, state.underlying) and not state.basket:
-                reading.warnings.append(_missed(state.code, "share", product.underlying, state.underlying))
+        elif product.underlying and not state.underlying:
+            reading.facts.append(stated)
+        elif product.underlying not in (None, state.underlying) and not state.basket:
+            reading.warnings.append(_missed(state.code, "share", product.underlying, state.underlying))
         return reading
 
     def plan(self, tx: Transaction, known_at: int, progress: Progress, *, correct: bool) -> Plan:
-        reading = self._products(tx)
+        reading, states = Reading(), self._states(tx)
         reading.extend(replace(self.listed, facts=[]))
-        for code, answers in self.series.items():
-            reading.extend(series := series_in(code, answers, self.actions.get(code, ())))
-            rows = [cast(Series, stated.fact) for stated in series.facts]
-            today = [row for row in rows if row.date == day_in(answers["Contracts"].date) and not row.flex]
-            states = [
-                s
-                for since, until, s in lookup.spans(tx, code, None)
-                if today and since <= str(today[0].date) < until
-            ]
-            for found in against_sizes((state, today) for state in states).differences:
-                if isinstance(found.computed, Decimal):
-                    reading.warnings.append(_missed(code, found.figure, found.published, found.computed))
-        reading.warnings = list(dict.fromkeys(reading.warnings))
+        for stated in self.listed.facts:
+            reading.extend(self._reading(stated, states.get(_product(stated).code)))
         reading.notes.append(
             f"Eurex lists {len(self.listed.facts)} such products on {self.day}; the series of "
             f"{len(self.series)} were asked for."
@@ -139,6 +145,36 @@ class Pull:
             progress,
             correct=correct,
         )
+
+
+def _product(stated: Stated) -> Product:
+    return cast(Product, stated.fact)
+
+
+def _is_new(state: ProductStatus | None) -> bool:
+    return state is None or state.status == "unknown"
+
+
+def _has_another_size(product: Product, state: ProductStatus | None) -> bool:
+    if state is None or state.status == "discontinued":
+        return False
+    return state.contract_size not in (None, product.contract_size)
+
+
+def _size_on(day: dt.date, rows: Sequence[Series]) -> Decimal | None:
+    """The one size that a day's listed series of version 0 have."""
+    sizes = {row.contract_size for row in rows if row.date == day and not (row.version or row.flex)} - {None}
+    return sizes.pop() if len(sizes) == 1 else None
+
+
+def _first_terms(
+    product: Product, rows: Sequence[Series], actions: Sequence[CumAndEx], today: dt.date
+) -> Product:
+    """As of a last cum day that the series tell of, so that its action reaches the product. Else as of today."""
+    for day in sorted({today, *(action.last_cum_day for action in actions if action.ex_date <= today)}):
+        if size := _size_on(day, rows):
+            return product.model_copy(update={"as_of": day, "contract_size": size})
+    return product
 
 
 def _missed(code: str, what: str, theirs: object, ours: object) -> str:

@@ -1,11 +1,13 @@
 """Eurex's reference data API: the only use of the network in exday.
 
-It was written against two public copies of the schema. The later one has pages, open interest and flexible series.
+Three forms of its schema are known. So exday asks for all that it can use, and leaves out what the server says
+it lacks.
 """
 
 import json
 import re
 import time
+from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn, cast
 
 import httpx
@@ -20,17 +22,24 @@ MOST_PAGES = 500
 MOST_SECONDS = 120  # for one answer
 MOST_WAIT = 60
 WAITS = (0.5, 1, 2, 4)  # between tries
+BUSY_WAITS = (10, 15, 25, 25)  # after a 429 that names no time; the service's users wait as long
 
 _SERIES = "Product ContractID CallPut Strike VersionNr ContractSize ContractDate ExpirationDate"
-_LATER = (
-    "OpenInterest SettlementPrice SettlementDate PreviousStrike PreviousContractSize CapitalAdjusmentDate"
-)
+_ADJUSTMENT = "PreviousStrike PreviousContractSize CapitalAdjusmentDate"
+_SETTLEMENT = "OpenInterest SettlementPrice SettlementDate"
 _FIELDS = {
-    "ProductInfos": "Product Name ProductISIN ProductType Currency ContractSize UnderlyingISIN EquityISIN",
+    "ProductInfos": "Product Name ProductISIN ProductType Currency ContractSize UnderlyingISIN",
     "Contracts": _SERIES,
     "FlexibleContracts": _SERIES,
     "SettlementPrices": "Product ContractID PriceType SettlementPrice SettlementDate",
 }
+_OPTIONAL = {
+    "ProductInfos": "page EquityISIN",
+    "Contracts": f"page {_SETTLEMENT} {_ADJUSTMENT}",
+    "FlexibleContracts": f"FlexibleContracts page {_SETTLEMENT} {_ADJUSTMENT}",
+    "SettlementPrices": "page",
+}
+_UNKNOWN = r"""(?i)\b(?:field argument|field|argument) ['"`]?(\w+)"""
 
 
 class Answer(NamedTuple):
@@ -41,8 +50,8 @@ class Answer(NamedTuple):
     rows: list[dict[str, Any]]
 
 
-class _NoPages(Exception):
-    """The server has the earlier schema."""
+class _Lacking(Exception):
+    """The server's schema lacks something that exday can do without."""
 
 
 class ReferenceApi:
@@ -74,24 +83,27 @@ class ReferenceApi:
             follow_redirects=False,
             trust_env=not is_local,
         )
-        self.is_later = True
+        self._offered = {query: parts.split() for query, parts in _OPTIONAL.items()}
         self.documents: list[Document] = []
 
     def close(self) -> None:
         self._client.close()
 
     def products(self) -> Answer:
-        try:
-            return self._ask("ProductInfos")
-        except _NoPages:
-            self.is_later = False
-            return self._ask("ProductInfos")
+        return self._ask("ProductInfos")
 
     def series(self, code: str) -> dict[str, Answer]:
-        queries = ["Contracts", "SettlementPrices", *(["FlexibleContracts"] if self.is_later else [])]
-        return {query: self._ask(query, code) for query in queries}
+        return {
+            query: self._ask(query, code) for query in ("Contracts", "SettlementPrices", "FlexibleContracts")
+        }
 
     def _ask(self, query: str, code: str | None = None) -> Answer:
+        while query != "FlexibleContracts" or query in self._offered[query]:
+            with suppress(_Lacking):  # each such answer shortens the question, so this ends
+                return self._all_pages(query, code)
+        return Answer(query, None, [])
+
+    def _all_pages(self, query: str, code: str | None) -> Answer:
         name = "-".join(filter(None, ["eurex-api", query, code]))
         rows: list[dict[str, Any]] = []
         days, cursors = set(), [""]
@@ -112,22 +124,31 @@ class ReferenceApi:
     def _query(self, query: str, code: str | None, cursor: str) -> str:
         # A JSON string is a GraphQL string too.
         arguments = [f"filter: {{Product: {{eq: {json.dumps(code)}}}}}"] if code else []
-        fields, paging = _FIELDS[query], ""
-        if self.is_later:
-            arguments.append(
-                f"page: {{first: {PAGE_ROWS}{f', after: {json.dumps(cursor)}' if cursor else ''}}}"
-            )
-            fields += f" {_LATER}" if query.endswith("Contracts") else ""
+        offered, paging = self._offered[query], ""
+        if "page" in offered:
+            after = f", after: {json.dumps(cursor)}" if cursor else ""
+            arguments.append(f"page: {{first: {PAGE_ROWS}{after}}}")
             paging = "pageInfo {hasNextPage endCursor}"
-        return f"{{{query}{'(' + ', '.join(arguments) + ')' if arguments else ''} {{date data {{{fields}}} {paging}}}}}"
+        fields = " ".join([_FIELDS[query], *(part for part in offered if part not in ("page", query))])
+        call = f"{query}({', '.join(arguments)})" if arguments else query
+        return f"{{{call} {{date data {{{fields}}} {paging}}}}}"
+
+    def _leave_out(self, query: str, messages: list[str]) -> bool:
+        """Stop asking for what the messages call unknown. Each names that first, and then what does exist."""
+        unknown = (re.search(_UNKNOWN, message) for message in messages)
+        lacking = {match[1].replace("pageInfo", "page") for match in unknown if match}
+        asked = self._offered[query]
+        self._offered[query] = [part for part in asked if part not in lacking]
+        return self._offered[query] != asked
 
     def _page(self, query: str, content: bytes) -> dict[str, Any]:
         try:
             answer = json.loads(content, parse_float=Bare, parse_int=Bare, parse_constant=Bare)
             if errors := answer.get("errors"):
-                said = "; ".join(str(error.get("message")) for error in errors)
-                if self.is_later and not self.documents and re.search(r"(?i)\bpage(info)?\b", said):
-                    raise _NoPages
+                messages = [str(error.get("message")) for error in errors]
+                if self._leave_out(query, messages):
+                    raise _Lacking
+                said = "; ".join(messages)
                 self._refuse(f"answers {query} with an error: {quoted(said.replace(self._key, '[key]'))}")
             page = answer["data"][query]
             if isinstance(page["data"], list) and isinstance(page.get("pageInfo") or {}, dict):
@@ -137,7 +158,7 @@ class ReferenceApi:
         self._refuse(f"gives an answer to {query} that is not of the known form. Check --url")
 
     def _post(self, query: str) -> bytes:
-        for wait in (*WAITS, None):
+        for tried, wait in enumerate((*WAITS, None)):
             try:
                 response, content = self._send(query)
                 if response.status_code in (404, 405) and self._url.path.endswith("/"):
@@ -154,10 +175,11 @@ class ReferenceApi:
                 if status != 429 and status < 500:
                     self._refuse(f"answers with HTTP {status}. Check --url")
                 trouble, asked = f"answers with HTTP {status}", response.headers.get("retry-after", "")
+                if status == 429 and wait is not None:
+                    wait = BUSY_WAITS[tried]
             seconds = int(asked) if asked.isascii() and asked.isdigit() and len(asked) < 9 else wait
             if wait is None or seconds is None or seconds > MOST_WAIT:
                 break
-
             time.sleep(seconds)
         self._refuse(f"{trouble}. Try again later")
 

@@ -1,7 +1,7 @@
 """The rows of Eurex's reference data as facts. A figure whose day the answer does not give is left out."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -80,50 +80,89 @@ class _Contract(NamedTuple):
     size: Decimal | None
 
 
+class CumAndEx(NamedTuple):
+    last_cum_day: dt.date
+    ex_date: dt.date
+
+
 def series_in(
-    code: str, answers: Mapping[str, Answer], actions: Sequence[tuple[dt.date, dt.date]]
+    code: str, answers: Mapping[str, Answer], actions: Sequence[CumAndEx], sizes: Mapping[int, Decimal]
 ) -> Reading:
-    """Today's sizes, with prices and open interest of the latest day and of the `actions`' two days."""
-    found: dict[tuple[dt.date, SeriesKey], dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    prices: dict[object, list[dict[str, Any]]] = defaultdict(list)
-    for row in answers["SettlementPrices"].rows:
-        prices[str(row.get("ContractID"))].append(row)
+    """Today's sizes, with prices and open interest of the latest day and of the `actions`' two days.
+
+    `sizes` are those by version that the product is expected to have today.
+    """
     settled = [day_in(row.get("SettlementDate")) for answer in answers.values() for row in answer.rows]
     wanted = {*(day for pair in actions for day in pair), max(filter(None, settled), default=None)}
-    left_out = 0
+    figures = _Figures(actions, wanted)
+    prices: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for row in answers["SettlementPrices"].rows:
+        prices[str(row.get("ContractID"))].append(row)
     for query in sorted(answers.keys() - {"SettlementPrices"}):
         today = day_in(answers[query].date)
-        for row in answers[query].rows:
-            now = _contract(row, flex=query != "Contracts") if row.get("Product") == code else None
-            if now and today:
-                found[today, now.key]["contract_size"].append(now.size)
-            for quote in (row, *(prices[str(row["ContractID"])] if row.get("ContractID") else ())):
-                day, price = day_in(quote.get("SettlementDate")), _number(quote.get("SettlementPrice"))
-                count = _number(quote.get("OpenInterest"))
-                then = now and day and _as_it_was(row, now, day, today, actions)
-                if day and then and day in wanted:
-                    figures = found[day, then.key]
-                    figures["contract_size"].append(then.size)
-                    figures["settlement_price"].append(None if price is None or price < 0 else price)
-                    figures["open_interest"].append(count)
-                elif (day is None or day in wanted) and (price is not None or count is not None):
-                    left_out += 1
-    rows = [
-        {
-            "date": day,
-            "product": code,
-            **key._asdict(),
-            **{name: _one(name, values) for name, values in figures.items()},
-        }
-        for (day, key), figures in sorted(found.items())
-    ]
-    reading = _facts(answers["Contracts"].name, "series", rows)
-    if left_out:
+        rows = [row for row in answers[query].rows if row.get("Product") == code]
+        contracts = _contracts(rows, flex=query != "Contracts")
+        # On the evening of a last cum day, the answer may hold the adjusted series already.
+        looks_adjusted = any(now and now.size not in (None, sizes.get(now.key.version)) for now in contracts)
+        for row, now in zip(rows, contracts, strict=True):
+            quotes = [row, *(prices[str(row["ContractID"])] if row.get("ContractID") else ())]
+            figures.take(_Row(row, now, today, looks_adjusted), quotes)
+    reading = _facts(answers["Contracts"].name, "series", figures.rows(code))
+    if figures.left_out:
         reading.notes.append(
-            f"{code}: {left_out} figures are left out, since the answer does not give their day, or their "
-            f"series on that day."
+            f"{code}: {figures.left_out} figures are left out, since the answer does not give their day, or "
+            "their series on that day."
         )
     return reading
+
+
+class _Row(NamedTuple):
+    values: Mapping[str, Any]
+    now: _Contract | None
+    today: dt.date | None
+    looks_adjusted: bool
+
+
+class _Figures:
+    """Gathers one product's figures by day and series."""
+
+    def __init__(self, actions: Sequence[CumAndEx], wanted: set[dt.date | None]) -> None:
+        self._actions, self._wanted = actions, wanted
+        self._found: dict[tuple[dt.date, SeriesKey], dict[str, list[Any]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
+        self._misses_open_interest = False
+        self.left_out = 0
+
+    def take(self, row: _Row, quotes: Iterable[Mapping[str, Any]]) -> None:
+        if row.today and (series := _as_it_was(row, row.today, self._actions)):
+            self._found[row.today, series.key]["contract_size"].append(series.size)
+        for quote in quotes:
+            day, price = day_in(quote.get("SettlementDate")), _number(quote.get("SettlementPrice"))
+            count = _number(quote.get("OpenInterest"))
+            if day and day not in self._wanted:
+                continue
+            if day and (series := _as_it_was(row, day, self._actions)):
+                figures = self._found[day, series.key]
+                figures["contract_size"].append(series.size)
+                figures["settlement_price"].append(None if price is None or price < 0 else price)
+                figures["open_interest"].append(count)
+            elif price is not None or count is not None:
+                self.left_out += 1
+                self._misses_open_interest |= bool(count)
+
+    def rows(self, code: str) -> list[dict[str, Any]]:
+        rows: list[dict[str, Any]] = [
+            {"date": day, "product": code, **key._asdict()}
+            | {name: _one(name, values) for name, values in figures.items()}
+            for (day, key), figures in sorted(self._found.items())
+        ]
+        # Where some open interest could not be dated, the zeros of the other series would waive the product.
+        open_days = {row["date"] for row in rows if row.get("open_interest")}
+        for row in rows:
+            if self._misses_open_interest and row["date"] not in open_days:
+                row.pop("open_interest", None)
+        return rows
 
 
 def _one(name: str, values: list[Decimal | None]) -> Decimal | None:
@@ -134,38 +173,52 @@ def _one(name: str, values: list[Decimal | None]) -> Decimal | None:
     return known[0] if len(set(known)) == 1 else None
 
 
-def _contract(row: Mapping[str, Any], *, flex: bool) -> _Contract | None:
-    day, strike = day_in(row.get("ContractDate") or row.get("ExpirationDate")), _number(row.get("Strike"))
+def _expiry_day(row: Mapping[str, Any]) -> dt.date | None:
+    return day_in(row.get("ContractDate") or row.get("ExpirationDate"))
+
+
+def _contracts(rows: Sequence[Mapping[str, Any]], *, flex: bool) -> list[_Contract | None]:
+    per_month = Counter(str(day)[:7] for day in {_expiry_day(row) for row in rows})
+    return [_contract(row, per_month, flex=flex) for row in rows]
+
+
+def _contract(row: Mapping[str, Any], per_month: Mapping[str, int], *, flex: bool) -> _Contract | None:
+    day, strike, version = _expiry_day(row), _number(row.get("Strike")), _number(row.get("VersionNr"))
     side = str(row.get("CallPut") or "")[:1].upper()
-    if day is None or (side in ("C", "P") and not (strike and _number(row.get("VersionNr")) is not None)):
+    if day is None or (side in ("C", "P") and not (strike and version is not None)):
         return None
-    expiry = str(day) if flex else listed_expiry(str(day)) if strike else str(day)[:7]
-    version = int(_number(row.get("VersionNr")) or 0) if strike else 0
-    return _Contract(
-        SeriesKey.of(expiry, side if strike else None, strike, version, flex),
-        _number(row.get("ContractSize")),
-    )
+    month = str(day)[:7]
+    if flex:
+        expiry = str(day)
+    elif strike or per_month[month] > 1:  # weekly options and daily futures go by their day
+        expiry = listed_expiry(str(day))
+    else:
+        expiry = month
+    key = SeriesKey.of(expiry, side if strike else None, strike, int(version or 0) if strike else 0, flex)
+    return _Contract(key, _number(row.get("ContractSize")))
 
 
-def _as_it_was(
-    row: Mapping[str, Any],
-    now: _Contract,
-    day: dt.date,
-    today: dt.date | None,
-    actions: Sequence[tuple[dt.date, dt.date]],
-) -> _Contract | None:
-    """A series on an earlier day. If it was adjusted since, only the later schema tells what it was."""
-    crossed = any(day < ex_date <= (today or ex_date) for _, ex_date in actions)
-    if "CapitalAdjusmentDate" not in row:
-        return (None if now.key.strike else _Contract(now.key, None)) if crossed else now
-    adjusted = day_in(row["CapitalAdjusmentDate"])
-    if not adjusted or adjusted < day or (adjusted == day and not crossed):
-        return now if not crossed else _Contract(now.key, None)
+def _as_it_was(row: _Row, day: dt.date, actions: Sequence[CumAndEx]) -> _Contract | None:
+    """A series as it traded on a day. None if it was adjusted since, and the answer does not tell from what."""
+    if (now := row.now) is None:
+        return None
+    is_cum_day = any(day == action.last_cum_day for action in actions)
+    is_crossed = any(day < action.ex_date <= (row.today or action.ex_date) for action in actions)
+    if "CapitalAdjusmentDate" not in row.values:
+        if is_crossed or (is_cum_day and row.looks_adjusted):
+            return None if now.key.strike else _Contract(now.key, None)
+        return now
+    # The day of an adjustment may be given as the ex date or as the last cum day.
+    adjusted = day_in(row.values["CapitalAdjusmentDate"])
+    if adjusted and (adjusted > day or (adjusted == day and is_cum_day)):
+        return _before_adjustment(row.values, now)
+    return _Contract(now.key, None) if is_crossed else now
+
+
+def _before_adjustment(row: Mapping[str, Any], now: _Contract) -> _Contract | None:
     size, strike = _number(row.get("PreviousContractSize")), _number(row.get("PreviousStrike"))
     if not now.key.strike:
         return _Contract(now.key, size)
-    return (
-        _Contract(now.key._replace(strike=strike, version=now.key.version - 1), size)
-        if strike and now.key.version
-        else None
-    )
+    if strike and now.key.version:
+        return _Contract(now.key._replace(strike=strike, version=now.key.version - 1), size)
+    return None

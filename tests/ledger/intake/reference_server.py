@@ -13,7 +13,7 @@ _LATER = "OpenInterest: Int SettlementPrice: Float SettlementDate: Date Previous
 _LATER += " PreviousContractSize: Float CapitalAdjusmentDate: Date"
 
 
-def schema(later):
+def schema(later, lacks=""):
     texts = "Product Name ProductISIN ProductType Currency UnderlyingName UnderlyingISIN EquityISIN"
     rows = {
         "ProductInfos": " ".join(f"{name}: String" for name in texts.split()) + " ContractSize: Float",
@@ -21,6 +21,7 @@ def schema(later):
         "SettlementPrices": "Product: String ContractID: Int PriceType: String "
         "SettlementPrice: Float SettlementDate: Date",
     } | ({"FlexibleContracts": _CONTRACT + _LATER} if later else {})
+    rows = {name: fields.replace(lacks, "") for name, fields in rows.items()}
     page, info = (", page: Page", "pageInfo: PageInfo") if later else ("", "")
     return build_schema(
         "scalar Date input Eq {eq: String} input Filter {Product: Eq} input Page {first: Int after: String} "
@@ -40,6 +41,7 @@ class ReferenceServer(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url = f"http://127.0.0.1:{self.server_port}/"
         self.later, self.date, self.tables, self.troubles, self.queries = True, None, {}, [], []
+        self.lacks = ""
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def resolve(self, info, filter=None, page=None):
@@ -63,7 +65,7 @@ class _Handler(BaseHTTPRequestHandler):
         if self.headers["X-DBP-APIKEY"] != KEY:
             answer = 401, {}, ""
         if answer is None:
-            known = schema(server.later)
+            known = schema(server.later, server.lacks)
             result = graphql_sync(known, query, dict.fromkeys(known.query_type.fields, server.resolve))
             answer = 200, {}, json.dumps(result.formatted)
         self.send_response(answer[0])

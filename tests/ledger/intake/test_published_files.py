@@ -122,7 +122,7 @@ def test_what_cannot_be_checked_is_listed(ledger):
     ledger.record(ADJUSTED)
     found = ledger.reconcile(page(RESULT_PAGE + "1 2 3 -> ?\nABC DEC26 120 P = 0"), action=ACTION)
     assert found.differences == []
-    assert {item.line for item in found.unchecked} == {7, 8, 10, 13, 16, 17, 18}
+    assert {item.line for item in found.unchecked} == {7, 8, 10, 13, 17, 18}
 
 
 def test_a_page_supplies_a_waiting_actions_close_and_r(ledger):

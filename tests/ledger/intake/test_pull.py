@@ -52,6 +52,7 @@ CALL = contract("ABC", 2, "2019-12-20", CallPut="C", Strike=130.0, SettlementPri
 def api(monkeypatch):
     monkeypatch.setenv("EUREX_API_KEY", KEY)
     monkeypatch.setattr(reference_api, "WAITS", (0, 0))
+    monkeypatch.setattr(reference_api, "BUSY_WAITS", (0, 0))
     with ReferenceServer() as server:
         server.date = CUM
         server.tables = {
@@ -134,9 +135,70 @@ def test_on_the_ex_date_the_series_are_taken_as_they_were_the_day_before(api, le
     assert not any("missed" in warning or "missing" in warning for warning in receipt.warnings)
 
 
-def test_another_size_is_reported_as_a_possibly_missed_action(api, ledger):
+ADJUSTED_ROWS = [
+    FUTURE | {"ContractSize": 101.1552, "PreviousContractSize": 100.0, "CapitalAdjusmentDate": EX},
+    CALL
+    | {"ContractSize": 101.1552, "PreviousContractSize": 100.0, "CapitalAdjusmentDate": EX}
+    | {"Strike": 128.52, "PreviousStrike": 130.0, "VersionNr": 1},
+]
+
+
+@pytest.mark.parametrize("day", [CUM, EX])
+def test_a_first_pull_of_adjusted_series_adjusts_them_once(api, ledger, day):
+    api.date, api.tables["Contracts"] = day, ADJUSTED_ROWS
+    ledger.pull(url=api.url)
+    assert lines(ledger) == [("2019-12", "130", "9.1"), ("2019-06", None, "132.3508")]
+    assert (size(ledger, CUM), size(ledger), ledger.breaks()) == ("100", "101.1552", [])
+
+
+def test_another_size_opens_a_break(api, ledger):
     ledger.record(product("TXYZ", type="total_return_future", underlying=OTHER_ISIN, contract_size=50))
-    assert "TXYZ: possibly a missed action" in " ".join(ledger.pull(url=api.url).warnings)
+    ledger.pull(url=api.url)
+    assert [(found.product, plain(found.differences)[0]["published"]) for found in ledger.breaks()] == [
+        ("TXYZ", "100")
+    ]
+
+
+def test_a_default_size_that_outlives_an_adjustment_opens_no_break(api, ledger):
+    ledger.record(product(), option(), interest(), interest(1, "ABC"))
+    api.date = "2019-06-03"
+    api.tables |= {
+        "Contracts": [row | {"SettlementDate": "2019-05-31"} for row in ADJUSTED_ROWS],
+        "SettlementPrices": [],
+    }
+    ledger.pull(url=api.url)
+    (state,) = ledger.status("ABCF", on=api.date)
+    assert (str(state.contract_size), state.evidence, ledger.breaks()) == ("101.1552", "confirmed", [])
+
+
+def test_a_schema_with_pages_and_no_open_interest_gives_the_rest(api, ledger):
+    api.lacks = "OpenInterest: Int"
+    assert {item.awaiting for item in ledger.pull(url=api.url).waiting} == {("open_interest",)}
+    ledger.record(interest(), interest(1, "ABC"))
+    assert ("2019-12", "130", "9.1") in lines(ledger)
+
+
+def test_a_daily_expiry_leaves_its_month_the_price(api, ledger):
+    api.tables["Contracts"].append(
+        FUTURE | {"ContractID": 9, "ContractDate": "2019-06-04", "SettlementPrice": 133.0}
+    )
+    ledger.pull(url=api.url)
+    assert {("2019-06", None, "132.3508"), ("2019-06-04", None, "133")} <= set(lines(ledger))
+
+
+def test_open_interest_without_a_day_does_not_let_the_product_be_waived(api, ledger):
+    undated = FUTURE | {"ContractID": 9, "ContractDate": "2019-09-20", "SettlementDate": None}
+    api.tables["Contracts"] = [FUTURE | {"OpenInterest": 0}, undated]
+    ledger.pull("ABCF", url=api.url)
+    assert size(ledger) is None
+
+
+def test_a_busy_server_is_given_time(api, ledger, monkeypatch):
+    waits = []
+    monkeypatch.setattr(reference_api, "BUSY_WAITS", (10, 15))
+    monkeypatch.setattr(reference_api.time, "sleep", waits.append)
+    api.troubles = [(429, {}, "")] * 2
+    assert (ledger.pull(url=api.url).entry, waits) == (2, [10, 15])
 
 
 def test_passing_trouble_is_tried_again(api, ledger):
