@@ -187,6 +187,7 @@ def test_a_what_if_gives_what_the_correction_gives(seeds):
         choices = [{"close": "77.7"}, {"open_interest": False}, {"terms": {"r_factor": "0.7"}}]
         has_no_r = action["kind"] == "identity_change" or "method" in action
         values = Random(seed).choice(choices[:2] if has_no_r else choices)
+        facts = [fact for fact in facts if "published" not in fact]  # which only a what-if sets aside
         with Ledger(f"{seed}.db") as ledger:
             ledger.record(s.facts(*facts))
             if not ledger.replay(action["id"])[0].products:

@@ -53,6 +53,10 @@ def demo(
     with Ledger(db) as ledger:
         for names in _ENTRIES:
             ledger.record(*(Document(name, (examples / name).read_bytes()) for name in names), by="demo")
+        ledger.enter(_ACTION, close="153.10", correct=True, reason="a made-up slip", by="demo")
+        (opened,) = ledger.breaks("HNRL")
+        disputed = ledger.status("HNRL", on="2019-05-09")[0]
+        ledger.enter(_ACTION, close="135.10", correct=True, reason="digits swapped", by="demo")
         history = ledger.history("HNRL")
         states = {day: ledger.status("HNRL", on=day)[0] for day in _DAYS}
         (sheet,) = ledger.replay(_ACTION)
@@ -80,8 +84,14 @@ def demo(
     show_history(history)
     write()
     write_table(
-        ["On", "Status", ">Size", "Successor"],
-        [(d, s.status, size_of(s), s.successor) for d, s in states.items()],
+        ["On", "Status", ">Size", "Evidence", "Successor"],
+        [(d, s.status, size_of(s), s.evidence, s.successor) for d, s in states.items()],
+    )
+    write()
+    write_text(
+        f"Then the close was mistyped as 153.10. The rules gave {opened.differences[0].computed} and Eurex "
+        f"{opened.differences[0].published}, so a break opened, and the size was {disputed.evidence}. "
+        f"Correcting the close closed the break: the size is {states['2019-05-09'].evidence} again."
     )
     write("", f"R = {sheet.r_factor}. What if the share had closed at 120.00 (made up)?", "")
     show_what_if(replace(what_if, products=[c for c in what_if.products if c.code == "HNRL"]))
