@@ -11,13 +11,14 @@ from exday.readers.formats import grid, text
 from exday.readers.formats.archive import is_workbook, is_zip, unzipped
 from exday.readers.formats.document import Document, ReadOptions, refuse
 from exday.readers.formats.html import html_text, is_html
-from exday.readers.formats.mail import is_mail, read_mail
+from exday.readers.formats.mail import is_mail, is_outlook_message, read_mail
 from exday.readers.formats.pdf import is_pdf, pdf_text
 from exday.readers.formats.workbook import sheets
 from exday.readers.reading import Reading
 
 Content = Reading | PriceFile | Page
 
+_MOST_MAILS = 5
 _KINDS = (
     "exday reads facts files (TOML, JSON), tables of facts with a header (CSV, Excel), Eurex's pages on corporate "
     "actions, its notices, circulars and product tables, and the settlement price file."
@@ -25,6 +26,12 @@ _KINDS = (
 
 
 def read(document: Document, options: ReadOptions) -> Content:
+    if is_outlook_message(document.content):
+        refuse(
+            document.name,
+            "is a mail in Outlook's .msg format, which exday does not read. Save it as text, "
+            "HTML or .eml, or copy its text.",
+        )
     if is_zip(document.content) and not is_workbook(document):
         document = unzipped(document)
     if is_workbook(document):
@@ -53,8 +60,10 @@ def _read_text(name: str, content: str, options: ReadOptions) -> Content:
         return facts_file.read_toml(name, content, options)
     # Their patterns take a while to compile.
     from exday.readers.eurex import annex, circular, notice
+    from exday.readers.eurex.frame import unframed
     from exday.readers.eurex.page import is_page, read_page
 
+    content = unframed(content)
     if notice.is_notice(content):
         return notice.read_notice(name, content, options)
     if annex.is_annex(content) and not (circular.is_circular(content) and not annex.has_table(content)):
@@ -70,8 +79,9 @@ def _read_text(name: str, content: str, options: ReadOptions) -> Content:
     refuse(name, f"is no kind of file that was recognised, and names no corporate action. {_KINDS}")
 
 
-def _read_mail(document: Document, options: ReadOptions) -> Content:
-    """Its one attachment, else its text, with the subject for a title where the text has no head."""
+def _read_mail(document: Document, options: ReadOptions, depth: int = 0) -> Content:
+    """Its one attachment, unless its text holds a result. The subject is the title of a text that has no head."""
+    from exday.readers.eurex.frame import unframed
     from exday.readers.eurex.page_head import has_head
 
     mail = read_mail(document)
@@ -80,14 +90,21 @@ def _read_mail(document: Document, options: ReadOptions) -> Content:
         refuse(
             document.name, f"has several attachments ({names}). Save them, and record those that you need."
         )
-    whole = mail.body if has_head(" ".join(mail.body.split())) else f"{mail.subject}\n{mail.body}"
-    if (
-        mail.attachments
-        and not is_mail(mail.attachments[0].content)
-        and not re.search(r"(?i)R-? ?Fa[ck]tor ?: ?\d", whole)
-    ):
-        return read(mail.attachments[0], options)
-    return _read_text(document.name, whole, options)
+    body = unframed(mail.body)
+    whole = body if has_head(" ".join(body.split())) else f"{mail.subject}\n{body}"
+    if not mail.attachments:
+        return _read_text(document.name, whole, options)
+    (attached,) = mail.attachments
+    if re.search(r"(?i)R-? ?Fa[ck]tor ?: ?\d", whole):
+        found = _read_text(document.name, whole, options)
+        if isinstance(found, Page):
+            found.warnings.append(f"its attachment {attached.name.rpartition('/')[2]} was not read")
+        return found
+    if not is_mail(attached.content):
+        return read(attached, options)
+    if depth >= _MOST_MAILS:
+        refuse(document.name, f"has mails within mails more than {_MOST_MAILS} deep. Save the innermost.")
+    return _read_mail(attached, options, depth + 1)
 
 
 def _read_workbook(document: Document, options: ReadOptions) -> Reading:

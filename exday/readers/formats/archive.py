@@ -15,11 +15,43 @@ def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
+def is_xml_workbook(content: bytes) -> bool:
+    """Excel 2003's format, which is often named .xls."""
+    start = content[:2_000].replace(b"\0", b"")
+    return b"urn:schemas-microsoft-com:office:spreadsheet" in start and b"<html" not in start.lower()
+
+
 def is_workbook(document: Document) -> bool:
     if not is_zip(document.content):
-        return document.content.startswith(b"\xd0\xcf\x11\xe0")
+        return document.content.startswith(b"\xd0\xcf\x11\xe0") or is_xml_workbook(document.content)
     with opened(document) as archive:
-        return "xl/workbook.xml" in archive.namelist()
+        return _workbook_folder(archive) is not None
+
+
+def _workbook_folder(archive: zipfile.ZipFile) -> str | None:
+    names = {name.replace("\\", "/").lstrip("/") for name in archive.namelist()}
+    folders = [name.removesuffix("workbook.xml") for name in sorted(names) if name.endswith("workbook.xml")]
+    return next((f for f in folders if f == "xl/" or f"{f}_rels/workbook.xml.rels" in names), None)
+
+
+def with_parts_under_xl(document: Document) -> Document:
+    """The format lets a workbook's parts lie anywhere, but the reading library looks only under xl/."""
+    with opened(document) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            return document
+        folder, content = _workbook_folder(archive) or "", io.BytesIO()
+        with zipfile.ZipFile(content, "w") as usual:
+            for member in archive.infolist():
+                name, part = member.filename.replace("\\", "/").lstrip("/"), unpacked(archive, member)
+                if name.endswith(".rels"):
+                    part = part.replace(b"\\", b"/").replace(f'Target="/{folder}'.encode(), b'Target="/xl/')
+                if name == "_rels/.rels":
+                    usual.writestr(
+                        name, part.replace(f'Target="{folder}workbook'.encode(), b'Target="xl/workbook')
+                    )
+                elif name.startswith(folder):
+                    usual.writestr(f"xl/{name.removeprefix(folder)}", part)
+    return Document(document.name, content.getvalue())
 
 
 @contextmanager

@@ -29,6 +29,10 @@ MONTH = "(?:" + "|".join(sorted(_MONTHS, key=len, reverse=True)) + ")"
 
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _MIDNIGHT = re.compile(r"[t ]+(0?0:00(:00(\.0+)?)?|12:00(:00)? ?am)(z| ?[+-]\d\d:?\d\d)?$")
+# A series expires during Eurex's day. An evening or a night may be another day there, and is not read.
+_TIME_OF_DAY = re.compile(
+    r"[t ;,-]+(?:0?[6-9]|1\d):\d\d(?::\d\d(?:\.\d+)?)?(?: ?(?:[a-z/_]{1,20}|[+-]\d\d:?\d\d))?$"
+)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)(?:[.,]0+)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)", re.ASCII)
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
@@ -86,7 +90,7 @@ def _parts(text: str, order_of: OrderOf) -> tuple[int, int, int] | None:
 
 def parse_expiry(text: str, order_of: OrderOf) -> str:
     """A month as 2019-06, or a day as 2019-06-21."""
-    tidy = _tidy(text)
+    tidy = _TIME_OF_DAY.sub("", _tidy(text))
     for pattern in _EXPIRIES:
         if found := pattern.fullmatch(tidy):
             month, year = _MONTHS.get(found["month"]) or int(found["month"]), full_year(found["year"])

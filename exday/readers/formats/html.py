@@ -50,6 +50,8 @@ _INLINE = {
     "o:p",
     "wbr",
 }
+# Where a page has these classes, all above its date is frame, but for the link to its section.
+_SECTION_CLASS, _DATE_CLASS = "parent-link", "dbx-tagline-date__topline"
 _HIDDEN = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 
 
@@ -64,13 +66,20 @@ class _Text:
         self.name = name
         self.pieces: list[str] = []
         self.main: list[int] = []
-        self.open: list[tuple[str, bool, bool]] = []  # tag, is unseen, is in a cell or keeps its lines
+        self.open: list[tuple[str, bool, bool]] = []  # tag, is unseen, keeps its lines
+        self.section: str | None = None  # empty from its link's start until its text comes
+        self.date: int | None = None  # its first piece
 
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
         if len(self.open) >= MOST_DEPTH:
             refuse(
                 self.name, f"nests its elements more than {MOST_DEPTH} deep. Copy the page's text instead."
             )
+        classes = attributes.get("class", "").split()
+        if _SECTION_CLASS in classes and self.date is None:
+            self.section = ""
+        if _DATE_CLASS in classes and self.date is None:
+            self.date = len(self.pieces)
         is_unseen = (
             tag in _UNSEEN or "hidden" in attributes or bool(_HIDDEN.search(attributes.get("style", "")))
         )
@@ -90,25 +99,32 @@ class _Text:
 
     def data(self, text: str) -> None:
         _, is_unseen, keeps_lines = self.open[-1] if self.open else ("", False, False)
+        if self.section == "":
+            self.section = " ".join(text.split())
         if not is_unseen:
             self.pieces.append(text if keeps_lines else re.sub(r"\s+", " ", text))
 
     def close(self) -> str:
         main = "".join(self.pieces[self.main[0] : self.main[-1]]) if self.main else ""
+        if self.date is not None:
+            end = self.main[-1] if self.main and self.main[-1] > self.date else None
+            main = f"{self.section or ''}\n" + "".join(self.pieces[self.date : end])
         lines = (main if main.strip() else "".join(self.pieces)).split("\n")
         return "\n".join(line.strip(" ").removeprefix("\t") for line in lines if line.strip())
 
 
-def html_text(name: str, markup: str) -> str:
+def html_text(name: str, markup: str, *, may_be_empty: bool = False) -> str:
     from lxml import etree
 
     if len(markup) > MOST_CHARACTERS:
         refuse(name, f"is longer than the {MOST_CHARACTERS:,} characters that a saved page may have.")
+    if may_be_empty and not markup.strip():
+        return ""
     parser = etree.HTMLParser(target=_Text(name), no_network=True, encoding="utf-8")
     try:
         text = cleaned(etree.fromstring(markup.encode(errors="replace"), parser))
     except etree.LxmlError:
         refuse(name, "is damaged HTML. Save the page again, or copy its text.")
-    if not text.strip():
+    if not (may_be_empty or text.strip()):
         refuse(name, "is a web page without text. Save it once it has loaded, or copy its text.")
     return text

@@ -1,11 +1,12 @@
 """The sheets of an Excel workbook."""
 
+import datetime as dt
 import io
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from exday.domain.errors import Refused
-from exday.readers.formats.archive import is_zip
+from exday.readers.formats.archive import is_xml_workbook, is_zip, with_parts_under_xl
 from exday.readers.formats.document import Document, printable, refuse
 from exday.readers.formats.sheet_cells import Faulty, cell_of, error_cell, says_more
 from exday.readers.formats.xlsx_marks import sheet_marks
@@ -14,6 +15,7 @@ MOST_CELLS = 5_000_000
 
 Cells = list[list[str]]
 Area = tuple[int, int, int, int]  # first and last row, first and last column, from 0
+_SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _NO_RESULT = "the cell holds a formula without a result. Open the file in Excel, and save it again"
 
 
@@ -26,7 +28,7 @@ class Sheet(NamedTuple):
 def sheets(document: Document, notes: list[str]) -> Iterator[Sheet]:
     """The visible sheets. What is hidden is told in `notes`."""
     try:
-        for sheet in _xlsx(document) if is_zip(document.content) else _xls(document):
+        for sheet in _all_sheets(document):
             if sheet.is_hidden:
                 notes.append(
                     f"{document.name}: the sheet {printable(sheet.name)} is hidden, and is passed over."
@@ -42,6 +44,49 @@ def sheets(document: Document, notes: list[str]) -> Iterator[Sheet]:
         refuse(
             document.name, "is a workbook that is damaged or locked with a password. Save it again as xlsx."
         )
+
+
+def _all_sheets(document: Document) -> Iterator[Sheet]:
+    if is_zip(document.content):
+        return _xlsx(with_parts_under_xl(document))
+    return _xml(document) if is_xml_workbook(document.content) else _xls(document)
+
+
+def _xml(document: Document) -> Iterator[Sheet]:
+    """Rows and cells are numbered only where some before them are left out."""
+    from defusedxml.ElementTree import fromstring
+
+    for sheet in fromstring(document.content, forbid_dtd=True).iterfind(f"{_SS}Worksheet"):
+        cells: Cells = []
+        areas: list[Area] = []
+        for row in sheet.iterfind(f"{_SS}Table/{_SS}Row"):
+            _check_size(document, top := int(row.get(f"{_SS}Index", len(cells) + 1)) - 1)
+            cells += [[] for _ in range(top + 1 - len(cells))]
+            for cell in row.iterfind(f"{_SS}Cell"):
+                left = int(cell.get(f"{_SS}Index", len(cells[top]) + 1)) - 1
+                down, across = (int(cell.get(f"{_SS}Merge{way}", 0)) for way in ("Down", "Across"))
+                _check_size(document, (top + 1) * (left + across + 1))
+                cells[top] += [
+                    *[""] * (left - len(cells[top])),
+                    _xml_cell(cell.find(f"{_SS}Data")),
+                    *[""] * across,
+                ]
+                areas += [(top, top + down, left, left + across)] if down or across else []
+        _check_size(document, len(cells) * max(map(len, cells), default=0))
+        is_hidden = "Hidden" in sheet.findtext("{*}WorksheetOptions/{*}Visible", "")
+        yield Sheet(sheet.get(f"{_SS}Name", ""), _unmerged(document, cells, areas), is_hidden)
+
+
+def _xml_cell(data: Any) -> str:
+    text = "" if data is None else "".join(data.itertext())
+    match data.get(f"{_SS}Type") if text else None:
+        case "Number":
+            return cell_of(float(text))  # a sheet's numbers are floats
+        case "DateTime":
+            return cell_of(dt.datetime.fromisoformat(text))
+        case "Error":
+            return error_cell(text)
+    return cell_of(text)
 
 
 def _check_size(document: Document, cells: int) -> None:
