@@ -23,7 +23,7 @@ from exday.store.address import open_store
 
 if TYPE_CHECKING:
     import datetime as dt
-    from collections.abc import Callable, Iterator, Mapping, Sequence
+    from collections.abc import Callable, Mapping, Sequence
     from decimal import Decimal
 
     from exday.ledger.application import LedgerApplication
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.verifying import Verification
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
-    from exday.ledger.restating.outlook import AffectedPosition
+    from exday.ledger.restating.outlook import Outlook
     from exday.ledger.restating.paths import ProductPaths
     from exday.ledger.restating.restatement import Restatement
     from exday.ledger.simulating.scenario import Scenario
@@ -414,7 +414,7 @@ class Ledger:
         from exday.ledger.restating.restatement import Restatement
 
         days = business_day(start, "--from"), business_day(end, "--to")
-        file, paths = self._book(positions, days[0], scenario, known_at, options)
+        file, paths = self._book(positions, days[0], "--from", scenario, known_at, options)
         return Restatement(file, paths, days, self._progress)
 
     def ahead(
@@ -424,28 +424,31 @@ class Ledger:
         on: Day | None = None,
         known_at: KnownAt | None = None,
         options: ReadOptions | None = None,
-    ) -> Iterator[AffectedPosition]:
+    ) -> Outlook:
         """Which positions of a book, as it stands on a day, the actions announced by then will touch."""
-        from exday.ledger.restating.outlook import affected_positions
+        from exday.ledger.restating.outlook import Outlook
 
         day = business_day(on)
-        return affected_positions(*self._book(positions, day, None, known_at, options), day)
+        return Outlook(*self._book(positions, day, "--on", None, known_at, options), day)
 
     def _book(
         self,
         source: Source,
         day: dt.date,
+        option: str,
         scenario: Scenario | None,
         known_at: KnownAt | None,
         options: ReadOptions | None,
     ) -> tuple[PositionsFile, ProductPaths]:
         from exday.ledger.restating.paths import ProductPaths
+        from exday.ledger.restating.statement_day import check_statement_day
         from exday.readers.books.positions import PositionsFile
         from exday.readers.formats.document import ReadOptions
 
-        return PositionsFile(source, options or ReadOptions(), day), ProductPaths.of(
-            self._store, scenario, known_at
-        )
+        file = PositionsFile(source, options or ReadOptions(), day)
+        paths = ProductPaths.of(self._store, scenario, known_at)
+        check_statement_day(file, paths, day, option)
+        return file, paths
 
     def reconcile(
         self, published: Source, *, action: str | None = None, options: ReadOptions | None = None

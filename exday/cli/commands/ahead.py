@@ -6,8 +6,9 @@ from typer import Exit
 
 from exday.cli import options
 from exday.cli.opening import asking
-from exday.cli.output.formats import write, write_data, write_table
+from exday.cli.output.formats import say, write, write_data, write_table
 from exday.ledger.restating.outlook import AffectedPosition
+from exday.ledger.restating.restatement import NONE_PLACED
 from exday.readers.formats.document import ReadOptions
 from exday.writers.cells import cell
 from exday.writers.tables import Table, write_file
@@ -29,7 +30,7 @@ def ahead(
 ) -> None:
     """Show which positions the announced actions will touch, when, and what is still unknown.
 
-    It exits 1 if a row cannot be placed.
+    It exits 1 if a row cannot be placed, or if none is a Eurex position.
 
     \b
     Examples:
@@ -40,16 +41,14 @@ def ahead(
         encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
     )
     with asking(db) as ledger:
-        found = sorted(
-            ledger.ahead(positions, on=on, known_at=known_at, options=how),
-            key=lambda t: t.ex_date or dt.date.max,
-        )
+        outlook = ledger.ahead(positions, on=on, known_at=known_at, options=how)
+        found = sorted(outlook, key=lambda position: position.ex_date or dt.date.max)
     if out:
         write_file(out, [Table.of("Ahead", AffectedPosition, found)], read_from=[positions])
     unplaced = [(touch.place, touch.product, touch.problem) for touch in found if touch.problem]
     if not write_data(format, AffectedPosition, found):
         touched = [touch for touch in found if not touch.problem]
-        if not touched:
+        if outlook.placed and not touched:
             write("No announced action touches the positions that were placed.")
         write_table(
             [
@@ -79,5 +78,9 @@ def ahead(
             ],
         )
         write_table(["Not placed", "Code", "~Problem"], unplaced)
-    if unplaced:
+    say(*(f"note: {note}" for note in outlook.notes))
+    say(*(f"note: {count} rows passed over: {what}." for what, count in outlook.passed_over.items()))
+    if not outlook.placed:
+        say(NONE_PLACED)
+    if unplaced or not outlook.placed:
         raise Exit(1)

@@ -14,7 +14,7 @@ from exday.cli.output.formats import say, utf8_stdout, write, write_table
 from exday.domain.entered import ActionValues
 from exday.domain.rules.positions import RestatedPosition
 from exday.ledger.api import Ledger
-from exday.ledger.restating.restatement import Restatement
+from exday.ledger.restating.restatement import NONE_PLACED, Restatement
 from exday.ledger.simulating.scenario import Scenario
 from exday.readers.formats.document import ReadOptions
 from exday.writers.book import book_tables
@@ -104,6 +104,9 @@ def restate(
     say(*(f"note: {count} rows passed over: {what}." for what, count in book.passed_over.items()))
     if book.unplaced:
         say(f"{book.unplaced} rows could not be placed; each is listed with its problem.")
+    if not book.totals:
+        say(NONE_PLACED)
+    if book.unplaced or not book.totals:
         raise Exit(1)
 
 

@@ -68,8 +68,12 @@ def expiry_day(expiry: str) -> dt.date:
     """A series' last day. For a month it is the third Friday, or the trading day before it."""
     if len(expiry) > 7:
         return dt.date.fromisoformat(expiry)
-    fifteenth = dt.date.fromisoformat(f"{expiry}-15")
-    return trading_day_before(fifteenth + DAY * ((4 - fifteenth.weekday()) % 7 + 1))
+    return trading_day_before(third_friday(expiry) + DAY)
+
+
+def third_friday(month: str) -> dt.date:
+    fifteenth = dt.date.fromisoformat(f"{month}-15")
+    return fifteenth + DAY * ((4 - fifteenth.weekday()) % 7)
 
 
 def listed_expiry(expiry: str) -> str:

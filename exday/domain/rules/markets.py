@@ -1,5 +1,8 @@
 """A product's home market, where nobody typed it."""
 
+import datetime as dt
+
+from exday.domain.rules.calendar import third_friday, trading_day_before
 from exday.domain.state import ProductStatus
 
 # By country: the exchange, and the currencies in which its shares are quoted.
@@ -32,3 +35,11 @@ def inferred_market(product: ProductStatus) -> str | None:
         return _HOMES[group[:2]][0]
     market, *currencies = _HOMES.get((product.underlying or "")[:2], ("",))
     return market if product.currency in currencies else None
+
+
+def italian_expiry_day(product: ProductStatus, month: str) -> dt.date | None:
+    """Italian stock options and futures expire on the day before the third Friday. None for other products."""
+    is_italian = (product.market or inferred_market(product)) == "XMIL"
+    if is_italian and product.type in ("option", "future"):
+        return trading_day_before(third_friday(month))
+    return None

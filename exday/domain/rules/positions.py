@@ -13,7 +13,8 @@ from exday.domain.rounding import EXACT, rounded, trimmed
 from exday.domain.rules.adjusting import Adjustment, Contract, cash_places, is_lepo
 from exday.domain.rules.calendar import expiry_day
 from exday.domain.rules.holdings import AdjustmentOnPath, Holding, ProductPath, check_fits, version_of
-from exday.domain.state import WHOLE_SHARES_FROM
+from exday.domain.rules.markets import italian_expiry_day
+from exday.domain.state import WHOLE_SHARES_FROM, ProductStatus
 
 ROUNDED_ONCE_FROM = dt.date(2023, 11, 20)  # Eurex Clearing's release C7 10.0; before, for each contract
 
@@ -123,8 +124,12 @@ def carry(holding: Holding, path_of: Callable[[str], ProductPath | str]) -> Carr
         return Carried(replace(given, flags=("unplaced",), problem=str(error)))
 
 
-def has_expired(holding: Holding, ex_date: dt.date) -> bool:
-    return holding.expiry is not None and expiry_day(holding.expiry) < ex_date
+def has_expired(holding: Holding, product: ProductStatus, ex_date: dt.date) -> bool:
+    if holding.expiry is None:
+        return False
+    is_month = len(holding.expiry) == 7
+    italian_day = italian_expiry_day(product, holding.expiry) if is_month else None
+    return (italian_day or expiry_day(holding.expiry)) < ex_date
 
 
 @dataclass
@@ -166,14 +171,19 @@ class _Carrying:
     def _find(self, series: Mapping[SeriesKey, T], contract: Contract) -> T | None:
         h = self.holding
         key = SeriesKey.of(h.expiry, h.call_put, contract.strike, contract.version, h.flex)
-        if key in series or self.is_option or h.flex:
+        if key in series or h.flex or not h.expiry:
             return series.get(key)
+        month = h.expiry[:7]
+        italian_day = str(italian_expiry_day(self.path.start, month))
+        if h.expiry == month:
+            return series.get(key._replace(expiry=italian_day))
         # Some futures end on another day than the third Friday, and are still their month's.
-        return series.get(key._replace(expiry=key.expiry[:7]))
+        is_monthly = h.expiry == italian_day or not self.is_option
+        return series.get(key._replace(expiry=month)) if is_monthly else None
 
     def cross_all(self) -> None:
         for adjusted in self.path.adjustments:
-            if has_expired(self.holding, adjusted.ex_date):
+            if has_expired(self.holding, self.path.start, adjusted.ex_date):
                 self.flags.append("expired")
                 return
             self.actions.append(adjusted.action)
@@ -183,7 +193,11 @@ class _Carrying:
                 self._cross_as_published(adjusted, adjusted.published_strikes)
         end = self.path.end
         waits_from = [pending.due for pending in end.pending if end.contract_size is None]
-        if waits_from and has_expired(self.holding, min(waits_from)) and self.at_start.contract_size:
+        if (
+            waits_from
+            and has_expired(self.holding, self.path.start, min(waits_from))
+            and self.at_start.contract_size
+        ):
             self.flags.append("expired")
 
     def _on_cum_day(self, adjusted: AdjustmentOnPath) -> tuple[Contract, bool]:

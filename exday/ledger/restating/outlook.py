@@ -1,6 +1,7 @@
 """Which positions of a book the announced actions will touch, when, and what is still unknown."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from decimal import Decimal
@@ -39,23 +40,30 @@ class AffectedPosition:
     flags: tuple[Flag, ...] = ()  # those that say how far the figures can be trusted
 
 
-def affected_positions(file: PositionsFile, paths: ProductPaths, day: dt.date) -> Iterator[AffectedPosition]:
-    path_of = lru_cache(4_096)(partial(paths.between, day))
-    coming = lru_cache(MOST_SERIES)(partial(_coming, path_of, day))
-    for line, _, _, holding, quantity, account in file:
-        if isinstance(holding, Holding):
-            for news in coming(holding):
-                h = holding
-                yield AffectedPosition(
-                    file.grid.place(line),
-                    account,
-                    h.product,
-                    h.expiry,
-                    h.call_put,
-                    h.strike,
-                    quantity,
-                    **news,
-                )
+class Outlook(Iterator[AffectedPosition]):
+    """Iterate over it once for the positions. `placed` and `passed_over` are complete when that has ended."""
+
+    def __init__(self, file: PositionsFile, paths: ProductPaths, day: dt.date) -> None:
+        self.notes: list[str] = file.notes
+        self.passed_over: Counter[str] = Counter()
+        self.placed = 0
+        self._found = self._affected(file, paths, day)
+
+    def __next__(self) -> AffectedPosition:
+        return next(self._found)
+
+    def _affected(self, file: PositionsFile, paths: ProductPaths, day: dt.date) -> Iterator[AffectedPosition]:
+        path_of = lru_cache(4_096)(partial(paths.between, day))
+        coming = lru_cache(MOST_SERIES)(partial(_coming, path_of, day))
+        for line, _, _, holding, quantity, account in file:
+            if isinstance(holding, str):
+                self.passed_over[holding] += 1
+                continue
+            found = coming(holding)
+            self.placed += not any(news.get("problem") for news in found)
+            series = holding.product, holding.expiry, holding.call_put, holding.strike
+            for news in found:
+                yield AffectedPosition(file.grid.place(line), account, *series, quantity, **news)
 
 
 def _coming(
@@ -64,8 +72,8 @@ def _coming(
     now = carry(holding, partial(path_of, day)).series
     if now.problem:
         return [{"problem": now.problem}]
-    pending = cast(ProductPath, path_of(day, holding.product)).start.pending
-    due = [action for action in pending if not has_expired(holding, action.ex_date or day)]
+    product = cast(ProductPath, path_of(day, holding.product)).start
+    due = [action for action in product.pending if not has_expired(holding, product, action.ex_date or day)]
     found = [news for action in due if (news := _under(action, now, holding, path_of))]
     if not found and "disputed" in now.flags:
         return [{"flags": _doubts(now)}]

@@ -103,6 +103,16 @@ class ProductPaths:
                 path, day = self._extended(tx, path, code, events, day, end_day)
             return path
 
+    def ex_dates(self, code: str, after: dt.date, until: dt.date) -> list[dt.date]:
+        """Those of a product between two days, whether it is adjusted by now or still waits."""
+        if not lookup.is_name(code):
+            return []
+        with snapshot(self._store) as tx:
+            events = self._stream(tx, code, after, until)
+        left_alone = {e.action for e in events if isinstance(e, ev.Waived | ev.ActionCancelled)}
+        days = (e.ex_date for e in events if isinstance(e, ev.ActionAnnounced) and e.action not in left_alone)
+        return sorted(day for day in days if day and after < day <= until)
+
     def _extended(
         self,
         tx: Transaction,

@@ -17,6 +17,7 @@ from exday.ledger.restating.paths import ProductPaths
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MOST_SERIES, Row
 
+NONE_PLACED = "No row of the book was placed, so this says nothing about your positions."
 _PRODUCTS_IN_MEMORY = 4_096
 
 

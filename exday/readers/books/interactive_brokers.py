@@ -16,9 +16,9 @@ from exday.readers.formats.grid import Grid
 MOST_DEPTH = 20
 
 _EXCHANGES = ("EUREX", "DTB", "SOFFEX")
-# P BMW  20221216 72 M; earlier C IFX  DEC 22  3600, with the strike in cents
+# P BMW  20221216 72 M; earlier C IFX  DEC 22  3600, with the strike in cents. An adjusted class is BMW.1
 _SYMBOL = re.compile(
-    r"(?:(?P<side>[CP]) )?(?P<code>[A-Z0-9]{2,5}) (?:(?P<day>\d{8})|"
+    r"(?:(?P<side>[CP]) )?(?P<code>[A-Z0-9]{2,5})(?P<adjusted>\.\d\d?)? (?:(?P<day>\d{8})|"
     r"(?P<month>[A-Z]{3} \d\d))(?: (?P<strike>\d{1,9}(?:\.\d{1,6})?))?(?: [A-Z])?"
 )
 _COLUMNS = {
@@ -34,6 +34,7 @@ _COLUMNS = {
     "side": "side",
     "levelofdetail": "detail",
     "reportdate": "report_date",
+    "opendatetime": "opened",
 }
 _TELLING = {
     "assetclass",
@@ -71,6 +72,14 @@ def is_header(cells: list[str]) -> bool:
     return names[0] == "HEADER" or len({squeezed(name) for name in names} & HEADINGS) > (len(names) > 1)
 
 
+def is_activity_statement(start: list[str]) -> bool:
+    """Each of its rows starts with its section's name and the word Header or Data."""
+    return any(
+        re.match(r'"?[^,]{3,60}"?,"?Header"?,"?(?:Field Name|DataDiscriminator|Feldname)', line)
+        for line in start
+    )
+
+
 def holds_positions(headings: set[str]) -> bool:
     return (
         "symbol" in headings and bool(headings & {"quantity", "position"}) and not headings & _OTHER_SECTIONS
@@ -87,6 +96,10 @@ def _holding(values: Values, conventions: Conventions) -> Values:
     if symbol is None or bool(symbol["side"]) != bool(symbol["strike"]):
         raise ValueError(
             f"the symbol {quoted(values.get('symbol'))} is not of a known form, such as 'P BMW  20221216 72 M'"
+        )
+    if symbol["adjusted"] and "multiplier" not in values:
+        raise ValueError(
+            f"{quoted(values['symbol'])} is adjusted, and only its size tells its version. Export Multiplier too"
         )
     strike = symbol["strike"] and EXACT.scaleb(Decimal(symbol["strike"]), 0 if symbol["day"] else -2)
     if values.get("call_put", symbol["side"]) != symbol["side"] or (
@@ -167,6 +180,7 @@ class _Positions:
 
     def __init__(self, name: str) -> None:
         self.name, self.depth = name, 0
+        self.to_date: str | None = None
         self.found: list[dict[str, str]] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -176,8 +190,11 @@ class _Positions:
                 self.name,
                 f"nests more than {MOST_DEPTH} deep, or has more than 500 attributes in an element.",
             )
-        if tag == "OpenPosition":
-            self.found.append(attributes)
+        if tag == "FlexStatement":
+            self.to_date = attributes.get("toDate")
+        elif tag == "OpenPosition":
+            day = attributes.get("reportDate") or self.to_date
+            self.found.append(attributes | {"reportDate": day} if day else attributes)
 
     def end(self, tag: str) -> None:
         self.depth -= 1

@@ -19,7 +19,7 @@ from exday.readers.formats.sheet_cells import SheetDate, reference
 
 MOST_SERIES = 50_000  # kept in memory at a time
 
-_OF_THE_ROW = ("quantity", "long", "short", "side", "account", "detail", "report_date")
+_OF_THE_ROW = ("quantity", "long", "short", "side", "account", "detail", "report_date", "opened")
 NUMBERS = (
     "strike",
     "quantity",
@@ -51,7 +51,10 @@ def columns_of(
         key = layout.columns.get(squeezed(cell))
         if squeezed(cell) in ignored:
             continue
-        if key is None and layout.is_strict and (hint := near_matches(cell.strip().lower(), lacking)):
+        # A short word such as "id" or "time" is near many others, so it must start as they do.
+        heading = cell.strip().lower()
+        alike = [name for name in lacking if len(heading) > 4 or name[0] == heading[:1]]
+        if key is None and layout.is_strict and (hint := near_matches(heading, alike)):
             faults.append(f"the column {quoted(cell)} is unknown.{hint} If not, give --ignore-column.")
         elif key is None:
             unused.append(cell.strip())

@@ -1,0 +1,24 @@
+"""A statement shows its series as they were on its own day.
+
+Taken for another, they could be adjusted twice or never.
+"""
+
+import datetime as dt
+
+from exday.domain.rules.holdings import Holding
+from exday.ledger.restating.paths import ProductPaths
+from exday.readers.books.positions import PositionsFile
+from exday.readers.formats.document import refuse
+
+
+def check_statement_day(file: PositionsFile, paths: ProductPaths, day: dt.date, option: str) -> None:
+    """Refuses the file if an ex date of one of its products lies between its own day and the given one."""
+    if not file.own_days or day in file.own_days:
+        return
+    first, last = min(day, *file.own_days), max(day, *file.own_days)
+    codes = {holding.product for _, _, _, holding, _, _ in file if isinstance(holding, Holding)}
+    for code in sorted(codes):
+        if ex_dates := paths.ex_dates(code, first, last):
+            own = " or ".join(map(str, sorted(file.own_days)))
+            message = f"is a statement of {own}, and {code} goes ex on {ex_dates[0]}, between that and {day}."
+            refuse(file.name, f"{message} Give the statement's day with {option}.", key="start")
