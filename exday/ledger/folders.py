@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from exday.domain.facts.dossier import Dossier, names_in
-from exday.domain.facts.keys import home_name, list_of
-from exday.domain.facts.lists import Action
+from exday.domain.facts.dossier import Dossier, F, names_in
+from exday.domain.facts.keys import folder_of, home_name, list_of
+from exday.domain.facts.lists import Action, Listing
 from exday.ledger.mapper import FACTS_PREFIX, Filed, read_facts
 from exday.store import queries
 from exday.store.database import Transaction
@@ -51,8 +51,16 @@ def filings(tx: Transaction, key: str, known_at: int) -> list[Filed]:
 def actions(tx: Transaction, known_at: int, among: Iterable[str] | None = None) -> list[Action]:
     """The actions that stand at an entry: all, or those among some names."""
     names = None if among is None else {name for name in among if list_of(name) == Action.list_name}
+    return _standing(queries.action_folders(tx, FACTS_PREFIX, names), known_at, Action)
+
+
+def listings(tx: Transaction, known_at: int) -> list[Listing]:
+    return _standing(queries.streams_starting(tx, FACTS_PREFIX + folder_of(Listing, "")), known_at, Listing)
+
+
+def _standing(rows: Iterable[tuple[str, int, bytes]], known_at: int, model: type[F]) -> list[F]:
     latest: dict[str, Filed] = {}
-    for stream, version, state in sorted(queries.action_folders(tx, FACTS_PREFIX, names)):
+    for stream, version, state in sorted(rows):
         if (filed := read_facts(stream, version, state)).entry <= known_at:
             latest[stream] = filed
-    return [fact for filed in latest.values() for fact in filed.folder if isinstance(fact, Action)]
+    return [fact for filed in latest.values() for fact in filed.folder if isinstance(fact, model)]

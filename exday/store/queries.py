@@ -125,6 +125,12 @@ def action_folders(tx: Transaction, prefix: str, among: Iterable[str] | None) ->
     return tx.query_in(f"{sql} WHERE e.originator_id IN ({{}})", (prefix + name for name in among))
 
 
+def streams_starting(tx: Transaction, prefix: str) -> list[Any]:
+    """Stream, version and state of all rows of such streams. The prefix must have no % or _."""
+    sql = "SELECT originator_id, originator_version, state FROM stored_events WHERE originator_id LIKE ?"
+    return tx.query(sql, (f"{prefix}%",))
+
+
 def streams_naming(tx: Transaction, name: str) -> list[str]:
     return _column(tx.query("SELECT stream FROM links WHERE name = ?", (name,)))
 

@@ -20,6 +20,7 @@ from exday.domain.facts.lists import (
     Discontinuation,
     Fact,
     Introduction,
+    Listing,
     Product,
     Published,
     Series,
@@ -58,6 +59,8 @@ def names_in(folder: Folder) -> set[str]:
                 break  # the other rows name the same product
             case Action():
                 names |= {action_name(fact.name), fact.underlying, fact.new_underlying}
+            case Listing():
+                names.add(fact.code)
             case Product() | Close():
                 names.add(fact.underlying)
             case Introduction() | Cancellation() | Published() if fact.action:

@@ -8,6 +8,7 @@ from exday.domain.facts.lists import (
     Close,
     Fact,
     Introduction,
+    Listing,
     Product,
     Published,
     Series,
@@ -38,7 +39,7 @@ def folder_key(fact: Fact) -> str:
             return close_folder(fact.underlying, fact.date)
         case Action():
             return action_name(fact.name)
-        case Product() | Introduction():
+        case Product() | Introduction() | Listing():
             return folder_of(type(fact), fact.code)
         case Published():
             return published_folder(fact.product, fact.action)

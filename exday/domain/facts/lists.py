@@ -53,6 +53,20 @@ class Product(Frozen):
         return f"product {self.code}" + (f" as of {self.as_of}" if self.as_of else "")
 
 
+class Listing(Frozen):
+    """A row of a list of products that has no sizes. It changes no product, and serves to find a page's share."""
+
+    list_name: ClassVar[str] = "listing"
+
+    code: Code
+    type: ProductType | None = None
+    name: Text | None = None
+    isin: Isin | None = None  # an option's is that of its share
+
+    def __str__(self) -> str:
+        return f"listing of {self.code}"
+
+
 class Successor(Frozen):
     """The contract that follows an adjusted future. Of type option: the new standard size."""
 
@@ -339,6 +353,7 @@ Fact = (
     | Cancellation
     | Published
     | Acceptance
+    | Listing
 )
 
 LISTS: dict[str, type[Fact]] = {model.list_name: model for model in get_args(Fact)}

@@ -93,6 +93,7 @@ class Head(NamedTuple):
     has_section: bool = False
     company: str | None = None
     label: str = ""
+    title_start: int = 0
 
 
 @dataclass
@@ -106,7 +107,11 @@ class Page:
     is_undated: bool = False
     isin: str | None = None
     codes: set[str] = field(default_factory=set)
-    prose: str = ""
+    text: str = ""  # as it was read, with its lines
+    prose: str = ""  # above and below the result, as one line
+    sentences: list[str] = field(default_factory=list)  # also those between the result's figures
+    denial: str | None = None  # a sentence that denies the action
+    is_pending: bool = False  # an offer that has not come to its end
     called_off: dt.date | None = None
     doubts: list[str] = field(default_factory=list)  # why terms are missing
     notes: list[str] = field(default_factory=list)
@@ -115,3 +120,17 @@ class Page:
     @property
     def kind(self) -> str | None:
         return self.values.get("kind")
+
+
+class Mark(NamedTuple):
+    """Where in a page's text a value was taken from, or a sentence stands that was not used."""
+
+    start: int
+    end: int
+    meaning: str | None  # None for what was not used
+
+
+class MarkedPage(NamedTuple):
+    name: str
+    text: str
+    marks: list[Mark]

@@ -1,13 +1,13 @@
 """What is known while a call is planned: the ledger, with the call's own facts so far."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from exday.domain.companies import company_key
 from exday.domain.facts.dossier import Dossier, names_in
 from exday.domain.facts.keys import home_name
-from exday.domain.facts.lists import Action, Product, Stated
+from exday.domain.facts.lists import Action, Listing, Product, Stated
 from exday.ledger import folders
 from exday.ledger.asking import lookup
 from exday.ledger.recording import planning
@@ -45,3 +45,17 @@ class FactsSoFar:
         named += [(fact.name, fact.underlying) for fact in facts if isinstance(fact, Product)]
         named += [(fact.company, fact.underlying) for fact in facts if isinstance(fact, Action)]
         return {isin for name, isin in named if name and isin and company_key(name) == key}
+
+    def shares_listed(self, codes: Collection[str], company: str) -> set[str]:
+        """The ISINs that a list without sizes has for these codes, else for a company's name.
+
+        Only options carry one.
+        """
+        incoming = [stated.fact for stated in self.incoming if isinstance(stated.fact, Listing)]
+        listings = [*folders.listings(self.tx, self.known_at), *incoming]
+        options = [listing for listing in listings if listing.type == "option" and listing.isin]
+        names = {company_key(listing.name or "") for listing in listings if listing.code in codes}
+        names = (names | {company_key(company)}) - {""}
+        by_code = [option for option in options if option.code in codes]
+        found = by_code or [option for option in options if company_key(option.name or "") in names]
+        return {option.isin for option in found if option.isin}

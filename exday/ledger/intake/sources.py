@@ -1,11 +1,12 @@
 """From users' files to facts. A price file or a page is set against what is on record."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
 
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts.page import Page
+from exday.domain.facts.lists import Close, Series
+from exday.domain.facts.page import MarkedPage, Page
 from exday.ledger.application import EntryApplication
 from exday.ledger.asking import lookup
 from exday.ledger.intake.introductions import with_their_actions
@@ -14,6 +15,7 @@ from exday.ledger.intake.so_far import FactsSoFar
 from exday.ledger.progress import Progress, log, tracked
 from exday.ledger.recording import planning
 from exday.ledger.recording.receipt import Plan
+from exday.ledger.times import business_day
 from exday.projections.differences import Reconciliation
 from exday.projections.page_report import PageFigures, page_report
 from exday.projections.trail import SourceFile
@@ -37,6 +39,7 @@ class Intake:
     results: list[tuple[str, PageFigures, str]] = field(
         default_factory=list
     )  # a page's name, figures and action
+    pages: list[MarkedPage] = field(default_factory=list)
 
     @classmethod
     def of(cls, sources: Sequence[Source], options: ReadOptions | None, progress: Progress) -> "Intake":
@@ -60,7 +63,8 @@ class Intake:
         self, tx: Transaction, known_at: int, *, correct: bool = True
     ) -> tuple[Reading, list[tuple[SourceFile, bytes]]]:
         """All facts with the problems found so far, and the evidence to keep."""
-        total, kept, self.results = Reading(problems=list(self.problems)), {}, []
+        total, kept = Reading(problems=list(self.problems)), {}
+        self.results, self.pages = [], []
         so_far = FactsSoFar(tx, known_at, total.facts)
         # Each kind of file needs what the kinds before it say.
         for document, content in sorted(self.contents, key=lambda pair: _turn(pair[1])):
@@ -81,12 +85,14 @@ class Intake:
     def _take_page(self, so_far: FactsSoFar, name: str, page: Page, *, correct: bool) -> Reading:
         # Only now are the patterns of prose compiled.
         from exday.ledger.intake.pages.action import take_page
+        from exday.ledger.intake.pages.marks import marked
         from exday.ledger.intake.pages.placing import place
 
         placed = place(so_far, name, page, self.options)
         action_id, figures = take_page(placed, correct=correct)
         if figures:
             self.results.append((name, figures, action_id))
+        self.pages.append(marked(placed))
         return placed.reading
 
     @property
@@ -96,6 +102,7 @@ class Intake:
     def plan(self, tx: Transaction, known_at: int, progress: Progress, *, correct: bool) -> Plan:
         reading, sources = self.facts(tx, known_at, correct=correct)
         plan = planned(tx, known_at, reading, sources, progress, correct=correct, draft=self.draft)
+        plan.pages = self.pages
         for name, figures, action_id in self.results:
             _reconcile(plan, name, figures, action_id)
         return plan
@@ -127,7 +134,25 @@ def planned(
     ]
     if problems := [*reading.problems, *(problem for change in changes for problem in change.problems)]:
         raise Refused(*problems, draft=draft)
-    return Plan(changes, sources, reading.notes, reading.passed_over, reading.warnings)
+    warnings = [*reading.warnings, *_from_the_future(changes)]
+    return Plan(changes, sources, reading.notes, reading.passed_over, warnings)
+
+
+def _from_the_future(changes: Iterable[planning.FamilyChange]) -> list[str]:
+    """A market figure for a day to come is a slip or a guess, yet it would clear its task from the work list."""
+    today, found = business_day(None), []
+    for change in changes:
+        for fact in (
+            stated.fact for key in change.merged.folders for stated in change.merged.stated.get(key, ())
+        ):
+            if isinstance(fact, Close) and fact.date > today:
+                found.append(f"The close of {fact.underlying} on {fact.date}")
+            elif isinstance(fact, Series) and fact.date > today and fact.is_open is not None:
+                found.append(f"The open interest of {fact.product} on {fact.date}")
+    return [
+        f"{what} is dated after today, so it cannot be known yet. Check the day."
+        for what in dict.fromkeys(found)
+    ][:MOST_WARNED]
 
 
 def _turn(content: Content) -> tuple[bool, bool, bool]:

@@ -42,6 +42,7 @@ def receipt_of(
         warnings=list(plan.warnings),
         passed_over=plan.passed_over,
         reconciled=plan.reconciled,
+        pages=plan.pages,
     )
     for change in tracked(plan.changes, progress, "Storing", len(plan.changes)):
         rows = _rows(change, entry)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from exday.domain.errors import Problem, Refused, quoted
+from exday.domain.facts.page import MarkedPage
 from exday.ledger.recording.planning import FamilyChange
 from exday.projections.breaks import Break
 from exday.projections.changes import FactChange, ProductChange, Waiting
@@ -28,6 +29,9 @@ class Receipt:
     reconciled: Reconciliation | None = None  # a recorded page's figures against the ledger's
     next: list[NextStep] = field(default_factory=list)
     breaks: list[Break] = field(default_factory=list)  # the open ones of the products that it concerns
+    pages: list[MarkedPage] = field(
+        default_factory=list, repr=False, compare=False
+    )  # for showing; not in JSON
 
 
 @dataclass
@@ -38,6 +42,7 @@ class Plan:
     passed_over: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     reconciled: Reconciliation | None = None
+    pages: list[MarkedPage] = field(default_factory=list)
 
     @property
     def has_news(self) -> bool:

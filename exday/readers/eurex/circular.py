@@ -4,7 +4,10 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 
+from exday.domain.errors import quoted
 from exday.readers.eurex.page import MOST_CHARACTERS, MOST_PROSE
+from exday.readers.eurex.page_dates import first_day_without_trading
+from exday.readers.eurex.stance import is_outright
 from exday.readers.eurex.terms.prose import (
     CODE,
     CODES,
@@ -29,7 +32,8 @@ _DECISIONS = {
     "discontinuation": pattern(
         r"discontinu|delist|(?:withdrawal|cancellation|revocation) of (?:the )?admission|"
         r"admission[^.]{0,100}(?:withdrawn|cancell?ed)"
-        r"|(?:widerruf|aufhebung|r.{1,2}cknahme) der (?:handels)?zulassung|einstellung|eingestellt"
+        r"|(?:widerruf|aufhebung|r.{1,2}cknahme) der (?:handels)?zulassung|einstellung de[sr] "
+        r"(?:handels|zulassung|produkt|kontrakt|future|option)|eingestellt(?! unter)"
     ),
     "": pattern(
         r"name change|amendment|change (?:of|to|in)|replac|succe|nderung|original|existing|bisherig|ersetz"
@@ -47,6 +51,29 @@ _NAMED = re.compile(
     re.IGNORECASE,
 )
 _PASSIVE = pattern(r"(?:will be|is|are|wird|werden)\b")
+_PARAGRAPH_END = re.compile(r"(?<=[^\n]{40}[^\n.:])\n\s*\n(?=[A-ZÄÖÜ][^\n]{40})")  # a title has no full stop
+_STAYS_OPEN = pattern(
+    r"(?:series|serien)[^.]{0,80}(?:remain|continue to|bleiben)[^.]{0,40}(?:trad|handel)\w*"
+)
+_NO_PRODUCTS = {
+    "MSCI",
+    "OSTK",
+    "FSTK",
+    "ECAG",
+    "ADR",
+    "GDR",
+    "ETF",
+    "ETC",
+    "OTC",
+    "CET",
+    "CEST",
+    "CCP",
+    "FWB",
+    "LSE",
+    "USA",
+    "SIX",
+}
+_PRODUCT_NOUN = pattern(r"[ -](?:index|futures|options)\b")
 _ITEM = re.compile(r";|(?= [A-F1-9]\. )")
 
 
@@ -61,13 +88,21 @@ def is_circular(text: str) -> bool:
 def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
     if len(text) > MOST_CHARACTERS:
         refuse(name, f"is longer than the {MOST_CHARACTERS:,} characters that a circular may have.")
-    text = flattened(text)
+    text = flattened(_PARAGRAPH_END.sub(". ", text))
+    if stays := _STAYS_OPEN.search(text):
+        refuse(
+            name, f"says {quoted(stays[0])}, so no day is certain. Give each product's with `exday enter`."
+        )
     rows: dict[tuple[str, str], RawRow] = {}
     try:
         days = {day_of(day, options.date_order) for day in _EFFECTIVE.findall(text)}
         for decision, code, sentence in _named(text):
             own = _EFFECTIVE.findall(sentence) or _ON.findall(sentence)
             day = {day_of(day, options.date_order) for day in own} or days
+            if decision == "discontinuation" and (
+                ends := first_day_without_trading(sentence, options.date_order)
+            ):
+                day = {ends}
             if len(day) == 1:
                 key = "code" if decision == "introduction" else "product"
                 rows.setdefault(
@@ -85,9 +120,16 @@ def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
     if not rows:
         refuse(
             name,
-            f"is a circular whose text names no product codes; they are only in its attachment. {advice}",
+            "is a circular, and no sentence of it introduces or ends a product outright and names "
+            f"its code. The codes may be in its attachment. {advice}",
         )
     reading = facts_from(name, list(rows.values()), options)
+    named = {code for found in _NAMED.finditer(text) for code in _codes(found)} - {code for _, code in rows}
+    if named:
+        reading.warnings.append(
+            f"{name}: no sentence introduces or ends {', '.join(sorted(named))} outright, "
+            "so nothing is stored for them."
+        )
     if pattern("attachment|anhang").search(text):
         reading.notes.append(f"{name}: its attachment may name more products. {advice}")
     return reading
@@ -100,6 +142,7 @@ def _named(text: str) -> Iterator[tuple[str, str, str]]:
         marks = sorted(
             (m.start(), name) for name, words in _DECISIONS.items() for m in words.finditer(sentence)
         )
+        marks = marks if is_outright(sentence) else [(0, "")]
         is_passive = bool(marks) and bool(_PASSIVE.search(sentence, 0, marks[0][0]))
         for found in _NAMED.finditer(sentence):
             index = bisect_right(marks, (found.start(), "~"))
@@ -107,12 +150,17 @@ def _named(text: str) -> Iterator[tuple[str, str, str]]:
             following = bool(after) and bool(_PASSIVE.search(sentence, found.end(), after[0][0]))
             nearest = after if (following and is_passive) or not before else before
             decision = nearest[0][1] if nearest else announced
-            for code in codes_within(found[found.lastgroup or 0]) if decision else ():
-                if (
-                    found["labelled"]
-                    or found["row"]
-                    or (len(code) == 4 and code not in ("MSCI", "OSTK", "FSTK"))
-                ):
-                    yield decision, code, sentence
+            for code in _codes(found) if decision else ():
+                yield decision, code, sentence
         if marks or len(sentence) > 60:
             announced = marks[-1][1] if marks and sentence.rstrip(" •").endswith(":") else ""
+
+
+def _codes(found: re.Match[str]) -> list[str]:
+    codes = codes_within(found[found.lastgroup or 0])
+    if found["labelled"] or found["row"]:
+        return list(codes)
+    # In brackets before "Futures" stands the short form of a name, as in "Single Stock (SSF) Futures".
+    if found["aside"] and _PRODUCT_NOUN.match(found.string, found.end()):
+        return []
+    return [code for code in codes if len(code) in (3, 4) and code not in _NO_PRODUCTS]

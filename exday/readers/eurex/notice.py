@@ -173,7 +173,9 @@ class _Notice:
         if not (self.products and "underlying" in self.values):
             return
         kind = self.values.get("kind", "")
-        self.values |= contracts.new_identity(self.body, self.values["underlying"], self.products, kind)
+        self.values |= contracts.new_identity(
+            self.body, self.values["underlying"], self.products, kind, self.values.get("company")
+        )
         if kind == "identity_change" and not (self.values["new_underlying"] or self.values["new_name"]):
             raise Unsure("neither the new ISIN nor the new name was found")
         successors = contracts.successors(self.procedure, self.products)

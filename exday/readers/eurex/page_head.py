@@ -9,7 +9,7 @@ from exday.readers.eurex.terms.prose import DATE, TO_COME, day_of, pattern
 
 _SECTION = (
     r"(?:(?P<actions>Corporate actions?(?: information)?|Kapitalma\w{1,2}nahmen?)|(?P<board>Trade|Handel|"
-    r"Newsboard))"
+    r"Newsboard)|(?P<circulars>^Find))"
 )
 _HEAD = re.compile(rf"(?:\b{_SECTION}|^) ?(?:(?P<date>{DATE})|(?P<undated>{TO_COME}))", re.IGNORECASE)
 _PREFIX = re.compile(
@@ -41,12 +41,14 @@ def read_head(flat: FlatText, date_order: str | None) -> Head:
     company, label, end = _title(flat, prefix.end())
     return Head(
         end,
-        day_of(found["date"], date_order) if found and found["date"] else None,
+        # A circular's date is that of its writing, and says nothing of the ex date.
+        day_of(found["date"], date_order) if found and found["date"] and not found["circulars"] else None,
         bool(found and found["undated"]),
         bool(found and found["board"]) or "XEUR" in prefix[0],
         bool(found and (found["actions"] or found["board"])),
         company,
         label,
+        start,
     )
 
 

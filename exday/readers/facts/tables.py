@@ -30,6 +30,7 @@ _ALIASES = {
         "groupid": "group",
         "cashmarketid": "market",
     },
+    "listing": {"product": "code", "producttype": "type", "productisin": "isin"},
     "close": {"isin": "underlying", "close": "price", "closingprice": "price"},
     "series": {
         **dict.fromkeys(("oi", "openint", "openpositions", "offenepositionen"), "open_interest"),
@@ -60,10 +61,14 @@ def _list_of(header: list[str], ignored: set[str]) -> str:
     """The list that knows most of the columns; of several, the one with the fewest other keys."""
     headings = {squeezed(cell) for cell in header} - {""}
     columns = headings - ignored
+    if {"product", "producttype"} <= headings and "contract_size" not in map(
+        _COLUMNS["product"].get, headings
+    ):
+        return "listing"
     # What ends or stops a product needs few columns, so it is never inferred from those that are left over.
     names = [
         name
-        for name, telling in ((name, _TELLING.get(name)) for name in _COLUMNS)
+        for name, telling in ((name, _TELLING.get(name)) for name in _COLUMNS if name != "listing")
         if not telling or telling in columns or headings <= set(_COLUMNS[name])
     ]
     fitting = [
@@ -78,6 +83,10 @@ def read_table(name: str, grid: Grid, options: ReadOptions) -> Reading:
     reading = facts_from(name, rows, options, point_is_usual=grid.point_is_usual)
     reading.extend(table.found)
     reading.notes += [f"{name}: {count} {what}." for what, count in table.counts.items()]
+    if table.list_name == "listing":
+        reading.notes.append(
+            f"{name} has no sizes, so it lists no product. It serves to find a page's share."
+        )
     if not (rows or reading.problems or reading.passed_over):
         reading.problems.append(Problem("has a header but no rows.", name, grid.place(grid.header_line)))
     return reading
@@ -91,7 +100,8 @@ class _Table:
         ignored = {squeezed(column) for column in options.ignore_columns}
         self.list_name = _list_of(grid.header, ignored)
         self.headings = [squeezed(cell) for cell in grid.header]
-        self.is_foreign = self.list_name == "product" and any(h in _FOREIGN_CODES for h in self.headings)
+        has_foreign_codes = any(heading in _FOREIGN_CODES for heading in self.headings)
+        self.is_foreign = self.list_name == "listing" or (self.list_name == "product" and has_foreign_codes)
         self.keys = self._keys(ignored)
 
     def _keys(self, ignored: set[str]) -> dict[int, str]:
@@ -157,7 +167,7 @@ class _Table:
                     return
                 continue
             values = {key: cells[index] for index, key in self.keys.items() if index < len(cells)}
-            if self.list_name != "product" or self._is_ours(values, cells, place):
+            if self.list_name not in ("product", "listing") or self._is_ours(values, cells, place):
                 # In a sheet, a fault is told with its cell.
                 odd = (
                     {

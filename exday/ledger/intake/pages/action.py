@@ -22,6 +22,7 @@ from exday.ledger.intake.pages.placed import PlacedPage
 from exday.ledger.intake.pages.placing import are_alike
 from exday.ledger.intake.pages.result import take_result
 from exday.ledger.intake.pages.unsaid import terms_give
+from exday.ledger.intake.pages.unused import warn_of_unused
 from exday.projections.page_report import PageFigures
 from exday.readers.eurex.terms.contracts import new_identity
 from exday.readers.eurex.terms.prose import Unsure
@@ -48,6 +49,11 @@ def take_page(placed: PlacedPage, *, correct: bool) -> Taken:
     if on_file and page.called_off:
         placed.state(Cancellation(action=on_file.name, date=page.called_off))
         return Taken(on_file.name)
+    if placed.doubt and on_file and (on_file.day or page.denial or not are_alike(on_file.kind, page.kind)):
+        placed.warn(
+            f"{placed.doubt}. So {on_file} is left as it is. If it will not happen, cancel or retract it"
+        )
+        return Taken(on_file.name)
     if not on_file and (page.called_off or not page.kind):
         what = "says that an action is called off"
         if not page.called_off:
@@ -62,7 +68,7 @@ def take_page(placed: PlacedPage, *, correct: bool) -> Taken:
 
 
 def _take_action(placed: PlacedPage, *, correct: bool) -> Taken:
-    on_file, figures = placed.on_file, None
+    page, on_file, figures = placed.page, placed.on_file, None
     news = _stated_action(placed, correct=correct)
     whole = combined(on_file, news)[0] if on_file else news
     if whole.day and placed.page.results:
@@ -72,6 +78,12 @@ def _take_action(placed: PlacedPage, *, correct: bool) -> Taken:
             update={"r_factor": None}
         )  # an announced R may be cut off, and the terms suffice
     _tell_doubts(placed, news)
+    if placed.doubt and (page.denial or page.head.date or page.stated_date or placed.options.ex_date):
+        placed.warn(
+            f"{placed.doubt}. So the action has no date, and changes no product. Give its ex date once it is certain"
+        )
+    placed.action = combined(on_file, news)[0] if on_file else news
+    warn_of_unused(placed, placed.action)
     placed.state(_without_known_terms(on_file, news, whole) if on_file else news)
     return Taken(whole.name, figures)
 
@@ -119,7 +131,7 @@ def _stated_action(placed: PlacedPage, *, correct: bool) -> Action:
 def _new_identity(placed: PlacedPage, isin: str) -> dict[str, Any]:
     page, on_file = placed.page, placed.on_file
     try:
-        values = new_identity(page.prose, isin, page.codes, page.kind or "")
+        values = new_identity(page.prose, isin, page.codes, page.kind or "", page.head.company)
     except Unsure as doubt:
         placed.warn(f"{doubt}, so no new ISIN is taken")
         return {}
@@ -133,7 +145,7 @@ def _new_identity(placed: PlacedPage, isin: str) -> dict[str, Any]:
 def _ex_date(placed: PlacedPage, *, correct: bool) -> dt.date | None:
     """The ex date to state. None where there is none yet, or where that on record stays."""
     page, day, on_file = placed.page, placed.ex_date, placed.on_file
-    if not (day or on_file or page.is_undated):
+    if not (day or on_file or page.is_undated or placed.doubt):
         refuse(placed.name, "has no date. Give the day with --ex-date.", key="ex_date")
     heads = None if page.head.is_newsboard else page.head.date
     for other in sorted({found for found in (page.stated_date, heads) if found and day and found != day}):

@@ -26,6 +26,19 @@ class PlacedPage:
     ex_date: dt.date | None = None  # as the page or the option gives it
     markets: list[str] = field(default_factory=list)
     reading: Reading = field(default_factory=Reading)
+    action: Action | None = None  # with the page's news, once they are taken
+    unused: list[str] = field(default_factory=list)  # sentences that were quoted in a warning
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the action cannot be given a day. The user can overrule that only for a page with an R."""
+        if self.page.called_off or (self.options.ex_date and self.page.results.r_factors):
+            return None
+        if self.page.denial:
+            return f"it says {self.page.denial[:300]!r}"
+        return (
+            "no sentence says outright that the offer has come to its end" if self.page.is_pending else None
+        )
 
     @property
     def on_file(self) -> Action | None:

@@ -1,6 +1,7 @@
 """Which share and which action a page is about."""
 
 import datetime as dt
+import re
 
 from exday.domain.actions.catalogue import CASH_KINDS, COUNT_KINDS
 from exday.domain.decide import decide
@@ -40,6 +41,8 @@ def place(so_far: FactsSoFar, name: str, page: Page, options: ReadOptions) -> Pl
         )
     if not options.action:
         placed.summary = _action(placed)
+    if placed.doubt:
+        placed.ex_date = None
     return placed
 
 
@@ -55,7 +58,9 @@ def _on_its_share(
     chosen = next((s for s in decision.actions if s.action.name == options.action), None)
     isin = _share(name, page, decision, day, [given, chosen.action.underlying if chosen else None])
     if isin is None:
-        isins = so_far.shares_named(page.head.company or "", day - DAY)
+        isins = so_far.shares_named(page.head.company or "", day - DAY) or so_far.shares_listed(
+            page.codes, page.head.company or ""
+        )
         dossier = so_far.dossier([*names, *isins])
         decision = decide(dossier)
         isin = _one_share(name, page, dossier, decision, isins, day)
@@ -85,7 +90,8 @@ def _share(name: str, page: Page, decision: Decision, day: dt.date, given: list[
         state = state_on(timeline, day - DAY) or next(later, None)
         if state and state.status != "discontinued" and state.underlying and not state.basket:
             by_code[state.underlying] = f"{code} is on {state.underlying}"
-    found = {page.isin: f"it names {page.isin}"} if page.isin else by_code
+    may_be_a_baskets = any(given) and re.search("(?i)basket|korb", page.prose)
+    found = {page.isin: f"it names {page.isin}"} if page.isin and not may_be_a_baskets else by_code
     found = found | {isin: f"{isin} was given" for isin in given if isin and isin not in found}
     actions = [summary.action for summary in decision.actions]
     kin = Kinship((a.underlying, a.new_underlying) for a in actions if a.new_underlying)
@@ -131,7 +137,14 @@ def _action(placed: PlacedPage) -> ActionSummary | None:
         if s.action.underlying in kin and (not s.cancelled or page.called_off)
     ]
     alike = [s for s in own if are_alike(s.action.kind, page.kind) and not _contradicts(page, s.action.filed)]
-    if placed.ex_date:
+    if placed.doubt:
+        to_come = [s for s in alike if s.action.due >= (placed.ex_date or dt.date.min) - _NEAR]
+        fitting = (
+            (placed.ex_date and _on_the_day(page, placed.ex_date, own, alike))
+            or _undated(page, own)
+            or to_come[-1:]
+        )
+    elif placed.ex_date:
         fitting = _on_the_day(page, placed.ex_date, own, alike) or _undated(page, own)
     elif page.is_undated:
         # An old copy of a page whose action has its date by now.

@@ -27,6 +27,11 @@ SUSPENDS = pattern(
     r"|ohne (?:offene positionen|open interest)[^.]{0,40}(?:ausgesetzt|suspendiert)"
 )
 _NEW_ISIN = pattern(rf"(?:new ISIN|neue ISIN|ISIN[^.]{{0,80}}? (?:to|auf|in))[^.]{{0,30}}?({ISIN})")
+TABLE_ROW = re.compile(rf"({CODE})(?: ?/? ?{CODE})? ({ISIN}) {ISIN}(?: {ISIN}){{0,2}}")
+_AGE = re.compile(
+    r"\b(?:(?P<old>old|alte?|current|bisherige?)|new|neue?)\b(?!/)(?<!/new)(?<!/neu)", re.IGNORECASE
+)
+NAME_COLUMN = pattern(r"name:? (?:new|neu)|(?:new|neuer) (?:product )?name (?-i:[A-Z0-9]{2,5}) " + ISIN)
 _NEXT_SENTENCE = r"(?= (?:Product|Produkt|The\b|More|Die\b|Weitere|Accordingly|As of|$))"
 _NEW_NAME = [
     pattern(
@@ -99,13 +104,19 @@ def _type_of(sentence: str, rest: str, products: Mapping[str, str]) -> str:
     return "dividend_future" if named == {"dividend_future"} else "future"
 
 
-def new_identity(body: str, underlying: str, products: Collection[str], kind: str) -> dict[str, Any]:
+def new_identity(
+    body: str, underlying: str, products: Collection[str], kind: str, company: str | None
+) -> dict[str, Any]:
     """Every ISIN in the text must be accounted for."""
     codes = "|".join(sorted(products, key=len, reverse=True)) or "(?!)"
     row = pattern(rf"({codes})(?: /? ([A-Z0-9]{{2,5}}?))?? {underlying} ({ISIN})(?: ({ISIN}))?(?: ({ISIN}))?")
     news, isins, new_codes, seen = set(), {}, {}, {underlying}
     for found in row.finditer(body.upper()):
         code, new_code, new, old_isin, new_isin = found.groups()
+        if new_isin and _has_old_columns_first(body):
+            new, old_isin = old_isin, new
+        elif new == new_isin and old_isin != underlying:
+            raise Unsure(f"it is not clear in which order the table gives the ISINs of {code}")
         news.add(new)
         seen.update(filter(None, (new, old_isin, new_isin)))
         if new_isin and new_isin != old_isin:
@@ -124,8 +135,26 @@ def new_identity(body: str, underlying: str, products: Collection[str], kind: st
         "new_product_isins": isins or None,
         "new_codes": new_codes or None,
         "distributed_isin": distributed,
-        "new_name": _new_name(body),
+        "new_name": _new_name(body) or _name_in_table(body, company),
     }
+
+
+def _has_old_columns_first(body: str) -> bool:
+    """Whether a table's headings give the ISINs as old, old, new, new, and not in pairs."""
+    row = TABLE_ROW.search(body)
+    headings = sentences(body[: row.start()])[-1:] if row else []
+    before, _, after = "".join(headings).partition("ISIN")
+    ages = [bool(age["old"]) for age in _AGE.finditer(f"{before[-25:]} {after}")]
+    return any(ages[start : start + 4] == [True, True, False, False] for start in range(2))
+
+
+def _name_in_table(body: str, company: str | None) -> str | None:
+    """A row ends with the old name, which is the company's, and the new one."""
+    if not (company and NAME_COLUMN.search(body)):
+        return None
+    row_end = rf"{ISIN} {re.escape(company)} (.{{2,60}}?)(?= {CODE} {ISIN}| [Aa]djust| Anpass| The | *$)"
+    names = set(re.findall(row_end, body)) - {company}
+    return names.pop() if len(names) == 1 else None
 
 
 def _new_name(body: str) -> str | None:

@@ -8,25 +8,18 @@ from typing import Any
 
 from exday.domain.actions.catalogue import CASH_KINDS
 from exday.domain.actions.terms import UNKNOWN
+from exday.readers.eurex.stance import is_settled, says_outright
 from exday.readers.eurex.terms import ratios
 from exday.readers.eurex.terms.cash import MONEY, cash, offer_price
 from exday.readers.eurex.terms.figures import Announcement
 from exday.readers.eurex.terms.kinds import REGULAR_DIVIDEND
-from exday.readers.eurex.terms.prose import Unsure, pattern, sentences
+from exday.readers.eurex.terms.prose import Unsure, pattern
 from exday.readers.formats.numbers import Bare
 
 _BASKET = pattern(r"basket|aktienkorb|korb-? ?methode")
 _RATIO_METHOD = pattern(r"R-? ?Fa[ck]tor|ratio[- ]method")
 _WHOLE_PROCEDURE = pattern(r"contracts? size|kontraktgr")
-_SETTLED = pattern(
-    r"settle\w* (?:\w+ ){0,6}fair value|fair value price|closed out|booked out|fulfil\w+ of the contracts"
-    r"|fair(?:en wert| value)[^.]{0,60}(?:abgerechnet|abgewickelt)|ausgebucht|glattgestellt"
-)
-_CONDITION = pattern(
-    r"\b(?:if|should|once|in case|in the event|may(?![ ]?\d)(?<!\d\smay)|would|potential\w*|falls|sofern|"
-    r"sobald|sollte)\b"
-)
-_TENDERED = pattern(r"tendered (?:line|shares?)|(?:eingereichte|angediente)n? aktien")
+_TENDERED = pattern(r"tendered (?:\S+ ){0,4}(?:line|shares?)|(?:eingereichte|angediente)n? aktien")
 
 
 @dataclass
@@ -42,17 +35,11 @@ def has_figures(text: str) -> bool:
     return bool(MONEY.search(text)) or ratios.has_ratio(text)
 
 
-def is_settled(text: str) -> bool:
-    return any(_SETTLED.search(part) and not _CONDITION.search(part) for part in sentences(text))
-
-
 def takeover_kind(text: str) -> str | None:
-    """What a takeover has come to, if the text tells."""
+    """What a takeover has come to, or would come to. Whether it has a day yet is another question."""
     if is_settled(text):
         return "early_settlement"
-    if any(
-        _TENDERED.search(part) and not _CONDITION.search(part) for part in sentences(text)
-    ) and not ratios.has_ratio(text):
+    if says_outright(_TENDERED, text) and not ratios.has_ratio(text):
         return "identity_change"
     if ratios.has_ratio(text) or _RATIO_METHOD.search(text):
         return "share_exchange"

@@ -1,0 +1,45 @@
+"""Nothing is dropped in silence: a sentence with an ISIN, a new name or a product's end is used, or quoted."""
+
+import re
+
+from stdnum import isin
+
+from exday.domain.facts.lists import Action
+from exday.ledger.intake.pages.placed import PlacedPage
+from exday.readers.eurex.stance import is_outright
+from exday.readers.eurex.terms.contracts import NAME_COLUMN, TABLE_ROW
+from exday.readers.eurex.terms.prose import ISIN, pattern
+
+_MOST_QUOTED = 300  # characters of a sentence
+_NEW_NAME = pattern(
+    r"renamed|new name|name (?:\w+ ){0,8}chang|chang\w+ (?:\w+ ){0,3}name|umbenannt|umfirmiert|neue\w? name"
+)
+_END = pattern(
+    r"(?:trading|contracts?|futures?|options?|products?|handel|kontrakte?)\b.{0,150}"
+    r"(?:terminated|discontinued|halted|delisted|ceases?|eingestellt(?! unter)|beendet)"
+)
+
+
+def warn_of_unused(placed: PlacedPage, action: Action) -> None:
+    used = set(re.findall(ISIN, action.model_dump_json()))
+    if action.new_underlying:  # then the table was read, and with it the products' own ISINs
+        used |= {found for row in TABLE_ROW.finditer(placed.page.prose) for found in row[0].split()}
+    for sentence in map(str.strip, placed.page.sentences):
+        if what := _unused(sentence, action, used):
+            placed.unused.append(sentence)
+            placed.warn(f"this speaks of {what}, and was not used: {sentence[:_MOST_QUOTED]!r}")
+
+
+def _unused(sentence: str, action: Action, used: set[str]) -> str | None:
+    if isins := [
+        found
+        for found in dict.fromkeys(re.findall(ISIN, sentence))
+        if found not in used and isin.is_valid(found)
+    ]:
+        return f"the ISIN {', '.join(isins[:5])}"
+    if not action.new_name and (_NEW_NAME.search(sentence) or NAME_COLUMN.search(sentence)):
+        return "a new name"
+    ends_all = action.kind == "early_settlement" and action.day
+    if not ends_all and _END.search(sentence) and is_outright(re.sub(r"(?i)\bno\b", "", sentence)):
+        return "the end of a product"
+    return None

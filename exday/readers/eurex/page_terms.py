@@ -1,0 +1,67 @@
+"""The kind and the terms of a page's action, from its newest update that has any."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from exday.domain.actions.terms import UNKNOWN
+from exday.domain.facts.page import Page
+from exday.readers.eurex.page_dates import Part
+from exday.readers.eurex.stance import speaks_of_settling
+from exday.readers.eurex.terms.contracts import TABLE_ROW, standard_sizes
+from exday.readers.eurex.terms.figures import Announcement
+from exday.readers.eurex.terms.kinds import kinds_of
+from exday.readers.eurex.terms.prose import Unsure, sentences
+from exday.readers.eurex.terms.whole import has_figures, read_terms, takeover_kind
+
+
+class TermsReader:
+    """`parts` are the updates, newest first, then the first text above the result, and last that below it."""
+
+    def __init__(self, page: Page, parts: Sequence[Part], decimal: str | None) -> None:
+        self.page, self.parts, self._decimal = page, parts, decimal
+        self.factors = {quote.value for quote in page.results.r_factors}
+
+    def _told(self, text: str) -> Announcement:
+        return Announcement(TABLE_ROW.sub(" ", text), "", self.page.head.company, self._decimal)
+
+    def _has_figures(self, text: str) -> bool:
+        return has_figures(self._told(text).text)
+
+    def read(self) -> None:
+        if kinds := self._kinds():
+            self._terms(kinds)
+            try:
+                self.page.values["successors"] = standard_sizes(self.page.prose) or None
+            except Unsure as doubt:
+                self.page.warnings.append(f"{doubt}; give it under `successors`")
+
+    def _kinds(self) -> list[str]:
+        page, results, newest = self.page, self.page.results, self.parts[0]
+        oldest = next((part.text for part in reversed(self.parts[:-1]) if part.text.strip()), "")
+        try:
+            kinds = kinds_of(page.head.label, self._told(oldest).text)
+        except Unsure:
+            return ["early_settlement"] if speaks_of_settling(page.prose) else []
+        if kinds != ["share_exchange"] or self.factors or results.strikes or results.sizes:
+            return kinds
+        texts = [newest.text, page.prose] if newest.day else [page.prose]
+        stages = (takeover_kind(self._told(text).text) for text in texts)
+        return [next(filter(None, stages), "share_exchange")]
+
+    def _terms(self, kinds: list[str]) -> None:
+        page = self.page
+        part = next((part for part in self.parts if self._has_figures(part.text)), self.parts[-2])
+        terms = read_terms(kinds, self._told(part.text), self.factors)
+        # The first text may follow an update with no mark between them, so the update's first sentences count.
+        starts = accumulate(sentences(part.text)[:4]) if part.day and terms.doubts else ()
+        first = next(filter(self._has_figures, starts), None)
+        if first and not (again := read_terms(kinds, self._told(first), self.factors)).doubts:
+            terms = again
+        if kinds[0] == "spin_off" and not self.factors and "basket" in page.prose.lower():
+            terms.values["method"] = "basket"
+        if terms.doubts and kinds[0] != "identity_change":
+            terms.values["terms"] = UNKNOWN
+            if len(kinds) > 1 and "old_shares" not in terms.values:
+                terms.values["then"] = [{"kind": kind, "terms": UNKNOWN} for kind in kinds[1:]]
+            page.doubts = terms.doubts if self._has_figures(part.text) else ["it gives no sum and no ratio"]
+        page.values, page.notes = terms.values, [] if self.factors else terms.notes
