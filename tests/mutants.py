@@ -68,11 +68,12 @@ def main(numbers):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as copy:
-        for folder in ("exday", "tests", "examples", "evidence"):
+        for folder in ("exday", "tests", "docs", "examples", "evidence"):
             shutil.copytree(folder, Path(copy, folder))
         for file in ("pyproject.toml", "README.md"):
             shutil.copy(file, copy)
         os.chdir(copy)
-        if run_tests(COMMAND, SECONDS)[0].value != "survived":
-            sys.exit("The tests fail without any mutant.")
+        outcome, output = run_tests(COMMAND, SECONDS)
+        if outcome.value != "survived":
+            sys.exit(f"The tests fail without any mutant:\n{output}")
         main([int(number) for number in sys.argv[1:]])
