@@ -1,5 +1,7 @@
 """Made-up pages in Eurex's layouts. Their figures were worked out apart from the code."""
 
+import quopri
+from email import message_from_bytes, policy
 from email.message import EmailMessage
 from html import escape
 
@@ -69,6 +71,27 @@ def page(title, text, date="May 09, 2019", section="Corporate actions"):
     return f"{section}\n{date}\n\n{title}\n\n{text}\n"
 
 
+SETTLEMENT = page(
+    "Müller Werke AG: Takeover",
+    "Made-Up Holding bid EUR 41.00 per share. All conditions of its offer have been fulfilled. "
+    "Open positions will be settled at fair value.",
+)
+EXCHANGE = page(
+    "Müller Werke AG: Merger",
+    "Shareholders receive 3 shares of Made-Up Holding for every 2 shares of Müller Werke AG. "
+    "The contracts are adjusted.",
+)
+SPLIT = page("Müller Werke AG: Stock Split", "Each share is split into 3 shares. The contracts are adjusted.")
+SAMPLES = {
+    "announcement": ANNOUNCEMENT,
+    "result": PAGE,
+    "german": GERMAN,
+    "settlement": SETTLEMENT,
+    "exchange": EXCHANGE,
+    "split": SPLIT,
+}
+
+
 def as_html(text):
     body = "".join(f"<p>{escape(part).replace(chr(10), '<br>')}</p>\n" for part in text.split("\n\n"))
     decoys = '<script>"R-Factor: 0.5"</script><nav>Split view</nav><div hidden>R-Factor: 0.6</div>'
@@ -84,3 +107,59 @@ def as_mail(text, *, html=False, attached=None):
     if attached:
         mail.add_attachment(attached, maintype="application", subtype="pdf", filename="page.pdf")
     return mail.as_bytes()
+
+
+def as_site(text):
+    """In the order and with the classes of Eurex's site, where menus and buttons stand above the date."""
+    section, date, _, title, body = text.split("\n", 4)
+    menu = "".join(f'<li><a href="/{n}">Stock split guide {n}</a></li>' for n in range(300))
+    paragraphs = "".join(f"<p>{escape(part).replace(chr(10), '<br>')}</p>" for part in body.split("\n\n"))
+    return (
+        f'<!doctype html><html><head><meta charset="utf-8"></head><body><ul>{menu}</ul>'
+        f'<a class="parent-link">{section}</a><ul><li>Procedures</li><li>Archive</li></ul>'
+        "<button>Back to page</button><button>Print</button><button>Share</button>"
+        f'<a>Facebook</a><a>LinkedIn</a><div class="dbx-tagline-date__topline">{date}</div>'
+        f'<h1 class="dbx-article-header__heading">{escape(title)}</h1><div class="dbx-richtext">{paragraphs}</div>'
+        '<aside class="dbx-linklist">Download</aside><footer>© 2019</footer></body></html>'
+    )
+
+
+def as_copied_from_the_site(text):
+    section, rest = text.split("\n", 1)
+    buttons = "Procedures\nArchive\nBack to page\nPrint\nShare\nFacebook\nLinkedIn"
+    return f"Markets\nData\nRules & Regs\n{section}\n{buttons}\n{rest}"
+
+
+def as_single_file(text):
+    """As Chromium saves a page: only the page itself names its encoding."""
+    return (
+        b"From: <Saved by Blink>\r\nMIME-Version: 1.0\r\nContent-Type: multipart/related; boundary=b\r\n\r\n"
+        b"--b\r\nContent-Type: text/html\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\n"
+        + quopri.encodestring(as_site(text).encode())
+        + b"\r\n--b\r\nContent-Type: text/css\r\n\r\np {}\r\n--b--\r\n"
+    )
+
+
+def as_mail_with_a_picture(text, cut):
+    """The picture stands before the line `cut`, and a signature and a business card follow."""
+    lines, mail = text.split("\n"), EmailMessage()
+    mail["From"], mail["Subject"] = "desk@example.org", "for tomorrow"
+    mail.set_content("\n".join(lines[:cut]))
+    mail.add_attachment(b"\x89PNG", maintype="image", subtype="png", disposition="inline")
+    mail.add_attachment("\n".join(lines[cut:]), disposition="inline")
+    mail.add_attachment(b"\x30\x82", maintype="application", subtype="pkcs7-signature", filename="smime.p7s")
+    mail.add_attachment("BEGIN:VCARD\nEND:VCARD", subtype="vcard", filename="desk.vcf")
+    return mail.as_bytes()
+
+
+def as_attached_mail(text):
+    note = EmailMessage()
+    note["From"], note["Subject"] = "desk@example.org", "see the attachment"
+    note.set_content("Please record this.")
+    note.add_attachment(message_from_bytes(as_mail(text), policy=policy.default))
+    return note.as_bytes()
+
+
+def as_mislabelled_mail(text):
+    head = "From: desk@example.org\nMIME-Version: 1.0\nContent-Type: text/plain; charset=ISO-8859-1\n\n"
+    return (head + text.replace(": Special", " – Special")).encode("cp1252")

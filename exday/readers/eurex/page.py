@@ -44,6 +44,7 @@ _OLD_ISIN = pattern(rf"ISIN[^.]{{0,60}}?\b(?:from|von) ({ISIN})|(?:old|alte) ISI
 _MENTIONED = re.compile(
     rf"(?:contracts?|futures?|options?|kontrakte?)[^.()]{{0,40}}\(({CODES})\)", re.IGNORECASE
 )
+_HAS_WORDS_OR_ISIN = re.compile(r"(?:[a-z]{2,} .*){3}|[A-Z]{2}\w{9}\d")
 _ON_CONTRACTS = pattern(r"contracts?\b|adjust|kontrakt|angepasst|anpassung|open positions|ISIN")
 
 
@@ -79,14 +80,18 @@ def read_page(name: str, text: str, options: ReadOptions) -> Page:
         read_dates(page, parts, options.date_order)
     except Unsure as doubt:
         refuse(name, f"cannot be read with certainty: {doubt}.")
-    # Sentences stand between a result's figures too.
-    between = ". ".join(
-        line for line in flat.lines(first, last) if re.search(r"(?:[a-z]{2,} .*){3}|[A-Z]{2}\w{9}\d", line)
-    )
-    page.sentences = sentences(f"{above}. {flattened(between)}. {below}")
+    page.sentences = _all_sentences(flat, head.start, first, last, end)
     _read_denial(page, parts[0], flat.text[head.title_start : head.start])
     _read_share_and_codes(page)
     return page
+
+
+def _all_sentences(flat: FlatText, start: int, first: int, last: int, end: int) -> list[str]:
+    """Those above and below the result, which runs from `first` to `last`, and those between its figures."""
+    if first < last:
+        last = min(flat.line_end(last - 1), end)  # its last sentence may go on after the figure
+    between = ". ".join(filter(_HAS_WORDS_OR_ISIN.search, flat.lines(first, last)))
+    return sentences(". ".join(map(flattened, (flat.text[start:first], between, flat.text[last:end]))))
 
 
 def _read_denial(page: Page, newest: Part, title: str) -> None:
