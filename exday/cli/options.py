@@ -53,6 +53,7 @@ Out = Annotated[
     str | None, Option("--out", metavar="FILE", help="Write the result to an .xlsx or .csv file.")
 ]
 Positions = Annotated[str, Argument(metavar="POSITIONS", help="A CSV, Excel or XML file.")]
+ProposalNumber = Annotated[int, Argument(metavar="N", help="The proposal's number.")]
 ExportFile = Annotated[str, Argument(metavar="FILE", help="The JSON Lines file.")]
 TokensFile = Annotated[
     Path | None, Option("--tokens", metavar="FILE", envvar="EXDAY_TOKENS", help="The file of named tokens.")

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from exday.ledger.asking.actions import ActionLine
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.verifying import Verification
+    from exday.ledger.recording.proposals import Proposal
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
     from exday.ledger.restating.outlook import Outlook
     from exday.ledger.restating.paths import ProductPaths
@@ -207,6 +208,59 @@ class Ledger:
         return self._write(
             partial(accepting.plan, name=name, reason=reason, product=product), signature, dry_run
         )
+
+    def four_eyes(
+        self,
+        on: bool,
+        *,
+        reason: str,
+        by: str | None = None,
+        dry_run: bool = False,
+        confirms: Receipt | None = None,
+    ) -> Receipt:
+        """Switch four eyes on or off. While they are on, a write becomes a proposal, and so does switching off."""
+        from exday.ledger.recording import four_eyes
+        from exday.ledger.recording.receipt import Signature
+
+        signature = Signature("four_eyes_on" if on else "four_eyes_off", by, reason, confirms)
+        return self._write(partial(four_eyes.switch_plan, on=on), signature, dry_run)
+
+    def four_eyes_are_on(self) -> bool:
+        """Whether a change needs a second person's approval."""
+        from exday.ledger.recording import proposals
+
+        with self._store.read() as tx:
+            return proposals.four_eyes_are_on(tx)
+
+    def proposals(self, *, all: bool = False) -> list[Proposal]:
+        """The proposals that wait, oldest first. `all` adds the approved and the rejected ones."""
+        from exday.ledger.recording import proposals
+
+        with self._store.read() as tx:
+            return list(proposals.every(tx) if all else proposals.waiting(tx))
+
+    def proposal(self, number: int) -> Proposal:
+        """One proposal, whatever has become of it."""
+        from exday.ledger.recording import proposals
+
+        with self._store.read() as tx:
+            return proposals.one(tx, number)
+
+    def approve(self, number: int, *, by: str | None = None, dry_run: bool = False) -> Receipt:
+        """Store another person's proposal, unless it would by now have another result."""
+        from exday.ledger.recording import four_eyes
+
+        with self._store.read() as tx:
+            signature = four_eyes.approval_signature(tx, number, by)
+        return self._write(partial(four_eyes.approval_plan, number=number), signature, dry_run)
+
+    def reject(self, number: int, *, reason: str, by: str | None = None) -> Receipt:
+        """End a proposal without storing its facts. Its maker may do that too."""
+        from exday.ledger.recording import four_eyes
+        from exday.ledger.recording.receipt import Signature
+
+        signature = Signature("reject", by, reason, proposal=number)
+        return self._write(partial(four_eyes.rejection_plan, number=number), signature, dry_run=False)
 
     def upgrade(self, *, by: str | None = None, dry_run: bool = False) -> Receipt:
         """Decide every family again under today's rules, and supersede in one entry what no longer holds."""

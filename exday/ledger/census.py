@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from exday.domain.facts.dossier import Kinship, names_in
 from exday.domain.facts.keys import home_name, list_of
-from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, SOURCE_KEPT, Unreadable, read_facts
+from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, OF_NO_PRODUCT, Unreadable, read_facts
 from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, PlacedRow, StoredRow
 
 
@@ -33,7 +33,7 @@ class Census:
                 self.headers.append(state)
             elif stream == SEALS:
                 self.seals.append(position)
-            elif topic != SOURCE_KEPT:
+            elif topic not in OF_NO_PRODUCT:
                 self._filing(stream, version, topic, state)
 
     def _filing(self, stream: str, version: int, topic: str, state: bytes) -> None:

@@ -28,6 +28,13 @@ FACTS_FILED = "FactsFiled"
 FACTS_PREFIX = "facts/"
 SOURCE_PREFIX = "source/"
 
+# The rows of four eyes. They have no bearing on any product.
+FOUR_EYES_SWITCHED = "FourEyesSwitched"
+PROPOSAL_MADE = "ProposalMade"
+FACTS_PROPOSED = "FactsProposed"
+PROPOSAL_ENDED = "ProposalEnded"
+OF_NO_PRODUCT = (SOURCE_KEPT, FOUR_EYES_SWITCHED, PROPOSAL_MADE, FACTS_PROPOSED, PROPOSAL_ENDED)
+
 T = TypeVar("T")
 
 
@@ -48,6 +55,8 @@ class Header(Frozen):
     sources: tuple[SourceFile, ...]
     edition: int = 1  # format 1 records neither
     holidays: str | None = None
+    approved_by: str | None = None
+    proposal: int | None = None
 
     @property
     def has_our_rules(self) -> bool:

@@ -13,7 +13,7 @@ from exday.domain.product import ProductAggregate, StreamEvent
 from exday.ledger.mapper import (
     FACTS_FILED,
     FACTS_PREFIX,
-    SOURCE_KEPT,
+    OF_NO_PRODUCT,
     Filed,
     Unreadable,
     load_product,
@@ -132,7 +132,7 @@ def rebuild(tx: Transaction, progress: Progress, format: int | None = None) -> N
             header = state
         elif stream == SEALS:
             projector.entry(entry := version, header, state.decode())
-        elif topic != SOURCE_KEPT:
+        elif topic not in OF_NO_PRODUCT:
             raise Unreadable(stream, version)
     projector.filler.flush()
     codes = queries.codes(tx)

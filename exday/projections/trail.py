@@ -3,13 +3,15 @@
 import datetime as dt
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from exday.domain import events as ev
 from exday.domain.facts.combining import shown
 from exday.domain.rules.comparing import Result
 
-EntryKind = Literal["record", "correct", "retract", "upgrade", "accept"]
+FactsKind = Literal["record", "correct", "retract", "accept"]  # the kinds of entry that change facts
+EntryKind = Literal[FactsKind, "upgrade", "four_eyes_on", "four_eyes_off", "propose", "reject"]
+NEEDS_APPROVAL: tuple[EntryKind, ...] = (*get_args(FactsKind), "four_eyes_off")  # while four eyes are on
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Entry:
     digest: str
     edition: int = 1
     holidays: str | None = None
+    approved_by: str | None = None
+    proposal: int | None = None  # the one that it makes, approves or rejects
 
 
 @dataclass(frozen=True)

@@ -148,3 +148,9 @@ def unfinished_actions(tx: Transaction, end: str) -> list[str]:
         "UNION SELECT action FROM actions a WHERE NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
     )
     return _column(tx.query(sql, (end, '%"new_code"%')))
+
+
+def versions_missing_from(tx: Transaction, stream: str, other: str) -> list[int]:
+    """The versions that one stream has and another lacks, in order."""
+    versions = "SELECT originator_version FROM stored_events WHERE originator_id = ?"
+    return [row[0] for row in tx.query(f"{versions} EXCEPT {versions} ORDER BY 1", (stream, other))]

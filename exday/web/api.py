@@ -15,6 +15,7 @@ from exday.ledger.api import Ledger
 from exday.ledger.asking.actions import ActionLine
 from exday.ledger.auditing.history import EntryChanges
 from exday.ledger.auditing.verifying import Verification
+from exday.ledger.recording.proposals import Proposal
 from exday.ledger.recording.receipt import Receipt
 from exday.ledger.restating.outlook import AffectedPosition
 from exday.ledger.simulating.sweeping import Sweep, values_between
@@ -35,6 +36,14 @@ from exday.writers.book import book_tables
 from exday.writers.book_lines import as_json
 
 _A_FILE: dict[int | str, dict[str, Any]] = {200: {"content": {"application/octet-stream": {}}}}
+_WRITES: dict[str, Any] = {
+    "response_model": Receipt,
+    "status_code": 201,
+    "responses": {
+        200: {"model": Receipt, "description": "Nothing was new, or it was a dry run"},
+        202: {"model": Receipt, "description": "Four eyes are on, so it became a proposal"},
+    },
+}
 
 On = Annotated[str | None, Query(description="The business day, such as 2019-05-09.")]
 KnownAt = Annotated[
@@ -108,7 +117,9 @@ def _json(value: object, status: int = 200) -> Response:
 
 
 def _receipt(receipt: Receipt) -> Response:
-    return _json(receipt, 201 if receipt.entry else 200)
+    if receipt.entry:
+        return _json(receipt, 201)
+    return _json(receipt, 202 if receipt.proposal else 200)
 
 
 def _problem_response() -> dict[str, Any]:
@@ -124,6 +135,7 @@ def router(ledger: Ledger) -> APIRouter:
     _add_what_ifs(routes, ledger)
     _add_files(routes, ledger)
     _add_writes(routes, ledger)
+    _add_four_eyes(routes, ledger)
     return routes
 
 
@@ -278,13 +290,7 @@ def _add_files(routes: APIRouter, ledger: Ledger) -> None:
 
 
 def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
-    made: dict[str, Any] = {
-        "response_model": Receipt,
-        "status_code": 201,
-        "responses": {200: {"model": Receipt, "description": "Nothing was new, or it was a dry run"}},
-    }
-
-    @routes.post("/api/entries", openapi_extra=documented(bodies.FACTS_SCHEMA), **made)
+    @routes.post("/api/entries", openapi_extra=documented(bodies.FACTS_SCHEMA), **_WRITES)
     def record(
         by: Writer, body: Body, correct: bool = False, reason: str | None = None, dry_run: bool = False
     ) -> Response:
@@ -292,7 +298,7 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
         document = Document("request.json", body)
         return _receipt(ledger.record(document, correct=correct, reason=reason, by=by, dry_run=dry_run))
 
-    @routes.post("/api/files", **made)
+    @routes.post("/api/files", **_WRITES)
     def upload(
         by: Writer,
         files: list[UploadFile],
@@ -309,12 +315,12 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
             ledger.record(*documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how)
         )
 
-    @routes.post("/api/enter", openapi_extra=documented(bodies.EnterBody.model_json_schema()), **made)
+    @routes.post("/api/enter", openapi_extra=documented(bodies.EnterBody.model_json_schema()), **_WRITES)
     def enter(by: Writer, body: Body) -> Response:
         """Record an action's next step, as `exday enter` does."""
         return _receipt(ledger.enter(by=by, **vars(bodies.parsed(bodies.EnterBody, body))))
 
-    @routes.post("/api/pulls", **made)
+    @routes.post("/api/pulls", **_WRITES)
     def pull(
         by: Writer,
         name: Annotated[list[str] | None, Query()] = None,
@@ -325,12 +331,12 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
         """Take Eurex's reference data, with the key that the service was started with."""
         return _receipt(ledger.pull(*name or (), correct=correct, reason=reason, by=by, dry_run=dry_run))
 
-    @routes.post("/api/upgrades", **made)
+    @routes.post("/api/upgrades", **_WRITES)
     def upgrade(by: Writer, dry_run: bool = False) -> Response:
         """Decide all again under today's rules."""
         return _receipt(ledger.upgrade(by=by, dry_run=dry_run))
 
-    @routes.post("/api/retractions", openapi_extra=documented(RetractionBody.model_json_schema()), **made)
+    @routes.post("/api/retractions", openapi_extra=documented(RetractionBody.model_json_schema()), **_WRITES)
     def retract(by: Writer, body: Body) -> Response:
         """Take back an action or other facts."""
         a = bodies.parsed(RetractionBody, body)
@@ -338,7 +344,40 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
             ledger.retract(a.what, a.where, reason=a.reason, only=a.only, by=by, dry_run=a.dry_run)
         )
 
-    @routes.post("/api/acceptances", openapi_extra=documented(bodies.AcceptBody.model_json_schema()), **made)
+    @routes.post(
+        "/api/acceptances", openapi_extra=documented(bodies.AcceptBody.model_json_schema()), **_WRITES
+    )
     def accept(by: Writer, body: Body) -> Response:
         """Accept the open breaks of an action or a product."""
         return _receipt(ledger.accept(by=by, **vars(bodies.parsed(bodies.AcceptBody, body))))
+
+
+def _add_four_eyes(routes: APIRouter, ledger: Ledger) -> None:
+    @routes.get("/api/four-eyes")
+    def four_eyes_are_on() -> dict[str, bool]:
+        """Whether a change needs a second person's approval."""
+        return {"on": ledger.four_eyes_are_on()}
+
+    @routes.post("/api/four-eyes", openapi_extra=documented(bodies.SwitchBody.model_json_schema()), **_WRITES)
+    def four_eyes(by: Writer, body: Body) -> Response:
+        """Switch four eyes on, or propose to switch them off."""
+        return _receipt(ledger.four_eyes(by=by, **vars(bodies.parsed(bodies.SwitchBody, body))))
+
+    @routes.get("/api/proposals", response_model=list[Proposal])
+    def proposals(all: bool = False) -> Response:
+        """The proposals that wait, oldest first; `all` adds the approved and the rejected ones."""
+        return _json(ledger.proposals(all=all))
+
+    @routes.post("/api/proposals/{number}/approval", **_WRITES)
+    def approve(by: Writer, number: int, dry_run: bool = False) -> Response:
+        """Store another person's proposal."""
+        return _receipt(ledger.approve(number, by=by, dry_run=dry_run))
+
+    @routes.post(
+        "/api/proposals/{number}/rejection",
+        openapi_extra=documented(bodies.RejectBody.model_json_schema()),
+        **_WRITES,
+    )
+    def reject(by: Writer, number: int, body: Body) -> Response:
+        """End a proposal without storing its facts."""
+        return _receipt(ledger.reject(number, by=by, reason=bodies.parsed(bodies.RejectBody, body).reason))

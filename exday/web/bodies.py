@@ -78,6 +78,16 @@ class AcceptBody(_Body):
     dry_run: bool = False
 
 
+class SwitchBody(_Body):
+    on: bool
+    reason: str
+    dry_run: bool = False
+
+
+class RejectBody(_Body):
+    reason: str
+
+
 class EnterBody(_ValuesBody):  # type: ignore[misc]
     name: str = Field(description="An action's id, or a product's code.")
     correct: bool = False

@@ -37,13 +37,14 @@ def log(
                         e.entry,
                         pasteable(e.recorded_at),
                         e.recorded_by,
+                        e.approved_by,
                         e.kind,
                         e.reason,
                         [s.name for s in e.sources],
                     )
                     for e in entries
                 ]
-                write_table([">Entry", "Recorded", "By", "Kind", "~Why", "~From"], rows)
+                write_table([">Entry", "Recorded", "By", "Approved by", "Kind", "~Why", "~From"], rows)
             return
         changes = ledger.changes(entry)
     if write_data(format, FactChange, changes.facts, changes):
@@ -51,6 +52,7 @@ def log(
     e = changes.entry
     write_text(
         f"Entry {e.entry}: {e.kind} by {e.recorded_by} at {pasteable(e.recorded_at)}"
+        + f", approved by {e.approved_by}" * bool(e.approved_by)
         + f", because: {e.reason}" * bool(e.reason)
     )
     write(f"digest {e.digest}", "")

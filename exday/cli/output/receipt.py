@@ -10,14 +10,7 @@ def show_receipt(receipt: Receipt, format: str) -> None:
     if format == "json":
         write_json(receipt)
     else:
-        if not (receipt.entry or receipt.facts or receipt.products):
-            write("Nothing new; nothing was stored.")
-        else:
-            write(
-                "Dry run; nothing was stored. It would record:"
-                if receipt.dry_run
-                else f"Entry {receipt.entry}:"
-            )
+        write(_headline(receipt))
         show_changes(receipt.facts, receipt.products)
 
         if receipt.reconciled:
@@ -28,3 +21,13 @@ def show_receipt(receipt: Receipt, format: str) -> None:
     say(
         *(f"note: {note}" for note in receipt.notes), *(f"warning: {warning}" for warning in receipt.warnings)
     )
+
+
+def _headline(receipt: Receipt) -> str:
+    if receipt.entry:
+        return f"Entry {receipt.entry}:"
+    if receipt.proposal:
+        return f"Proposal {receipt.proposal} waits for another person's `exday approve {receipt.proposal}`:"
+    if receipt.facts or receipt.products:
+        return "Dry run; nothing was stored. It would record:"
+    return "Nothing new; nothing was stored."

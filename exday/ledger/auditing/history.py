@@ -27,25 +27,13 @@ class EntryChanges:
 
 def entries(tx: Transaction, before: int | None, limit: int | None) -> list[Entry]:
     """Newest first."""
-    found = []
-    for number, text, facts, events, digest in queries.entries(tx, before, limit):
-        h = mapper.read_header(number, text)
-        found.append(
-            Entry(
-                number,
-                h.recorded_at,
-                h.recorded_by,
-                h.kind,
-                h.reason,
-                h.sources,
-                facts,
-                events,
-                digest,
-                h.edition,
-                h.holidays,
-            )
-        )
-    return found
+    return [_entry(*row) for row in queries.entries(tx, before, limit)]
+
+
+def _entry(number: int, header: str, facts: int, events: int, digest: str) -> Entry:
+    told = dict(mapper.read_header(number, header))
+    del told["format"]
+    return Entry(entry=number, facts=facts, events=events, digest=digest, **told)
 
 
 def entry(tx: Transaction, number: int) -> Entry:

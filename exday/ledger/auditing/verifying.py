@@ -4,14 +4,15 @@ from bisect import bisect_left
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
 from exday.domain.errors import Refused, quoted
 from exday.ledger.auditing.redeciding import Checked, Entries, Outdated, check_groups, unreadable
 from exday.ledger.census import Census
-from exday.ledger.mapper import Unreadable, read_header
+from exday.ledger.mapper import Header, Unreadable, read_header
 from exday.ledger.progress import Progress, tracked
 from exday.ledger.projector import entry_row
+from exday.projections.trail import NEEDS_APPROVAL, FactsKind
 from exday.store import chain, tables
 from exday.store.database import PlacedRow, StoredRow, Transaction
 
@@ -110,7 +111,7 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
 
 
 def _entries(census: Census, format: int, since: int) -> Entries:
-    ours, upgrades, latest = set(), set(), 0
+    ours, upgrades, latest, four_eyes = set(), set(), 0, False
     for entry, state in enumerate(census.headers, 1):
         try:
             header = read_header(entry, state)
@@ -120,14 +121,24 @@ def _entries(census: Census, format: int, since: int) -> Entries:
             raise chain.Broken(entry, unreadable(error)) from None
         if header.edition < latest:
             raise chain.Broken(entry, f"claims edition {header.edition} of the rules, after edition {latest}")
-        if (header.kind == "upgrade") == bool(census.facts[entry]):
-            raise chain.Broken(entry, "is an upgrade with facts" if census.facts[entry] else "is empty")
+        _check_kind(entry, header, census.facts[entry], four_eyes=four_eyes)
         latest = header.edition
+        four_eyes = {"four_eyes_on": True, "four_eyes_off": False}.get(header.kind, four_eyes)
         if header.has_our_rules:
             ours.add(entry)
         if header.kind == "upgrade":
             upgrades.add(entry)
     return Entries(census.seals, frozenset(ours), frozenset(upgrades), format, since)
+
+
+def _check_kind(entry: int, header: Header, facts: int, *, four_eyes: bool) -> None:
+    if header.kind in get_args(FactsKind):
+        if not facts:
+            raise chain.Broken(entry, "is empty")
+    elif facts:
+        raise chain.Broken(entry, f"is of the kind {header.kind}, but holds facts")
+    if four_eyes and header.kind in NEEDS_APPROVAL and not header.approved_by:
+        raise chain.Broken(entry, "has no approval, though four eyes were on")
 
 
 def _tasks(tx: Transaction, groups: Iterable[list[str]]) -> Iterator[list[list[PlacedRow]]]:

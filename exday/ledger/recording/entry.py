@@ -1,11 +1,11 @@
 """Storing an entry: all of it or none, and never on top of an entry that it has not seen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from exday.ledger.editions import rules_of
 from exday.ledger.progress import Progress, log
-from exday.ledger.recording import upgrading
+from exday.ledger.recording import four_eyes, upgrading
 from exday.ledger.recording.outcome import receipt_of
 from exday.ledger.recording.receipt import Plan, Receipt, ResultChanged, Signature
 from exday.ledger.recording.writer import checked_head, store_plan
@@ -26,19 +26,21 @@ def write_entry(
         head = checked_head(tx)
         plan = make_plan(tx, head[0])
         if dry_run or not plan.has_news:
-            if dry_run and plan.has_news and rules_of(tx).are_older:
-                plan.notes.append("The ledger would be upgraded first, in an entry of its own.")
+            if dry_run and plan.has_news:
+                plan.notes += _what_else_would_happen(tx, signature)
             return replace(receipt_of(plan, head[0] + 1, progress), dry_run=dry_run)
     with store.write() as tx:
         upgraded = upgrading.upgrade(tx, signature.by, progress) if rules_of(tx).are_older else None
         if checked_head(tx) != head:
             head = tx.head()
             plan = make_plan(tx, head[0])
-        if plan.has_news:
-            receipt = store_plan(tx, plan, signature, progress)
-        else:
+        if not plan.has_news:
             receipt = receipt_of(plan, head[0] + 1, progress)
-        if (seen := signature.confirms) and receipt.entry and _outcome(seen) != _outcome(receipt):
+        elif four_eyes.needs_approval(tx, signature):
+            receipt = four_eyes.propose(tx, plan, signature, progress)
+        else:
+            receipt = store_plan(tx, plan, signature, progress)
+        if (seen := signature.confirms) and plan.has_news and _outcome(seen) != _outcome(receipt):
             raise ResultChanged(
                 "The ledger has changed since the dry run, and so has the result. Nothing was stored."
             )
@@ -51,6 +53,13 @@ def write_entry(
     if receipt.entry:
         log("entry_recorded", entry=receipt.entry, kind=signature.kind, products=len(receipt.products))
     return receipt
+
+
+def _what_else_would_happen(tx: Transaction, signature: Signature) -> Iterator[str]:
+    if rules_of(tx).are_older:
+        yield "The ledger would be upgraded first, in an entry of its own."
+    if four_eyes.needs_approval(tx, signature):
+        yield "Four eyes are on, so this would wait for a second person's approval."
 
 
 def _outcome(receipt: Receipt) -> object:

@@ -53,7 +53,7 @@ def receipt_of(
 
 
 def _rows(change: FamilyChange, entry: int) -> FamilyRows:
-    filings = list(_filings(change, entry))
+    filings = list(filings_of(change, entry))
     files_of = _files_by_event(filings)
     products = []
     for before, events in change.amendments:
@@ -81,7 +81,8 @@ def _tell(receipt: Receipt, change: FamilyChange, rows: FamilyRows) -> None:
         receipt.products.append(product_change(before, after, was, timeline))
 
 
-def _filings(change: FamilyChange, entry: int) -> Iterator[Filed]:
+def filings_of(change: FamilyChange, entry: int) -> Iterator[Filed]:
+    """The new version of each folder that changes."""
     for key, folder in sorted(change.merged.folders.items()):
         old = change.on_file.get(key)
         files = tuple(dict.fromkeys(stated.file for stated in change.merged.stated.get(key, ())))

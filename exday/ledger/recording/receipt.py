@@ -10,13 +10,22 @@ from exday.projections.changes import FactChange, ProductChange, Waiting
 from exday.projections.differences import Reconciliation
 from exday.projections.next_steps import NextStep
 from exday.projections.trail import EntryKind, SourceFile
+from exday.store.database import Row
 
 MOST_REASON = 1_000
+_NEEDS_A_REASON = {
+    "correct": "correct a record",
+    "retract": "retract a record",
+    "accept": "accept a break",
+    "reject": "reject a proposal",
+    "four_eyes_on": "switch four eyes on",
+    "four_eyes_off": "switch four eyes off",
+}
 
 
 @dataclass
 class Receipt:
-    """What a call changed. `entry` is None if there was nothing new, and on a dry run."""
+    """What a call changed. `entry` is None if there was nothing new, on a dry run, and while it awaits approval."""
 
     entry: int | None = None
     dry_run: bool = False
@@ -29,9 +38,9 @@ class Receipt:
     reconciled: Reconciliation | None = None  # a recorded page's figures against the ledger's
     next: list[NextStep] = field(default_factory=list)
     breaks: list[Break] = field(default_factory=list)  # the open ones of the products that it concerns
-    pages: list[MarkedPage] = field(
-        default_factory=list, repr=False, compare=False
-    )  # for showing; not in JSON
+    proposal: int | None = None  # the one that the call made, approved or rejected
+    # For showing a page beside its reading. It is left out of JSON.
+    pages: list[MarkedPage] = field(default_factory=list, repr=False, compare=False)
 
 
 @dataclass
@@ -43,10 +52,11 @@ class Plan:
     warnings: list[str] = field(default_factory=list)
     reconciled: Reconciliation | None = None
     pages: list[MarkedPage] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)  # those of four eyes
 
     @property
     def has_news(self) -> bool:
-        return any(change.merged.folders or change.amendments for change in self.changes)
+        return bool(self.rows) or any(change.merged.folders or change.amendments for change in self.changes)
 
 
 class ResultChanged(Refused):
@@ -61,12 +71,13 @@ class Signature:
     by: str | None
     reason: str | None
     confirms: Receipt | None = None  # the dry run that was agreed to
+    approved_by: str | None = None
+    proposal: int | None = None
 
     def __post_init__(self) -> None:
-        if self.kind in ("correct", "retract", "accept") and not (self.reason or "").strip():
-            what = "break" if self.kind == "accept" else "record"
-            raise Refused(Problem(f"To {self.kind} a {what}, say why with --reason.", key="reason"))
-        for name, text in (("--reason", self.reason), ("--by", self.by)):
+        if self.kind in _NEEDS_A_REASON and not (self.reason or "").strip():
+            raise Refused(Problem(f"To {_NEEDS_A_REASON[self.kind]}, say why with --reason.", key="reason"))
+        for name, text in (("--reason", self.reason), ("--by", self.by), ("--by", self.approved_by)):
             if text and (len(text) > MOST_REASON or not " ".join(text.split()).isprintable()):
                 raise Refused(
                     f"{name} is {quoted(text)}; give plain text of at most {MOST_REASON} characters."

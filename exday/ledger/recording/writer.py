@@ -26,6 +26,11 @@ def login_name() -> str:
         return "unknown"
 
 
+def name_of(by: str | None) -> str:
+    """The name that goes on an entry."""
+    return " ".join((by or "").split()) or login_name()
+
+
 def checked_head(tx: Transaction) -> tuple[int, str]:
     """The last entry, if one may follow it. Facts are found through the projections, so those must be whole."""
     rules = rules_of(tx)
@@ -52,6 +57,7 @@ def store_plan(tx: Transaction, plan: Plan, signature: Signature, progress: Prog
         stream = mapper.SOURCE_PREFIX + (source.excerpt or source.sha256)
         if not tx.has_stream(stream):
             sealer.append(tx, [Row(stream, 1, mapper.SOURCE_KEPT, content)])
+    sealer.append(tx, plan.rows)
 
     def store(rows: FamilyRows) -> None:
         events = [event for product in rows.products for event in product.appended]
@@ -69,7 +75,7 @@ def store_plan(tx: Transaction, plan: Plan, signature: Signature, progress: Prog
     tx.append([seal])
     projector.entry(entry, header.state, seal.state.decode())
     projector.filler.finish(entry)
-    return replace(receipt, entry=entry)
+    return replace(receipt, entry=entry, proposal=signature.proposal)
 
 
 def _header(tx: Transaction, last: int, plan: Plan, signature: Signature) -> Header:
@@ -80,10 +86,12 @@ def _header(tx: Transaction, last: int, plan: Plan, signature: Signature) -> Hea
     return Header(
         format=FORMAT,
         recorded_at=now,
-        recorded_by=" ".join((signature.by or "").split()) or login_name(),
+        recorded_by=name_of(signature.by),
         kind=signature.kind,
         reason=" ".join((signature.reason or "").split()) or None,
         sources=tuple(dict.fromkeys(source for source, _ in plan.sources)),
         edition=edition.EDITION,
         holidays=edition.holidays_version(),
+        approved_by=signature.approved_by,
+        proposal=signature.proposal,
     )

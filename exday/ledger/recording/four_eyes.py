@@ -1,0 +1,143 @@
+"""Four eyes: while they are on, a write is stored as a proposal, and counts once another person approves it.
+
+A proposal holds the folders as they would be, whichever command made them. Approval decides them afresh on the
+ledger of that moment, and goes ahead only if the result is still the one that was proposed.
+"""
+
+import unicodedata
+from dataclasses import replace
+
+from exday.domain.errors import Problem, Refused
+from exday.domain.facts.dossier import families_in, names_in
+from exday.domain.facts.keys import home_name
+from exday.domain.facts.lists import Stated
+from exday.domain.facts.merge import Merged
+from exday.ledger import folders
+from exday.ledger.application import EntryApplication
+from exday.ledger.mapper import Filed
+from exday.ledger.progress import Progress, silent
+from exday.ledger.recording import planning, proposals
+from exday.ledger.recording.outcome import filings_of, receipt_of
+from exday.ledger.recording.proposals import Proposal
+from exday.ledger.recording.receipt import Plan, Receipt, ResultChanged, Signature
+from exday.ledger.recording.writer import name_of, store_plan
+from exday.projections.trail import NEEDS_APPROVAL
+from exday.store.database import Transaction
+
+
+def needs_approval(tx: Transaction, signature: Signature) -> bool:
+    return signature.kind in NEEDS_APPROVAL and not signature.approved_by and proposals.four_eyes_are_on(tx)
+
+
+def is_same_person(name: str, other: str) -> bool:
+    first, second = (unicodedata.normalize("NFKC", own).casefold().split() for own in (name, other))
+    return first == second
+
+
+def switch_plan(tx: Transaction, known_at: int, *, on: bool) -> Plan:
+    if proposals.four_eyes_are_on(tx) == on:
+        return Plan([], notes=[f"Four eyes are {'on' if on else 'off'} already."])
+    effect = "a change counts once a second person approves it" if on else "a change counts at once"
+    note = f"With four eyes {'on' if on else 'off'}, {effect}."
+    return Plan([], notes=[note], rows=[proposals.switch_row(tx, on=on)])
+
+
+def propose(tx: Transaction, plan: Plan, signature: Signature, progress: Progress) -> Receipt:
+    """Store a plan as a proposal, with its sources. A maker who repeats a request gets the same one again."""
+    entry, number = tx.head()[0] + 1, proposals.next_number(tx)
+    preview = receipt_of(plan, entry, progress)
+    filings = [filed for change in plan.changes for filed in filings_of(change, entry)]
+    for earlier in proposals.waiting(tx):
+        if _is_repeated(tx, earlier, signature, preview, filings):
+            return replace(preview, proposal=earlier.proposal)
+    rows = proposals.made_rows(number, entry, signature.kind, preview, filings)
+    store_plan(
+        tx, Plan([], plan.sources, rows=rows), replace(signature, kind="propose", proposal=number), progress
+    )
+    return replace(preview, proposal=number)
+
+
+def _is_repeated(
+    tx: Transaction, earlier: Proposal, signature: Signature, preview: Receipt, filings: list[Filed]
+) -> bool:
+    return (
+        (earlier.kind, earlier.proposed_by) == (signature.kind, name_of(signature.by))
+        and _is_same_result(earlier.preview, preview)
+        and [filed.folder for filed in proposals.proposed_folders(tx, earlier)] == [f.folder for f in filings]
+    )
+
+
+def _is_same_result(one: Receipt, other: Receipt) -> bool:
+    """Families may have met since, so the order does not count."""
+    first, second = (
+        (sorted(own.facts, key=lambda change: change.fact), {change.code: change for change in own.products})
+        for own in (one, other)
+    )
+    return first == second
+
+
+def _still_waiting(tx: Transaction, number: int) -> Proposal:
+    proposal = proposals.one(tx, number)
+    if proposal.state != "waiting":
+        raise Refused(
+            f"Proposal {number} was {proposal.state} already, by {proposal.decided_by} in entry {proposal.decided_in}."
+        )
+    return proposal
+
+
+def rejection_plan(tx: Transaction, known_at: int, number: int) -> Plan:
+    _still_waiting(tx, number)
+    return Plan(
+        [], notes=[f"Proposal {number} is rejected."], rows=[proposals.ended_row(number, known_at + 1)]
+    )
+
+
+def approval_signature(tx: Transaction, number: int, by: str | None) -> Signature:
+    """The entry is the maker's, with the maker's reason."""
+    proposal, checker = _still_waiting(tx, number), name_of(by)
+    if is_same_person(checker, proposal.proposed_by):
+        message = f"{proposal.proposed_by} made proposal {number}, so another person must approve it."
+        raise Refused(Problem(message, key="by"))
+    return Signature(
+        proposal.kind, proposal.proposed_by, proposal.reason, approved_by=checker, proposal=number
+    )
+
+
+def approval_plan(tx: Transaction, known_at: int, number: int) -> Plan:
+    proposal = _still_waiting(tx, number)
+    if proposal.kind == "four_eyes_off":
+        plan = switch_plan(tx, known_at, on=False)
+    else:
+        application = EntryApplication(tx)
+        found = _families(tx, proposals.proposed_folders(tx, proposal), known_at)
+        plan = Plan([planning.change(family, application.product) for family in found])
+    problems = [problem for change in plan.changes for problem in change.problems]
+    if problems or not (
+        plan.has_news and _is_same_result(receipt_of(plan, known_at + 1, silent), proposal.preview)
+    ):
+        raise ResultChanged(
+            f"The ledger has changed since proposal {number} was made, and it would now have another result. "
+            "Nothing was stored. Reject it, and propose it again if it is still wanted.",
+            *problems,
+        )
+    plan.sources = [
+        (source, b"") for source in proposal.sources
+    ]  # their contents were kept with the proposal
+    plan.rows.append(proposals.ended_row(number, known_at + 1))
+    return plan
+
+
+def _families(tx: Transaction, filings: list[Filed], known_at: int) -> list[planning.Family]:
+    """The families of today that the proposed folders fall into."""
+    names = {name for filed in filings for name in (home_name(filed.key), *names_in(filed.folder))}
+    on_file, proposed = folders.load(tx, names, known_at), {filed.key: filed for filed in filings}
+    before = {key: filed.folder for key, filed in on_file.items()}
+    found = []
+    for keys in families_in(before | {filed.key: filed.folder for filed in filings}, before):
+        merged = Merged()
+        for filed in (proposed[key] for key in keys if key in proposed):
+            merged.folders[filed.key] = filed.folder
+            if filed.folder and filed.files:
+                merged.stated[filed.key] = [Stated(filed.folder[0], file) for file in filed.files]
+        found.append(planning.Family({key: on_file[key] for key in keys if key in on_file}, merged))
+    return found
