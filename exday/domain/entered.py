@@ -39,7 +39,15 @@ DECLARED = {
         "",
         "A term of the action, such as amount=2.",
         "terms",
-        ("terms", "regular_dividend", "fx_rate", "price_fx_rate", "bidder_price", "distributed_price"),
+        (
+            "terms",
+            "regular_dividend",
+            "fx_rate",
+            "price_fx_rate",
+            "bidder_price",
+            "distributed_price",
+            "new_isin",
+        ),
         may_repeat=True,
     ),
     "close": Declaration(

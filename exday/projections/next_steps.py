@@ -14,7 +14,28 @@ from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.state import Input
 
-Need = Input | Literal["introduction", "open_interest_ends", "discontinuation"]
+Need = Input | Literal["new_isin", "introduction", "open_interest_ends", "discontinuation"]
+
+# What each need is called where people read it.
+NEED_WORDS: dict[Need, str] = {
+    "ex_date": "the ex date",
+    "terms": "the terms",
+    "product": "the product's terms",
+    "closing_price": "the closing price",
+    "official_price": "the official price",
+    "bidder_price": "the bidder's price",
+    "distributed_price": "the price of the distributed share",
+    "regular_dividend": "the regular dividend",
+    "fx_rate": "the exchange rate of the cash",
+    "price_fx_rate": "the exchange rate of the other share's price",
+    "open_interest": "the open interest",
+    "earlier_action": "an earlier action",
+    "published_size": "the size that Eurex publishes",
+    "new_isin": "the new ISIN",
+    "introduction": "the successor's first day",
+    "open_interest_ends": "the end of open interest",
+    "discontinuation": "the day of discontinuation",
+}
 
 _ORDER = [need for kinds in get_args(Need) for need in get_args(kinds)]
 _NAME_FOR = {need: name for name, declared in DECLARED.items() for need in declared.meets}
@@ -47,7 +68,11 @@ def next_steps(
     lives = {
         code: life for code, life in lives.items() if not any(isinstance(e, ev.Discontinued) for e in life)
     }
-    steps = [*_awaited_inputs(action, lives, summary), *_ways_to_the_end(action.name, lives)]
+    steps = [
+        *_awaited_inputs(action, lives, summary),
+        *_new_isin(action, lives),
+        *_ways_to_the_end(action.name, lives),
+    ]
     return sorted(steps, key=lambda step: _ORDER.index(step.need))
 
 
@@ -111,6 +136,18 @@ def _other_command(need: Input, codes: list[str]) -> str:
     return "exday new product" if need == "product" else "exday record PAGE"
 
 
+def _new_isin(action: Action, lives: Mapping[str, Sequence[ev.Event]]) -> Iterator[NextStep]:
+    """Without it, later actions on the new share would pass the adjusted products by."""
+    inputs = tuple(NeededValue("terms", key) for key in action.missing_isins)
+    codes = tuple(
+        code
+        for code, life in (lives.items() if inputs else ())
+        if any(isinstance(event, ev.Adjusted) and event.action == action.name for event in life)
+    )
+    if codes:
+        yield NextStep(action.name, "new_isin", codes, _command(action.name, inputs), inputs=inputs)
+
+
 def _ways_to_the_end(action: str, lives: Mapping[str, Sequence[ev.Event]]) -> Iterator[NextStep]:
     stages = {code: _stage(code, life, action) for code, life in lives.items()}
     inputs: list[NeededValue] = []
@@ -160,7 +197,7 @@ def steps_in(decision: Decision) -> list[NextStep]:
         for code, events in decision.events.items()
         if events and not isinstance(events[-1], ev.Discontinued)
     }
-    is_open = {s.action.name for s in decision.actions if s.awaiting}
+    is_open = {s.action.name for s in decision.actions if s.awaiting or s.action.filed.missing_isins}
     for events in unended.values():
         if any(isinstance(e, ev.Listed) and e.terms.type != "option" for e in events):
             is_open.update(

@@ -164,6 +164,15 @@ class Action(FiledStep, _Heading):
     def has_factor(self) -> bool:
         return self.effects.isdisjoint({Effect.RENAMING, Effect.SETTLEMENT, Effect.BASKET})
 
+    @property
+    def missing_isins(self) -> list[str]:
+        """The keys that an exchange or a basket lacks, to say which shares its contracts are then on."""
+        if not (self.makes_basket or Effect.EXCHANGE in self.effects):
+            return []
+        is_one_company = self.method == "basket" and not (self.distributed or self.basket)
+        keys = ["distributed_isin", "new_underlying"] if is_one_company else ["new_underlying"]
+        return [key for key in keys if getattr(self, key) is None]
+
     def __str__(self) -> str:
         return f"action {self.name}"
 
