@@ -26,7 +26,6 @@ _MEANINGS = {
     "basket": "the basket's closing price",
 }
 _IT21_MEANINGS = {**_MEANINGS, "S1": "official price", "S2": "S1; no regular dividend is deducted"}
-_VALUE = "value = size × the share's cum price (× R after); of a series, size ×"
 _CASH = (
     "amount",
     "regular_dividend",
@@ -83,6 +82,12 @@ def calculation(factor: Factor) -> Calculation:
     )
 
 
+def value_rule(price: Decimal, *, less_dividend: bool) -> str:
+    """How a contract's value before and after comes about."""
+    what = "the share's price less the regular dividend" if less_dividend else "the share's price"
+    return f"value = size × {price:f}, {what} on the last cum day; new value = new size × {price:f} × R"
+
+
 def rules(adjustment: Adjustment, *, lepo: bool, flex: bool) -> tuple[str, ...]:
     a = adjustment
     size = f"{a.size_places} places" if a.size_places else "whole shares"
@@ -94,17 +99,18 @@ def rules(adjustment: Adjustment, *, lepo: bool, flex: bool) -> tuple[str, ...]:
         )
     if a.strike_places is None:
         lines.append(f"price = price × R, {a.price_places} places (stated; places derived)")
-        return (*lines, f"{_VALUE} its price")
+        return (*lines, "a series' value = size × price")
     flexible = ", flexible series 4" if flex else ""
     lines.append(f"strike = strike × R, {a.strike_places} places{flexible} (stated; places derived)")
     lines.append(f"version = version + 1 (stated); price = price × R, {a.price_places} places (ours)")
     if lepo:
         lines.append(
-            f"LEPO size = size × (cum − strike) / (cum × R to 8 places − strike), with cum {a.cum} (derived)"
+            "LEPO size = size × (cum − strike) / (cum × R to 8 places − strike), "
+            f"where cum is {a.cum}, the close less any regular dividend (derived)"
         )
     if a.equalization_places is not None:
         lines.append(
             f"equalization = price × (new size × R − old size), {a.equalization_places} places; "
             "the holder pays when it is positive (derived, roughly)"
         )
-    return (*lines, f"{_VALUE} its strike")
+    return (*lines, "a series' value = size × strike")

@@ -16,7 +16,7 @@ from exday.domain.rules.calendar import is_known
 from exday.domain.rules.factor import is_worthless_right
 from exday.domain.state import Evidence, Input, ProductStatus, ProductType
 from exday.projections.breaks import FigureLine
-from exday.projections.formulas import Calculation, calculation, rules
+from exday.projections.formulas import Calculation, calculation, rules, value_rule
 from exday.projections.trail import describe
 
 Outcome = Literal["adjusted", "waived", "pending", "cancelled", "settled"]
@@ -43,7 +43,7 @@ class SourcedValue:
 
 @dataclass(frozen=True)
 class SizeLine:
-    """The values are size × cum price before, and new size × cum price × R after."""
+    """The values show that a contract keeps its worth. The product's `rules` say how they come about."""
 
     version: int
     before: Decimal | None
@@ -84,6 +84,7 @@ class ProductSheet:
     basket_after: dict[str, Decimal] = field(default_factory=dict)
     evidence: Evidence | None = None  # what its size rests on from the ex date on
     published: tuple[FigureLine, ...] = ()  # Eurex's figures beside ours
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -216,6 +217,7 @@ def _sheet(code: str, stream: Sequence[ev.Event], action: str) -> ProductSheet |
         basket_after={} if awaiting else basket_after,
         evidence=after.evidence if after and (adjusted or compared) else None,
         published=tuple(FigureLine.of(figure) for event in compared for figure in event.figures),
+        name=state.name if state else None,
     )
 
 
@@ -232,7 +234,13 @@ def _baskets(
 def _rules(events: list[ev.Event], series: Sequence[SeriesLine]) -> tuple[str, ...]:
     adjusted, changed = first(events, ev.Adjusted), first(events, ev.BasketChanged)
     if adjusted and adjusted.adjustment:
-        return rules(adjusted.adjustment, lepo=any(s.lepo for s in series), flex=any(s.flex for s in series))
+        found = rules(adjusted.adjustment, lepo=any(s.lepo for s in series), flex=any(s.flex for s in series))
+        if price := _cum_price(adjusted, first(events, ev.LastCumDayClosed)):
+            return (
+                *found,
+                value_rule(price, less_dividend=_first_figures(adjusted).get("S1", price) != price),
+            )
+        return found
     if changed and changed.factor:
         return (
             "weight = weight / the share's R, 8 places; size, strike and version stay (derived from one action)",
@@ -255,13 +263,19 @@ def _value(size: Decimal | None, price: Decimal | None, currency: str | None) ->
     return None if size is None or price is None else times(size, price, cash_places(currency))
 
 
+def _first_figures(adjusted: ev.Adjusted) -> Mapping[str, Decimal]:
+    """The figures of the action's first step, which starts from the share's close."""
+    if adjusted.factor is None:
+        return {}
+    return (adjusted.factor.steps or [adjusted.factor])[0].figures
+
+
 def _cum_price(adjusted: ev.Adjusted, closed: ev.LastCumDayClosed | None) -> Decimal | None:
     """The price at which a contract is valued before the action: the close, less a regular dividend."""
     factor, adjustment = adjusted.factor, adjusted.adjustment
     if factor is None or (adjustment and adjustment.keeps_price):
         return None
-    figures = (factor.steps[0] if factor.steps else factor).figures
-    return figures.get("S2") or (closed.price if closed else None)
+    return _first_figures(adjusted).get("S2") or (closed.price if closed else None)
 
 
 def _size_lines(
