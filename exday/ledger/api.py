@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from exday.ledger.application import LedgerApplication
     from exday.ledger.asking.actions import ActionLine
     from exday.ledger.auditing.history import EntryChanges
+    from exday.ledger.auditing.reporting import Report
     from exday.ledger.auditing.verifying import Verification
     from exday.ledger.recording.proposals import Proposal
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from exday.ledger.simulating.scenario import Scenario
     from exday.ledger.simulating.sweeping import Sweep
     from exday.ledger.simulating.what_if import WhatIf
+    from exday.ledger.work import Task, WorkList
     from exday.projections.breaks import Break
     from exday.projections.comparison import Lifeline
     from exday.projections.differences import Reconciliation
@@ -319,10 +321,22 @@ class Ledger:
         states = lookup.matching(found.values(), wanted)
         return [state for state in states if state.code > after.upper()][:limit]
 
-    def search(self, text: str, *, on: Day | None = None, limit: int = 50) -> list[ProductStatus]:
-        """Products whose code, name or ISIN holds the text."""
+    def search(
+        self,
+        text: str,
+        *,
+        on: Day | None = None,
+        limit: int = 50,
+        status: TradingStatus | None = None,
+        after: str | None = None,
+    ) -> list[ProductStatus]:
+        """Products whose code, name or ISIN holds the text. With `after`, they come by code, from behind that one."""
+        if after and not lookup.is_name(after):
+            raise Refused("`after` must be a product code.")
         with self._store.read() as tx:
-            return lookup.search(tx, text, business_day(on), limit)
+            return lookup.search(
+                tx, text, business_day(on), limit, {"status": status} if status else {}, after
+            )
 
     def morning(self, *, on: Day | None = None, days: int = 14) -> list[DueAction]:
         """What goes ex within `days`, and what is past its ex date and still waits."""
@@ -347,6 +361,28 @@ class Ledger:
         with self._store.read() as tx:
             lines = actions.listed(tx, text, business_day(on), entry_known_at(tx, known_at), only_open=open)
             return [line() for line in islice(lines, skip, None if limit is None else skip + limit)]
+
+    def action(
+        self, action_id: str, *, on: Day | None = None, known_at: KnownAt | None = None
+    ) -> ActionLine | None:
+        """One action's line, by its id."""
+        from exday.ledger.asking import actions
+
+        with self._store.read() as tx:
+            return actions.Lines(tx, business_day(on), entry_known_at(tx, known_at)).named(action_id)
+
+    def work(self, text: str = "", *, on: Day | None = None) -> list[Task]:
+        """All that is to be done, the most urgent first: breaks, next steps and proposals."""
+        return self.work_list(text, on=on).tasks()
+
+    def work_list(
+        self, text: str = "", *, on: Day | None = None, most_undated: int | None = None
+    ) -> WorkList:
+        """The same, action by action. `most_undated` limits those that only await Eurex, which may be thousands."""
+        from exday.ledger import work
+
+        with self._store.read() as tx:
+            return work.work_list(tx, text, business_day(on), most_undated)
 
     def breaks(
         self, name: str | None = None, *, all: bool = False, known_at: KnownAt | None = None
@@ -393,6 +429,16 @@ class Ledger:
             for s in sheets
             if day is None or min(filter(None, [s.announced, s.last_cum_day]), default=day) <= day
         ]
+
+    def report(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> Report:
+        """The evidence for an auditor on an action, or on all actions of a code or an ISIN."""
+        from exday.ledger.auditing import reporting
+
+        with self._store.read() as tx:
+            entry = entry_known_at(tx, known_at)
+        sheets = self.replay(name, on=on, known_at=entry)
+        with self._store.read() as tx:
+            return reporting.report(tx, name, sheets, entry)
 
     def log(self, *, before: int | None = None, limit: int | None = None) -> list[Entry]:
         """The entries, newest first."""

@@ -1,10 +1,11 @@
 """What each stored row adds to the projections: after an entry, for a rebuild, and for `verify` to compare."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from exday.domain import events as ev
+from exday.domain.companies import folded
 from exday.domain.facts.dossier import names_in
 from exday.domain.facts.keys import action_name, list_of
 from exday.domain.facts.lists import Action
@@ -25,7 +26,7 @@ from exday.ledger.progress import Progress, tracked
 from exday.ledger.times import timestamp
 from exday.projections import status
 from exday.store import queries, tables
-from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, WITH_EVIDENCE, Transaction
+from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, WITH_EVIDENCE, WITH_WORDS, Transaction
 
 
 def link_rows(filed: Filed) -> list[tuple[str, str]]:
@@ -52,6 +53,27 @@ def name_rows(code: str, event: ev.Event) -> list[tuple[str, str]]:
     else:
         return []
     return [(name, code) for name in names if name]
+
+
+def _words(*names: str | None) -> str:
+    return status.WORDS + folded(" ".join(filter(None, names)))
+
+
+def product_search_rows(code: str, timeline: Sequence[Period], format: int) -> set[tuple[str, str]]:
+    """The words that a product has in any of its states."""
+    if format < WITH_WORDS:
+        return set()
+    names = {(state.name, state.isin, state.underlying) for _, state in timeline if state}
+    return {(_words(code, *own), code) for own in names}
+
+
+def action_search_rows(filed: Filed, format: int) -> Iterator[tuple[str, str]]:
+    """These rows stay after a correction, so they lead to candidates only."""
+    for action in filed.folder if format >= WITH_WORDS and list_of(filed.key) == "action" else ():
+        assert isinstance(action, Action)
+        yield _words(action.company, action.name, action.underlying, action.new_underlying), filed.key
+        if action.missing_isins:
+            yield status.LACKS_ISIN, filed.key
 
 
 def reach_rows(code: str, events: Iterable[ev.Event]) -> set[tuple[str, str]]:
@@ -91,6 +113,7 @@ class Projector:
         self._facts += 1
         self.filler.add("links", link_rows(filed))
         self.filler.add("actions", action_rows(filed))
+        self.filler.add("names", action_search_rows(filed, self.format))
 
     def event(self, stored: StreamEvent) -> None:
         self._cursor += 1
@@ -107,10 +130,15 @@ class Projector:
         self._facts = self._events = 0
 
     def product(
-        self, product: ProductAggregate, timeline: list[Period], before: Iterable[ev.Event] = ()
+        self,
+        product: ProductAggregate,
+        timeline: list[Period],
+        before: Iterable[ev.Event] = (),
+        timeline_before: Sequence[Period] = (),
     ) -> None:
         code = product.code
-        was, now = reach_rows(code, before), reach_rows(code, product.standing.values())
+        was = reach_rows(code, before) | product_search_rows(code, timeline_before, self.format)
+        now = reach_rows(code, product.standing.values()) | product_search_rows(code, timeline, self.format)
         self.filler.add("names", now - was)
         self.filler.add("unname", was - now)
         self.filler.add("clear", [(code,)])

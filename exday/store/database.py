@@ -13,6 +13,7 @@ from exday.domain.errors import LedgerUnavailable
 
 FORMAT = 3  # the newest; every earlier one is read as it is
 WITH_EVIDENCE = 3  # the first format whose states say what a size rests on
+WITH_WORDS = 3  # the first format whose projections have the words to search by
 LOCK_SECONDS = 120
 NO_LIMIT = 2**62
 ENTRIES = "entries"  # the stream whose version is the entry number

@@ -1,10 +1,13 @@
 """What is asked of the projections. Days are ISO text, and states are as `projections.status` encodes them."""
 
+import datetime as dt
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from exday.store.database import NO_LIMIT, STREAM_PREFIX, Transaction
+from exday.store.database import NO_LIMIT, SEALS, STREAM_PREFIX, Transaction
 
+_END = dt.date.max  # the `until` of a product's last state
 _TRAIL = (
     "SELECT t.cursor, t.superseded_by, e.originator_id, e.originator_version, e.topic, e.state FROM trail t "
     f"JOIN stored_events e ON e.originator_id = '{STREAM_PREFIX}' || t.code AND e.originator_version = t.version "
@@ -68,7 +71,9 @@ def codes_named(tx: Transaction, names: Iterable[str]) -> list[str]:
 
 
 def isins(tx: Transaction) -> list[str]:
-    return _column(tx.query("SELECT DISTINCT name FROM names WHERE length(name) = 12"))
+    return _column(
+        tx.query("SELECT DISTINCT name FROM names WHERE length(name) = 12 AND name NOT LIKE ?", ("%/%",))
+    )
 
 
 def spans(tx: Transaction, code: str) -> list[Any]:
@@ -99,6 +104,23 @@ def pending_states(tx: Transaction, first: str, last: str) -> list[str]:
 def actions(tx: Transaction) -> list[tuple[str, str]]:
     """The name and ex date of each action that is not retracted."""
     return tx.query("SELECT action, ex_date FROM actions WHERE ex_date IS NOT NULL")
+
+
+def latest_actions(tx: Transaction, among: Iterable[str] | None) -> Iterator[str]:
+    """The names of all actions, or of some, by falling ex date. One that is "unknown" comes first, also as text."""
+    rows = "SELECT ex_date, action FROM actions WHERE ex_date IS NOT NULL"
+    if among is not None:
+        yield from (
+            name for _, name in sorted(tx.query_in(f"{rows} AND action IN ({{}})", among), reverse=True)
+        )
+        return
+    # Whole days at a time, since databases differ in how they sort names.
+    before = "z"
+    days = "SELECT ex_date FROM actions WHERE ex_date < ? ORDER BY ex_date DESC LIMIT 200"
+    while found := _column(tx.query(days, (before,))):
+        some = tx.query(f"{rows} AND ex_date < ? AND ex_date >= ?", (before, found[-1]))
+        yield from (name for _, name in sorted(some, reverse=True))
+        before = found[-1]
 
 
 def actions_without_products(tx: Transaction) -> list[tuple[str, str]]:
@@ -139,15 +161,47 @@ def names_of(tx: Transaction, codes: Iterable[str]) -> list[str]:
     return _column(tx.query_in("SELECT name FROM names WHERE code IN ({})", codes))
 
 
-def unfinished_actions(tx: Transaction, end: str) -> list[str]:
-    """At least the actions that reach no product, or one that waits, runs off or has moved to another code."""
+def with_words(tx: Transaction, needle: str) -> list[str]:
+    """The codes and actions whose words hold the needle, which has only letters, digits and spaces."""
+    # The bounds keep to the index, and hold in every collation.
+    sql = "SELECT DISTINCT code FROM names WHERE name > 'words' AND name < 'wordt' AND name LIKE ?"
+    return _column(tx.query(sql, (f"words/%{needle}%",)))
+
+
+def last_states(tx: Transaction, codes: Iterable[str]) -> list[str]:
+    return _column(tx.query_in(f"SELECT state FROM status WHERE code IN ({{}}) AND until = '{_END}'", codes))
+
+
+def waiting_actions(tx: Transaction) -> list[str]:
+    """At least the actions that await an input: those of a product that waits, and those that reach none."""
     sql = (
-        "SELECT name FROM names WHERE code IN (SELECT code FROM status WHERE until = ? AND "
-        "(pending = 1 OR status IN ('run_off', 'suspended', 'halted')) UNION SELECT code FROM status "
-        "WHERE status = 'discontinued' AND state LIKE ?) "
+        f"SELECT name FROM names WHERE code IN (SELECT code FROM status WHERE pending = 1 AND until = '{_END}') "
         "UNION SELECT action FROM actions a WHERE NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
     )
-    return _column(tx.query(sql, (end, '%"new_code"%')))
+    return _column(tx.query(sql))
+
+
+def actions_in_run_off(tx: Transaction) -> list[str]:
+    """At least the actions of a product that runs off, or that has moved to another code."""
+    sql = (
+        f"SELECT DISTINCT name FROM names WHERE code IN (SELECT code FROM status WHERE until = '{_END}' AND "
+        "(status IN ('run_off', 'suspended', 'halted') OR status = 'discontinued' AND state LIKE ?))"
+    )
+    return _column(tx.query(sql, ('%"new_code"%',)))
+
+
+def stream_names(tx: Transaction, after: int, limit: int) -> list[tuple[int, str]]:
+    """The position and the stream of the rows that follow a position. Their contents are not read."""
+    sql = f"SELECT {tx.position}, originator_id FROM stored_events WHERE {tx.position} > ? ORDER BY 1 LIMIT ?"
+    return tx.query(sql, (after, limit))
+
+
+def entries_filing(tx: Transaction, names: Iterable[str]) -> set[int]:
+    """The entries that have filed a folder to which one of these names has led."""
+    positions = f"SELECT {tx.position} FROM stored_events WHERE originator_id"
+    seals = _column(tx.query(f"{positions} = ? ORDER BY 1", (SEALS,)))
+    filings = _column(tx.query_in(f"{positions} IN (SELECT stream FROM links WHERE name IN ({{}}))", names))
+    return {bisect_left(seals, position) + 1 for position in filings}
 
 
 def versions_missing_from(tx: Transaction, stream: str, other: str) -> list[int]:

@@ -24,6 +24,7 @@ _INDEXES = {
     "entries": "(recorded_at)",
     "trail": "(cursor)",
     "status": "(until) WHERE pending = 1",
+    "names": "(code)",
     "actions": "(ex_date)",
 }
 # In the order in which they must run.

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, partial
+from itertools import islice
 from typing import Literal
 
 from exday.domain import events as ev
-from exday.domain.companies import folded
 from exday.domain.decide import decide
 from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
@@ -21,9 +21,10 @@ from exday.ledger.asking import lookup
 from exday.ledger.mapper import FACTS_PREFIX, load_product
 from exday.ledger.projector import reach_rows
 from exday.projections.next_steps import NextStep, next_steps
+from exday.projections.status import LACKS_ISIN
 from exday.projections.worksheet import first, of_action
 from exday.store import queries
-from exday.store.database import Transaction
+from exday.store.database import WITH_WORDS, Transaction
 
 _AT_A_TIME = 64
 
@@ -51,60 +52,76 @@ def listed(
     tx: Transaction, text: str, day: dt.date, known_at: int, *, only_open: bool
 ) -> Iterator[Callable[[], ActionLine]]:
     """For each action announced by a day, latest first, a function that works out its line."""
-    lines = _Lines(tx, day, known_at)
-    for action in _latest_first(tx, text.strip(), known_at, only_open=only_open):
-        if action.announced and action.announced > day:
-            continue
-        line = cache(partial(lines.line, action))
-        if not only_open or line().next:
-            yield line
+    lines = Lines(tx, day, known_at)
+    among = may_wait(tx) | may_await_eurex(tx) if only_open and lines.is_current else None
+    for action in latest_first(tx, text, known_at, among):
+        if lines.is_announced(action):
+            line = cache(partial(lines.line, action))
+            if not only_open or line().next:
+                yield line
 
 
-def _latest_first(tx: Transaction, text: str, known_at: int, *, only_open: bool) -> Iterator[Action]:
-    """Today's actions are read a few at a time, since a page shows only the first of thousands."""
-    is_current = known_at == tx.head()[0]
-    among = set(queries.unfinished_actions(tx, str(dt.date.max))) if only_open and is_current else None
-    if text or not is_current:
-        found = _matching(tx, text, known_at, among) if text else folders.actions(tx, known_at)
-        yield from sorted(found, key=_order, reverse=True)
-        return
-    # An ex date that is "unknown" sorts after all others, also as text.
-    dated = sorted(
-        ((day, name) for name, day in queries.actions(tx) if among is None or name in among), reverse=True
-    )
-    for start in range(0, len(dated), _AT_A_TIME):
-        names = [name for _, name in dated[start : start + _AT_A_TIME]]
-        yield from sorted(folders.actions(tx, known_at, names), key=_order, reverse=True)
+def may_wait(tx: Transaction) -> set[str]:
+    """The names of at least the actions that await an input today."""
+    return set(queries.waiting_actions(tx))
 
 
-def _order(action: Action) -> tuple[dt.date, str]:
-    return action.due, action.name
+def may_await_eurex(tx: Transaction) -> set[str]:
+    """The names of at least the actions that have a step after their ex date today."""
+    if tx.format() < WITH_WORDS:
+        return {name for name, _ in queries.actions(tx)}
+    return {*queries.actions_in_run_off(tx), *queries.codes_named(tx, [LACKS_ISIN])}
 
 
-def _matching(tx: Transaction, text: str, known_at: int, among: set[str] | None) -> list[Action]:
-    """The actions of a company, a code or an ISIN. A code that is on record is meant as such, not as part of a name."""
-    word, needle = text.upper(), folded(text)
-    as_of = None if known_at == tx.head()[0] else known_at
-    if lookup.is_name(word) and lookup.spans(tx, word, as_of):
-        naming = (stream.removeprefix(FACTS_PREFIX) for stream in queries.streams_naming(tx, word))
-        reaching = _actions_reaching(tx, [word], as_of)
-        found = folders.actions(tx, known_at, {*reaching, *naming})
-        return [a for a in found if action_name(a.name) in reaching or word in codes_in(a)]
+def latest_first(
+    tx: Transaction, text: str, known_at: int, among: set[str] | None = None
+) -> Iterator[Action]:
+    """The actions of a company, a code or an ISIN; with no text, all. `among` are the names that may count."""
+    text, as_of = text.strip(), None if known_at == tx.head()[0] else known_at
+    search = _Search(tx, text, as_of) if text else None
+    if search and search.candidates is not None:
+        among = search.candidates if among is None else among & search.candidates
+    found = _todays(tx, known_at, among) if as_of is None else _sorted(folders.actions(tx, known_at, among))
+    return (action for action in found if search is None or search.fits(action))
 
-    def holds_needle(*names: str | None) -> bool:
-        return bool(needle) and needle in folded(" ".join(filter(None, names)))
 
-    states = lookup.listed(tx, dt.date.max, as_of, {}, "", None)
-    reaching = _actions_reaching(
-        tx, [s.code for s in states if holds_needle(s.name, s.isin, s.underlying)], as_of
-    )
-    return [
-        a
-        for a in folders.actions(tx, known_at, among)
-        if action_name(a.name) in reaching
-        or word in codes_in(a)
-        or holds_needle(a.company, a.name, a.underlying, a.new_underlying)
-    ]
+def _todays(tx: Transaction, head: int, among: set[str] | None) -> Iterator[Action]:
+    """They are read a few at a time, since a page shows only the first of thousands."""
+    names = queries.latest_actions(tx, among)
+    while some := list(islice(names, _AT_A_TIME)):
+        yield from _sorted(folders.actions(tx, head, some))
+
+
+def _sorted(actions: list[Action]) -> list[Action]:
+    return sorted(actions, key=lambda action: (action.due, action.name), reverse=True)
+
+
+class _Search:
+    """A code that is on record is meant as such, and not as part of a name."""
+
+    def __init__(self, tx: Transaction, text: str, as_of: int | None) -> None:
+        self.text, self.word = text, text.upper()
+        self.is_code = lookup.is_name(self.word) and bool(lookup.spans(tx, self.word, as_of))
+        by_words = None if as_of is not None else lookup.with_words(tx, text)
+        self.reaching = _actions_reaching(tx, self._codes(tx, as_of), as_of)
+        streams = queries.streams_naming(tx, self.word) if lookup.is_name(self.word) else []
+        naming = {stream.removeprefix(FACTS_PREFIX) for stream in streams}
+        self.candidates: set[str] | None = None  # None where every action must be looked at
+        if self.is_code:
+            self.candidates = self.reaching | naming
+        elif by_words is not None:
+            self.candidates = self.reaching | naming | by_words
+
+    def _codes(self, tx: Transaction, as_of: int | None) -> list[str]:
+        if self.is_code:
+            return [self.word]
+        return [state.code for state in lookup.found_by(tx, self.text, dt.date.max, as_of)]
+
+    def fits(self, action: Action) -> bool:
+        if action_name(action.name) in self.reaching or self.word in codes_in(action):
+            return True
+        names = action.company, action.name, action.underlying, action.new_underlying
+        return not self.is_code and lookup.holds_words(self.text, *names)
 
 
 def _actions_reaching(tx: Transaction, codes: list[str], known_at: int | None) -> set[str]:
@@ -115,7 +132,7 @@ def _actions_reaching(tx: Transaction, codes: list[str], known_at: int | None) -
     return {name for product in products for name, _ in reach_rows(product.code, product.events)}
 
 
-class _Lines:
+class Lines:
     """The stored events, without their series, mostly suffice. A family is decided only where they do not."""
 
     def __init__(self, tx: Transaction, day: dt.date, known_at: int) -> None:
@@ -123,6 +140,13 @@ class _Lines:
         self.is_current = known_at == tx.head()[0]
         self._stream = cache(lambda code: load_product(tx, code, known_at, series=False).events)
         self._summaries: dict[str, ActionSummary] = {}
+
+    def is_announced(self, action: Action) -> bool:
+        return not action.announced or action.announced <= self.day
+
+    def named(self, action_id: str) -> ActionLine | None:
+        names = [action_name(action_id)] if action_id.isprintable() else []
+        return next(map(self.line, folders.actions(self.tx, self.known_at, names)), None)
 
     def _summary(self, action: Action) -> ActionSummary | None:
         if action.name not in self._summaries:

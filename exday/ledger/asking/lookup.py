@@ -9,7 +9,7 @@ from exday.domain.state import ProductStatus
 from exday.ledger.times import KnownAt, entry_known_at, pasteable
 from exday.projections import status
 from exday.store import queries
-from exday.store.database import WITH_EVIDENCE, Transaction
+from exday.store.database import WITH_EVIDENCE, WITH_WORDS, Transaction
 
 Span = tuple[str, str, ProductStatus]  # since, until, state
 
@@ -37,8 +37,13 @@ def spans(tx: Transaction, code: str, known_at: int | None) -> list[Span]:
     return dated_states(load_periods(tx, code, known_at))
 
 
+def _text_of(day: dt.date) -> str:
+    """The very last day is the end of all states, so the day before stands for it."""
+    return min(day, dt.date.max - dt.timedelta(1)).isoformat()
+
+
 def _on(found: Iterable[Span], day: dt.date) -> list[ProductStatus]:
-    text = min(day, dt.date.max - dt.timedelta(1)).isoformat()
+    text = _text_of(day)
     return [state for since, until, state in found if since <= text < until]
 
 
@@ -90,8 +95,7 @@ def listed(
 ) -> list[ProductStatus]:
     """All products of a day whose `status` and `type` are as wanted, in the order of their codes."""
     if known_at is None:
-        text = min(day, dt.date.max - dt.timedelta(1)).isoformat()
-        return [_decoded(state) for state in queries.states_on(tx, text, wanted, after, limit)]
+        return [_decoded(state) for state in queries.states_on(tx, _text_of(day), wanted, after, limit)]
     states = (state for code in queries.codes(tx, after) for state in _on(spans(tx, code, known_at), day))
     return list(islice(matching(states, wanted), limit))
 
@@ -100,22 +104,51 @@ def matching(states: Iterable[ProductStatus], wanted: dict[str, str]) -> Iterato
     return (state for state in states if all(getattr(state, key) == value for key, value in wanted.items()))
 
 
-def search(tx: Transaction, text: str, day: dt.date, limit: int) -> list[ProductStatus]:
-    """Products whose code, name or ISINs hold the text."""
+def with_words(tx: Transaction, text: str) -> set[str] | None:
+    """The codes and the actions' names that may fit a text today. None in a format that cannot tell."""
     from exday.domain.companies import folded
 
-    needle = folded(text) or text
+    if tx.format() < WITH_WORDS:
+        return None
+    return set(queries.with_words(tx, needle)) if (needle := folded(text)) else set()
+
+
+def holds_words(text: str, *names: str | None) -> bool:
+    from exday.domain.companies import folded
+
+    return bool(needle := folded(text)) and needle in folded(" ".join(filter(None, names)))
+
+
+def found_by(
+    tx: Transaction, text: str, day: dt.date, known_at: int | None, after: str = ""
+) -> Iterator[ProductStatus]:
+    """The products whose code, name or ISINs hold the text, in the order of their codes."""
+    states: Iterable[ProductStatus]
+    if known_at is None and (names := with_words(tx, text)) is not None:
+        codes = sorted(name for name in names if is_name(name) and name > after)
+        states = (_decoded(state) for code in codes if (state := queries.state_on(tx, code, _text_of(day))))
+    else:
+        states = listed(tx, day, known_at, {}, after, None)
+    return (
+        state for state in states if holds_words(text, state.code, state.name, state.isin, state.underlying)
+    )
+
+
+def search(
+    tx: Transaction, text: str, day: dt.date, limit: int, wanted: dict[str, str], after: str | None
+) -> list[ProductStatus]:
+    """The products that the text names come first, unless a page `after` a code is wanted."""
     try:
-        exact = named(tx, text, day, as_of(tx, None))
+        exact = [state for state in named(tx, text, day, as_of(tx, None)) if state.code > (after or "")]
     except NotFound:
         exact = []
-    others = (
-        state
-        for state in listed(tx, day, as_of(tx, None), {}, "", None)
-        if state not in exact
-        and needle in folded(f"{state.code} {state.name or ''} {state.isin or ''} {state.underlying or ''}")
-    )
-    return [*exact, *islice(others, limit)][:limit]
+    others = (state for state in found_by(tx, text, day, as_of(tx, None), after or "") if state not in exact)
+    found = [*matching(exact, wanted), *islice(matching(others, wanted), limit)]
+    return (found if after is None else sorted(found, key=lambda state: state.code))[:limit]
+
+
+def last_states(tx: Transaction, codes: Iterable[str]) -> list[ProductStatus]:
+    return [_decoded(state) for state in queries.last_states(tx, codes)]
 
 
 def pending_states(tx: Transaction, on: dt.date, until: dt.date) -> Sequence[ProductStatus]:

@@ -13,7 +13,7 @@ from exday.ledger import folders, mapper
 from exday.ledger.asking import lookup
 from exday.projections.changes import FactChange, ProductChange, fact_changes, product_change
 from exday.projections.plain import plain
-from exday.projections.trail import Entry, HistoryItem, describe
+from exday.projections.trail import Entry, HistoryItem, SourceFile, describe
 from exday.store import queries
 from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, Transaction
 
@@ -105,6 +105,10 @@ def _items(tx: Transaction, rows: list[Any], known_at: int) -> list[tuple[Stream
         )
         items.append((stored, item))
     return items
+
+
+def kept_bytes(tx: Transaction, file: SourceFile) -> bytes:
+    return tx.stream(mapper.SOURCE_PREFIX + (file.excerpt or file.sha256))[0][3]
 
 
 def source(tx: Transaction, sha256: str) -> bytes:

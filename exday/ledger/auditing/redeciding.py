@@ -13,7 +13,15 @@ from exday.domain.facts.dossier import Dossier, families_in, tacit_names
 from exday.domain.fold import periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
 from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, read_expecting, read_facts
-from exday.ledger.projector import action_rows, link_rows, name_rows, reach_rows, status_rows
+from exday.ledger.projector import (
+    action_rows,
+    action_search_rows,
+    link_rows,
+    name_rows,
+    product_search_rows,
+    reach_rows,
+    status_rows,
+)
 from exday.ledger.recording.planning import amendments
 from exday.projections.trail import describe
 from exday.store.chain import Broken
@@ -87,9 +95,9 @@ class _Group:
         found["trail"].update(map(tuple, self.trail.values()))
         found["actions"].update(self.actions.items())
         for code, product in self.products.items():
-            found["status"].update(
-                status_rows(code, periods(code, product.standing.values()), self.entries.format)
-            )
+            timeline = periods(code, product.standing.values())
+            found["status"].update(status_rows(code, timeline, self.entries.format))
+            found["names"] |= product_search_rows(code, timeline, self.entries.format)
             found["names"] |= reach_rows(code, product.standing.values())
 
     def _entry(self, entry: int, rows: list[PlacedRow]) -> None:
@@ -121,6 +129,7 @@ class _Group:
                 raise Broken(entry, "holds rows of another entry")
             self.filed_in[filed.key] = entry
             self.checked.rows["links"].update(link_rows(filed))
+            self.checked.rows["names"].update(action_search_rows(filed, self.entries.format))
             self.checked.optional.update(
                 (name, FACTS_PREFIX + filed.key) for name in tacit_names(filed.folder)
             )

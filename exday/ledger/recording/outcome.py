@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from exday.domain.decide import decide
@@ -17,6 +19,9 @@ from exday.ledger.recording.receipt import Plan, Receipt
 from exday.projections.breaks import breaks_of
 from exday.projections.changes import fact_changes, product_change, waiting
 from exday.projections.next_steps import steps_in
+from exday.projections.worksheet import Worksheet, worksheet
+
+MOST_SHEETS = 5
 
 
 class AmendedProduct(NamedTuple):
@@ -24,6 +29,7 @@ class AmendedProduct(NamedTuple):
     appended: list[StreamEvent]
     after: ProductAggregate
     timeline: list[Period]
+    timeline_before: list[Period]
 
 
 class FamilyRows(NamedTuple):
@@ -49,7 +55,19 @@ def receipt_of(
         _tell(receipt, change, rows)
         if store:
             store(rows)
+        else:
+            receipt.sheets += islice(_sheets(change), MOST_SHEETS - len(receipt.sheets))
     return receipt
+
+
+def _sheets(change: FamilyChange) -> Iterator[Worksheet]:
+    """The worksheets of the actions that a change is about, without their inputs and series."""
+    decision = change.decision
+    touched = {event.action for _, events in change.amendments for event in events}
+    for summary in decision.actions:
+        if summary.action.name in touched or action_name(summary.action.name) in change.merged.folders:
+            sheet = worksheet(summary, decision, decision.events, ())
+            yield replace(sheet, products=tuple(replace(p, series=(), published=()) for p in sheet.products))
 
 
 def _rows(change: FamilyChange, entry: int) -> FamilyRows:
@@ -62,7 +80,8 @@ def _rows(change: FamilyChange, entry: int) -> FamilyRows:
             for version, event in enumerate(events, before.version + 1)
         ]
         after = project(before, appended) or before
-        products.append(AmendedProduct(before, appended, after, periods(after.code, after.standing.values())))
+        now, was = (periods(own.code, own.standing.values()) for own in (after, before))
+        products.append(AmendedProduct(before, appended, after, now, was))
     return FamilyRows(filings, products)
 
 
@@ -76,8 +95,7 @@ def _tell(receipt: Receipt, change: FamilyChange, rows: FamilyRows) -> None:
     for filed in rows.filings:
         old = change.on_file.get(filed.key)
         receipt.facts += fact_changes(old.folder if old else (), filed.folder)
-    for before, _, after, timeline in rows.products:
-        was = periods(before.code, before.standing.values())
+    for before, _, after, timeline, was in rows.products:
         receipt.products.append(product_change(before, after, was, timeline))
 
 

@@ -10,6 +10,7 @@ from exday.projections.changes import FactChange, ProductChange, Waiting
 from exday.projections.differences import Reconciliation
 from exday.projections.next_steps import NextStep
 from exday.projections.trail import EntryKind, SourceFile
+from exday.projections.worksheet import Worksheet
 from exday.store.database import Row
 
 MOST_REASON = 1_000
@@ -39,8 +40,10 @@ class Receipt:
     next: list[NextStep] = field(default_factory=list)
     breaks: list[Break] = field(default_factory=list)  # the open ones of the products that it concerns
     proposal: int | None = None  # the one that the call made, approved or rejected
-    # For showing a page beside its reading. It is left out of JSON.
+    # These two are for showing a preview, and are left out of JSON: each page with what was read from it, and
+    # what the first few actions come to.
     pages: list[MarkedPage] = field(default_factory=list, repr=False, compare=False)
+    sheets: list[Worksheet] = field(default_factory=list, repr=False, compare=False)
 
 
 @dataclass

@@ -68,7 +68,9 @@ def store_plan(tx: Transaction, plan: Plan, signature: Signature, progress: Prog
         for event in events:
             projector.event(event)
         for product in rows.products:
-            projector.product(product.after, product.timeline, product.before.standing.values())
+            projector.product(
+                product.after, product.timeline, product.before.standing.values(), product.timeline_before
+            )
 
     receipt = receipt_of(plan, entry, progress, store)
     seal = sealer.seal()

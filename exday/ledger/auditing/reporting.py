@@ -1,0 +1,154 @@
+"""All the evidence on an action in one piece: its worksheet, its breaks, the entries behind it, and their files."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+
+from exday.domain.errors import NotFound, quoted
+from exday.domain.events import Superseded
+from exday.domain.facts.keys import action_name, home_name, list_of, published_folder
+from exday.domain.product import StreamEvent, project
+from exday.ledger import folders, mapper
+from exday.ledger.auditing import history
+from exday.ledger.mapper import Filed
+from exday.ledger.recording import proposals
+from exday.ledger.recording.proposals import Proposal
+from exday.projections.breaks import Break, breaks_of
+from exday.projections.changes import FactChange, fact_changes
+from exday.projections.trail import Entry, SourceFile
+from exday.projections.worksheet import Worksheet
+from exday.store.database import STREAM_PREFIX, Transaction
+
+_OF_A_PRODUCT = (
+    "product",
+    "acceptance",
+    "discontinuation",
+    "suspension",
+)  # the lists whose folders have no day
+
+
+@dataclass(frozen=True)
+class BreakStory:
+    """A break as it was opened, and the entry that accepted it or put it right. Without one, it is open."""
+
+    found: Break
+    opened: Entry
+    ended: Entry | None = None
+    is_accepted: bool = False
+
+
+@dataclass(frozen=True)
+class EntryPart:
+    """What an entry changed of the facts that an action rests on, and the files that those came from."""
+
+    entry: Entry
+    facts: list[FactChange]
+    sources: list[SourceFile]
+
+
+@dataclass(frozen=True)
+class ActionReport:
+    sheet: Worksheet
+    breaks: list[BreakStory]
+    entries: list[EntryPart]
+    proposals: list[
+        Proposal
+    ]  # those that were rejected or still wait; the approved ones are among the entries
+
+
+@dataclass(frozen=True)
+class Report:
+    """`as_of` is the entry whose number and digest the report can be checked by."""
+
+    as_of: Entry
+    actions: list[ActionReport]
+    files: dict[SourceFile, bytes]
+
+
+def report(tx: Transaction, name: str, sheets: Sequence[Worksheet], known_at: int) -> Report:
+    if not sheets:
+        raise NotFound(f"No action is on record for {quoted(name)}, so there is nothing to report.")
+    not_stored = [proposal for proposal in proposals.every(tx, known_at) if proposal.state != "approved"]
+    parts = []
+    for sheet in sheets:
+        streams = {product.code: _stream(tx, product.code, known_at) for product in sheet.products}
+        stories = [story for events in streams.values() for story in _break_stories(tx, sheet.action, events)]
+        moving = {entry for events in streams.values() for entry in _entries_moving(sheet.action, events)}
+        own = [proposal for proposal in not_stored if sheet.action in proposal.actions]
+        parts.append(ActionReport(sheet, stories, _entry_parts(tx, sheet, moving, known_at), own))
+    sources = {source for part in parts for entry in part.entries for source in entry.sources}
+    sources |= {source for part in parts for proposal in part.proposals for source in proposal.sources}
+    files = {
+        source: history.kept_bytes(tx, source) for source in sorted(sources, key=lambda s: (s.name, s.sha256))
+    }
+    return Report(history.entry(tx, known_at), parts, files)
+
+
+def _stream(tx: Transaction, code: str, known_at: int) -> list[StreamEvent]:
+    return list(mapper.events_in(tx.stream(STREAM_PREFIX + code), known_at))
+
+
+def _entries_moving(action: str, stream: list[StreamEvent]) -> Iterator[int]:
+    """The entries that added or superseded an event of the action."""
+    own = {stored.originator_version for stored in stream if stored.event.action == action}
+    for stored in stream:
+        gone = stored.event.versions if isinstance(stored.event, Superseded) else ()
+        if own.intersection((stored.originator_version, *gone)):
+            yield stored.entry
+
+
+def _break_stories(tx: Transaction, action: str, stream: list[StreamEvent]) -> list[BreakStory]:
+    """Follows a product entry by entry. A break whose figures change ends, and another opens."""
+    stories: list[BreakStory] = []
+    product, was = None, None
+    for number, events in groupby(stream, lambda stored: stored.entry):
+        product = project(product, events)
+        assert product is not None
+        now = next(
+            (found for found in breaks_of(product.code, product.events) if found.action == action), None
+        )
+        if now == was:
+            continue
+        entry, is_accepted = history.entry(tx, number), bool(now and now.accepted)
+        if was and not was.accepted:
+            stories[-1] = replace(stories[-1], ended=entry, is_accepted=is_accepted)
+        if now and not is_accepted:
+            stories.append(BreakStory(now, entry))
+        was = now
+    return stories
+
+
+def _entry_parts(tx: Transaction, sheet: Worksheet, moving: set[int], known_at: int) -> list[EntryPart]:
+    """An entry that moved the action without touching its own facts is told by what else it changed in the family."""
+    family = folders.load(tx, [action_name(sheet.action)], known_at)
+    changed: dict[int, list[tuple[Filed | None, Filed]]] = defaultdict(list)
+    for key in sorted(family):
+        for before, filed in pairwise([None, *folders.filings(tx, key, known_at)]):
+            assert filed is not None
+            changed[filed.entry].append((before, filed))
+    parts = []
+    for number in sorted({*changed, *moving}):
+        own = [pair for pair in changed[number] if _rests_on(sheet, pair[1].key)]
+        if own or number in moving:
+            parts.append(_entry_part(history.entry(tx, number), own or changed[number]))
+    return parts
+
+
+def _rests_on(sheet: Worksheet, key: str) -> bool:
+    home, codes = home_name(key), [product.code for product in sheet.products]
+    if list_of(key) in ("close", "series"):
+        return key.endswith(f"/{sheet.last_cum_day}") and (list_of(key) == "close" or home in codes)
+    if list_of(key) in _OF_A_PRODUCT:
+        return home in codes
+    return home == action_name(sheet.action) or key == published_folder(home, sheet.action)
+
+
+def _entry_part(entry: Entry, filings: list[tuple[Filed | None, Filed]]) -> EntryPart:
+    facts = [
+        change
+        for before, filed in filings
+        for change in fact_changes(before.folder if before else (), filed.folder)
+    ]
+    names = {name for _, filed in filings for name in filed.files}
+    return EntryPart(entry, facts, [source for source in entry.sources if source.name in names])
