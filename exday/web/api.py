@@ -3,6 +3,7 @@
 import io
 import json
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response, UploadFile
@@ -21,6 +22,7 @@ from exday.ledger.restating.outlook import AffectedPosition
 from exday.ledger.simulating.sweeping import Sweep, values_between
 from exday.ledger.simulating.what_if import WhatIf
 from exday.ledger.times import business_day
+from exday.ledger.work import Task
 from exday.projections.breaks import Break
 from exday.projections.differences import Reconciliation
 from exday.projections.plain import plain
@@ -31,7 +33,7 @@ from exday.readers.formats.document import Document, ReadOptions
 from exday.web import bodies, problems
 from exday.web.bodies import RetractionBody, SweepBody, WhatIfBody, documented
 from exday.web.desk.forms import MOST_FILES
-from exday.web.rendering import attachment, download
+from exday.web.rendering import attachment, calendar_file, download, report_file
 from exday.writers.book import book_tables
 from exday.writers.book_lines import as_json
 
@@ -187,11 +189,21 @@ def _add_questions(routes: APIRouter, ledger: Ledger) -> None:
         known_at: KnownAt = None,
         skip: Annotated[int, Query(ge=0, le=10**9)] = 0,
         limit: Limit = 100,
+        format: Literal["json", "ics"] = "json",
     ) -> Response:
-        """The actions, latest first, with their next steps. `text` finds a company, a code or an ISIN."""
-        return _json(
-            ledger.actions(text, open=open, on=on or None, known_at=known_at or None, skip=skip, limit=limit)
-        )
+        """The actions, latest first, with their next steps. `text` finds a company, a code or an ISIN.
+
+        As a calendar they come all at once.
+        """
+        found = partial(ledger.actions, text, open=open, on=on or None, known_at=known_at or None)
+        if format == "ics":
+            return calendar_file(found(), ledger.entry_at(known_at or None))
+        return _json(found(skip=skip, limit=limit))
+
+    @routes.get("/api/work", response_model=list[Task])
+    def work(text: str = "", on: On = None) -> Response:
+        """What is to be done, the most urgent first."""
+        return _json(ledger.work(text, on=on or None))
 
     @routes.get("/api/breaks", response_model=list[Break])
     def breaks(name: str = "", all: bool = False, known_at: KnownAt = None) -> Response:
@@ -212,8 +224,12 @@ def _add_audit(routes: APIRouter, ledger: Ledger) -> None:
         return _json(ledger.history(code, on=on or None, known_at=known_at or None, superseded=all))
 
     @routes.get("/api/replay/{name:path}", response_model=list[Worksheet])
-    def replay(name: str, on: On = None, known_at: KnownAt = None) -> Response:
-        """The worksheets of an action, a code or an ISIN."""
+    def replay(
+        name: str, on: On = None, known_at: KnownAt = None, format: Literal["json", "zip"] = "json"
+    ) -> Response:
+        """The worksheets of an action, a code or an ISIN. A zip holds a report and its source files."""
+        if format == "zip":
+            return report_file(name, ledger.report(name, on=on or None, known_at=known_at or None))
         return _json(ledger.replay(name, on=on or None, known_at=known_at or None))
 
     @routes.get("/api/events", response_model=EventPage)

@@ -1,5 +1,6 @@
 """Templates into pages, and tables into downloads. All values are escaped."""
 
+import io
 import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,9 +17,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from starlette.responses import RedirectResponse, Response, StreamingResponse
 
+from exday.ledger.asking.actions import ActionLine
+from exday.ledger.auditing.reporting import Report
 from exday.ledger.times import pasteable
-from exday.projections.trail import words
+from exday.projections.trail import Entry, words
 from exday.web.sessions import Session
+from exday.writers import calendar
+from exday.writers.report import write_report
 from exday.writers.tables import Table, write_to
 
 PAGE_ROWS = 50
@@ -97,3 +102,13 @@ def download(name: str, format: str, tables: Sequence[Table]) -> Response:
         write_to(file, f".{format}", tables)
         stack.pop_all()
     return attachment(f"{name}.{format}", file)
+
+
+def calendar_file(lines: Sequence[ActionLine], last: Entry | None) -> Response:
+    headers = {"Content-Disposition": 'attachment; filename="actions.ics"'}
+    return Response(calendar.calendar_of(lines, last), 200, headers, calendar.MEDIA_TYPE)
+
+
+def report_file(name: str, report: Report) -> Response:
+    write_report(file := io.BytesIO(), report)
+    return attachment(f"{name}.zip", file)

@@ -5,8 +5,8 @@ import csv
 import dataclasses
 import io
 import os
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -75,23 +75,33 @@ def write_to(file: IO[bytes], suffix: str, tables: Sequence[Table]) -> None:
     text.detach()
 
 
-def suffix_of(path: str) -> str:
-    if (suffix := Path(path).suffix.lower()) not in (".xlsx", ".csv"):
-        raise Refused(f"--out is {quoted(path)}; give a name that ends in .xlsx or .csv.")
+def suffix_of(path: str, *also: str) -> str:
+    """`also` are the kinds of file that a command writes besides tables."""
+    known = (".xlsx", ".csv", *also)
+    if (suffix := Path(path).suffix.lower()) not in known:
+        raise Refused(f"--out is {quoted(path)}; give a name that ends in {' or '.join(known)}.")
     return suffix
 
 
 def write_file(path: str, tables: Sequence[Table], read_from: Iterable[str] = ()) -> None:
-    """The file is whole, or stays as it was. It never replaces one that the tables are `read_from`."""
-    target, suffix = Path(path), suffix_of(path)
+    """It never replaces a file that the tables are `read_from`."""
+    suffix = suffix_of(path)
     for source in read_from:
         with suppress(OSError):
-            if target.samefile(source):
+            if Path(path).samefile(source):
                 raise Refused(f"--out names {quoted(source)}, which this command reads. Give another name.")
+    with whole_file(path) as file:
+        write_to(file, suffix, tables)
+
+
+@contextmanager
+def whole_file(path: str) -> Iterator[IO[bytes]]:
+    """A file to write. It appears whole, or stays as it was."""
+    target = Path(path)
     partial = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         with partial.open("wb") as file:
-            write_to(file, suffix, tables)
+            yield file
         partial.replace(target)
     except OSError as error:
         refuse(

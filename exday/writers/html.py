@@ -1,0 +1,58 @@
+"""The templates' environment, for the report and the desk. Every value is escaped."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from html import escape
+from itertools import cycle
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from exday.ledger.times import pasteable
+from exday.projections.next_steps import NEED_WORDS
+from exday.writers import wording
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    return "" if value is None else value
+
+
+def _labelled(rows: Markup, headings: Sequence[str]) -> Markup:
+    """Each cell gets its heading, which a narrow screen shows in place of the table's head."""
+    labels = cycle(escape(heading.lstrip(">")) for heading in headings)
+    return Markup(
+        re.sub(r"<(t[dh])(?=[ >])", lambda cell: f'<{cell[1]} data-label="{next(labels)}"', str(rows))
+    )
+
+
+def _listed(items: Sequence[str]) -> str:
+    *others, last = list(items) or ["nothing"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def environment(*packages: str) -> Environment:
+    """It finds the templates of this package, and those of others. Without a global `link`, nothing is linked."""
+    templates = Environment(
+        loader=ChoiceLoader([PackageLoader(package) for package in (*packages, "exday.writers")]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    templates.filters.update(
+        words=wording.words,
+        label=wording.label,
+        plainly=wording.plainly,
+        event_words=wording.event_words,
+        need=NEED_WORDS.__getitem__,
+        listed=_listed,
+        labelled=_labelled,
+        time=pasteable,
+    )
+    templates.globals.update(link=None)
+    return templates
