@@ -3,44 +3,40 @@
 import os
 from importlib import import_module
 from keyword import iskeyword
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from exday.cli import options
 
 # In the order of the help. Each is the function of that name in its file under `commands`.
-_COMMANDS = (
-    "demo",
-    "record",
-    "enter",
-    "new",
-    "pull",
-    "retract",
-    "actions",
-    "status",
-    "history",
-    "replay",
-    "log",
-    "source",
-    "reconcile",
-    "breaks",
-    "accept",
-    "four-eyes",
-    "proposals",
-    "approve",
-    "reject",
-    "what-if",
-    "restate",
-    "ahead",
-    "verify",
-    "upgrade",
-    "rebuild",
-    "export",
-    "import",
-    "serve",
-    "token",
-)
+_GROUPS = {
+    "Start here": ("demo", "serve", "help"),
+    "Record": ("record", "enter", "new", "pull", "retract"),
+    "Daily work": ("work", "actions", "breaks", "accept", "reconcile"),
+    "Ask": ("status", "history", "what-if", "restate", "ahead"),
+    "Four eyes": ("four-eyes", "proposals", "approve", "reject"),
+    "Audit": ("replay", "log", "source", "verify"),
+    "Look after the ledger": ("export", "import", "upgrade", "rebuild", "token"),
+}
+_COMMANDS = [name for names in _GROUPS.values() for name in names]
+
+
+class _Grouped(TyperGroup):
+    """Lists the commands by their use."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, _COMMANDS))
+        for title, names in _GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl(
+                    [
+                        (name.ljust(width), self.commands[name].get_short_help_str(limit=200))
+                        for name in names
+                        if name in self.commands
+                    ]
+                )
 
 
 def _show_version(wanted: bool) -> None:
@@ -65,7 +61,7 @@ def _root(
     Examples:
       exday demo
       exday record page.html --underlying DE0008402215
-      exday actions --open
+      exday work
       exday status HNRL --on 2019-05-09
 
     Exit status: 0 done, 1 a check found differences, 2 input refused, 3 the ledger cannot be reached.
@@ -77,6 +73,7 @@ def _root(
 def build(wanted: str | None = None) -> typer.Typer:
     """Only the wanted command is set up, so that the others' modules are not imported."""
     app = typer.Typer(
+        cls=_Grouped,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -84,7 +81,7 @@ def build(wanted: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for name in [wanted] if wanted in _COMMANDS else _COMMANDS:
+    for name in [wanted] if wanted in _COMMANDS and wanted != "help" else _COMMANDS:
         own = name.replace("-", "_") + "_" * iskeyword(name)
         app.command(name)(getattr(import_module(f"exday.cli.commands.{own}"), own))
     return app

@@ -9,7 +9,7 @@ from exday.cli.opening import asking
 from exday.cli.output.changes import show_next
 from exday.cli.output.formats import say, write, write_data, write_table
 from exday.ledger.asking.actions import ActionLine
-from exday.writers.tables import Table, write_file
+from exday.writers.tables import Table, suffix_of, whole_file, write_file
 
 _MOST = 50
 
@@ -22,7 +22,9 @@ def actions(
     limit: Annotated[
         int | None, Option(min=1, metavar="N", help="Only the latest N. A table shows 50.")
     ] = None,
-    out: options.Out = None,
+    out: Annotated[
+        str | None, Option("--out", metavar="FILE", help="Write an .xlsx or .csv file, or an .ics calendar.")
+    ] = None,
     format: options.ListFormat = "table",
     db: options.Db = None,
     verbose: options.Verbose = False,
@@ -34,6 +36,7 @@ def actions(
     Examples:
       exday actions --open
       exday actions mueller
+      exday actions --out actions.ics
     """
     is_cut = format == "table" and not (limit or out)
     with asking(db) as ledger:
@@ -41,9 +44,15 @@ def actions(
             text, open=open, on=on, known_at=known_at, limit=_MOST + 1 if is_cut else limit
         )
         breaks = ledger.breaks(known_at=known_at) if open else []
+        last = ledger.entry_at(known_at) if out else None
     if breaks:
         say(f"note: {len(breaks)} breaks are open; `exday breaks` shows them.")
-    if out:
+    if out and suffix_of(out, ".ics") == ".ics":
+        from exday.writers.calendar import calendar_of
+
+        with whole_file(out) as file:
+            file.write(calendar_of(lines, last))
+    elif out:
         write_file(out, [Table.of("Actions", ActionLine, lines)])
     if not lines:
         say("No action has anything left to do." if open and not text else "No such action is on record.")

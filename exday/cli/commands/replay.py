@@ -2,13 +2,15 @@
 
 from typing import Annotated
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import say, write, write_data
 from exday.cli.output.worksheet import show_worksheet
 from exday.projections.worksheet_rows import WorksheetRow, rows_of
+from exday.writers.tables import suffix_of, whole_file, write_file
+from exday.writers.worksheets import worksheet_tables
 
 
 def replay(
@@ -17,7 +19,14 @@ def replay(
     ],
     on: options.UpTo = None,
     known_at: options.KnownAt = None,
-    out: options.Out = None,
+    out: Annotated[
+        str | None,
+        Option(
+            "--out",
+            metavar="FILE",
+            help="Write an .xlsx or .csv file, or a .zip with a report and its sources.",
+        ),
+    ] = None,
     format: options.ListFormat = "table",
     db: options.Db = None,
     verbose: options.Verbose = False,
@@ -31,16 +40,22 @@ def replay(
     Examples:
       exday replay DE0008402215-2019-05-09
       exday replay HNRL --known-at 2
+      exday replay DE0008402215-2019-05-09 --out evidence.zip
     """
     with asking(db) as ledger:
-        sheets = ledger.replay(name, on=on, known_at=known_at)
+        if out and suffix_of(out, ".zip") == ".zip":
+            from exday.writers.report import write_report
+
+            report = ledger.report(name, on=on, known_at=known_at)
+            with whole_file(out) as file:
+                write_report(file, report)
+            sheets = [part.sheet for part in report.actions]
+        else:
+            sheets = ledger.replay(name, on=on, known_at=known_at)
+            if out:
+                write_file(out, worksheet_tables(sheets))
     if not sheets:
         say(f"No action is on record for {name}.")
-    if out:
-        from exday.writers.tables import write_file
-        from exday.writers.worksheets import worksheet_tables
-
-        write_file(out, worksheet_tables(sheets))
     if not write_data(format, WorksheetRow, rows_of(sheets), sheets):
         for index, sheet in enumerate(sheets):
             if index:
