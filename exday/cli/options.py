@@ -61,4 +61,6 @@ TokensFile = Annotated[
 
 # What a scenario assumes.
 Without = Annotated[list[str] | None, Option(metavar="ACTION", help="An action that never happens.")]
-ActionId = Annotated[str | None, Option(metavar="ID", help="The action that the assumptions are about.")]
+ActionId = Annotated[
+    str | None, Option(metavar="ID|TEXT", help="The action that is meant: its id, its company or a code.")
+]

@@ -3,18 +3,19 @@
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, Self
 
 from exday.domain.decide import decide
 from exday.domain.entered import ActionValues
-from exday.domain.errors import Problem, Refused
+from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
 from exday.domain.facts.merge import Merged, merge
 from exday.domain.lifecycle.timeline import Decision
 from exday.ledger import folders
-from exday.ledger.asking import lookup, morning
+from exday.ledger.asking import actions, lookup, morning
 from exday.ledger.auditing import replaying
 from exday.ledger.entering.plan import successor_codes
 from exday.ledger.intake.sources import Intake
@@ -30,6 +31,7 @@ from exday.projections.comparison import Comparison, compare
 from exday.projections.worksheet import Worksheet, worksheet
 from exday.store.database import Transaction
 
+_MOST_CANDIDATES = 50
 _AFTER_THE_EX_DATE = {
     "successor",
     "successor_starts",
@@ -109,6 +111,7 @@ class Simulation:
     def _choose_action(self, named: str | None, stated: list[str]) -> str:
         """The action that was named; else the only one that the files state, or that waits."""
         if named:
+            named = self._action_found_by(named) or named
             self._load_action(named)
             if not self.dossier.get(action_name(named)):
                 raise Refused(f"The action {named} is left out, so nothing can be assumed about it.")
@@ -126,6 +129,22 @@ class Simulation:
             )
         self._load_action(chosen := candidates.pop())
         return chosen
+
+    def _action_found_by(self, text: str) -> str | None:
+        """The one action of a company, a code or an ISIN; of several, the one that awaits an input."""
+        lines = actions.Lines(self.tx, dt.date.max, self.known_at)
+        if action_name(text) in self.actual | self.merged.folders or not text.isprintable():
+            return None
+        if folders.actions(self.tx, self.known_at, [action_name(text)]):
+            return None
+        found = list(islice(actions.latest_first(self.tx, text, self.known_at), _MOST_CANDIDATES + 1))
+        if 1 < len(found) <= _MOST_CANDIDATES:
+            found = [action for action in found if any(step.due for step in lines.line(action).next)] or found
+        if len(found) > 1:
+            names = ", ".join(action.name for action in found[:10])
+            raise Refused(Problem(f"{quoted(text)} fits several actions. Name one: {names}.", key="action"))
+        self.said += [f"{quoted(text)} is taken to mean the action {action.name}." for action in found]
+        return found[0].name if found else None
 
     @property
     def dossier(self) -> Dossier:

@@ -15,6 +15,7 @@ from tests.support import (
     ACTION,
     ADJUSTED,
     EX,
+    ISIN,
     SECOND,
     close,
     dividend,
@@ -195,3 +196,16 @@ def test_a_read_only_ledger_can_be_asked():
             env=os.environ | {"TMPDIR": "/tmp"},
         )
         assert (done.stdout, done.stderr, list(path.parent.iterdir())) == ("100 True\n", "", [path])
+
+
+def test_the_action_can_be_named_by_its_company_or_a_code():
+    with Ledger("named.db") as ledger:
+        ledger.record(ADJUSTED, fact("product", code="ABCF", name="Müller Werke AG"))
+        for name in ("abcf", "mueller", ISIN):
+            found = ledger.what_if(Scenario(action=name, close="21"), on=EX)
+            assert str(found.products[0].scenario.contract_size) == "109.5238"
+        ledger.record(split(ex_date="2020-05-07"))
+        assert f"the action {ISIN}-2020-05-07" in ledger.what_if(Scenario(action="ABCF")).assumptions[0]
+        ledger.record(interest(date="2020-05-06"))
+        with pytest.raises(Refused, match="fits several actions"):
+            ledger.what_if(Scenario(action="ABCF", close="21"))
