@@ -30,7 +30,9 @@ if TYPE_CHECKING:
     from exday.ledger.asking.actions import ActionLine
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.reporting import Report
+    from exday.ledger.auditing.subjects import Subject
     from exday.ledger.auditing.verifying import Verification
+    from exday.ledger.entering.on_record import OnRecord
     from exday.ledger.recording.proposals import Proposal
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
     from exday.ledger.restating.outlook import Outlook
@@ -112,12 +114,13 @@ class Ledger:
         by: str | None = None,
         dry_run: bool = False,
         confirms: Receipt | None = None,
+        product: str | None = None,
         **values: Any,
     ) -> Receipt:
         """Record values of an action, or of a product's action, under the names of the options of `exday enter`.
 
         They are close, official_price, open_interest, terms, ex_date, successor, successor_starts,
-        open_interest_ends and discontinued.
+        open_interest_ends and discontinued. `product` says which of the action's futures they are for.
         """
         from exday.domain.entered import ActionValues
         from exday.ledger.entering import plan as entering
@@ -131,8 +134,16 @@ class Ledger:
             values=ActionValues(**values),
             progress=self._progress,
             correct=correct,
+            product=product,
         )
         return self._write(plan, signature, dry_run)
+
+    def entered(self, action_id: str) -> OnRecord:
+        """The values of an action that `enter` could correct, as they are on record."""
+        from exday.ledger.entering.on_record import on_record
+
+        with self._store.read() as tx:
+            return on_record(tx, action_id)
 
     def pull(
         self,
@@ -234,12 +245,15 @@ class Ledger:
         with self._store.read() as tx:
             return proposals.four_eyes_are_on(tx)
 
-    def proposals(self, *, all: bool = False) -> list[Proposal]:
+    def proposals(
+        self, *, all: bool = False, newest_first: bool = False, skip: int = 0, limit: int | None = None
+    ) -> list[Proposal]:
         """The proposals that wait, oldest first. `all` adds the approved and the rejected ones."""
         from exday.ledger.recording import proposals
 
         with self._store.read() as tx:
-            return list(proposals.every(tx) if all else proposals.waiting(tx))
+            numbers = sorted(proposals.numbers(tx, ended_too=all), reverse=newest_first)
+            return [proposals.one(tx, number) for number in numbers[skip:][:limit]]
 
     def proposal(self, number: int) -> Proposal:
         """One proposal, whatever has become of it."""
@@ -440,12 +454,31 @@ class Ledger:
         with self._store.read() as tx:
             return reporting.report(tx, name, sheets, entry)
 
-    def log(self, *, before: int | None = None, limit: int | None = None) -> list[Entry]:
-        """The entries, newest first."""
-        from exday.ledger.auditing import history
+    def log(
+        self,
+        *,
+        before: int | None = None,
+        limit: int | None = None,
+        by: str = "",
+        about: str = "",
+        on: Day | None = None,
+    ) -> list[Entry]:
+        """The entries, newest first. They can be those of a person, `about` a company or code, or made `on` a day."""
+        from exday.ledger.auditing import history, subjects
 
         with self._store.read() as tx:
-            return history.entries(tx, before, limit)
+            if not (by.strip() or about.strip() or on):
+                return history.entries(tx, before, limit)
+            return list(
+                islice(subjects.filtered(tx, before, by, about, business_day(on) if on else None), limit)
+            )
+
+    def subjects(self, entries: Sequence[Entry]) -> list[Subject]:
+        """What each of these entries was about."""
+        from exday.ledger.auditing import subjects
+
+        with self._store.read() as tx:
+            return subjects.subjects_of(tx, entries)
 
     def entry_at(self, known_at: KnownAt | None = None) -> Entry | None:
         """The last entry, or the last one at a time. Its number pins several questions to one moment."""
@@ -454,12 +487,12 @@ class Ledger:
         with self._store.read() as tx:
             return history.entry(tx, number) if (number := entry_known_at(tx, known_at)) else None
 
-    def changes(self, entry: int) -> EntryChanges:
-        """What one entry changed."""
+    def changes(self, entry: int, *, skip: int = 0, limit: int | None = None) -> EntryChanges:
+        """What one entry changed. `skip` and `limit` count its folders and products, in their stored order."""
         from exday.ledger.auditing import history
 
         with self._store.read() as tx:
-            return history.changes(tx, entry)
+            return history.changes(tx, entry, skip, limit)
 
     def feed(self, *, after: int = 0, limit: int = 1_000) -> list[HistoryItem]:
         """All events in the order in which they were recorded, from the one after a cursor."""

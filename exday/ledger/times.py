@@ -63,6 +63,11 @@ def pasteable(moment: dt.datetime) -> str:
     return timestamp(moment).replace("+00:00", "Z")
 
 
+def in_frankfurt(moment: dt.datetime) -> str:
+    """An entry's time for people to read."""
+    return f"{moment.astimezone(_frankfurt()):%Y-%m-%d %H:%M %Z}"
+
+
 def _parsed(text: str) -> int | dt.date:
     from zoneinfo import ZoneInfo
 

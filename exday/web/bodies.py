@@ -90,6 +90,7 @@ class RejectBody(_Body):
 
 class EnterBody(_ValuesBody):  # type: ignore[misc]
     name: str = Field(description="An action's id, or a product's code.")
+    product: str | None = Field(None, description="With an action: which of its futures.")
     correct: bool = False
     reason: str | None = None
     dry_run: bool = False

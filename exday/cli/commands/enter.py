@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from exday.cli import options
 from exday.cli.action_values import with_action_values
@@ -15,6 +15,9 @@ from exday.domain.entered import ActionValues
 def enter(
     name: Annotated[str, Argument(metavar="ACTION|CODE", help="An action, or one of its products.")],
     values: ActionValues,
+    product: Annotated[
+        str | None, Option(metavar="CODE", help="With an action: which of its futures.")
+    ] = None,
     correct: options.Correct = False,
     reason: options.Reason = None,
     dry_run: options.DryRun = False,
@@ -36,6 +39,7 @@ def enter(
         receipt = ledger.enter(
             name,
             **values.given(),
+            product=product,
             correct=correct,
             reason=reason,
             by=by,

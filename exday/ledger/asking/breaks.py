@@ -13,16 +13,26 @@ from exday.store import queries
 from exday.store.database import Transaction
 
 
-def streams_with_breaks(tx: Transaction, known_at: int, *, accepted_too: bool) -> dict[str, list[Event]]:
+def streams_with_breaks(
+    tx: Transaction, known_at: int, among: set[str] | None, *, accepted_too: bool
+) -> dict[str, list[Event]]:
     """The events of each product that may have such a break at that entry."""
     is_current = known_at == tx.head()[0]
     codes = queries.codes_named(tx, [OPEN_BREAK if is_current and not accepted_too else EVER_A_BREAK])
-    return {code: load_product(tx, code, known_at, series=False).events for code in codes}
+    return {
+        code: load_product(tx, code, known_at, series=False).events
+        for code in codes
+        if among is None or code in among
+    }
 
 
 def listed(tx: Transaction, name: str | None, known_at: int, *, accepted_too: bool) -> list[Break]:
     """The latest first. Raises `NotFound` for a name that the ledger does not know."""
-    streams = streams_with_breaks(tx, known_at, accepted_too=accepted_too)
+    actions, codes = _named(tx, name.strip(), known_at) if name else (set(), set())
+    among = None
+    if name and known_at == tx.head()[0]:
+        among = {*codes, *queries.codes_named(tx, map(action_name, actions))}
+    streams = streams_with_breaks(tx, known_at, among, accepted_too=accepted_too)
     found = [
         own
         for code, events in streams.items()
@@ -30,7 +40,6 @@ def listed(tx: Transaction, name: str | None, known_at: int, *, accepted_too: bo
         if accepted_too or not own.accepted
     ]
     if name:
-        actions, codes = _named(tx, name.strip(), known_at)
         found = [own for own in found if own.action in actions or own.product in codes]
     return sorted(found, key=lambda own: own.date or dt.date.min, reverse=True)
 

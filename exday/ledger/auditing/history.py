@@ -1,14 +1,15 @@
 """Reading the audit trail: a product's history, the event feed, the entries and their source files."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cache
-from itertools import takewhile
+from itertools import groupby, islice
 from typing import Any
 
 from exday.domain.errors import NotFound, Refused, quoted
 from exday.domain.events import Superseded, business_order
 from exday.domain.fold import periods
-from exday.domain.product import StreamEvent
+from exday.domain.product import ProductAggregate, StreamEvent, project
 from exday.ledger import folders, mapper
 from exday.ledger.asking import lookup
 from exday.projections.changes import FactChange, ProductChange, fact_changes, product_change
@@ -23,6 +24,7 @@ class EntryChanges:
     entry: Entry
     facts: list[FactChange]
     products: list[ProductChange]
+    has_more: bool = field(default=False, repr=False)  # beyond the limit that was asked for
 
 
 def entries(tx: Transaction, before: int | None, limit: int | None) -> list[Entry]:
@@ -43,22 +45,38 @@ def entry(tx: Transaction, number: int) -> Entry:
     raise NotFound(f"There is no entry {number}; the ledger's entries end with {tx.head()[0]}.")
 
 
-def changes(tx: Transaction, number: int) -> EntryChanges:
-    result = EntryChanges(entry(tx, number), [], [])
-    codes: dict[str, None] = {}
-    for stream, _, topic, _ in takewhile(
-        lambda row: row[0] != SEALS, tx.rows(tx.position_of(ENTRIES, number))
-    ):
-        if topic == mapper.FACTS_FILED:
+def streams_of(tx: Transaction, number: int, at_a_time: int = 1_000) -> Iterator[str]:
+    """The stream of each of an entry's rows, in order."""
+    position = tx.position_of(ENTRIES, number)
+    while rows := queries.stream_names(tx, position, at_a_time):
+        for _, stream in rows:
+            if stream == SEALS:
+                return
+            yield stream
+        position = rows[-1][0]
+
+
+def changes(tx: Transaction, number: int, skip: int = 0, limit: int | None = None) -> EntryChanges:
+    found = entry(tx, number)
+    # A product's rows of one entry follow each other.
+    streams = (stream for stream, _ in groupby(streams_of(tx, number)))
+    changed = (stream for stream in streams if stream.startswith((mapper.FACTS_PREFIX, STREAM_PREFIX)))
+    facts, products = [], []
+    for stream in islice(changed, skip, None if limit is None else skip + limit):
+        if stream.startswith(STREAM_PREFIX):
+            products.append(_product_change(tx, stream, number))
+        else:
             *earlier, filed = folders.filings(tx, stream.removeprefix(mapper.FACTS_PREFIX), number)
-            result.facts.extend(fact_changes(earlier[-1].folder if earlier else (), filed.folder))
-        elif stream.startswith(STREAM_PREFIX):
-            codes[stream.removeprefix(STREAM_PREFIX)] = None
-    for code in codes:
-        before, after = (mapper.load_product(tx, code, known_at) for known_at in (number - 1, number))
-        was, now = (periods(code, product.standing.values()) for product in (before, after))
-        result.products.append(product_change(before, after, was, now))
-    return result
+            facts += fact_changes(earlier[-1].folder if earlier else (), filed.folder)
+    return EntryChanges(found, facts, products, has_more=next(changed, None) is not None)
+
+
+def _product_change(tx: Transaction, stream: str, number: int) -> ProductChange:
+    events = list(mapper.events_in(tx.stream(stream), number))
+    before = project(None, (event for event in events if event.entry < number)) or ProductAggregate(stream)
+    after = project(None, events) or before
+    was, now = (periods(product.code, product.standing.values()) for product in (before, after))
+    return product_change(before, after, was, now)
 
 
 def history(tx: Transaction, name: str, known_at: int, *, superseded: bool) -> list[HistoryItem]:

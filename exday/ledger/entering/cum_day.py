@@ -81,5 +81,5 @@ def _yes_or_no(value: object) -> bool:
         return cells.truth(value)
     except ValueError:
         raise Refused(
-            f"--open-interest is {quoted(value)}; give yes, no, or for one product CODE=yes, CODE=no or CODE=COUNT."
+            f"--open-interest is {quoted(value)}; give yes or no. One product's can also be a count."
         ) from None

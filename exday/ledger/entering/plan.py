@@ -4,11 +4,12 @@ import json
 from collections import defaultdict
 
 from exday.domain.entered import DECLARED, ActionValues
-from exday.domain.errors import Refused, quoted
+from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.keys import action_name
 from exday.ledger import folders
 from exday.ledger.asking import lookup
 from exday.ledger.entering.draft import FILE, Draft, named_values
+from exday.ledger.entering.run_off import present_codes
 from exday.ledger.entering.values import enter_value
 from exday.ledger.intake.sources import evidence, planned
 from exday.ledger.progress import Progress
@@ -23,14 +24,26 @@ _OF_A_PRODUCT = {"open_interest_ends", "discontinued"}  # these need no action
 
 
 def plan(
-    tx: Transaction, known_at: int, name: str, values: ActionValues, progress: Progress, *, correct: bool
+    tx: Transaction,
+    known_at: int,
+    name: str,
+    values: ActionValues,
+    progress: Progress,
+    *,
+    correct: bool,
+    product: str | None = None,
 ) -> Plan:
-    """The entry for values of the action `name`, or of the action of a product with that code."""
+    """The entry for values of the action `name`, or of the action of a product with that code.
+
+    `product` says which of an action's futures they are for.
+    """
     if not (given := values.given()):
         raise Refused(
             "There is nothing to enter. Give an option such as --close; `exday actions` shows what is due."
         )
     draft, reading = _draft(tx, known_at, name.strip(), values, correct=correct), Reading()
+    if product:
+        draft.code = _future_of_action(draft, product.strip().upper())
     for key, value in given.items():
         try:
             enter_value(draft, key, value)
@@ -55,6 +68,18 @@ def _draft(tx: Transaction, known_at: int, name: str, values: ActionValues, *, c
     if not (draft.code and values.given().keys() <= _OF_A_PRODUCT):
         draft.action_id = _action_meant(tx, draft, name, values)
     return draft
+
+
+def _future_of_action(draft: Draft, code: str) -> str:
+    if draft.action_id is None:
+        raise Refused(Problem("With --product, name an action and not a product.", key="product"))
+    futures = present_codes(draft)
+    if code not in futures:
+        message = (
+            f"{quoted(code)} is no future of the action. Its futures are: {', '.join(futures) or 'none'}."
+        )
+        raise Refused(Problem(message, key="product"))
+    return code
 
 
 def _action_meant(tx: Transaction, draft: Draft, name: str, values: ActionValues) -> str:

@@ -23,6 +23,11 @@ def futures_of(draft: Draft) -> dict[str, ProductStatus]:
     return {state.code: state for state in states if state and state.type not in ("option", None)}
 
 
+def present_codes(draft: Draft) -> list[str]:
+    """The codes of the action's futures once it has taken effect."""
+    return sorted(draft.summary.action.new_codes.get(code, code) for code in futures_of(draft))
+
+
 def _needing(draft: Draft, need: Need) -> list[str]:
     steps = (
         step for step in steps_in(draft.decision) if step.action == draft.action_id and step.need == need
@@ -91,10 +96,10 @@ def _standard_size(draft: Draft, code: str, listed: list[Product], futures: list
     if not sizes:
         sizes = {size for future in futures if (size := future.contract_size) and size == int(size)}
         draft.notes.append(
-            f"{code} is taken to have the size that the old future had. If not, give --successor {code}=SIZE."
+            f"{code} is taken to have the size that the old future had. If not, give it with --successor {code}=SIZE."
         )
     if len(sizes) != 1:
-        message = f"The standard size of {code} is not known. Give --successor {code}=SIZE."
+        message = f"The standard size of {code} is not known. Give it with --successor {code}=SIZE."
         raise Refused(Problem(message, key="successor_size"))
     return sizes.pop()
 
@@ -141,8 +146,8 @@ def open_interest_ends(draft: Draft, given: object) -> None:
         ended = [event.report_date for event in events if isinstance(event, ev.Halted) and event.report_date]
         if ended and ended[-1] < day:
             raise Refused(
-                f"Open interest in {code} ended on {ended[-1]} already. If that is wrong: exday retract "
-                f"series product={code} date={ended[-1]} --reason TEXT"
+                f"Open interest in {code} ended on {ended[-1]} already. If that is wrong, take it back with "
+                f"`exday retract series product={code} date={ended[-1]} --reason TEXT`."
             )
         draft.state(*interest_rows(code, day, market.report(code, day), exists=False))
 

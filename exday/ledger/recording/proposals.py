@@ -1,7 +1,7 @@
 """Proposals as they are stored and read, and whether four eyes are on. docs/ledger-format.md describes the rows."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Literal, TypeVar
@@ -109,12 +109,17 @@ def ended_row(number: int, entry: int) -> Row:
     return _row(_ENDED, number, mapper.PROPOSAL_ENDED, _Ended(entry=entry))
 
 
+def proposed_key(stream: str) -> str | None:
+    """The key of the folder that a row proposes, if it is such a row."""
+    return stream.split("/", 2)[-1] if stream.startswith(f"{_FACTS}/") else None
+
+
 def proposed_folders(tx: Transaction, proposal: Proposal) -> list[Filed]:
     rows = takewhile(lambda row: row[0] != SEALS, tx.rows(tx.position_of(ENTRIES, proposal.entry)))
     return [
-        mapper.read_facts(stream.removeprefix(f"{_FACTS}/{proposal.proposal}/"), version, state)
-        for stream, version, topic, state in rows
-        if topic == mapper.FACTS_PROPOSED
+        mapper.read_facts(key, version, state)
+        for stream, version, _, state in rows
+        if (key := proposed_key(stream))
     ]
 
 
@@ -124,14 +129,18 @@ def one(tx: Transaction, number: int, known_at: int = NO_LIMIT) -> Proposal:
     raise NotFound(f"There is no proposal {number}. `exday proposals` lists those that wait.")
 
 
+def numbers(tx: Transaction, *, ended_too: bool) -> Sequence[int]:
+    return range(1, next_number(tx)) if ended_too else queries.versions_missing_from(tx, _MADE, _ENDED)
+
+
 def waiting(tx: Transaction) -> Iterator[Proposal]:
     """The oldest first."""
-    return (one(tx, number) for number in queries.versions_missing_from(tx, _MADE, _ENDED))
+    return (one(tx, number) for number in numbers(tx, ended_too=False))
 
 
 def every(tx: Transaction, known_at: int = NO_LIMIT) -> Iterator[Proposal]:
     """The oldest first, each as it stood at an entry."""
-    found = (one(tx, number, known_at) for number in range(1, next_number(tx)))
+    found = (one(tx, number, known_at) for number in numbers(tx, ended_too=True))
     return takewhile(lambda proposal: proposal.entry <= known_at, found)
 
 

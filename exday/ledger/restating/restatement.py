@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any
 
-from exday.domain.errors import Refused
+from exday.domain.errors import Problem, Refused
 from exday.domain.rounding import EXACT
 from exday.domain.rules.holdings import Holding
 from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition, carry
@@ -44,7 +44,8 @@ class Restatement:
         self, file: PositionsFile, paths: ProductPaths, days: tuple[dt.date, dt.date], progress: Progress
     ) -> None:
         if days[0] > days[1]:
-            raise Refused(f"--from {days[0]} is after --to {days[1]}; a book is carried forward only.")
+            message = f"--from {days[0]} is after --to {days[1]}; a book is carried forward only."
+            raise Refused(Problem(message, key="to"))
         self.file, self.paths, self.days, self._progress = file, paths, days, progress
         self.notes: list[str] = file.notes
         self.assumptions = paths.assumptions

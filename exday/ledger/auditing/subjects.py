@@ -1,0 +1,91 @@
+"""What entries were about, and finding them by person, company and day."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import islice
+
+from exday.domain.facts.keys import action_name, home_name, list_of
+from exday.ledger import folders
+from exday.ledger.asking import actions, lookup
+from exday.ledger.auditing import history
+from exday.ledger.mapper import FACTS_PREFIX
+from exday.ledger.recording.proposals import proposed_key
+from exday.ledger.times import entry_known_at
+from exday.projections.trail import Entry
+from exday.store import queries
+from exday.store.database import Transaction
+
+_ROWS_LOOKED_AT = 12
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The companies of an entry's first facts, and the lists that those are in. `has_more` says that others follow."""
+
+    companies: tuple[str, ...]
+    lists: tuple[str, ...]
+    has_more: bool
+
+
+def subjects_of(tx: Transaction, entries: Sequence[Entry]) -> list[Subject]:
+    company_of = cache(partial(_company_of, tx, tx.head()[0]))
+    found = []
+    for entry in entries:
+        most = _ROWS_LOOKED_AT + len(entry.sources)
+        streams = islice(history.streams_of(tx, entry.entry, most), most)
+        keys = list(filter(None, map(_folder_key, streams)))
+        homes = list(dict.fromkeys(map(home_name, keys)))
+        companies = dict.fromkeys(map(company_of, homes[:_MOST_NAMED]))
+        has_more = entry.facts > len(keys) or len(homes) > _MOST_NAMED
+        found.append(Subject(tuple(companies), tuple(dict.fromkeys(map(list_of, keys))), has_more))
+    return found
+
+
+def _folder_key(stream: str) -> str | None:
+    return stream.removeprefix(FACTS_PREFIX) if stream.startswith(FACTS_PREFIX) else proposed_key(stream)
+
+
+def _company_of(tx: Transaction, head: int, name: str) -> str:
+    """The company behind an action's name, a code or an ISIN; else the share's ISIN, else the name itself."""
+    for action in folders.actions(tx, head, [name]):
+        return action.company or _company_of_share(tx, head, action.underlying or action.name)
+    for state in lookup.last_states(tx, [name]):
+        return _company_of_share(tx, head, state.underlying) if state.underlying else state.name or name
+    return _company_of_share(tx, head, name.removeprefix(action_name("")))
+
+
+def _company_of_share(tx: Transaction, head: int, isin: str) -> str:
+    names = sorted(stream.removeprefix(FACTS_PREFIX) for stream in queries.streams_naming(tx, isin))
+    latest = [name for name in names if name.startswith(action_name(isin))][-1:]
+    companies = [action.company for action in folders.actions(tx, head, latest)]
+    if not any(companies):
+        companies = [state.name for state in lookup.last_states(tx, queries.codes_named(tx, [isin]))]
+    return next(filter(None, companies), isin)
+
+
+def filtered(
+    tx: Transaction, before: int | None, by: str, about: str, day: dt.date | None
+) -> Iterator[Entry]:
+    """Newest first. `by` is part of the name of who recorded or approved."""
+    head = tx.head()[0]
+    first, last = 1, head if before is None else min(head, before - 1)
+    if day:
+        first = entry_known_at(tx, day - dt.timedelta(1)) + 1 if day > dt.date.min else 1
+        last = min(last, entry_known_at(tx, day))
+    numbers = _entries_about(tx, about) if about.strip() else range(first, last + 1)
+    for number in sorted((number for number in numbers if first <= number <= last), reverse=True):
+        entry = history.entry(tx, number)
+        if by.strip().casefold() in f"{entry.recorded_by}\n{entry.approved_by or ''}".casefold():
+            yield entry
+
+
+def _entries_about(tx: Transaction, text: str) -> set[int]:
+    """Those with a fact on one of the shares that the text finds, or on its products or actions."""
+    states = list(lookup.found_by(tx, text, dt.date.max, lookup.as_of(tx, None)))
+    found = list(actions.latest_first(tx, text, tx.head()[0]))
+    isins = {isin for isin in (*(s.underlying for s in states), *(a.underlying for a in found)) if isin}
+    codes = {*(state.code for state in states), *queries.codes_named(tx, isins)}
+    return queries.entries_filing(tx, {*isins, *codes, *(action_name(action.name) for action in found)})
