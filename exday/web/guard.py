@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import re
 import time
 import traceback
 import uuid
@@ -19,7 +20,7 @@ from exday.ledger.progress import log
 from exday.web.access import Access, Token
 from exday.web.problems import is_for_programs, respond
 from exday.web.rendering import VISIT, Visit
-from exday.web.sessions import COOKIE, Sessions
+from exday.web.sessions import Sessions
 
 MOST_BODY_BYTES = 32 * 2**20
 MOST_SCENARIO_BYTES = 2 * 2**20  # what may be sent without a writing token
@@ -86,7 +87,11 @@ class Guard:
         headers, method, path = Headers(scope=scope), scope["method"], scope["path"]
         writes = method == "POST" and path not in (*_QUESTIONS, *_SIGNING)
         # The API knows only tokens, and the pages write only in a session.
-        cookie = "" if is_for_programs(path) else cookie_parser(headers.get("cookie", "")).get(COOKIE, "")
+        cookie = (
+            ""
+            if is_for_programs(path)
+            else cookie_parser(headers.get("cookie", "")).get(self.sessions.cookie, "")
+        )
         session = self.sessions.get(cookie)
         token = session.token if session else None
         if token is None and (is_for_programs(path) or not writes):
@@ -135,7 +140,11 @@ class Guard:
         path, client = scope["path"], (scope.get("client") or ["unknown"])[0]
         later, is_post = {"Retry-After": "60"}, scope["method"] == "POST"
         if not self.access.answers_to(headers.get("host", "")):
-            return respond(path, 400, "The service does not answer to this host name. See --allow-host.")
+            return respond(
+                path,
+                400,
+                "The service does not answer to this host name. It must be started with --allow-host.",
+            )
         if is_post and not is_for_programs(path) and _is_from_elsewhere(headers):
             return respond(path, 403, "This form was sent from another site. Nothing was done.")
         is_closed = writes or (self.access.reads_need_token and path not in _OPEN)
@@ -165,8 +174,11 @@ class Guard:
 
 
 def _is_from_elsewhere(headers: Headers) -> bool:
+    """Many proxies drop the port from the Host header. The form's key then tells other ports' pages from ours."""
     host, origin = headers.get("host", "").lower(), headers.get("origin")
-    is_other = origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}")
+    is_other = origin is not None and not re.fullmatch(
+        rf"https?://{re.escape(host)}(?::\d+)?", origin.lower()
+    )
     return is_other or headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
 
 

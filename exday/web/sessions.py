@@ -3,13 +3,14 @@
 import secrets
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from hashlib import sha256
 
 from exday.ledger.recording.receipt import Receipt
 from exday.readers.formats.document import Document
 from exday.web.access import Token
 
-COOKIE = "exday_session"
 LIFE_SECONDS = 12 * 3_600
 MOST_SESSIONS = 1_000
 MOST_DRAFTS = 20  # of one session
@@ -43,22 +44,38 @@ class Session:
 
 
 class Sessions:
-    def __init__(self) -> None:
+    """`address` is where the service listens. A browser shares cookies between a host's ports, so each has its own."""
+
+    def __init__(self, address: str = "") -> None:
+        self.cookie = "exday_session_" + sha256(address.encode()).hexdigest()[:8]
         self._open: dict[str, Session] = {}
-        self._invited: tuple[str, Token] | None = None
+        self._guest: tuple[Token, Callable[[str], None]] | None = None
+        self._code: str | None = None
         self._lock = threading.Lock()
 
-    def invite(self, name: str) -> str:
-        """A code that signs its holder in once, to write under that name."""
-        self._invited = secrets.token_urlsafe(), Token(name, writes=True)
-        return self._invited[0]
+    @property
+    def has_guest(self) -> bool:
+        return self._guest is not None
+
+    def invite(self, name: str, tell: Callable[[str], None]) -> None:
+        """Let whoever started the service write under that name. `tell` shows them a code that signs in once."""
+        self._guest = Token(name, writes=True), tell
+        self.invite_again()
+
+    def invite_again(self) -> None:
+        """Tell a new code if the last one is used up."""
+        with self._lock:
+            if self._guest is None or self._code:
+                return
+            self._code = code = secrets.token_urlsafe()
+        self._guest[1](code)
 
     def redeem(self, code: str) -> Token | None:
         with self._lock:
-            if not (self._invited and is_same(self._invited[0], code)):
+            if not (self._guest and self._code and is_same(self._code, code)):
                 return None
-            token, self._invited = self._invited[1], None
-            return token
+            self._code = None
+            return self._guest[0]
 
     def start(self, token: Token) -> str:
         with self._lock:

@@ -2,6 +2,9 @@
 
 import os
 import sys
+from contextlib import suppress
+from functools import partial
+from socket import gethostname
 from typing import Annotated
 
 from typer import Option
@@ -45,19 +48,24 @@ def serve(
     with listen(host, port) as socket, Ledger(db) as ledger:
         ledger.create()
         url = f"http://{f'[{host}]' if ':' in host else host}:{socket.getsockname()[1]}"
-        sessions = Sessions()
-        sign_in = (
-            None
-            if access.reads_need_token
-            else f"{url}/sign-in?code={sessions.invite(os.environ.get('EXDAY_USER') or login_name())}"
-        )
-        if format == "json":
-            write_json({"url": url, "sign_in": sign_in})
-            sys.stdout.flush()
-        elif sign_in:  # not on standard error, which is the log
-            print(f"This link signs you in, once: {sign_in}", flush=True)
+        sessions = Sessions(f"{gethostname()} {url}")
+        if not access.reads_need_token:
+            sessions.invite(os.environ.get("EXDAY_USER") or login_name(), partial(_tell_link, url, format))
+        elif format == "json":
+            _tell_link(url, format, None)
         say(
             f"Serving on {url}"
-            + "; read-only, since no token may write" * (not (sign_in or access.anyone_writes))
+            + "; read-only, since no token may write" * (not (sessions.has_guest or access.anyone_writes))
         )
         run(ledger, access, sessions, socket)
+
+
+def _tell_link(url: str, format: str, code: str | None) -> None:
+    """On standard output, since standard error is the log. Nobody may be reading it any more."""
+    link = code and f"{url}/sign-in?code={code}"
+    with suppress(OSError):
+        if format == "json":
+            write_json({"url": url, "sign_in": link})
+        else:
+            print(f"This link signs you in, once: {link}")
+        sys.stdout.flush()
