@@ -6,27 +6,25 @@ import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from contextvars import ContextVar
-from decimal import Decimal
 from functools import partial
-from html import escape
-from itertools import cycle
-from typing import IO, Literal, NamedTuple
+from typing import IO, Annotated, Literal, NamedTuple
 from urllib.parse import quote, urlencode
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from fastapi import Query
 from starlette.responses import RedirectResponse, Response, StreamingResponse
 
 from exday.ledger.asking.actions import ActionLine
 from exday.ledger.auditing.reporting import Report
-from exday.ledger.times import pasteable
-from exday.projections.trail import Entry, words
+from exday.projections.trail import Entry
+from exday.web.passages import passages
 from exday.web.sessions import Session
 from exday.writers import calendar
+from exday.writers.html import environment
 from exday.writers.report import write_report
 from exday.writers.tables import Table, write_to
 
 PAGE_ROWS = 50
+Skip = Annotated[int, Query(ge=0, le=10**9)]
 Format = Literal["", "xlsx", "csv"]
 
 
@@ -35,12 +33,12 @@ class Visit(NamedTuple):
     path: str
     session: Session | None
 
+    @property
+    def may_write(self) -> bool:
+        return self.session is not None and self.session.token.writes
+
 
 VISIT: ContextVar[Visit] = ContextVar("visit")
-
-
-def _shown(value: object) -> object:
-    return "" if value is None else format(value, "f") if isinstance(value, Decimal) else value
 
 
 def link(path: str, name: object = "", /, **query: object) -> str:
@@ -51,24 +49,8 @@ def link(path: str, name: object = "", /, **query: object) -> str:
     )
 
 
-def _labelled(rows: Markup, headings: Sequence[str]) -> Markup:
-    """Each cell gets its heading, which a narrow screen shows in place of the table's head."""
-    labels = cycle(escape(heading.lstrip(">")) for heading in headings)
-    return Markup(
-        re.sub(r"<(t[dh])(?=[ >])", lambda cell: f'<{cell[1]} data-label="{next(labels)}"', str(rows))
-    )
-
-
-_TEMPLATES = Environment(
-    loader=PackageLoader("exday.web"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    finalize=_shown,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_TEMPLATES.filters.update(words=words, labelled=_labelled, time=pasteable)
-_TEMPLATES.globals.update(link=link, visit=VISIT.get, PAGE_ROWS=PAGE_ROWS)
+_TEMPLATES = environment("exday.web")
+_TEMPLATES.globals.update(link=link, visit=VISIT.get, PAGE_ROWS=PAGE_ROWS, passages=passages)
 
 
 def page(

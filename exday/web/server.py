@@ -12,7 +12,7 @@ from exday.domain.errors import Refused
 from exday.ledger.api import Ledger
 from exday.web import api, problems
 from exday.web.access import Access
-from exday.web.desk import checking, pages, signing, what_if, writing
+from exday.web.desk import approving, checking, pages, signing, what_if, writing
 from exday.web.guard import Guard
 from exday.web.sessions import Sessions
 
@@ -28,7 +28,7 @@ def create_app(ledger: Ledger, access: Access, sessions: Sessions) -> FastAPI:
     )
     app.include_router(api.router(ledger))
     for routes in (
-        *(part.router(ledger) for part in (pages, what_if, writing, checking)),
+        *(part.router(ledger) for part in (pages, what_if, writing, approving, checking)),
         signing.router(access, sessions),
     ):
         app.include_router(routes, include_in_schema=False)

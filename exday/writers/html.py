@@ -9,7 +9,7 @@ from itertools import cycle
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from exday.ledger.times import pasteable
+from exday.ledger.times import in_frankfurt, pasteable
 from exday.projections.next_steps import NEED_WORDS
 from exday.writers import wording
 
@@ -53,6 +53,7 @@ def environment(*packages: str) -> Environment:
         listed=_listed,
         labelled=_labelled,
         time=pasteable,
+        local=in_frankfurt,
     )
     templates.globals.update(link=None)
     return templates

@@ -57,6 +57,7 @@ _PAGES = {
     "reconcile": "Reconcile",
     "record": "Record",
     "replay": "Actions",
+    "retract": "Retract",
     "status": "Products",
     "verify": "Verify",
 }

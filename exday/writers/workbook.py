@@ -34,6 +34,9 @@ def write_workbook(file: IO[bytes], tables: Sequence[Any]) -> None:
             for table in tables:
                 sheet = workbook.add_worksheet(table.name)
                 sheet.freeze_panes(1, 0)
+                sheet.set_landscape()
+                sheet.fit_to_pages(1, 0)
+                sheet.repeat_rows(0)
                 widths = [len(text) + 3 for text in table.headings]
                 for column, text in enumerate(table.headings):
                     _write_text(sheet, 0, column, text, heading)

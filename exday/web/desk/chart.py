@@ -20,6 +20,7 @@ _SHORT = {
     "LastCumDayClosed": "last cum close",
     "NewContractIntroduced": "new contract",
     "BasketChanged": "basket changed",
+    "FiguresCompared": "Eurex's figures",
     "InputAwaited": "waits for input",
     "OrdersDeleted": "orders deleted",
     "RunOffBegan": "run-off begins",

@@ -15,6 +15,7 @@ from exday.web.desk.forms import PAGE, READING, Field, Form, Sent, documents, re
 from exday.web.rendering import PAGE_ROWS, attachment, download, page
 from exday.web.sessions import Draft
 from exday.writers.book import book_tables
+from exday.writers.book_lines import result_of
 from exday.writers.tables import Table
 
 _SHOW = Field(
@@ -30,7 +31,9 @@ _BOOKS = Form(
         Field(
             "files", "The book", "your own table, Eurex Clearing's, Interactive Brokers' or DEGIRO's", "file"
         ),
-        Field("from", "From", "the day at whose close it stands", "date"),
+        Field(
+            "from", "From", "the day at whose close it stands", "date", question="Of which day is the book?"
+        ),
         Field("to", "To", "today if empty", "date"),
         Field("ahead", "Only look ahead: which positions will announced actions touch?", type="check"),
         _SHOW,
@@ -38,6 +41,7 @@ _BOOKS = Form(
     ],
     "Restate",
     "The book is not stored.",
+    writes=False,
 )
 _RECONCILE = Form(
     "/reconcile",
@@ -51,6 +55,7 @@ _RECONCILE = Form(
     ],
     "Compare",
     "Nothing is stored.",
+    writes=False,
 )
 
 
@@ -75,12 +80,11 @@ def router(ledger: Ledger) -> APIRouter:
         try:
             file, options = _one_file(sent), read_options(values)
             if "ahead" in values:
-                touches = list(ledger.ahead(file, on=start or None, options=options))
-                return (
-                    download("ahead", format, [Table.of("Ahead", AffectedPosition, touches)])
-                    if format
-                    else show(_BOOKS, sent, template="ahead.html", touches=touches)
-                )
+                outlook = ledger.ahead(file, on=start or None, options=options)
+                touches = list(outlook)
+                if format:
+                    return download("ahead", format, [Table.of("Ahead", AffectedPosition, touches)])
+                return show(_BOOKS, sent, template="ahead.html", touches=touches, book=outlook)
             book = ledger.restate(file, start=start or "", end=values.get("to") or None, options=options)
             if format:
                 return download("restated", format, book_tables(book))
@@ -89,7 +93,15 @@ def router(ledger: Ledger) -> APIRouter:
             for position in book:
                 if len(rows := unplaced if position.problem else placed) < PAGE_ROWS:
                     rows.append(position)
-            return show(_BOOKS, sent, template="book.html", book=book, placed=placed, unplaced=unplaced)
+            return show(
+                _BOOKS,
+                sent,
+                template="book.html",
+                book=book,
+                placed=placed,
+                unplaced=unplaced,
+                result_of=result_of,
+            )
         except Refused as refused:
             return show(_BOOKS, sent, refused)
 

@@ -1,21 +1,25 @@
 """Forms as lists of fields, what was sent in them, and which field a refusal is about."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass, fields, replace
+from typing import Annotated, Any, Literal, NamedTuple
 
 from fastapi import Depends, HTTPException, Request
 from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
 from exday.domain.errors import Problem, Refused
-from exday.projections.trail import words
 from exday.readers.formats.document import Document, ReadOptions
 from exday.web.rendering import PAGE_ROWS, VISIT, page
 from exday.web.sessions import Draft, is_same
+from exday.writers.wording import plainly, words
 
 MOST_FILES = 100
 PASTED = "pasted text"  # the name under which such text is kept
+TYPED = "form"  # and that of facts which were typed into a form
+_NO_FILES = (TYPED, "enter")
+_FIELD_FOR_KEY = {"price": "close", "has_open_interest": "open_interest", "start": "from"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Field:
     type: Literal["text", "date", "area", "file", "files", "check", "select", "hidden", "password"] = "text"
     choices: Sequence[tuple[str, str]] = ()
     is_rare: bool = False  # folded away until it is needed
+    question: str = ""  # asked if the ledger cannot go on without it
 
 
 @dataclass(frozen=True)
@@ -35,25 +40,73 @@ class Form:
     fields: Sequence[Field]
     button: str = "Show what would change"
     intro: str = ""
+    writes: bool = True
+    links: Sequence[tuple[str, str]] = ()  # to related forms: text and address
+
+
+class Fault(NamedTuple):
+    """A problem in a page's words, with the field that would put it right."""
+
+    field: Field | None
+    text: str
 
 
 def choices(*values: str, empty: str = "") -> list[tuple[str, str]]:
     return [("", empty), *((value, words(value)) for value in values)]
 
 
-REASON = Field("reason", "Reason", "why; a correction or a retraction needs it")
-CORRECT = Field("correct", "This corrects what is on record", type="check")
+def hidden(name: str) -> Field:
+    return Field(name, "", type="hidden")
+
+
+REASON = Field("reason", "Reason", "Say why. An auditor will read it.", question="Why is this needed?")
+CORRECT = Field("correct", "This corrects what is on record", "Then give a reason too.", "check")
 READING = (
-    Field("encoding", "Encoding", "such as cp1250", is_rare=True),
-    Field("decimal", "Decimal mark", "settles 1.250", "select", choices("point", "comma"), is_rare=True),
-    Field("date_order", "Date order", "settles 05/08/2019", "select", choices("dmy", "mdy"), is_rare=True),
+    Field("encoding", "Encoding", "such as cp1250", is_rare=True, question="Which encoding has the file?"),
+    Field(
+        "decimal",
+        "Decimal mark",
+        "It settles what 1.250 means.",
+        "select",
+        choices("point", "comma"),
+        is_rare=True,
+        question="Which mark comes before the decimals?",
+    ),
+    Field(
+        "date_order",
+        "Date order",
+        "It settles what 05/08/2019 means.",
+        "select",
+        [("", ""), ("dmy", "the day first"), ("mdy", "the month first")],
+        is_rare=True,
+        question="Does the day or the month come first?",
+    ),
     Field("ignore_column", "Columns to pass over", "separated by commas", is_rare=True),
 )
 PAGE = (
-    Field("text", "Paste Eurex's page", "select all on the page, and copy it", "area"),
-    Field("underlying", "Share's ISIN", "if the page does not settle it"),
-    Field("ex_date", "Ex date", "if the page has none", "date", is_rare=True),
-    Field("action", "Action", "its id, if the page leaves that open", is_rare=True),
+    Field("text", "Paste Eurex's page", "Select all on the page, copy it, and paste it here.", "area"),
+    Field(
+        "underlying",
+        "Share's ISIN",
+        "12 letters and digits, such as DE0008402215",
+        is_rare=True,
+        question="What is the share's ISIN?",
+    ),
+    Field(
+        "ex_date",
+        "Ex date",
+        "the first day without the entitlement",
+        "date",
+        is_rare=True,
+        question="What is the ex date?",
+    ),
+    Field(
+        "action",
+        "Action",
+        "its id, which stands at the end of its page",
+        is_rare=True,
+        question="Which action is this about?",
+    ),
 )
 
 
@@ -97,13 +150,30 @@ def read_options(values: Mapping[str, str]) -> ReadOptions:
     )
 
 
-def _field_of(problem: Problem, form: Form) -> str | None:
+def _field_of(problem: Problem, form: Form, values: Mapping[str, str]) -> Field | None:
     """The field that would put a problem right: that of its key, else the one that brought its file."""
-    names = [field.name for field in form.fields if field.type != "hidden"]
-    wanted = [problem.key]
+    wanted = [_FIELD_FOR_KEY.get(problem.key or "", problem.key), problem.key]
     if problem.file:
         wanted += ["text"] if problem.file == PASTED else ["files", "text"]
-    return next((name for name in wanted if name in names), None)
+    shown = sorted((f for f in form.fields if f.type != "hidden"), key=lambda f: not values.get(f.name))
+    return next((f for name in wanted for f in shown if f.name.partition(":")[0] == name), None)
+
+
+def told(problem: Problem) -> str:
+    """A problem with its place, where that means something to the person who sent the form."""
+    if problem.file in _NO_FILES or (problem.place or "").startswith("--"):
+        text = problem.message
+    elif problem.place or not problem.file:
+        text = str(problem)
+    else:  # its message goes on from the file's name
+        text = f"{'The pasted text' if problem.file == PASTED else problem.file} {problem.message}"
+    return plainly(text)
+
+
+def _without_advice(problem: Problem) -> Problem:
+    """Beside a question, a sentence that names the option for its answer says nothing new."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", problem.message)
+    return replace(problem, message=" ".join(sentence for sentence in sentences if " --" not in sentence))
 
 
 def show(
@@ -113,18 +183,30 @@ def show(
     template: str = "form.html",
     **more: Any,
 ) -> Response:
-    session = VISIT.get().session
-    problems = [(_field_of(problem, form), problem) for problem in (refused.problems if refused else ())]
+    """A form with what was sent in it. What the ledger only lacks is asked for; what is wrong is an error."""
+    session, values = VISIT.get().session, sent.values if sent else {}
+    problems = refused.problems if refused else ()
+    found = [_field_of(problem, form, values) for problem in problems]
+    are_questions = bool(found) and all(
+        field and field.question and not values.get(field.name) for field in found
+    )
+    faults = [
+        Fault(field, told(_without_advice(problem) if are_questions else problem))
+        for field, problem in zip(found[:PAGE_ROWS], problems, strict=False)
+    ]
     return page(
         template,
         422 if refused else 200,
         form=form,
-        values=sent.values if sent else {},
+        values=values,
         kept=(session.keep(sent), [file.name for file in sent.files])
         if session and sent and sent.files
         else None,
-        problems=problems[:PAGE_ROWS],
-        more_problems=len(problems[PAGE_ROWS:]),
-        draft=refused.draft if refused else None,
+        faults=[] if are_questions else faults,
+        questions=list({fault.field.name: fault for fault in faults if fault.field}.values())
+        if are_questions
+        else [],
+        more_faults=len(problems[PAGE_ROWS:]),
+        is_read_in_part=bool(refused and refused.draft),
         **more,
     )

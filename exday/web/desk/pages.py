@@ -1,29 +1,36 @@
 """The pages that only show: the work list, products, actions and entries. Each table can be downloaded."""
 
-import datetime as dt
 import io
 from dataclasses import astuple
-from operator import attrgetter
-from typing import Annotated, cast, get_args
+from typing import Literal, cast, get_args
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 
 from exday.domain.state import ProductStatus, TradingStatus
 from exday.ledger.api import Ledger
-from exday.ledger.asking.actions import ActionLine, Urgency
+from exday.ledger.asking.actions import ActionLine
 from exday.ledger.times import business_day
 from exday.projections.changes import FactChange
 from exday.projections.next_steps import NextStep
 from exday.projections.trail import Entry, HistoryItem
 from exday.web.desk.chart import draw
 from exday.web.desk.steps import step_forms
-from exday.web.rendering import PAGE_ROWS, Format, attachment, download, page
+from exday.web.rendering import (
+    PAGE_ROWS,
+    Format,
+    Skip,
+    attachment,
+    calendar_file,
+    download,
+    page,
+    report_file,
+)
 from exday.writers.tables import Table
 from exday.writers.worksheets import worksheet_tables
 
-WORK_ROWS = 10  # of each urgency on a page
-Skip = Annotated[int, Query(ge=0, le=10**9)]
-_URGENCIES = get_args(Urgency)
+WORK_ROWS = 10  # under each heading of a page
+ENTRY_PARTS = 25  # folders and products of one entry on a page
+PRODUCT_TEMPLATE = ("code", "type", "currency", "contract_size", "underlying", "name")
 
 
 def router(ledger: Ledger) -> APIRouter:
@@ -38,51 +45,39 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
     def work(
         q: str = "", on: str = "", after: str = "", only: str = "", skip: Skip = 0, format: Format = ""
     ) -> Response:
-        if q.strip() or after:
+        if after:
             return products(q, on, after)
         day = business_day(on or None)
-        lines = ledger.actions(open=True, on=day)
+        found = ledger.work_list(q, on=day, most_undated=None if format else skip + WORK_ROWS + 1)
         if format:
-            return download(
-                "work",
-                format,
-                [Table.of("Next steps", NextStep, (step for line in lines for step in line.next))],
-            )
-        # What has a day comes first, by that day; then the futures in run-off, latest first.
-        lines.sort(key=lambda line: min((step.due for step in line.next if step.due), default=dt.date.max))
-        groups = {u: [line for line in lines if line.urgency == u] for u in _URGENCIES if only in ("", u)}
-        is_empty = ledger.entry_at() is None
+            steps = (step for line in (*found.dated, *found.undated) for step in line.next)
+            return download("work", format, [Table.of("Next steps", NextStep, steps)])
         return page(
             "work.html",
-            groups=groups,
-            on=on,
+            work=found,
+            query={"q": q, "on": on},
             day=day,
+            only=only,
             skip=skip,
             size=WORK_ROWS,
             forms=step_forms,
-            is_empty=is_empty,
+            is_empty=ledger.entry_at() is None,
         )
+
+    @routes.get("/template")
+    def product_template(format: Format = "xlsx") -> Response:
+        return download("products", format or "xlsx", [Table("Products", PRODUCT_TEMPLATE, [])])
 
     @routes.get("/products")
     def products(
         q: str = "", on: str = "", after: str = "", known_at: str = "", status: str = "", format: Format = ""
     ) -> Response:
         day, q, limit = business_day(on or None), q.strip(), None if format else PAGE_ROWS + 1
+        wanted = cast(TradingStatus, status or None)
         if q:
-            found = [
-                s
-                for s in ledger.search(q, on=day, limit=10**6)
-                if s.code > after and status in ("", s.status)
-            ]
-            found = sorted(found, key=attrgetter("code"))[:limit]
+            found = ledger.search(q, on=day, limit=limit or 10**9, status=wanted, after=after)
         else:
-            found = ledger.status(
-                on=day,
-                after=after,
-                limit=limit,
-                known_at=known_at or None,
-                status=cast(TradingStatus, status or None),
-            )
+            found = ledger.status(on=day, after=after, limit=limit, known_at=known_at or None, status=wanted)
         if format:
             return download(f"products-{day}", format, [Table.of("Status", ProductStatus, found)])
         query = {"q": q, "on": on, "known_at": known_at, "status": status}
@@ -90,7 +85,12 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
 
     @routes.get("/actions")
     def actions(
-        q: str = "", open: bool = False, on: str = "", known_at: str = "", skip: Skip = 0, format: Format = ""
+        q: str = "",
+        open: bool = False,
+        on: str = "",
+        known_at: str = "",
+        skip: Skip = 0,
+        format: Format | Literal["ics"] = "",
     ) -> Response:
         lines = ledger.actions(
             q,
@@ -100,6 +100,8 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
             skip=0 if format else skip,
             limit=None if format else PAGE_ROWS + 1,
         )
+        if format == "ics":
+            return calendar_file(lines, ledger.entry_at(known_at or None))
         if format:
             return download("actions", format, [Table.of("Actions", ActionLine, lines)])
         return page(
@@ -110,10 +112,20 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
         )
 
     @routes.get("/entries")
-    def entries(before: int | None = None, format: Format = "") -> Response:
+    def entries(
+        before: int | None = None, by: str = "", q: str = "", on: str = "", format: Format = ""
+    ) -> Response:
         if format:
-            return download("entries", format, [Table.of("Entries", Entry, ledger.log())])
-        return page("entries.html", entries=ledger.log(before=before, limit=PAGE_ROWS))
+            return download(
+                "entries", format, [Table.of("Entries", Entry, ledger.log(by=by, about=q, on=on or None))]
+            )
+        found = ledger.log(before=before, limit=PAGE_ROWS + 1, by=by, about=q, on=on or None)
+        return page(
+            "entries.html",
+            entries=list(zip(found[:PAGE_ROWS], ledger.subjects(found[:PAGE_ROWS]), strict=True)),
+            has_more=len(found) > PAGE_ROWS,
+            query={"by": by, "q": q, "on": on},
+        )
 
 
 def _add_details(routes: APIRouter, ledger: Ledger) -> None:
@@ -137,34 +149,36 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
             skip=skip,
             chart=draw({"": line}, day, "▲ the day asked"),
             history=history,
+            breaks=ledger.breaks(code, all=True, known_at=known_at or None) if line.stages else [],
         )
 
     @routes.get("/actions/{name:path}")
-    def action(name: str, known_at: str = "", skip: Skip = 0, format: Format = "") -> Response:
+    def action(
+        name: str, known_at: str = "", skip: Skip = 0, format: Format | Literal["zip"] = ""
+    ) -> Response:
+        if format == "zip":
+            return report_file(name, ledger.report(name, known_at=known_at or None))
         entry = ledger.entry_at(known_at or None)
-        sheets = ledger.replay(name, known_at=entry.entry if entry else 0)
+        number = entry.entry if entry else 0
+        sheets = ledger.replay(name, known_at=number)
         if format:
             return download(name, format, worksheet_tables(sheets))
-        lines = (
-            ledger.actions(sheets[0].underlying, open=True, on=dt.date.max)
-            if len(sheets) == 1 and not known_at
-            else []
-        )
-        steps = [step for line in lines if line.action == sheets[0].action for step in line.next]
+        line = ledger.action(sheets[0].action) if len(sheets) == 1 and not known_at else None
         return page(
             "action.html",
             name=name,
             sheets=sheets,
             known_at=known_at,
             entry=entry,
-            steps=steps,
+            steps=line.next if line else (),
+            breaks=ledger.breaks(name, all=True, known_at=number) if sheets else [],
             forms=step_forms,
             skip=skip,
         )
 
     @routes.get("/entries/{entry}")
     def entry(entry: int, skip: Skip = 0, format: Format = "") -> Response:
-        changes = ledger.changes(entry)
+        changes = ledger.changes(entry) if format else ledger.changes(entry, skip=skip, limit=ENTRY_PARTS)
         if format:
             events = (
                 (p.code, what, *astuple(e))
@@ -177,7 +191,13 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
                 Table("Events", ("code", "change", "event", "date", "action", "summary"), events),
             ]
             return download(f"entry-{entry}", format, tables)
-        return page("entry.html", changes=changes, skip=skip)
+        return page(
+            "entry.html",
+            changes=changes,
+            subject=ledger.subjects([changes.entry])[0],
+            skip=skip,
+            size=ENTRY_PARTS,
+        )
 
     @routes.get("/sources/{sha256}")
     def source(sha256: str, name: str = "") -> Response:

@@ -4,54 +4,62 @@ A field for one product, ISIN or term has that behind a colon in its name, such 
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from exday.domain.entered import DECLARED, NeededValue
 from exday.projections.next_steps import NextStep
-from exday.projections.trail import words
-from exday.web.desk.forms import Field
+from exday.web.desk.forms import Field, choices
 from exday.writers.facts_template import MEANINGS
+from exday.writers.wording import label
 
-_OF_A_FUTURE = ("successor", "successor_starts", "open_interest_ends", "discontinued")
+OF_A_FUTURE = ("successor", "successor_starts", "open_interest_ends", "discontinued")
 _SUCCESSOR_SIZE = Field("successor_size", "Its contract size", "if it is not that of the old future")
 _YES_OR_NO = [("", "not known"), ("yes", "yes"), ("no", "no")]
+_CHOICES = {"method": choices("ratio", "basket"), "cash_per": choices("old_share", "new_share")}
+
+
+class StepForm(NamedTuple):
+    """The fields for an action itself, or for one of its futures."""
+
+    product: str | None
+    fields: list[Field]
 
 
 def term_field(key: str, *, is_rare: bool = False) -> Field:
-    label = "R" if key == "r_factor" else words(key).capitalize().replace("isin", "ISIN")
-    return Field(key, label, MEANINGS.get(key, ""), is_rare=is_rare)
+    kind: Any = "select" if key in _CHOICES else "text"
+    return Field(key, label(key), MEANINGS.get(key, ""), kind, _CHOICES.get(key, ()), is_rare)
 
 
 def fields_for(value: NeededValue) -> list[Field]:
     """The fields that ask for one value."""
     declared = DECLARED[value.name]
-    name, label = value.name, declared.label
-    if value.of and value.name not in _OF_A_FUTURE:
-        name, label = f"{name}:{value.of}", f"{label} of {value.of}"
+    name, text = value.name, declared.label
+    if value.of and value.name not in OF_A_FUTURE:
+        name, text = f"{name}:{value.of}", f"{text} of {value.of}"
     match declared.takes:
         case "terms":
             return [term_field(value.of)] if value.of else []
         case "yes_or_no":
-            return [Field(name, label, declared.hint, "select", _YES_OR_NO)]
+            return [Field(name, text, declared.hint, "select", _YES_OR_NO)]
         case "code":
-            return [Field(name, label, declared.hint), _SUCCESSOR_SIZE]
+            return [Field(name, text, declared.hint), _SUCCESSOR_SIZE]
         case "date":
-            return [Field(name, label, declared.hint, "date")]
+            return [Field(name, text, declared.hint, "date")]
         case "price":
-            return [Field(name, label, "on the last cum day" if value.of else declared.hint)]
+            return [Field(name, text, "on the last cum day" if value.of else declared.hint)]
 
 
 VALUE_FIELDS = [field for name in DECLARED for field in fields_for(NeededValue(name))]
 
 
-def step_forms(steps: Sequence[NextStep]) -> list[tuple[str, list[Field]]]:
-    """The name to enter under, with its fields: one form for the action, and one for each of its futures."""
-    forms: dict[str, dict[str, Field]] = {}
+def step_forms(steps: Sequence[NextStep]) -> list[StepForm]:
+    """One form for the action, and one for each of its futures."""
+    forms: dict[str | None, dict[str, Field]] = {}
     for step in steps:
         for value in step.inputs:
-            name = value.of if value.of and value.name in _OF_A_FUTURE else step.action
-            forms.setdefault(name, {}).update({field.name: field for field in fields_for(value)})
-    return [(name, list(fields.values())) for name, fields in forms.items()]
+            product = value.of if value.name in OF_A_FUTURE else None
+            forms.setdefault(product, {}).update({field.name: field for field in fields_for(value)})
+    return [StepForm(product, list(fields.values())) for product, fields in forms.items()]
 
 
 def values_sent(sent: Mapping[str, str]) -> dict[str, Any]:

@@ -1,89 +1,132 @@
 """The what-if page."""
 
+import datetime as dt
 from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
 
-from exday.domain.errors import Refused
+from exday.domain.errors import Problem, Refused, quoted
 from exday.ledger.api import Ledger
+from exday.ledger.asking.actions import ActionLine
 from exday.ledger.simulating.scenario import Scenario
-from exday.ledger.simulating.sweeping import SweepRow, sweep_of
-from exday.projections.comparison import side_by_side
+from exday.ledger.simulating.sweeping import Sweep, SweepRow, sweep_of, values_between
+from exday.projections.comparison import Comparison, side_by_side
+from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.formats.cells import pairs
-from exday.web.desk.chart import draw
-from exday.web.desk.forms import Field, Form, show
+from exday.web.desk.chart import Chart, draw
+from exday.web.desk.curve import curve_of
+from exday.web.desk.forms import Field, Form, choices, show
 from exday.web.desk.steps import VALUE_FIELDS, term_field, values_sent
 from exday.web.rendering import Format, download
 from exday.web.sessions import Draft
 from exday.writers.tables import Table
 from exday.writers.worksheets import worksheet_tables
 
-_USUAL = ("ex_date", "close", "open_interest")
-_TERMS = ("amount", "regular_dividend")
+_MOST_CHOICES = 20
+_USUAL = ("ex_date", "close", "open_interest", "amount", "regular_dividend")
+_SPAN = (
+    Field("sweep_from", "Sweep from", "the lowest value to try"),
+    Field("sweep_to", "Sweep to", "the highest"),
+    Field("sweep_step", "In steps of", "such as 5"),
+)
 _FORM = Form(
     "/what-if",
     "What if",
     [
-        Field("action", "Action", "its id, as on its worksheet"),
-        *(replace(field, is_rare=field.name not in _USUAL) for field in VALUE_FIELDS),
-        *map(term_field, _TERMS),
-        Field("on", "Compare on", "today if empty", "date"),
+        Field("action", "Action", "the company's name, or a product's code"),
+        *(
+            replace(field, is_rare=field.name not in _USUAL)
+            for field in (*VALUE_FIELDS, *map(term_field, NUMERIC_TERMS))
+        ),
+        Field("on", "Compare on", "the ex date, if you leave it empty", "date"),
         Field("never", "Instead: it never happens", type="check"),
-        Field("set", "Other terms", "such as new_shares=3", is_rare=True),
-        Field("sweep", "Sweep", "such as close=120:150:5", is_rare=True),
+        Field("sweep_term", "Try a range of", "", "select", choices(*NUMERIC_TERMS, empty="closing price")),
+        *_SPAN,
         Field("known_at", "Known at", "an entry or a time", is_rare=True),
     ],
     "Simulate",
     "Nothing is stored. An empty field stays as it is on record.",
+    writes=False,
 )
+
+
+def _actions_meant(ledger: Ledger, text: str, known_at: str | None) -> list[ActionLine]:
+    if line := ledger.action(text, known_at=known_at):
+        return [line]
+    if lines := ledger.actions(text, on=dt.date.max, known_at=known_at, limit=_MOST_CHOICES):
+        return lines
+    raise Refused(
+        Problem(f"No action on record fits {quoted(text)}. Try part of the company's name.", key="action")
+    )
+
+
+def _scenario(action: str, values: dict[str, str], *, never: bool) -> Scenario:
+    if never:
+        return Scenario(without=[action])
+    given = values_sent(values)
+    given["terms"] |= pairs(values.get("set", "").split())
+    return Scenario(action=action, **given)
+
+
+def _sweep(ledger: Ledger, scenario: Scenario, values: dict[str, str]) -> Sweep | None:
+    if "sweep" in values:
+        return ledger.sweep(scenario, *sweep_of(values["sweep"]), known_at=values.get("known_at"))
+    if not any(field.name in values for field in _SPAN):
+        return None
+    if empty := [field.name for field in _SPAN if field.name not in values]:
+        raise Refused(
+            *(Problem("A range needs its start, its end and its step.", key=name) for name in empty)
+        )
+    try:
+        span = values_between(*(values[field.name] for field in _SPAN))
+    except Refused as refused:
+        raise Refused(*(Problem(problem.message, key="sweep_from") for problem in refused.problems)) from None
+    return ledger.sweep(scenario, values.get("sweep_term", "close"), span, known_at=values.get("known_at"))
+
+
+def _drawn(product: Comparison) -> Chart:
+    lanes = {"Actual": product.actual_timeline, "Scenario": product.scenario_timeline}
+    return draw(lanes, product.parts_on, "▲ they part here")
 
 
 def router(ledger: Ledger) -> APIRouter:
     routes = APIRouter()
 
-    @routes.get("/what-if")
-    def what_if(
-        request: Request,
-        format: Format = "",
-        never: bool = False,
-    ) -> Response:
-        values = {
-            key: value.strip()
-            for key, value in request.query_params.items()
-            if value.strip() and key != "format"
-        }
-        sent, known_at = Draft(_FORM.path, values, []), values.get("known_at")
-        if "action" not in values:
-            return show(_FORM, sent)
-        try:
-            given = values_sent(values)
-            given["terms"] |= pairs(values.get("set", "").split())
-            scenario = (
-                Scenario(without=[values["action"]]) if never else Scenario(action=values["action"], **given)
+    def answer(sent: Draft, format: Format, *, never: bool) -> Response:
+        values, known_at = sent.values, sent.values.get("known_at")
+        line, *others = _actions_meant(ledger, values["action"], known_at)
+        if others:
+            return show(_FORM, sent, template="which_action.html", lines=[line, *others])
+        scenario = _scenario(line.action, values, never=never)
+        if sweep := _sweep(ledger, scenario, values):
+            if format:
+                return download("sweep", format, [Table.of("Sweep", SweepRow, sweep.rows)])
+            return show(
+                _FORM, sent, template="sweep.html", line=line, sweep=sweep, curve=curve_of(sweep.rows)
             )
-            if "sweep" in values:
-                sweep = ledger.sweep(scenario, *sweep_of(values["sweep"]), known_at=known_at)
-                if format:
-                    return download("sweep", format, [Table.of("Sweep", SweepRow, sweep.rows)])
-                return show(_FORM, sent, template="what_if.html", sweep=sweep, result=None)
-            result = ledger.what_if(scenario, on=values.get("on"), known_at=known_at)
-        except Refused as refused:
-            return show(_FORM, sent, refused)
+        day = values.get("on") or values.get("ex_date") or line.ex_date
+        result = ledger.what_if(scenario, on=day, known_at=known_at)
         if format:
             return download("what-if", format, worksheet_tables(result.actions))
         lanes = [
-            (
-                c,
-                draw(
-                    {"Actual": c.actual_timeline, "Scenario": c.scenario_timeline},
-                    c.parts_on,
-                    "▲ they part here",
-                ),
-                side_by_side(c),
-            )
-            for c in result.products
-            if c.differs
+            (product, _drawn(product), side_by_side(product))
+            for product in result.products
+            if product.differs
         ]
-        return show(_FORM, sent, template="what_if.html", result=result, lanes=lanes, sweep=None)
+        return show(_FORM, sent, template="what_if.html", line=line, result=result, lanes=lanes)
+
+    @routes.get("/what-if")
+    def what_if(request: Request, format: Format = "", never: bool = False) -> Response:
+        given = {key: value.strip() for key, value in request.query_params.items() if key != "format"}
+        sent = Draft(_FORM.path, {key: value for key, value in given.items() if value}, [])
+        if "action" not in sent.values:
+            lacking = (
+                Refused(Problem("Say which action is meant.", key="action")) if "action" in given else None
+            )
+            return show(_FORM, sent, lacking)
+        try:
+            return answer(sent, format, never=never)
+        except Refused as refused:
+            return show(_FORM, sent, refused)
 
     return routes

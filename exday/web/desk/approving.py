@@ -1,0 +1,50 @@
+"""The pages of four eyes: the proposals, and approving or rejecting one."""
+
+from dataclasses import replace
+
+from fastapi import APIRouter, Request, Response
+
+from exday.domain.errors import Refused
+from exday.ledger.api import Ledger
+from exday.ledger.recording.four_eyes import is_same_person
+from exday.web.desk.forms import Sent, told
+from exday.web.rendering import PAGE_ROWS, VISIT, Skip, page
+
+
+def router(ledger: Ledger) -> APIRouter:
+    routes = APIRouter()
+
+    @routes.get("/proposals")
+    def proposals(all: bool = False, skip: Skip = 0) -> Response:
+        found = ledger.proposals(all=all, newest_first=all, skip=skip, limit=PAGE_ROWS + 1)
+        return page("proposals.html", proposals=found, all=all, skip=skip, is_on=ledger.four_eyes_are_on())
+
+    def shown(number: int, refused: Refused | None = None) -> Response:
+        proposal, session = ledger.proposal(number), VISIT.get().session
+        problems = refused.problems if refused else ()
+        return page(
+            "proposal.html",
+            422 if refused else 200,
+            proposal=proposal,
+            is_own=session is not None and is_same_person(session.token.name, proposal.proposed_by),
+            lacks_reason=any(problem.key == "reason" for problem in problems),
+            faults=[told(problem) for problem in problems if problem.key != "reason"],
+        )
+
+    @routes.get("/proposals/{number}")
+    def proposal(number: int) -> Response:
+        return shown(number)
+
+    @routes.post("/proposals/{number}")
+    def decide(request: Request, number: int, sent: Sent) -> Response:
+        by = request.state.session.token.name
+        try:
+            if sent.values.get("decision") != "approve":
+                ledger.reject(number, reason=sent.values.get("reason", ""), by=by)
+                return shown(number)
+            receipt = ledger.approve(number, by=by)
+        except Refused as refused:
+            return shown(number, refused)
+        return page("stored.html", receipt=replace(receipt, sheets=ledger.proposal(number).preview.sheets))
+
+    return routes

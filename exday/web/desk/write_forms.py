@@ -1,0 +1,315 @@
+"""The forms that write: what each asks, and what it has the ledger do. `writing` previews and confirms them all."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from exday.domain.actions.catalogue import KINDS
+from exday.domain.actions.kinds import Kind
+from exday.domain.actions.terms import UNKNOWN
+from exday.domain.entered import NeededValue
+from exday.domain.errors import NotFound, Problem, Refused, quoted
+from exday.domain.facts.lists import LISTS
+from exday.ledger.api import Ledger
+from exday.ledger.entering.on_record import OnRecord
+from exday.ledger.recording.receipt import Receipt
+from exday.readers.formats.cells import pairs
+from exday.readers.formats.document import Document
+from exday.web.desk.forms import (
+    CORRECT,
+    PAGE,
+    READING,
+    REASON,
+    TYPED,
+    Field,
+    Form,
+    choices,
+    documents,
+    hidden,
+    read_options,
+)
+from exday.web.desk.steps import OF_A_FUTURE, VALUE_FIELDS, fields_for, term_field, values_sent
+from exday.web.rendering import link
+from exday.web.sessions import Draft
+from exday.writers.facts_template import MEANINGS, keys_of_kind
+from exday.writers.wording import words
+
+Values = dict[str, str]
+Signed = dict[str, Any]  # by, reason, dry_run and confirms
+
+
+class Writing(NamedTuple):
+    """`on_record` gives the values that a form starts from. One that comes back unchanged is not stated again."""
+
+    form: Callable[[Ledger, Values], Form]
+    write: Callable[[Ledger, Draft, Signed], Receipt]
+    on_record: Callable[[Ledger, Values], Values] = lambda ledger, values: {}
+
+
+def _title(ledger: Ledger, name: str) -> str:
+    line = ledger.action(name)
+    return f"{line.company or line.underlying}: {words(line.kind)}" if line else name
+
+
+def _record_form(ledger: Ledger, values: Values) -> Form:
+    fields = [
+        PAGE[0],
+        Field(
+            "files", "Or drop files here", "pages, notices, circulars, product lists, price files", "files"
+        ),
+        *PAGE[1:],
+        Field(
+            "currency", "Currency", "such as EUR", is_rare=True, question="In which currency do they trade?"
+        ),
+        Field("as_of", "As of", "the day of a product list", "date", is_rare=True),
+        *READING,
+        CORRECT,
+        replace(REASON, hint="Only a correction needs one."),
+    ]
+    others = (("Type a new action", "/new"), ("Pull reference data", "/pull"), ("Retract a fact", "/retract"))
+    return Form(
+        "/record", "Record a page or files", fields, links=[(text, link(path)) for text, path in others]
+    )
+
+
+def _record(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+    if not (files := documents(sent)):
+        raise Refused(Problem("There is nothing to record. Paste a page, or choose files.", key="text"))
+    return ledger.record(
+        *files, correct="correct" in sent.values, options=read_options(sent.values), **signed
+    )
+
+
+def _kind(word: str) -> Kind:
+    if word not in KINDS:
+        raise NotFound(f"{quoted(word)} is no kind of action.")
+    return word
+
+
+def _new_form(ledger: Ledger, values: Values) -> Form:
+    kind = _kind(values.get("kind", ""))
+    needed, others = keys_of_kind(kind)
+    usual = ("company", "regular_dividend", "r_factor", "method", "distributed_price", "new_underlying")
+    fields = [
+        hidden("kind"),
+        *map(term_field, needed),
+        *(term_field(key, is_rare=key not in usual) for key in others),
+        Field("successor_size", "Successor's size", "if a new future follows", is_rare=True),
+        Field("successor_code", "Successor's code", "if it is known", is_rare=True),
+        Field("terms", "The terms are not announced yet", type="check"),
+    ]
+    return Form("/new", f"New {words(kind)}", fields)
+
+
+def _new(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+    values = sent.values
+    action: dict[str, Any] = {key: values[key] for key in ("kind", *MEANINGS) if key in values}
+    if "terms" in values:
+        action["terms"] = UNKNOWN
+    if {"successor_size", "successor_code"} & values.keys():
+        size, code = values.get("successor_size"), values.get("successor_code")
+        action["successors"] = [{"type": "future", "contract_size": size, "code": code}]
+    return ledger.record(Document(TYPED, json.dumps({"action": [action]}).encode()), **signed)
+
+
+def _entered(ledger: Ledger, values: Values) -> OnRecord | None:
+    """None where the form names a product, whose action is found only by the values that are sent."""
+    name = values.get("name", "")
+    return ledger.entered(name) if ledger.action(name) else None
+
+
+def _asked(entered: OnRecord, product: str | None) -> list[NeededValue]:
+    """The values of one future, else those of the action itself."""
+    if product:
+        return [NeededValue(name, product) for name in OF_A_FUTURE]
+    terms = [
+        key
+        for side in keys_of_kind(entered.kind)
+        for key in side
+        if key not in ("underlying", "ex_date", "id")
+    ]
+    others = [value for value in entered.values if value.name not in (*OF_A_FUTURE, "terms")]
+    return [*others, *(NeededValue("terms", key) for key in terms)]
+
+
+def _enter_on_record(ledger: Ledger, values: Values) -> Values:
+    entered = _entered(ledger, values)
+    if entered is None:
+        return {}
+    return {
+        fields_for(value)[0].name: entered.values.get(value, "")
+        for value in _asked(entered, values.get("product"))
+    }
+
+
+def _enter_form(ledger: Ledger, values: Values) -> Form:
+    name, product, entered = values.get("name", ""), values.get("product"), _entered(ledger, values)
+    fields, links = VALUE_FIELDS, []
+    if entered is None:
+        ledger.replay(name)  # refuses a name that the ledger does not know
+    else:
+        fields = [
+            replace(
+                field, is_rare=value.name in ("terms", "official_price") and not entered.values.get(value)
+            )
+            for value in _asked(entered, product)
+            for field in fields_for(value)
+        ]
+        links = [
+            (f"The successor and the end of {code}", link("/enter", name=name, product=code, correct="true"))
+            for code in entered.futures
+            if code != product
+        ]
+    return Form(
+        "/enter",
+        f"Correct {_title(ledger, name)}" + (f", {product}" if product else ""),
+        [hidden("name"), hidden("product"), *fields, CORRECT, REASON],
+        intro="The fields show what is on record. Change what is wrong. Emptying a field changes nothing.",
+        links=links,
+    )
+
+
+def _enter(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+    values, present = sent.values, _enter_on_record(ledger, sent.values)
+    news = {key: value for key, value in values.items() if present.get(key) != value}
+    if "successor_size" in news and "successor" in values:
+        news["successor"] = values["successor"]
+    given = values_sent(news)
+    if not any(given.values()):
+        raise Refused("There is nothing to store. Fill in a field, or change one.")
+    name, product = values.get("name", ""), values.get("product")
+    return ledger.enter(name, product=product, correct="correct" in values, **given, **signed)
+
+
+_RETRACTABLE = {
+    "close": "a closing price",
+    "series": "a day's open interest or prices",
+    "product": "a product's terms",
+    "published": "Eurex's figures for a product",
+    "introduction": "a successor's first day",
+    "discontinuation": "a discontinuation",
+    "suspension": "a suspension",
+    "cancellation": "an action's cancellation",
+    "acceptance": "the acceptance of a break",
+}
+# The keys that each field may stand for, of which a list has one at most.
+_KEYS_OF_FIELD = {
+    "code": ("product", "code"),
+    "underlying": ("underlying",),
+    "date": ("date", "as_of"),
+    **{name: (name,) for name in ("action", "expiry", "call_put", "strike")},
+}
+
+
+def _retract_form(ledger: Ledger, values: Values) -> Form:
+    intro = "What you retract no longer counts. The ledger keeps it, and what it answered while it did count."
+    what = values.get("what", "")
+    if what and what not in _RETRACTABLE and ledger.action(what):
+        on_record = ledger.entered(what).values
+        keys = [
+            key
+            for key in MEANINGS
+            if on_record.get(NeededValue("terms", key)) and key not in ("id", "underlying")
+        ]
+        only = Field(
+            "only", "What should no longer count?", "", "select", choices(*keys, empty="the whole action")
+        )
+        return Form(
+            "/retract", f"Retract {_title(ledger, what)}", [hidden("what"), only, REASON], intro=intro
+        )
+    fields = [
+        Field(
+            "what",
+            "What should no longer count?",
+            "Retract an action from its page.",
+            "select",
+            [*_RETRACTABLE.items()],
+        ),
+        Field("code", "Product's code", "for all but a closing price"),
+        Field("underlying", "Share's ISIN", "for a closing price"),
+        Field("date", "Day", "for prices and open interest", "date"),
+        Field("action", "Action", "its id, for Eurex's figures or a cancellation", is_rare=True),
+        Field("expiry", "Expiry", "of one series, such as 2019-06", is_rare=True),
+        Field("call_put", "Call or put", "", "select", [("", ""), ("C", "call"), ("P", "put")], is_rare=True),
+        Field("strike", "Strike", is_rare=True),
+        REASON,
+    ]
+    return Form("/retract", "Retract a fact", fields, intro=intro)
+
+
+def _retract(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+    values, what = sent.values, sent.values.get("what", "")
+    where: dict[str, Any] = dict(pairs(values.get("where", "").split()))
+    if what in LISTS:
+        for field in _KEYS_OF_FIELD.keys() & values.keys():
+            keys = [key for key in _KEYS_OF_FIELD[field] if key in LISTS[what].model_fields]
+            if not keys:
+                raise Refused(Problem("Leave this empty for that kind of fact.", key=field))
+            where[keys[0]] = values[field]
+        if not where:
+            raise Refused(Problem("Say which product or share is meant.", key="code"))
+    return ledger.retract(what, where, only=re.findall(r"\w+", values.get("only", "")), **signed)
+
+
+def _accept_form(ledger: Ledger, values: Values) -> Form:
+    name, product = values.get("name", ""), values.get("product")
+    found = [own for own in ledger.breaks(name) if product in (None, "", own.product)]
+    return Form(
+        "/accept",
+        f"Accept the break of {product or name}",
+        [hidden("name"), hidden("product"), replace(REASON, label="Why may the difference stand?")],
+        intro=" ".join(
+            [*map(str, found[:5]), "Accepting changes no size. Other figures open the break again."]
+        ),
+    )
+
+
+def _accept(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+    return ledger.accept(sent.values.get("name", ""), product=sent.values.get("product"), **signed)
+
+
+def _four_eyes_form(ledger: Ledger, values: Values) -> Form:
+    if values.get("switch") == "off":
+        title, intro = "Switch four eyes off", "This needs a second person's approval too."
+    else:
+        title = "Switch four eyes on"
+        intro = "Every change will then wait for a second person's approval, and so will switching off again."
+    return Form("/four-eyes", title, [hidden("switch"), REASON], intro=intro)
+
+
+def _four_eyes(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+    return ledger.four_eyes(sent.values.get("switch") != "off", **signed)
+
+
+def _pull_form(ledger: Ledger, values: Values) -> Form:
+    names = Field("names", "Codes or ISINs", "Leave it empty for the whole product list.")
+    intro = "This asks Eurex, with the key that the service was started with."
+    return Form("/pull", "Pull Eurex's reference data", [names, CORRECT, REASON], intro=intro)
+
+
+def _pull(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+    names = re.findall(r"\w+", sent.values.get("names", ""))
+    return ledger.pull(*names, correct="correct" in sent.values, **signed)
+
+
+def _upgrade_form(ledger: Ledger, values: Values) -> Form:
+    intro = "One entry supersedes what today's rules decide otherwise."
+    return Form("/upgrade", "Upgrade to today's rules", [], intro=intro)
+
+
+def _upgrade(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+    return ledger.upgrade(by=signed["by"], dry_run=signed["dry_run"])
+
+
+WRITINGS = {
+    "/record": Writing(_record_form, _record),
+    "/new": Writing(_new_form, _new),
+    "/enter": Writing(_enter_form, _enter, _enter_on_record),
+    "/retract": Writing(_retract_form, _retract),
+    "/accept": Writing(_accept_form, _accept),
+    "/four-eyes": Writing(_four_eyes_form, _four_eyes),
+    "/pull": Writing(_pull_form, _pull),
+    "/upgrade": Writing(_upgrade_form, _upgrade),
+}
