@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import contextmanager
 from urllib.parse import urljoin
 
 import openpyxl
@@ -9,13 +10,13 @@ import pytest
 
 from exday import Ledger
 from tests.readers.pages import ANNOUNCEMENT, PAGE
-from tests.support import ACTION, CUM, EX, ISIN, OTHER_ISIN, dividend, exday, option, product, saved
+from tests.support import ACTION, ADJUSTED, CUM, EX, ISIN, OTHER_ISIN, dividend, exday, option, product, saved
 from tests.web.serving import TOKEN, WRITER, serving
 
 
-def press(page, name):
+def press(page, name, within=None):
     with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).first.click()
+        (within or page).get_by_role("button", name=name, exact=True).first.click()
 
 
 def store(page, button="Preview", **fields):
@@ -27,61 +28,134 @@ def store(page, button="Preview", **fields):
     assert "Stored as entry" in page.inner_text("h1")
 
 
-def test_an_action_goes_from_a_pasted_page_to_its_discontinuation(browser):
-    with (
-        serving("desk.db") as client,
-        browser.new_context(base_url=str(client.base_url), java_script_enabled=False) as context,
-    ):
+@contextmanager
+def signed_in(browser, client, token=None):
+    with browser.new_context(base_url=str(client.base_url), java_script_enabled=False) as context:
         page = context.new_page()
         page.set_default_timeout(15_000)
-        page.goto(client.sign_in)
-        page.goto("/record")
-        page.get_by_label("Paste Eurex's page").fill(ANNOUNCEMENT)
-        press(page, "Show what would change")
-        assert (page.locator("[aria-invalid]").get_attribute("name"), page.input_value("textarea")) == (
-            "underlying",
-            ANNOUNCEMENT.strip(),
-        )
-        page.set_input_files("[type=file]", saved(product()))
-        store(page, "Show what would change", **{"Share's ISIN": ISIN})
+        page.goto("/sign-in" if token else client.sign_in)
+        if token:
+            page.get_by_label("Token").fill(token)
+            press(page, "Sign in")
+        yield page
 
+
+def paste(page, text):
+    page.get_by_label("Paste Eurex's page").fill(text)
+    press(page, "Show what would change")
+
+
+def test_one_paste_and_one_answer_lead_from_an_empty_ledger_to_a_confirmed_size(browser):
+    with serving("desk.db") as client, signed_in(browser, client) as page:
+        page.get_by_role("link", name="Paste a page").click()
+        paste(page, PAGE + "The company will be renamed next year.")
+        assert page.locator(".refusal, [aria-invalid]").count() == 0
+        page.get_by_label("What is the share's ISIN?").fill(ISIN)
+        press(page, "Continue")
+        assert "R = 0.98858013" in page.inner_text(".lead")
+        assert {"135.10", "3.75", "101.1552"} < set(page.locator(".source mark").all_inner_texts())
+        assert page.inner_text(".source .unused") == "The company will be renamed next year"
+        press(page, "Confirm and store")
+        page.get_by_role("link", name="Müller Werke AG: special dividend").click()
+        row = page.get_by_role("row").filter(has_text="ABCF future").first
+        assert row.locator("td").all_inner_texts() == ["adjusted", "100", "101.1552", "confirmed"]
+
+
+def test_an_action_with_three_futures_goes_to_its_end(browser):
+    old, new = ["ABCF", "ABCP", "A2BC"], ["ABCG", "ABCQ", "A3BC"]
+    with Ledger("desk.db") as ledger:
+        ledger.record(product(), product("ABCP"), product("A2BC", type="dividend_future", contract_size=1000))
+    with serving("desk.db") as client, signed_in(browser, client) as page:
+        page.goto("/record")
+        paste(page, ANNOUNCEMENT)
+        page.get_by_label("What is the share's ISIN?").fill(ISIN)
+        press(page, "Continue")
+        press(page, "Confirm and store")
         page.goto("/")
-        store(page, Closing_price="153.10", Open_interest_of_ABCF="yes")
-        page.goto("/reconcile")
-        page.get_by_label("Paste Eurex's page").fill(PAGE)
-        press(page, "Compare")
-        assert "another close" in page.inner_text(".alarm")
+        store(page, Closing_price="153.10", **{f"Open_interest_of_{code}": "yes" for code in old})
+
         page.goto(f"/actions/{ACTION}")
         page.get_by_role("link", name="Correct").click()
+        assert [
+            page.get_by_label(label, exact=True).input_value() for label in ("Closing price", "Amount")
+        ] == [
+            "153.10",
+            "1.50",
+        ]
         store(page, "Show what would change", Closing_price="135.10", Reason="digits swapped")
 
+        for code, successor in zip(old, new, strict=True):
+            for fields in (
+                {"Successor": successor, "Successor starts": "2019-06-03"},
+                {"Open interest ends": "2019-06-21"},
+                {"Discontinued": "2019-07-01"},
+            ):
+                page.goto("/")
+                row = page.get_by_role("form", name=f"Next step of {code}")
+                for label, value in fields.items():
+                    row.get_by_label(label, exact=True).fill(value)
+                press(page, "Preview", row)
+                assert page.locator(".ending").count() == ("Successor" not in fields)
+                press(page, "Confirm and store")
+        page.goto("/")
+        assert "There is nothing to do" in page.inner_text("main")
+    with Ledger("desk.db") as ledger:
+        states = ledger.status(*old, *new, on="2019-07-01")
+        assert [state.status for state in states] == ["discontinued"] * 3 + ["active"] * 3
+        assert [str(state.contract_size) for state in states[::3]] == ["101.1552", "100"]
+        assert [state.successor for state in states[:3]] == new
+        correction = next(entry for entry in ledger.log() if entry.kind == "correct")
+        assert [change.values for change in ledger.changes(correction.entry).facts] == [{"price": "135.10"}]
+
+
+def test_a_page_goes_from_one_persons_proposal_to_anothers_approval(browser):
+    tokens = [exday("token", name, "--write").stdout.strip() for name in ("maker", "checker")]
+    with Ledger("desk.db") as ledger:
+        ledger.record(product())
+    with (
+        serving("desk.db", "--tokens", "tokens.jsonl") as client,
+        signed_in(browser, client, tokens[0]) as maker,
+        signed_in(browser, client, tokens[1]) as checker,
+    ):
+        maker.goto("/proposals")
+        maker.get_by_role("link", name="Switch four eyes on").click()
+        store(maker, "Show what would change", Reason="our policy")
+        maker.goto("/record")
+        paste(maker, PAGE)
+        seen = maker.locator(".source, .lead, table").all_inner_texts()
+        press(maker, "Send for approval")
+        maker.get_by_role("link", name="The proposal").click()
+        assert maker.get_by_role("button", name="Approve and store").count() == 0
+        assert client.get(f"/api/products/ABCF?on={EX}").json()["contract_size"] == "100"
+
+        checker.goto("/")
+        checker.get_by_role("link", name="Proposal 1").click()
+        assert checker.locator(".source, .lead, table").all_inner_texts() == seen
+        press(checker, "Approve and store")
+        assert client.get(f"/api/products/ABCF?on={EX}").json()["contract_size"] == "101.1552"
+        entry = client.get("/api/entries").json()[0]
+        assert (entry["recorded_by"], entry["approved_by"]) == ("maker", "checker")
+
+
+def test_a_book_is_restated_and_downloaded(browser):
+    with Ledger("desk.db") as ledger:
+        ledger.record(ADJUSTED, product("XYZF", underlying=OTHER_ISIN))
+    with serving("desk.db") as client, signed_in(browser, client) as page:
         page.goto("/books")
-        page.set_input_files("[type=file]", saved("product,expiry,quantity\nABCF,JUN19,3\n", "book.csv"))
+        book = "account,product,expiry,quantity\nFund 1,ABCF,JUN19,3\nFund 2,XYZF,JUN19,3\n"
+        page.set_input_files("[type=file]", saved(book, "book.csv"))
         page.get_by_label("From").fill(CUM)
         page.get_by_label("To", exact=True).fill(EX)
         press(page, "Restate")
-        assert "101.1552" in page.inner_text("[aria-label=Positions]")
+        (changed,) = page.locator("tr.changed").all_inner_texts()
+        assert all(part in changed for part in ("Fund 1", "101.1552"))
         page.get_by_label("Result").select_option("xlsx")
         with page.expect_download() as download:
             page.get_by_role("button", name="Restate").click()
         download.value.save_as("restated.xlsx")
-        assert 101.1552 in list(openpyxl.load_workbook("restated.xlsx").active.values)[1]
-
-        for fields in (
-            {"Successor": "ABCG", "Successor_starts": "2019-06-03"},
-            {"Open_interest_ends": "2019-06-21"},
-            {"Discontinued": "2019-07-01"},
-        ):
-            page.goto("/")
-            store(page, **fields)
-        page.goto("/")
-        assert page.locator(".task").count() == 0
-        page.goto("/verify")
-        press(page, "Verify")
-        with Ledger("desk.db") as ledger:
-            assert ledger.verify().digest in page.inner_text("[role=status]")
-            assert [s.status for s in ledger.status(on="2019-07-01")] == ["discontinued", "active"]
-            assert [entry.kind for entry in ledger.log()].count("correct") == 1
+    sheet = openpyxl.load_workbook("restated.xlsx").active
+    assert 101.1552 in list(sheet.values)[1]
+    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
 
 
 def sign_in(client, token=TOKEN):
@@ -93,8 +167,30 @@ def hidden(answer, name):
     return re.search(f'name="{name}" value="([^"]+)"', answer.text)[1]
 
 
-FORMS = ("/record", "/new", "/enter", "/retract", "/pull", "/upgrade", "/confirm")
-ROUTES = ("/api/entries", "/api/files", "/api/retractions", "/api/enter", "/api/pulls", "/api/upgrades")
+FORMS = (
+    "/record",
+    "/new",
+    "/enter",
+    "/retract",
+    "/pull",
+    "/upgrade",
+    "/confirm",
+    "/accept",
+    "/four-eyes",
+    "/proposals/1",
+)
+ROUTES = (
+    "/api/entries",
+    "/api/files",
+    "/api/retractions",
+    "/api/enter",
+    "/api/pulls",
+    "/api/upgrades",
+    "/api/acceptances",
+    "/api/four-eyes",
+    "/api/proposals/1/approval",
+    "/api/proposals/1/rejection",
+)
 
 
 def test_no_write_passes_without_a_writing_token_or_from_another_origin():
@@ -180,7 +276,7 @@ def test_a_new_action_has_only_its_kinds_terms_and_a_refusal_points_at_the_field
     ]
     assert 'name="amount"' not in answer.text
     retraction = client.post("/retract", data=key | {"what": ACTION})
-    assert re.findall(r'name="(\w+)"[^>]*aria-invalid', retraction.text) == ["reason"]
+    assert "Why is this needed?" in retraction.text
 
 
 def test_every_table_and_source_can_be_downloaded_and_links_hold_under_a_prefix(client):
@@ -219,3 +315,44 @@ def test_the_api_has_the_new_features(client):
         == "101.1552"
     )
     assert client.post(f"/api/ahead?on={CUM}", files=book).json()[0]["action"] == ACTION
+
+
+def test_the_api_proposes_approves_and_tells_what_is_to_do(client):
+    client.post("/api/four-eyes", json={"on": True, "reason": "our policy"}, headers=WRITER)
+    answer = client.post("/api/enter", json={"name": "ABCF", "close": "135.10"}, headers=WRITER)
+    assert (answer.status_code, answer.json()["proposal"]) == (202, 1)
+    assert client.post("/api/proposals/1/approval", headers=WRITER).status_code == 422
+    assert [task["urgency"] for task in client.get("/api/work").json()] == ["overdue", "overdue", "approval"]
+    assert (
+        client.post("/api/proposals/1/rejection", json={"reason": "mine"}, headers=WRITER).status_code == 201
+    )
+    assert [proposal["state"] for proposal in client.get("/api/proposals?all=true").json()] == ["rejected"]
+    for path in ("/api/actions?format=ics", "/actions?format=ics"):
+        assert "DTSTART;VALUE=DATE:20190509" in client.get(path).text
+    for path in (f"/api/replay/{ACTION}?format=zip", f"/actions/{ACTION}?format=zip"):
+        assert client.get(path).content.startswith(b"PK")
+    assert "/api/proposals" in client.get("/openapi.json").json()["paths"]
+
+
+def test_after_signing_out_a_new_link_is_printed(client):
+    client.get(client.sign_in)
+    client.post("/sign-out", data={"form_key": hidden(client.get("/"), "form_key")})
+    assert "Sign out" not in client.get("/").text
+    assert "Sign out" in client.get(client.process.stdout.readline().split()[-1], follow_redirects=True).text
+
+
+def test_the_template_is_a_list_of_products_once_it_is_filled(client):
+    filled = (
+        client.get("/template?format=csv").text + f"XYZF,dividend future,EUR,1000,{OTHER_ISIN},Made-Up AG\n"
+    )
+    assert client.post("/api/files", files={"files": filled}, headers=WRITER).status_code == 201
+    assert client.get("/api/products/XYZF").json()["type"] == "dividend_future"
+
+
+def test_a_fact_is_retracted_through_its_fields(client):
+    key = sign_in(client)[1]
+    client.post("/api/enter", json={"name": "ABCF", "close": "135.10"}, headers=WRITER)
+    preview = client.post(
+        "/retract", data=key | {"what": "close", "underlying": ISIN, "date": CUM, "reason": "wrong"}
+    )
+    assert f"This takes back the close of {ISIN} on {CUM}" in preview.text

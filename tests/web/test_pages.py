@@ -4,35 +4,10 @@ import pytest
 
 from exday import Ledger
 from tests.support import ACTION, ADJUSTED, EX, OTHER_ISIN, close, fact, interest, introduction, option, split
+from tests.web.sample_desk import PAGES, fill
 from tests.web.serving import serving
 
 NAME = '<script>document.title="x"</script><b>Söhne</b> & "Co"'
-PAGES = [
-    "/",
-    "/products/ABCF?all=true",
-    f"/actions/{ACTION}",
-    f"/what-if?action={ACTION}&close=20",
-    "/entries",
-    "/entries/1",
-    "/products/NONE",
-    *(
-        "/products",
-        "/actions",
-        "/record",
-        "/new",
-        "/new?kind=rights_issue",
-        f"/enter?name={ACTION}",
-        "/retract",
-        "/pull",
-    ),
-    *(
-        "/books",
-        "/reconcile",
-        "/verify?run=true",
-        "/sign-in",
-        f"/what-if?action={ACTION}&sweep=close=20:30:5",
-    ),
-]
 
 
 @pytest.fixture(scope="module")
@@ -68,30 +43,34 @@ def test_a_name_that_holds_html_shows_as_text(page):
         assert page.locator("script, main b").count() == 0
 
 
-def test_each_page_fits_a_phone_and_loads_nothing_from_elsewhere(page, site):
+def test_each_page_fits_a_phone_and_loads_nothing_from_elsewhere(page):
     asked = []
     page.on("request", lambda request: asked.append(request.url))
     page.set_viewport_size({"width": 360, "height": 740})
-    for path in PAGES:
-        assert page.goto(path).status == (404 if "NONE" in path else 200)
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        assert page.evaluate(
-            "[...document.querySelectorAll('.scroll')].every(e => e.scrollWidth <= e.clientWidth)"
-        )
-    assert all(url.startswith(site[1]) for url in asked)
+    fill("desk.db")
+    with serving("desk.db") as client:
+        page.goto(client.sign_in)
+        for path in PAGES:
+            assert page.goto(f"{client.base_url}{path}").status == 200
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
+            assert page.evaluate(
+                "[...document.querySelectorAll('.scroll')].every(e => e.scrollWidth <= e.clientWidth)"
+            ), path
+    assert all(url.startswith(str(client.base_url)) for url in asked)
 
 
 def test_the_keyboard_leads_from_the_search_to_a_product(page):
     page.goto("/")
-    assert "none known" in page.inner_text(".alarm")
+    assert "not on record" in page.inner_text(".alarm")
     for key in ("Tab", "Enter", "Tab", "Tab", "Tab"):  # to the content, and past the two downloads
         page.keyboard.press(key)
     page.keyboard.type("söhne")
     with page.expect_navigation():
         page.keyboard.press("Enter")
-    with page.expect_navigation():
-        page.get_by_role("link", name="ABCF").press("Enter")
-    assert page.locator("svg g text").all_text_contents() == ["active", "run off", "halted"]
+    for name in ("Search the products", "ABCF"):
+        with page.expect_navigation():
+            page.get_by_role("link", name=name).press("Enter")
+    assert page.locator("svg g text").all_text_contents() == ["active", "run-off", "halted"]
 
 
 def test_the_product_page_has_both_times(page):
@@ -108,7 +87,7 @@ def test_the_what_if_form_draws_both_timelines(page):
     page.goto("/what-if")
     page.get_by_label("Action", exact=True).fill(ACTION)
     for price, where, expected in (("18.75", "svg >> nth=1", "111.1111"), ("1", "[role=alert]", "not below")):
-        page.get_by_label("Closing price").fill(price)
+        page.get_by_label("Closing price", exact=True).fill(price)
         with page.expect_navigation():
             page.locator("main button").click()
         assert expected in page.text_content(where)
