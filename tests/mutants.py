@@ -9,8 +9,9 @@ import os
 import shutil
 import sys
 import tempfile
+from collections import Counter
+from hashlib import sha256
 from pathlib import Path
-from random import Random
 
 from cosmic_ray import plugins
 from cosmic_ray.ast import ast_nodes, get_ast_from_path
@@ -23,6 +24,7 @@ TESTS = [
     "tests/domain/rules",
     "tests/domain/lifecycle",
     "tests/domain/facts",
+    "tests/ledger/test_work.py",
     "tests/ledger/restating",
     "tests/ledger/intake/test_published_files.py",
     "tests/ledger/intake/test_entering.py",
@@ -53,8 +55,20 @@ def all_mutants():
                     yield path, operator, occurrence, place[0]
 
 
+def drawn():
+    """Each mutant's lot comes from its line's text, so that an edit elsewhere leaves the sample as it is."""
+    lots, seen, lines = {}, Counter(), {}
+    for mutant in all_mutants():
+        path, operator, _, line = mutant
+        lines = lines if path in lines else {path: path.read_text("utf-8").splitlines()}
+        name = f"{SEED} {path.as_posix()} {type(operator).__name__} {lines[path][line - 1].strip()}"
+        seen[name] += 1
+        lots[sha256(f"{name} {seen[name]}".encode()).hexdigest()] = mutant
+    return [lots[lot] for lot in sorted(lots)[:SAMPLE]]
+
+
 def main(numbers):
-    sample = dict(enumerate(Random(SEED).sample(list(all_mutants()), SAMPLE)))
+    sample = dict(enumerate(drawn()))
     survivors = 0
     for number in numbers or sample:
         path, operator, occurrence, line = sample[number]

@@ -8,7 +8,7 @@ import pytest
 from exday import Document, Ledger, Refused
 from tests.ledger.restating.test_books import CUM, EX, dividend, restated
 from tests.readers.samples import workbook
-from tests.support import exday, interest, option, product, saved
+from tests.support import exday, interest, option, product, saved, series
 
 FLEX = "AssetClass,Symbol,ListingExchange,Quantity"
 CALL = "OPT,C ABC  20261218 40 M,EUREX"
@@ -109,3 +109,13 @@ def test_ordinary_files_are_read(ledger, form):
 def test_degiro_in_french(ledger):
     book = Document("book", "Produit,Ticker/ISIN,Quantité\nABC C40.00 18DEC26,DE000C366JY4,-3".encode())
     assert [position.quantity for position in ledger.ahead(book, on=CUM)] == [-3]
+
+
+@pytest.mark.parametrize(("filed", "held"), [("2026-12", "2026-12-17"), ("2026-12-17", "2026-12")])
+def test_an_italian_series_on_record_is_found_by_its_month_or_its_thursday(ledger, filed, held):
+    row = series("ITA", CUM, expiry=filed, call_put="C", strike=40, settlement_price=2, open_interest=5)
+    ledger.record(option("ITA", market="XMIL"), row)
+    rows = [f"ITA,{expiry},C,40,100" for expiry in (held, "2026-12-11", "2026-12-23")]
+    book = "\n".join(["product,expiry,call_put,strike,quantity", *rows])
+    # 100 × 2 × (100 − 105 × 0.95) = 50
+    assert restated(ledger, book, "equalization") == [["50.00"], [None], [None]]
