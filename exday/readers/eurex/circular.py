@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from exday.domain.errors import quoted
 from exday.readers.eurex.page import MOST_CHARACTERS, MOST_PROSE
 from exday.readers.eurex.page_dates import first_day_without_trading
-from exday.readers.eurex.stance import is_outright
 from exday.readers.eurex.terms.prose import (
     CODE,
     CODES,
@@ -20,6 +19,7 @@ from exday.readers.eurex.terms.prose import (
     pattern,
     sentences,
 )
+from exday.readers.eurex.terms.stance import is_outright
 from exday.readers.facts.rows import RawRow, facts_from
 from exday.readers.formats.document import ReadOptions, refuse
 from exday.readers.reading import Reading

@@ -8,7 +8,6 @@ from exday.readers.eurex.page_dates import Part, read_dates
 from exday.readers.eurex.page_head import has_head, read_head
 from exday.readers.eurex.page_terms import TermsReader
 from exday.readers.eurex.results import FlatText, read_results
-from exday.readers.eurex.stance import denial_in, speaks_of_settling
 from exday.readers.eurex.terms.contracts import TABLE_ROW
 from exday.readers.eurex.terms.kinds import ANY_KIND
 from exday.readers.eurex.terms.prose import (
@@ -22,6 +21,7 @@ from exday.readers.eurex.terms.prose import (
     pattern,
     sentences,
 )
+from exday.readers.eurex.terms.stance import denial_in, speaks_of_settling
 from exday.readers.formats.document import ReadOptions, refuse
 
 MOST_CHARACTERS = 1_000_000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from exday.domain.facts.page import Page
 from exday.domain.rules.calendar import DAY, trading_day_from
-from exday.readers.eurex import stance
+from exday.readers.eurex.terms import stance
 from exday.readers.eurex.terms.prose import DATE, TO_COME, day_of, pattern, sentences
 
 _EFFECTIVE = pattern(

@@ -6,11 +6,11 @@ from itertools import accumulate
 from exday.domain.actions.terms import UNKNOWN
 from exday.domain.facts.page import Page
 from exday.readers.eurex.page_dates import Part
-from exday.readers.eurex.stance import speaks_of_settling
 from exday.readers.eurex.terms.contracts import TABLE_ROW, standard_sizes
 from exday.readers.eurex.terms.figures import Announcement
 from exday.readers.eurex.terms.kinds import kinds_of
 from exday.readers.eurex.terms.prose import Unsure, sentences
+from exday.readers.eurex.terms.stance import speaks_of_settling
 from exday.readers.eurex.terms.whole import has_figures, read_terms, takeover_kind
 
 

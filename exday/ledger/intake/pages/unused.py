@@ -6,9 +6,9 @@ from stdnum import isin
 
 from exday.domain.facts.lists import Action
 from exday.ledger.intake.pages.placed import PlacedPage
-from exday.readers.eurex.stance import is_outright
 from exday.readers.eurex.terms.contracts import NAME_COLUMN, TABLE_ROW
 from exday.readers.eurex.terms.prose import ISIN, pattern
+from exday.readers.eurex.terms.stance import is_outright
 
 _MOST_QUOTED = 300  # characters of a sentence
 _NEW_NAME = pattern(

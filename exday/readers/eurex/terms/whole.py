@@ -8,12 +8,12 @@ from typing import Any
 
 from exday.domain.actions.catalogue import CASH_KINDS
 from exday.domain.actions.terms import UNKNOWN
-from exday.readers.eurex.stance import is_settled, says_outright
 from exday.readers.eurex.terms import ratios
 from exday.readers.eurex.terms.cash import MONEY, cash, offer_price
 from exday.readers.eurex.terms.figures import Announcement
 from exday.readers.eurex.terms.kinds import REGULAR_DIVIDEND
 from exday.readers.eurex.terms.prose import Unsure, pattern
+from exday.readers.eurex.terms.stance import is_settled, says_outright
 from exday.readers.formats.numbers import Bare
 
 _BASKET = pattern(r"basket|aktienkorb|korb-? ?methode")
