@@ -52,20 +52,20 @@ class _Transaction(Transaction):
         return [row[0] for row in self.query(sql, (table,))]
 
     def create_ledger(self) -> str:
-        """In the current schema, unless another application has one of our names there. Gives the schema."""
-        taken = (
-            "SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace "
-            "WHERE nspname = ? AND relname = ANY(?)"
-        )
-        schema = self.query("SELECT current_schema()")[0][0]
-        if schema is None or self.query(taken, (schema, _OUR_TABLES)):
+        """In the current schema if we can, and else in one of our own. Gives the schema."""
+        schema, may_create = self.query(
+            "SELECT current_schema(), has_schema_privilege(current_schema(), 'CREATE')"
+        )[0]
+        if not may_create or self._clashes(schema):
             schema = OWN_SCHEMA
-            if clashes := self.query(taken, (schema, _OUR_TABLES)):
+            if clashes := self._clashes(schema):
                 raise LedgerUnavailable(
-                    f"The schema {schema} has a table {clashes[0][0]} that is not part of a ledger. "
+                    f"The schema {schema} has a table {clashes[0]} that is not part of a ledger. "
                     "Give exday a database of its own."
                 )
-            self.query(f"CREATE SCHEMA IF NOT EXISTS {schema}")
+            # IF NOT EXISTS would ask for the right to create schemas even where this one is there.
+            if not self.query("SELECT 1 FROM pg_namespace WHERE nspname = ?", (schema,)):
+                self.query(f"CREATE SCHEMA {schema}")
         self.query(_only(schema))
         self.query(
             "CREATE TABLE stored_events (originator_id text NOT NULL, originator_version bigint NOT NULL, "
@@ -75,6 +75,14 @@ class _Transaction(Transaction):
         tables.create(self)
         self.set_format(FORMAT)
         return str(schema)
+
+    def _clashes(self, schema: str) -> list[str]:
+        """Another application's tables that have the names of ours."""
+        sql = (
+            "SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace "
+            "WHERE nspname = ? AND relname = ANY(?)"
+        )
+        return [name for (name,) in self.query(sql, (schema, _OUR_TABLES))]
 
 
 def _only(schema: str) -> str:
@@ -155,14 +163,17 @@ class PostgresStore:
             cause = " ".join(str(error).split())
             if password := self._settings.get("password"):
                 cause = cause.replace(password, "***")
-            hint = "Nothing was stored; try again."
-            if isinstance(error, psycopg.errors.UndefinedTable | psycopg.errors.UndefinedColumn):
-                hint = f"Check that this role may use the schema {self._schema}, and run `exday verify`."
-            elif isinstance(
-                error, psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction
-            ):
-                hint = "Nothing was stored. Connect to the primary, as a role with that right."
-            raise LedgerUnavailable(f"Cannot use {self.name}: {cause}. {hint}") from None
+            raise LedgerUnavailable(f"Cannot use {self.name}: {cause}. {self._advice(error)}") from None
+
+    def _advice(self, error: psycopg.Error) -> str:
+        match error:
+            case psycopg.errors.UndefinedTable() | psycopg.errors.UndefinedColumn():
+                return f"Check that this role may use the schema {self._schema}, and run `exday verify`."
+            case psycopg.errors.InsufficientPrivilege():
+                return "Nothing was stored. Connect as a role with that right."
+            case psycopg.errors.ReadOnlySqlTransaction():
+                return "Nothing was stored. Connect to the primary."
+        return "Nothing was stored; try again."
 
     def _open(self) -> ConnectionPool[Any]:
         with self._opening:

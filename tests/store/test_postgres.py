@@ -81,6 +81,20 @@ def test_an_auditors_role_verifies_and_cannot_write(ledger, db):
             auditor.record(option())
 
 
+@pytest.mark.parametrize(
+    "right", ["GRANT CREATE ON DATABASE {database} TO {role}", "CREATE SCHEMA exday AUTHORIZATION {role}"]
+)
+def test_a_role_that_may_not_write_to_public_gets_a_schema_of_its_own(db, right):
+    role, database = f"desk_{db[-8:]}", db.rpartition("/")[2]
+    sql(db, f"CREATE ROLE {role} LOGIN; REVOKE CREATE ON SCHEMA public FROM PUBLIC")
+    with Ledger(db.replace("exday@", f"{role}@")) as ledger:
+        with pytest.raises(LedgerUnavailable, match=r"permission denied.*Connect as a role with that right"):
+            ledger.record(ADJUSTED)
+        sql(db, right.format(database=database, role=role))
+        assert (ledger.record(ADJUSTED).entry, size(ledger)) == (1, "101.1552")
+    assert sql(db, "SELECT schemaname FROM pg_tables WHERE tablename = 'stored_events'") == [("exday",)]
+
+
 @pytest.mark.soak
 def test_a_standby_verifies(ledger, db, postgres):
     ledger.record(ADJUSTED)
