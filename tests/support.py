@@ -170,7 +170,7 @@ def exday_process(*arguments, **options):
     done = subprocess.run(
         [*EXDAY, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options
     )
-    assert "Traceback" not in done.stderr, done.stderr
+    assert "Traceback" not in done.stderr and done.returncode != 4, done.stderr
     return done
 
 

@@ -64,7 +64,8 @@ def _root(
       exday work
       exday status HNRL --on 2019-05-09
 
-    Exit status: 0 done, 1 a check found differences, 2 input refused, 3 the ledger cannot be reached.
+    Exit status: 0 done, 1 a check found differences, 2 input refused, 3 the ledger cannot be reached,
+    4 exday failed unexpectedly.
     """
     if db:
         os.environ["EXDAY_DB"] = db

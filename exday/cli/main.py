@@ -71,3 +71,17 @@ def run(words: list[str]) -> None:
     except OSError as error:
         say(f"error: {error}")
         sys.exit(2)
+    except Exception as error:  # left to Python it would exit with 1, which means "differences found"
+        _tell_unexpected(error)
+        sys.exit(4)
+
+
+def _tell_unexpected(error: Exception) -> None:
+    """The error's own text may hold a password, so only its kind and its place are told."""
+    import traceback
+
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    say(
+        f"error: exday failed unexpectedly, with {type(error).__name__} in {place.name}, line {place.lineno}. "
+        "This is no finding about your data. Please report it, with the command that you ran."
+    )

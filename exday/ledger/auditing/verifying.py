@@ -1,13 +1,15 @@
 """Checking a ledger: its hash chain, its events against its facts, and its projections. It only reads."""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, get_args
 
 from exday.domain.errors import Refused, quoted
 from exday.ledger.auditing.redeciding import Checked, Entries, Outdated, check_groups, unreadable
+from exday.ledger.auditing.workers import in_processes
 from exday.ledger.census import Census
 from exday.ledger.mapper import Header, Unreadable, read_header
 from exday.ledger.progress import Progress, tracked
@@ -18,7 +20,6 @@ from exday.store.database import PlacedRow, StoredRow, Transaction
 
 ROWS_A_TASK = 2_000
 STREAMS_FOR_PROCESSES = 5_000  # fewer are checked before other processes would have started
-MOST_PROCESSES = 8
 _KEYS = {"trail": 1, "status": 0, "names": 0, "links": 0, "actions": 0}  # the column that a message names
 
 
@@ -87,9 +88,9 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
     groups = census.groups(0 if max(entries.upgrades, default=0) > after else after)
     broken_entries: list[tuple[int, str]] = []
     outdated: list[Outdated] = []
-    for checked in _in_parallel(
-        tx, tracked(groups, progress, "Deciding again", len(groups)), sum(map(len, groups)), entries
-    ):
+    tasks = _tasks(tx, tracked(groups, progress, "Deciding again", len(groups)))
+    run = map if sum(map(len, groups)) < STREAMS_FOR_PROCESSES else in_processes
+    for checked in run(partial(check_groups, entries=entries), tasks):
         broken_entries += checked.broken
         outdated += checked.outdated
         projections.compare(checked)
@@ -142,6 +143,7 @@ def _check_kind(entry: int, header: Header, facts: int, *, four_eyes: bool) -> N
 
 
 def _tasks(tx: Transaction, groups: Iterable[list[str]]) -> Iterator[list[list[PlacedRow]]]:
+    """All rows are read here, in one snapshot, whichever process checks them."""
     task, size = [], 0
     for streams in groups:
         task.append(rows := tx.streams(streams))
@@ -149,26 +151,6 @@ def _tasks(tx: Transaction, groups: Iterable[list[str]]) -> Iterator[list[list[P
             yield task
             task, size = [], 0
     yield task
-
-
-def _in_parallel(
-    tx: Transaction, groups: Iterable[list[str]], streams: int, entries: Entries
-) -> Iterator[Checked]:
-    """Rows are read here, in one snapshot, and only a few tasks ahead."""
-    tasks = _tasks(tx, groups)
-    if streams < STREAMS_FOR_PROCESSES:
-        yield from (check_groups(task, entries) for task in tasks)
-        return
-    import loky  # unlike multiprocessing, it neither forks threads nor runs the caller's script again
-
-    processes = min(loky.cpu_count(), MOST_PROCESSES)
-    with loky.ProcessPoolExecutor(processes) as pool:
-        running: deque[Any] = deque()
-        for task in tasks:
-            running.append(pool.submit(check_groups, task, entries))
-            if len(running) > 2 * processes:
-                yield running.popleft().result()
-        yield from (future.result() for future in running)
 
 
 class _Projections:

@@ -1,0 +1,106 @@
+"""Running one function on many tasks, in other processes.
+
+`multiprocessing` and the libraries built on it do not serve. They start Python with the current folder on its path,
+so a `token.py` that lies there is run. And they refuse to start inside a caller's own pool.
+"""
+
+import gc
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from queue import SimpleQueue
+from typing import TypeVar, cast
+
+import exday
+
+MOST_PROCESSES = 8
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+# Its arguments are our own package, which is loaded by its place, and the caller's further folders of modules.
+_START = """
+import sys
+from importlib.util import module_from_spec, spec_from_file_location
+sys.path += sys.argv[2:]
+spec = spec_from_file_location("exday", sys.argv[1])
+sys.modules["exday"] = module_from_spec(spec)
+spec.loader.exec_module(sys.modules["exday"])
+from exday.ledger.auditing.workers import serve
+serve()
+"""
+
+
+def in_processes(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    """The results, in the order of the tasks. Tasks are taken only a few ahead, so that memory stays small."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    count = min(cores or 1, MOST_PROCESSES)
+    idle: SimpleQueue[_Worker] = SimpleQueue()
+
+    def on_a_worker(task: Task) -> Result:
+        worker = idle.get()
+        try:
+            return worker.run(work, task)
+        finally:
+            idle.put(worker)
+
+    with ThreadPoolExecutor(count) as threads, ExitStack() as workers:
+        for _ in range(count):
+            worker = _Worker()
+            workers.callback(worker.stop)
+            idle.put(worker)
+        running: deque[Future[Result]] = deque()
+        for task in tasks:
+            running.append(threads.submit(on_a_worker, task))
+            if len(running) > 2 * count:
+                yield running.popleft().result()
+        yield from (future.result() for future in running)
+
+
+class _Worker:
+    def __init__(self) -> None:
+        folders = [folder for folder in sys.path if Path(folder).resolve() != Path.cwd()]
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START, exday.__file__, *folders],  # -P: not the current folder
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
+
+    def run(self, work: Callable[[Task], Result], task: Task) -> Result:
+        assert self._process.stdin and self._process.stdout
+        try:
+            pickle.dump((work, task), self._process.stdin)
+            self._process.stdin.flush()
+            result = pickle.load(self._process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            raise RuntimeError("a process that helped with the check ended too early") from None
+        if isinstance(result, Exception):
+            raise result
+        return cast(Result, result)
+
+    def stop(self) -> None:
+        with suppress(OSError), self._process:  # leaving closes the pipes, and waits
+            self._process.kill()
+
+
+def serve() -> None:
+    """A worker's whole life: it answers tasks until its input ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the caller, which then stops us
+    gc.set_threshold(50_000)  # this process is ours alone, and makes many objects but few cycles
+    tasks, results = sys.stdin.buffer, sys.stdout.buffer
+    sys.stdout = sys.stderr
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            work, task = pickle.load(tasks)
+            try:
+                result = work(task)
+            except Exception as error:
+                result = error
+            pickle.dump(result, results)
+            results.flush()

@@ -1,0 +1,53 @@
+"""`verify` on a large ledger starts other processes. They must be safe wherever it is run."""
+
+import multiprocessing
+import os
+from pathlib import Path
+
+import pytest
+
+from exday import Ledger
+from exday.ledger.auditing import verifying
+from exday.ledger.auditing.workers import in_processes
+from tests.support import ADJUSTED, exday
+
+
+@pytest.fixture(autouse=True)
+def as_if_large(monkeypatch):
+    monkeypatch.setattr(verifying, "STREAMS_FOR_PROCESSES", 0)
+    with Ledger() as ledger:
+        ledger.record(ADJUSTED)
+
+
+def verifies():
+    with Ledger() as ledger:
+        return ledger.verify().ok
+
+
+def test_no_file_in_the_current_folder_is_run(monkeypatch):
+    monkeypatch.syspath_prepend("")
+    for name in ("token", "random", "pickle", "pydantic", "exday", "sitecustomize"):
+        Path(f"{name}.py").write_text("open('was-run', 'w')")
+    assert (exday("verify").returncode, Path("was-run").exists()) == (0, False)
+
+
+def test_it_works_inside_the_callers_own_pool():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply(verifies)
+
+
+def test_results_keep_their_order_and_a_workers_error_or_end_is_raised():
+    assert list(in_processes(abs, range(0, -30, -1))) == list(range(30))
+    with pytest.raises(ValueError, match="seven"):
+        list(in_processes(int, ["6", "seven"]))
+    with pytest.raises(RuntimeError, match="ended too early"):
+        list(in_processes(os._exit, [1]))
+
+
+def test_an_unexpected_error_does_not_exit_as_a_finding_does(monkeypatch):
+    def fail(*_):
+        raise KeyError("made-up-secret")
+
+    monkeypatch.setattr(verifying, "in_processes", fail)
+    done = exday("verify")
+    assert (done.returncode, "KeyError in fail" in done.stderr, "secret" in done.stderr) == (4, True, False)
