@@ -6,9 +6,11 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 from exday import Document, Ledger, Refused
 from exday.readers import reading
+from exday.readers.facts import tables
 from tests.support import CUM, ISIN, close, dividend, exday_process, facts, interest, option, product, saved
 
 HEADER = "date,product,expiry,call_put,strike,settlement_price,open_interest\n"
@@ -62,3 +64,20 @@ def test_the_limit_is_on_all_files_of_an_entry(monkeypatch):
         with pytest.raises(Refused, match="C: passes the limit"):
             ledger.record(*files)
         assert ledger.record(*files[:2]).entry == 1
+
+
+def workbook(rows, *more):
+    with xlsxwriter.Workbook("a.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, line in enumerate([*table(rows).splitlines(), *more]):
+            sheet.write_row(number, 0, line.split(","))
+    return "a.xlsx"
+
+
+def test_a_workbook_past_the_limit_is_refused_before_any_row_is_read(monkeypatch):
+    monkeypatch.setattr(reading, "MOST_SERIES", 3)
+    with Ledger() as ledger:
+        assert len(ledger.record(option(), workbook(3, "Total,,,,,,3"), dry_run=True).facts) > 1
+        monkeypatch.setattr(tables, "RawRow", None)
+        with pytest.raises(Refused, match="passes the limit of 3 rows"):
+            ledger.record(option(), workbook(4))

@@ -14,7 +14,7 @@ from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.grid import Grid, is_total
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.sheet_cells import Faulty
-from exday.readers.reading import MOST_PROBLEMS, MOST_ROWS, Reading, refuse_count
+from exday.readers.reading import MOST_PROBLEMS, MOST_ROWS, Reading, check_count, refuse_count
 
 # A table whose codes stand under one of these was made for other uses too, and has other columns.
 _FOREIGN_CODES = ("productid", "eurexcode", "productcode")
@@ -79,6 +79,7 @@ def _list_of(header: list[str], ignored: set[str]) -> str:
 
 def read_table(name: str, grid: Grid, options: ReadOptions) -> Reading:
     table = _Table(name, grid, options)
+    table.check_length()
     rows = list(table.rows())
     reading = facts_from(name, rows, options, point_is_usual=grid.point_is_usual)
     reading.extend(table.found)
@@ -146,6 +147,11 @@ class _Table:
     def _pass_over(self, place: str, what: str, why: str) -> None:
         self.counts[f"rows passed over: {why}"] += 1
         self.found.passed_over.append(f"{self.name}, {place}: {what}: {why}")
+
+    def check_length(self) -> None:
+        """A sheet is in memory already, and counting its rows is much quicker than reading them."""
+        if self.grid.sheet is not None and self.list_name not in ("product", "listing"):
+            check_count(self.name, (self.list_name for _, cells in self.grid.body() if not is_total(cells)))
 
     def rows(self) -> Iterator[RawRow]:
         unnamed = [index for index, heading in enumerate(self.headings) if not heading]

@@ -3,8 +3,11 @@
 import datetime as dt
 import re
 
+from exday.readers.formats.document import Document, refuse
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.text import cleaned
+
+MOST_CELLS = 5_000_000
 
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 
@@ -79,3 +82,11 @@ def cell_of(value: object, number_format: str = "") -> str:
         day = value.date() if isinstance(value, dt.datetime) and value.time() == dt.time() else value
         return DayAndMonth.of(day) if number_format else SheetDate(day.isoformat())
     return cleaned(str(value))
+
+
+def check_size(document: Document, cells: int) -> None:
+    if cells > MOST_CELLS:
+        refuse(
+            document.name,
+            f"spans more than {MOST_CELLS:,} cells. Delete stray cells far outside, or save it as CSV.",
+        )

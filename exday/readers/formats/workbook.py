@@ -3,15 +3,14 @@
 import datetime as dt
 import io
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from exday.domain.errors import Refused
 from exday.readers.formats.archive import is_xml_workbook, is_zip, with_parts_under_xl
 from exday.readers.formats.document import Document, printable, refuse
-from exday.readers.formats.sheet_cells import Faulty, cell_of, error_cell, says_more
+from exday.readers.formats.sheet_cells import Faulty, cell_of, check_size, error_cell, says_more
 from exday.readers.formats.xlsx_marks import sheet_marks
-
-MOST_CELLS = 5_000_000
 
 Cells = list[list[str]]
 Area = tuple[int, int, int, int]  # first and last row, first and last column, from 0
@@ -60,19 +59,19 @@ def _xml(document: Document) -> Iterator[Sheet]:
         cells: Cells = []
         areas: list[Area] = []
         for row in sheet.iterfind(f"{_SS}Table/{_SS}Row"):
-            _check_size(document, top := int(row.get(f"{_SS}Index", len(cells) + 1)) - 1)
+            check_size(document, top := int(row.get(f"{_SS}Index", len(cells) + 1)) - 1)
             cells += [[] for _ in range(top + 1 - len(cells))]
             for cell in row.iterfind(f"{_SS}Cell"):
                 left = int(cell.get(f"{_SS}Index", len(cells[top]) + 1)) - 1
                 down, across = (int(cell.get(f"{_SS}Merge{way}", 0)) for way in ("Down", "Across"))
-                _check_size(document, (top + 1) * (left + across + 1))
+                check_size(document, (top + 1) * (left + across + 1))
                 cells[top] += [
                     *[""] * (left - len(cells[top])),
                     _xml_cell(cell.find(f"{_SS}Data")),
                     *[""] * across,
                 ]
                 areas += [(top, top + down, left, left + across)] if down or across else []
-        _check_size(document, len(cells) * max(map(len, cells), default=0))
+        check_size(document, len(cells) * max(map(len, cells), default=0))
         is_hidden = "Hidden" in sheet.findtext("{*}WorksheetOptions/{*}Visible", "")
         yield Sheet(sheet.get(f"{_SS}Name", ""), _unmerged(document, cells, areas), is_hidden)
 
@@ -89,28 +88,21 @@ def _xml_cell(data: Any) -> str:
     return cell_of(text)
 
 
-def _check_size(document: Document, cells: int) -> None:
-    if cells > MOST_CELLS:
-        refuse(
-            document.name,
-            f"spans more than {MOST_CELLS:,} cells. Delete stray cells far outside, or save it as CSV.",
-        )
-
-
 def _xlsx(document: Document) -> Iterator[Sheet]:
     """The library gives the values. It reads an error as empty and tells no format, so those come from the XML."""
     from python_calamine import CalamineWorkbook
 
     marked = list(sheet_marks(document))
-    _check_size(document, sum(marks.rows * marks.columns for marks in marked if not marks.is_hidden))
+    check_size(document, sum(marks.rows * marks.columns for marks in marked if not marks.is_hidden))
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(document.content))
+    text_of = lru_cache(50_000, typed=True)(cell_of)  # most values come again and again
     for marks in marked:
         if marks.is_hidden:
             yield Sheet(marks.name, [], is_hidden=True)
             continue
         sheet = workbook.get_sheet_by_name(marks.name)
         values = sheet.to_python(skip_empty_area=False)
-        cells = [[cell_of(value) for value in row] for row in values]
+        cells = [list(map(text_of, row)) for row in values]
         for (row, column), number_format in marks.formats.items():
             if row < len(values) and column < len(values[row]):
                 cells[row][column] = cell_of(values[row][column], number_format)
@@ -150,7 +142,7 @@ def _xls(document: Document) -> Iterator[Sheet]:
         )
 
     for sheet in workbook:
-        _check_size(document, sheet.nrows * sheet.ncols)
+        check_size(document, sheet.nrows * sheet.ncols)
         cells = [] if sheet.visibility else [list(map(read, row)) for row in sheet.get_rows()]
         areas = [(top, bottom - 1, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
         yield Sheet(sheet.name, _unmerged(document, cells, areas), bool(sheet.visibility))
@@ -165,7 +157,7 @@ def _unmerged(document: Document, cells: Cells, areas: list[Area]) -> Cells:
         (range(top, min(bottom + 1, len(cells))), range(left, min(right + 1, width)))
         for top, bottom, left, right in areas
     ]
-    _check_size(document, sum(len(rows) * len(columns) for rows, columns in covered))
+    check_size(document, sum(len(rows) * len(columns) for rows, columns in covered))
     across = Faulty.of("(merged)", "the cell is merged with the one to its left. Unmerge them, and fill each")
     for rows, columns in covered:
         if rows and columns and (value := cells[rows[0]][columns[0]]):

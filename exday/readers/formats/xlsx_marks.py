@@ -10,7 +10,7 @@ from defusedxml.ElementTree import fromstring
 
 from exday.readers.formats.archive import opened, unpacked
 from exday.readers.formats.document import Document, refuse
-from exday.readers.formats.sheet_cells import says_more
+from exday.readers.formats.sheet_cells import check_size, says_more
 
 _BUILT_IN_FORMATS = {"11": "0.00E+00", "48": "##0.0E+0", "16": "d-mmm"}
 _CELL = re.compile(
@@ -20,6 +20,9 @@ _CELL = re.compile(
     + rb"\s*(?:<(?:\w+:)?v(?:\s[^>]{0,99})?>([^<]*))?)"
 )
 _REFERENCE = re.compile(rb"([A-Z]{1,8})(\d{1,9})")
+# The place of a cell that has something in it.
+_FILLED = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,8})(\d{1,9})[^>]{0,500}+(?<!/)>(?!\s*</)""")
+_FORMULA = re.compile(rb"f(?<=[<:]f)[\s>/]")
 
 
 @dataclass
@@ -63,8 +66,30 @@ def sheet_marks(document: Document) -> Iterator[SheetMarks]:
             marks = SheetMarks(sheet.get("name"), sheet.get("state", "visible") != "visible")
             if "chartsheets" not in path:
                 xml = unpacked(archive, members[path[1:] if path.startswith("/") else f"xl/{path}"])
-                _scan(document, b"" if marks.is_hidden else xml, marks, formats, is_stale)
+                if not marks.is_hidden:
+                    _measure(document, xml, marks)
+                    if _may_have_marks(xml, formats):
+                        _scan(document, xml, marks, formats, is_stale)
                 yield marks
+
+
+def _measure(document: Document, xml: bytes, marks: SheetMarks) -> None:
+    """In parts, so that a sheet that is too large is refused before its end is read."""
+    start = 0
+    while start < len(xml):
+        end = xml.find(b"row>", start + 2**20)
+        end = len(xml) if end < 0 else end
+        if places := _FILLED.findall(xml, start, end):
+            letters, numbers = map(set, zip(*places, strict=True))
+            marks.rows = max(marks.rows, *map(int, numbers))
+            marks.columns = max(marks.columns, *(_column_index(found.upper()) + 1 for found in letters))
+            check_size(document, marks.rows * marks.columns)
+        start = end
+
+
+def _may_have_marks(xml: bytes, formats: dict[bytes, str]) -> bool:
+    """Most sheets have no formula, error or telling format, and looking at each of their cells is slow."""
+    return bool(formats or b'"e"' in xml or b"'e'" in xml or _FORMULA.search(xml))
 
 
 def _scan(
@@ -84,8 +109,8 @@ def _scan(
         if not (value or formula or kind):
             continue  # only formatted
         at = int(found[2]) - 1, _column_index(found[1])
-        marks.rows, marks.columns = max(marks.rows, at[0] + 1), max(marks.columns, at[1] + 1)
         if kind == b"e" or has_no_result:
+            check_size(document, max(marks.rows, at[0] + 1) * max(marks.columns, at[1] + 1))
             marks.faults[at] = (value or b"").decode(errors="replace")[:20] if kind == b"e" else None
         elif style in formats:
             marks.formats[at] = formats[style]
