@@ -2,20 +2,21 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, fields
 from decimal import Decimal
+from functools import cache, lru_cache, partial
 
-from exday.domain.rules.positions import AMOUNTS
+from exday.domain.rules.positions import AMOUNTS, Carried
 from exday.ledger.restating.paths import AppliedAction
 from exday.ledger.restating.restatement import Restatement
-from exday.readers.books.section import NUMBERS, Section
+from exday.readers.books.section import MOST_SERIES, NUMBERS, Section
 from exday.readers.formats.cells import squeezed
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.sheet_cells import DayAndMonth, SheetDate
 from exday.writers.book_lines import OURS, beside_the_book, passed_over, result_of
-from exday.writers.tables import Marked, Table
+from exday.writers.cells import cell
+from exday.writers.tables import Mark, Marked, Table
 
 
 def book_tables(book: Restatement) -> list[Table]:
@@ -42,42 +43,53 @@ def book_tables(book: Restatement) -> list[Table]:
 
 
 def _rows(book: Restatement) -> Iterator[Marked]:
+    of_series, typed_columns = lru_cache(MOST_SERIES)(_of_series), cache(_typed_columns)
     for (_, cells, section, holding, _, _), carried, amounts in book.rows():
-        row = Marked([*_typed(cells, section), *[""] * (book.file.width - len(cells))])
+        row = Marked(map(_as_in_its_sheet, cells) if book.file.grid.sheet is not None else cells)
+        for index, read in typed_columns(section) if section else ():
+            if index < len(cells) and type(cells[index]) is str:
+                row[index] = read(cells[index])
+        row += [""] * (book.file.width - len(cells))
         if carried and amounts:
-            row.mark, result = result_of(carried.series)
-            values = vars(carried.series) | dict(zip(AMOUNTS, amounts, strict=True))
-            row += [result, *map(values.get, OURS)]
+            row.mark, before, after = of_series(carried)
+            row += (*before, *amounts, *after)
         else:
             row.mark = "passed over"
             row += passed_over(holding)
         yield row
 
 
-def _typed(cells: list[str], section: Section | None) -> list[object]:
-    """What was a number or a date in the user's sheet, or was read as one, is one again."""
-    values: list[object] = [_as_in_its_sheet(cell) for cell in cells]
-    for key, index in section.keys.items() if section else ():
-        if (
-            section
-            and key in (*NUMBERS, "contract_date", "expiry")
-            and index < len(cells)
-            and type(cells[index]) is str
-        ):
-            with suppress(ValueError):
-                value = section.parse(key, cells[index])
-                if key == "expiry":  # a month stays text
-                    value = dt.date.fromisoformat(value or "")
-                values[index] = cells[index] if value is None else value
-    return values
+def _of_series(carried: Carried) -> tuple[Mark | None, list[object], list[object]]:
+    """The mark, and our cells before and after the amounts. All positions in a series share them."""
+    mark, result = result_of(carried.series)
+    values = [getattr(carried.series, name) for name in OURS]
+    values = [cell(value) if isinstance(value, tuple | list) else value for value in values]
+    first = OURS.index(AMOUNTS[0])
+    return mark, [result, *values[:first]], values[first + len(AMOUNTS) :]
 
 
-def _as_in_its_sheet(cell: str) -> object:
-    if isinstance(cell, Bare) and not re.match(r"0\d", cell):
-        return Decimal(cell)
-    if isinstance(cell, SheetDate) and len(cell) == 10:
-        return dt.date.fromisoformat(cell)
-    return cell.day if isinstance(cell, DayAndMonth) else cell
+def _typed_columns(section: Section) -> list[tuple[int, Callable[[str], object]]]:
+    """What was read as a number or a date is written as one."""
+    keys = [key for key in (*NUMBERS, "contract_date", "expiry") if key in section.keys]
+    return [(section.keys[key], lru_cache(MOST_SERIES)(partial(_typed, section, key))) for key in keys]
+
+
+def _typed(section: Section, key: str, text: str) -> object:
+    try:
+        value = section.parse(key, text)
+        if key == "expiry":
+            return dt.date.fromisoformat(value or "")  # a month stays text
+    except ValueError:
+        return text
+    return text if value is None else value
+
+
+def _as_in_its_sheet(text: str) -> object:
+    if isinstance(text, Bare) and not re.match(r"0\d", text):
+        return Decimal(text)
+    if isinstance(text, SheetDate) and len(text) == 10:
+        return dt.date.fromisoformat(text)
+    return text.day if isinstance(text, DayAndMonth) else text
 
 
 def _totals(book: Restatement, names: Sequence[str]) -> Iterator[list[object]]:

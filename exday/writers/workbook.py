@@ -1,90 +1,78 @@
-"""Tables as a workbook, a row at a time. Numbers and dates are real ones, so Excel shows them in its own language."""
+"""Tables as a workbook, a row at a time. Numbers and dates are real ones, so Excel shows them in its own language.
 
-import datetime as dt
+docs/speed.md says why no library writes it.
+"""
+
 import tempfile
-from collections.abc import Callable, Sequence
-from decimal import Decimal
-from functools import cache, partial
-from itertools import zip_longest
+import zipfile
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from operator import add
+from pathlib import Path
 from typing import IO, Any
 
-import xlsxwriter
+from jinja2 import Environment, PackageLoader
 
 from exday.domain.errors import Refused
-from exday.domain.rounding import places_of
+from exday.readers.formats.sheet_cells import column_letters
 from exday.writers.cells import cell
+from exday.writers.workbook_cells import MOST_CHARACTERS, Cells, TooLong
 
-MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS, MOST_DIGITS = 1_048_576, 16_384, 32_767, 15  # Excel's own
-
-_FILLS = {
-    None: {},
-    "changed": {"bg_color": "#FFF4CC"},
-    "unplaced": {"bg_color": "#FAD4D4"},
-    "passed over": {"font_color": "#767676"},
-}
+MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # Excel's own
+_ROWS_FOR_WIDTHS, _WIDEST = 1_000, 70
+_ROW_NUMBER = "\0"  # stands in for it. No cell's XML holds this character
 
 
 def write_workbook(file: IO[bytes], tables: Sequence[Any]) -> None:
     """`tables` have a name, headings and rows; a row may have a `mark`."""
-    with tempfile.TemporaryDirectory() as scratch:
-        workbook = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
-        style = cache(lambda mark, numbers: workbook.add_format({**_FILLS[mark], "num_format": numbers}))
-        heading = workbook.add_format({"bold": True, "bottom": 1})
+    templates = Environment(loader=PackageLoader("exday.writers"), autoescape=True, trim_blocks=True)
+    parts: Any = templates.get_template("workbook.xml").module
+    cells = Cells()
+    names = [table.name for table in tables]
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        archive.writestr("[Content_Types].xml", parts.content_types(names))
+        archive.writestr("_rels/.rels", parts.root_links())
+        archive.writestr("xl/workbook.xml", parts.workbook(names))
+        archive.writestr("xl/_rels/workbook.xml.rels", parts.workbook_links(names))
+        for number, table in enumerate(tables, 1):
+            # A file first: the zip takes its large form, which Excel dislikes, only where the size is known to need it.
+            sheet = Path(scratch, "sheet.xml")
+            with sheet.open("w", encoding="utf-8", errors="replace", newline="") as out:
+                out.writelines(_sheet(table, cells, parts))
+            archive.write(sheet, f"xl/worksheets/sheet{number}.xml")
+        archive.writestr("xl/styles.xml", parts.styles(list(cells.styles)))
+
+
+def _sheet(table: Any, cells: Cells, parts: Any) -> Iterator[str]:
+    rows = iter(table.rows)
+    first_rows = list(islice(rows, _ROWS_FOR_WIDTHS))
+    yield parts.sheet_start(_widths(table.headings, first_rows))
+    starts: list[str] = []
+    number = 0
+    for number, row in enumerate(chain([table.headings], first_rows, rows), 1):
+        if number > MOST_ROWS or len(row) > MOST_COLUMNS:
+            raise Refused(
+                f"A sheet holds {MOST_ROWS:,} rows of {MOST_COLUMNS:,} cells. Write a .csv file instead."
+            )
+        while len(starts) < len(row):
+            starts.append(f'<c r="{column_letters(len(starts))}{_ROW_NUMBER}"')
+        mark = "heading" if number == 1 else getattr(row, "mark", None)
         try:
-            for table in tables:
-                sheet = workbook.add_worksheet(table.name)
-                sheet.freeze_panes(1, 0)
-                sheet.set_landscape()
-                sheet.fit_to_pages(1, 0)
-                sheet.repeat_rows(0)
-                widths = [len(text) + 3 for text in table.headings]
-                for column, text in enumerate(table.headings):
-                    _write_text(sheet, 0, column, text, heading)
-                number = 0
-                for number, row in enumerate(table.rows, 1):
-                    if number >= MOST_ROWS or len(row) > MOST_COLUMNS:
-                        raise Refused(
-                            f"A sheet holds {MOST_ROWS:,} rows of {MOST_COLUMNS:,} cells. Write a .csv file instead."
-                        )
-                    _write_row(sheet, number, row, partial(style, getattr(row, "mark", None)))
-                    if number <= 1_000:
-                        widths = [
-                            max(width, len(cell(value)) + 2)
-                            for width, value in zip_longest(widths, row[: len(widths)])
-                        ]
-                for column, width in enumerate(widths):
-                    sheet.set_column(column, column, min(width, 70))
-                sheet.autofilter(0, 0, number, len(widths) - 1)
-        finally:
-            try:
-                workbook.close()
-            except xlsxwriter.exceptions.FileCreateError as error:
-                raise error.args[0] from None
+            xml = "".join(map(add, starts, map(cells.writer(mark), row)))
+        except TooLong:
+            raise Refused(
+                f"Row {number} has a cell of more than {MOST_CHARACTERS:,} characters. Write a .csv file instead."
+            ) from None
+        yield f'<row r="{number}">{xml.replace(_ROW_NUMBER, str(number))}</row>'
+    yield parts.sheet_end(f"{column_letters(len(table.headings) - 1)}{number}")
 
 
-def _write_row(sheet: Any, number: int, row: Sequence[object], style: Callable[[str], object]) -> None:
-    for column, value in enumerate(row):
-        if (
-            isinstance(value, Decimal | int)
-            and not isinstance(value, bool)
-            and len(Decimal(value).as_tuple().digits) <= MOST_DIGITS
-        ):
-            places = places_of(value) if isinstance(value, Decimal) else 0
-            sheet.write_number(number, column, value, style("0." + "0" * places if places else "0"))
-        elif isinstance(value, dt.date) and not isinstance(value, dt.datetime):
-            sheet.write_datetime(number, column, value, style("yyyy-mm-dd"))
-        elif text := cell(value):
-            _write_text(sheet, number, column, text, style("@" if len(text) < 255 else "General"))
-        else:
-            sheet.write_blank(number, column, None, style("General"))
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str, style: object) -> None:
-    if len(text) > MOST_CHARACTERS:
-        raise Refused(
-            f"Row {row + 1} has a cell of more than {MOST_CHARACTERS:,} characters. Write a .csv file instead."
-        )
-    if text.startswith("<r>"):  # the library would take it for markup
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
-    else:
-        sheet.write_string(row, column, text, style)
+def _widths(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> list[int]:
+    widths = [len(heading) + 3 for heading in headings]
+    for row in rows:
+        for column, value in enumerate(row[: len(widths)]):
+            widths[column] = max(widths[column], len(cell(value)) + 2)
+    return [min(width, _WIDEST) for width in widths]

@@ -54,11 +54,15 @@ def error_cell(text: str) -> Faulty:
 
 def reference(row: int, column: int) -> str:
     """Such as C5, for the row 5 and the index 2."""
+    return f"{column_letters(column)}{row}"
+
+
+def column_letters(column: int) -> str:
     letters = ""
     while column >= 0:
         column, letter = divmod(column, 26)
         letters, column = chr(65 + letter) + letters, column - 1
-    return f"{letters}{row}"
+    return letters
 
 
 def says_more(number_format: str) -> bool:
