@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from decimal import Decimal
 
     from exday.ledger.application import LedgerApplication
-    from exday.ledger.asking.actions import ActionLine
+    from exday.ledger.asking.action_lines import ActionLine
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.reporting import Report
     from exday.ledger.auditing.subjects import Subject
@@ -380,10 +380,10 @@ class Ledger:
         self, action_id: str, *, on: Day | None = None, known_at: KnownAt | None = None
     ) -> ActionLine | None:
         """One action's line, by its id."""
-        from exday.ledger.asking import actions
+        from exday.ledger.asking.action_lines import Lines
 
         with self._store.read() as tx:
-            return actions.Lines(tx, business_day(on), entry_known_at(tx, known_at)).named(action_id)
+            return Lines(tx, business_day(on), entry_known_at(tx, known_at)).named(action_id)
 
     def work(self, text: str = "", *, on: Day | None = None) -> list[Task]:
         """All that is to be done, the most urgent first: breaks, next steps and proposals."""
@@ -408,14 +408,25 @@ class Ledger:
             return breaks.listed(tx, name, entry_known_at(tx, known_at), accepted_too=all)
 
     def history(
-        self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None, superseded: bool = False
+        self,
+        name: str,
+        *,
+        on: Day | None = None,
+        known_at: KnownAt | None = None,
+        superseded: bool = False,
+        details: bool = True,
     ) -> list[HistoryItem]:
-        """The events of a code or an ISIN in business order; with `on`, only those up to that day."""
+        """The events of a code or an ISIN in business order; with `on`, only those up to that day.
+
+        It is quicker without each event's `details`.
+        """
         from exday.ledger.auditing import history
 
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
-            items = history.history(tx, name, entry_known_at(tx, known_at), superseded=superseded)
+            items = history.history(
+                tx, name, entry_known_at(tx, known_at), superseded=superseded, details=details
+            )
         return [item for item in items if day is None or item.date is None or item.date <= day]
 
     def timeline(self, code: str, *, known_at: KnownAt | None = None) -> Lifeline:

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from pydantic import ValidationError
 
 from exday.domain.errors import LedgerUnavailable
-from exday.domain.events import EVENTS, Event, SeriesAdjusted, Superseded
+from exday.domain.events import EVENTS, Discontinued, Event, Listed, SeriesAdjusted, Superseded, TermsRestated
 from exday.domain.facts.dossier import Folder
 from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import LISTS
@@ -34,6 +34,8 @@ PROPOSAL_MADE = "ProposalMade"
 FACTS_PROPOSED = "FactsProposed"
 PROPOSAL_ENDED = "ProposalEnded"
 OF_NO_PRODUCT = (SOURCE_KEPT, FOUR_EYES_SWITCHED, PROPOSAL_MADE, FACTS_PROPOSED, PROPOSAL_ENDED)
+
+_OUTLINE = {event.__name__ for event in (Listed, TermsRestated, Discontinued, Superseded)}
 
 T = TypeVar("T")
 
@@ -165,7 +167,7 @@ def load_product(
 
 def load_series(tx: Transaction, code: str, known_at: int, actions: Iterable[str]) -> list[Event]:
     """The SeriesAdjusted events that stand for these actions. The others are not parsed."""
-    marks = [b'"action":' + json.dumps(action, ensure_ascii=False).encode() for action in actions]
+    marks = list(map(_mark_of, actions))
     rows = (
         row
         for row in tx.stream(STREAM_PREFIX + code)
@@ -174,6 +176,20 @@ def load_series(tx: Transaction, code: str, known_at: int, actions: Iterable[str
     )
     product = project(None, events_in(rows, known_at)) if marks else None
     return product.events if product else []
+
+
+def load_outline(tx: Transaction, code: str, known_at: int, action: str) -> list[Event]:
+    """Where a code's lives begin and end, and one action's events without the series. The others are not parsed."""
+    mark, rows = _mark_of(action), tx.stream(STREAM_PREFIX + code, without=SeriesAdjusted.__name__)
+    product = project(
+        None, events_in((row for row in rows if row[2] in _OUTLINE or mark in row[3]), known_at)
+    )
+    return product.events if product else []
+
+
+def _mark_of(action: str) -> bytes:
+    """What the row of each of an action's events holds."""
+    return b'"action":' + json.dumps(action, ensure_ascii=False).encode()
 
 
 def load_periods(tx: Transaction, code: str, known_at: int | None = None) -> list[Period]:

@@ -60,11 +60,13 @@ def _words(*names: str | None) -> str:
 
 
 def product_search_rows(code: str, timeline: Sequence[Period], format: int) -> set[tuple[str, str]]:
-    """The words that a product has in any of its states."""
+    """The words that a product has in any of its states, and the actions for which it lacks an input."""
     if format < WITH_WORDS:
         return set()
-    names = {(state.name, state.isin, state.underlying) for _, state in timeline if state}
-    return {(_words(code, *own), code) for own in names}
+    states = [state for _, state in timeline if state]
+    words = {_words(code, *own) for own in {(state.name, state.isin, state.underlying) for state in states}}
+    waits = {status.WAITS + own.action for state in states for own in state.pending if own.awaiting}
+    return {(name, code) for name in words | waits}
 
 
 def action_search_rows(filed: Filed, format: int) -> Iterator[tuple[str, str]]:

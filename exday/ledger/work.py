@@ -9,7 +9,7 @@ from typing import Literal, get_args
 
 from exday.domain.facts.keys import action_name
 from exday.ledger.asking import actions, breaks, lookup
-from exday.ledger.asking.actions import ActionLine, Urgency
+from exday.ledger.asking.action_lines import ActionLine, Lines, Urgency
 from exday.ledger.recording import proposals
 from exday.ledger.recording.proposals import Proposal
 from exday.projections.breaks import Break
@@ -96,7 +96,7 @@ def _first_day(line: ActionLine) -> dt.date:
 def work_list(tx: Transaction, text: str, day: dt.date, most_undated: int | None) -> WorkList:
     """With a text, only what concerns that company, code or ISIN."""
     head = tx.head()[0]
-    lines = actions.Lines(tx, day, head)
+    lines = Lines(tx, day, head)
 
     def open_among(names: set[str]) -> Iterator[ActionLine]:
         announced = filter(lines.is_announced, actions.latest_first(tx, text, head, names))

@@ -35,6 +35,7 @@ _ALWAYS = ("type", "contract_size")
 # The names that lead to products with a break.
 OPEN_BREAK, EVER_A_BREAK = "break/open", "break/ever"
 LACKS_ISIN = "lacks/isin"  # leads to the actions that have ever lacked a new ISIN
+WAITS = "waits/"  # starts the name of an action for which a product lacks an input
 WORDS = "words/"  # starts a name that holds the words by which a search finds a product or an action
 
 

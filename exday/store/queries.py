@@ -168,17 +168,14 @@ def with_words(tx: Transaction, needle: str) -> list[str]:
     return _column(tx.query(sql, (f"words/%{needle}%",)))
 
 
+def waiting_actions(tx: Transaction) -> list[str]:
+    """The ids of the actions for which a product lacks an input."""
+    sql = "SELECT DISTINCT name FROM names WHERE name > 'waits' AND name < 'waitt' AND name LIKE ?"
+    return [name.removeprefix("waits/") for name in _column(tx.query(sql, ("waits/%",)))]
+
+
 def last_states(tx: Transaction, codes: Iterable[str]) -> list[str]:
     return _column(tx.query_in(f"SELECT state FROM status WHERE code IN ({{}}) AND until = '{_END}'", codes))
-
-
-def waiting_actions(tx: Transaction) -> list[str]:
-    """At least the actions that await an input: those of a product that waits, and those that reach none."""
-    sql = (
-        f"SELECT name FROM names WHERE code IN (SELECT code FROM status WHERE pending = 1 AND until = '{_END}') "
-        "UNION SELECT action FROM actions a WHERE NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
-    )
-    return _column(tx.query(sql))
 
 
 def actions_in_run_off(tx: Transaction) -> list[str]:

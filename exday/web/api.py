@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 from exday.domain.errors import NotFound, Refused
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.ledger.api import Ledger
-from exday.ledger.asking.actions import ActionLine
+from exday.ledger.asking.action_lines import ActionLine
 from exday.ledger.auditing.history import EntryChanges
 from exday.ledger.auditing.verifying import Verification
 from exday.ledger.recording.proposals import Proposal

@@ -13,7 +13,7 @@ from urllib.parse import quote, urlencode
 from fastapi import Query
 from starlette.responses import RedirectResponse, Response, StreamingResponse
 
-from exday.ledger.asking.actions import ActionLine
+from exday.ledger.asking.action_lines import ActionLine
 from exday.ledger.auditing.reporting import Report
 from exday.projections.trail import Entry
 from exday.web.passages import passages

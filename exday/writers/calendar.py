@@ -6,7 +6,7 @@ from hashlib import sha256
 
 from icalendar import Calendar, Event
 
-from exday.ledger.asking.actions import ActionLine
+from exday.ledger.asking.action_lines import ActionLine
 from exday.projections.trail import Entry, words
 from exday.writers.cells import harmless
 

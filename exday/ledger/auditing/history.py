@@ -79,7 +79,9 @@ def _product_change(tx: Transaction, stream: str, number: int) -> ProductChange:
     return product_change(before, after, was, now)
 
 
-def history(tx: Transaction, name: str, known_at: int, *, superseded: bool) -> list[HistoryItem]:
+def history(
+    tx: Transaction, name: str, known_at: int, *, superseded: bool, details: bool = True
+) -> list[HistoryItem]:
     """The events of a code, or of all products on an ISIN, in business order."""
     name = name.strip().upper()
     rows = queries.trail_of(tx, name, known_at) if lookup.is_name(name) else []
@@ -88,7 +90,11 @@ def history(tx: Transaction, name: str, known_at: int, *, superseded: bool) -> l
         rows = [row for code in codes for row in queries.trail_of(tx, code, known_at)]
     if not rows:
         raise lookup.unknown_name(tx, name, known_at)
-    pairs = [pair for pair in _items(tx, rows, known_at) if not isinstance(pair[0].event, Superseded)]
+    pairs = [
+        pair
+        for pair in _items(tx, rows, known_at, details=details)
+        if not isinstance(pair[0].event, Superseded)
+    ]
     pairs.sort(key=lambda pair: (business_order(pair[0].event), pair[1].cursor))
     return [item for _, item in pairs if superseded or item.superseded_by is None]
 
@@ -97,7 +103,9 @@ def feed(tx: Transaction, after: int, limit: int) -> list[HistoryItem]:
     return [item for _, item in _items(tx, queries.trail_after(tx, after, limit), tx.head()[0])]
 
 
-def _items(tx: Transaction, rows: list[Any], known_at: int) -> list[tuple[StreamEvent, HistoryItem]]:
+def _items(
+    tx: Transaction, rows: list[Any], known_at: int, *, details: bool = True
+) -> list[tuple[StreamEvent, HistoryItem]]:
     entry_of = cache(lambda number: entry(tx, number))
     items = []
     for (cursor, superseded_by, *_), stored in zip(
@@ -119,7 +127,7 @@ def _items(tx: Transaction, rows: list[Any], known_at: int) -> list[tuple[Stream
             superseded_because=(later.reason or "new facts came in") if later else None,
             version=stored.originator_version,
             cursor=cursor,
-            details=plain(event.model_dump(exclude={"date", "action"})),
+            details=plain(event.model_dump(exclude={"date", "action"})) if details else {},
         )
         items.append((stored, item))
     return items

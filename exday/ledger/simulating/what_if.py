@@ -16,6 +16,7 @@ from exday.domain.facts.merge import Merged, merge
 from exday.domain.lifecycle.timeline import Decision
 from exday.ledger import folders
 from exday.ledger.asking import actions, lookup, morning
+from exday.ledger.asking.action_lines import Lines
 from exday.ledger.auditing import replaying
 from exday.ledger.entering.plan import successor_codes
 from exday.ledger.intake.sources import Intake
@@ -132,7 +133,7 @@ class Simulation:
 
     def _action_found_by(self, text: str) -> str | None:
         """The one action of a company, a code or an ISIN; of several, the one that awaits an input."""
-        lines = actions.Lines(self.tx, dt.date.max, self.known_at)
+        lines = Lines(self.tx, dt.date.max, self.known_at)
         if action_name(text) in self.actual | self.merged.folders or not text.isprintable():
             return None
         if folders.actions(self.tx, self.known_at, [action_name(text)]):

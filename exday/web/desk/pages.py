@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 
 from exday.domain.state import ProductStatus, TradingStatus
 from exday.ledger.api import Ledger
-from exday.ledger.asking.actions import ActionLine
+from exday.ledger.asking.action_lines import ActionLine
 from exday.ledger.times import business_day
 from exday.projections.changes import FactChange
 from exday.projections.next_steps import NextStep
@@ -135,7 +135,7 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
     ) -> Response:
         day = business_day(on or None)
         line = ledger.timeline(code, known_at=known_at or None)
-        history = ledger.history(code, known_at=known_at or None, superseded=all)
+        history = ledger.history(code, known_at=known_at or None, superseded=all, details=bool(format))
         if format:
             return download(line.code, format, [Table.of("History", HistoryItem, history)])
         states = ledger.status(code, on=day, known_at=known_at or None) if line.stages else []

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 
 from exday.domain.errors import Problem, Refused, quoted
 from exday.ledger.api import Ledger
-from exday.ledger.asking.actions import ActionLine
+from exday.ledger.asking.action_lines import ActionLine
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.sweeping import Sweep, SweepRow, sweep_of, values_between
 from exday.projections.comparison import Comparison, side_by_side

@@ -1,0 +1,140 @@
+"""An action as a line of a list: its company, its R, and what it needs next."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Literal
+
+from exday.domain import events as ev
+from exday.domain.decide import decide
+from exday.domain.facts.keys import action_name
+from exday.domain.facts.lists import Action
+from exday.domain.lifecycle.timeline import ActionSummary
+from exday.domain.rules.action import CorporateAction
+from exday.domain.rules.factor import Factor, is_worthless_right, pricing, quote_of
+from exday.ledger import folders
+from exday.ledger.asking import lookup
+from exday.ledger.mapper import load_outline, load_product
+from exday.projections.next_steps import NextStep, next_steps
+from exday.projections.worksheet import first, of_action
+from exday.store import queries
+from exday.store.database import Transaction
+
+Urgency = Literal["overdue", "due today", "coming"]
+
+
+@dataclass(frozen=True)
+class ActionLine:
+    """An action in a list, with what it needs next."""
+
+    action: str
+    company: str | None
+    kind: str
+    underlying: str
+    last_cum_day: dt.date | None
+    ex_date: dt.date | None
+    r_factor: Decimal | None
+    codes: tuple[str, ...]
+    next: tuple[NextStep, ...]
+    urgency: Urgency | None  # None if nothing is left to do
+    cancelled: bool = False
+
+
+class Lines:
+    """The stored events, without their series, mostly suffice. A family is decided only where they do not."""
+
+    def __init__(self, tx: Transaction, day: dt.date, known_at: int) -> None:
+        self.tx, self.day, self.known_at = tx, day, known_at
+        self.is_current = known_at == tx.head()[0]
+        self._stream = cache(lambda code: load_product(tx, code, known_at, series=False).events)
+        self._summaries: dict[str, ActionSummary] = {}
+
+    def is_announced(self, action: Action) -> bool:
+        return not action.announced or action.announced <= self.day
+
+    def named(self, action_id: str) -> ActionLine | None:
+        names = [action_name(action_id)] if action_id.isprintable() else []
+        return next(map(self.line, folders.actions(self.tx, self.known_at, names)), None)
+
+    def _summary(self, action: Action) -> ActionSummary | None:
+        if action.name not in self._summaries:
+            dossier = folders.dossier_of(folders.load(self.tx, [action_name(action.name)], self.known_at))
+            self._summaries |= {summary.action.name: summary for summary in decide(dossier).actions}
+        return self._summaries.get(action.name)
+
+    def _codes(self, action: Action) -> Sequence[str]:
+        """The products that the action reaches."""
+        if self.is_current:
+            return queries.codes_named(self.tx, [action_name(action.name)])
+        summary = self._summary(action)
+        return summary.products if summary else ()
+
+    def _events(self, code: str, action: str) -> list[ev.Event]:
+        """Only the next step of a future that has not ended depends on other actions."""
+        outline = load_outline(self.tx, code, self.known_at, action)
+        listed = [event for event in outline if isinstance(event, ev.Listed)]
+        have_ended = len(listed) == sum(isinstance(event, ev.Discontinued) for event in outline)
+        return outline if have_ended or all(e.terms.type == "option" for e in listed) else self._stream(code)
+
+    def _needs_deciding(self, action: CorporateAction, own: list[ev.Event], codes: Sequence[str]) -> bool:
+        """Whether the events leave open what R is, or which closes a basket lacks."""
+        awaited = {need for event in own if isinstance(event, ev.InputAwaited) for need in event.awaiting}
+        if not own or (awaited and not self.is_current):
+            return True
+        if awaited and any(state.basket for state in lookup.last_states(self.tx, codes)):
+            return True
+        if _shares_factor(own) or not action.has_factor:
+            return False
+        # There is no R yet if a product waits for something that R needs.
+        return awaited.isdisjoint(pricing(action, quote_of(None, None)).awaiting)
+
+    def line(self, filed: Action) -> ActionLine:
+        action, codes = CorporateAction.of(filed), self._codes(filed)
+        streams = {code: self._events(code, action.name) for code in codes}
+        own = [event for stream in streams.values() for event in of_action(stream, action.name)]
+        moved = (event.new_code for event in own if isinstance(event, ev.Renamed) and event.new_code)
+        streams |= {code: self._events(code, action.name) for code in moved}
+        factor, announced = _shares_factor(own), first(own, ev.ActionAnnounced)
+        cum_day = announced.last_cum_day if announced else None
+        cancelled = bool(first(own, ev.ActionCancelled))
+        summary = self._summary(filed) if self._needs_deciding(action, own, codes) else None
+        if summary:
+            factor, cum_day = factor or summary.factor, cum_day or summary.last_cum_day
+            cancelled = cancelled or summary.cancelled
+        steps = [] if cancelled else next_steps(filed, streams, summary)
+        names = (e.terms.name for stream in streams.values() for e in stream if isinstance(e, ev.Listed))
+        return ActionLine(
+            action=action.name,
+            company=filed.company or next(filter(None, names), None),
+            kind=action.kind,
+            underlying=action.underlying,
+            last_cum_day=cum_day,
+            ex_date=action.ex_date,
+            r_factor=factor.r if factor and not is_worthless_right(action, factor) else None,
+            codes=tuple(codes),
+            next=tuple(steps),
+            urgency=_urgency(steps, action.due, self.day),
+            cancelled=cancelled,
+        )
+
+
+def _shares_factor(events: list[ev.Event]) -> Factor | None:
+    """The R of the share itself. Group IT21, basket futures and total return futures may have another."""
+    for event in events:
+        if isinstance(event, ev.Adjusted) and event.factor and event.adjustment:
+            has_own = (
+                event.factor.it21 or event.factor.rule == "basket_future" or event.adjustment.keeps_price
+            )
+            if not has_own:
+                return event.factor
+    return None
+
+
+def _urgency(steps: list[NextStep], ex_date: dt.date, today: dt.date) -> Urgency | None:
+    if not steps:
+        return None
+    if not any(step.due and step.due <= today for step in steps):
+        return "coming"
+    return "overdue" if ex_date <= today else "due today"
