@@ -5,7 +5,7 @@ import sqlite3
 import tempfile
 from pathlib import Path
 
-from benchmarks import books, commands, exchange, growth, service
+from benchmarks import books, commands, desk, exchange, growth, service
 from benchmarks.versus import Versus
 from exday import Ledger
 
@@ -31,6 +31,7 @@ def main() -> None:
         print(
             f"{3 * shares:,} products, {10 * shares:,} actions, {events:,} events, {small.stat().st_size >> 20} MB."
         )
+        desk.run(small, shares)
         Versus(small, shares).run(recording)
         commands.run(Path(folder), shares)
         growth.run(small, large, shares, recording)

@@ -60,10 +60,15 @@ def run(db: Path, shares: int) -> None:
             [lambda case: restate(*case[0]), lambda case: bare(case[1])], [(more, result)] * 3
         )
         row(f"`restate {name}`, {rows:,} rows", shown(ours), shown(floor), f"{ours / floor:.1f}", "4")
-    small = command(*words, "--format", "csv")[1]
-    workbook = command(*words, "--out", db.with_name("restated.xlsx"))
+    sheet = db.with_name("restated.xlsx")
+    as_sheet, as_csv = medians(
+        [lambda _, to=to: restate("--out", str(to)) for to in (sheet, beside)], range(3)
+    )
+    heading("work", "as a workbook", "as CSV", "ratio", "goal")
+    row(f"`restate --out`, {rows:,} rows", shown(as_sheet), shown(as_csv), f"{as_sheet / as_csv:.1f}", "3")
+    small, with_sheet = command(*words, "--format", "csv")[1], command(*words, "--out", sheet)[1]
     _book(book, shares, 5 * rows)
     print(
         f"\nThe peak is {small} MB, and {command(*words, '--format', 'csv')[1]} MB for five times the rows."
     )
-    print(f"Writing the {rows:,} rows as a workbook takes {shown(workbook[0])} and {workbook[1]} MB.")
+    print(f"With the {rows:,} rows as a workbook, it is {with_sheet} MB.")

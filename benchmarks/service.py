@@ -28,15 +28,17 @@ def _ask(port: int, shares: int, requests: int, seed: int) -> list[float]:
     return times
 
 
+def ask_together(port: int, shares: int, requests: int) -> list[float]:
+    """Each client makes so many requests. Gives the time of each."""
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        return [t for times in pool.map(partial(_ask, port, shares, requests), range(CLIENTS)) for t in times]
+
+
 def _measure(store: str, db: str, shares: int) -> None:
-    with serving(db) as client, ThreadPoolExecutor(CLIENTS) as pool:
-        list(pool.map(partial(_ask, client.base_url.port, shares, 20), range(CLIENTS)))
+    with serving(db) as client:
+        ask_together(client.base_url.port, shares, 20)
         started = time.perf_counter()
-        times = [
-            t
-            for ts in pool.map(partial(_ask, client.base_url.port, shares, shares), range(CLIENTS))
-            for t in ts
-        ]
+        times = ask_together(client.base_url.port, shares, shares)
         row(store, f"{len(times) / (time.perf_counter() - started):,.0f}", shown(quantiles(times, n=100)[98]))
 
 
