@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from exday.domain import events as ev
@@ -32,7 +31,7 @@ def periods(code: str, events: Iterable[ev.Event]) -> list[Period]:
         if state is not before[0] or suspensions != before[1]:
             # A suspension lies over the status, and actions go on underneath.
             is_suspended = suspensions > 0 and state and state.status in ("active", "run_off")
-            by_day[day] = replace(state, status="suspended") if state and is_suspended else state
+            by_day[day] = state.changed({"status": "suspended"}) if state and is_suspended else state
     return [Period(*item) for item in by_day.items()]
 
 
@@ -74,7 +73,7 @@ def evolve(
     if state is None or isinstance(event, ev.SuccessorDropped):
         return None
     changes = _changes(state, event, awaited)
-    return replace(state, **changes) if changes else state
+    return state.changed(changes) if changes else state
 
 
 def _changes(

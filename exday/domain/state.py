@@ -1,6 +1,7 @@
 """A product on one day. Free of pydantic, so that a status question starts quickly."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
@@ -66,6 +67,12 @@ class ProductStatus:
     former_underlyings: tuple[str, ...] = ()
     pending: tuple[Pending, ...] = ()
     evidence: Evidence | None = None  # what the size rests on; None while there is no size
+
+    def changed(self, changes: Mapping[str, object]) -> "ProductStatus":
+        """As `dataclasses.replace`, which takes five times as long. Every fold is made of these."""
+        state = object.__new__(ProductStatus)
+        vars(state).update(vars(self), **changes)
+        return state
 
     def sizes(self) -> dict[int, Decimal]:
         """The contract size of each version. A future has version 0 only."""

@@ -117,11 +117,14 @@ class Projector:
         self.filler.add("actions", action_rows(filed))
         self.filler.add("names", action_search_rows(filed, self.format))
 
-    def event(self, stored: StreamEvent) -> None:
+    def trail(self, code: str, version: int, entry: int) -> None:
         self._cursor += 1
         self._events += 1
+        self.filler.add("trail", [(self._cursor, code, version, entry)])
+
+    def event(self, stored: StreamEvent) -> None:
         code, event = stored.code, stored.event
-        self.filler.add("trail", [(self._cursor, code, stored.originator_version, stored.entry)])
+        self.trail(code, stored.originator_version, stored.entry)
         if names := name_rows(code, event):
             self.filler.add("names", names)
         elif isinstance(event, ev.Superseded):
@@ -154,7 +157,9 @@ def rebuild(tx: Transaction, progress: Progress, format: int | None = None) -> N
     tables.empty(tx)
     projector, header, entry = Projector(tx), b"", 0
     for stream, version, topic, state in tracked(tx.rows(), progress, "Reading rows", tx.row_count()):
-        if stream.startswith(STREAM_PREFIX):
+        if topic == ev.SeriesAdjusted.__name__:  # most of the bytes, and no projection needs them
+            projector.trail(stream.removeprefix(STREAM_PREFIX), version, entry + 1)
+        elif stream.startswith(STREAM_PREFIX):
             projector.event(read_event(stream, version, topic, state))
         elif topic == FACTS_FILED:
             projector.facts(read_facts(stream, version, state))

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import cache
 from typing import Literal, TypeVar
 
 from exday.domain import events as ev
@@ -117,10 +118,18 @@ def first(events: Iterable[ev.Event], kind: type[E]) -> E | None:
     return next((event for event in events if isinstance(event, kind)), None)
 
 
+class Streams(dict[str, Sequence[ev.Event]]):
+    """Each product's events. They are folded once, however many worksheets draw on them."""
+
+    def __init__(self, events: Mapping[str, Sequence[ev.Event]]) -> None:
+        super().__init__(events)
+        self.timeline = cache(lambda code: periods(code, events[code]))
+
+
 def worksheet(
     summary: ActionSummary,
     decision: Decision,
-    streams: Mapping[str, Sequence[ev.Event]],
+    streams: Streams,
     inputs: Iterable[SourcedValue],
 ) -> Worksheet:
     """The products' figures come from `streams`; `decision` is what the facts give today."""
@@ -133,7 +142,7 @@ def worksheet(
     if stored and not reproduced:
         summary = _as_stored(summary, stored)
     factor = summary.factor
-    sheets = [_sheet(code, events, action.name) for code, events in sorted(streams.items())]
+    sheets = [_sheet(code, streams, action.name) for code in sorted(streams)]
     day = summary.last_cum_day
     about = {action_name(action.name), *(series_folder(code, day) for code in summary.products if day)}
     return Worksheet(
@@ -174,16 +183,16 @@ def _as_stored(summary: ActionSummary, events: list[ev.Event]) -> ActionSummary:
     return replace(summary, last_cum_day=cum_day, factor=factor, awaiting={"": awaited})
 
 
-def _sheet(code: str, stream: Sequence[ev.Event], action: str) -> ProductSheet | None:
+def _sheet(code: str, streams: Streams, action: str) -> ProductSheet | None:
     """What an action did to one product. None if it does not reach it."""
-    events = of_action(stream, action)
+    events = of_action(streams[code], action)
     announced, compared = (
         first(events, ev.ActionAnnounced),
         [e for e in events if isinstance(e, ev.FiguresCompared)],
     )
     if not (announced or compared):
         return None
-    timeline, adjusted = periods(code, stream), first(events, ev.Adjusted)
+    timeline, adjusted = streams.timeline(code), first(events, ev.Adjusted)
     ex_date = announced.ex_date if announced else compared[0].date
     state = state_at_action(timeline, announced.last_cum_day if announced else ex_date, ex_date)
     # A report after the ex date may have confirmed the size, or disputed it.

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from exday.domain.decide import decide
-from exday.domain.events import Event
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Dossier, Kinship, codes_of, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, home_name, list_of, series_folder
@@ -14,7 +13,7 @@ from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.ledger import folders
 from exday.ledger.asking import lookup
 from exday.ledger.mapper import load_product, read_header
-from exday.projections.worksheet import SourcedValue, Worksheet, worksheet
+from exday.projections.worksheet import SourcedValue, Streams, Worksheet, worksheet
 from exday.store.database import ENTRIES, Transaction
 
 _PRODUCT_INPUTS = ("contract_size", "versions", "decimals", "group")
@@ -27,7 +26,7 @@ class Replayed:
 
     dossier: Dossier
     decision: Decision
-    streams: dict[str, list[Event]]
+    streams: Streams
 
 
 def replayed(tx: Transaction, names: Sequence[str], known_at: int) -> Replayed:
@@ -35,7 +34,7 @@ def replayed(tx: Transaction, names: Sequence[str], known_at: int) -> Replayed:
     return Replayed(
         dossier,
         decide(dossier),
-        {code: load_product(tx, code, known_at).events for code in codes_of(dossier)},
+        Streams({code: load_product(tx, code, known_at).events for code in codes_of(dossier)}),
     )
 
 

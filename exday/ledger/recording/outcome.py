@@ -19,7 +19,7 @@ from exday.ledger.recording.receipt import Plan, Receipt
 from exday.projections.breaks import breaks_of
 from exday.projections.changes import fact_changes, product_change, waiting
 from exday.projections.next_steps import steps_in
-from exday.projections.worksheet import Worksheet, worksheet
+from exday.projections.worksheet import Streams, Worksheet, worksheet
 
 MOST_SHEETS = 5
 
@@ -66,7 +66,7 @@ def _sheets(change: FamilyChange) -> Iterator[Worksheet]:
     touched = {event.action for _, events in change.amendments for event in events}
     for summary in decision.actions:
         if summary.action.name in touched or action_name(summary.action.name) in change.merged.folders:
-            sheet = worksheet(summary, decision, decision.events, ())
+            sheet = worksheet(summary, decision, Streams(decision.events), ())
             yield replace(sheet, products=tuple(replace(p, series=(), published=()) for p in sheet.products))
 
 

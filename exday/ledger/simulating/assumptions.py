@@ -183,9 +183,10 @@ class _Assuming:
         reports = MarketData(self.draft.dossier).reports
         stale = [
             rows
-            for code in self.draft.summary.products
-            for day, rows in reports.get(code, {}).items()
-            if day >= since and any(row.contract_size for row in rows)
+            for code, own in reports.items()
+            for day, rows in own.items()
+            # The products come last, since finding them decides the family again.
+            if day >= since and any(row.contract_size for row in rows) and code in self.draft.summary.products
         ]
         self._put(
             {

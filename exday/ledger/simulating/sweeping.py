@@ -11,7 +11,7 @@ from exday.domain.rounding import EXACT
 from exday.domain.state import Input
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.what_if import Simulation
-from exday.projections.worksheet import Outcome, worksheet
+from exday.projections.worksheet import Outcome, Streams, worksheet
 from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.facts.rows import one_value
 from exday.store.database import Transaction
@@ -86,7 +86,7 @@ def sweep(
 
 def _sweep_rows(value: Decimal, decision: Decision, action: str | None) -> Iterator[SweepRow]:
     summary = next(summary for summary in decision.actions if summary.action.name == action)
-    sheet = worksheet(summary, decision, decision.events, ())
+    sheet = worksheet(summary, decision, Streams(decision.events), ())
     if not sheet.products:
         yield SweepRow(value, r_factor=sheet.r_factor, awaiting=sheet.awaiting)
     for p in sheet.products:

@@ -29,7 +29,7 @@ from exday.ledger.simulating.unpublishing import without_published
 from exday.ledger.times import business_day
 from exday.projections.changes import FactChange, Waiting, fact_changes, waiting
 from exday.projections.comparison import Comparison, compare
-from exday.projections.worksheet import Worksheet, worksheet
+from exday.projections.worksheet import Streams, Worksheet, worksheet
 from exday.store.database import Transaction
 
 _MOST_CANDIDATES = 50
@@ -189,14 +189,13 @@ def what_if(tx: Transaction, scenario: Scenario, on: dt.date, known_at: int) -> 
     files = {
         key: list(dict.fromkeys(s.file for s in stated)) for key, stated in simulation.merged.stated.items()
     }
+    streams = Streams(decision.events)
     return WhatIf(
         on=on,
         assumptions=said,
         products=[compare(code, *pair, on) for code, pair in pairs.items() if any(pair)],
         actions=[
-            worksheet(
-                summary, decision, decision.events, replaying.inputs(tx, summary, dossier, known_at, files)
-            )
+            worksheet(summary, decision, streams, replaying.inputs(tx, summary, dossier, known_at, files))
             for summary in decision.actions
         ],
         waiting=waiting(decision),
