@@ -10,7 +10,7 @@ from collections import Counter
 from contextlib import nullcontext
 
 import structlog
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.requests import cookie_parser
 from starlette.responses import Response
@@ -49,6 +49,7 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",  # under no-referrer, a browser would hide a form's origin from us too
     "Cache-Control": "no-store",
 }
+_RAW_HEADERS = Headers(_HEADERS).raw
 
 
 class _Minute:
@@ -81,7 +82,11 @@ class Guard:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                MutableHeaders(scope=message).update({**_HEADERS, "X-Request-ID": request_id})
+                message["headers"] = [
+                    *message["headers"],
+                    *_RAW_HEADERS,
+                    (b"x-request-id", request_id.encode()),
+                ]
             await send(message)
 
         headers, method, path = Headers(scope=scope), scope["method"], scope["path"]

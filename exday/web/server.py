@@ -26,12 +26,10 @@ def create_app(ledger: Ledger, access: Access, sessions: Sessions) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
     )
-    app.include_router(api.router(ledger))
-    for routes in (
-        *(part.router(ledger) for part in (pages, what_if, writing, approving, checking)),
-        signing.router(access, sessions),
-    ):
-        app.include_router(routes, include_in_schema=False)
+    desk = [part.router(ledger) for part in (pages, what_if, writing, approving, checking)]
+    # `include_router` would build each route a second time, which holds up the first request for a second.
+    for router in (api.router(ledger), *desk, signing.router(access, sessions)):
+        app.router.routes += router.routes
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for error in problems.HANDLED:
         app.add_exception_handler(error, problems.handle)

@@ -12,7 +12,7 @@ from exday.web.rendering import PAGE_ROWS, VISIT, Skip, page
 
 
 def router(ledger: Ledger) -> APIRouter:
-    routes = APIRouter()
+    routes = APIRouter(include_in_schema=False)
 
     @routes.get("/proposals")
     def proposals(all: bool = False, skip: Skip = 0) -> Response:

@@ -66,7 +66,7 @@ def _one_file(sent: Draft) -> Document:
 
 
 def router(ledger: Ledger) -> APIRouter:
-    routes = APIRouter()
+    routes = APIRouter(include_in_schema=False)
 
     @routes.get("/books")
     @routes.get("/reconcile")

@@ -34,7 +34,7 @@ PRODUCT_TEMPLATE = ("code", "type", "currency", "contract_size", "underlying", "
 
 
 def router(ledger: Ledger) -> APIRouter:
-    routes = APIRouter()
+    routes = APIRouter(include_in_schema=False)
     _add_lists(routes, ledger)
     _add_details(routes, ledger)
     return routes

@@ -22,7 +22,7 @@ _ON_LOOPBACK = "Open the newest link in the terminal where exday is running. It 
 
 
 def router(access: Access, sessions: Sessions) -> APIRouter:
-    routes = APIRouter()
+    routes = APIRouter(include_in_schema=False)
 
     def ask(refused: Refused | None = None) -> Response:
         sessions.invite_again()

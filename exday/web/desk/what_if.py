@@ -90,7 +90,7 @@ def _drawn(product: Comparison) -> Chart:
 
 
 def router(ledger: Ledger) -> APIRouter:
-    routes = APIRouter()
+    routes = APIRouter(include_in_schema=False)
 
     def answer(sent: Draft, format: Format, *, never: bool) -> Response:
         values, known_at = sent.values, sent.values.get("known_at")

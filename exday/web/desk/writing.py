@@ -29,7 +29,7 @@ def _write(ledger: Ledger, sent: Draft, by: str, confirms: Receipt | None) -> Re
 
 
 def router(ledger: Ledger) -> APIRouter:
-    routes = APIRouter()
+    routes = APIRouter(include_in_schema=False)
 
     def show_form(sent: Draft, refused: Refused | None = None) -> Response:
         writing = WRITINGS[sent.form]
