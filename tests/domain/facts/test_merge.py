@@ -1,6 +1,9 @@
+from decimal import Decimal
+
 import pytest
 
 from exday import Refused
+from exday.domain.decide import decide
 from tests.support import (
     ACTION,
     ADJUSTED,
@@ -12,6 +15,8 @@ from tests.support import (
     discontinuation,
     dividend,
     fact,
+    interest,
+    introduction,
     option,
     product,
     split,
@@ -118,3 +123,47 @@ def test_a_life_has_one_discontinuation():
 def test_an_incomplete_or_contradictory_fact_is_refused(wrong, message):
     with pytest.raises(Refused, match=message):
         book(wrong)
+
+
+@pytest.mark.parametrize("names", [("Müller AG", "MUELLER Werke"), ("MUELLER Werke", "Müller AG")])
+def test_a_short_form_of_a_companys_name_is_no_conflict(names):
+    first, second = (book(split(company=names[0])), split(company=names[1]))
+    assert book(second, onto=first) == first
+
+
+def test_an_introduction_without_a_date_completes_the_one_on_record():
+    merged = book(introduction(None, action=ACTION), onto=book(ADJUSTED, introduction("2019-06-03")))
+    assert [(str(fact.date), fact.action) for fact in merged["introduction/ABCG"]] == [("2019-06-03", ACTION)]
+
+
+def test_a_second_kind_on_one_day_is_refused_with_the_step_to_write():
+    with pytest.raises(Refused, match=r'kind = "capital_repayment", amount = 2. Only if'):
+        book(action("capital_repayment", amount=2), onto=book(split()))
+
+
+def test_the_terms_of_a_later_step_can_come_later():
+    before = book(
+        product(), interest(), close(40), split(then=[{"kind": "special_dividend", "terms": "unknown"}])
+    )
+    after = book(fact("action", id=ACTION, then=[{"kind": "special_dividend", "amount": 1}]), onto=before)
+    assert decide(after).actions[0].factor.r == Decimal("0.475")  # 1 / 2 × (20 − 1) / 20
+
+
+def test_a_successor_gets_its_code_without_touching_the_options_standard_size():
+    standard, future = (
+        {"type": "option", "contract_size": 500},
+        {"type": "total_return_future", "contract_size": 10},
+    )
+    merged = book(
+        split(successors=[future | {"code": "ABCT"}]), onto=book(split(successors=[standard, future]))
+    )
+    assert {(s.code, s.contract_size) for s in merged[f"action/{ACTION}"][0].successors} == {
+        ("ABCT", 10),
+        (None, 500),
+    }
+
+
+def test_only_successors_of_one_type_must_say_what_they_replace():
+    futures = [{"type": "future", "contract_size": 100, "replaces": [code]} for code in ("ABCF", "ABCP")]
+    merged = book(split(successors=[*futures, {"type": "dividend_future", "contract_size": 1000}]))
+    assert len(merged[f"action/{ACTION}"][0].successors) == 3

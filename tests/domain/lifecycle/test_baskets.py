@@ -120,3 +120,34 @@ def test_the_worksheet_shows_the_basket_and_the_futures_own_r(ledger):
     assert (option_sheet["basket_before"][ISIN], option_sheet["basket_after"][ISIN]) == ("1", "1.00547071")
     assert (future_sheet["r_factor"], sheet.reproduced, ledger.verify().ok) == ("0.99651744", True, True)
     assert f"{BASKET} close price" in [value.name for value in sheet.inputs]
+
+
+def ferrari(kind, **terms):
+    return facts(action(kind, underlying=FERRARI, **terms), close(40, underlying=FERRARI))
+
+
+def test_a_future_follows_a_consolidation_that_comes_with_a_payout():
+    # 2 of 40 are paid out on a tenth of a share: R = 1 − 0.2 / 10. Then five shares become four.
+    payout = ferrari("capital_repayment", amount=2, old_shares=5, new_shares=4)
+    decided = Decided(SPIN_OFF, payout, close(10, underlying=BASKET), interest())
+    assert (decided.size(), decided.on(EX)["basket"]) == ("1020.4082", {ISIN: "1", FERRARI: "0.08"})
+
+
+def test_a_waived_future_keeps_its_weights_while_the_number_of_shares_is_unknown():
+    steps = [{"kind": "split", "terms": "unknown"}]
+    decided = Decided(
+        SPIN_OFF, ferrari("special_dividend", amount=2, r_factor="0.4", then=steps), interest(0)
+    )
+    assert (decided.size(), decided.on(EX)["basket"]) == ("1000", {ISIN: "1", FERRARI: "0.1"})
+
+
+def test_a_published_r_gives_the_weight_where_the_terms_give_another():
+    decided = Decided(SPIN_OFF, ferrari("split", old_shares=1, new_shares=3, r_factor="0.4"))
+    assert decided.on(EX, "ABCB")["basket"] == {ISIN: "1", FERRARI: "0.25"}
+
+
+def test_a_second_basket_that_is_published_with_all_companies_holds_as_it_is():
+    whole = {ISIN: "1", FERRARI: "0.1", "DE0008402215": "0.03"}
+    terms = {"held_shares": 10, "distributed_shares": 3, "distributed_isin": "DE0008402215"}
+    decided = Decided(SPIN_OFF, ferrari("spin_off", method="basket", basket=whole, **terms))
+    assert decided.on(EX, "ABCB")["basket"] == whole

@@ -21,6 +21,7 @@ from tests.support import (
     option,
     product,
     series,
+    split,
 )
 
 PAYOUT = facts(action("special_dividend", amount=2), close(40))
@@ -298,3 +299,41 @@ def test_later_terms_of_an_option_keep_its_versions():
         "1": "105.2632",
         "2": "108.4211",
     }
+
+
+@pytest.mark.parametrize(("size", "evidence"), [(105, "confirmed"), (104, "disputed"), (106, "disputed")])
+def test_only_the_nearest_whole_size_is_the_one_that_eurex_has_since_rounded(size, evidence):
+    decided = Decided(OPTION, call(50, "2025-12-01", version=1, contract_size=size))
+    assert decided.on("2025-12-01", "ABC")["evidence"] == evidence
+
+
+@pytest.mark.parametrize(("as_of", "evidence"), [(LATER, "terms"), (CUM, "disputed")])
+def test_an_unknown_version_opens_no_break_on_the_day_of_the_first_terms(as_of, evidence):
+    decided = Decided(option(as_of=as_of), call(50, LATER, version=2, contract_size=103))
+    assert decided.on(LATER, "ABC")["evidence"] == evidence
+
+
+def test_a_reported_size_that_differs_is_told_with_both_figures():
+    warnings = Decided(FUTURE, series(date=LATER, expiry="2019-12", contract_size=103)).warnings
+    assert "ABCF version 0 is reported at size 103 on 2019-06-03, but the ledger derives 105.2632" in warnings
+
+
+@pytest.mark.parametrize(("new", "cause"), [(100, None), (103, "waiver")])
+def test_a_worthless_right_is_a_break_only_if_eurex_changed_the_size(new, cause):
+    right = action("rights_issue", held_shares=5, offered_shares=2, subscription_price=45)
+    assert (
+        Decided(product(), interest(), close(40), right, published(new)).event("FiguresCompared")["cause"]
+        == cause
+    )
+
+
+@pytest.mark.parametrize(("name", "evidence"), [("contract size", "published"), ("strike 50", "disputed")])
+def test_an_acceptance_holds_only_for_the_figure_that_it_names(name, evidence):
+    figures = {"difference": name, "published": 110, "computed": "105.2632", "reason": "checked"}
+    decided = Decided(FUTURE, published(110), fact("acceptance", product="ABCF", action=ACTION, **figures))
+    assert decided.on(EX)["evidence"] == evidence
+
+
+def test_a_lepo_does_not_hold_up_a_split_whose_size_eurex_has_published():
+    decided = Decided(option(), call("0.01", open_interest=3), split(new_shares=3), published(300, "ABC"))
+    assert decided.on(EX, "ABC")["evidence"] == "confirmed"

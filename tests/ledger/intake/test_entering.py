@@ -190,3 +190,18 @@ def test_an_ex_date_that_is_moved_before_a_products_first_terms_is_a_warning():
     ledger.record(product(as_of="2019-05-08"), split(), interest())
     receipt = ledger.enter("ABCF", ex_date="2019-05-02", correct=True, reason="made up")
     assert "no longer reaches ABCF" in receipt.warnings[0]
+
+
+def test_open_interest_can_be_given_once_for_each_product():
+    with Ledger() as ledger:
+        ledger.record(product(), product("ABCP"), split())
+        exday("enter", ACTION, "--open-interest", "ABCF=7", "--open-interest", "ABCP=no")
+        assert (size(ledger), size(ledger, code="ABCP")) == ("200.0000", "100")
+        assert ledger.history("ABCF")[0].version == 1
+
+
+def test_the_closes_of_two_shares_can_be_entered_at_once():
+    with Ledger() as ledger:
+        ledger.record(product(), split())
+        exday("enter", ACTION, "--close", "40", "--close", f"{OTHER_ISIN}=12.5")
+        assert sorted(change.values["price"] for change in ledger.changes(2).facts) == ["12.5", "40"]

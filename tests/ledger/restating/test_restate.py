@@ -12,6 +12,7 @@ from tests.support import (
     action,
     close,
     dividend,
+    fact,
     interest,
     option,
     product,
@@ -138,3 +139,32 @@ def test_rows_that_cannot_be_placed_are_listed(ledger):
 def test_a_mistyped_column_is_not_passed_over(ledger):
     with pytest.raises(Refused, match="Did you mean version"):
         restated(ledger, "ABC,1,1", header="product,quantity,verison\n")
+
+
+def test_an_option_adjusted_only_as_published_goes_to_its_next_version(ledger):
+    figures = [
+        {"version": 1, "new": "108.4211"},
+        {"version": 1, "figure": "strike", "old": 50, "new": "47.50"},
+    ]
+    published = [fact("published", action=ACTION, product="ABC", **figure) for figure in figures]
+    ledger.record(option(versions={"1": 103}), action("special_dividend", amount=2), *published)
+    (row,), _ = restated(ledger, "ABC,DEC19,C,50,1,3,,")
+    assert picked(row, "new_strike new_version new_contract_size") == ["47.50", 2, "108.4211"]
+
+
+def test_the_very_series_tells_the_version_where_its_strike_is_in_two(ledger):
+    on_record = [
+        series("ABC", expiry=expiry, call_put="C", strike=50, version=version, open_interest=3)
+        for expiry, version in (("2019-06", 1), ("2019-12", 0))
+    ]
+    ledger.record(option(versions={"1": 103}), split(), *on_record)
+    rows, _ = restated(
+        ledger, "ABC,JUN19,C,50,3\nABC,DEC19,C,50,3", header="product,expiry,call_put,strike,quantity\n"
+    )
+    assert [row["new_contract_size"] for row in rows] == ["206.0000", "200.0000"]
+
+
+def test_a_strike_in_pounds_on_a_product_in_pence_is_not_placed(ledger):
+    ledger.record(option(currency="GBX"), split(), close(1800), interest(3, "ABC"))
+    rows, _ = restated(ledger, "ABC,DEC19,C,17.5,0,3,,\nABC,DEC19,C,90,0,3,,")
+    assert ("may be 1750 pence" in rows[0]["problem"], rows[1]["new_strike"]) == (True, "45")
