@@ -16,7 +16,7 @@ from tests.worlds import world
 
 FIXTURES = ROOT / "tests/fixtures"
 # The events that each edition decides for the seeded worlds. A released edition's digest never changes.
-PINNED = {2: "72e5349b1decd660"}
+PINNED = {2: "72e5349b1decd660", 3: "b9d7245841e6ad26"}
 
 
 def worlds_digest():
@@ -121,6 +121,22 @@ def test_an_older_format_answers_as_before_and_upgrades_by_one_entry(ledger, for
     assert (found.ok, found.entries, found.outdated) == (True, entries + 1, ())
     assert not ledger.upgrade_is_due()
     assert [ledger.status(on=day, known_at=entries) for day in released] == answered
+
+
+def test_format_3_opens_whole_with_its_evidence_breaks_and_proposals(ledger):
+    released = json.loads((FIXTURES / "format-3.status.json").read_text())
+    keys = ("code", "status", "contract_size", "underlying", "evidence")
+    digest = ledger.import_from(FIXTURES / "format-3.jsonl").digest
+    with Ledger(shutil.copy(FIXTURES / "format-3.db", "old.db")) as file:
+        for opened in (ledger, file):
+            assert opened.verify(digest=digest).ok
+            for day, states in released.items():
+                assert [" ".join(str(plain(s)[key]) for key in keys) for s in opened.status(on=day)] == states
+            assert [
+                bool(found.accepted) for code in ("XF", "XO") for found in opened.breaks(code, all=True)
+            ] == [False, True]
+            assert [proposal.state for proposal in opened.proposals(all=True)].count("rejected") == 1
+            assert opened.approve(opened.proposals()[0].proposal, by="desk").entry
 
 
 def test_a_ledger_on_which_edition_2_broke_verify_is_whole_after_the_upgrade(ledger):
