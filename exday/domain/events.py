@@ -81,7 +81,7 @@ class ActionAnnounced(Event):
     last_cum_day: dt.date | None
     announced: dt.date | None
     pending_from: dt.date | None
-    awaiting: tuple[Input, ...] = ()  # only without an ex date, on which InputAwaited would say it
+    awaiting: tuple[Input, ...] = ()  # only where no InputAwaited follows to say it
 
 
 class ActionCancelled(Event):

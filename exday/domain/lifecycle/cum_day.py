@@ -25,9 +25,9 @@ class CumDay:
     calendar: CumDays
     announced: dt.date
     lives: list[Life] = field(default_factory=list)  # the products that the action reaches
-    holders: dict[Life, str] = field(
-        default_factory=dict
-    )  # those with the share in their basket, and its ISIN there
+    # Those with the share in their basket, each with the share's ISIN there.
+    holders: dict[Life, str] = field(default_factory=dict)
+    named_after_it: set[Life] = field(default_factory=set)  # holders whose underlying is the share's ISIN
     other_closes: dict[str, None] = field(default_factory=dict)  # the ISINs whose closes a basket needs
 
     @property

@@ -13,7 +13,7 @@ from itertools import combinations
 from exday.domain import events as ev
 from exday.domain.errors import Impossible
 from exday.domain.facts.dossier import cancelled_on
-from exday.domain.facts.keys import action_name, close_folder, folder_of, series_folder
+from exday.domain.facts.keys import action_name, close_folder, folder_of, published_folder, series_folder
 from exday.domain.facts.lists import Product
 from exday.domain.lifecycle import (
     adjustment,
@@ -44,8 +44,9 @@ def go_ex(timeline: Timeline, actions: Sequence[CorporateAction]) -> None:
     for cum in days:
         cum.lives = reach.lives_reached(timeline, cum.action)
         cum.holders = reach.holders(timeline, cum.action, cum.lives)
+        cum.named_after_it = {life for life, isin in cum.holders.items() if isin == life.state.underlying}
     standing = [cum for cum in days if not _is_called_off(cum)]
-    if _refused_as_twins(timeline, standing):
+    if _refused_as_twins(timeline, standing) or _refused_for_two_sizes(timeline, standing):
         return
     verdicts: Verdicts = {}
     results: dict[tuple[CumDay, Life], published.Result] = {}
@@ -61,7 +62,7 @@ def go_ex(timeline: Timeline, actions: Sequence[CorporateAction]) -> None:
     for (cum, life), result in results.items():
         if cum in verdicts:
             verdicts[cum][life] = published.overrule(cum, life, result, verdicts[cum][life])
-            _stop_waiting(verdicts, cum, life)
+            _give_way(verdicts, cum, life)
     _take_effect(verdicts)
 
 
@@ -144,6 +145,26 @@ def _refused_as_twins(timeline: Timeline, days: list[CumDay]) -> bool:
     return is_refused
 
 
+def _refused_for_two_sizes(timeline: Timeline, days: list[CumDay]) -> bool:
+    """Nothing says in which order two actions of one day apply, so Eurex's sizes for them must be the same."""
+
+    def sizes(cum: CumDay, code: str) -> set[object]:
+        return {(row.key, row.old, row.new) for row in cum.published[code] if row.figure == "contract_size"}
+
+    is_refused = False
+    for a, b in combinations(days, 2):
+        for code in sorted(a.published.keys() & b.published.keys()):
+            if sizes(a, code) and sizes(b, code) and sizes(a, code) != sizes(b, code):
+                is_refused = True
+                timeline.refuse(
+                    f"{a.action} and {b.action} are both on {a.ex_date}, and have different published sizes for "
+                    f"{code}. Give the size before both and the size after both, under one of them.",
+                    published_folder(code, a.action.name),
+                    published_folder(code, b.action.name),
+                )
+    return is_refused
+
+
 def _takes_part(cum: CumDay, life: Life) -> bool:
     """Products that do not trade are only renamed or settled."""
     if cum.action.settles or life.code in cum.published:
@@ -187,13 +208,13 @@ def _wait_where_actions_meet(verdicts: Verdicts) -> None:
             verdicts[cum][life] = replace(instead, basket_change=verdicts[cum][life].basket_change)
 
 
-def _stop_waiting(verdicts: Verdicts, settled_by: CumDay, life: Life) -> None:
-    """Eurex's size for a product has all actions of that day in it, so the others wait for nothing."""
+def _give_way(verdicts: Verdicts, settled_by: CumDay, life: Life) -> None:
+    """Eurex's size for a product has all actions of that day in it, so the others neither wait nor adjust it."""
     if verdicts[settled_by][life].outcome != "adjusted":
         return
-    for own in verdicts.values():
-        if life in own and own[life].outcome == "pending":
-            own[life] = replace(own[life], outcome="renamed", awaiting=(), warnings=[])
+    for cum, own in verdicts.items():
+        if cum is not settled_by and life in own and own[life].outcome in ("pending", "adjusted"):
+            own[life] = replace(own[life], outcome="renamed", events=[], awaiting=(), warnings=[])
 
 
 def _take_effect(verdicts: Verdicts) -> None:

@@ -52,7 +52,7 @@ def _rename_holder(cum: CumDay, life: Life, verdict: Verdict | None) -> None:
     if action.makes_basket and life.code in (*action.products, *action.new_codes):
         life.basket_has_isin = life.basket_has_isin or action.new_underlying is not None
         _emit(cum, life, action.new_underlying, action.filed.new_name, _new_code(cum, life, verdict))
-    elif not (action.makes_basket or life.basket_has_isin) and cum.holders[life] == life.state.underlying:
+    elif not (action.makes_basket or life.basket_has_isin) and life in cum.named_after_it:
         _emit(cum, life, action.new_underlying, None, None)
 
 
@@ -114,4 +114,16 @@ def _move(cum: CumDay, life: Life, code: str) -> None:
     moved.last_ex_date, moved.basket_has_isin = day, life.basket_has_isin
     moved.basis, moved.is_disputed, moved.adjusted_by = life.basis, life.is_disputed, life.adjusted_by
     successors.hand_over(timeline, life, moved, day, name)
+    _keep_waiting(cum, life, moved)
     timeline.end(life, ev.Discontinued(date=day, action=name, reason="new_code"))
+
+
+def _keep_waiting(cum: CumDay, old: Life, moved: Life) -> None:
+    """Another action of that day may still lack an input. It is then pending on the new code too."""
+    events = cum.timeline.decision.events[old.code]
+    awaited = {event.action: event.awaiting for event in events if isinstance(event, ev.InputAwaited)}
+    pending = {own.action for own in old.state.pending}
+    for event in events:
+        if isinstance(event, ev.ActionAnnounced) and event.action in pending and event.action in awaited:
+            news = {"date": cum.ex_date, "pending_from": cum.ex_date, "awaiting": awaited[event.action]}
+            cum.timeline.emit(moved, event.model_copy(update=news))

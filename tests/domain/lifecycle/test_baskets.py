@@ -2,6 +2,7 @@
 
 import pytest
 
+from exday import Refused
 from exday.domain.facts.dossier import families_in
 from exday.projections.plain import plain
 from tests.support import (
@@ -151,3 +152,48 @@ def test_a_second_basket_that_is_published_with_all_companies_holds_as_it_is():
     terms = {"held_shares": 10, "distributed_shares": 3, "distributed_isin": "DE0008402215"}
     decided = Decided(SPIN_OFF, ferrari("spin_off", method="basket", basket=whole, **terms))
     assert decided.on(EX, "ABCB")["basket"] == whole
+
+
+def in_both_orders(first, second):
+    """Two actions of one day, under ids that put either one first."""
+    return [facts(action(id=a, **first), action(id=b, **second)) for a, b in ("XY", "YX")]
+
+
+SPLIT = {"kind": "split", "old_shares": 2, "new_shares": 3}
+FERRARI_PAYS = {"kind": "special_dividend", "amount": 2, "underlying": FERRARI}
+CLOSES = facts(close(40, underlying=FERRARI), close(10, underlying=BASKET), interest())
+
+
+def size_of(both, new, which=0):
+    return fact("published", action=both["action"][which]["id"], product="ABCF", new=new)
+
+
+@pytest.mark.parametrize("both", in_both_orders(SPLIT, FERRARI_PAYS))
+def test_eurexs_size_has_all_actions_of_its_day_in_it(both):
+    assert Decided(SPIN_OFF, CLOSES, both).size() == "1020.4082"  # R = 1 − 0.1 × 2 / 10
+    assert Decided(SPIN_OFF, CLOSES, both, size_of(both, 1025)).size() == "1025"
+    with pytest.raises(Refused, match="different published sizes for ABCF"):
+        Decided(SPIN_OFF, CLOSES, both, size_of(both, 1025), size_of(both, 1030, which=1))
+
+
+@pytest.mark.parametrize(
+    "both",
+    in_both_orders(
+        {"kind": "share_exchange", "old_shares": 3, "new_shares": 2, "new_underlying": FERRARI},
+        {"kind": "identity_change", "underlying": FERRARI, "new_underlying": NEW_ISIN},
+    ),
+)
+def test_a_basket_without_an_isin_follows_only_the_share_that_it_went_by_at_the_close(both):
+    terms = {"method": "basket", "held_shares": 10, "distributed_shares": 3, "distributed_isin": FERRARI}
+    before = option(), interest(1, "ABC", "2015-12-30"), action("spin_off", ex_date="2016-01-04", **terms)
+    assert Decided(*before, both).on(EX, "ABC")["underlying"] == FERRARI
+
+
+def test_a_future_that_gets_a_new_code_still_waits_for_another_action_of_that_day():
+    terms = {"method": "basket", "held_shares": 5, "distributed_shares": 2, "new_codes": {"ABCF": "ABCN"}}
+    later = split(id="later", ex_date="2020-05-07", products=["ABCN"]), interest(1, "ABCN", "2020-05-06")
+    parts = SPIN_OFF, action("spin_off", **terms), action(id="pays", **FERRARI_PAYS), interest()
+    waiting = Decided(*parts, *later, action(id="again", ex_date="2021-05-06", **FERRARI_PAYS))
+    assert (waiting.size(EX, "ABCN"), waiting.awaiting(EX, "ABCN")) == (None, [["closing_price"]])
+    assert "earlier_action" in waiting.awaiting("2021-05-06", "ABCN")[-1]
+    assert Decided(*parts, CLOSES).size(EX, "ABCN") == "1020.4082"
