@@ -9,6 +9,7 @@ from exday import Refused
 from exday.domain import events as ev
 from exday.domain.fold import periods
 from exday.domain.rules.adjusting import is_lepo
+from exday.domain.rules.calendar import ends_a_week
 from tests.support import (
     ACTION,
     ADJUSTED,
@@ -121,3 +122,25 @@ def test_a_size_that_an_older_edition_stored_as_reported_is_disputed_if_it_diffe
         periods("ABCF", [ev.Listed(date=None, status="active", terms=terms), reported])[-1].state.evidence
         == evidence
     )
+
+
+def test_a_lepo_takes_the_cum_price_of_the_first_step():
+    # R is 1 / 2 × (19 − 1) / 19 = 0.47368421, and the size 100 × (38 − 0.01) / (17.99999998 − 0.01).
+    steps = split(regular_dividend=2, then=[{"kind": "special_dividend", "amount": 1}])
+    lepo = series("ABC", expiry="2019-12", call_put="C", strike="0.01", open_interest=3)
+    assert Decided(option(), close(40), steps, lepo).on(EX, "ABC")["lepo_versions"] == {"1": "211.1729"}
+
+
+def test_the_share_has_the_currency_of_its_future_and_not_of_its_dividend_future():
+    parts = (
+        product(currency="GBX"),
+        product("A2BC", type="dividend_future", currency="USD"),
+        interest(),
+        close(400),
+    )
+    assert Decided(*parts, action("special_dividend", amount="0.2", cash_currency="GBP")).size() == "105.2632"
+
+
+def test_a_week_ends_on_the_thursday_before_good_friday():
+    days = [dt.date(2019, 4, day) for day in (11, 12, 17, 18)]
+    assert list(map(ends_a_week, days)) == [False, True, False, True]

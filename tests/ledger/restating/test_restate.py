@@ -168,3 +168,9 @@ def test_a_strike_in_pounds_on_a_product_in_pence_is_not_placed(ledger):
     ledger.record(option(currency="GBX"), split(), close(1800), interest(3, "ABC"))
     rows, _ = restated(ledger, "ABC,DEC19,C,17.5,0,3,,\nABC,DEC19,C,90,0,3,,")
     assert ("may be 1750 pence" in rows[0]["problem"], rows[1]["new_strike"]) == (True, "45")
+
+
+def test_a_size_that_the_exchange_reports_after_the_action_reaches_the_position(ledger):
+    ledger.record(ADJUSTED, series(date="2019-06-03", expiry="2019-12", contract_size=103))
+    (row,), _ = restated(ledger, "ABCF,DEC19,,,0,3,,", end="2019-06-04")
+    assert (row["new_contract_size"], "disputed" in row["flags"]) == ("103", True)
