@@ -197,6 +197,10 @@ def test_entries_say_what_they_were_about_and_can_be_filtered(client):
     assert numbers(f"on={today}")[0] == 9
 
 
+def test_the_list_of_proposals_names_the_company(client):
+    assert "Made-Up Holding SE: action" in client.get("/proposals?all=true").text
+
+
 def test_a_what_if_finds_its_action_and_compares_on_the_ex_date(client):
     assert shown(client, "/what-if?action=müller&close=21", "//h2[starts-with(., 'On')]") == ["On 2019-05-09"]
     assert "109.5238" in client.get("/what-if?action=müller&close=21").text

@@ -17,7 +17,16 @@ def router(ledger: Ledger) -> APIRouter:
     @routes.get("/proposals")
     def proposals(all: bool = False, skip: Skip = 0) -> Response:
         found = ledger.proposals(all=all, newest_first=all, skip=skip, limit=PAGE_ROWS + 1)
-        return page("proposals.html", proposals=found, all=all, skip=skip, is_on=ledger.four_eyes_are_on())
+        entries = list(filter(None, (ledger.entry_at(proposal.entry) for proposal in found)))
+        subjects = dict(zip((entry.entry for entry in entries), ledger.subjects(entries), strict=True))
+        return page(
+            "proposals.html",
+            proposals=found,
+            subjects=subjects,
+            all=all,
+            skip=skip,
+            is_on=ledger.four_eyes_are_on(),
+        )
 
     def shown(number: int, refused: Refused | None = None) -> Response:
         proposal, session = ledger.proposal(number), VISIT.get().session

@@ -146,10 +146,11 @@ def _enter_on_record(ledger: Ledger, values: Values) -> Values:
 
 def _enter_form(ledger: Ledger, values: Values) -> Form:
     name, product, entered = values.get("name", ""), values.get("product"), _entered(ledger, values)
-    fields, links = VALUE_FIELDS, []
+    fields, links, intro = VALUE_FIELDS, [], "Fill in what is wrong. An empty field changes nothing."
     if entered is None:
         ledger.replay(name)  # refuses a name that the ledger does not know
     else:
+        intro = "The fields show what is on record. Change what is wrong. Emptying a field changes nothing."
         fields = [
             replace(
                 field, is_rare=value.name in ("terms", "official_price") and not entered.values.get(value)
@@ -166,7 +167,7 @@ def _enter_form(ledger: Ledger, values: Values) -> Form:
         "/enter",
         f"Correct {_title(ledger, name)}" + (f", {product}" if product else ""),
         [hidden("name"), hidden("product"), *fields, CORRECT, REASON],
-        intro="The fields show what is on record. Change what is wrong. Emptying a field changes nothing.",
+        intro=intro,
         links=links,
     )
 
