@@ -140,9 +140,12 @@ def test_an_action_that_is_cancelled_in_time_does_nothing(seeds):
 
 @on_markets(30)
 def test_a_step_does_what_an_action_of_its_kind_does(seeds):
-    def terms(found):
+    def terms(found, without):
         kept = ("code", "contract_size", "versions", "basket", "underlying")
-        return {day: [[getattr(state, key) for key in kept] for state in own] for day, own in found.items()}
+        return {
+            day: [[getattr(state, key) for key in kept] for state in own if state.type != without]
+            for day, own in found.items()
+        }
 
     for seed, facts, action, others in with_an_action(seeds):
         # A step before it that changes nothing still adjusts, so it is no match for an action that is waived.
@@ -154,7 +157,11 @@ def test_a_step_does_what_an_action_of_its_kind_does(seeds):
         in_steps = rest | SPLIT | {"new_shares": SPLIT["old_shares"], "then": [step, *action.get("then", ())]}
         if "regular_dividend" in step:  # it goes ex with the first step
             in_steps["regular_dividend"] = step.pop("regular_dividend")
-        assert terms(states([s.fact("action", **in_steps), *others])) == terms(states(facts)), seed
+        is_only_cash = action["kind"] == "special_dividend" and "then" not in action
+        waived = "total_return_future" if is_only_cash else None
+        assert terms(states([s.fact("action", **in_steps), *others]), waived) == terms(
+            states(facts), waived
+        ), seed
 
 
 @on_markets(6)

@@ -11,12 +11,13 @@ from exday.domain import events as ev
 from exday.domain.decide import decide
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
-from exday.domain.lifecycle.timeline import ActionSummary
+from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import Factor, is_worthless_right, pricing, quote_of
 from exday.ledger import folders
 from exday.ledger.asking import lookup
 from exday.ledger.mapper import load_outline, load_product
+from exday.ledger.projector import reach_rows
 from exday.projections.next_steps import NextStep, next_steps
 from exday.projections.worksheet import first, of_action
 from exday.store import queries
@@ -49,7 +50,7 @@ class Lines:
         self.tx, self.day, self.known_at = tx, day, known_at
         self.is_current = known_at == tx.head()[0]
         self._stream = cache(lambda code: load_product(tx, code, known_at, series=False).events)
-        self._summaries: dict[str, ActionSummary] = {}
+        self._decisions: dict[str, Decision] = {}
 
     def is_announced(self, action: Action) -> bool:
         return not action.announced or action.announced <= self.day
@@ -58,18 +59,25 @@ class Lines:
         names = [action_name(action_id)] if action_id.isprintable() else []
         return next(map(self.line, folders.actions(self.tx, self.known_at, names)), None)
 
-    def _summary(self, action: Action) -> ActionSummary | None:
-        if action.name not in self._summaries:
+    def _decision(self, action: Action) -> Decision:
+        if action.name not in self._decisions:
             dossier = folders.dossier_of(folders.load(self.tx, [action_name(action.name)], self.known_at))
-            self._summaries |= {summary.action.name: summary for summary in decide(dossier).actions}
-        return self._summaries.get(action.name)
+            decision = decide(dossier)
+            self._decisions |= dict.fromkeys(
+                [action.name, *(s.action.name for s in decision.actions)], decision
+            )
+        return self._decisions[action.name]
+
+    def _summary(self, action: Action) -> ActionSummary | None:
+        return next((own for own in self._decision(action).actions if own.action.name == action.name), None)
 
     def _codes(self, action: Action) -> Sequence[str]:
-        """The products that the action reaches."""
+        """The products that the action reaches. The projection knows only today's."""
+        name = action_name(action.name)
         if self.is_current:
-            return queries.codes_named(self.tx, [action_name(action.name)])
-        summary = self._summary(action)
-        return summary.products if summary else ()
+            return queries.codes_named(self.tx, [name])
+        streams = sorted(self._decision(action).events.items())
+        return [code for code, events in streams if (name, code) in reach_rows(code, events)]
 
     def _events(self, code: str, action: str) -> list[ev.Event]:
         """Only the next step of a future that has not ended depends on other actions."""
