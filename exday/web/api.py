@@ -38,12 +38,14 @@ from exday.writers.book import book_tables
 from exday.writers.book_lines import as_json
 
 _A_FILE: dict[int | str, dict[str, Any]] = {200: {"content": {"application/octet-stream": {}}}}
+# By reference: naming the model would build its schema again for each answer, and slow the start by a second.
+_A_RECEIPT = {"application/json": {"schema": {"$ref": "#/components/schemas/Receipt"}}}
 _WRITES: dict[str, Any] = {
     "response_model": Receipt,
     "status_code": 201,
     "responses": {
-        200: {"model": Receipt, "description": "Nothing was new, or it was a dry run"},
-        202: {"model": Receipt, "description": "Four eyes are on, so it became a proposal"},
+        200: {"content": _A_RECEIPT, "description": "Nothing was new, or it was a dry run"},
+        202: {"content": _A_RECEIPT, "description": "Four eyes are on, so it became a proposal"},
     },
 }
 
