@@ -9,7 +9,9 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 demo: .venv/installed
 	@$(BIN)/exday demo
 
+# Many tests start exday as a process. Where Python may not write bytecode, each would compile it anew.
 test: .venv/installed-dev
+	@$(BIN)/python -m compileall -q exday
 	$(PYTEST) -m 'not soak'
 
 soak: .venv/installed-dev

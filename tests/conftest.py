@@ -19,6 +19,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that are not about storing run on SQLite in `make test`, and on PostgreSQL too in `make soak`."""
+    for item in items:
+        is_on_postgres = hasattr(item, "callspec") and item.callspec.params.get("new_db") == "postgres"
+        if is_on_postgres and item.path.parent.name not in ("store", "recording"):
+            item.add_marker(pytest.mark.soak)
+
+
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     """No test sees a user's ledger or settings."""

@@ -96,9 +96,10 @@ def ends_well(use, kind, content):
 
 
 @pytest.mark.parametrize("kind", SEEDS)
-def test_a_damaged_file_ends_in_a_result_or_a_refusal(use, kind):
+@pytest.mark.parametrize("rounds", [30, pytest.param(ROUNDS, marks=pytest.mark.soak)])
+def test_a_damaged_file_ends_in_a_result_or_a_refusal(use, kind, rounds):
     rng = Random(kind)
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         assert ends_well(use, kind, damaged(rng, rng.choice(SEEDS[kind])))
 
 

@@ -61,6 +61,7 @@ def test_one_paste_and_one_answer_lead_from_an_empty_ledger_to_a_confirmed_size(
         assert row.locator("td").all_inner_texts() == ["adjusted", "100", "101.1552", "confirmed"]
 
 
+@pytest.mark.soak
 def test_an_action_with_three_futures_goes_to_its_end(browser):
     old, new = ["ABCF", "ABCP", "A2BC"], ["ABCG", "ABCQ", "A3BC"]
     with Ledger("desk.db") as ledger:
@@ -108,6 +109,7 @@ def test_an_action_with_three_futures_goes_to_its_end(browser):
         assert [change.values for change in ledger.changes(correction.entry).facts] == [{"price": "135.10"}]
 
 
+@pytest.mark.soak
 def test_a_page_goes_from_one_persons_proposal_to_anothers_approval(browser):
     tokens = [exday("token", name, "--write").stdout.strip() for name in ("maker", "checker")]
     with Ledger("desk.db") as ledger:
@@ -137,6 +139,7 @@ def test_a_page_goes_from_one_persons_proposal_to_anothers_approval(browser):
         assert (entry["recorded_by"], entry["approved_by"]) == ("maker", "checker")
 
 
+@pytest.mark.soak
 def test_a_book_is_restated_and_downloaded(browser):
     with Ledger("desk.db") as ledger:
         ledger.record(ADJUSTED, product("XYZF", underlying=OTHER_ISIN))

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
+import pytest
 
 from tests.readers.pages import PAGE
 from tests.support import ISIN, skip_unless_ci
@@ -51,6 +52,7 @@ def behind_nginx(service):
             process.terminate()
 
 
+@pytest.mark.soak
 def test_forms_work_behind_a_proxy_that_drops_the_port(browser):
     with serving("a.db") as client, behind_nginx(client.base_url) as desk, browser.new_context() as context:
         page = context.new_page()

@@ -9,6 +9,8 @@ from tests.web.serving import serving
 
 NAME = '<script>document.title="x"</script><b>Söhne</b> & "Co"'
 
+pytestmark = pytest.mark.soak
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory, browser):

@@ -25,6 +25,7 @@ picks = st.lists(st.integers(0, 999), min_size=1, max_size=12)
 @pytest.mark.parametrize(
     "new_db", ["sqlite", pytest.param("postgres", marks=pytest.mark.soak)], indirect=True
 )
+@pytest.mark.soak
 def test_any_order_batching_and_repetition_gives_the_same_answers(new_db):
     class Desk(RuleBasedStateMachine):
         ledger = None
