@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from exday import Refused, Scenario, plain
+from exday import Document, Refused, Scenario, plain
 from tests.support import (
     ACTION,
     ADJUSTED,
@@ -185,3 +185,19 @@ def test_breaks_exits_1_while_one_is_open(ledger, db):
     assert exday("breaks", "--db", db).returncode == 1
     assert exday("accept", "ABCF", "--reason", "checked", "--db", db).returncode == 0
     assert exday("breaks", "--db", db).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("version", "size", "expected"), [(1, "101.1552", "confirmed"), (0, "100", "derived")]
+)
+def test_a_price_file_is_stored_only_where_it_can_confirm_a_size(ledger, version, size, expected):
+    ledger.record(ADJUSTED, option(), interest(3, "ABC"))
+    lines = [
+        "P;ABC;0.0100;0.0100;EUR;T",
+        "E;19;12;19;12;20;135.1",
+        f"S;C;130.0;{version};A;{size};S;A;;N;9.1;9.1;0.0",
+    ]
+    receipt = ledger.record(
+        Document("prices", "\n".join([*lines, "*EOF*;P;1;20190603;EUREX;EUREX;;"]).encode())
+    )
+    assert (bool(receipt.entry), evidence(ledger, "2019-06-03", "ABC")) == (expected == "confirmed", expected)

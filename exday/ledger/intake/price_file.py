@@ -64,7 +64,9 @@ def from_price_file(
 def _telling_sizes(file: PriceFile, state: ProductStatus) -> list[Series]:
     """A series for each size of a product, if one of them differs from the ledger's or can confirm it."""
     rows = file.size_rows(state.code)
-    is_news = state.evidence == "derived" or against_sizes([(state, rows)]).differences
+    # An option's version 0 has the standard size, so it says nothing about an adjustment.
+    can_confirm = state.evidence == "derived" and (state.type != "option" or any(row.version for row in rows))
+    is_news = can_confirm or against_sizes([(state, rows)]).differences
     return [row.model_copy(update={"settlement_price": None}) for row in rows] if is_news else []
 
 
