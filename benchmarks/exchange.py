@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from random import Random
 from typing import Any
 
@@ -92,15 +92,15 @@ def files(shares: int, chains: bool = True) -> Iterator[Document]:
         yield Document(f"shares-{first}.json", json.dumps(facts, default=str).encode())
 
 
-def price_file(shares: int, day: dt.date) -> str:
-    """About 195 series a share, as the real file of 2015 has 195,000 in all."""
+def price_file(shares: int, day: dt.date, sizes: Mapping[str, object]) -> str:
+    """About 195 series a share, as the real file of 2015 has 195,000 in all. `sizes` has each future's."""
     lines = []
     for share in range(shares):
         lines += [f"P;{future(share)};0.0001;0.0001;EUR;F"]
         for month in (3, 6, 9):
             lines += [
                 f"E;27;{month};27;{month};19;100.000000",
-                "S;;0.000000;0;A;100.0000;C;;;N;100.123400;100.123400;",
+                f"S;;0.000000;0;A;{sizes[future(share)]};C;;;N;100.123400;100.123400;",
             ]
         lines += [f"P;O{share};0.0100;0.0100;EUR;T"]
         for month in (3, 6, 9, 12):

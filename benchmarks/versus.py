@@ -5,6 +5,7 @@ import datetime as dt
 import hashlib
 import io
 import json
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -166,25 +167,30 @@ class Versus:
         )
         _within("`exday status CODE` as a process", times[0], times[1], "1.5")
 
+    def _prices_of(self, day: dt.date) -> Document:
+        sizes = {state.code: state.contract_size for state in self.ledger.status(on=day)}
+        return Document("prices", exchange.price_file(self.shares, day, sizes).encode())
+
     def _price_file(self) -> None:
-        """The file's day is the last cum day of a few of the ledger's actions."""
+        """The file's day is the last cum day of a few actions. The file of the day before is recorded first."""
         day = trading_day_before(exchange.ex_date(0, 2020))
-        content = exchange.price_file(self.shares, day).encode()
+        first, prices = self._prices_of(trading_day_before(day)), self._prices_of(day)
 
         def read_only(_: object) -> None:
-            file = read(Document("prices", content), ReadOptions())
+            file = read(prices, ReadOptions())
             assert isinstance(file, PriceFile)
             assert file.series("F0") + file.series("O0")
 
         def record(_: object) -> None:
-            assert self.ledger.record(
-                Document("prices", content), dry_run=True, correct=True, reason="x"
-            ).facts
+            assert copy.record(prices, dry_run=True, correct=True, reason="x").facts
 
         def floor(_: object) -> None:
-            for _record in csv.reader(io.StringIO(content.decode()), delimiter=";"):
+            for _record in csv.reader(io.StringIO(prices.content.decode()), delimiter=";"):
                 pass
 
-        times = medians([read_only, record, floor], range(5))
+        with Ledger(shutil.copy(self.db, self.db.with_name("priced.db"))) as copy:
+            confirming = seconds(lambda: copy.record(first, correct=True, reason="x"))
+            times = medians([read_only, record, floor], range(5))
         _within("reading the settlement price file", times[0], times[2], "3")
         _within("the same, and deciding that day's actions", times[1], times[2], "")
+        _within("a ledger's first such file, which confirms every future's size", confirming, times[2], "")
