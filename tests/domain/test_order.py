@@ -1,5 +1,6 @@
 from random import Random
 
+import pytest
 from hypothesis import assume, given, settings
 
 from exday.domain.decide import decide
@@ -43,6 +44,7 @@ NEED_A_LIFE = {
 }
 
 
+@pytest.mark.soak
 @settings(max_examples=400)
 @given(seeds)
 def test_no_facts_give_an_impossible_order_of_events(seed):

@@ -277,6 +277,7 @@ def test_strikes_without_versions_are_pairs(ledger):
     assert (found.compared, found.differences, found.unchecked) == (4, [], [])
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("known", [{}, ON_RECORD], ids=["empty ledger", "products on record"])
 def test_a_page_with_parts_deleted_or_swapped_stores_no_wrong_size_without_a_warning(ledger, known):
     if known:
