@@ -19,12 +19,8 @@ from exday.domain.values import Frozen
 class Event(Frozen):
     """`date` is the business day. Only terms that hold from the start have none."""
 
-    rests_on: ClassVar[tuple[str, ...]] = (
-        "action",
-        "close",
-        "series",
-        "published",
-    )  # the lists that it comes from
+    # The lists that it comes from.
+    rests_on: ClassVar[tuple[str, ...]] = ("action", "close", "series", "published")
 
     date: dt.date | None
     action: str | None = None

@@ -41,9 +41,8 @@ class Reconciliation:
     causes: list[str] = field(default_factory=list)  # of the differences, the likeliest first
     agreed: list[Difference] = field(default_factory=list)  # the other figures compared, but for strikes
 
-    taken: list[Difference] = field(
-        default_factory=list
-    )  # the ledger has these from Eurex, so they prove nothing
+    # The ledger has these from Eurex, so they prove nothing.
+    taken: list[Difference] = field(default_factory=list)
 
     def compare(self, found: Difference) -> None:
         self.count(found, differs=found.published != found.computed)

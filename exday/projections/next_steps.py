@@ -39,10 +39,8 @@ NEED_WORDS: dict[Need, str] = {
 
 _ORDER = [need for kinds in get_args(Need) for need in get_args(kinds)]
 _NAME_FOR = {need: name for name, declared in DECLARED.items() for need in declared.meets}
-_FOR_EACH_FUTURE: tuple[Need, ...] = (
-    "open_interest_ends",
-    "discontinuation",
-)  # each ends on a day of its own
+# Each ends on a day of its own.
+_FOR_EACH_FUTURE: tuple[Need, ...] = ("open_interest_ends", "discontinuation")
 
 
 @dataclass(frozen=True)

@@ -99,9 +99,8 @@ def _future_pricing(
 ) -> Pricing:
     share = cum.pricing  # the cum price is the share's, whatever the type of the product
     if cum.currency:
-        Money(Fraction(0), cum.currency).in_unit(
-            life.state.currency
-        )  # no close would help in another currency
+        # Raises `MixedCurrencies` now, since waiting for a close would not help in another currency.
+        Money(Fraction(0), cum.currency).in_unit(life.state.currency)
     if not (priced.factor and count and share.cum and worth):
         awaiting: list[Input] = [*priced.awaiting, *share.cum_awaiting]
         if not count:

@@ -41,9 +41,8 @@ class AdjustmentOnPath(NamedTuple):
     sizes: Mapping[int, Decimal]  # before, by version
     cum_series: Mapping[SeriesKey, Contract]
     ex_prices: Mapping[SeriesKey, Decimal]
-    new_sizes: Mapping[
-        tuple[int, bool], Decimal
-    ]  # those that hold, by the version before and whether it is a LEPO
+    # The sizes that hold, by the version before and whether it is a LEPO.
+    new_sizes: Mapping[tuple[int, bool], Decimal]
     payments: Mapping[SeriesKey, Decimal]  # Eurex's equalization for one contract
     # Eurex's new strikes, where the product is adjusted as published and no R gives them.
     published_strikes: Mapping[Decimal, Decimal] | None = None

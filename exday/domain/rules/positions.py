@@ -268,9 +268,8 @@ class _Carrying:
         size = contract.contract_size
         if end.status in ("run_off", "suspended", "halted", "discontinued"):
             self.flags.append(end.status)
-        if (
-            size is None and not is_expired
-        ):  # also a LEPO, whose size needs the close where its product's does not
+        # A LEPO can wait alone, since its size needs the close where its product's does not.
+        if size is None and not is_expired:
             self.flags.append("waiting")
         if None in self.equalization or None in self.variation_margin:
             self.flags.append("no_price")

@@ -20,12 +20,8 @@ from exday.projections.trail import Entry, SourceFile
 from exday.projections.worksheet import Worksheet
 from exday.store.database import STREAM_PREFIX, Transaction
 
-_OF_A_PRODUCT = (
-    "product",
-    "acceptance",
-    "discontinuation",
-    "suspension",
-)  # the lists whose folders have no day
+# The lists whose folders have no day.
+_OF_A_PRODUCT = ("product", "acceptance", "discontinuation", "suspension")
 
 
 @dataclass(frozen=True)
@@ -52,9 +48,8 @@ class ActionReport:
     sheet: Worksheet
     breaks: list[BreakStory]
     entries: list[EntryPart]
-    proposals: list[
-        Proposal
-    ]  # those that were rejected or still wait; the approved ones are among the entries
+    # Those that were rejected or still wait; the approved ones are among the entries.
+    proposals: list[Proposal]
 
 
 @dataclass(frozen=True)

@@ -36,9 +36,8 @@ class Intake:
     contents: list[tuple[Document, Content]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     drafts: list[str] = field(default_factory=list)
-    results: list[tuple[str, PageFigures, str]] = field(
-        default_factory=list
-    )  # a page's name, figures and action
+    # A page's name, figures and action.
+    results: list[tuple[str, PageFigures, str]] = field(default_factory=list)
     pages: list[MarkedPage] = field(default_factory=list)
 
     @classmethod

@@ -120,9 +120,8 @@ def approval_plan(tx: Transaction, known_at: int, number: int) -> Plan:
             "Nothing was stored. Reject it, and propose it again if it is still wanted.",
             *problems,
         )
-    plan.sources = [
-        (source, b"") for source in proposal.sources
-    ]  # their contents were kept with the proposal
+    # Their contents were kept with the proposal.
+    plan.sources = [(source, b"") for source in proposal.sources]
     plan.rows.append(proposals.ended_row(number, known_at + 1))
     return plan
 

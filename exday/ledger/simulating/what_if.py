@@ -33,12 +33,8 @@ from exday.projections.worksheet import Streams, Worksheet, worksheet
 from exday.store.database import Transaction
 
 _MOST_CANDIDATES = 50
-_AFTER_THE_EX_DATE = {
-    "successor",
-    "successor_starts",
-    "open_interest_ends",
-    "discontinued",
-}  # these change no figure
+# These change no figure.
+_AFTER_THE_EX_DATE = {"successor", "successor_starts", "open_interest_ends", "discontinued"}
 
 
 @dataclass(frozen=True)

@@ -108,9 +108,8 @@ class PriceFile:
         seen: set[tuple[object, ...]] = set()
         records = []
         for fields, offset in self._records(code):
-            is_small = (
-                len(fields) > 2 and fields[2].strip("0.") == "1"
-            )  # it may be a LEPO, which has a size of its own
+            # It may be a LEPO, which has a size of its own.
+            is_small = len(fields) > 2 and fields[2].strip("0.") == "1"
             size = (*fields[3:4], *fields[5:6], *fields[9:10], is_small and fields[2])
             if fields[0] != "S" or size not in seen:
                 records.append((fields, offset))

@@ -74,9 +74,8 @@ def _take_action(placed: PlacedPage, *, correct: bool) -> Taken:
     if whole.day and placed.page.results:
         news, figures = take_result(placed, news, whole, correct=correct)
     elif news.r_factor and terms_give(news, Quote(None, None), news.r_factor):
-        news = news.model_copy(
-            update={"r_factor": None}
-        )  # an announced R may be cut off, and the terms suffice
+        # An announced R may be cut off, and the terms suffice.
+        news = news.model_copy(update={"r_factor": None})
     _tell_doubts(placed, news)
     if placed.doubt and (page.denial or page.head.date or page.stated_date or placed.options.ex_date):
         placed.warn(

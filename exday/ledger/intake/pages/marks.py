@@ -74,9 +74,8 @@ class _Places:
 
     def figure(self, value: object, meaning: str, line: int | None = None) -> None:
         start = self.span_of(line)[0] if line else 0
-        end = (
-            self.span_of(line)[1] + 200 if line else len(self.text)
-        )  # a figure may run on into the next line
+        # A figure may run on into the next line.
+        end = self.span_of(line)[1] + 200 if line else len(self.text)
         for found in _FIGURE.finditer(self.text, start, end) if value is not None else ():
             if found.start() not in self._taken and _value_of(found) == value:
                 self._taken.add(found.start())
