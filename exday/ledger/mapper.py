@@ -11,7 +11,17 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from pydantic import ValidationError
 
 from exday.domain.errors import LedgerUnavailable
-from exday.domain.events import EVENTS, Discontinued, Event, Listed, SeriesAdjusted, Superseded, TermsRestated
+from exday.domain.events import (
+    EVENTS,
+    Discontinued,
+    Event,
+    LastCumDayClosed,
+    Listed,
+    OrdersDeleted,
+    SeriesAdjusted,
+    Superseded,
+    TermsRestated,
+)
 from exday.domain.facts.dossier import Folder
 from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import LISTS
@@ -36,6 +46,7 @@ PROPOSAL_ENDED = "ProposalEnded"
 OF_NO_PRODUCT = (SOURCE_KEPT, FOUR_EYES_SWITCHED, PROPOSAL_MADE, FACTS_PROPOSED, PROPOSAL_ENDED)
 
 _OUTLINE = {event.__name__ for event in (Listed, TermsRestated, Discontinued, Superseded)}
+_DETAIL = [event.__name__ for event in (SeriesAdjusted, LastCumDayClosed, OrdersDeleted)]
 
 T = TypeVar("T")
 
@@ -161,7 +172,7 @@ def load_product(
     tx: Transaction, code: str, known_at: int | None = None, *, series: bool = True
 ) -> ProductAggregate:
     """A code's aggregate as of an entry; an empty one if it had no events yet. Series are most of the bytes."""
-    rows = tx.stream(STREAM_PREFIX + code, without="" if series else SeriesAdjusted.__name__)
+    rows = tx.stream(STREAM_PREFIX + code, without=[] if series else [SeriesAdjusted.__name__])
     return project(None, events_in(rows, known_at)) or ProductAggregate(STREAM_PREFIX + code)
 
 
@@ -179,8 +190,8 @@ def load_series(tx: Transaction, code: str, known_at: int, actions: Iterable[str
 
 
 def load_outline(tx: Transaction, code: str, known_at: int, action: str) -> list[Event]:
-    """Where a code's lives begin and end, and one action's events without the series. The others are not parsed."""
-    mark, rows = _mark_of(action), tx.stream(STREAM_PREFIX + code, without=SeriesAdjusted.__name__)
+    """Where a code's lives begin and end, and one action's main events. The others are not parsed."""
+    mark, rows = _mark_of(action), tx.stream(STREAM_PREFIX + code, without=_DETAIL)
     product = project(
         None, events_in((row for row in rows if row[2] in _OUTLINE or mark in row[3]), known_at)
     )

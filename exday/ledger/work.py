@@ -96,10 +96,10 @@ def _first_day(line: ActionLine) -> dt.date:
 def work_list(tx: Transaction, text: str, day: dt.date, most_undated: int | None) -> WorkList:
     """With a text, only what concerns that company, code or ISIN."""
     head = tx.head()[0]
-    lines = Lines(tx, day, head)
+    lines, search = Lines(tx, day, head), actions.Search(tx, text, head)
 
     def open_among(names: set[str]) -> Iterator[ActionLine]:
-        announced = filter(lines.is_announced, actions.latest_first(tx, text, head, names))
+        announced = filter(lines.is_announced, search.latest_first(names))
         return (line for line in map(lines.line, announced) if line.next)
 
     waiting = list(open_among(actions.may_wait(tx)))
@@ -115,9 +115,8 @@ def work_list(tx: Transaction, text: str, day: dt.date, most_undated: int | None
     }
     if text.strip():
         names = {action_name(name) for name in about}
-        about = {action.name for action in actions.latest_first(tx, text, head, names)}
-        codes = {state.code for state in lookup.found_by(tx, text, dt.date.max, lookup.as_of(tx, None))}
-        found = [own for own in found if own.action in about or own.product in codes]
+        about = {action.name for action in search.latest_first(names)}
+        found = [own for own in found if own.action in about or own.product in search.codes]
         proposed = [own for own in proposed if about.intersection(own.actions) or _mentions(own, text)]
     named = {name: line for name in about if (line := lines.named(name))}
     return WorkList(found, proposed, dated, undated[:most_undated], named)

@@ -69,14 +69,15 @@ class Transaction(ABC):
         lte: int | None = None,
         desc: bool = False,
         limit: int | None = None,
-        without: str = "",
+        without: Sequence[str] = (),
     ) -> list[StoredRow]:
-        """A stream's rows by version, but for those of the topic `without`."""
+        """A stream's rows by version, but for those of the topics `without`."""
+        others = " AND topic <> ?" * len(without)
         return self.query(
             f"SELECT {_COLUMNS} FROM stored_events "
-            "WHERE originator_id = ? AND originator_version > ? AND originator_version <= ? AND topic <> ? "
+            f"WHERE originator_id = ? AND originator_version > ? AND originator_version <= ?{others} "
             f"ORDER BY originator_version {'DESC' if desc else ''} LIMIT ?",
-            (name, gt or 0, NO_LIMIT if lte is None else lte, without, limit or NO_LIMIT),
+            (name, gt or 0, NO_LIMIT if lte is None else lte, *without, limit or NO_LIMIT),
         )
 
     def streams(self, names: Iterable[str]) -> list[PlacedRow]:

@@ -21,11 +21,12 @@ TABLES = {
     "actions": "action TEXT PRIMARY KEY, ex_date TEXT",
 }
 _INDEXES = {
-    "entries": "(recorded_at)",
-    "trail": "(cursor)",
-    "status": "(until) WHERE pending = 1",
-    "names": "(code)",
-    "actions": "(ex_date)",
+    "entries_index": "entries (recorded_at)",
+    "trail_index": "trail (cursor)",
+    "status_index": "status (until) WHERE pending = 1",
+    "status_last_index": "status (status) WHERE until = '9999-12-31'",  # each product's last state
+    "names_index": "names (code)",
+    "actions_index": "actions (ex_date)",
 }
 # In the order in which they must run.
 _CHANGES = {
@@ -52,8 +53,8 @@ def create(tx: Transaction) -> None:
     for table, definition in TABLES.items():
         options = "" if table in ("entries", "status") else tx.table_options
         tx.query(f"CREATE TABLE IF NOT EXISTS {table} ({definition}) {options}")
-    for table, index in _INDEXES.items():
-        tx.query(f"CREATE INDEX IF NOT EXISTS {table}_index ON {table} {index}")
+    for name, index in _INDEXES.items():
+        tx.query(f"CREATE INDEX IF NOT EXISTS {name} ON {index}")
 
 
 def empty(tx: Transaction) -> None:

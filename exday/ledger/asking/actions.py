@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import islice
 
 from exday.domain.facts.dossier import codes_in
@@ -27,7 +27,7 @@ def listed(
     """For each action announced by a day, latest first, a function that works out its line."""
     lines = Lines(tx, day, known_at)
     among = may_wait(tx) | may_await_eurex(tx) if only_open and lines.is_current else None
-    for action in latest_first(tx, text, known_at, among):
+    for action in Search(tx, text, known_at).latest_first(among):
         if lines.is_announced(action):
             line = cache(partial(lines.line, action))
             if not only_open or line().next:
@@ -51,18 +51,6 @@ def may_await_eurex(tx: Transaction) -> set[str]:
     return {*queries.actions_in_run_off(tx), *queries.codes_named(tx, [LACKS_ISIN])}
 
 
-def latest_first(
-    tx: Transaction, text: str, known_at: int, among: set[str] | None = None
-) -> Iterator[Action]:
-    """The actions of a company, a code or an ISIN; with no text, all. `among` are the names that may count."""
-    text, as_of = text.strip(), None if known_at == tx.head()[0] else known_at
-    search = _Search(tx, text, as_of) if text else None
-    if search and search.candidates is not None:
-        among = search.candidates if among is None else among & search.candidates
-    found = _todays(tx, known_at, among) if as_of is None else _sorted(folders.actions(tx, known_at, among))
-    return (action for action in found if search is None or search.fits(action))
-
-
 def _todays(tx: Transaction, head: int, among: set[str] | None) -> Iterator[Action]:
     """They are read a few at a time, since a page shows only the first of thousands."""
     names = queries.latest_actions(tx, among)
@@ -74,32 +62,53 @@ def _sorted(actions: list[Action]) -> list[Action]:
     return sorted(actions, key=lambda action: (action.due, action.name), reverse=True)
 
 
-class _Search:
-    """A code that is on record is meant as such, and not as part of a name."""
+class Search:
+    """The actions and products that a company's name, a code or an ISIN finds. An empty text finds all actions.
 
-    def __init__(self, tx: Transaction, text: str, as_of: int | None) -> None:
-        self.text, self.word = text, text.upper()
-        self.is_code = lookup.is_name(self.word) and bool(lookup.spans(tx, self.word, as_of))
-        by_words = None if as_of is not None else lookup.with_words(tx, text)
-        self.reaching = _actions_reaching(tx, self._codes(tx, as_of), as_of)
-        streams = queries.streams_naming(tx, self.word) if lookup.is_name(self.word) else []
-        naming = {stream.removeprefix(FACTS_PREFIX) for stream in streams}
-        self.candidates: set[str] | None = None  # None where every action must be looked at
-        if self.is_code:
-            self.candidates = self.reaching | naming
-        elif by_words is not None:
-            self.candidates = self.reaching | naming | by_words
+    A code that is on record is meant as such, and not as part of a name.
+    """
 
-    def _codes(self, tx: Transaction, as_of: int | None) -> list[str]:
-        if self.is_code:
-            return [self.word]
-        return [state.code for state in lookup.found_by(tx, self.text, dt.date.max, as_of)]
+    def __init__(self, tx: Transaction, text: str, known_at: int) -> None:
+        self._tx, self._known_at, self._text, self._word = tx, known_at, text.strip(), text.strip().upper()
+        self._as_of = None if known_at == tx.head()[0] else known_at
+        self._is_code = lookup.is_name(self._word) and bool(lookup.spans(tx, self._word, self._as_of))
 
-    def fits(self, action: Action) -> bool:
-        if action_name(action.name) in self.reaching or self.word in codes_in(action):
+    @cached_property
+    def _by_words(self) -> set[str] | None:
+        return lookup.with_words(self._tx, self._text) if self._as_of is None else None
+
+    @cached_property
+    def codes(self) -> list[str]:
+        if self._is_code:
+            return [self._word]
+        found = lookup.fitting(self._tx, self._text, dt.date.max, self._as_of, self._by_words)
+        return [state.code for state in found]
+
+    @cached_property
+    def _reaching(self) -> set[str]:
+        return _actions_reaching(self._tx, self.codes, self._as_of)
+
+    def _candidates(self) -> set[str] | None:
+        """The names of at least the actions that fit. None where every action must be looked at."""
+        by_words = set() if self._is_code else self._by_words
+        if not self._text or by_words is None:
+            return None
+        streams = queries.streams_naming(self._tx, self._word) if lookup.is_name(self._word) else []
+        return self._reaching | by_words | {stream.removeprefix(FACTS_PREFIX) for stream in streams}
+
+    def _fits(self, action: Action) -> bool:
+        if not self._text or action_name(action.name) in self._reaching or self._word in codes_in(action):
             return True
         names = action.company, action.name, action.underlying, action.new_underlying
-        return not self.is_code and lookup.holds_words(self.text, *names)
+        return not self._is_code and lookup.holds_words(self._text, *names)
+
+    def latest_first(self, among: set[str] | None = None) -> Iterator[Action]:
+        """`among` are the names that may count."""
+        if (candidates := self._candidates()) is not None:
+            among = candidates if among is None else among & candidates
+        if self._as_of is None:
+            return filter(self._fits, _todays(self._tx, self._known_at, among))
+        return filter(self._fits, _sorted(folders.actions(self._tx, self._known_at, among)))
 
 
 def _actions_reaching(tx: Transaction, codes: list[str], known_at: int | None) -> set[str]:

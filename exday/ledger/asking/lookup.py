@@ -123,8 +123,15 @@ def found_by(
     tx: Transaction, text: str, day: dt.date, known_at: int | None, after: str = ""
 ) -> Iterator[ProductStatus]:
     """The products whose code, name or ISINs hold the text, in the order of their codes."""
+    return fitting(tx, text, day, known_at, with_words(tx, text) if known_at is None else None, after)
+
+
+def fitting(
+    tx: Transaction, text: str, day: dt.date, known_at: int | None, names: set[str] | None, after: str = ""
+) -> Iterator[ProductStatus]:
+    """The same, among the `names` that `with_words` gave. Without those, every product is looked at."""
     states: Iterable[ProductStatus]
-    if known_at is None and (names := with_words(tx, text)) is not None:
+    if names is not None:
         codes = sorted(name for name in names if is_name(name) and name > after)
         states = (_decoded(state) for code in codes if (state := queries.state_on(tx, code, _text_of(day))))
     else:

@@ -45,7 +45,7 @@ def _against_page(
             )
             refuse(name, message, key="action")
         action = found.action.name
-    summary, _ = replaying.one_action(tx, action, so_far.known_at)
+    summary = replaying.one_action(tx, action, so_far.known_at)
     dossier = so_far.dossier([action_name(action), *page.codes])
     placed = PlacedPage(name, page, options, summary.action.underlying, dossier, decide(dossier), summary)
     figures = PageFigures(page.results)
@@ -64,7 +64,7 @@ def _against_page(
 def _against_price_file(tx: Transaction, file: PriceFile, action: str | None) -> Reconciliation:
     states = lookup.listed(tx, file.date, None, {}, "", None)
     if action is not None:
-        codes = replaying.one_action(tx, action, tx.head()[0])[0].products
+        codes = replaying.one_action(tx, action, tx.head()[0]).products
         states = [state for state in states if state.code in codes]
     result = against_sizes((s, file.size_rows(s.code)) for s in states if s.code in file.products)
     result.unchecked += [

@@ -1,9 +1,10 @@
 """Replay: decide again from the stored facts, and lay the result out beside the stored events."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from exday.domain.decide import decide
+from exday.domain.events import business_order
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Dossier, Kinship, codes_of, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, home_name, list_of, series_folder
@@ -12,7 +13,7 @@ from exday.domain.lifecycle.market_data import has_open_interest, open_interest
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.ledger import folders
 from exday.ledger.asking import lookup
-from exday.ledger.mapper import load_product, read_header
+from exday.ledger.mapper import load_product, load_series, read_header
 from exday.projections.worksheet import SourcedValue, Streams, Worksheet, worksheet
 from exday.store.database import ENTRIES, Transaction
 
@@ -20,29 +21,14 @@ _PRODUCT_INPUTS = ("contract_size", "versions", "decimals", "group")
 _NOT_INPUTS = {"id", "underlying", "date", "product_types"}
 
 
-@dataclass
-class Replayed:
-    """A family's facts, what they give, and the events on record."""
-
-    dossier: Dossier
-    decision: Decision
-    streams: Streams
+def _dossier(tx: Transaction, names: Sequence[str], known_at: int) -> Dossier:
+    return folders.dossier_of(folders.load(tx, filter(str.isprintable, names), known_at))
 
 
-def replayed(tx: Transaction, names: Sequence[str], known_at: int) -> Replayed:
-    dossier = folders.dossier_of(folders.load(tx, names, known_at))
-    return Replayed(
-        dossier,
-        decide(dossier),
-        Streams({code: load_product(tx, code, known_at).events for code in codes_of(dossier)}),
-    )
-
-
-def one_action(tx: Transaction, action_id: str, known_at: int) -> tuple[ActionSummary, Replayed]:
-    family = replayed(tx, [action_name(action_id)] if action_id.isprintable() else [], known_at)
-    for summary in family.decision.actions:
+def one_action(tx: Transaction, action_id: str, known_at: int) -> ActionSummary:
+    for summary in decide(_dossier(tx, [action_name(action_id)], known_at)).actions:
         if summary.action.name == action_id:
-            return summary, family
+            return summary
     raise lookup.unknown_action(tx, action_id)
 
 
@@ -53,30 +39,33 @@ def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
     if lookup.is_name(word) and len(word) == 12:
         codes |= {state.code for _, _, state in lookup.by_isin(tx, word, known_at)}
     names = [action_name(name), action_name(word), *codes, word.partition("-")[0]]
-    family = replayed(tx, names if name.isprintable() else [], known_at)
-    chosen = family.decision.named(name) or _actions_on(family, word, codes)
-    if not chosen and not any(family.streams.get(code) for code in codes):
+    dossier = _dossier(tx, names, known_at)
+    decision = decide(dossier)
+    stored = {code: load_product(tx, code, known_at, series=False).events for code in codes_of(dossier)}
+    asked = [event for code in codes for event in stored.get(code, ())]
+    chosen = decision.named(name) or _actions_on(decision, word, {event.action for event in asked})
+    if not (chosen or asked):
         raise lookup.unknown_name(tx, name, known_at, or_action=True)
-    sheets = [
-        worksheet(summary, family.decision, family.streams, inputs(tx, summary, family.dossier, known_at, {}))
-        for summary in chosen
-    ]
-    if all(sheet.reproduced for sheet in sheets) or not _has_other_rules(tx, family, known_at):
+    for code, events in stored.items():
+        events += load_series(tx, code, known_at, (summary.action.name for summary in chosen))
+        events.sort(key=business_order)
+    streams = Streams(stored)
+    sheets = [worksheet(own, decision, streams, inputs(tx, own, dossier, known_at, {})) for own in chosen]
+    if all(sheet.reproduced for sheet in sheets) or not _has_other_rules(tx, dossier, known_at):
         return sheets
     return [replace(sheet, outdated=not sheet.reproduced) for sheet in sheets]
 
 
-def _actions_on(family: Replayed, isin: str, codes: set[str]) -> list[ActionSummary]:
-    """The actions that reach one of the products, or that are on the ISIN or on one that it led to or came from."""
-    actions = [summary.action for summary in family.decision.actions]
+def _actions_on(decision: Decision, isin: str, named: set[str | None]) -> list[ActionSummary]:
+    """The named actions, and those on the ISIN or on one that it led to or came from."""
+    actions = [summary.action for summary in decision.actions]
     isins = Kinship((a.underlying, a.new_underlying) for a in actions if a.new_underlying).kin(isin)
-    touching = {event.action for code in codes for event in family.streams.get(code, ())}
-    return [s for s in family.decision.actions if s.action.name in touching or s.action.underlying in isins]
+    return [s for s in decision.actions if s.action.name in named or s.action.underlying in isins]
 
 
-def _has_other_rules(tx: Transaction, family: Replayed, known_at: int) -> bool:
+def _has_other_rules(tx: Transaction, dossier: Dossier, known_at: int) -> bool:
     """Whether the last entry that decided the family, its own or an upgrade, had other rules than today's."""
-    own = max(folders.filings(tx, key, known_at)[-1].entry for key in family.dossier)
+    own = max(folders.filings(tx, key, known_at)[-1].entry for key in dossier)
     headers = [read_header(entry, state) for _, entry, _, state in tx.stream(ENTRIES, own - 1, known_at)]
     last = next((header for header in reversed(headers) if header.kind == "upgrade"), headers[0])
     return not last.has_our_rules

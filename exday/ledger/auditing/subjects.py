@@ -85,7 +85,7 @@ def filtered(
 def _entries_about(tx: Transaction, text: str) -> set[int]:
     """Those with a fact on one of the shares that the text finds, or on its products or actions."""
     states = list(lookup.found_by(tx, text, dt.date.max, lookup.as_of(tx, None)))
-    found = list(actions.latest_first(tx, text, tx.head()[0]))
+    found = list(actions.Search(tx, text, tx.head()[0]).latest_first())
     isins = {isin for isin in (*(s.underlying for s in states), *(a.underlying for a in found)) if isin}
     codes = {*(state.code for state in states), *queries.codes_named(tx, isins)}
     return queries.entries_filing(tx, {*isins, *codes, *(action_name(action.name) for action in found)})

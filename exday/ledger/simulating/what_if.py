@@ -134,7 +134,9 @@ class Simulation:
             return None
         if folders.actions(self.tx, self.known_at, [action_name(text)]):
             return None
-        found = list(islice(actions.latest_first(self.tx, text, self.known_at), _MOST_CANDIDATES + 1))
+        found = list(
+            islice(actions.Search(self.tx, text, self.known_at).latest_first(), _MOST_CANDIDATES + 1)
+        )
         if 1 < len(found) <= _MOST_CANDIDATES:
             found = [action for action in found if any(step.due for step in lines.line(action).next)] or found
         if len(found) > 1:
