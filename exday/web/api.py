@@ -183,7 +183,9 @@ def _add_questions(routes: APIRouter, ledger: Ledger) -> None:
         """What goes ex soon, and what is overdue for which input."""
         return _json(ledger.morning(on=on or None, days=days))
 
-    @routes.get("/api/actions", response_model=list[ActionLine])
+    @routes.get(
+        "/api/actions", response_model=list[ActionLine], responses={200: {"content": {"text/calendar": {}}}}
+    )
     def actions(
         text: str = "",
         open: bool = False,
@@ -225,7 +227,7 @@ def _add_audit(routes: APIRouter, ledger: Ledger) -> None:
         """A product's events in business order; `all` adds the superseded ones."""
         return _json(ledger.history(code, on=on or None, known_at=known_at or None, superseded=all))
 
-    @routes.get("/api/replay/{name:path}", response_model=list[Worksheet])
+    @routes.get("/api/replay/{name:path}", response_model=list[Worksheet], responses=_A_FILE)
     def replay(
         name: str, on: On = None, known_at: KnownAt = None, format: Literal["json", "zip"] = "json"
     ) -> Response:
