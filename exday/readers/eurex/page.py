@@ -44,7 +44,7 @@ _OLD_ISIN = pattern(rf"ISIN[^.]{{0,60}}?\b(?:from|von) ({ISIN})|(?:old|alte) ISI
 _MENTIONED = re.compile(
     rf"(?:contracts?|futures?|options?|kontrakte?)[^.()]{{0,40}}\(({CODES})\)", re.IGNORECASE
 )
-_HAS_WORDS_OR_ISIN = re.compile(r"(?:[a-z]{2,} .*){3}|[A-Z]{2}\w{9}\d")
+_HAS_WORDS_OR_ISIN = re.compile(r"(?:[a-z]{2} .*){3}|[A-Z]{2}\w{9}\d")
 _ON_CONTRACTS = pattern(r"contracts?\b|adjust|kontrakt|angepasst|anpassung|open positions|ISIN")
 
 

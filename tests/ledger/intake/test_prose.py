@@ -6,7 +6,7 @@ import pytest
 
 from exday import Document, Ledger, ReadOptions, Refused
 from tests.readers.pages import ANNOUNCEMENT, PAGE, SETTLEMENT, page
-from tests.support import EX, ISIN, OTHER_ISIN, close, facts_in, interest, product, size
+from tests.support import EX, ISIN, OTHER_ISIN, close, dividend, facts_in, interest, product, size
 
 TAKEOVER = "Müller Werke AG: Takeover"
 
@@ -122,3 +122,10 @@ def test_a_circulars_code_counts_only_where_it_is_introduced_or_ended():
     assert [(fact.list_name, fact.code) for fact in facts_in(text)] == [("introduction", "ABG")]
     with pytest.raises(Refused, match="no sentence"):
         facts_in(circular("Introduction of Made-Up Share (MUS) Futures."))
+
+
+def test_a_denial_without_a_date_leaves_the_action_on_record_as_it_is(ledger):
+    ledger.record(dividend(), close())
+    text = "Corporate actions\nTo be announced\nMüller Werke AG: Special Dividend\nThe dividend will not be paid."
+    assert "is left as it is" in " ".join(record(ledger, text).warnings)
+    assert size(ledger) == "101.1552"

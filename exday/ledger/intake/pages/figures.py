@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from exday.domain.facts.completeness import faults
@@ -52,6 +53,10 @@ class _Placing:
     figures: PageFigures
     rows: dict[object, tuple[int, Published]]
 
+    @cached_property
+    def _with_figures(self) -> set[str]:
+        return self.products.results.adjusted
+
     def _skip(self, code: str | None, figure: str, reason: str, line: int) -> None:
         self.figures.unchecked.append(Unchecked(code, figure, reason, line))
 
@@ -96,12 +101,12 @@ class _Placing:
         candidates = [
             state
             for code, state in sorted(products.states.items())
-            if (code in products.results.adjusted or (summary and code in summary.products))
+            if (code in self._with_figures or (summary and code in summary.products))
             and is_option in (None, state.type == "option")
             and not (code in left_out or state.basket or has_open_interest(products.report(code)) is False)
         ]
         if len(candidates) > 1:
-            is_open = products.results.adjusted | {
+            is_open = self._with_figures | {
                 s.code for s in candidates if has_open_interest(products.report(s.code))
             }
             candidates = [state for state in candidates if state.code in is_open and fits(state)]

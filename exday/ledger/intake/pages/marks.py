@@ -1,6 +1,7 @@
 """Where each value that was taken stands in a page's text, so that a person can check it there."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
@@ -63,6 +64,7 @@ class _Places:
         self.text, self.marks = text, list[Mark]()
         self._line_starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
         self._taken: set[int] = set()
+        self._figures: dict[int | None, dict[object, deque[tuple[int, int]]]] = {}
 
     def span_of(self, line: int) -> tuple[int, int]:
         return self._line_starts[line - 1], self._line_starts[line] - 1
@@ -73,14 +75,26 @@ class _Places:
             self.marks.append(Mark(*found.span(), meaning))
 
     def figure(self, value: object, meaning: str, line: int | None = None) -> None:
-        start = self.span_of(line)[0] if line else 0
-        # A figure may run on into the next line.
-        end = self.span_of(line)[1] + 200 if line else len(self.text)
-        for found in _FIGURE.finditer(self.text, start, end) if value is not None else ():
-            if found.start() not in self._taken and _value_of(found) == value:
-                self._taken.add(found.start())
-                self.marks.append(Mark(*found.span(), meaning))
+        if value is None or isinstance(value, list | tuple | dict):
+            return
+        spans = self._figures_on(line).get(value)
+        while spans:
+            start, end = spans.popleft()
+            if start not in self._taken:
+                self._taken.add(start)
+                self.marks.append(Mark(start, end, meaning))
                 return
+
+    def _figures_on(self, line: int | None) -> dict[object, deque[tuple[int, int]]]:
+        """The places of each value on a line, or in the whole text. A line may have thousands, so it is read once."""
+        if line not in self._figures:
+            start = self.span_of(line)[0] if line else 0
+            # A figure may run on into the next line.
+            end = self.span_of(line)[1] + 200 if line else len(self.text)
+            spans = self._figures.setdefault(line, {})
+            for found in _FIGURE.finditer(self.text, start, end):
+                spans.setdefault(_value_of(found), deque()).append(found.span())
+        return self._figures[line]
 
 
 def _value_of(figure: re.Match[str]) -> object:

@@ -138,7 +138,7 @@ def _action(placed: PlacedPage) -> ActionSummary | None:
     ]
     alike = [s for s in own if are_alike(s.action.kind, page.kind) and not _contradicts(page, s.action.filed)]
     if placed.doubt:
-        to_come = [s for s in alike if s.action.due >= (placed.ex_date or dt.date.min) - _NEAR]
+        to_come = [s for s in alike if not placed.ex_date or s.action.due >= placed.ex_date - _NEAR]
         fitting = (
             (placed.ex_date and _on_the_day(page, placed.ex_date, own, alike))
             or _undated(page, own)

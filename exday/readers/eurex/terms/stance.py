@@ -55,7 +55,7 @@ _OF_A_PART = _words(
     r"|treasury|fraction|deliver|strike|exercise pr|contract size"
 )
 _OF_A_PRODUCT = re.compile(
-    rf"(?:no|keine) (?:adjustment|anpassung)[^;]*{CODE}|{CODE}\)?:?(?: "
+    rf"(?:no|keine) (?:adjustment|anpassung)[^;]{{0,300}}{CODE}|{CODE}\)?:?(?: "
     rf"\w+){{0,3}} (?:no adjustment|not be adjusted|not adjusted)"
     r"|trading in\b[^;]{0,60}(?:been|be|is|was) terminated",
     re.IGNORECASE,
@@ -103,7 +103,6 @@ def denial_in(text: str) -> str | None:
     for sentence in sentences(text):
         is_called_off = _CALLS_OFF.search(sentence) and _THE_ACTION.search(sentence)
         denies = is_called_off or _NEGATED.search(sentence) or _GOES_ON.search(sentence)
-        is_partial = _OF_A_PART.search(sentence) or _OF_A_PRODUCT.search(sentence)
-        if denies and not is_partial and not _SUPPOSES.search(sentence):
+        if denies and not any(words.search(sentence) for words in (_SUPPOSES, _OF_A_PART, _OF_A_PRODUCT)):
             return sentence.strip()
     return None
