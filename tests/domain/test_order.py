@@ -77,6 +77,7 @@ def test_no_facts_give_an_impossible_order_of_events(seed):
                 assert state.contract_size is None
 
 
+@pytest.mark.soak
 @given(seeds)
 def test_the_order_of_the_facts_does_not_matter(seed):
     facts = world(seed, wild=True)

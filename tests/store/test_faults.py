@@ -42,6 +42,7 @@ def test_an_entry_is_all_or_nothing_when_its_writer_is_killed(db):
     assert len(set(reported)) == len(reported)
 
 
+@pytest.mark.soak
 def test_processes_that_race_to_a_new_ledger_lose_and_double_nothing(db):
     files = [saved(product(f"P{n % 4}", underlying=None), f"{n}.json") for n in range(8)]
     with ThreadPoolExecutor(8) as pool:
