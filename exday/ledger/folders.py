@@ -40,6 +40,11 @@ def dossier_of(folders: dict[str, Filed]) -> Dossier:
     return {key: filed.folder for key, filed in sorted(folders.items()) if filed.folder}
 
 
+def load_dossier(tx: Transaction, names: Iterable[str], known_at: int) -> Dossier:
+    """The facts of the families that a user's names lead to. A name that is not printable reaches no database."""
+    return dossier_of(load(tx, filter(str.isprintable, names), known_at))
+
+
 def filings(tx: Transaction, key: str, known_at: int) -> list[Filed]:
     """A folder's versions, oldest first."""
     versions = [

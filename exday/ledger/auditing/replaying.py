@@ -21,12 +21,8 @@ _PRODUCT_INPUTS = ("contract_size", "versions", "decimals", "group")
 _NOT_INPUTS = {"id", "underlying", "date", "product_types"}
 
 
-def _dossier(tx: Transaction, names: Sequence[str], known_at: int) -> Dossier:
-    return folders.dossier_of(folders.load(tx, filter(str.isprintable, names), known_at))
-
-
 def one_action(tx: Transaction, action_id: str, known_at: int) -> ActionSummary:
-    for summary in decide(_dossier(tx, [action_name(action_id)], known_at)).actions:
+    for summary in decide(folders.load_dossier(tx, [action_name(action_id)], known_at)).actions:
         if summary.action.name == action_id:
             return summary
     raise lookup.unknown_action(tx, action_id)
@@ -39,7 +35,7 @@ def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
     if lookup.is_name(word) and len(word) == 12:
         codes |= {state.code for _, _, state in lookup.by_isin(tx, word, known_at)}
     names = [action_name(name), action_name(word), *codes, word.partition("-")[0]]
-    dossier = _dossier(tx, names, known_at)
+    dossier = folders.load_dossier(tx, names, known_at)
     decision = decide(dossier)
     stored = {code: load_product(tx, code, known_at, series=False).events for code in codes_of(dossier)}
     asked = [event for code in codes for event in stored.get(code, ())]

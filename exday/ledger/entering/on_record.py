@@ -26,8 +26,7 @@ class OnRecord:
 
 
 def on_record(tx: Transaction, action_id: str) -> OnRecord:
-    names = [action_name(action_id)] if action_id.isprintable() else []
-    draft = Draft(folders.dossier_of(folders.load(tx, names, tx.head()[0])), action_id)
+    draft = Draft(folders.load_dossier(tx, [action_name(action_id)], tx.head()[0]), action_id)
     if action_name(action_id) not in draft.dossier:
         raise lookup.unknown_action(tx, action_id)
     action, futures = draft.summary.action, present_codes(draft)

@@ -61,9 +61,7 @@ def successor_codes(values: ActionValues) -> list[str]:
 def _draft(tx: Transaction, known_at: int, name: str, values: ActionValues, *, correct: bool) -> Draft:
     code = name.upper()
     names = [action_name(name), action_name(code), code[:12], *successor_codes(values)]
-    draft = Draft(
-        folders.dossier_of(folders.load(tx, filter(str.isprintable, names), known_at)), None, wins=correct
-    )
+    draft = Draft(folders.load_dossier(tx, names, known_at), None, wins=correct)
     draft.code = code if draft.decision.events.get(code) else None
     if not (draft.code and values.given().keys() <= _OF_A_PRODUCT):
         draft.action_id = _action_meant(tx, draft, name, values)

@@ -64,7 +64,7 @@ class Simulation:
         stated = simulation._take_files(scenario)
         if needs_action or scenario.action is not None or scenario.given():
             simulation.action = simulation._choose_action(scenario.action, stated)
-            simulation._load(filter(str.isprintable, successor_codes(scenario)))
+            simulation._load(successor_codes(scenario))
         simulation._set_aside(*without_published(simulation.actual, simulation.merged.folders, None))
         if needs_action or scenario.given().keys() - _AFTER_THE_EX_DATE:
             simulation._set_aside(*without_published(simulation.dossier, (), simulation.action))
@@ -75,10 +75,10 @@ class Simulation:
         self.said += said
 
     def _load(self, names: Iterable[str]) -> None:
-        self.actual |= folders.dossier_of(folders.load(self.tx, names, self.known_at))
+        self.actual |= folders.load_dossier(self.tx, names, self.known_at)
 
     def _load_action(self, action_id: str) -> None:
-        self._load([action_name(action_id)] if action_id.isprintable() else [])
+        self._load([action_name(action_id)])
         if action_name(action_id) in self.actual | self.merged.folders:
             return
         if self.known_at:
