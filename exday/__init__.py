@@ -1,103 +1,188 @@
 """exday: the lifecycle of Eurex equity derivatives through corporate actions.
 
-The names here are the public surface. They are imported on first use, to keep the command quick.
+The names here are the public surface. Each is imported on first use, to keep the command quick. So each stands
+twice: in an import that only type checkers read, and in `_HOMES`. A test holds the two lists equal.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from exday.domain.errors import ExdayError, LedgerUnavailable, NotFound, Problem, Refused
-    from exday.domain.events import (
-        ActionAnnounced,
-        ActionCancelled,
-        Adjusted,
-        BasketChanged,
-        Discontinued,
-        Event,
-        FiguresCompared,
-        Halted,
-        InputAwaited,
-        LastCumDayClosed,
-        Listed,
-        NewContractIntroduced,
-        OrdersDeleted,
-        Renamed,
-        Resumed,
-        RunOffBegan,
-        SeriesAdjusted,
-        Settled,
-        SizeReported,
-        SuccessorDropped,
-        Superseded,
-        Suspended,
-        TermsRestated,
-        Waived,
+    from exday.domain.entered import NeededValue as NeededValue
+    from exday.domain.errors import (
+        ExdayError as ExdayError,
+        LedgerUnavailable as LedgerUnavailable,
+        NotFound as NotFound,
+        Problem as Problem,
+        Refused as Refused,
     )
-    from exday.domain.product import ProductAggregate, StreamEvent
-    from exday.domain.state import ProductStatus
-    from exday.ledger.api import Ledger
-    from exday.ledger.following import EventMapper
-    from exday.ledger.simulating.scenario import Scenario
-    from exday.projections.plain import plain
-    from exday.readers.formats.document import Document, ReadOptions
+    from exday.domain.events import (
+        ActionAnnounced as ActionAnnounced,
+        ActionCancelled as ActionCancelled,
+        Adjusted as Adjusted,
+        BasketChanged as BasketChanged,
+        Discontinued as Discontinued,
+        Event as Event,
+        FiguresCompared as FiguresCompared,
+        Halted as Halted,
+        InputAwaited as InputAwaited,
+        LastCumDayClosed as LastCumDayClosed,
+        Listed as Listed,
+        NewContractIntroduced as NewContractIntroduced,
+        OrdersDeleted as OrdersDeleted,
+        ProductTerms as ProductTerms,
+        Renamed as Renamed,
+        Resumed as Resumed,
+        RunOffBegan as RunOffBegan,
+        SeriesAdjusted as SeriesAdjusted,
+        SeriesChange as SeriesChange,
+        Settled as Settled,
+        SizeChange as SizeChange,
+        SizeReported as SizeReported,
+        SuccessorDropped as SuccessorDropped,
+        Superseded as Superseded,
+        Suspended as Suspended,
+        TermsRestated as TermsRestated,
+        Waived as Waived,
+    )
+    from exday.domain.facts.page import Mark as Mark, MarkedPage as MarkedPage
+    from exday.domain.product import ProductAggregate as ProductAggregate, StreamEvent as StreamEvent
+    from exday.domain.rules.adjusting import Adjustment as Adjustment, Contract as Contract
+    from exday.domain.rules.comparing import Comparison as Comparison
+    from exday.domain.rules.factor import Factor as Factor
+    from exday.domain.rules.holdings import Holding as Holding
+    from exday.domain.rules.positions import Carried as Carried, RestatedPosition as RestatedPosition
+    from exday.domain.state import Pending as Pending, ProductStatus as ProductStatus
+    from exday.ledger.api import Ledger as Ledger
+    from exday.ledger.application import LedgerApplication as LedgerApplication
+    from exday.ledger.asking.action_lines import ActionLine as ActionLine
+    from exday.ledger.auditing.history import EntryChanges as EntryChanges
+    from exday.ledger.auditing.redeciding import Outdated as Outdated
+    from exday.ledger.auditing.reporting import (
+        ActionReport as ActionReport,
+        BreakStory as BreakStory,
+        EntryPart as EntryPart,
+        Report as Report,
+    )
+    from exday.ledger.auditing.subjects import Subject as Subject
+    from exday.ledger.auditing.verifying import Verification as Verification
+    from exday.ledger.entering.on_record import OnRecord as OnRecord
+    from exday.ledger.following import EventMapper as EventMapper
+    from exday.ledger.recording.proposals import Proposal as Proposal
+    from exday.ledger.recording.receipt import Receipt as Receipt
+    from exday.ledger.restating.outlook import AffectedPosition as AffectedPosition, Outlook as Outlook
+    from exday.ledger.restating.restatement import CurrencyTotal as CurrencyTotal, Restatement as Restatement
+    from exday.ledger.simulating.scenario import Scenario as Scenario
+    from exday.ledger.simulating.sweeping import Sweep as Sweep, SweepRow as SweepRow
+    from exday.ledger.simulating.what_if import WhatIf as WhatIf
+    from exday.ledger.work import Task as Task, WorkList as WorkList
+    from exday.projections.breaks import Break as Break, FigureLine as FigureLine
+    from exday.projections.changes import (
+        EventLine as EventLine,
+        FactChange as FactChange,
+        ProductChange as ProductChange,
+        Waiting as Waiting,
+    )
+    from exday.projections.comparison import (
+        Lifeline as Lifeline,
+        ProductComparison as ProductComparison,
+        Stage as Stage,
+    )
+    from exday.projections.differences import (
+        Difference as Difference,
+        Reconciliation as Reconciliation,
+        Unchecked as Unchecked,
+    )
+    from exday.projections.formulas import Calculation as Calculation, Figure as Figure
+    from exday.projections.next_steps import NextStep as NextStep
+    from exday.projections.plain import plain as plain
+    from exday.projections.status import DueAction as DueAction
+    from exday.projections.trail import Entry as Entry, HistoryItem as HistoryItem, SourceFile as SourceFile
+    from exday.projections.worksheet import (
+        ProductSheet as ProductSheet,
+        SeriesLine as SeriesLine,
+        SizeLine as SizeLine,
+        SourcedValue as SourcedValue,
+        Worksheet as Worksheet,
+    )
+    from exday.readers.formats.document import Document as Document, ReadOptions as ReadOptions
 
-__all__ = [
-    "ActionAnnounced",
-    "ActionCancelled",
-    "Adjusted",
-    "BasketChanged",
-    "Discontinued",
-    "Document",
-    "Event",
-    "EventMapper",
-    "ExdayError",
-    "FiguresCompared",
-    "Halted",
-    "InputAwaited",
-    "LastCumDayClosed",
-    "Ledger",
-    "LedgerUnavailable",
-    "Listed",
-    "NewContractIntroduced",
-    "NotFound",
-    "OrdersDeleted",
-    "Problem",
-    "ProductAggregate",
-    "ProductStatus",
-    "ReadOptions",
-    "Refused",
-    "Renamed",
-    "Resumed",
-    "RunOffBegan",
-    "Scenario",
-    "SeriesAdjusted",
-    "Settled",
-    "SizeReported",
-    "StreamEvent",
-    "SuccessorDropped",
-    "Superseded",
-    "Suspended",
-    "TermsRestated",
-    "Waived",
-    "plain",
-]
-
-# Every other name is an event.
 _HOMES = {
-    **dict.fromkeys(("ExdayError", "LedgerUnavailable", "NotFound", "Problem", "Refused"), "domain.errors"),
-    **dict.fromkeys(("ProductAggregate", "StreamEvent"), "domain.product"),
-    **dict.fromkeys(("Document", "ReadOptions"), "readers.formats.document"),
-    "EventMapper": "ledger.following",
-    "Ledger": "ledger.api",
-    "ProductStatus": "domain.state",
-    "Scenario": "ledger.simulating.scenario",
-    "plain": "projections.plain",
+    "exday.domain.entered": ["NeededValue"],
+    "exday.domain.errors": ["ExdayError", "LedgerUnavailable", "NotFound", "Problem", "Refused"],
+    "exday.domain.events": [
+        "ActionAnnounced",
+        "ActionCancelled",
+        "Adjusted",
+        "BasketChanged",
+        "Discontinued",
+        "Event",
+        "FiguresCompared",
+        "Halted",
+        "InputAwaited",
+        "LastCumDayClosed",
+        "Listed",
+        "NewContractIntroduced",
+        "OrdersDeleted",
+        "ProductTerms",
+        "Renamed",
+        "Resumed",
+        "RunOffBegan",
+        "SeriesAdjusted",
+        "SeriesChange",
+        "Settled",
+        "SizeChange",
+        "SizeReported",
+        "SuccessorDropped",
+        "Superseded",
+        "Suspended",
+        "TermsRestated",
+        "Waived",
+    ],
+    "exday.domain.facts.page": ["Mark", "MarkedPage"],
+    "exday.domain.product": ["ProductAggregate", "StreamEvent"],
+    "exday.domain.rules.adjusting": ["Adjustment", "Contract"],
+    "exday.domain.rules.comparing": ["Comparison"],
+    "exday.domain.rules.factor": ["Factor"],
+    "exday.domain.rules.holdings": ["Holding"],
+    "exday.domain.rules.positions": ["Carried", "RestatedPosition"],
+    "exday.domain.state": ["Pending", "ProductStatus"],
+    "exday.ledger.api": ["Ledger"],
+    "exday.ledger.application": ["LedgerApplication"],
+    "exday.ledger.asking.action_lines": ["ActionLine"],
+    "exday.ledger.auditing.history": ["EntryChanges"],
+    "exday.ledger.auditing.redeciding": ["Outdated"],
+    "exday.ledger.auditing.reporting": ["ActionReport", "BreakStory", "EntryPart", "Report"],
+    "exday.ledger.auditing.subjects": ["Subject"],
+    "exday.ledger.auditing.verifying": ["Verification"],
+    "exday.ledger.entering.on_record": ["OnRecord"],
+    "exday.ledger.following": ["EventMapper"],
+    "exday.ledger.recording.proposals": ["Proposal"],
+    "exday.ledger.recording.receipt": ["Receipt"],
+    "exday.ledger.restating.outlook": ["AffectedPosition", "Outlook"],
+    "exday.ledger.restating.restatement": ["CurrencyTotal", "Restatement"],
+    "exday.ledger.simulating.scenario": ["Scenario"],
+    "exday.ledger.simulating.sweeping": ["Sweep", "SweepRow"],
+    "exday.ledger.simulating.what_if": ["WhatIf"],
+    "exday.ledger.work": ["Task", "WorkList"],
+    "exday.projections.breaks": ["Break", "FigureLine"],
+    "exday.projections.changes": ["EventLine", "FactChange", "ProductChange", "Waiting"],
+    "exday.projections.comparison": ["Lifeline", "ProductComparison", "Stage"],
+    "exday.projections.differences": ["Difference", "Reconciliation", "Unchecked"],
+    "exday.projections.formulas": ["Calculation", "Figure"],
+    "exday.projections.next_steps": ["NextStep"],
+    "exday.projections.plain": ["plain"],
+    "exday.projections.status": ["DueAction"],
+    "exday.projections.trail": ["Entry", "HistoryItem", "SourceFile"],
+    "exday.projections.worksheet": ["ProductSheet", "SeriesLine", "SizeLine", "SourcedValue", "Worksheet"],
+    "exday.readers.formats.document": ["Document", "ReadOptions"],
 }
 
 if not TYPE_CHECKING:
+    _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
+    __all__ = sorted(_HOME_OF)
 
     def __getattr__(name: str) -> Any:
-        if name not in __all__:
+        if name not in _HOME_OF:
             raise AttributeError(f"module 'exday' has no attribute {name!r}")
-        return getattr(import_module(f"exday.{_HOMES.get(name, 'domain.events')}"), name)
+        return getattr(import_module(_HOME_OF[name]), name)

@@ -31,7 +31,7 @@ class Lifeline:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ProductComparison:
     """`parts_on` is the day of the first difference; it is None if they differ from the start or never."""
 
     code: str
@@ -52,11 +52,11 @@ def lifeline(code: str, events: Sequence[Event]) -> Lifeline:
     return Lifeline(code, tuple(stages), event_lines(events))
 
 
-def compare(code: str, actual: Sequence[Event], scenario: Sequence[Event], on: dt.date) -> Comparison:
+def compare(code: str, actual: Sequence[Event], scenario: Sequence[Event], on: dt.date) -> ProductComparison:
     """Both lists are in business order."""
     parting = next((pair for pair in zip_longest(actual, scenario) if pair[0] != pair[1]), ())
     parts_on = min((event.date or dt.date.min for event in parting if event), default=dt.date.min)
-    return Comparison(
+    return ProductComparison(
         code=code,
         actual=state_on(periods(code, actual), on),
         scenario=state_on(periods(code, scenario), on),
@@ -67,7 +67,9 @@ def compare(code: str, actual: Sequence[Event], scenario: Sequence[Event], on: d
     )
 
 
-def side_by_side(c: Comparison) -> list[tuple[dt.date | None, str, EventLine | None, EventLine | None]]:
+def side_by_side(
+    c: ProductComparison,
+) -> list[tuple[dt.date | None, str, EventLine | None, EventLine | None]]:
     """The two timelines from the day on which they part, with like events in one row."""
     sides = [
         {

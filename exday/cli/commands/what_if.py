@@ -15,7 +15,7 @@ from exday.domain.entered import ActionValues
 from exday.domain.state import TradingStatus
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.sweeping import Sweep, SweepRow, sweep_of
-from exday.projections.comparison import Comparison
+from exday.projections.comparison import ProductComparison
 from exday.readers.formats.document import ReadOptions
 from exday.writers.cells import cell
 
@@ -83,7 +83,7 @@ class _ComparisonRow:
     scenario_size: Decimal | None
 
 
-def _row(c: Comparison) -> _ComparisonRow:
+def _row(c: ProductComparison) -> _ComparisonRow:
     actual, scenario = ((s.status, s.contract_size) if s else (None, None) for s in (c.actual, c.scenario))
     return _ComparisonRow(c.code, *actual, *scenario)
 

@@ -28,7 +28,7 @@ from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.unpublishing import without_published
 from exday.ledger.times import business_day
 from exday.projections.changes import FactChange, Waiting, fact_changes, waiting
-from exday.projections.comparison import Comparison, compare
+from exday.projections.comparison import ProductComparison, compare
 from exday.projections.worksheet import Streams, Worksheet, worksheet
 from exday.store.database import Transaction
 
@@ -41,7 +41,7 @@ _AFTER_THE_EX_DATE = {"successor", "successor_starts", "open_interest_ends", "di
 class WhatIf:
     on: dt.date
     assumptions: list[str]
-    products: list[Comparison]
+    products: list[ProductComparison]
     actions: list[Worksheet]
     waiting: list[Waiting]
     warnings: list[str]

@@ -10,7 +10,7 @@ from exday.ledger.api import Ledger
 from exday.ledger.asking.action_lines import ActionLine
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.sweeping import Sweep, SweepRow, sweep_of, values_between
-from exday.projections.comparison import Comparison, side_by_side
+from exday.projections.comparison import ProductComparison, side_by_side
 from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.formats.cells import pairs
 from exday.web.desk.chart import Chart, draw
@@ -84,7 +84,7 @@ def _sweep(ledger: Ledger, scenario: Scenario, values: dict[str, str]) -> Sweep 
     return ledger.sweep(scenario, values.get("sweep_term", "close"), span, known_at=values.get("known_at"))
 
 
-def _drawn(product: Comparison) -> Chart:
+def _drawn(product: ProductComparison) -> Chart:
     lanes = {"Actual": product.actual_timeline, "Scenario": product.scenario_timeline}
     return draw(lanes, product.parts_on, "▲ they part here")
 

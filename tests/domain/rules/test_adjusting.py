@@ -3,8 +3,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from exday import ProductStatus, Refused
 from exday.domain.rules.adjusting import Adjustment, Contract

@@ -1,8 +1,7 @@
 """Seeded simulations of a desk that records late, twice and wrongly."""
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
