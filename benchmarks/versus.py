@@ -20,7 +20,7 @@ from exday import Document, Ledger, ReadOptions
 from exday.domain.rules.calendar import trading_day_before
 from exday.ledger.auditing.verifying import check_chain
 from exday.ledger.mapper import load_periods, load_product
-from exday.ledger.progress import silent
+from exday.progress import silent
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.recognise import read
 from exday.store.address import open_store

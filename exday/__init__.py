@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from exday.api import Ledger as Ledger
     from exday.domain.entered import NeededValue as NeededValue
     from exday.domain.errors import (
         ExdayError as ExdayError,
@@ -53,7 +54,7 @@ if TYPE_CHECKING:
     from exday.domain.rules.holdings import Holding as Holding
     from exday.domain.rules.positions import Carried as Carried, RestatedPosition as RestatedPosition
     from exday.domain.state import Pending as Pending, ProductStatus as ProductStatus
-    from exday.ledger.api import Ledger as Ledger
+    from exday.intake.entering.on_record import OnRecord as OnRecord
     from exday.ledger.application import LedgerApplication as LedgerApplication
     from exday.ledger.asking.action_lines import ActionLine as ActionLine
     from exday.ledger.auditing.history import EntryChanges as EntryChanges
@@ -66,7 +67,6 @@ if TYPE_CHECKING:
     )
     from exday.ledger.auditing.subjects import Subject as Subject
     from exday.ledger.auditing.verifying import Verification as Verification
-    from exday.ledger.entering.on_record import OnRecord as OnRecord
     from exday.ledger.following import EventMapper as EventMapper
     from exday.ledger.recording.proposals import Proposal as Proposal
     from exday.ledger.recording.receipt import Receipt as Receipt
@@ -147,7 +147,7 @@ _HOMES = {
     "exday.domain.rules.holdings": ["Holding"],
     "exday.domain.rules.positions": ["Carried", "RestatedPosition"],
     "exday.domain.state": ["Pending", "ProductStatus"],
-    "exday.ledger.api": ["Ledger"],
+    "exday.api": ["Ledger"],
     "exday.ledger.application": ["LedgerApplication"],
     "exday.ledger.asking.action_lines": ["ActionLine"],
     "exday.ledger.auditing.history": ["EntryChanges"],
@@ -155,7 +155,7 @@ _HOMES = {
     "exday.ledger.auditing.reporting": ["ActionReport", "BreakStory", "EntryPart", "Report"],
     "exday.ledger.auditing.subjects": ["Subject"],
     "exday.ledger.auditing.verifying": ["Verification"],
-    "exday.ledger.entering.on_record": ["OnRecord"],
+    "exday.intake.entering.on_record": ["OnRecord"],
     "exday.ledger.following": ["EventMapper"],
     "exday.ledger.recording.proposals": ["Proposal"],
     "exday.ledger.recording.receipt": ["Receipt"],

@@ -3,7 +3,7 @@
 import logging
 import sys
 
-from exday.ledger.progress import LOGGER
+from exday.progress import LOGGER
 
 
 def _start(json_lines: bool) -> None:

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
+from exday.api import Ledger
 from exday.cli.output.formats import say
-from exday.ledger.api import Ledger
 
 
 @contextmanager

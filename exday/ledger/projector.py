@@ -22,8 +22,8 @@ from exday.ledger.mapper import (
     read_facts,
     read_header,
 )
-from exday.ledger.progress import Progress, tracked
 from exday.ledger.times import timestamp
+from exday.progress import Progress, tracked
 from exday.projections import status
 from exday.store import queries, tables
 from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, WITH_EVIDENCE, WITH_WORDS, Transaction

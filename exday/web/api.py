@@ -10,9 +10,9 @@ from fastapi import APIRouter, Depends, Query, Request, Response, UploadFile
 from fastapi.security import HTTPBearer
 from pydantic import TypeAdapter
 
+from exday.api import Ledger
 from exday.domain.errors import NotFound, Refused
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
-from exday.ledger.api import Ledger
 from exday.ledger.asking.action_lines import ActionLine
 from exday.ledger.auditing.history import EntryChanges
 from exday.ledger.auditing.verifying import Verification

@@ -16,7 +16,7 @@ from starlette.requests import cookie_parser
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from exday.ledger.progress import log
+from exday.progress import log
 from exday.web.access import Access, Token
 from exday.web.problems import is_for_programs, respond
 from exday.web.rendering import VISIT, Visit

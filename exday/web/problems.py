@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from exday.domain.errors import LedgerUnavailable, NotFound, Problem, Refused
-from exday.ledger.progress import log
+from exday.progress import log
 from exday.projections.plain import plain
 from exday.web.rendering import page
 

@@ -8,8 +8,8 @@ import uvicorn
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
+from exday.api import Ledger
 from exday.domain.errors import Refused
-from exday.ledger.api import Ledger
 from exday.web import api, problems
 from exday.web.access import Access
 from exday.web.desk import approving, checking, pages, signing, what_if, writing

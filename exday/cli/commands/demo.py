@@ -7,12 +7,12 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from exday.api import Ledger
 from exday.cli import options
 from exday.cli.output.comparison import show_what_if
 from exday.cli.output.formats import write, write_json, write_table, write_text
 from exday.cli.output.history import show_history
 from exday.cli.output.states import size_of
-from exday.ledger.api import Ledger
 from exday.ledger.simulating.scenario import Scenario
 from exday.readers.formats.document import Document
 

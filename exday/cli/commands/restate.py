@@ -7,13 +7,13 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from exday.api import Ledger
 from exday.cli import options
 from exday.cli.action_values import with_action_values
 from exday.cli.opening import asking, working
 from exday.cli.output.formats import say, utf8_stdout, write, write_table
 from exday.domain.entered import ActionValues
 from exday.domain.rules.positions import RestatedPosition
-from exday.ledger.api import Ledger
 from exday.ledger.restating.restatement import NONE_PLACED, Restatement
 from exday.ledger.simulating.scenario import Scenario
 from exday.readers.formats.document import ReadOptions

@@ -9,9 +9,9 @@ from typing import Annotated
 
 from typer import Option
 
+from exday.api import Ledger
 from exday.cli import logs, options
 from exday.cli.output.formats import say, write_json
-from exday.ledger.api import Ledger
 from exday.ledger.recording.writer import login_name
 from exday.web.access import Access
 from exday.web.sessions import Sessions

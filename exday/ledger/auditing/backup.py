@@ -12,7 +12,7 @@ from exday.domain.errors import Problem, Refused
 from exday.ledger import projector
 from exday.ledger.auditing.verifying import Verification, check_chain
 from exday.ledger.mapper import SOURCE_KEPT, Unreadable
-from exday.ledger.progress import Progress, tracked
+from exday.progress import Progress, tracked
 from exday.store import chain
 from exday.store.database import FORMAT, Row, Store, Transaction
 

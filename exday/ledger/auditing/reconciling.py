@@ -6,13 +6,13 @@ from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Stated
 from exday.domain.facts.merge import merge
 from exday.domain.facts.page import Page
+from exday.intake.pages.figures import page_figures
+from exday.intake.pages.placed import PlacedPage
+from exday.intake.pages.placing import place
+from exday.intake.pages.products import PageProducts
+from exday.intake.so_far import FactsSoFar
 from exday.ledger.asking import lookup
 from exday.ledger.auditing import replaying
-from exday.ledger.intake.pages.figures import page_figures
-from exday.ledger.intake.pages.placed import PlacedPage
-from exday.ledger.intake.pages.placing import place
-from exday.ledger.intake.pages.products import PageProducts
-from exday.ledger.intake.so_far import FactsSoFar
 from exday.projections.differences import Reconciliation, Unchecked, against_sizes
 from exday.projections.page_report import PageFigures, page_report
 from exday.readers.eurex.price_file import PriceFile

@@ -12,8 +12,8 @@ from exday.ledger.auditing.redeciding import Checked, Entries, Outdated, check_g
 from exday.ledger.auditing.workers import in_processes
 from exday.ledger.census import Census
 from exday.ledger.mapper import Header, Unreadable, read_header
-from exday.ledger.progress import Progress, tracked
 from exday.ledger.projector import entry_row
+from exday.progress import Progress, tracked
 from exday.projections.trail import NEEDS_APPROVAL, FactsKind
 from exday.store import chain, tables
 from exday.store.database import PlacedRow, StoredRow, Transaction

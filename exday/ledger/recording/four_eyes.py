@@ -15,12 +15,12 @@ from exday.domain.facts.merge import Merged
 from exday.ledger import folders
 from exday.ledger.application import EntryApplication
 from exday.ledger.mapper import Filed
-from exday.ledger.progress import Progress, silent
 from exday.ledger.recording import planning, proposals
 from exday.ledger.recording.outcome import filings_of, receipt_of
 from exday.ledger.recording.proposals import Proposal
 from exday.ledger.recording.receipt import Plan, Receipt, ResultChanged, Signature
 from exday.ledger.recording.writer import name_of, store_plan
+from exday.progress import Progress, silent
 from exday.projections.trail import NEEDS_APPROVAL
 from exday.store.database import Transaction
 

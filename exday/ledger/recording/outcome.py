@@ -13,9 +13,9 @@ from exday.domain.fold import Period, periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
 from exday.ledger import folders
 from exday.ledger.mapper import Filed
-from exday.ledger.progress import Progress, tracked
 from exday.ledger.recording.planning import FamilyChange, lost_products
 from exday.ledger.recording.receipt import Plan, Receipt
+from exday.progress import Progress, tracked
 from exday.projections.breaks import breaks_of
 from exday.projections.changes import fact_changes, product_change, waiting
 from exday.projections.next_steps import steps_in

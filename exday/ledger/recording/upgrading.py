@@ -13,11 +13,11 @@ from exday.ledger.census import Census
 from exday.ledger.editions import rules_of
 from exday.ledger.folders import dossier_of
 from exday.ledger.mapper import FACTS_PREFIX, read_facts
-from exday.ledger.progress import Progress, tracked
 from exday.ledger.recording.outcome import receipt_of
 from exday.ledger.recording.planning import FamilyChange, amendments
 from exday.ledger.recording.receipt import Plan, Receipt, Signature
 from exday.ledger.recording.writer import checked_head, store_plan
+from exday.progress import Progress, tracked
 from exday.store import chain
 from exday.store.database import FORMAT, Transaction
 

@@ -10,10 +10,10 @@ from exday.ledger import mapper
 from exday.ledger.application import EntryApplication
 from exday.ledger.editions import rules_of
 from exday.ledger.mapper import Header
-from exday.ledger.progress import Progress
 from exday.ledger.projector import Projector
 from exday.ledger.recording.outcome import FamilyRows, receipt_of
 from exday.ledger.recording.receipt import Plan, Receipt, Signature
+from exday.progress import Progress
 from exday.store import queries, tables
 from exday.store.chain import Sealer
 from exday.store.database import FORMAT, Row, Transaction

@@ -12,8 +12,8 @@ from exday.domain.errors import Problem, Refused
 from exday.domain.rounding import EXACT
 from exday.domain.rules.holdings import Holding
 from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition, carry
-from exday.ledger.progress import Progress, tracked
 from exday.ledger.restating.paths import ProductPaths
+from exday.progress import Progress, tracked
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MOST_SERIES, Row
 

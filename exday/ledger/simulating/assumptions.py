@@ -19,9 +19,9 @@ from exday.domain.facts.lists import Action, Close, Fact, Introduction, Product,
 from exday.domain.facts.merge import merge
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest, interest_rows
 from exday.domain.lifecycle.timeline import ActionSummary
-from exday.ledger.entering.draft import Draft
-from exday.ledger.entering.run_off import futures_of
-from exday.ledger.entering.values import enter_value
+from exday.intake.entering.draft import Draft
+from exday.intake.entering.run_off import futures_of
+from exday.intake.entering.values import enter_value
 from exday.readers.facts.rows import one_value
 
 

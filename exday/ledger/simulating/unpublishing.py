@@ -9,7 +9,7 @@ from exday.domain.facts.keys import action_name, close_folder, folder_of, list_o
 from exday.domain.facts.lists import Cancellation, Product, Published, Series
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest
 from exday.domain.lifecycle.timeline import ActionSummary
-from exday.ledger.entering.draft import decided_somehow
+from exday.intake.entering.draft import decided_somehow
 
 
 def without_published(

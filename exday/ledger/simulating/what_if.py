@@ -14,19 +14,19 @@ from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
 from exday.domain.facts.merge import Merged, merge
 from exday.domain.lifecycle.timeline import Decision
+from exday.intake.entering.plan import successor_codes
+from exday.intake.sources import Intake
 from exday.ledger import folders
 from exday.ledger.asking import actions, lookup, morning
 from exday.ledger.asking.action_lines import Lines
 from exday.ledger.auditing import replaying
-from exday.ledger.entering.plan import successor_codes
-from exday.ledger.intake.sources import Intake
 from exday.ledger.mapper import load_product
-from exday.ledger.progress import silent
 from exday.ledger.recording import planning
 from exday.ledger.simulating.assumptions import assume
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.unpublishing import without_published
 from exday.ledger.times import business_day
+from exday.progress import silent
 from exday.projections.changes import FactChange, Waiting, fact_changes, waiting
 from exday.projections.comparison import ProductComparison, compare
 from exday.projections.worksheet import Streams, Worksheet, worksheet

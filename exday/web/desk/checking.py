@@ -5,9 +5,9 @@ from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
+from exday.api import Ledger
 from exday.domain.errors import Problem, Refused
 from exday.domain.rules.positions import RestatedPosition
-from exday.ledger.api import Ledger
 from exday.ledger.restating.outlook import AffectedPosition
 from exday.projections.differences import Difference, Unchecked
 from exday.readers.formats.document import Document

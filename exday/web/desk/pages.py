@@ -6,8 +6,8 @@ from typing import Literal, cast, get_args
 
 from fastapi import APIRouter, Response
 
+from exday.api import Ledger
 from exday.domain.state import ProductStatus, TradingStatus
-from exday.ledger.api import Ledger
 from exday.ledger.asking.action_lines import ActionLine
 from exday.ledger.times import business_day
 from exday.projections.changes import FactChange

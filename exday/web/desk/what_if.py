@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
 
+from exday.api import Ledger
 from exday.domain.errors import Problem, Refused, quoted
-from exday.ledger.api import Ledger
 from exday.ledger.asking.action_lines import ActionLine
 from exday.ledger.simulating.scenario import Scenario
 from exday.ledger.simulating.sweeping import Sweep, SweepRow, sweep_of, values_between

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from exday.api import Ledger
 from exday.domain.actions.catalogue import KINDS
 from exday.domain.actions.kinds import Kind
 from exday.domain.actions.terms import UNKNOWN
 from exday.domain.entered import NeededValue
 from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.facts.lists import LISTS
-from exday.ledger.api import Ledger
-from exday.ledger.entering.on_record import OnRecord
+from exday.intake.entering.on_record import OnRecord
 from exday.ledger.recording.receipt import Receipt
 from exday.readers.formats.cells import pairs
 from exday.readers.formats.document import Document

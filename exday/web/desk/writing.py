@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
 
+from exday.api import Ledger
 from exday.domain.actions.catalogue import KINDS
 from exday.domain.errors import NotFound, Refused
-from exday.ledger.api import Ledger
 from exday.ledger.recording.receipt import Receipt, ResultChanged
 from exday.web.desk.forms import Sent, show
 from exday.web.desk.write_forms import WRITINGS

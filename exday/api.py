@@ -17,8 +17,8 @@ from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.ledger.asking import lookup, morning
 from exday.ledger.editions import rules_of
-from exday.ledger.progress import Progress, log, silent
 from exday.ledger.times import Day, KnownAt, business_day, entry_known_at
+from exday.progress import Progress, log, silent
 from exday.store.address import open_store
 
 if TYPE_CHECKING:
@@ -26,13 +26,13 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
     from decimal import Decimal
 
+    from exday.intake.entering.on_record import OnRecord
     from exday.ledger.application import LedgerApplication
     from exday.ledger.asking.action_lines import ActionLine
     from exday.ledger.auditing.history import EntryChanges
     from exday.ledger.auditing.reporting import Report
     from exday.ledger.auditing.subjects import Subject
     from exday.ledger.auditing.verifying import Verification
-    from exday.ledger.entering.on_record import OnRecord
     from exday.ledger.recording.proposals import Proposal
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
     from exday.ledger.restating.outlook import Outlook
@@ -96,7 +96,7 @@ class Ledger:
 
         `confirms` is the receipt of a dry run: if the result is another by now, the call is refused.
         """
-        from exday.ledger.intake.sources import Intake
+        from exday.intake.sources import Intake
         from exday.ledger.recording.receipt import Signature
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
@@ -123,7 +123,7 @@ class Ledger:
         open_interest_ends and discontinued. `product` says which of the action's futures they are for.
         """
         from exday.domain.entered import ActionValues
-        from exday.ledger.entering import plan as entering
+        from exday.intake.entering import plan as entering
         from exday.ledger.recording.receipt import Signature
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
@@ -140,7 +140,7 @@ class Ledger:
 
     def entered(self, action_id: str) -> OnRecord:
         """The values of an action that `enter` could correct, as they are on record."""
-        from exday.ledger.entering.on_record import on_record
+        from exday.intake.entering.on_record import on_record
 
         with self._store.read() as tx:
             return on_record(tx, action_id)
@@ -157,7 +157,7 @@ class Ledger:
         confirms: Receipt | None = None,
     ) -> Receipt:
         """Take products and series from Eurex's reference data API. `key` defaults to EUREX_API_KEY."""
-        from exday.ledger.intake.pulling import Pull
+        from exday.intake.pulling import Pull
         from exday.ledger.recording.receipt import Signature
         from exday.readers.eurex.reference_api import ReferenceApi
 

@@ -13,11 +13,11 @@ from exday.domain.lifecycle.market_data import MarketData, close_of
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.markets import inferred_market
 from exday.domain.state import ProductStatus
-from exday.ledger.intake.pages.figures import page_figures
-from exday.ledger.intake.pages.placed import PlacedPage
-from exday.ledger.intake.pages.products import PageProducts
-from exday.ledger.intake.pages.quotes import closes_of, currency_of, shares_factor
-from exday.ledger.intake.pages.unsaid import completed
+from exday.intake.pages.figures import page_figures
+from exday.intake.pages.placed import PlacedPage
+from exday.intake.pages.products import PageProducts
+from exday.intake.pages.quotes import closes_of, currency_of, shares_factor
+from exday.intake.pages.unsaid import completed
 from exday.projections.page_report import PageFigures
 from exday.readers.facts.rows import one_value
 from exday.readers.formats.document import refuse

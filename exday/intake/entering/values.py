@@ -5,8 +5,8 @@ from typing import Any
 
 from exday.domain.entered import DECLARED
 from exday.domain.errors import Problem, Refused
-from exday.ledger.entering import cum_day, run_off
-from exday.ledger.entering.draft import FILE, Draft
+from exday.intake.entering import cum_day, run_off
+from exday.intake.entering.draft import FILE, Draft
 
 _WAYS: dict[str, Callable[[Draft, Any], None]] = {
     "ex_date": cum_day.ex_date,

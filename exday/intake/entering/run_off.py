@@ -9,7 +9,7 @@ from exday.domain.facts.lists import Action, Close, Discontinuation, Introductio
 from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.market_data import MarketData, interest_rows
 from exday.domain.state import ProductStatus
-from exday.ledger.entering.draft import Draft, named_values
+from exday.intake.entering.draft import Draft, named_values
 from exday.projections.next_steps import Need, steps_in
 
 

@@ -15,8 +15,8 @@ from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rules.calendar import DAY, trading_day_from
 from exday.domain.rules.markets import inferred_market
 from exday.domain.state import ProductStatus
-from exday.ledger.intake.pages.placed import PlacedPage
-from exday.ledger.intake.so_far import FactsSoFar
+from exday.intake.pages.placed import PlacedPage
+from exday.intake.so_far import FactsSoFar
 from exday.readers.facts.rows import one_value
 from exday.readers.formats.document import ReadOptions, refuse
 

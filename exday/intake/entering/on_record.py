@@ -9,10 +9,10 @@ from exday.domain.entered import NeededValue
 from exday.domain.facts.combining import shown
 from exday.domain.facts.keys import action_name
 from exday.domain.lifecycle.market_data import MarketData, close_isins, has_open_interest
+from exday.intake.entering.draft import Draft
+from exday.intake.entering.run_off import present_codes
 from exday.ledger import folders
 from exday.ledger.asking import lookup
-from exday.ledger.entering.draft import Draft
-from exday.ledger.entering.run_off import present_codes
 from exday.store.database import Transaction
 
 

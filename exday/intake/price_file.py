@@ -13,7 +13,7 @@ from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rounding import places_of
 from exday.domain.rules.adjusting import is_lepo, usual_strike_places
 from exday.domain.state import ProductStatus, ProductType
-from exday.ledger.intake.pages.quotes import is_near
+from exday.intake.pages.quotes import is_near
 from exday.projections.differences import against_sizes
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.reading import Reading

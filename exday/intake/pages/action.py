@@ -18,11 +18,11 @@ from exday.domain.facts.keys import action_name, undated_id
 from exday.domain.facts.lists import Action, Cancellation
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import exact_factor
-from exday.ledger.intake.pages.placed import PlacedPage
-from exday.ledger.intake.pages.placing import are_alike
-from exday.ledger.intake.pages.result import take_result
-from exday.ledger.intake.pages.unsaid import terms_give
-from exday.ledger.intake.pages.unused import warn_of_unused
+from exday.intake.pages.placed import PlacedPage
+from exday.intake.pages.placing import are_alike
+from exday.intake.pages.result import take_result
+from exday.intake.pages.unsaid import terms_give
+from exday.intake.pages.unused import warn_of_unused
 from exday.projections.page_report import PageFigures
 from exday.readers.eurex.terms.contracts import new_identity
 from exday.readers.eurex.terms.prose import Unsure

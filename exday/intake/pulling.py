@@ -15,12 +15,12 @@ from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Product, Series, Stated
 from exday.domain.rounding import places_of
 from exday.domain.state import ProductStatus
+from exday.intake.so_far import FactsSoFar
+from exday.intake.sources import evidence, planned
 from exday.ledger import folders
 from exday.ledger.asking import lookup, morning
-from exday.ledger.intake.so_far import FactsSoFar
-from exday.ledger.intake.sources import evidence, planned
-from exday.ledger.progress import Progress, tracked
 from exday.ledger.recording.receipt import Plan
+from exday.progress import Progress, tracked
 from exday.readers.eurex.reference_api import ReferenceApi
 from exday.readers.eurex.reference_rows import CumAndEx, day_in, products_in, series_in
 from exday.readers.reading import Reading

@@ -6,14 +6,14 @@ from collections import defaultdict
 from exday.domain.entered import DECLARED, ActionValues
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.keys import action_name
+from exday.intake.entering.draft import FILE, Draft, named_values
+from exday.intake.entering.run_off import present_codes
+from exday.intake.entering.values import enter_value
+from exday.intake.sources import evidence, planned
 from exday.ledger import folders
 from exday.ledger.asking import lookup
-from exday.ledger.entering.draft import FILE, Draft, named_values
-from exday.ledger.entering.run_off import present_codes
-from exday.ledger.entering.values import enter_value
-from exday.ledger.intake.sources import evidence, planned
-from exday.ledger.progress import Progress
 from exday.ledger.recording.receipt import Plan
+from exday.progress import Progress
 from exday.projections.next_steps import steps_in
 from exday.projections.plain import plain
 from exday.readers.formats.document import Document

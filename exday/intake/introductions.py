@@ -10,8 +10,8 @@ from exday.domain.lifecycle.successors import uncoded_successors
 from exday.domain.lifecycle.timeline import Decision
 from exday.domain.rules.action import CorporateAction
 from exday.domain.state import ProductType
+from exday.intake.so_far import FactsSoFar
 from exday.ledger import folders
-from exday.ledger.intake.so_far import FactsSoFar
 
 Vacancy = tuple[CorporateAction, ProductType]  # an action's successor of that type awaits its code
 

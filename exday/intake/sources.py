@@ -7,15 +7,15 @@ from hashlib import sha256
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.lists import Close, Series
 from exday.domain.facts.page import MarkedPage, Page
+from exday.intake.introductions import with_their_actions
+from exday.intake.price_file import from_price_file
+from exday.intake.so_far import FactsSoFar
 from exday.ledger.application import EntryApplication
 from exday.ledger.asking import lookup
-from exday.ledger.intake.introductions import with_their_actions
-from exday.ledger.intake.price_file import from_price_file
-from exday.ledger.intake.so_far import FactsSoFar
-from exday.ledger.progress import Progress, log, tracked
 from exday.ledger.recording import planning
 from exday.ledger.recording.receipt import Plan
 from exday.ledger.times import business_day
+from exday.progress import Progress, log, tracked
 from exday.projections.differences import Reconciliation
 from exday.projections.page_report import PageFigures, page_report
 from exday.projections.trail import SourceFile
@@ -83,9 +83,9 @@ class Intake:
 
     def _take_page(self, so_far: FactsSoFar, name: str, page: Page, *, correct: bool) -> Reading:
         # Only now are the patterns of prose compiled.
-        from exday.ledger.intake.pages.action import take_page
-        from exday.ledger.intake.pages.marks import marked
-        from exday.ledger.intake.pages.placing import place
+        from exday.intake.pages.action import take_page
+        from exday.intake.pages.marks import marked
+        from exday.intake.pages.placing import place
 
         placed = place(so_far, name, page, self.options)
         action_id, figures = take_page(placed, correct=correct)

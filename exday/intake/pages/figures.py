@@ -13,7 +13,7 @@ from exday.domain.lifecycle.market_data import has_open_interest
 from exday.domain.rounding import EXACT, divided, places_of, trimmed
 from exday.domain.rules.adjusting import usual_strike_places
 from exday.domain.state import ProductStatus
-from exday.ledger.intake.pages.products import PageProducts
+from exday.intake.pages.products import PageProducts
 from exday.projections.differences import Difference, Unchecked
 from exday.projections.page_report import PageFigures
 

@@ -14,8 +14,8 @@ from exday.domain.lifecycle.market_data import MarketData, Report, has_open_inte
 from exday.domain.rounding import divided, rounded, times, trimmed
 from exday.domain.rules.action import CorporateAction
 from exday.domain.state import ProductStatus, ProductType
-from exday.ledger.intake.pages.placed import PlacedPage
-from exday.ledger.intake.pages.quotes import is_near
+from exday.intake.pages.placed import PlacedPage
+from exday.intake.pages.quotes import is_near
 from exday.projections.page_report import PageFigures
 
 # In July 2026, 344 of the 358 single-stock products with such a code were dividend futures.

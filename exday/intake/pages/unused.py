@@ -5,7 +5,7 @@ import re
 from stdnum import isin
 
 from exday.domain.facts.lists import Action
-from exday.ledger.intake.pages.placed import PlacedPage
+from exday.intake.pages.placed import PlacedPage
 from exday.readers.eurex.terms.contracts import NAME_COLUMN, TABLE_ROW
 from exday.readers.eurex.terms.prose import ISIN, pattern
 from exday.readers.eurex.terms.stance import is_outright

@@ -12,7 +12,7 @@ from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.comparing import is_near
 from exday.domain.rules.factor import LAST_PLACE, Factor, pricing
 from exday.domain.rules.implied import explanation
-from exday.ledger.intake.pages.placed import PlacedPage
+from exday.intake.pages.placed import PlacedPage
 
 _OTHER_PRICE = {"share_exchange": "bidder_price", "spin_off": "distributed_price"}
 

@@ -10,7 +10,7 @@ from itertools import accumulate
 from exday.domain.actions.catalogue import TERMS
 from exday.domain.facts.lists import Action
 from exday.domain.facts.page import Mark, MarkedPage, Results
-from exday.ledger.intake.pages.placed import PlacedPage
+from exday.intake.pages.placed import PlacedPage
 from exday.readers.eurex.terms.figures import COUNTS
 from exday.readers.eurex.terms.prose import DATE, Unsure, day_of
 from exday.readers.formats.numbers import parse_number
