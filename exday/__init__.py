@@ -57,25 +57,10 @@ if TYPE_CHECKING:
     from exday.intake.entering.on_record import OnRecord as OnRecord
     from exday.ledger.application import LedgerApplication as LedgerApplication
     from exday.ledger.asking.action_lines import ActionLine as ActionLine
-    from exday.ledger.auditing.history import EntryChanges as EntryChanges
-    from exday.ledger.auditing.redeciding import Outdated as Outdated
-    from exday.ledger.auditing.reporting import (
-        ActionReport as ActionReport,
-        BreakStory as BreakStory,
-        EntryPart as EntryPart,
-        Report as Report,
-    )
-    from exday.ledger.auditing.subjects import Subject as Subject
-    from exday.ledger.auditing.verifying import Verification as Verification
+    from exday.ledger.asking.history import EntryChanges as EntryChanges
     from exday.ledger.following import EventMapper as EventMapper
     from exday.ledger.recording.proposals import Proposal as Proposal
     from exday.ledger.recording.receipt import Receipt as Receipt
-    from exday.ledger.restating.outlook import AffectedPosition as AffectedPosition, Outlook as Outlook
-    from exday.ledger.restating.restatement import CurrencyTotal as CurrencyTotal, Restatement as Restatement
-    from exday.ledger.simulating.scenario import Scenario as Scenario
-    from exday.ledger.simulating.sweeping import Sweep as Sweep, SweepRow as SweepRow
-    from exday.ledger.simulating.what_if import WhatIf as WhatIf
-    from exday.ledger.work import Task as Task, WorkList as WorkList
     from exday.projections.breaks import Break as Break, FigureLine as FigureLine
     from exday.projections.changes import (
         EventLine as EventLine,
@@ -106,6 +91,21 @@ if TYPE_CHECKING:
         Worksheet as Worksheet,
     )
     from exday.readers.formats.document import Document as Document, ReadOptions as ReadOptions
+    from exday.uses.audit.redeciding import Outdated as Outdated
+    from exday.uses.audit.reporting import (
+        ActionReport as ActionReport,
+        BreakStory as BreakStory,
+        EntryPart as EntryPart,
+        Report as Report,
+    )
+    from exday.uses.audit.subjects import Subject as Subject
+    from exday.uses.audit.verifying import Verification as Verification
+    from exday.uses.books.outlook import AffectedPosition as AffectedPosition, Outlook as Outlook
+    from exday.uses.books.restatement import CurrencyTotal as CurrencyTotal, Restatement as Restatement
+    from exday.uses.what_if.scenario import Scenario as Scenario
+    from exday.uses.what_if.sweeping import Sweep as Sweep, SweepRow as SweepRow
+    from exday.uses.what_if.what_if import WhatIf as WhatIf
+    from exday.uses.work import Task as Task, WorkList as WorkList
 
 _HOMES = {
     "exday.domain.entered": ["NeededValue"],
@@ -150,21 +150,21 @@ _HOMES = {
     "exday.api": ["Ledger"],
     "exday.ledger.application": ["LedgerApplication"],
     "exday.ledger.asking.action_lines": ["ActionLine"],
-    "exday.ledger.auditing.history": ["EntryChanges"],
-    "exday.ledger.auditing.redeciding": ["Outdated"],
-    "exday.ledger.auditing.reporting": ["ActionReport", "BreakStory", "EntryPart", "Report"],
-    "exday.ledger.auditing.subjects": ["Subject"],
-    "exday.ledger.auditing.verifying": ["Verification"],
+    "exday.ledger.asking.history": ["EntryChanges"],
+    "exday.uses.audit.redeciding": ["Outdated"],
+    "exday.uses.audit.reporting": ["ActionReport", "BreakStory", "EntryPart", "Report"],
+    "exday.uses.audit.subjects": ["Subject"],
+    "exday.uses.audit.verifying": ["Verification"],
     "exday.intake.entering.on_record": ["OnRecord"],
     "exday.ledger.following": ["EventMapper"],
     "exday.ledger.recording.proposals": ["Proposal"],
     "exday.ledger.recording.receipt": ["Receipt"],
-    "exday.ledger.restating.outlook": ["AffectedPosition", "Outlook"],
-    "exday.ledger.restating.restatement": ["CurrencyTotal", "Restatement"],
-    "exday.ledger.simulating.scenario": ["Scenario"],
-    "exday.ledger.simulating.sweeping": ["Sweep", "SweepRow"],
-    "exday.ledger.simulating.what_if": ["WhatIf"],
-    "exday.ledger.work": ["Task", "WorkList"],
+    "exday.uses.books.outlook": ["AffectedPosition", "Outlook"],
+    "exday.uses.books.restatement": ["CurrencyTotal", "Restatement"],
+    "exday.uses.what_if.scenario": ["Scenario"],
+    "exday.uses.what_if.sweeping": ["Sweep", "SweepRow"],
+    "exday.uses.what_if.what_if": ["WhatIf"],
+    "exday.uses.work": ["Task", "WorkList"],
     "exday.projections.breaks": ["Break", "FigureLine"],
     "exday.projections.changes": ["EventLine", "FactChange", "ProductChange", "Waiting"],
     "exday.projections.comparison": ["Lifeline", "ProductComparison", "Stage"],

@@ -29,19 +29,9 @@ if TYPE_CHECKING:
     from exday.intake.entering.on_record import OnRecord
     from exday.ledger.application import LedgerApplication
     from exday.ledger.asking.action_lines import ActionLine
-    from exday.ledger.auditing.history import EntryChanges
-    from exday.ledger.auditing.reporting import Report
-    from exday.ledger.auditing.subjects import Subject
-    from exday.ledger.auditing.verifying import Verification
+    from exday.ledger.asking.history import EntryChanges
     from exday.ledger.recording.proposals import Proposal
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
-    from exday.ledger.restating.outlook import Outlook
-    from exday.ledger.restating.paths import ProductPaths
-    from exday.ledger.restating.restatement import Restatement
-    from exday.ledger.simulating.scenario import Scenario
-    from exday.ledger.simulating.sweeping import Sweep
-    from exday.ledger.simulating.what_if import WhatIf
-    from exday.ledger.work import Task, WorkList
     from exday.projections.breaks import Break
     from exday.projections.comparison import Lifeline
     from exday.projections.differences import Reconciliation
@@ -51,6 +41,16 @@ if TYPE_CHECKING:
     from exday.readers.books.positions import PositionsFile
     from exday.readers.formats.document import ReadOptions, Source
     from exday.store.database import Transaction
+    from exday.uses.audit.reporting import Report
+    from exday.uses.audit.subjects import Subject
+    from exday.uses.audit.verifying import Verification
+    from exday.uses.books.outlook import Outlook
+    from exday.uses.books.paths import ProductPaths
+    from exday.uses.books.restatement import Restatement
+    from exday.uses.what_if.scenario import Scenario
+    from exday.uses.what_if.sweeping import Sweep
+    from exday.uses.what_if.what_if import WhatIf
+    from exday.uses.work import Task, WorkList
 
 _CHOICES = {"status": get_args(TradingStatus), "type": get_args(ProductType)}
 
@@ -393,7 +393,7 @@ class Ledger:
         self, text: str = "", *, on: Day | None = None, most_undated: int | None = None
     ) -> WorkList:
         """The same, action by action. `most_undated` limits those that only await Eurex, which may be thousands."""
-        from exday.ledger import work
+        from exday.uses import work
 
         with self._store.read() as tx:
             return work.work_list(tx, text, business_day(on), most_undated)
@@ -420,7 +420,7 @@ class Ledger:
 
         It is quicker without each event's `details`.
         """
-        from exday.ledger.auditing import history
+        from exday.ledger.asking import history
 
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
@@ -444,7 +444,7 @@ class Ledger:
 
     def replay(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> list[Worksheet]:
         """The worksheets of an action, a code or an ISIN; with `on`, of those announced by that day."""
-        from exday.ledger.auditing import replaying
+        from exday.uses.audit import replaying
 
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
@@ -457,7 +457,7 @@ class Ledger:
 
     def report(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> Report:
         """The evidence for an auditor on an action, or on all actions of a code or an ISIN."""
-        from exday.ledger.auditing import reporting
+        from exday.uses.audit import reporting
 
         with self._store.read() as tx:
             entry = entry_known_at(tx, known_at)
@@ -475,7 +475,8 @@ class Ledger:
         on: Day | None = None,
     ) -> list[Entry]:
         """The entries, newest first. They can be those of a person, `about` a company or code, or made `on` a day."""
-        from exday.ledger.auditing import history, subjects
+        from exday.ledger.asking import history
+        from exday.uses.audit import subjects
 
         with self._store.read() as tx:
             if not (by.strip() or about.strip() or on):
@@ -486,35 +487,35 @@ class Ledger:
 
     def subjects(self, entries: Sequence[Entry]) -> list[Subject]:
         """What each of these entries was about."""
-        from exday.ledger.auditing import subjects
+        from exday.uses.audit import subjects
 
         with self._store.read() as tx:
             return subjects.subjects_of(tx, entries)
 
     def entry_at(self, known_at: KnownAt | None = None) -> Entry | None:
         """The last entry, or the last one at a time. Its number pins several questions to one moment."""
-        from exday.ledger.auditing import history
+        from exday.ledger.asking import history
 
         with self._store.read() as tx:
             return history.entry(tx, number) if (number := entry_known_at(tx, known_at)) else None
 
     def changes(self, entry: int, *, skip: int = 0, limit: int | None = None) -> EntryChanges:
         """What one entry changed. `skip` and `limit` count its folders and products, in their stored order."""
-        from exday.ledger.auditing import history
+        from exday.ledger.asking import history
 
         with self._store.read() as tx:
             return history.changes(tx, entry, skip, limit)
 
     def feed(self, *, after: int = 0, limit: int = 1_000) -> list[HistoryItem]:
         """All events in the order in which they were recorded, from the one after a cursor."""
-        from exday.ledger.auditing import history
+        from exday.ledger.asking import history
 
         with self._store.read() as tx:
             return history.feed(tx, after, limit)
 
     def source(self, sha256: str) -> bytes:
         """A file that was recorded, by its hash. Of a settlement price file, the rows that were used."""
-        from exday.ledger.auditing import history
+        from exday.ledger.asking import history
 
         with self._store.read() as tx:
             return history.source(tx, sha256)
@@ -523,8 +524,8 @@ class Ledger:
         self, scenario: Scenario, *, on: Day | None = None, known_at: KnownAt | None = None
     ) -> WhatIf:
         """The products as they are, beside the products as they would be. Nothing is stored."""
-        from exday.ledger.simulating import what_if
         from exday.store.snapshot import snapshot
+        from exday.uses.what_if import what_if
 
         with snapshot(self._store) as tx:
             return what_if.what_if(tx, scenario, business_day(on), entry_known_at(tx, known_at))
@@ -538,8 +539,8 @@ class Ledger:
         known_at: KnownAt | None = None,
     ) -> Sweep:
         """R and the sizes for each value of the closing price ("close") or of another term."""
-        from exday.ledger.simulating import sweeping
         from exday.store.snapshot import snapshot
+        from exday.uses.what_if import sweeping
 
         with snapshot(self._store) as tx:
             return sweeping.sweep(tx, scenario, term, values, entry_known_at(tx, known_at))
@@ -555,7 +556,7 @@ class Ledger:
         options: ReadOptions | None = None,
     ) -> Restatement:
         """Carry a book of positions from the close of `start` to `end`."""
-        from exday.ledger.restating.restatement import Restatement
+        from exday.uses.books.restatement import Restatement
 
         days = business_day(start, "--from"), business_day(end, "--to")
         file, paths = self._book(positions, days[0], "--from", scenario, known_at, options)
@@ -570,7 +571,7 @@ class Ledger:
         options: ReadOptions | None = None,
     ) -> Outlook:
         """Which positions of a book, as it stands on a day, the actions announced by then will touch."""
-        from exday.ledger.restating.outlook import Outlook
+        from exday.uses.books.outlook import Outlook
 
         day = business_day(on)
         return Outlook(*self._book(positions, day, "--on", None, known_at, options), day)
@@ -584,10 +585,10 @@ class Ledger:
         known_at: KnownAt | None,
         options: ReadOptions | None,
     ) -> tuple[PositionsFile, ProductPaths]:
-        from exday.ledger.restating.paths import ProductPaths
-        from exday.ledger.restating.statement_day import check_statement_day
         from exday.readers.books.positions import PositionsFile
         from exday.readers.formats.document import ReadOptions
+        from exday.uses.books.paths import ProductPaths
+        from exday.uses.books.statement_day import check_statement_day
 
         file = PositionsFile(source, options or ReadOptions(), day)
         paths = ProductPaths.of(self._store, scenario, known_at)
@@ -598,8 +599,8 @@ class Ledger:
         self, published: Source, *, action: str | None = None, options: ReadOptions | None = None
     ) -> Reconciliation:
         """Compare an action with its result page, or all sizes with a settlement price file."""
-        from exday.ledger.auditing import reconciling
         from exday.readers.formats.document import ReadOptions
+        from exday.uses.audit import reconciling
 
         with self._store.read() as tx:
             return reconciling.reconcile(tx, published, action, options or ReadOptions())
@@ -609,7 +610,7 @@ class Ledger:
 
         `since` is such a digest too, and the entries up to it are not decided again.
         """
-        from exday.ledger.auditing import verifying
+        from exday.uses.audit import verifying
 
         with self._store.read() as tx:
             return verifying.verify(tx, self._progress, digest, since)
@@ -617,7 +618,7 @@ class Ledger:
     def rebuild(self) -> Verification:
         """Fill the projections anew from the stored rows, unless the hash chain is broken."""
         from exday.ledger import projector
-        from exday.ledger.auditing import verifying
+        from exday.uses.audit import verifying
 
         self._must_exist()
         with self._writing, self._store.write() as tx:
@@ -628,14 +629,14 @@ class Ledger:
 
     def export_to(self, path: str | os.PathLike[str]) -> Verification:
         """Write the whole ledger to a new JSON Lines file."""
-        from exday.ledger.auditing import backup
+        from exday.uses.audit import backup
 
         with self._store.read() as tx:
             return backup.export(tx, Path(path), self._progress)
 
     def import_from(self, path: str | os.PathLike[str]) -> Verification:
         """Restore an export into this ledger, which must be empty."""
-        from exday.ledger.auditing import backup
+        from exday.uses.audit import backup
 
         with self._writing:
             return backup.restore(self._store, Path(path), self._progress)

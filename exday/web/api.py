@@ -14,15 +14,10 @@ from exday.api import Ledger
 from exday.domain.errors import NotFound, Refused
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.ledger.asking.action_lines import ActionLine
-from exday.ledger.auditing.history import EntryChanges
-from exday.ledger.auditing.verifying import Verification
+from exday.ledger.asking.history import EntryChanges
 from exday.ledger.recording.proposals import Proposal
 from exday.ledger.recording.receipt import Receipt
-from exday.ledger.restating.outlook import AffectedPosition
-from exday.ledger.simulating.sweeping import Sweep, values_between
-from exday.ledger.simulating.what_if import WhatIf
 from exday.ledger.times import business_day
-from exday.ledger.work import Task
 from exday.projections.breaks import Break
 from exday.projections.differences import Reconciliation
 from exday.projections.plain import plain
@@ -30,6 +25,11 @@ from exday.projections.status import DueAction
 from exday.projections.trail import Entry, HistoryItem
 from exday.projections.worksheet import Worksheet
 from exday.readers.formats.document import Document, ReadOptions
+from exday.uses.audit.verifying import Verification
+from exday.uses.books.outlook import AffectedPosition
+from exday.uses.what_if.sweeping import Sweep, values_between
+from exday.uses.what_if.what_if import WhatIf
+from exday.uses.work import Task
 from exday.web import bodies, problems
 from exday.web.bodies import RetractionBody, SweepBody, WhatIfBody, documented
 from exday.web.desk.forms import MOST_FILES

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 from exday.domain.entered import DECLARED, Declaration
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.lists import LISTS
-from exday.ledger.simulating.scenario import Scenario
+from exday.uses.what_if.scenario import Scenario
 
 B = TypeVar("B", bound=BaseModel)
 

@@ -14,8 +14,8 @@ from fastapi import Query
 from starlette.responses import RedirectResponse, Response, StreamingResponse
 
 from exday.ledger.asking.action_lines import ActionLine
-from exday.ledger.auditing.reporting import Report
 from exday.projections.trail import Entry
+from exday.uses.audit.reporting import Report
 from exday.web.passages import passages
 from exday.web.sessions import Session
 from exday.writers import calendar

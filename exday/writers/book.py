@@ -8,12 +8,12 @@ from decimal import Decimal
 from functools import cache, lru_cache, partial
 
 from exday.domain.rules.positions import AMOUNTS, Carried
-from exday.ledger.restating.paths import AppliedAction
-from exday.ledger.restating.restatement import Restatement
 from exday.readers.books.section import MOST_SERIES, NUMBERS, Section
 from exday.readers.formats.cells import squeezed
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.sheet_cells import DayAndMonth, SheetDate
+from exday.uses.books.paths import AppliedAction
+from exday.uses.books.restatement import Restatement
 from exday.writers.book_lines import OURS, beside_the_book, passed_over, result_of
 from exday.writers.cells import cell
 from exday.writers.tables import Mark, Marked, Table

@@ -5,8 +5,8 @@ import shlex
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from exday.ledger.auditing.reporting import Report
 from exday.projections.trail import SourceFile
+from exday.uses.audit.reporting import Report
 from exday.writers.html import environment
 
 _MOST_NAME = 60  # characters, so that a name in any script stays below 255 bytes

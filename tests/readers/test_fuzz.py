@@ -5,14 +5,14 @@ import os
 from random import Random
 
 import pytest
+from tests.ledger.intake.test_pages import CIRCULAR
 
 from exday import Document, Ledger, Refused, plain
-from tests.ledger.intake.test_pages import CIRCULAR
-from tests.ledger.restating import test_books as books
 from tests.readers import pages, samples
 from tests.readers.eurex.test_notices import ALL
 from tests.readers.formats.test_as_saved import JSON, TOML
 from tests.support import ACTION, ADJUSTED, CUM, EX, interest, option
+from tests.uses.books import test_books as books
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "150"))
 PIECES = [

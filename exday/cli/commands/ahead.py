@@ -7,9 +7,9 @@ from typer import Exit
 from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import say, write, write_data, write_table
-from exday.ledger.restating.outlook import AffectedPosition
-from exday.ledger.restating.restatement import NONE_PLACED
 from exday.readers.formats.document import ReadOptions
+from exday.uses.books.outlook import AffectedPosition
+from exday.uses.books.restatement import NONE_PLACED
 from exday.writers.cells import cell
 from exday.writers.tables import Table, write_file
 

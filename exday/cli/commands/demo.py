@@ -13,8 +13,8 @@ from exday.cli.output.comparison import show_what_if
 from exday.cli.output.formats import write, write_json, write_table, write_text
 from exday.cli.output.history import show_history
 from exday.cli.output.states import size_of
-from exday.ledger.simulating.scenario import Scenario
 from exday.readers.formats.document import Document
+from exday.uses.what_if.scenario import Scenario
 
 _ACTION = "DE0008402215-2019-05-09"
 _ENTRIES = [

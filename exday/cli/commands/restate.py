@@ -14,9 +14,9 @@ from exday.cli.opening import asking, working
 from exday.cli.output.formats import say, utf8_stdout, write, write_table
 from exday.domain.entered import ActionValues
 from exday.domain.rules.positions import RestatedPosition
-from exday.ledger.restating.restatement import NONE_PLACED, Restatement
-from exday.ledger.simulating.scenario import Scenario
 from exday.readers.formats.document import ReadOptions
+from exday.uses.books.restatement import NONE_PLACED, Restatement
+from exday.uses.what_if.scenario import Scenario
 from exday.writers.book import book_tables
 from exday.writers.book_lines import as_json, in_our_columns
 from exday.writers.cells import cell

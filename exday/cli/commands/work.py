@@ -7,7 +7,7 @@ from typer import Argument, Exit
 from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import say, write, write_data, write_text
-from exday.ledger.work import Task
+from exday.uses.work import Task
 
 _MOST = 40  # under one heading
 _HEADINGS = {

@@ -2,8 +2,8 @@
 
 from exday.cli.output.changes import brief, show_waiting
 from exday.cli.output.formats import write, write_table, write_text
-from exday.ledger.simulating.what_if import WhatIf
 from exday.projections.comparison import side_by_side
+from exday.uses.what_if.what_if import WhatIf
 
 
 def show_assumed(lines: list[str]) -> None:

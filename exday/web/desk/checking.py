@@ -8,9 +8,9 @@ from fastapi import APIRouter, Request, Response
 from exday.api import Ledger
 from exday.domain.errors import Problem, Refused
 from exday.domain.rules.positions import RestatedPosition
-from exday.ledger.restating.outlook import AffectedPosition
 from exday.projections.differences import Difference, Unchecked
 from exday.readers.formats.document import Document
+from exday.uses.books.outlook import AffectedPosition
 from exday.web.desk.forms import PAGE, READING, Field, Form, Sent, documents, read_options, show
 from exday.web.rendering import PAGE_ROWS, attachment, download, page
 from exday.web.sessions import Draft

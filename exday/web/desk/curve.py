@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from exday.ledger.simulating.sweeping import SweepRow
+from exday.uses.what_if.sweeping import SweepRow
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 100, 540, 15, 205  # in a drawing of 560 by 250
 

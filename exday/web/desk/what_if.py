@@ -8,11 +8,11 @@ from fastapi import APIRouter, Request, Response
 from exday.api import Ledger
 from exday.domain.errors import Problem, Refused, quoted
 from exday.ledger.asking.action_lines import ActionLine
-from exday.ledger.simulating.scenario import Scenario
-from exday.ledger.simulating.sweeping import Sweep, SweepRow, sweep_of, values_between
 from exday.projections.comparison import ProductComparison, side_by_side
 from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.formats.cells import pairs
+from exday.uses.what_if.scenario import Scenario
+from exday.uses.what_if.sweeping import Sweep, SweepRow, sweep_of, values_between
 from exday.web.desk.chart import Chart, draw
 from exday.web.desk.curve import curve_of
 from exday.web.desk.forms import Field, Form, choices, show

@@ -10,8 +10,8 @@ import pytest
 from exday import Ledger, LedgerUnavailable, Refused, plain
 from exday.domain.decide import decide
 from exday.domain.rules import adjusting, edition
-from tests.ledger.auditing.test_verify import resealed
 from tests.support import ACTION, ADJUSTED, EX, ISIN, OTHER_ISIN, ROOT, book, exday, option, size
+from tests.uses.audit.test_verify import resealed
 from tests.worlds import world
 
 FIXTURES = ROOT / "tests/fixtures"

@@ -19,18 +19,18 @@ from exday.intake.sources import Intake
 from exday.ledger import folders
 from exday.ledger.asking import actions, lookup, morning
 from exday.ledger.asking.action_lines import Lines
-from exday.ledger.auditing import replaying
 from exday.ledger.mapper import load_product
 from exday.ledger.recording import planning
-from exday.ledger.simulating.assumptions import assume
-from exday.ledger.simulating.scenario import Scenario
-from exday.ledger.simulating.unpublishing import without_published
 from exday.ledger.times import business_day
 from exday.progress import silent
 from exday.projections.changes import FactChange, Waiting, fact_changes, waiting
 from exday.projections.comparison import ProductComparison, compare
 from exday.projections.worksheet import Streams, Worksheet, worksheet
 from exday.store.database import Transaction
+from exday.uses.audit import replaying
+from exday.uses.what_if.assumptions import assume
+from exday.uses.what_if.scenario import Scenario
+from exday.uses.what_if.unpublishing import without_published
 
 _MOST_CANDIDATES = 50
 # These change no figure.

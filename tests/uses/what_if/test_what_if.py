@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 from exday import Document, Ledger, Refused, Scenario, plain
-from exday.ledger.simulating.sweeping import values_between
+from exday.uses.what_if.sweeping import values_between
 from tests.readers.samples import notice
 from tests.support import (
     ACTION,

@@ -6,9 +6,9 @@ Taken for another, they could be adjusted twice or never.
 import datetime as dt
 
 from exday.domain.rules.holdings import Holding
-from exday.ledger.restating.paths import ProductPaths
 from exday.readers.books.positions import PositionsFile
 from exday.readers.formats.document import refuse
+from exday.uses.books.paths import ProductPaths
 
 
 def check_statement_day(file: PositionsFile, paths: ProductPaths, day: dt.date, option: str) -> None:

@@ -11,9 +11,9 @@ from typing import Any, cast
 from exday.domain.rules.holdings import Holding, ProductPath
 from exday.domain.rules.positions import Flag, RestatedPosition, carry, has_expired
 from exday.domain.state import Input, Pending
-from exday.ledger.restating.paths import ProductPaths
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MOST_SERIES
+from exday.uses.books.paths import ProductPaths
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import Decision
 from exday.domain.rounding import EXACT
 from exday.domain.state import Input
-from exday.ledger.simulating.scenario import Scenario
-from exday.ledger.simulating.what_if import Simulation
 from exday.projections.worksheet import Outcome, Streams, worksheet
 from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.facts.rows import one_value
 from exday.store.database import Transaction
+from exday.uses.what_if.scenario import Scenario
+from exday.uses.what_if.what_if import Simulation
 
 MOST_SWEEP_VALUES = 1_000
 

@@ -6,9 +6,9 @@ import zipfile
 import pytest
 
 from exday import Document, Ledger, Refused
-from tests.ledger.restating.test_books import CUM, EX, dividend, restated
 from tests.readers.samples import workbook
 from tests.support import exday, interest, option, product, saved, series
+from tests.uses.books.test_books import CUM, EX, dividend, restated
 
 FLEX = "AssetClass,Symbol,ListingExchange,Quantity"
 CALL = "OPT,C ABC  20261218 40 M,EUREX"

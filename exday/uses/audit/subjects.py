@@ -8,8 +8,7 @@ from itertools import islice
 
 from exday.domain.facts.keys import action_name, home_name, list_of
 from exday.ledger import folders
-from exday.ledger.asking import actions, lookup
-from exday.ledger.auditing import history
+from exday.ledger.asking import actions, history, lookup
 from exday.ledger.mapper import FACTS_PREFIX
 from exday.ledger.recording.proposals import proposed_key
 from exday.ledger.times import entry_known_at

@@ -32,7 +32,7 @@ sys.path += sys.argv[2:]
 spec = spec_from_file_location("exday", sys.argv[1])
 sys.modules["exday"] = module_from_spec(spec)
 spec.loader.exec_module(sys.modules["exday"])
-from exday.ledger.auditing.workers import serve
+from exday.uses.audit.workers import serve
 serve()
 """
 

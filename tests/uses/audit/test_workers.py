@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from exday import Ledger
-from exday.ledger.auditing import verifying
-from exday.ledger.auditing.workers import in_processes
+from exday.uses.audit import verifying
+from exday.uses.audit.workers import in_processes
 from tests.support import ADJUSTED, exday
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from exday import Ledger, LedgerUnavailable, Refused
-from exday.ledger.auditing import verifying
 from exday.store import chain
 from exday.store.database import Row
 from exday.store.tables import TABLES
+from exday.uses.audit import verifying
 from tests.support import (
     ADJUSTED,
     SECOND,

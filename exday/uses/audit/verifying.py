@@ -8,8 +8,6 @@ from functools import partial
 from typing import Any, get_args
 
 from exday.domain.errors import Refused, quoted
-from exday.ledger.auditing.redeciding import Checked, Entries, Outdated, check_groups, unreadable
-from exday.ledger.auditing.workers import in_processes
 from exday.ledger.census import Census
 from exday.ledger.mapper import Header, Unreadable, read_header
 from exday.ledger.projector import entry_row
@@ -17,6 +15,8 @@ from exday.progress import Progress, tracked
 from exday.projections.trail import NEEDS_APPROVAL, FactsKind
 from exday.store import chain, tables
 from exday.store.database import PlacedRow, StoredRow, Transaction
+from exday.uses.audit.redeciding import Checked, Entries, Outdated, check_groups, unreadable
+from exday.uses.audit.workers import in_processes
 
 ROWS_A_TASK = 2_000
 STREAMS_FOR_PROCESSES = 5_000  # fewer are checked before other processes would have started

@@ -10,11 +10,11 @@ from typing import Any
 
 from exday.domain.errors import Problem, Refused
 from exday.ledger import projector
-from exday.ledger.auditing.verifying import Verification, check_chain
 from exday.ledger.mapper import SOURCE_KEPT, Unreadable
 from exday.progress import Progress, tracked
 from exday.store import chain
 from exday.store.database import FORMAT, Row, Store, Transaction
+from exday.uses.audit.verifying import Verification, check_chain
 
 MOST_LINE_BYTES = 256 * 2**20
 _BATCH = 64

@@ -12,10 +12,10 @@ from exday.domain.errors import Problem, Refused
 from exday.domain.rounding import EXACT
 from exday.domain.rules.holdings import Holding
 from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition, carry
-from exday.ledger.restating.paths import ProductPaths
 from exday.progress import Progress, tracked
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MOST_SERIES, Row
+from exday.uses.books.paths import ProductPaths
 
 NONE_PLACED = "No row of the book was placed, so this says nothing about your positions."
 _PRODUCTS_IN_MEMORY = 4_096

@@ -10,7 +10,7 @@ from exday.domain.events import Superseded
 from exday.domain.facts.keys import action_name, home_name, list_of, published_folder
 from exday.domain.product import StreamEvent, project
 from exday.ledger import folders, mapper
-from exday.ledger.auditing import history
+from exday.ledger.asking import history
 from exday.ledger.mapper import Filed
 from exday.ledger.recording import proposals
 from exday.ledger.recording.proposals import Proposal

@@ -12,13 +12,13 @@ from exday.intake.pages.placing import place
 from exday.intake.pages.products import PageProducts
 from exday.intake.so_far import FactsSoFar
 from exday.ledger.asking import lookup
-from exday.ledger.auditing import replaying
 from exday.projections.differences import Reconciliation, Unchecked, against_sizes
 from exday.projections.page_report import PageFigures, page_report
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import ReadOptions, Source, load, refuse
 from exday.readers.recognise import read
 from exday.store.database import Transaction
+from exday.uses.audit import replaying
 
 
 def reconcile(tx: Transaction, source: Source, action: str | None, options: ReadOptions) -> Reconciliation:
