@@ -18,11 +18,11 @@ from benchmarks.plain_app import PlainApplication
 from benchmarks.timing import heading, medians, row, seconds, shown
 from exday import Document, Ledger, ReadOptions
 from exday.domain.rules.calendar import trading_day_before
-from exday.ledger.mapper import load_periods, load_product
 from exday.progress import silent
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.recognise import read
 from exday.store.address import open_store
+from exday.store.records.mapper import load_periods, load_product
 from exday.uses.audit.verifying import check_chain
 
 DAY = dt.date(2022, 6, 1)

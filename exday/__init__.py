@@ -56,34 +56,34 @@ if TYPE_CHECKING:
     from exday.domain.state import Pending as Pending, ProductStatus as ProductStatus
     from exday.intake.entering.on_record import OnRecord as OnRecord
     from exday.ledger.application import LedgerApplication as LedgerApplication
-    from exday.ledger.asking.action_lines import ActionLine as ActionLine
-    from exday.ledger.asking.history import EntryChanges as EntryChanges
     from exday.ledger.following import EventMapper as EventMapper
     from exday.ledger.recording.proposals import Proposal as Proposal
     from exday.ledger.recording.receipt import Receipt as Receipt
-    from exday.projections.breaks import Break as Break, FigureLine as FigureLine
-    from exday.projections.changes import (
+    from exday.projections.questions.action_lines import ActionLine as ActionLine
+    from exday.projections.questions.history import EntryChanges as EntryChanges
+    from exday.projections.status import DueAction as DueAction
+    from exday.projections.views.breaks import Break as Break, FigureLine as FigureLine
+    from exday.projections.views.changes import (
         EventLine as EventLine,
         FactChange as FactChange,
         ProductChange as ProductChange,
         Waiting as Waiting,
     )
-    from exday.projections.comparison import (
+    from exday.projections.views.comparison import (
         Lifeline as Lifeline,
         ProductComparison as ProductComparison,
         Stage as Stage,
     )
-    from exday.projections.differences import (
+    from exday.projections.views.differences import (
         Difference as Difference,
         Reconciliation as Reconciliation,
         Unchecked as Unchecked,
     )
-    from exday.projections.formulas import Calculation as Calculation, Figure as Figure
-    from exday.projections.next_steps import NextStep as NextStep
-    from exday.projections.plain import plain as plain
-    from exday.projections.status import DueAction as DueAction
-    from exday.projections.trail import Entry as Entry, HistoryItem as HistoryItem, SourceFile as SourceFile
-    from exday.projections.worksheet import (
+    from exday.projections.views.formulas import Calculation as Calculation, Figure as Figure
+    from exday.projections.views.next_steps import NextStep as NextStep
+    from exday.projections.views.plain import plain as plain
+    from exday.projections.views.trail import Entry as Entry, HistoryItem as HistoryItem
+    from exday.projections.views.worksheet import (
         ProductSheet as ProductSheet,
         SeriesLine as SeriesLine,
         SizeLine as SizeLine,
@@ -91,6 +91,7 @@ if TYPE_CHECKING:
         Worksheet as Worksheet,
     )
     from exday.readers.formats.document import Document as Document, ReadOptions as ReadOptions
+    from exday.store.records.entries import SourceFile as SourceFile
     from exday.uses.audit.redeciding import Outdated as Outdated
     from exday.uses.audit.reporting import (
         ActionReport as ActionReport,
@@ -149,8 +150,8 @@ _HOMES = {
     "exday.domain.state": ["Pending", "ProductStatus"],
     "exday.api": ["Ledger"],
     "exday.ledger.application": ["LedgerApplication"],
-    "exday.ledger.asking.action_lines": ["ActionLine"],
-    "exday.ledger.asking.history": ["EntryChanges"],
+    "exday.projections.questions.action_lines": ["ActionLine"],
+    "exday.projections.questions.history": ["EntryChanges"],
     "exday.uses.audit.redeciding": ["Outdated"],
     "exday.uses.audit.reporting": ["ActionReport", "BreakStory", "EntryPart", "Report"],
     "exday.uses.audit.subjects": ["Subject"],
@@ -165,16 +166,23 @@ _HOMES = {
     "exday.uses.what_if.sweeping": ["Sweep", "SweepRow"],
     "exday.uses.what_if.what_if": ["WhatIf"],
     "exday.uses.work": ["Task", "WorkList"],
-    "exday.projections.breaks": ["Break", "FigureLine"],
-    "exday.projections.changes": ["EventLine", "FactChange", "ProductChange", "Waiting"],
-    "exday.projections.comparison": ["Lifeline", "ProductComparison", "Stage"],
-    "exday.projections.differences": ["Difference", "Reconciliation", "Unchecked"],
-    "exday.projections.formulas": ["Calculation", "Figure"],
-    "exday.projections.next_steps": ["NextStep"],
-    "exday.projections.plain": ["plain"],
+    "exday.projections.views.breaks": ["Break", "FigureLine"],
+    "exday.projections.views.changes": ["EventLine", "FactChange", "ProductChange", "Waiting"],
+    "exday.projections.views.comparison": ["Lifeline", "ProductComparison", "Stage"],
+    "exday.projections.views.differences": ["Difference", "Reconciliation", "Unchecked"],
+    "exday.projections.views.formulas": ["Calculation", "Figure"],
+    "exday.projections.views.next_steps": ["NextStep"],
+    "exday.projections.views.plain": ["plain"],
     "exday.projections.status": ["DueAction"],
-    "exday.projections.trail": ["Entry", "HistoryItem", "SourceFile"],
-    "exday.projections.worksheet": ["ProductSheet", "SeriesLine", "SizeLine", "SourcedValue", "Worksheet"],
+    "exday.projections.views.trail": ["Entry", "HistoryItem"],
+    "exday.store.records.entries": ["SourceFile"],
+    "exday.projections.views.worksheet": [
+        "ProductSheet",
+        "SeriesLine",
+        "SizeLine",
+        "SourcedValue",
+        "Worksheet",
+    ],
     "exday.readers.formats.document": ["Document", "ReadOptions"],
 }
 

@@ -15,11 +15,11 @@ from typing import TYPE_CHECKING, Any, Self, get_args
 
 from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
-from exday.ledger.asking import lookup, morning
-from exday.ledger.editions import rules_of
-from exday.ledger.times import Day, KnownAt, business_day, entry_known_at
 from exday.progress import Progress, log, silent
+from exday.projections.questions import lookup, morning
+from exday.projections.times import Day, KnownAt, business_day, entry_known_at
 from exday.store.address import open_store
+from exday.store.records.editions import rules_of
 
 if TYPE_CHECKING:
     import datetime as dt
@@ -28,16 +28,16 @@ if TYPE_CHECKING:
 
     from exday.intake.entering.on_record import OnRecord
     from exday.ledger.application import LedgerApplication
-    from exday.ledger.asking.action_lines import ActionLine
-    from exday.ledger.asking.history import EntryChanges
     from exday.ledger.recording.proposals import Proposal
     from exday.ledger.recording.receipt import Plan, Receipt, Signature
-    from exday.projections.breaks import Break
-    from exday.projections.comparison import Lifeline
-    from exday.projections.differences import Reconciliation
+    from exday.projections.questions.action_lines import ActionLine
+    from exday.projections.questions.history import EntryChanges
     from exday.projections.status import DueAction
-    from exday.projections.trail import Entry, HistoryItem
-    from exday.projections.worksheet import Worksheet
+    from exday.projections.views.breaks import Break
+    from exday.projections.views.comparison import Lifeline
+    from exday.projections.views.differences import Reconciliation
+    from exday.projections.views.trail import Entry, HistoryItem
+    from exday.projections.views.worksheet import Worksheet
     from exday.readers.books.positions import PositionsFile
     from exday.readers.formats.document import ReadOptions, Source
     from exday.store.database import Transaction
@@ -368,7 +368,7 @@ class Ledger:
         limit: int | None = None,
     ) -> list[ActionLine]:
         """The actions announced by a day, latest first. `text` finds a company, a code or an ISIN."""
-        from exday.ledger.asking import actions
+        from exday.projections.questions import actions
 
         if skip < 0 or (limit or 0) < 0:
             raise Refused("`skip` and `limit` must not be negative.")
@@ -380,7 +380,7 @@ class Ledger:
         self, action_id: str, *, on: Day | None = None, known_at: KnownAt | None = None
     ) -> ActionLine | None:
         """One action's line, by its id."""
-        from exday.ledger.asking.action_lines import Lines
+        from exday.projections.questions.action_lines import Lines
 
         with self._store.read() as tx:
             return Lines(tx, business_day(on), entry_known_at(tx, known_at)).named(action_id)
@@ -402,7 +402,7 @@ class Ledger:
         self, name: str | None = None, *, all: bool = False, known_at: KnownAt | None = None
     ) -> list[Break]:
         """The open breaks, or those of an action, a code or an ISIN. `all` adds the accepted ones."""
-        from exday.ledger.asking import breaks
+        from exday.projections.questions import breaks
 
         with self._store.read() as tx:
             return breaks.listed(tx, name, entry_known_at(tx, known_at), accepted_too=all)
@@ -420,7 +420,7 @@ class Ledger:
 
         It is quicker without each event's `details`.
         """
-        from exday.ledger.asking import history
+        from exday.projections.questions import history
 
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
@@ -431,8 +431,8 @@ class Ledger:
 
     def timeline(self, code: str, *, known_at: KnownAt | None = None) -> Lifeline:
         """A product's statuses and sizes through its whole life."""
-        from exday.ledger.mapper import load_product
-        from exday.projections.comparison import lifeline
+        from exday.projections.views.comparison import lifeline
+        from exday.store.records.mapper import load_product
 
         code = code.strip().upper()
         with self._store.read() as tx:
@@ -475,7 +475,7 @@ class Ledger:
         on: Day | None = None,
     ) -> list[Entry]:
         """The entries, newest first. They can be those of a person, `about` a company or code, or made `on` a day."""
-        from exday.ledger.asking import history
+        from exday.projections.questions import history
         from exday.uses.audit import subjects
 
         with self._store.read() as tx:
@@ -494,28 +494,28 @@ class Ledger:
 
     def entry_at(self, known_at: KnownAt | None = None) -> Entry | None:
         """The last entry, or the last one at a time. Its number pins several questions to one moment."""
-        from exday.ledger.asking import history
+        from exday.projections.questions import history
 
         with self._store.read() as tx:
             return history.entry(tx, number) if (number := entry_known_at(tx, known_at)) else None
 
     def changes(self, entry: int, *, skip: int = 0, limit: int | None = None) -> EntryChanges:
         """What one entry changed. `skip` and `limit` count its folders and products, in their stored order."""
-        from exday.ledger.asking import history
+        from exday.projections.questions import history
 
         with self._store.read() as tx:
             return history.changes(tx, entry, skip, limit)
 
     def feed(self, *, after: int = 0, limit: int = 1_000) -> list[HistoryItem]:
         """All events in the order in which they were recorded, from the one after a cursor."""
-        from exday.ledger.asking import history
+        from exday.projections.questions import history
 
         with self._store.read() as tx:
             return history.feed(tx, after, limit)
 
     def source(self, sha256: str) -> bytes:
         """A file that was recorded, by its hash. Of a settlement price file, the rows that were used."""
-        from exday.ledger.asking import history
+        from exday.projections.questions import history
 
         with self._store.read() as tx:
             return history.source(tx, sha256)
@@ -617,7 +617,7 @@ class Ledger:
 
     def rebuild(self) -> Verification:
         """Fill the projections anew from the stored rows, unless the hash chain is broken."""
-        from exday.ledger import projector
+        from exday.projections import projector
         from exday.uses.audit import verifying
 
         self._must_exist()

@@ -7,7 +7,7 @@ from exday.cli.opening import asking
 from exday.cli.output.formats import say, write_data
 from exday.cli.output.states import show_states
 from exday.domain.state import ProductStatus
-from exday.ledger.times import business_day
+from exday.projections.times import business_day
 
 
 def answer(

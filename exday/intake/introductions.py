@@ -11,7 +11,7 @@ from exday.domain.lifecycle.timeline import Decision
 from exday.domain.rules.action import CorporateAction
 from exday.domain.state import ProductType
 from exday.intake.so_far import FactsSoFar
-from exday.ledger import folders
+from exday.store.records import folders
 
 Vacancy = tuple[CorporateAction, ProductType]  # an action's successor of that type awaits its code
 

@@ -14,7 +14,7 @@ from exday.domain.rounding import places_of
 from exday.domain.rules.adjusting import is_lepo, usual_strike_places
 from exday.domain.state import ProductStatus, ProductType
 from exday.intake.pages.quotes import is_near
-from exday.projections.differences import against_sizes
+from exday.projections.views.differences import against_sizes
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.reading import Reading
 

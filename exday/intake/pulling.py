@@ -17,14 +17,14 @@ from exday.domain.rounding import places_of
 from exday.domain.state import ProductStatus
 from exday.intake.so_far import FactsSoFar
 from exday.intake.sources import evidence, planned
-from exday.ledger import folders
-from exday.ledger.asking import lookup, morning
 from exday.ledger.recording.receipt import Plan
 from exday.progress import Progress, tracked
+from exday.projections.questions import lookup, morning
 from exday.readers.eurex.reference_api import ReferenceApi
 from exday.readers.eurex.reference_rows import CumAndEx, day_in, products_in, series_in
 from exday.readers.reading import Reading
 from exday.store.database import Store, Transaction
+from exday.store.records import folders
 from exday.store.snapshot import snapshot
 
 # An action is near from so long before its ex date until so long after it.

@@ -11,19 +11,19 @@ from exday.intake.introductions import with_their_actions
 from exday.intake.price_file import from_price_file
 from exday.intake.so_far import FactsSoFar
 from exday.ledger.application import EntryApplication
-from exday.ledger.asking import lookup
 from exday.ledger.recording import planning
 from exday.ledger.recording.receipt import Plan
-from exday.ledger.times import business_day
 from exday.progress import Progress, log, tracked
-from exday.projections.differences import Reconciliation
-from exday.projections.page_report import PageFigures, page_report
-from exday.projections.trail import SourceFile
+from exday.projections.questions import lookup
+from exday.projections.times import business_day
+from exday.projections.views.differences import Reconciliation
+from exday.projections.views.page_report import PageFigures, page_report
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import Document, ReadOptions, Source, load_all
 from exday.readers.reading import Reading
 from exday.readers.recognise import Content, read
 from exday.store.database import Transaction
+from exday.store.records.entries import SourceFile
 
 MOST_WARNED = 20
 

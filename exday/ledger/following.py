@@ -8,8 +8,8 @@ from eventsourcing.utils import get_topic, register_topic
 
 from exday.domain.events import EVENTS, Event
 from exday.domain.product import StreamEvent
-from exday.ledger.mapper import event_row, read_event
 from exday.store.database import STREAM_PREFIX
+from exday.store.records.mapper import event_row, read_event
 
 _NAME_OF_TOPIC = {get_topic(event): name for name, event in EVENTS.items()}
 

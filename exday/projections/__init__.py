@@ -1,1 +1,1 @@
-"""What the events look like to a reader."""
+"""The tables of answers: the projector fills them, the questions read them, and the views shape the results."""

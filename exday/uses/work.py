@@ -8,13 +8,13 @@ from itertools import islice
 from typing import Literal, get_args
 
 from exday.domain.facts.keys import action_name
-from exday.ledger.asking import actions, breaks, lookup
-from exday.ledger.asking.action_lines import ActionLine, Lines, Urgency
 from exday.ledger.recording import proposals
 from exday.ledger.recording.proposals import Proposal
-from exday.projections.breaks import Break
-from exday.projections.next_steps import NEED_WORDS, Need
-from exday.projections.trail import words
+from exday.projections.questions import actions, breaks, lookup
+from exday.projections.questions.action_lines import ActionLine, Lines, Urgency
+from exday.projections.views.breaks import Break
+from exday.projections.views.next_steps import NEED_WORDS, Need
+from exday.projections.views.trail import words
 from exday.store.database import Transaction
 
 TaskUrgency = Literal["break", "overdue", "due today", "approval", "coming"]

@@ -13,17 +13,17 @@ from pydantic import TypeAdapter
 from exday.api import Ledger
 from exday.domain.errors import NotFound, Refused
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
-from exday.ledger.asking.action_lines import ActionLine
-from exday.ledger.asking.history import EntryChanges
 from exday.ledger.recording.proposals import Proposal
 from exday.ledger.recording.receipt import Receipt
-from exday.ledger.times import business_day
-from exday.projections.breaks import Break
-from exday.projections.differences import Reconciliation
-from exday.projections.plain import plain
+from exday.projections.questions.action_lines import ActionLine
+from exday.projections.questions.history import EntryChanges
 from exday.projections.status import DueAction
-from exday.projections.trail import Entry, HistoryItem
-from exday.projections.worksheet import Worksheet
+from exday.projections.times import business_day
+from exday.projections.views.breaks import Break
+from exday.projections.views.differences import Reconciliation
+from exday.projections.views.plain import plain
+from exday.projections.views.trail import Entry, HistoryItem
+from exday.projections.views.worksheet import Worksheet
 from exday.readers.formats.document import Document, ReadOptions
 from exday.uses.audit.verifying import Verification
 from exday.uses.books.outlook import AffectedPosition

@@ -12,7 +12,7 @@ from starlette.responses import Response
 
 from exday.domain.errors import LedgerUnavailable, NotFound, Problem, Refused
 from exday.progress import log
-from exday.projections.plain import plain
+from exday.projections.views.plain import plain
 from exday.web.rendering import page
 
 MEDIA_TYPE = "application/problem+json"

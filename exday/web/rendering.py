@@ -13,8 +13,8 @@ from urllib.parse import quote, urlencode
 from fastapi import Query
 from starlette.responses import RedirectResponse, Response, StreamingResponse
 
-from exday.ledger.asking.action_lines import ActionLine
-from exday.projections.trail import Entry
+from exday.projections.questions.action_lines import ActionLine
+from exday.projections.views.trail import Entry
 from exday.uses.audit.reporting import Report
 from exday.web.passages import passages
 from exday.web.sessions import Session

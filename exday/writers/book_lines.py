@@ -7,7 +7,7 @@ from dataclasses import fields
 from functools import lru_cache
 
 from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition
-from exday.projections.plain import plain
+from exday.projections.views.plain import plain
 from exday.readers.books.section import MOST_SERIES
 from exday.uses.books.restatement import Restatement
 from exday.writers.tables import Mark, text_for

@@ -6,8 +6,8 @@ from hashlib import sha256
 
 from icalendar import Calendar, Event
 
-from exday.ledger.asking.action_lines import ActionLine
-from exday.projections.trail import Entry, words
+from exday.projections.questions.action_lines import ActionLine
+from exday.projections.views.trail import Entry, words
 from exday.writers.cells import harmless
 
 MEDIA_TYPE = "text/calendar"

@@ -5,7 +5,7 @@ import json
 import re
 from decimal import Decimal
 
-from exday.projections.plain import plain
+from exday.projections.views.plain import plain
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _SIGNED_NUMBER = re.compile(r"[+-](?:\d[\d.,']*)?")

@@ -9,8 +9,8 @@ from itertools import cycle
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from exday.ledger.times import in_frankfurt, pasteable
-from exday.projections.next_steps import NEED_WORDS
+from exday.projections.times import in_frankfurt, pasteable
+from exday.projections.views.next_steps import NEED_WORDS
 from exday.writers import wording
 
 

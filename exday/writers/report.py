@@ -5,7 +5,7 @@ import shlex
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from exday.projections.trail import SourceFile
+from exday.store.records.entries import SourceFile
 from exday.uses.audit.reporting import Report
 from exday.writers.html import environment
 

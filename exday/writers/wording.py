@@ -8,8 +8,8 @@ from exday.domain.actions.terms import Distributed
 from exday.domain.entered import DECLARED
 from exday.domain.facts.lists import LISTS, PublishedFigure
 from exday.domain.state import ProductType, TradingStatus
-from exday.projections.next_steps import NEED_WORDS
-from exday.projections.trail import EntryKind
+from exday.projections.views.next_steps import NEED_WORDS
+from exday.store.records.entries import EntryKind
 
 # The keys that are more than their words with spaces.
 _CALLED = {

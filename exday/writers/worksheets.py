@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 
-from exday.projections.formulas import Calculation
-from exday.projections.worksheet import Worksheet
-from exday.projections.worksheet_rows import WorksheetRow, rows_of
+from exday.projections.views.formulas import Calculation
+from exday.projections.views.worksheet import Worksheet
+from exday.projections.views.worksheet_rows import WorksheetRow, rows_of
 from exday.writers.tables import Table
 
 _ACTION = (

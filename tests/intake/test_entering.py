@@ -127,7 +127,9 @@ def test_an_introduction_goes_to_the_one_successor_that_awaits_a_code(ledger):
 
 
 def test_an_introduction_beside_its_action_does_not_search_the_ledger(ledger, monkeypatch):
-    monkeypatch.delattr("exday.ledger.folders.actions")  # reading them all would make bulk work quadratic
+    monkeypatch.delattr(
+        "exday.store.records.folders.actions"
+    )  # reading them all would make bulk work quadratic
     ledger.record(dividend(successors=successor()), close(), interest(), introduction())
     assert ledger.status("ABCG", on="2019-06-03")[0].status == "active"
 

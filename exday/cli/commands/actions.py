@@ -8,7 +8,7 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.changes import show_next
 from exday.cli.output.formats import say, write, write_data, write_table
-from exday.ledger.asking.action_lines import ActionLine
+from exday.projections.questions.action_lines import ActionLine
 from exday.writers.tables import Table, suffix_of, whole_file, write_file
 
 _MOST = 50

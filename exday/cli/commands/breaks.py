@@ -8,7 +8,7 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.changes import show_breaks
 from exday.cli.output.formats import say, write_data
-from exday.projections.breaks import Break
+from exday.projections.views.breaks import Break
 
 
 def breaks(

@@ -8,7 +8,7 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import say, write_data
 from exday.cli.output.history import show_history
-from exday.projections.trail import HistoryItem
+from exday.projections.views.trail import HistoryItem
 
 
 def history(

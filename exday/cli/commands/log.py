@@ -8,9 +8,9 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.changes import show_changes
 from exday.cli.output.formats import write, write_data, write_table, write_text
-from exday.ledger.times import pasteable
-from exday.projections.changes import FactChange
-from exday.projections.trail import Entry
+from exday.projections.times import pasteable
+from exday.projections.views.changes import FactChange
+from exday.projections.views.trail import Entry
 
 
 def log(

@@ -9,8 +9,8 @@ from exday.cli.opening import asking
 from exday.cli.output.changes import show_breaks, show_changes
 from exday.cli.output.formats import say, write, write_json, write_text
 from exday.ledger.recording.proposals import Proposal
-from exday.ledger.times import pasteable
-from exday.projections.trail import words
+from exday.projections.times import pasteable
+from exday.projections.views.trail import words
 
 
 def proposals(

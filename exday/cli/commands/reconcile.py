@@ -9,7 +9,7 @@ from exday.cli.opening import asking
 from exday.cli.output.formats import say, write, write_data
 from exday.cli.output.reconciliation import show_reconciliation
 from exday.domain.errors import Refused
-from exday.projections.differences import Difference
+from exday.projections.views.differences import Difference
 from exday.readers.formats.document import ReadOptions
 
 

@@ -8,7 +8,7 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import say, write, write_data
 from exday.cli.output.worksheet import show_worksheet
-from exday.projections.worksheet_rows import WorksheetRow, rows_of
+from exday.projections.views.worksheet_rows import WorksheetRow, rows_of
 from exday.writers.tables import suffix_of, whole_file, write_file
 from exday.writers.worksheets import worksheet_tables
 

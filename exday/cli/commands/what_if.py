@@ -13,7 +13,7 @@ from exday.cli.output.comparison import show_assumed, show_what_if
 from exday.cli.output.formats import say, write, write_data, write_table
 from exday.domain.entered import ActionValues
 from exday.domain.state import TradingStatus
-from exday.projections.comparison import ProductComparison
+from exday.projections.views.comparison import ProductComparison
 from exday.readers.formats.document import ReadOptions
 from exday.uses.what_if.scenario import Scenario
 from exday.uses.what_if.sweeping import Sweep, SweepRow, sweep_of

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from exday.cli.output.formats import write, write_table, write_text
 from exday.cli.output.states import size_of
 from exday.domain.state import ProductStatus
-from exday.projections.breaks import Break
-from exday.projections.changes import FactChange, ProductChange, Waiting
-from exday.projections.next_steps import NextStep
-from exday.projections.trail import words
+from exday.projections.views.breaks import Break
+from exday.projections.views.changes import FactChange, ProductChange, Waiting
+from exday.projections.views.next_steps import NextStep
+from exday.projections.views.trail import words
 from exday.writers.cells import cell
 
 MOST_ROWS = 40

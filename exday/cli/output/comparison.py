@@ -2,7 +2,7 @@
 
 from exday.cli.output.changes import brief, show_waiting
 from exday.cli.output.formats import write, write_table, write_text
-from exday.projections.comparison import side_by_side
+from exday.projections.views.comparison import side_by_side
 from exday.uses.what_if.what_if import WhatIf
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import IO, Any
 
-from exday.projections.plain import plain
+from exday.projections.views.plain import plain
 from exday.writers.cells import cell, harmless
 
 _NARROWEST = 12  # of a column that wraps

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from exday.cli.output.formats import write, write_table
-from exday.ledger.times import pasteable
-from exday.projections.trail import HistoryItem
+from exday.projections.times import pasteable
+from exday.projections.views.trail import HistoryItem
 
 
 def show_history(items: Sequence[HistoryItem]) -> None:

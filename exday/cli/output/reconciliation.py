@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from exday.cli.output.formats import write, write_table
-from exday.projections.differences import Reconciliation
+from exday.projections.views.differences import Reconciliation
 
 
 def show_differences(result: Reconciliation) -> None:

@@ -3,9 +3,9 @@
 from dataclasses import astuple
 
 from exday.cli.output.formats import write, write_table, write_text
-from exday.projections.formulas import Calculation
-from exday.projections.trail import words
-from exday.projections.worksheet import ProductSheet, Worksheet
+from exday.projections.views.formulas import Calculation
+from exday.projections.views.trail import words
+from exday.projections.views.worksheet import ProductSheet, Worksheet
 from exday.writers.cells import cell
 
 

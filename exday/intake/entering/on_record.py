@@ -11,9 +11,9 @@ from exday.domain.facts.keys import action_name
 from exday.domain.lifecycle.market_data import MarketData, close_isins, has_open_interest
 from exday.intake.entering.draft import Draft
 from exday.intake.entering.run_off import present_codes
-from exday.ledger import folders
-from exday.ledger.asking import lookup
+from exday.projections.questions import lookup
 from exday.store.database import Transaction
+from exday.store.records import folders
 
 
 @dataclass(frozen=True)

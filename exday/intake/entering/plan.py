@@ -10,15 +10,15 @@ from exday.intake.entering.draft import FILE, Draft, named_values
 from exday.intake.entering.run_off import present_codes
 from exday.intake.entering.values import enter_value
 from exday.intake.sources import evidence, planned
-from exday.ledger import folders
-from exday.ledger.asking import lookup
 from exday.ledger.recording.receipt import Plan
 from exday.progress import Progress
-from exday.projections.next_steps import steps_in
-from exday.projections.plain import plain
+from exday.projections.questions import lookup
+from exday.projections.views.next_steps import steps_in
+from exday.projections.views.plain import plain
 from exday.readers.formats.document import Document
 from exday.readers.reading import Reading
 from exday.store.database import Transaction
+from exday.store.records import folders
 
 _OF_A_PRODUCT = {"open_interest_ends", "discontinued"}  # these need no action
 

@@ -10,7 +10,7 @@ from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.market_data import MarketData, interest_rows
 from exday.domain.state import ProductStatus
 from exday.intake.entering.draft import Draft, named_values
-from exday.projections.next_steps import Need, steps_in
+from exday.projections.views.next_steps import Need, steps_in
 
 
 def futures_of(draft: Draft) -> dict[str, ProductStatus]:

@@ -23,7 +23,7 @@ from exday.intake.pages.placing import are_alike
 from exday.intake.pages.result import take_result
 from exday.intake.pages.unsaid import terms_give
 from exday.intake.pages.unused import warn_of_unused
-from exday.projections.page_report import PageFigures
+from exday.projections.views.page_report import PageFigures
 from exday.readers.eurex.terms.contracts import new_identity
 from exday.readers.eurex.terms.prose import Unsure
 from exday.readers.eurex.terms.whole import as_row

@@ -14,8 +14,8 @@ from exday.domain.rounding import EXACT, divided, places_of, trimmed
 from exday.domain.rules.adjusting import usual_strike_places
 from exday.domain.state import ProductStatus
 from exday.intake.pages.products import PageProducts
-from exday.projections.differences import Difference, Unchecked
-from exday.projections.page_report import PageFigures
+from exday.projections.views.differences import Difference, Unchecked
+from exday.projections.views.page_report import PageFigures
 
 _WHOSE = "the page does not say which product it is about"
 _NOT_REACHED = "the action adjusts no such product in the ledger"

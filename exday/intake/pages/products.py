@@ -16,7 +16,7 @@ from exday.domain.rules.action import CorporateAction
 from exday.domain.state import ProductStatus, ProductType
 from exday.intake.pages.placed import PlacedPage
 from exday.intake.pages.quotes import is_near
-from exday.projections.page_report import PageFigures
+from exday.projections.views.page_report import PageFigures
 
 # In July 2026, 344 of the 358 single-stock products with such a code were dividend futures.
 _DIVIDEND_CODE = re.compile(r"\w[2-9]\w\w")

@@ -18,7 +18,7 @@ from exday.intake.pages.placed import PlacedPage
 from exday.intake.pages.products import PageProducts
 from exday.intake.pages.quotes import closes_of, currency_of, shares_factor
 from exday.intake.pages.unsaid import completed
-from exday.projections.page_report import PageFigures
+from exday.projections.views.page_report import PageFigures
 from exday.readers.facts.rows import one_value
 from exday.readers.formats.document import refuse
 

@@ -12,17 +12,17 @@ from exday.domain.facts.dossier import families_in, names_in
 from exday.domain.facts.keys import home_name
 from exday.domain.facts.lists import Stated
 from exday.domain.facts.merge import Merged
-from exday.ledger import folders
 from exday.ledger.application import EntryApplication
-from exday.ledger.mapper import Filed
 from exday.ledger.recording import planning, proposals
 from exday.ledger.recording.outcome import filings_of, receipt_of
 from exday.ledger.recording.proposals import Proposal
 from exday.ledger.recording.receipt import Plan, Receipt, ResultChanged, Signature
 from exday.ledger.recording.writer import name_of, store_plan
 from exday.progress import Progress, silent
-from exday.projections.trail import NEEDS_APPROVAL
 from exday.store.database import Transaction
+from exday.store.records import folders
+from exday.store.records.entries import NEEDS_APPROVAL
+from exday.store.records.mapper import Filed
 
 
 def needs_approval(tx: Transaction, signature: Signature) -> bool:

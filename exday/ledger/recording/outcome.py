@@ -11,15 +11,15 @@ from exday.domain.events import Event
 from exday.domain.facts.keys import action_name, home_name, list_of
 from exday.domain.fold import Period, periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
-from exday.ledger import folders
-from exday.ledger.mapper import Filed
 from exday.ledger.recording.planning import FamilyChange, lost_products
 from exday.ledger.recording.receipt import Plan, Receipt
 from exday.progress import Progress, tracked
-from exday.projections.breaks import breaks_of
-from exday.projections.changes import fact_changes, product_change, waiting
-from exday.projections.next_steps import steps_in
-from exday.projections.worksheet import Streams, Worksheet, worksheet
+from exday.projections.views.breaks import breaks_of
+from exday.projections.views.changes import fact_changes, product_change, waiting
+from exday.projections.views.next_steps import steps_in
+from exday.projections.views.worksheet import Streams, Worksheet, worksheet
+from exday.store.records import folders
+from exday.store.records.mapper import Filed
 
 MOST_SHEETS = 5
 

@@ -14,9 +14,9 @@ from exday.domain.facts.lists import Stated
 from exday.domain.facts.merge import Merged, merge
 from exday.domain.lifecycle.timeline import Decision, Remark
 from exday.domain.product import ProductAggregate
-from exday.ledger import folders
-from exday.ledger.mapper import Filed
 from exday.store.database import Transaction
+from exday.store.records import folders
+from exday.store.records.mapper import Filed
 
 
 class Family(NamedTuple):

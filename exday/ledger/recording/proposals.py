@@ -11,12 +11,12 @@ from pydantic import ValidationError
 from exday.domain.errors import NotFound
 from exday.domain.facts.keys import action_id_of, home_name, list_of
 from exday.domain.values import Frozen
-from exday.ledger import mapper
-from exday.ledger.mapper import Filed, Header, Unreadable
 from exday.ledger.recording.receipt import Receipt
-from exday.projections.trail import EntryKind, SourceFile
 from exday.store import queries
 from exday.store.database import ENTRIES, NO_LIMIT, SEALS, Row, StoredRow, Transaction
+from exday.store.records import mapper
+from exday.store.records.entries import EntryKind, SourceFile
+from exday.store.records.mapper import Filed, Header, Unreadable
 
 # In the first two streams, a row's version is the proposal's number. So none can be made or ended twice.
 _MADE, _ENDED, _SWITCH, _FACTS = "proposals", "proposals-ended", "four-eyes", "proposed"

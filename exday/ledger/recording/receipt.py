@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.page import MarkedPage
 from exday.ledger.recording.planning import FamilyChange
-from exday.projections.breaks import Break
-from exday.projections.changes import FactChange, ProductChange, Waiting
-from exday.projections.differences import Reconciliation
-from exday.projections.next_steps import NextStep
-from exday.projections.trail import EntryKind, SourceFile
-from exday.projections.worksheet import Worksheet
+from exday.projections.views.breaks import Break
+from exday.projections.views.changes import FactChange, ProductChange, Waiting
+from exday.projections.views.differences import Reconciliation
+from exday.projections.views.next_steps import NextStep
+from exday.projections.views.worksheet import Worksheet
 from exday.store.database import Row
+from exday.store.records.entries import EntryKind, SourceFile
 
 MOST_REASON = 1_000
 _NEEDS_A_REASON = {

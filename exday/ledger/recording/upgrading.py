@@ -7,19 +7,19 @@ from exday.domain.errors import LedgerUnavailable
 from exday.domain.facts.dossier import families_in
 from exday.domain.facts.merge import Merged
 from exday.domain.rules import edition
-from exday.ledger import projector
 from exday.ledger.application import EntryApplication
-from exday.ledger.census import Census
-from exday.ledger.editions import rules_of
-from exday.ledger.folders import dossier_of
-from exday.ledger.mapper import FACTS_PREFIX, read_facts
 from exday.ledger.recording.outcome import receipt_of
 from exday.ledger.recording.planning import FamilyChange, amendments
 from exday.ledger.recording.receipt import Plan, Receipt, Signature
 from exday.ledger.recording.writer import checked_head, store_plan
 from exday.progress import Progress, tracked
+from exday.projections import projector
 from exday.store import chain
 from exday.store.database import FORMAT, Transaction
+from exday.store.records.census import Census
+from exday.store.records.editions import rules_of
+from exday.store.records.folders import dossier_of
+from exday.store.records.mapper import FACTS_PREFIX, read_facts
 
 
 def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: bool = False) -> Receipt:

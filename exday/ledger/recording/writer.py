@@ -6,17 +6,17 @@ from dataclasses import replace
 
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.rules import edition
-from exday.ledger import mapper
 from exday.ledger.application import EntryApplication
-from exday.ledger.editions import rules_of
-from exday.ledger.mapper import Header
-from exday.ledger.projector import Projector
 from exday.ledger.recording.outcome import FamilyRows, receipt_of
 from exday.ledger.recording.receipt import Plan, Receipt, Signature
 from exday.progress import Progress
+from exday.projections.projector import Projector
 from exday.store import queries, tables
 from exday.store.chain import Sealer
 from exday.store.database import FORMAT, Row, Transaction
+from exday.store.records import mapper
+from exday.store.records.editions import rules_of
+from exday.store.records.mapper import Header
 
 
 def login_name() -> str:

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from exday.domain.errors import Problem, Refused
-from exday.ledger import projector
-from exday.ledger.mapper import SOURCE_KEPT, Unreadable
 from exday.progress import Progress, tracked
+from exday.projections import projector
 from exday.store import chain
 from exday.store.database import FORMAT, Row, Store, Transaction
+from exday.store.records.mapper import SOURCE_KEPT, Unreadable
 from exday.uses.audit.verifying import Verification, check_chain
 
 MOST_LINE_BYTES = 256 * 2**20

@@ -11,9 +11,9 @@ from exday.intake.pages.placed import PlacedPage
 from exday.intake.pages.placing import place
 from exday.intake.pages.products import PageProducts
 from exday.intake.so_far import FactsSoFar
-from exday.ledger.asking import lookup
-from exday.projections.differences import Reconciliation, Unchecked, against_sizes
-from exday.projections.page_report import PageFigures, page_report
+from exday.projections.questions import lookup
+from exday.projections.views.differences import Reconciliation, Unchecked, against_sizes
+from exday.projections.views.page_report import PageFigures, page_report
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import ReadOptions, Source, load, refuse
 from exday.readers.recognise import read

@@ -12,8 +12,8 @@ from exday.domain.events import Event
 from exday.domain.facts.dossier import Dossier, families_in, tacit_names
 from exday.domain.fold import periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
-from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, read_expecting, read_facts
-from exday.ledger.projector import (
+from exday.ledger.recording.planning import amendments
+from exday.projections.projector import (
     action_rows,
     action_search_rows,
     link_rows,
@@ -22,10 +22,10 @@ from exday.ledger.projector import (
     reach_rows,
     status_rows,
 )
-from exday.ledger.recording.planning import amendments
-from exday.projections.trail import describe
+from exday.projections.views.trail import describe
 from exday.store.chain import Broken
 from exday.store.database import STREAM_PREFIX, PlacedRow
+from exday.store.records.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, read_expecting, read_facts
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from exday.domain.facts.keys import action_name, close_folder, folder_of, home_n
 from exday.domain.facts.lists import Product, Series
 from exday.domain.lifecycle.market_data import has_open_interest, open_interest
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
-from exday.ledger import folders
-from exday.ledger.asking import lookup
-from exday.ledger.mapper import load_product, load_series, read_header
-from exday.projections.worksheet import SourcedValue, Streams, Worksheet, worksheet
+from exday.projections.questions import lookup
+from exday.projections.views.worksheet import SourcedValue, Streams, Worksheet, worksheet
 from exday.store.database import ENTRIES, Transaction
+from exday.store.records import folders
+from exday.store.records.mapper import load_product, load_series, read_header
 
 _PRODUCT_INPUTS = ("contract_size", "versions", "decimals", "group")
 _NOT_INPUTS = {"id", "underlying", "date", "product_types"}

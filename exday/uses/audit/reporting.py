@@ -9,16 +9,17 @@ from exday.domain.errors import NotFound, quoted
 from exday.domain.events import Superseded
 from exday.domain.facts.keys import action_name, home_name, list_of, published_folder
 from exday.domain.product import StreamEvent, project
-from exday.ledger import folders, mapper
-from exday.ledger.asking import history
-from exday.ledger.mapper import Filed
 from exday.ledger.recording import proposals
 from exday.ledger.recording.proposals import Proposal
-from exday.projections.breaks import Break, breaks_of
-from exday.projections.changes import FactChange, fact_changes
-from exday.projections.trail import Entry, SourceFile
-from exday.projections.worksheet import Worksheet
+from exday.projections.questions import history
+from exday.projections.views.breaks import Break, breaks_of
+from exday.projections.views.changes import FactChange, fact_changes
+from exday.projections.views.trail import Entry
+from exday.projections.views.worksheet import Worksheet
 from exday.store.database import STREAM_PREFIX, Transaction
+from exday.store.records import folders, mapper
+from exday.store.records.entries import SourceFile
+from exday.store.records.mapper import Filed
 
 # The lists whose folders have no day.
 _OF_A_PRODUCT = ("product", "acceptance", "discontinuation", "suspension")

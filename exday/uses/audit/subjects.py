@@ -7,14 +7,14 @@ from functools import cache, partial
 from itertools import islice
 
 from exday.domain.facts.keys import action_name, home_name, list_of
-from exday.ledger import folders
-from exday.ledger.asking import actions, history, lookup
-from exday.ledger.mapper import FACTS_PREFIX
 from exday.ledger.recording.proposals import proposed_key
-from exday.ledger.times import entry_known_at
-from exday.projections.trail import Entry
+from exday.projections.questions import actions, history, lookup
+from exday.projections.times import entry_known_at
+from exday.projections.views.trail import Entry
 from exday.store import queries
 from exday.store.database import Transaction
+from exday.store.records import folders
+from exday.store.records.mapper import FACTS_PREFIX
 
 _ROWS_LOOKED_AT = 12
 _MOST_NAMED = 3

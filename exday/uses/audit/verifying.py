@@ -8,13 +8,13 @@ from functools import partial
 from typing import Any, get_args
 
 from exday.domain.errors import Refused, quoted
-from exday.ledger.census import Census
-from exday.ledger.mapper import Header, Unreadable, read_header
-from exday.ledger.projector import entry_row
 from exday.progress import Progress, tracked
-from exday.projections.trail import NEEDS_APPROVAL, FactsKind
+from exday.projections.projector import entry_row
 from exday.store import chain, tables
 from exday.store.database import PlacedRow, StoredRow, Transaction
+from exday.store.records.census import Census
+from exday.store.records.entries import NEEDS_APPROVAL, FactsKind
+from exday.store.records.mapper import Header, Unreadable, read_header
 from exday.uses.audit.redeciding import Checked, Entries, Outdated, check_groups, unreadable
 from exday.uses.audit.workers import in_processes
 

@@ -17,13 +17,13 @@ from exday.domain.rules.adjusting import Contract
 from exday.domain.rules.calendar import listed_expiry
 from exday.domain.rules.comparing import Comparison
 from exday.domain.rules.holdings import AdjustmentOnPath, ProductPath
-from exday.ledger import folders
-from exday.ledger.asking import history, lookup
-from exday.ledger.mapper import load_product, load_series
-from exday.ledger.times import KnownAt, entry_known_at
-from exday.projections.trail import describe
-from exday.projections.worksheet import first, of_action
+from exday.projections.questions import history, lookup
+from exday.projections.times import KnownAt, entry_known_at
+from exday.projections.views.trail import describe
+from exday.projections.views.worksheet import first, of_action
 from exday.store.database import Store, Transaction
+from exday.store.records import folders
+from exday.store.records.mapper import load_product, load_series
 from exday.store.snapshot import snapshot
 from exday.uses.what_if.scenario import Scenario
 from exday.uses.what_if.what_if import Simulation

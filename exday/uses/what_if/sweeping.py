@@ -9,7 +9,7 @@ from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import Decision
 from exday.domain.rounding import EXACT
 from exday.domain.state import Input
-from exday.projections.worksheet import Outcome, Streams, worksheet
+from exday.projections.views.worksheet import Outcome, Streams, worksheet
 from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.facts.rows import one_value
 from exday.store.database import Transaction

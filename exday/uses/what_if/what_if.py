@@ -16,17 +16,17 @@ from exday.domain.facts.merge import Merged, merge
 from exday.domain.lifecycle.timeline import Decision
 from exday.intake.entering.plan import successor_codes
 from exday.intake.sources import Intake
-from exday.ledger import folders
-from exday.ledger.asking import actions, lookup, morning
-from exday.ledger.asking.action_lines import Lines
-from exday.ledger.mapper import load_product
 from exday.ledger.recording import planning
-from exday.ledger.times import business_day
 from exday.progress import silent
-from exday.projections.changes import FactChange, Waiting, fact_changes, waiting
-from exday.projections.comparison import ProductComparison, compare
-from exday.projections.worksheet import Streams, Worksheet, worksheet
+from exday.projections.questions import actions, lookup, morning
+from exday.projections.questions.action_lines import Lines
+from exday.projections.times import business_day
+from exday.projections.views.changes import FactChange, Waiting, fact_changes, waiting
+from exday.projections.views.comparison import ProductComparison, compare
+from exday.projections.views.worksheet import Streams, Worksheet, worksheet
 from exday.store.database import Transaction
+from exday.store.records import folders
+from exday.store.records.mapper import load_product
 from exday.uses.audit import replaying
 from exday.uses.what_if.assumptions import assume
 from exday.uses.what_if.scenario import Scenario

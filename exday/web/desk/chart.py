@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from exday.projections.changes import EventLine
-from exday.projections.comparison import Lifeline
+from exday.projections.views.changes import EventLine
+from exday.projections.views.comparison import Lifeline
 
 _COLUMN = 112  # pixels, at least
 _AXIS, _TITLE, _STEPS, _BAND, _LINE, _GAP = 30, 22, 66, 26, 17, 14

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 from exday.api import Ledger
 from exday.domain.errors import Problem, Refused
 from exday.domain.rules.positions import RestatedPosition
-from exday.projections.differences import Difference, Unchecked
+from exday.projections.views.differences import Difference, Unchecked
 from exday.readers.formats.document import Document
 from exday.uses.books.outlook import AffectedPosition
 from exday.web.desk.forms import PAGE, READING, Field, Form, Sent, documents, read_options, show

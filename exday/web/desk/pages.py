@@ -8,11 +8,11 @@ from fastapi import APIRouter, Response
 
 from exday.api import Ledger
 from exday.domain.state import ProductStatus, TradingStatus
-from exday.ledger.asking.action_lines import ActionLine
-from exday.ledger.times import business_day
-from exday.projections.changes import FactChange
-from exday.projections.next_steps import NextStep
-from exday.projections.trail import Entry, HistoryItem
+from exday.projections.questions.action_lines import ActionLine
+from exday.projections.times import business_day
+from exday.projections.views.changes import FactChange
+from exday.projections.views.next_steps import NextStep
+from exday.projections.views.trail import Entry, HistoryItem
 from exday.web.desk.chart import draw
 from exday.web.desk.steps import step_forms
 from exday.web.rendering import (

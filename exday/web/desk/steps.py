@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from exday.domain.entered import DECLARED, NeededValue
-from exday.projections.next_steps import NextStep
+from exday.projections.views.next_steps import NextStep
 from exday.web.desk.forms import Field, choices
 from exday.writers.facts_template import MEANINGS
 from exday.writers.wording import label

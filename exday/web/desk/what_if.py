@@ -7,8 +7,8 @@ from fastapi import APIRouter, Request, Response
 
 from exday.api import Ledger
 from exday.domain.errors import Problem, Refused, quoted
-from exday.ledger.asking.action_lines import ActionLine
-from exday.projections.comparison import ProductComparison, side_by_side
+from exday.projections.questions.action_lines import ActionLine
+from exday.projections.views.comparison import ProductComparison, side_by_side
 from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.formats.cells import pairs
 from exday.uses.what_if.scenario import Scenario

@@ -4,7 +4,7 @@ import pytest
 
 from exday import Refused
 from exday.domain.facts.dossier import families_in
-from exday.projections.plain import plain
+from exday.projections.views.plain import plain
 from tests.support import (
     EX,
     ISIN,

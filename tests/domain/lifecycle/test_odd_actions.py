@@ -3,7 +3,7 @@
 import pytest
 
 from exday.domain.errors import Refused
-from exday.projections.plain import plain
+from exday.projections.views.plain import plain
 from tests.support import (
     ACTION,
     ADJUSTED,

@@ -4,8 +4,8 @@ import pytest
 
 from exday import Ledger
 from exday.domain.decide import decide
-from exday.ledger.asking import action_lines
-from exday.projections.next_steps import steps_in
+from exday.projections.questions import action_lines
+from exday.projections.views.next_steps import steps_in
 from tests.support import ADJUSTED, book, dividend, facts, option
 from tests.worlds import world
 

@@ -14,14 +14,14 @@ from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import Factor, is_worthless_right, pricing, quote_of
-from exday.ledger import folders
-from exday.ledger.asking import lookup
-from exday.ledger.mapper import load_outline, load_product
-from exday.ledger.projector import reach_rows
-from exday.projections.next_steps import NextStep, next_steps
-from exday.projections.worksheet import first, of_action
+from exday.projections.projector import reach_rows
+from exday.projections.questions import lookup
+from exday.projections.views.next_steps import NextStep, next_steps
+from exday.projections.views.worksheet import first, of_action
 from exday.store import queries
 from exday.store.database import Transaction
+from exday.store.records import folders
+from exday.store.records.mapper import load_outline, load_product
 
 Urgency = Literal["overdue", "due today", "coming"]
 

@@ -9,14 +9,14 @@ from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
 from exday.domain.values import LAST_DAY
-from exday.ledger import folders
-from exday.ledger.asking import lookup
-from exday.ledger.asking.action_lines import ActionLine, Lines
-from exday.ledger.mapper import FACTS_PREFIX, load_product
-from exday.ledger.projector import reach_rows
+from exday.projections.projector import reach_rows
+from exday.projections.questions import lookup
+from exday.projections.questions.action_lines import ActionLine, Lines
 from exday.projections.status import LACKS_ISIN
 from exday.store import queries
 from exday.store.database import WITH_WORDS, Transaction
+from exday.store.records import folders
+from exday.store.records.mapper import FACTS_PREFIX, load_product
 
 _AT_A_TIME = 64
 

@@ -11,10 +11,10 @@ from exday.domain.facts.lists import Published
 from exday.domain.facts.page import Quote, Results
 from exday.domain.lifecycle.timeline import ActionSummary
 from exday.domain.rules.comparing import Comparison
-from exday.projections.breaks import FigureLine
-from exday.projections.causes import likely_causes
-from exday.projections.differences import Difference, Reconciliation, Unchecked
-from exday.projections.worksheet import first, of_action
+from exday.projections.views.breaks import FigureLine
+from exday.projections.views.causes import likely_causes
+from exday.projections.views.differences import Difference, Reconciliation, Unchecked
+from exday.projections.views.worksheet import first, of_action
 
 Events = Mapping[str, Sequence[ev.Event]]  # one action's, by product
 

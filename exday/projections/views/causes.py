@@ -5,7 +5,7 @@ from decimal import Decimal
 from exday.domain.facts.page import Results
 from exday.domain.rules.factor import Factor
 from exday.domain.rules.implied import explanation
-from exday.projections.differences import Difference, Reconciliation
+from exday.projections.views.differences import Difference, Reconciliation
 
 
 def likely_causes(found: Reconciliation, results: Results, factor: Factor | None) -> list[str]:

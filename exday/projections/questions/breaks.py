@@ -4,13 +4,13 @@ import datetime as dt
 
 from exday.domain.events import Event
 from exday.domain.facts.keys import action_name
-from exday.ledger import folders
-from exday.ledger.asking import lookup
-from exday.ledger.mapper import load_product
-from exday.projections.breaks import Break, breaks_of
+from exday.projections.questions import lookup
 from exday.projections.status import EVER_A_BREAK, OPEN_BREAK
+from exday.projections.views.breaks import Break, breaks_of
 from exday.store import queries
 from exday.store.database import Transaction
+from exday.store.records import folders
+from exday.store.records.mapper import load_product
 
 
 def streams_with_breaks(

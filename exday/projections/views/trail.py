@@ -8,20 +8,7 @@ from typing import Any, Literal, get_args
 from exday.domain import events as ev
 from exday.domain.facts.combining import shown
 from exday.domain.rules.comparing import Result
-
-FactsKind = Literal["record", "correct", "retract", "accept"]  # the kinds of entry that change facts
-EntryKind = Literal[FactsKind, "upgrade", "four_eyes_on", "four_eyes_off", "propose", "reject"]
-NEEDS_APPROVAL: tuple[EntryKind, ...] = (*get_args(FactsKind), "four_eyes_off")  # while four eyes are on
-
-
-@dataclass(frozen=True)
-class SourceFile:
-    """A file that an entry was read from. `excerpt` is the hash of what was kept, if that is only a part."""
-
-    name: str
-    sha256: str
-    size: int
-    excerpt: str | None = None
+from exday.store.records.entries import EntryKind, SourceFile
 
 
 @dataclass(frozen=True)

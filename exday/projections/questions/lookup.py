@@ -6,8 +6,8 @@ from itertools import islice
 
 from exday.domain.errors import LedgerUnavailable, NotFound, near_matches, quoted
 from exday.domain.state import ProductStatus
-from exday.ledger.times import KnownAt, entry_known_at, pasteable
 from exday.projections import status
+from exday.projections.times import KnownAt, entry_known_at, pasteable
 from exday.store import queries
 from exday.store.database import WITH_EVIDENCE, WITH_WORDS, Transaction
 
@@ -32,7 +32,7 @@ def spans(tx: Transaction, code: str, known_at: int | None) -> list[Span]:
     if known_at is None:
         return [(since, until, _decoded(state)) for since, until, state in queries.spans(tx, code)]
     from exday.domain.fold import dated_states
-    from exday.ledger.mapper import load_periods
+    from exday.store.records.mapper import load_periods
 
     return dated_states(load_periods(tx, code, known_at))
 

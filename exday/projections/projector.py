@@ -11,7 +11,12 @@ from exday.domain.facts.keys import action_name, list_of
 from exday.domain.facts.lists import Action
 from exday.domain.fold import Period, dated_states, periods
 from exday.domain.product import ProductAggregate, StreamEvent
-from exday.ledger.mapper import (
+from exday.progress import Progress, tracked
+from exday.projections import status
+from exday.projections.times import timestamp
+from exday.store import queries, tables
+from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, WITH_EVIDENCE, WITH_WORDS, Transaction
+from exday.store.records.mapper import (
     FACTS_FILED,
     FACTS_PREFIX,
     OF_NO_PRODUCT,
@@ -22,11 +27,6 @@ from exday.ledger.mapper import (
     read_facts,
     read_header,
 )
-from exday.ledger.times import timestamp
-from exday.progress import Progress, tracked
-from exday.projections import status
-from exday.store import queries, tables
-from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, WITH_EVIDENCE, WITH_WORDS, Transaction
 
 
 def link_rows(filed: Filed) -> list[tuple[str, str]]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from exday.ledger.asking import lookup
+from exday.projections.questions import lookup
 from exday.projections.status import DueAction, due_actions
 from exday.store import queries
 from exday.store.database import Transaction
@@ -25,7 +25,7 @@ def _without_products(tx: Transaction, names: list[str], on: dt.date) -> set[Due
     """An action that reaches no product has no events, so only its facts can say what it lacks."""
     from exday.domain.decide import decide
     from exday.domain.facts.keys import action_name
-    from exday.ledger import folders
+    from exday.store.records import folders
 
     head = tx.head()[0]
     return {

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 
-from exday.projections.worksheet import Worksheet
+from exday.projections.views.worksheet import Worksheet
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from exday.domain.rules.adjusting import Contract, cash_places
 from exday.domain.rules.calendar import is_known
 from exday.domain.rules.factor import is_worthless_right
 from exday.domain.state import Evidence, Input, ProductStatus, ProductType
-from exday.projections.breaks import FigureLine
-from exday.projections.formulas import Calculation, calculation, rules, value_rule
-from exday.projections.trail import describe
+from exday.projections.views.breaks import FigureLine
+from exday.projections.views.formulas import Calculation, calculation, rules, value_rule
+from exday.projections.views.trail import describe
 
 Outcome = Literal["adjusted", "waived", "pending", "cancelled", "settled"]
 E = TypeVar("E", bound=ev.Event)

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from exday.domain.facts.dossier import Dossier, F, names_in
 from exday.domain.facts.keys import folder_of, home_name, list_of
 from exday.domain.facts.lists import Action, Listing
-from exday.ledger.mapper import FACTS_PREFIX, Filed, read_facts
 from exday.store import queries
 from exday.store.database import Transaction
+from exday.store.records.mapper import FACTS_PREFIX, Filed, read_facts
 
 
 def load(tx: Transaction, names: Iterable[str], known_at: int) -> dict[str, Filed]:

@@ -10,13 +10,14 @@ from exday.domain.errors import NotFound, Refused, quoted
 from exday.domain.events import Superseded, business_order
 from exday.domain.fold import periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
-from exday.ledger import folders, mapper
-from exday.ledger.asking import lookup
-from exday.projections.changes import FactChange, ProductChange, fact_changes, product_change
-from exday.projections.plain import plain
-from exday.projections.trail import Entry, HistoryItem, SourceFile, describe
+from exday.projections.questions import lookup
+from exday.projections.views.changes import FactChange, ProductChange, fact_changes, product_change
+from exday.projections.views.plain import plain
+from exday.projections.views.trail import Entry, HistoryItem, describe
 from exday.store import queries
 from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, Transaction
+from exday.store.records import folders, mapper
+from exday.store.records.entries import SourceFile
 
 
 @dataclass(frozen=True)

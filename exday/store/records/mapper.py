@@ -29,8 +29,8 @@ from exday.domain.fold import Period, periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
 from exday.domain.rules import edition
 from exday.domain.values import Frozen
-from exday.projections.trail import EntryKind, SourceFile
 from exday.store.database import ENTRIES, FORMAT, STREAM_PREFIX, Row, StoredRow, Transaction
+from exday.store.records.entries import EntryKind, SourceFile
 
 ENTRY_OPENED = "EntryOpened"
 SOURCE_KEPT = "SourceKept"

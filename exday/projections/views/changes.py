@@ -15,7 +15,7 @@ from exday.domain.fold import Period
 from exday.domain.lifecycle.timeline import Decision
 from exday.domain.product import ProductAggregate
 from exday.domain.state import Input, ProductStatus
-from exday.projections.trail import describe
+from exday.projections.views.trail import describe
 
 MOST_NEW_ROWS = 5  # more new series of one product and day are counted, not listed
 _ALSO_IDENTITY = {

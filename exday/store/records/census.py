@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from exday.domain.facts.dossier import Kinship, names_in
 from exday.domain.facts.keys import home_name, list_of
-from exday.ledger.mapper import FACTS_FILED, FACTS_PREFIX, OF_NO_PRODUCT, Unreadable, read_facts
 from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, PlacedRow, StoredRow
+from exday.store.records.mapper import FACTS_FILED, FACTS_PREFIX, OF_NO_PRODUCT, Unreadable, read_facts
 
 
 class Census:

@@ -9,7 +9,7 @@ from itertools import zip_longest
 from exday.domain.events import EVENTS, RANK, Event
 from exday.domain.fold import periods, state_on
 from exday.domain.state import ProductStatus, TradingStatus
-from exday.projections.changes import EventLine, event_lines
+from exday.projections.views.changes import EventLine, event_lines
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The stored rows as entries, facts and events."""
