@@ -57,8 +57,8 @@ if TYPE_CHECKING:
     from exday.intake.entering.on_record import OnRecord as OnRecord
     from exday.ledger.application import LedgerApplication as LedgerApplication
     from exday.ledger.following import EventMapper as EventMapper
-    from exday.ledger.recording.proposals import Proposal as Proposal
-    from exday.ledger.recording.receipt import Receipt as Receipt
+    from exday.ledger.proposals import Proposal as Proposal
+    from exday.ledger.receipt import Receipt as Receipt
     from exday.projections.questions.action_lines import ActionLine as ActionLine
     from exday.projections.questions.history import EntryChanges as EntryChanges
     from exday.projections.status import DueAction as DueAction
@@ -158,8 +158,8 @@ _HOMES = {
     "exday.uses.audit.verifying": ["Verification"],
     "exday.intake.entering.on_record": ["OnRecord"],
     "exday.ledger.following": ["EventMapper"],
-    "exday.ledger.recording.proposals": ["Proposal"],
-    "exday.ledger.recording.receipt": ["Receipt"],
+    "exday.ledger.proposals": ["Proposal"],
+    "exday.ledger.receipt": ["Receipt"],
     "exday.uses.books.outlook": ["AffectedPosition", "Outlook"],
     "exday.uses.books.restatement": ["CurrencyTotal", "Restatement"],
     "exday.uses.what_if.scenario": ["Scenario"],

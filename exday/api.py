@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 
     from exday.intake.entering.on_record import OnRecord
     from exday.ledger.application import LedgerApplication
-    from exday.ledger.recording.proposals import Proposal
-    from exday.ledger.recording.receipt import Plan, Receipt, Signature
+    from exday.ledger.proposals import Proposal
+    from exday.ledger.receipt import Plan, Receipt, Signature
     from exday.projections.questions.action_lines import ActionLine
     from exday.projections.questions.history import EntryChanges
     from exday.projections.status import DueAction
@@ -97,7 +97,7 @@ class Ledger:
         `confirms` is the receipt of a dry run: if the result is another by now, the call is refused.
         """
         from exday.intake.sources import Intake
-        from exday.ledger.recording.receipt import Signature
+        from exday.ledger.receipt import Signature
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
         if not sources:
@@ -124,7 +124,7 @@ class Ledger:
         """
         from exday.domain.entered import ActionValues
         from exday.intake.entering import plan as entering
-        from exday.ledger.recording.receipt import Signature
+        from exday.ledger.receipt import Signature
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
         self._must_exist()
@@ -158,7 +158,7 @@ class Ledger:
     ) -> Receipt:
         """Take products and series from Eurex's reference data API. `key` defaults to EUREX_API_KEY."""
         from exday.intake.pulling import Pull
-        from exday.ledger.recording.receipt import Signature
+        from exday.ledger.receipt import Signature
         from exday.readers.eurex.reference_api import ReferenceApi
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
@@ -173,7 +173,7 @@ class Ledger:
     def _write(
         self, plan: Callable[[Transaction, int], Plan], signature: Signature, dry_run: bool
     ) -> Receipt:
-        from exday.ledger.recording.entry import write_entry
+        from exday.ledger.entry import write_entry
 
         with self._writing:
             return write_entry(self._store, plan, signature, self._progress, dry_run=dry_run)
@@ -193,8 +193,8 @@ class Ledger:
 
         With `only`, just those keys are taken from them.
         """
-        from exday.ledger.recording import retraction
-        from exday.ledger.recording.receipt import Signature
+        from exday.ledger import retraction
+        from exday.ledger.receipt import Signature
 
         signature = Signature("retract", by, reason, confirms)
         return self._write(partial(retraction.plan, what=what, where=where, only=only), signature, dry_run)
@@ -213,8 +213,8 @@ class Ledger:
 
         With `product`, only that product's break of the action is accepted.
         """
-        from exday.ledger.recording import accepting
-        from exday.ledger.recording.receipt import Signature
+        from exday.ledger import accepting
+        from exday.ledger.receipt import Signature
 
         signature = Signature("accept", by, reason, confirms)
         self._must_exist()
@@ -232,15 +232,15 @@ class Ledger:
         confirms: Receipt | None = None,
     ) -> Receipt:
         """Switch four eyes on or off. While they are on, a write becomes a proposal, and so does switching off."""
-        from exday.ledger.recording import four_eyes
-        from exday.ledger.recording.receipt import Signature
+        from exday.ledger import four_eyes
+        from exday.ledger.receipt import Signature
 
         signature = Signature("four_eyes_on" if on else "four_eyes_off", by, reason, confirms)
         return self._write(partial(four_eyes.switch_plan, on=on), signature, dry_run)
 
     def four_eyes_are_on(self) -> bool:
         """Whether a change needs a second person's approval."""
-        from exday.ledger.recording import proposals
+        from exday.ledger import proposals
 
         with self._store.read() as tx:
             return proposals.four_eyes_are_on(tx)
@@ -249,7 +249,7 @@ class Ledger:
         self, *, all: bool = False, newest_first: bool = False, skip: int = 0, limit: int | None = None
     ) -> list[Proposal]:
         """The proposals that wait, oldest first. `all` adds the approved and the rejected ones."""
-        from exday.ledger.recording import proposals
+        from exday.ledger import proposals
 
         with self._store.read() as tx:
             numbers = sorted(proposals.numbers(tx, ended_too=all), reverse=newest_first)
@@ -257,14 +257,14 @@ class Ledger:
 
     def proposal(self, number: int) -> Proposal:
         """One proposal, whatever has become of it."""
-        from exday.ledger.recording import proposals
+        from exday.ledger import proposals
 
         with self._store.read() as tx:
             return proposals.one(tx, number)
 
     def approve(self, number: int, *, by: str | None = None, dry_run: bool = False) -> Receipt:
         """Store another person's proposal, unless it would by now have another result."""
-        from exday.ledger.recording import four_eyes
+        from exday.ledger import four_eyes
 
         with self._store.read() as tx:
             signature = four_eyes.approval_signature(tx, number, by)
@@ -272,15 +272,15 @@ class Ledger:
 
     def reject(self, number: int, *, reason: str, by: str | None = None) -> Receipt:
         """End a proposal without storing its facts. Its maker may do that too."""
-        from exday.ledger.recording import four_eyes
-        from exday.ledger.recording.receipt import Signature
+        from exday.ledger import four_eyes
+        from exday.ledger.receipt import Signature
 
         signature = Signature("reject", by, reason, proposal=number)
         return self._write(partial(four_eyes.rejection_plan, number=number), signature, dry_run=False)
 
     def upgrade(self, *, by: str | None = None, dry_run: bool = False) -> Receipt:
         """Decide every family again under today's rules, and supersede in one entry what no longer holds."""
-        from exday.ledger.recording import upgrading
+        from exday.ledger import upgrading
 
         with self._store.read() as tx:  # also refuses a ledger that does not exist
             if dry_run:

@@ -24,7 +24,7 @@ def pytest_collection_modifyitems(items):
     """Tests that are not about storing run on SQLite in `make test`, and on PostgreSQL too in `make soak`."""
     for item in items:
         is_on_postgres = hasattr(item, "callspec") and item.callspec.params.get("new_db") == "postgres"
-        if is_on_postgres and item.path.parent.name not in ("store", "recording"):
+        if is_on_postgres and item.path.parent.name not in ("store", "ledger"):
             item.add_marker(pytest.mark.soak)
 
 

@@ -24,11 +24,11 @@ TESTS = [
     "tests/domain/rules",
     "tests/domain/lifecycle",
     "tests/domain/facts",
-    "tests/ledger/test_work.py",
-    "tests/ledger/restating",
-    "tests/ledger/intake/test_published_files.py",
-    "tests/ledger/intake/test_entering.py",
-    "tests/ledger/test_breaks.py",
+    "tests/uses/test_work.py",
+    "tests/uses/books",
+    "tests/intake/test_published_files.py",
+    "tests/intake/test_entering.py",
+    "tests/projections/test_breaks.py",
     "tests/test_evidence.py",
 ]
 COMMAND = f"{sys.executable} -B -m pytest -x -q -p no:cacheprovider -k 'not postgres' -m 'not soak' {' '.join(TESTS)}"

@@ -8,7 +8,7 @@ from exday.domain.companies import company_key
 from exday.domain.facts.dossier import Dossier, names_in
 from exday.domain.facts.keys import home_name
 from exday.domain.facts.lists import Action, Listing, Product, Stated
-from exday.ledger.recording import planning
+from exday.ledger import planning
 from exday.projections.questions import lookup
 from exday.store.database import Transaction
 from exday.store.records import folders

@@ -10,9 +10,9 @@ from exday.domain.facts.page import MarkedPage, Page
 from exday.intake.introductions import with_their_actions
 from exday.intake.price_file import from_price_file
 from exday.intake.so_far import FactsSoFar
+from exday.ledger import planning
 from exday.ledger.application import EntryApplication
-from exday.ledger.recording import planning
-from exday.ledger.recording.receipt import Plan
+from exday.ledger.receipt import Plan
 from exday.progress import Progress, log, tracked
 from exday.projections.questions import lookup
 from exday.projections.times import business_day

@@ -1,1 +1,1 @@
-"""The `Ledger`, and a folder for each of its uses."""
+"""Making an entry: planning it, writing it, four eyes, upgrading, and the `eventsourcing` application."""

@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Literal, get_args
 
 from exday.domain.facts.keys import action_name
-from exday.ledger.recording import proposals
-from exday.ledger.recording.proposals import Proposal
+from exday.ledger import proposals
+from exday.ledger.proposals import Proposal
 from exday.projections.questions import actions, breaks, lookup
 from exday.projections.questions.action_lines import ActionLine, Lines, Urgency
 from exday.projections.views.breaks import Break

@@ -13,8 +13,8 @@ from pydantic import TypeAdapter
 from exday.api import Ledger
 from exday.domain.errors import NotFound, Refused
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
-from exday.ledger.recording.proposals import Proposal
-from exday.ledger.recording.receipt import Receipt
+from exday.ledger.proposals import Proposal
+from exday.ledger.receipt import Receipt
 from exday.projections.questions.action_lines import ActionLine
 from exday.projections.questions.history import EntryChanges
 from exday.projections.status import DueAction

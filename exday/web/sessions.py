@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from hashlib import sha256
 
-from exday.ledger.recording.receipt import Receipt
+from exday.ledger.receipt import Receipt
 from exday.readers.formats.document import Document
 from exday.web.access import Token
 

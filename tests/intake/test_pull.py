@@ -3,10 +3,10 @@
 import json
 
 import pytest
-from tests.ledger.intake.reference_server import KEY, ReferenceServer
 
 from exday import Ledger, Refused, plain
 from exday.readers.eurex import reference_api
+from tests.intake.reference_server import KEY, ReferenceServer
 from tests.support import (
     ACTION,
     CUM,

@@ -5,9 +5,9 @@ import os
 from random import Random
 
 import pytest
-from tests.ledger.intake.test_pages import CIRCULAR
 
 from exday import Document, Ledger, Refused, plain
+from tests.intake.test_pages import CIRCULAR
 from tests.readers import pages, samples
 from tests.readers.eurex.test_notices import ALL
 from tests.readers.formats.test_as_saved import JSON, TOML

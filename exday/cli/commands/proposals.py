@@ -8,7 +8,7 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.changes import show_breaks, show_changes
 from exday.cli.output.formats import say, write, write_json, write_text
-from exday.ledger.recording.proposals import Proposal
+from exday.ledger.proposals import Proposal
 from exday.projections.times import pasteable
 from exday.projections.views.trail import words
 

@@ -12,7 +12,7 @@ from typer import Option
 from exday.api import Ledger
 from exday.cli import logs, options
 from exday.cli.output.formats import say, write_json
-from exday.ledger.recording.writer import login_name
+from exday.ledger.writer import login_name
 from exday.web.access import Access
 from exday.web.sessions import Sessions
 

@@ -3,7 +3,7 @@
 from exday.cli.output.changes import show_breaks, show_changes, show_next
 from exday.cli.output.formats import say, write, write_json
 from exday.cli.output.reconciliation import show_differences
-from exday.ledger.recording.receipt import Receipt
+from exday.ledger.receipt import Receipt
 
 
 def show_receipt(receipt: Receipt, format: str) -> None:

@@ -10,7 +10,7 @@ from exday.intake.entering.draft import FILE, Draft, named_values
 from exday.intake.entering.run_off import present_codes
 from exday.intake.entering.values import enter_value
 from exday.intake.sources import evidence, planned
-from exday.ledger.recording.receipt import Plan
+from exday.ledger.receipt import Plan
 from exday.progress import Progress
 from exday.projections.questions import lookup
 from exday.projections.views.next_steps import steps_in

@@ -12,7 +12,7 @@ from exday.domain.events import Event
 from exday.domain.facts.dossier import Dossier, families_in, tacit_names
 from exday.domain.fold import periods
 from exday.domain.product import ProductAggregate, StreamEvent, project
-from exday.ledger.recording.planning import amendments
+from exday.ledger.planning import amendments
 from exday.projections.projector import (
     action_rows,
     action_search_rows,

@@ -9,8 +9,8 @@ from exday.domain.errors import NotFound, quoted
 from exday.domain.events import Superseded
 from exday.domain.facts.keys import action_name, home_name, list_of, published_folder
 from exday.domain.product import StreamEvent, project
-from exday.ledger.recording import proposals
-from exday.ledger.recording.proposals import Proposal
+from exday.ledger import proposals
+from exday.ledger.proposals import Proposal
 from exday.projections.questions import history
 from exday.projections.views.breaks import Break, breaks_of
 from exday.projections.views.changes import FactChange, fact_changes

@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import islice
 
 from exday.domain.facts.keys import action_name, home_name, list_of
-from exday.ledger.recording.proposals import proposed_key
+from exday.ledger.proposals import proposed_key
 from exday.projections.questions import actions, history, lookup
 from exday.projections.times import entry_known_at
 from exday.projections.views.trail import Entry

@@ -18,8 +18,6 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import TypeVar, cast
 
-import exday
-
 MOST_PROCESSES = 8
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -67,7 +65,14 @@ class _Worker:
     def __init__(self) -> None:
         folders = [folder for folder in sys.path if Path(folder).resolve() != Path.cwd()]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, exday.__file__, *folders],  # -P: not the current folder
+            [
+                sys.executable,
+                "-P",
+                "-c",
+                _START,
+                sys.modules["exday"].__file__,
+                *folders,
+            ],  # -P: not the current folder
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )

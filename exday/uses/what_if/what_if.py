@@ -16,7 +16,7 @@ from exday.domain.facts.merge import Merged, merge
 from exday.domain.lifecycle.timeline import Decision
 from exday.intake.entering.plan import successor_codes
 from exday.intake.sources import Intake
-from exday.ledger.recording import planning
+from exday.ledger import planning
 from exday.progress import silent
 from exday.projections.questions import actions, lookup, morning
 from exday.projections.questions.action_lines import Lines

@@ -14,7 +14,7 @@ from exday.domain.entered import NeededValue
 from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.facts.lists import LISTS
 from exday.intake.entering.on_record import OnRecord
-from exday.ledger.recording.receipt import Receipt
+from exday.ledger.receipt import Receipt
 from exday.readers.formats.cells import pairs
 from exday.readers.formats.document import Document
 from exday.web.desk.forms import (

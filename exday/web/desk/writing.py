@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from exday.api import Ledger
 from exday.domain.actions.catalogue import KINDS
 from exday.domain.errors import NotFound, Refused
-from exday.ledger.recording.receipt import Receipt, ResultChanged
+from exday.ledger.receipt import Receipt, ResultChanged
 from exday.web.desk.forms import Sent, show
 from exday.web.desk.write_forms import WRITINGS
 from exday.web.rendering import page

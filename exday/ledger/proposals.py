@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from exday.domain.errors import NotFound
 from exday.domain.facts.keys import action_id_of, home_name, list_of
 from exday.domain.values import Frozen
-from exday.ledger.recording.receipt import Receipt
+from exday.ledger.receipt import Receipt
 from exday.store import queries
 from exday.store.database import ENTRIES, NO_LIMIT, SEALS, Row, StoredRow, Transaction
 from exday.store.records import mapper

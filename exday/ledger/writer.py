@@ -7,8 +7,8 @@ from dataclasses import replace
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.rules import edition
 from exday.ledger.application import EntryApplication
-from exday.ledger.recording.outcome import FamilyRows, receipt_of
-from exday.ledger.recording.receipt import Plan, Receipt, Signature
+from exday.ledger.outcome import FamilyRows, receipt_of
+from exday.ledger.receipt import Plan, Receipt, Signature
 from exday.progress import Progress
 from exday.projections.projector import Projector
 from exday.store import queries, tables

@@ -8,9 +8,9 @@ from exday.domain.facts.dossier import names_in
 from exday.domain.facts.keys import folder_key, home_name
 from exday.domain.facts.lists import Action, Fact
 from exday.domain.facts.merge import Merged
+from exday.ledger import planning
 from exday.ledger.application import EntryApplication
-from exday.ledger.recording import planning
-from exday.ledger.recording.receipt import Plan
+from exday.ledger.receipt import Plan
 from exday.projections.questions.lookup import unknown_action
 from exday.readers.facts.rows import one_fact
 from exday.store.database import Transaction

@@ -12,12 +12,12 @@ from exday.domain.facts.dossier import families_in, names_in
 from exday.domain.facts.keys import home_name
 from exday.domain.facts.lists import Stated
 from exday.domain.facts.merge import Merged
+from exday.ledger import planning, proposals
 from exday.ledger.application import EntryApplication
-from exday.ledger.recording import planning, proposals
-from exday.ledger.recording.outcome import filings_of, receipt_of
-from exday.ledger.recording.proposals import Proposal
-from exday.ledger.recording.receipt import Plan, Receipt, ResultChanged, Signature
-from exday.ledger.recording.writer import name_of, store_plan
+from exday.ledger.outcome import filings_of, receipt_of
+from exday.ledger.proposals import Proposal
+from exday.ledger.receipt import Plan, Receipt, ResultChanged, Signature
+from exday.ledger.writer import name_of, store_plan
 from exday.progress import Progress, silent
 from exday.store.database import Transaction
 from exday.store.records import folders

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from exday.ledger.recording import four_eyes, upgrading
-from exday.ledger.recording.outcome import receipt_of
-from exday.ledger.recording.receipt import Plan, Receipt, ResultChanged, Signature
-from exday.ledger.recording.writer import checked_head, store_plan
+from exday.ledger import four_eyes, upgrading
+from exday.ledger.outcome import receipt_of
+from exday.ledger.receipt import Plan, Receipt, ResultChanged, Signature
+from exday.ledger.writer import checked_head, store_plan
 from exday.progress import Progress, log
 from exday.store.database import Store, Transaction
 from exday.store.records.editions import rules_of

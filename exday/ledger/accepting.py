@@ -3,9 +3,9 @@
 from exday.domain.errors import Refused, quoted
 from exday.domain.facts.lists import Stated
 from exday.domain.lifecycle.evidence import acceptance_of
+from exday.ledger import planning
 from exday.ledger.application import EntryApplication
-from exday.ledger.recording import planning
-from exday.ledger.recording.receipt import Plan
+from exday.ledger.receipt import Plan
 from exday.projections.questions import breaks
 from exday.projections.views.breaks import differing
 from exday.store.database import Transaction

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.page import MarkedPage
-from exday.ledger.recording.planning import FamilyChange
+from exday.ledger.planning import FamilyChange
 from exday.projections.views.breaks import Break
 from exday.projections.views.changes import FactChange, ProductChange, Waiting
 from exday.projections.views.differences import Reconciliation

@@ -8,10 +8,10 @@ from exday.domain.facts.dossier import families_in
 from exday.domain.facts.merge import Merged
 from exday.domain.rules import edition
 from exday.ledger.application import EntryApplication
-from exday.ledger.recording.outcome import receipt_of
-from exday.ledger.recording.planning import FamilyChange, amendments
-from exday.ledger.recording.receipt import Plan, Receipt, Signature
-from exday.ledger.recording.writer import checked_head, store_plan
+from exday.ledger.outcome import receipt_of
+from exday.ledger.planning import FamilyChange, amendments
+from exday.ledger.receipt import Plan, Receipt, Signature
+from exday.ledger.writer import checked_head, store_plan
 from exday.progress import Progress, tracked
 from exday.projections import projector
 from exday.store import chain
