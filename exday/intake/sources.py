@@ -25,7 +25,7 @@ from exday.readers.recognise import Content, read
 from exday.store.database import Transaction
 from exday.store.records.entries import SourceFile
 
-MOST_WARNED = 20
+MAX_WARNED = 20
 
 
 @dataclass
@@ -151,7 +151,7 @@ def _from_the_future(changes: Iterable[planning.FamilyChange]) -> list[str]:
     return [
         f"{what} is dated after today, so it cannot be known yet. Check the day."
         for what in dict.fromkeys(found)
-    ][:MOST_WARNED]
+    ][:MAX_WARNED]
 
 
 def _turn(content: Content) -> tuple[bool, bool, bool]:
@@ -166,4 +166,4 @@ def _reconcile(plan: Plan, name: str, figures: PageFigures, action_id: str) -> N
             found = page_report(figures, summary, decision.events)
             plan.reconciled = (plan.reconciled or Reconciliation()) + found
             plan.warnings += [f"{name}: {cause}" for cause in found.causes]
-            plan.warnings += [f"{name}, line {d.line}: {d}." for d in found.differences[:MOST_WARNED]]
+            plan.warnings += [f"{name}, line {d.line}: {d}." for d in found.differences[:MAX_WARNED]]

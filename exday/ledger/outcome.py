@@ -21,7 +21,7 @@ from exday.projections.views.worksheet import Streams, Worksheet, worksheet
 from exday.store.records import folders
 from exday.store.records.mapper import Filed
 
-MOST_SHEETS = 5
+MAX_SHEETS = 5
 
 
 class AmendedProduct(NamedTuple):
@@ -56,7 +56,7 @@ def receipt_of(
         if store:
             store(rows)
         else:
-            receipt.sheets += islice(_sheets(change), MOST_SHEETS - len(receipt.sheets))
+            receipt.sheets += islice(_sheets(change), MAX_SHEETS - len(receipt.sheets))
     return receipt
 
 

@@ -13,7 +13,7 @@ from exday.projections.views.worksheet import Worksheet
 from exday.store.database import Row
 from exday.store.records.entries import EntryKind, SourceFile
 
-MOST_REASON = 1_000
+MAX_REASON = 1_000
 _NEEDS_A_REASON = {
     "correct": "correct a record",
     "retract": "retract a record",
@@ -81,7 +81,7 @@ class Signature:
         if self.kind in _NEEDS_A_REASON and not (self.reason or "").strip():
             raise Refused(Problem(f"To {_NEEDS_A_REASON[self.kind]}, say why with --reason.", key="reason"))
         for name, text in (("--reason", self.reason), ("--by", self.by), ("--by", self.approved_by)):
-            if text and (len(text) > MOST_REASON or not " ".join(text.split()).isprintable()):
+            if text and (len(text) > MAX_REASON or not " ".join(text.split()).isprintable()):
                 raise Refused(
-                    f"{name} is {quoted(text)}; give plain text of at most {MOST_REASON} characters."
+                    f"{name} is {quoted(text)}; give plain text of at most {MAX_REASON} characters."
                 )

@@ -18,7 +18,7 @@ from exday.readers.reading import Reading
 
 Content = Reading | PriceFile | Page
 
-_MOST_MAILS = 5
+_MAX_MAILS = 5
 _KINDS = (
     "exday reads facts files (TOML, JSON), tables of facts with a header (CSV, Excel), Eurex's pages on corporate "
     "actions, its notices, circulars and product tables, and the settlement price file."
@@ -102,8 +102,8 @@ def _read_mail(document: Document, options: ReadOptions, depth: int = 0) -> Cont
         return found
     if not is_mail(attached.content):
         return read(attached, options)
-    if depth >= _MOST_MAILS:
-        refuse(document.name, f"has mails within mails more than {_MOST_MAILS} deep. Save the innermost.")
+    if depth >= _MAX_MAILS:
+        refuse(document.name, f"has mails within mails more than {_MAX_MAILS} deep. Save the innermost.")
     return _read_mail(attached, options, depth + 1)
 
 

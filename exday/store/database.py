@@ -20,7 +20,7 @@ ENTRIES = "entries"  # the stream whose version is the entry number
 SEALS = "seals"
 STREAM_PREFIX = "product/"
 _PAGE_ROWS = 64  # small, since a row can hold a whole source file
-_MOST_PARAMETERS = 500
+_MAX_PARAMETERS = 500
 _COLUMNS = "originator_id, originator_version, topic, state"
 
 StoredRow = tuple[str, int, str, bytes]
@@ -55,8 +55,8 @@ class Transaction(ABC):
     def query_in(self, sql: str, values: Iterable[str]) -> Iterator[Any]:
         """Run SQL whose `{}` stands for a list of values, however long."""
         ordered = sorted(values)
-        for start in range(0, len(ordered), _MOST_PARAMETERS):
-            part = ordered[start : start + _MOST_PARAMETERS]
+        for start in range(0, len(ordered), _MAX_PARAMETERS):
+            part = ordered[start : start + _MAX_PARAMETERS]
             yield from self.query(sql.format(",".join("?" * len(part))), part)
 
     def append(self, rows: Sequence[Row]) -> None:

@@ -32,7 +32,7 @@ from exday.uses.what_if.what_if import WhatIf
 from exday.uses.work import Task
 from exday.web import bodies, problems
 from exday.web.bodies import RetractionBody, SweepBody, WhatIfBody, documented
-from exday.web.desk.forms import MOST_FILES
+from exday.web.desk.forms import MAX_FILES
 from exday.web.rendering import attachment, calendar_file, download, report_file
 from exday.writers.book import book_tables
 from exday.writers.book_lines import as_json
@@ -328,8 +328,8 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
         dry_run: bool = False,
     ) -> Response:
         """Record files of any kind that `exday record` reads, as one entry."""
-        if len(files) > MOST_FILES:
-            raise Refused(f"{len(files)} files were sent, and the limit is {MOST_FILES}.")
+        if len(files) > MAX_FILES:
+            raise Refused(f"{len(files)} files were sent, and the limit is {MAX_FILES}.")
         documents = map(_document, files)
         return _receipt(
             ledger.record(*documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how)

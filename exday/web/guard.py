@@ -22,10 +22,10 @@ from exday.web.problems import is_for_programs, respond
 from exday.web.rendering import VISIT, Visit
 from exday.web.sessions import Sessions
 
-MOST_BODY_BYTES = 32 * 2**20
-MOST_SCENARIO_BYTES = 2 * 2**20  # what may be sent without a writing token
-MOST_COSTLY_A_MINUTE = 3_000
-MOST_WRONG_TOKENS_A_MINUTE = 300
+MAX_BODY_BYTES = 32 * 2**20
+MAX_SCENARIO_BYTES = 2 * 2**20  # what may be sent without a writing token
+MAX_COSTLY_A_MINUTE = 3_000
+MAX_WRONG_TOKENS_A_MINUTE = 300
 AT_ONCE = 8  # writes, and other long work; those that wait hold no thread, so questions and /healthz go on
 
 # Every other POST is taken for a write, so that a new route is closed until it is named here.
@@ -106,9 +106,9 @@ class Guard:
         scope["state"] = {"token": token, "session": session, "cookie": cookie, "is_head": method == "HEAD"}
         VISIT.set(Visit(scope.get("raw_path", b"/").count(b"/") - 1, path, session))
         limit = (
-            MOST_BODY_BYTES
+            MAX_BODY_BYTES
             if token and token.writes and (writes or path not in _QUESTIONS[:2])
-            else MOST_SCENARIO_BYTES
+            else MAX_SCENARIO_BYTES
         )
         with structlog.contextvars.bound_contextvars(request_id=request_id):
             try:
@@ -156,7 +156,7 @@ class Guard:
         is_guess = (is_closed and token is None and "authorization" in headers) or (
             is_post and path == "/sign-in"
         )
-        if is_guess and self._wrong.count(client) > MOST_WRONG_TOKENS_A_MINUTE:
+        if is_guess and self._wrong.count(client) > MAX_WRONG_TOKENS_A_MINUTE:
             return respond(path, 429, "Too many wrong tokens came from this address. Wait a minute.", later)
         if is_closed and token is None:
             if writes and not is_for_programs(path):
@@ -170,8 +170,8 @@ class Guard:
             return respond(path, 403, "This token may only read.")
         if (writes or path in _COSTLY) and self._costly.count(
             token.name if token else client
-        ) > MOST_COSTLY_A_MINUTE:
-            return respond(path, 429, f"The limit is {MOST_COSTLY_A_MINUTE} such requests a minute.", later)
+        ) > MAX_COSTLY_A_MINUTE:
+            return respond(path, 429, f"The limit is {MAX_COSTLY_A_MINUTE} such requests a minute.", later)
         length = headers.get("content-length", "0")
         if length.isdecimal() and (len(length) > 18 or int(length) > limit):
             return respond(path, 413, _too_large(limit))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from exday.domain.facts.page import Mark, MarkedPage
 
-_MOST_PLAIN = 4_000  # characters in a row without a mark, such as the menus of a saved page
-_MOST_MARKS = 2_000
+_MAX_PLAIN = 4_000  # characters in a row without a mark, such as the menus of a saved page
+_MAX_MARKS = 2_000
 
 
 class Passage(NamedTuple):
@@ -17,7 +17,7 @@ class Passage(NamedTuple):
 
 def passages(page: MarkedPage) -> Iterator[Passage]:
     position = 0
-    for mark in page.marks[:_MOST_MARKS]:
+    for mark in page.marks[:_MAX_MARKS]:
         if mark.start >= position:  # of two marks that overlap, the first is shown
             yield _plain(page.text[position : mark.start])
             yield Passage(page.text[mark.start : mark.end], mark)
@@ -27,6 +27,6 @@ def passages(page: MarkedPage) -> Iterator[Passage]:
 
 def _plain(text: str) -> Passage:
     text = re.sub(r"\n{3,}", "\n\n", text)
-    if len(text) > _MOST_PLAIN:
-        text = f"{text[: _MOST_PLAIN // 2]}\n[…]\n{text[-_MOST_PLAIN // 2 :]}"
+    if len(text) > _MAX_PLAIN:
+        text = f"{text[: _MAX_PLAIN // 2]}\n[…]\n{text[-_MAX_PLAIN // 2 :]}"
     return Passage(text)

@@ -12,9 +12,9 @@ from exday.readers.formats.document import Document
 from exday.web.access import Token
 
 LIFE_SECONDS = 12 * 3_600
-MOST_SESSIONS = 1_000
-MOST_DRAFTS = 20  # of one session
-MOST_DRAFT_BYTES = 128 * 2**20
+MAX_SESSIONS = 1_000
+MAX_DRAFTS = 20  # of one session
+MAX_DRAFT_BYTES = 128 * 2**20
 
 
 @dataclass
@@ -36,8 +36,8 @@ class Session:
 
     def keep(self, draft: Draft) -> str:
         """The oldest drafts give way."""
-        drafts = [*self.drafts.items(), (key := secrets.token_urlsafe(12), draft)][-MOST_DRAFTS:]
-        while sum(len(file.content) for _, kept in drafts for file in kept.files) > MOST_DRAFT_BYTES:
+        drafts = [*self.drafts.items(), (key := secrets.token_urlsafe(12), draft)][-MAX_DRAFTS:]
+        while sum(len(file.content) for _, kept in drafts for file in kept.files) > MAX_DRAFT_BYTES:
             del drafts[0]
         self.drafts = dict(drafts)
         return key
@@ -80,7 +80,7 @@ class Sessions:
     def start(self, token: Token) -> str:
         with self._lock:
             alive = [pair for pair in self._open.items() if pair[1].ends > time.monotonic()]
-            self._open = dict(alive[1 - MOST_SESSIONS :])
+            self._open = dict(alive[1 - MAX_SESSIONS :])
             self._open[key := secrets.token_urlsafe()] = Session(token, time.monotonic() + LIFE_SECONDS)
         return key
 

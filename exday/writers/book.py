@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cache, lru_cache, partial
 
 from exday.domain.rules.positions import AMOUNTS, Carried
-from exday.readers.books.section import MOST_SERIES, NUMBERS, Section
+from exday.readers.books.section import MAX_SERIES, NUMBERS, Section
 from exday.readers.formats.cells import squeezed
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.sheet_cells import DayAndMonth, SheetDate
@@ -43,7 +43,7 @@ def book_tables(book: Restatement) -> list[Table]:
 
 
 def _rows(book: Restatement) -> Iterator[Marked]:
-    of_series, typed_columns = lru_cache(MOST_SERIES)(_of_series), cache(_typed_columns)
+    of_series, typed_columns = lru_cache(MAX_SERIES)(_of_series), cache(_typed_columns)
     for (_, cells, section, holding, _, _), carried, amounts in book.rows():
         row = Marked(map(_as_in_its_sheet, cells) if book.file.grid.sheet is not None else cells)
         for index, read in typed_columns(section) if section else ():
@@ -71,7 +71,7 @@ def _of_series(carried: Carried) -> tuple[Mark | None, list[object], list[object
 def _typed_columns(section: Section) -> list[tuple[int, Callable[[str], object]]]:
     """What was read as a number or a date is written as one."""
     keys = [key for key in (*NUMBERS, "contract_date", "expiry") if key in section.keys]
-    return [(section.keys[key], lru_cache(MOST_SERIES)(partial(_typed, section, key))) for key in keys]
+    return [(section.keys[key], lru_cache(MAX_SERIES)(partial(_typed, section, key))) for key in keys]
 
 
 def _typed(section: Section, key: str, text: str) -> object:

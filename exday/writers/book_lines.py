@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition
 from exday.projections.views.plain import plain
-from exday.readers.books.section import MOST_SERIES
+from exday.readers.books.section import MAX_SERIES
 from exday.uses.books.restatement import Restatement
 from exday.writers.tables import Mark, text_for
 
@@ -71,7 +71,7 @@ def beside_the_book(book: Restatement, delimiter: str) -> Iterator[str]:
     """The user's own cells, then ours."""
     join, width, is_sheet = _Joiner(delimiter), book.file.width, book.file.grid.sheet is not None
     at = OURS.index(AMOUNTS[0])
-    ours = lru_cache(MOST_SERIES)(
+    ours = lru_cache(MAX_SERIES)(
         lambda c: (
             f"{result_of(c.series)[1]}{delimiter}{join.fields(c, OURS[:at])}",
             join.fields(c, OURS[at + len(AMOUNTS) :]),
@@ -97,7 +97,7 @@ def in_our_columns(book: Restatement) -> Iterator[str]:
     yield join.line(_FIELDS) + "\n"
     quantity_at, amounts_at = _FIELDS.index("quantity"), _FIELDS.index(AMOUNTS[0])
     parts = _FIELDS[2:quantity_at], _FIELDS[quantity_at + 1 : amounts_at], _FIELDS[amounts_at + 4 : -1]
-    series = lru_cache(MOST_SERIES)(lambda carried: [join.fields(carried, names) for names in parts])
+    series = lru_cache(MAX_SERIES)(lambda carried: [join.fields(carried, names) for names in parts])
     place, text, is_sheet = (
         book.file.grid.place,
         lru_cache(4_096)(join.cell),

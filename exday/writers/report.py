@@ -9,13 +9,13 @@ from exday.store.records.entries import SourceFile
 from exday.uses.audit.reporting import Report
 from exday.writers.html import environment
 
-_MOST_NAME = 60  # characters, so that a name in any script stays below 255 bytes
+_MAX_NAME = 60  # characters, so that a name in any script stays below 255 bytes
 
 
 def place_of(source: SourceFile) -> str:
     """A source's path in the zip. The hash parts files of one name, and keeps Windows from seeing a device in it."""
     last_part = re.split(r"[/\\]", source.name)[-1]
-    name = re.sub(r"[^\w.-]+", "_", last_part)[-_MOST_NAME:].strip(".")
+    name = re.sub(r"[^\w.-]+", "_", last_part)[-_MAX_NAME:].strip(".")
     return f"sources/{(source.excerpt or source.sha256)[:12]}-{name}" + (
         ".excerpt.txt" if source.excerpt else ""
     )

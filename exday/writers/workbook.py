@@ -16,9 +16,9 @@ from jinja2 import Environment, PackageLoader
 from exday.domain.errors import Refused
 from exday.readers.formats.sheet_cells import column_letters
 from exday.writers.cells import cell
-from exday.writers.workbook_cells import MOST_CHARACTERS, Cells, TooLong
+from exday.writers.workbook_cells import MAX_CHARACTERS, Cells, TooLong
 
-MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # Excel's own
+MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384  # Excel's own
 _ROWS_FOR_WIDTHS, _WIDEST = 1_000, 70
 _ROW_NUMBER = "\0"  # stands in for it. No cell's XML holds this character
 
@@ -53,9 +53,9 @@ def _sheet(table: Any, cells: Cells, parts: Any) -> Iterator[str]:
     starts: list[str] = []
     number = 0
     for number, row in enumerate(chain([table.headings], first_rows, rows), 1):
-        if number > MOST_ROWS or len(row) > MOST_COLUMNS:
+        if number > MAX_ROWS or len(row) > MAX_COLUMNS:
             raise Refused(
-                f"A sheet holds {MOST_ROWS:,} rows of {MOST_COLUMNS:,} cells. Write a .csv file instead."
+                f"A sheet holds {MAX_ROWS:,} rows of {MAX_COLUMNS:,} cells. Write a .csv file instead."
             )
         while len(starts) < len(row):
             starts.append(f'<c r="{column_letters(len(starts))}{_ROW_NUMBER}"')
@@ -64,7 +64,7 @@ def _sheet(table: Any, cells: Cells, parts: Any) -> Iterator[str]:
             xml = "".join(map(add, starts, map(cells.writer(mark), row)))
         except TooLong:
             raise Refused(
-                f"Row {number} has a cell of more than {MOST_CHARACTERS:,} characters. Write a .csv file instead."
+                f"Row {number} has a cell of more than {MAX_CHARACTERS:,} characters. Write a .csv file instead."
             ) from None
         yield f'<row r="{number}">{xml.replace(_ROW_NUMBER, str(number))}</row>'
     yield parts.sheet_end(f"{column_letters(len(table.headings) - 1)}{number}")

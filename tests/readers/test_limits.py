@@ -58,7 +58,7 @@ def test_a_table_at_the_limit_is_adjusted():
 
 
 def test_the_limit_is_on_all_files_of_an_entry(monkeypatch):
-    monkeypatch.setattr(reading, "MOST_OTHER_FACTS", 2)
+    monkeypatch.setattr(reading, "MAX_OTHER_FACTS", 2)
     files = [Document(code, json.dumps(facts(product(code), interest(code=code))).encode()) for code in "ABC"]
     with Ledger() as ledger:
         with pytest.raises(Refused, match="C: passes the limit"):
@@ -75,7 +75,7 @@ def workbook(rows, *more):
 
 
 def test_a_workbook_past_the_limit_is_refused_before_any_row_is_read(monkeypatch):
-    monkeypatch.setattr(reading, "MOST_SERIES", 3)
+    monkeypatch.setattr(reading, "MAX_SERIES", 3)
     with Ledger() as ledger:
         assert len(ledger.record(option(), workbook(3, "Total,,,,,,3"), dry_run=True).facts) > 1
         monkeypatch.setattr(tables, "RawRow", None)

@@ -146,7 +146,7 @@ def test_it_will_not_listen_beyond_loopback_without_a_token():
 def test_wrong_tokens_are_limited(client):
     statuses = [
         client.post("/api/entries", headers={"Authorization": "Bearer wrong"}).status_code
-        for _ in range(guard.MOST_WRONG_TOKENS_A_MINUTE + 1)
+        for _ in range(guard.MAX_WRONG_TOKENS_A_MINUTE + 1)
     ]
     assert (statuses[0], statuses[-1]) == (401, 429)
     assert client.post("/api/entries", json=option(), headers=WRITER).status_code == 201

@@ -58,7 +58,7 @@ def test_each_sheet_has_its_heading_filter_marks_and_page():
 
 
 def test_more_rows_than_a_sheet_holds_are_refused(monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_ROWS", 3)
+    monkeypatch.setattr(workbook, "MAX_ROWS", 3)
     assert openpyxl.load_workbook(written(Table("A", ["a"], [[1], [2]])))["A"].max_row == 3
     with pytest.raises(Refused, match="A sheet holds 3 rows"):
         written(Table("A", ["a"], [[1], [2], [3]]))

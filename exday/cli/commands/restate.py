@@ -22,7 +22,7 @@ from exday.writers.book_lines import as_json, in_our_columns
 from exday.writers.cells import cell
 from exday.writers.tables import write_file
 
-_MOST_POSITIONS = 200  # in a table
+_MAX_POSITIONS = 200  # in a table
 
 
 @with_action_values
@@ -85,7 +85,7 @@ def restate(
         elif format == "csv":
             utf8_stdout().writelines(in_our_columns(book))
         elif not out:
-            shown = list(islice(rows := iter(book), _MOST_POSITIONS))
+            shown = list(islice(rows := iter(book), _MAX_POSITIONS))
             unplaced = [(p.place, p.product, p.problem) for p in chain(shown, rows) if p.problem]
     if format == "table":
         if book.totals:

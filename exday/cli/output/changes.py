@@ -11,12 +11,12 @@ from exday.projections.views.next_steps import NextStep
 from exday.projections.views.trail import words
 from exday.writers.cells import cell
 
-MOST_ROWS = 40
+MAX_ROWS = 40
 
 
 def _more(items: Sequence[object], what: str) -> None:
-    if len(items) > MOST_ROWS:
-        write(f"... and {len(items) - MOST_ROWS} more {what}; --format json lists all.")
+    if len(items) > MAX_ROWS:
+        write(f"... and {len(items) - MAX_ROWS} more {what}; --format json lists all.")
 
 
 def brief(state: ProductStatus | None) -> str:
@@ -28,7 +28,7 @@ def brief(state: ProductStatus | None) -> str:
 
 
 def show_changes(facts: Sequence[FactChange], products: Sequence[ProductChange]) -> None:
-    for change in facts[:MOST_ROWS]:
+    for change in facts[:MAX_ROWS]:
         values = [
             f"{k} {v}" + (f" (was {change.was[k]})" if k in change.was else "")
             for k, v in change.values.items()
@@ -51,7 +51,7 @@ def show_changes(facts: Sequence[FactChange], products: Sequence[ProductChange])
                 ]
             ),
         )
-        for p in products[:MOST_ROWS]
+        for p in products[:MAX_ROWS]
     ]
     write_table(["Code", "Last state was", "Last state is", "~New events"], rows)
     _more(products, "products")
@@ -60,7 +60,7 @@ def show_changes(facts: Sequence[FactChange], products: Sequence[ProductChange])
 def show_waiting(items: Sequence[Waiting]) -> None:
     if items:
         write()
-    rows = [(item.action, item.code or "?", item.last_cum_day, item.awaiting) for item in items[:MOST_ROWS]]
+    rows = [(item.action, item.code or "?", item.last_cum_day, item.awaiting) for item in items[:MAX_ROWS]]
     write_table(["Waiting action", "Code", "Last cum day", "~Waits for"], rows)
     _more(items, "that wait")
 
@@ -69,7 +69,7 @@ def show_next(steps: Sequence[NextStep]) -> None:
     """Commands stand unbroken on lines of their own, to be pasted."""
     if steps:
         write("", "Next:")
-    for step in steps[:MOST_ROWS]:
+    for step in steps[:MAX_ROWS]:
         write(
             f"  {words(step.need)}{' for ' * bool(step.codes)}{', '.join(step.codes)}"
             + f", on {step.due}" * bool(step.due)
@@ -79,10 +79,10 @@ def show_next(steps: Sequence[NextStep]) -> None:
 
 
 def show_breaks(found: Sequence[Break]) -> None:
-    for own in found[:MOST_ROWS]:
+    for own in found[:MAX_ROWS]:
         state = "Accepted break" if own.accepted else "Open break"
         write("", f"{state}: {own.product} on {own.date}" + (f", action {own.action}" if own.action else ""))
-        rows = [(line.figure, line.published, line.computed) for line in own.differences[:MOST_ROWS]]
+        rows = [(line.figure, line.published, line.computed) for line in own.differences[:MAX_ROWS]]
         write_table(["~Figure", ">Eurex", ">Ours"], rows)
         _more(own.differences, "differences")
         write_text(f"The likely cause is {own.cause}.")

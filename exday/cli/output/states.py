@@ -7,7 +7,7 @@ from typing import Any
 from exday.cli.output.formats import write, write_table, write_text
 from exday.domain.state import ProductStatus
 
-_MOST_DETAILS = 10
+_MAX_DETAILS = 10
 
 
 def size_of(state: ProductStatus) -> object:
@@ -16,7 +16,7 @@ def size_of(state: ProductStatus) -> object:
 
 def show_states(states: list[ProductStatus]) -> None:
     # The names go under the table where there are few, so that it fits 80 columns.
-    is_short = len(states) <= _MOST_DETAILS
+    is_short = len(states) <= _MAX_DETAILS
     write_table(
         ["Code", "Type", "Status", ">Size", "Evidence", "Cur", "Underlying", "Successor", "~Name"],
         [

@@ -10,7 +10,7 @@ from exday.readers.eurex.terms.contracts import NAME_COLUMN, TABLE_ROW
 from exday.readers.eurex.terms.prose import ISIN, pattern
 from exday.readers.eurex.terms.stance import is_outright
 
-_MOST_QUOTED = 300  # characters of a sentence
+_MAX_QUOTED = 300  # characters of a sentence
 _NEW_NAME = pattern(
     r"renamed|new name|name (?:\w+ ){0,8}chang|chang\w+ (?:\w+ ){0,3}name|umbenannt|umfirmiert|neue\w? name"
 )
@@ -27,7 +27,7 @@ def warn_of_unused(placed: PlacedPage, action: Action) -> None:
     for sentence in map(str.strip, placed.page.sentences):
         if what := _unused(sentence, action, used):
             placed.unused.append(sentence)
-            placed.warn(f"this speaks of {what}, and was not used: {sentence[:_MOST_QUOTED]!r}")
+            placed.warn(f"this speaks of {what}, and was not used: {sentence[:_MAX_QUOTED]!r}")
 
 
 def _unused(sentence: str, action: Action, used: set[str]) -> str | None:

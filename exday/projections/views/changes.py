@@ -17,7 +17,7 @@ from exday.domain.product import ProductAggregate
 from exday.domain.state import Input, ProductStatus
 from exday.projections.views.trail import describe
 
-MOST_NEW_ROWS = 5  # more new series of one product and day are counted, not listed
+MAX_NEW_ROWS = 5  # more new series of one product and day are counted, not listed
 _ALSO_IDENTITY = {
     "series": {"date"},
     "close": {"date", "underlying"},
@@ -82,7 +82,7 @@ def fact_changes(before: Folder, after: Folder) -> list[FactChange]:
     pairs = [(old.pop(identity_of(fact), None) if old else None, fact) for fact in after]
     changes = [_changed(was, fact) for was, fact in pairs if was is not None and was != fact]
     new = [fact for was, fact in pairs if was is None]
-    if len(new) > MOST_NEW_ROWS and (rows := _name_of_rows(new[0])):
+    if len(new) > MAX_NEW_ROWS and (rows := _name_of_rows(new[0])):
         changes.append(FactChange(rows, "new", {"rows": str(len(new))}, {}))
     else:
         changes += [FactChange(str(fact), "new", _values(fact), {}) for fact in new]

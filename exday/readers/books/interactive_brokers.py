@@ -13,7 +13,7 @@ from exday.readers.formats.cells import Conventions, squeezed
 from exday.readers.formats.document import ReadOptions, refuse
 from exday.readers.formats.grid import Grid
 
-MOST_DEPTH = 20
+MAX_DEPTH = 20
 
 _EXCHANGES = ("EUREX", "DTB", "SOFFEX")
 # P BMW  20221216 72 M; earlier C IFX  DEC 22  3600, with the strike in cents. An adjusted class is BMW.1
@@ -185,10 +185,10 @@ class _Positions:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.depth += 1
-        if self.depth > MOST_DEPTH or len(attributes) > 500:
+        if self.depth > MAX_DEPTH or len(attributes) > 500:
             refuse(
                 self.name,
-                f"nests more than {MOST_DEPTH} deep, or has more than 500 attributes in an element.",
+                f"nests more than {MAX_DEPTH} deep, or has more than 500 attributes in an element.",
             )
         if tag == "FlexStatement":
             self.to_date = attributes.get("toDate")

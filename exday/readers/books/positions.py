@@ -25,7 +25,7 @@ from exday.readers.formats.grid import Grid
 from exday.readers.formats.html import html_text, is_html
 from exday.readers.formats.workbook import Sheet, sheets
 
-MOST_BOOK_BYTES = 2 * 2**30
+MAX_BOOK_BYTES = 2 * 2**30
 
 _LAYOUTS = (brokers.INTERACTIVE_BROKERS, DEGIRO, CLEARING, PLAIN)  # the first that recognises a header has it
 _HEADINGS = {heading for layout in _LAYOUTS for heading in layout.columns} | brokers.HEADINGS
@@ -67,7 +67,7 @@ class PositionsFile:
         if found is None:
             encoding, self.notes = text.encoding_of(name, opener, self._options.encoding)
             lines: Callable[[], Iterator[str]] = partial(text.lines, opener, encoding)
-            self._start = list(islice(lines(), grid.MOST_TITLE_ROWS))
+            self._start = list(islice(lines(), grid.MAX_TITLE_ROWS))
             if brokers.is_activity_statement(self._start):
                 refuse(
                     name,
@@ -162,8 +162,8 @@ def _opened(source: Source) -> tuple[str, Callable[[], Any]]:
     """A regular file is read in place, however large; anything else is loaded."""
     if isinstance(source, str | os.PathLike) and os.path.isfile(source) and os.access(source, os.R_OK):  # noqa: PTH113
         name = printable(os.fspath(source))
-        if Path(source).stat().st_size > MOST_BOOK_BYTES:
-            refuse(name, f"is larger than the limit of {MOST_BOOK_BYTES >> 30} GB. Split it.")
+        if Path(source).stat().st_size > MAX_BOOK_BYTES:
+            refuse(name, f"is larger than the limit of {MAX_BOOK_BYTES >> 30} GB. Split it.")
         return name, partial(Path(source).open, "rb")
     document = load(source)
     return document.name, partial(io.BytesIO, document.content)

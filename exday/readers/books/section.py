@@ -17,7 +17,7 @@ from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.grid import Grid, is_total
 from exday.readers.formats.sheet_cells import SheetDate, reference
 
-MOST_SERIES = 50_000  # kept in memory at a time
+MAX_SERIES = 50_000  # kept in memory at a time
 
 _OF_THE_ROW = ("quantity", "long", "short", "side", "account", "detail", "report_date", "opened")
 NUMBERS = (
@@ -139,7 +139,7 @@ class Section:
         holding = self._holdings.get(self._series_cells(row)) or self._holding(line, row, faults)
         own = self._values(line, row, [key for key in self.keys if key in _OF_THE_ROW], faults)
         quantity = _quantity(own, "side" in self.keys, faults)
-        if len(self._holdings) + len(self._quantities) > MOST_SERIES:
+        if len(self._holdings) + len(self._quantities) > MAX_SERIES:
             self._holdings.clear()
             self._quantities.clear()
         # A faulty row is not kept, since its problem names its cells.

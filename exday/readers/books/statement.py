@@ -14,7 +14,7 @@ from exday.readers.formats.grid import Grid
 
 _FRAME = ("BOF", "BOA", "BOS", "EOS", "EOA", "EOF")  # begin and end of the file, an account and a section
 _POSITIONS = "POST"  # the code of the section Open Positions
-_MOST_DAYS = 9_999
+_MAX_DAYS = 9_999
 
 
 class Statement:
@@ -37,7 +37,7 @@ class Statement:
             if section:
                 self.positions += 1
                 cells = _cells(row, section)
-                if cells.get("report_date") and len(self._report_dates) < _MOST_DAYS:
+                if cells.get("report_date") and len(self._report_dates) < _MAX_DAYS:
                     self._report_dates.add(cells["report_date"])
                 if cells.keys() & {"detail", "opened"} and not _is_lot(cells):
                     self._summed.add(_position(cells))

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 
 from exday.domain.errors import quoted
-from exday.readers.eurex.page import MOST_CHARACTERS, MOST_PROSE
+from exday.readers.eurex.page import MAX_CHARACTERS, MAX_PROSE
 from exday.readers.eurex.page_dates import first_day_without_trading
 from exday.readers.eurex.terms.prose import (
     CODE,
@@ -81,13 +81,13 @@ def is_circular(text: str) -> bool:
     head = flattened(text[:5_000])
     is_decided = _DECISIONS["introduction"].search(head) or _DECISIONS["discontinuation"].search(head)
     return bool(
-        _NUMBER.search(head[:1_500]) and is_decided and not re.search(r"(?i)R-?Fa[ck]tor", text[:MOST_PROSE])
+        _NUMBER.search(head[:1_500]) and is_decided and not re.search(r"(?i)R-?Fa[ck]tor", text[:MAX_PROSE])
     )
 
 
 def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
-    if len(text) > MOST_CHARACTERS:
-        refuse(name, f"is longer than the {MOST_CHARACTERS:,} characters that a circular may have.")
+    if len(text) > MAX_CHARACTERS:
+        refuse(name, f"is longer than the {MAX_CHARACTERS:,} characters that a circular may have.")
     text = flattened(_PARAGRAPH_END.sub(". ", text))
     if stays := _STAYS_OPEN.search(text):
         refuse(

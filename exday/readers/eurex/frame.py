@@ -4,7 +4,7 @@ import re
 
 from exday.readers.eurex.terms.prose import DATE, TO_COME
 
-_MOST_FRAME = 300_000  # characters; the real one has about 120,000
+_MAX_FRAME = 300_000  # characters; the real one has about 120,000
 _NEAR = 1_500  # from the section's link to the date
 
 _DAY = rf"(?:{DATE}|{TO_COME})"
@@ -24,7 +24,7 @@ def unframed(text: str) -> str:
 
     The frame's lines stay as empty ones, so that each keeps its number.
     """
-    found = _AFTER_BUTTONS.search(text, 0, _MOST_FRAME) or _AFTER_TABS.search(text, 0, _MOST_FRAME)
+    found = _AFTER_BUTTONS.search(text, 0, _MAX_FRAME) or _AFTER_TABS.search(text, 0, _MAX_FRAME)
     if found is None:
         return text
     frame = text[: found.end()]

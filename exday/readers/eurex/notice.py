@@ -18,7 +18,7 @@ from exday.readers.facts.rows import RawRow, facts_from
 from exday.readers.formats.document import ReadOptions, refuse
 from exday.readers.reading import Reading
 
-MOST_CHARACTERS = 100_000
+MAX_CHARACTERS = 100_000
 
 _MEASURE = r"Kapitalma.{1,2}nahmen?"
 _TITLE = pattern(rf"Corporate Action Information|({_MEASURE}-? ?information)")
@@ -51,8 +51,8 @@ def is_notice(text: str) -> bool:
 
 
 def read_notice(name: str, text: str, options: ReadOptions) -> Reading:
-    if len(text) > MOST_CHARACTERS:
-        refuse(name, f"is longer than the {MOST_CHARACTERS:,} characters that a notice may have.")
+    if len(text) > MAX_CHARACTERS:
+        refuse(name, f"is longer than the {MAX_CHARACTERS:,} characters that a notice may have.")
     notice = _Notice(flattened(text), options)
     if notice.values.get("ex_date") == UNKNOWN and {"underlying", "kind"} <= set(notice.values):
         notice.values["id"] = undated_id(notice.values["underlying"], notice.values["kind"])

@@ -24,8 +24,8 @@ from exday.readers.eurex.terms.prose import (
 from exday.readers.eurex.terms.stance import denial_in, speaks_of_settling
 from exday.readers.formats.document import ReadOptions, refuse
 
-MOST_CHARACTERS = 1_000_000
-MOST_PROSE = 50_000
+MAX_CHARACTERS = 1_000_000
+MAX_PROSE = 50_000
 
 _FOOTER = re.compile(
     r"Market Status XEUR|The market status window|(?:Marktstatus XEUR )?Das Markt-Statusfenster"
@@ -50,7 +50,7 @@ _ON_CONTRACTS = pattern(r"contracts?\b|adjust|kontrakt|angepasst|anpassung|open 
 
 def is_page(text: str, *, surely: bool) -> bool:
     """A table of facts may name a kind too, so what is only likely a page is tried after tables."""
-    flat = " ".join(text[:MOST_CHARACTERS].split())
+    flat = " ".join(text[:MAX_CHARACTERS].split())
     if surely:
         return has_head(flat[:20_000]) or bool(
             re.search(r"(?i)\bR ?-? ?Fa[ck]tor ?: ?\d|\d ?-+ ?> ?\d|XEUR ?:", flat)
@@ -58,13 +58,13 @@ def is_page(text: str, *, surely: bool) -> bool:
     return bool(
         re.search(r"(?i)equali[sz]ation payment|adjusted contract", flat)
         or (pattern(ANY_KIND).search(flat) and _ON_CONTRACTS.search(flat))
-        or speaks_of_settling(flat[:MOST_PROSE])
+        or speaks_of_settling(flat[:MAX_PROSE])
     )
 
 
 def read_page(name: str, text: str, options: ReadOptions) -> Page:
-    if len(text) > MOST_CHARACTERS:
-        refuse(name, f"is longer than the {MOST_CHARACTERS:,} characters that a page may have.")
+    if len(text) > MAX_CHARACTERS:
+        refuse(name, f"is longer than the {MAX_CHARACTERS:,} characters that a page may have.")
     flat = FlatText(text)
     try:
         head = read_head(flat, options.date_order)
@@ -72,8 +72,8 @@ def read_page(name: str, text: str, options: ReadOptions) -> Page:
         end = footer.start() if footer else len(flat.text)
         results, first, last = read_results(flat, head.start, end)
         above, below = flattened(flat.text[head.start : first]), flattened(flat.text[last:end])
-        if len(above) + len(below) > MOST_PROSE:
-            refuse(name, f"has more than the {MOST_PROSE:,} characters of prose that a page may have.")
+        if len(above) + len(below) > MAX_PROSE:
+            refuse(name, f"has more than the {MAX_PROSE:,} characters of prose that a page may have.")
         page = Page(results, head, prose=f"{above} {below}", codes=results.codes, text=text)
         parts = _parts(above, below, options)
         TermsReader(page, parts, options.decimal).read()

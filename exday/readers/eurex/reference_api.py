@@ -13,14 +13,14 @@ from typing import Any, NamedTuple, NoReturn, cast
 import httpx
 
 from exday.domain.errors import Refused, quoted
-from exday.readers.formats.document import MOST_FILE_BYTES, Document
+from exday.readers.formats.document import MAX_FILE_BYTES, Document
 from exday.readers.formats.numbers import Bare
 
 ADDRESS = "https://api.developer.deutsche-boerse.com/eurex-prod-graphql/"
 PAGE_ROWS = 1_000  # more is a server error
-MOST_PAGES = 500
-MOST_SECONDS = 120  # for one answer
-MOST_WAIT = 60
+MAX_PAGES = 500
+MAX_SECONDS = 120  # for one answer
+MAX_WAIT = 60
 WAITS = (0.5, 1, 2, 4)  # between tries
 BUSY_WAITS = (10, 15, 25, 25)  # after a 429 that names no time; the service's users wait as long
 
@@ -107,7 +107,7 @@ class ReferenceApi:
         name = "-".join(filter(None, ["eurex-api", query, code]))
         rows: list[dict[str, Any]] = []
         days, cursors = set(), [""]
-        while len(cursors) <= MOST_PAGES and len(set(cursors)) == len(cursors):
+        while len(cursors) <= MAX_PAGES and len(set(cursors)) == len(cursors):
             content = self._post(self._query(query, code, cursors[-1]))
             page = self._page(query, content)
             self.documents.append(Document(f"{name}-{len(cursors)}.json", content))
@@ -178,20 +178,18 @@ class ReferenceApi:
                 if status == 429 and wait is not None:
                     wait = BUSY_WAITS[tried]
             seconds = int(asked) if asked.isascii() and asked.isdigit() and len(asked) < 9 else wait
-            if wait is None or seconds is None or seconds > MOST_WAIT:
+            if wait is None or seconds is None or seconds > MAX_WAIT:
                 break
             time.sleep(seconds)
         self._refuse(f"{trouble}. Try again later")
 
     def _send(self, query: str) -> tuple[httpx.Response, bytes]:
-        content, deadline = bytearray(), time.monotonic() + MOST_SECONDS
+        content, deadline = bytearray(), time.monotonic() + MAX_SECONDS
         with self._client.stream("POST", self._url, json={"query": query, "variables": {}}) as response:
             for chunk in response.iter_bytes():
                 content += chunk
-                if len(content) > MOST_FILE_BYTES or time.monotonic() > deadline:
-                    self._refuse(
-                        f"sends more than {MOST_FILE_BYTES >> 20} MB, or takes over {MOST_SECONDS} s"
-                    )
+                if len(content) > MAX_FILE_BYTES or time.monotonic() > deadline:
+                    self._refuse(f"sends more than {MAX_FILE_BYTES >> 20} MB, or takes over {MAX_SECONDS} s")
         return response, bytes(content)
 
     def _refuse(self, trouble: str) -> NoReturn:

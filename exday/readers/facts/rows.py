@@ -15,7 +15,7 @@ from exday.readers.formats import cells
 from exday.readers.formats.cells import Conventions, squeezed
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.sheet_cells import SheetDate
-from exday.readers.reading import MOST_PROBLEMS, Reading, check_count
+from exday.readers.reading import MAX_PROBLEMS, Reading, check_count
 
 _EXAMPLES: dict[type[BaseModel], str] = {
     Successor: '{"type": "future", "contract_size": 100, "code": "HNRM"}',
@@ -160,7 +160,7 @@ def facts_from(
             reading.problems += [
                 Problem(text, file, places.get(key, row.place), key) for key, text in error.faults
             ]
-            if len(reading.problems) >= MOST_PROBLEMS:
+            if len(reading.problems) >= MAX_PROBLEMS:
                 reading.problems.append(
                     Problem("has too many errors; reading stopped here.", file, row.place)
                 )

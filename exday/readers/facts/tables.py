@@ -14,7 +14,7 @@ from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.grid import Grid, is_total
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.sheet_cells import Faulty
-from exday.readers.reading import MOST_PROBLEMS, MOST_ROWS, Reading, check_count, refuse_count
+from exday.readers.reading import MAX_PROBLEMS, MAX_ROWS, Reading, check_count, refuse_count
 
 # A table whose codes stand under one of these was made for other uses too, and has other columns.
 _FOREIGN_CODES = ("productid", "eurexcode", "productcode")
@@ -158,7 +158,7 @@ class _Table:
         # Eurex's product list has more cells than headings.
         is_eurex = "productid" in self.headings
         for count, (line, cells) in enumerate(self.grid.body(), 1):
-            if count > MOST_ROWS:
+            if count > MAX_ROWS:
                 refuse_count(self.name)
             place = self.grid.place(line)
             if is_total(cells):
@@ -169,7 +169,7 @@ class _Table:
                 fault = "has a value in a column without a name. Name the column, or delete it."
             if fault:
                 self.found.problems.append(Problem(f"the row {fault}", self.name, place))
-                if len(self.found.problems) >= MOST_PROBLEMS:
+                if len(self.found.problems) >= MAX_PROBLEMS:
                     return
                 continue
             values = {key: cells[index] for index, key in self.keys.items() if index < len(cells)}

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from exday.readers.formats.document import Document, load, refuse
 
-MOST_UNPACKED_BYTES = 256 * 2**20
+MAX_UNPACKED_BYTES = 256 * 2**20
 
 
 def is_zip(content: bytes) -> bool:
@@ -58,8 +58,8 @@ def with_parts_under_xl(document: Document) -> Document:
 def opened(document: Document) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(document.content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
-                refuse(document.name, f"unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB.")
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                refuse(document.name, f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB.")
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, OverflowError):
         refuse(

@@ -11,8 +11,8 @@ from typing import Any, Literal, NoReturn
 
 from exday.domain.errors import Problem, Refused, quoted
 
-MOST_FILE_BYTES = 64 * 2**20
-MOST_CALL_BYTES = 128 * 2**20
+MAX_FILE_BYTES = 64 * 2**20
+MAX_CALL_BYTES = 128 * 2**20
 
 
 @dataclass(frozen=True)
@@ -71,11 +71,11 @@ def load(source: Source) -> Document:
         name = printable(os.fspath(source))
         try:
             with Path(source).open("rb") as file:
-                content = file.read(MOST_FILE_BYTES + 1)
+                content = file.read(MAX_FILE_BYTES + 1)
         except (OSError, ValueError) as error:
             refuse(name, f"cannot be read: {getattr(error, 'strerror', error)}. Check the name.")
-    if len(content) > MOST_FILE_BYTES:
-        refuse(name, f"is larger than the limit of {MOST_FILE_BYTES >> 20} MB. Split it.")
+    if len(content) > MAX_FILE_BYTES:
+        refuse(name, f"is larger than the limit of {MAX_FILE_BYTES >> 20} MB. Split it.")
     return Document(name, content)
 
 
@@ -89,10 +89,10 @@ def load_all(sources: Sequence[Source]) -> tuple[list[Document], list[Problem]]:
         except Refused as refused:
             problems += refused.problems
             continue
-        if (size := size + len(document.content)) > MOST_CALL_BYTES:
+        if (size := size + len(document.content)) > MAX_CALL_BYTES:
             refuse(
                 document.name,
-                f"passes the limit of {MOST_CALL_BYTES >> 20} MB for all files. Give fewer at once.",
+                f"passes the limit of {MAX_CALL_BYTES >> 20} MB for all files. Give fewer at once.",
             )
     return documents, problems
 

@@ -10,8 +10,8 @@ from exday.readers.formats.cells import squeezed
 from exday.readers.formats.document import refuse
 from exday.readers.formats.sheet_cells import reference
 
-MOST_TITLE_ROWS = 50
-MOST_LINE_CHARACTERS = 1_000_000
+MAX_TITLE_ROWS = 50
+MAX_LINE_CHARACTERS = 1_000_000
 
 Rows = Callable[[], Iterator[tuple[int, list[str]]]]  # gives the rows anew, each with its line
 
@@ -81,7 +81,7 @@ def _header(
 ) -> tuple[int, int, list[str]]:
     """The first row with the most known column names, or with `enough`; with their number and its line."""
     best: tuple[int, int, list[str]] = (1, 0, [])
-    for line, cells in islice(rows, MOST_TITLE_ROWS):
+    for line, cells in islice(rows, MAX_TITLE_ROWS):
         hits = len({squeezed(cell) for cell in cells[:500]}.intersection(known))
         if best[0] < min(hits, enough):
             best = (hits, line, cells)
@@ -96,7 +96,7 @@ def from_sheet(sheet: str, cells: list[list[str]], known: Collection[str], enoug
 def from_text(
     name: str, lines: Callable[[], Iterable[str]], known: Collection[str], enough: int = 999
 ) -> Grid | None:
-    start = [line[:20_000].strip("\n") for line in islice(lines(), MOST_TITLE_ROWS)]
+    start = [line[:20_000].strip("\n") for line in islice(lines(), MAX_TITLE_ROWS)]
     tries = {
         delimiter: _header(enumerate((line.split(delimiter) for line in start), 1), known, enough)
         for delimiter in ",;\t|"
@@ -107,14 +107,14 @@ def from_text(
         return None
 
     def tidied(line: str) -> str:
-        if len(line) > MOST_LINE_CHARACTERS:
-            raise csv.Error(f"a line is longer than the limit of {MOST_LINE_CHARACTERS:,} characters")
+        if len(line) > MAX_LINE_CHARACTERS:
+            raise csv.Error(f"a line is longer than the limit of {MAX_LINE_CHARACTERS:,} characters")
         return _SPACE_AFTER_QUOTE.sub('"', line)
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         # The title is skipped unread, since a lone quote in it would swallow the header.
         rest = islice(lines(), header_line - 1, None)
-        tidy = (tidied(line) if '" ' in line or len(line) > MOST_LINE_CHARACTERS else line for line in rest)
+        tidy = (tidied(line) if '" ' in line or len(line) > MAX_LINE_CHARACTERS else line for line in rest)
         reader = csv.reader(tidy, delimiter=delimiter, skipinitialspace=True, strict=True)
         line = header_line
         try:

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from exday.readers.formats.document import refuse
 from exday.readers.formats.text import cleaned
 
-MOST_CHARACTERS = 10_000_000
-MOST_DEPTH = 250
+MAX_CHARACTERS = 10_000_000
+MAX_DEPTH = 250
 
 _START = re.compile(
     r"\s*(?:<\?xml[^>]*>\s*|<!--.*?-->\s*){0,9}<(?:!doctype html|html|head|body|meta|div|p|main|article|"
@@ -71,10 +71,8 @@ class _Text:
         self.date: int | None = None  # its first piece
 
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
-        if len(self.open) >= MOST_DEPTH:
-            refuse(
-                self.name, f"nests its elements more than {MOST_DEPTH} deep. Copy the page's text instead."
-            )
+        if len(self.open) >= MAX_DEPTH:
+            refuse(self.name, f"nests its elements more than {MAX_DEPTH} deep. Copy the page's text instead.")
         classes = attributes.get("class", "").split()
         if _SECTION_CLASS in classes and self.date is None:
             self.section = ""
@@ -116,8 +114,8 @@ class _Text:
 def html_text(name: str, markup: str, *, may_be_empty: bool = False) -> str:
     from lxml import etree
 
-    if len(markup) > MOST_CHARACTERS:
-        refuse(name, f"is longer than the {MOST_CHARACTERS:,} characters that a saved page may have.")
+    if len(markup) > MAX_CHARACTERS:
+        refuse(name, f"is longer than the {MAX_CHARACTERS:,} characters that a saved page may have.")
     if may_be_empty and not markup.strip():
         return ""
     parser = etree.HTMLParser(target=_Text(name), no_network=True, encoding="utf-8")

@@ -12,8 +12,8 @@ from exday.readers.formats.text import cleaned
 if TYPE_CHECKING:
     from email.message import EmailMessage
 
-MOST_PARTS = 2_000
-MOST_MAIL_BYTES = 20 * 2**20
+MAX_PARTS = 2_000
+MAX_MAIL_BYTES = 20 * 2**20
 
 _HEADERS = re.compile(rb"(?:From [^\n]*\n)?(?:[!-9;-~]{1,80}:[^\n]*\n(?:[ \t][^\n]*\n)*)+\r?\n")
 _OF_MAIL = re.compile(rb"(?im)^(?:from|subject|mime-version|content-type):")
@@ -45,14 +45,14 @@ def is_outlook_message(content: bytes) -> bool:
 
 
 def read_mail(document: Document) -> Mail:
-    if len(document.content) > MOST_MAIL_BYTES:
+    if len(document.content) > MAX_MAIL_BYTES:
         refuse(
             document.name,
-            f"is a mail above the limit of {MOST_MAIL_BYTES >> 20} MB. Save its text or its attachment.",
+            f"is a mail above the limit of {MAX_MAIL_BYTES >> 20} MB. Save its text or its attachment.",
         )
     from email import message_from_bytes, policy
 
-    if document.content.lower().count(b"content-type:") > MOST_PARTS:
+    if document.content.lower().count(b"content-type:") > MAX_PARTS:
         refuse(document.name, "is a mail with too many parts. Save the page or the notice by itself.")
     try:
         message = message_from_bytes(document.content.removeprefix(b"\xef\xbb\xbf"), policy=policy.default)

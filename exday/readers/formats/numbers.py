@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from exday.domain.rounding import trimmed
 
-MOST_DIGITS = 15  # before the point
-MOST_PLACES = 18
-_TOO_LONG = f"a number has at most {MOST_DIGITS} digits before the point and {MOST_PLACES} after"
+MAX_DIGITS = 15  # before the point
+MAX_PLACES = 18
+_TOO_LONG = f"a number has at most {MAX_DIGITS} digits before the point and {MAX_PLACES} after"
 
 # Given the mark in a number such as 1.250: the file's decimal mark, if that can be told.
 MarkOf = Callable[[str], str | None]
@@ -73,7 +73,7 @@ def parse_number(text: str, mark_of: MarkOf, *, whole: bool = False) -> Decimal:
 def _bounded(value: Decimal) -> Decimal:
     exponent = value.as_tuple().exponent
     assert isinstance(exponent, int)
-    if value.adjusted() >= MOST_DIGITS or exponent < -MOST_PLACES:
+    if value.adjusted() >= MAX_DIGITS or exponent < -MAX_PLACES:
         raise ValueError(_TOO_LONG)
     return Decimal(format(value if value else value.copy_abs(), "f"))
 

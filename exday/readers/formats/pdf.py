@@ -6,7 +6,7 @@ import threading
 from exday.readers.formats.document import Document, refuse
 from exday.readers.formats.text import cleaned
 
-MOST_PAGES = 100
+MAX_PAGES = 100
 
 # What a browser prints above and below each sheet: the time and the title, the address and the sheet's number.
 _PRINT_MARGIN = re.compile(
@@ -27,8 +27,8 @@ def pdf_text(document: Document) -> str:
         try:
             pdf = pypdfium2.PdfDocument(document.content)
             try:
-                if len(pdf) > MOST_PAGES:
-                    refuse(document.name, f"has {len(pdf)} pages, and the limit is {MOST_PAGES}.")
+                if len(pdf) > MAX_PAGES:
+                    refuse(document.name, f"has {len(pdf)} pages, and the limit is {MAX_PAGES}.")
                 pages = [page.get_textpage().get_text_bounded() for page in pdf]
             finally:
                 pdf.close()

@@ -7,7 +7,7 @@ from exday.readers.formats.document import Document, refuse
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.text import cleaned
 
-MOST_CELLS = 5_000_000
+MAX_CELLS = 5_000_000
 
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 
@@ -89,8 +89,8 @@ def cell_of(value: object, number_format: str = "") -> str:
 
 
 def check_size(document: Document, cells: int) -> None:
-    if cells > MOST_CELLS:
+    if cells > MAX_CELLS:
         refuse(
             document.name,
-            f"spans more than {MOST_CELLS:,} cells. Delete stray cells far outside, or save it as CSV.",
+            f"spans more than {MAX_CELLS:,} cells. Delete stray cells far outside, or save it as CSV.",
         )

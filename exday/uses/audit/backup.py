@@ -16,7 +16,7 @@ from exday.store.database import FORMAT, Row, Store, Transaction
 from exday.store.records.mapper import SOURCE_KEPT, Unreadable
 from exday.uses.audit.verifying import Verification, check_chain
 
-MOST_LINE_BYTES = 256 * 2**20
+MAX_LINE_BYTES = 256 * 2**20
 _BATCH = 64
 
 
@@ -112,7 +112,7 @@ def _records(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
     number, started = 0, False
     try:
         with path.open("rb") as file:
-            while line := file.readline(MOST_LINE_BYTES):
+            while line := file.readline(MAX_LINE_BYTES):
                 number += 1
                 if not line.strip():
                     continue

@@ -17,7 +17,7 @@ from exday.store.records import folders
 from exday.store.records.mapper import FACTS_PREFIX
 
 _ROWS_LOOKED_AT = 12
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,8 @@ def subjects_of(tx: Transaction, entries: Sequence[Entry]) -> list[Subject]:
         streams = islice(history.streams_of(tx, entry.entry, most), most)
         keys = list(filter(None, map(_folder_key, streams)))
         homes = list(dict.fromkeys(map(home_name, keys)))
-        companies = dict.fromkeys(map(company_of, homes[:_MOST_NAMED]))
-        has_more = entry.facts > len(keys) or len(homes) > _MOST_NAMED
+        companies = dict.fromkeys(map(company_of, homes[:_MAX_NAMED]))
+        has_more = entry.facts > len(keys) or len(homes) > _MAX_NAMED
         found.append(Subject(tuple(companies), tuple(dict.fromkeys(map(list_of, keys))), has_more))
     return found
 

@@ -18,7 +18,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import TypeVar, cast
 
-MOST_PROCESSES = 8
+MAX_PROCESSES = 8
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
@@ -38,7 +38,7 @@ serve()
 def in_processes(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
     """The results, in the order of the tasks. Tasks are taken only a few ahead, so that memory stays small."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    count = min(cores or 1, MOST_PROCESSES)
+    count = min(cores or 1, MAX_PROCESSES)
     idle: SimpleQueue[_Worker] = SimpleQueue()
 
     def on_a_worker(task: Task) -> Result:

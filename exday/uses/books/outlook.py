@@ -12,7 +12,7 @@ from exday.domain.rules.holdings import Holding, ProductPath
 from exday.domain.rules.positions import Flag, RestatedPosition, carry, has_expired
 from exday.domain.state import Input, Pending
 from exday.readers.books.positions import PositionsFile
-from exday.readers.books.section import MOST_SERIES
+from exday.readers.books.section import MAX_SERIES
 from exday.uses.books.paths import ProductPaths
 
 
@@ -54,7 +54,7 @@ class Outlook(Iterator[AffectedPosition]):
 
     def _affected(self, file: PositionsFile, paths: ProductPaths, day: dt.date) -> Iterator[AffectedPosition]:
         path_of = lru_cache(4_096)(partial(paths.between, day))
-        coming = lru_cache(MOST_SERIES)(partial(_coming, path_of, day))
+        coming = lru_cache(MAX_SERIES)(partial(_coming, path_of, day))
         for line, _, _, holding, quantity, account in file:
             if isinstance(holding, str):
                 self.passed_over[holding] += 1

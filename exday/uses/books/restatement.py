@@ -14,7 +14,7 @@ from exday.domain.rules.holdings import Holding
 from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition, carry
 from exday.progress import Progress, tracked
 from exday.readers.books.positions import PositionsFile
-from exday.readers.books.section import MOST_SERIES, Row
+from exday.readers.books.section import MAX_SERIES, Row
 from exday.uses.books.paths import ProductPaths
 
 NONE_PLACED = "No row of the book was placed, so this says nothing about your positions."
@@ -90,7 +90,7 @@ class Restatement:
                 yield row, None, None
                 continue
             if (known := done.get(id(holding))) is None:
-                if len(done) > MOST_SERIES:
+                if len(done) > MAX_SERIES:
                     done.clear()
                 known = done[id(holding)] = holding, carry(holding, path_of)
             carried = known[1]

@@ -16,7 +16,7 @@ from exday.store.database import Transaction
 from exday.uses.what_if.scenario import Scenario
 from exday.uses.what_if.what_if import Simulation
 
-MOST_SWEEP_VALUES = 1_000
+MAX_SWEEP_VALUES = 1_000
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,8 @@ def values_between(first: object, last: object, step: object) -> list[Decimal]:
 
 
 def _check_length(count: int) -> None:
-    if not 0 < count <= MOST_SWEEP_VALUES:
-        raise Refused(f"A sweep has 1 to {MOST_SWEEP_VALUES} values, and this one has {count}.")
+    if not 0 < count <= MAX_SWEEP_VALUES:
+        raise Refused(f"A sweep has 1 to {MAX_SWEEP_VALUES} values, and this one has {count}.")
 
 
 def sweep(

@@ -32,7 +32,7 @@ from exday.uses.what_if.assumptions import assume
 from exday.uses.what_if.scenario import Scenario
 from exday.uses.what_if.unpublishing import without_published
 
-_MOST_CANDIDATES = 50
+_MAX_CANDIDATES = 50
 # These change no figure.
 _AFTER_THE_EX_DATE = {"successor", "successor_starts", "open_interest_ends", "discontinued"}
 
@@ -134,10 +134,8 @@ class Simulation:
             return None
         if folders.actions(self.tx, self.known_at, [action_name(text)]):
             return None
-        found = list(
-            islice(actions.Search(self.tx, text, self.known_at).latest_first(), _MOST_CANDIDATES + 1)
-        )
-        if 1 < len(found) <= _MOST_CANDIDATES:
+        found = list(islice(actions.Search(self.tx, text, self.known_at).latest_first(), _MAX_CANDIDATES + 1))
+        if 1 < len(found) <= _MAX_CANDIDATES:
             found = [action for action in found if any(step.due for step in lines.line(action).next)] or found
         if len(found) > 1:
             names = ", ".join(action.name for action in found[:10])

@@ -15,7 +15,7 @@ from exday.web.rendering import PAGE_ROWS, VISIT, page
 from exday.web.sessions import Draft, is_same
 from exday.writers.wording import plainly, words
 
-MOST_FILES = 100
+MAX_FILES = 100
 PASTED = "pasted text"  # the name under which such text is kept
 TYPED = "form"  # and that of facts which were typed into a form
 _NO_FILES = (TYPED, "enter")
@@ -112,7 +112,7 @@ PAGE = (
 
 async def _sent(request: Request) -> Draft:
     values, files = {}, []
-    async with request.form(max_files=MOST_FILES, max_fields=500, max_part_size=2**23) as form:
+    async with request.form(max_files=MAX_FILES, max_fields=500, max_part_size=2**23) as form:
         for name, value in form.multi_items():
             if not isinstance(value, UploadFile):
                 values[name] = value.strip()

@@ -22,7 +22,7 @@ from exday.web.sessions import Draft
 from exday.writers.tables import Table
 from exday.writers.worksheets import worksheet_tables
 
-_MOST_CHOICES = 20
+_MAX_CHOICES = 20
 _USUAL = ("ex_date", "close", "open_interest", "amount", "regular_dividend")
 _SPAN = (
     Field("sweep_from", "Sweep from", "the lowest value to try"),
@@ -53,7 +53,7 @@ _FORM = Form(
 def _actions_meant(ledger: Ledger, text: str, known_at: str | None) -> list[ActionLine]:
     if line := ledger.action(text, known_at=known_at):
         return [line]
-    if lines := ledger.actions(text, on=dt.date.max, known_at=known_at, limit=_MOST_CHOICES):
+    if lines := ledger.actions(text, on=dt.date.max, known_at=known_at, limit=_MAX_CHOICES):
         return lines
     raise Refused(
         Problem(f"No action on record fits {quoted(text)}. Try part of the company's name.", key="action")

@@ -1,7 +1,7 @@
 import pytest
 
 from exday import Document, Refused
-from exday.readers.formats.document import MOST_FILE_BYTES, load
+from exday.readers.formats.document import MAX_FILE_BYTES, load
 from tests.readers.samples import zipped
 from tests.support import ISIN, close, facts_in, product
 
@@ -64,8 +64,8 @@ def test_what_is_no_facts_file_is_refused_with_the_cause(content, cause):
 
 def test_limits_of_size_are_kept(monkeypatch):
     with pytest.raises(Refused, match="64 MB"):
-        load(Document("big", bytes(MOST_FILE_BYTES + 1)))
-    monkeypatch.setattr("exday.readers.formats.archive.MOST_UNPACKED_BYTES", 2**20)
+        load(Document("big", bytes(MAX_FILE_BYTES + 1)))
+    monkeypatch.setattr("exday.readers.formats.archive.MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(Refused, match="unpacks to more"):
         facts_in(zipped(bytes(2**21)))
 
