@@ -12,7 +12,7 @@ from eventsourcing.persistence import JSONTranscoder, Transcoding
 _STATUS = {"RunOffBegan": "run_off", "Halted": "halted", "Discontinued": "discontinued"}
 
 
-class Product(Aggregate):
+class ProductFact(Aggregate):
     def __init__(self, code: str) -> None:
         self.days: list[tuple[dt.date | None, str, Decimal | None]] = [(None, "active", None)]
 
@@ -50,13 +50,13 @@ class PlainApplication(Application[UUID]):
         transcoder.register(_Date())
 
     def save_step_by_step(self, code: str, events: list[tuple[str, dict[str, Any]]]) -> None:
-        product = Product(code)
+        product = ProductFact(code)
         for name, data in events:
             product.happen(name, data)
             self.save(product)
 
-    def load(self, code: str) -> Product:
-        product: Product = self.repository.get(Product.create_id(code))
+    def load(self, code: str) -> ProductFact:
+        product: ProductFact = self.repository.get(ProductFact.create_id(code))
         return product
 
     def status(self, code: str, on: dt.date) -> tuple[str, Decimal | None]:

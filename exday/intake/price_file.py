@@ -6,14 +6,14 @@ from decimal import Decimal
 from exday.domain.decide import decide
 from exday.domain.errors import Refused
 from exday.domain.facts.dossier import Dossier
-from exday.domain.facts.lists import Fact, Product, Series, Stated
+from exday.domain.facts.lists import Fact, ProductFact, Series, Stated
 from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.market_data import close_of, reported_sizes
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rounding import places_of
 from exday.domain.rules.adjusting import is_lepo, usual_strike_places
 from exday.domain.state import ProductStatus, ProductType
-from exday.intake.pages.quotes import is_near
+from exday.intake.pages.quotes import is_like_price
 from exday.projections.views.differences import against_sizes
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.reading import Reading
@@ -105,7 +105,7 @@ def _for_action(
         )
 
 
-def _terms(file: PriceFile, state: ProductStatus, rows: list[Series]) -> Product | None:
+def _terms(file: PriceFile, state: ProductStatus, rows: list[Series]) -> ProductFact | None:
     currency = file.currency(state.code)
     listed = [row for row in rows if not row.flex]
     sizes = reported_sizes(listed, currency)
@@ -115,7 +115,7 @@ def _terms(file: PriceFile, state: ProductStatus, rows: list[Series]) -> Product
     # The strikes in use show whether the product has more places than usual.
     strikes = [row.strike for row in listed if row.strike and not is_lepo(row.strike, currency)]
     places = max((places_of(strike) for strike in strikes), default=0)
-    return Product(
+    return ProductFact(
         code=state.code,
         as_of=file.date,
         type=kind,
@@ -132,4 +132,4 @@ def _type(rows: list[Series], closes: set[Decimal]) -> ProductType | None:
     if any(row.call_put for row in rows):
         return "option"
     prices = [row.settlement_price for row in rows if row.settlement_price]
-    return "future" if len(closes) == 1 and prices and is_near(prices[0], min(closes)) else None
+    return "future" if len(closes) == 1 and prices and is_like_price(prices[0], min(closes)) else None

@@ -12,7 +12,7 @@ from exday.domain.errors import NotFound, Refused, near_matches, quoted
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
-from exday.domain.facts.lists import Product, Series, Stated
+from exday.domain.facts.lists import ProductFact, Series, Stated
 from exday.domain.rounding import places_of
 from exday.domain.state import ProductStatus
 from exday.intake.so_far import FactsSoFar
@@ -147,15 +147,15 @@ class Pull:
         )
 
 
-def _product(stated: Stated) -> Product:
-    return cast(Product, stated.fact)
+def _product(stated: Stated) -> ProductFact:
+    return cast(ProductFact, stated.fact)
 
 
 def _is_new(state: ProductStatus | None) -> bool:
     return state is None or state.status == "unknown"
 
 
-def _has_another_size(product: Product, state: ProductStatus | None) -> bool:
+def _has_another_size(product: ProductFact, state: ProductStatus | None) -> bool:
     if state is None or state.status == "discontinued":
         return False
     return state.contract_size not in (None, product.contract_size)
@@ -168,8 +168,8 @@ def _size_on(day: dt.date, rows: Sequence[Series]) -> Decimal | None:
 
 
 def _first_terms(
-    product: Product, rows: Sequence[Series], actions: Sequence[CumAndEx], today: dt.date
-) -> Product:
+    product: ProductFact, rows: Sequence[Series], actions: Sequence[CumAndEx], today: dt.date
+) -> ProductFact:
     """As of a last cum day that the series tell of, so that its action reaches the product. Else as of today."""
     for day in sorted({today, *(action.last_cum_day for action in actions if action.ex_date <= today)}):
         if size := _size_on(day, rows):

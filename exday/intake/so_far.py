@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from exday.domain.companies import company_key
 from exday.domain.facts.dossier import Dossier, names_in
 from exday.domain.facts.keys import home_name
-from exday.domain.facts.lists import Action, Listing, Product, Stated
+from exday.domain.facts.lists import Action, Listing, ProductFact, Stated
 from exday.ledger import planning
 from exday.projections.questions import lookup
 from exday.store.database import Transaction
@@ -42,7 +42,7 @@ class FactsSoFar:
         )
         facts = [*folders.actions(self.tx, self.known_at), *(stated.fact for stated in self.incoming)]
         named = [(s.name, s.underlying) for s in states if not s.basket and s.status != "discontinued"]
-        named += [(fact.name, fact.underlying) for fact in facts if isinstance(fact, Product)]
+        named += [(fact.name, fact.underlying) for fact in facts if isinstance(fact, ProductFact)]
         named += [(fact.company, fact.underlying) for fact in facts if isinstance(fact, Action)]
         return {isin for name, isin in named if name and isin and company_key(name) == key}
 

@@ -18,7 +18,7 @@ MAX_DRAFT_BYTES = 128 * 2**20
 
 
 @dataclass
-class Draft:
+class SentForm:
     """A form as it was sent, with the result that was shown for it."""
 
     form: str
@@ -32,9 +32,9 @@ class Session:
     token: Token
     ends: float
     form_key: str = field(default_factory=secrets.token_urlsafe)  # another site cannot know it
-    drafts: dict[str, Draft] = field(default_factory=dict)
+    drafts: dict[str, SentForm] = field(default_factory=dict)
 
-    def keep(self, draft: Draft) -> str:
+    def keep(self, draft: SentForm) -> str:
         """The oldest drafts give way."""
         drafts = [*self.drafts.items(), (key := secrets.token_urlsafe(12), draft)][-MAX_DRAFTS:]
         while sum(len(file.content) for _, kept in drafts for file in kept.files) > MAX_DRAFT_BYTES:

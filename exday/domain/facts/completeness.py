@@ -6,7 +6,16 @@ from collections.abc import Iterator
 from exday.domain.actions.catalogue import TERMS, effect_of, terms_of
 from exday.domain.actions.kinds import Effect
 from exday.domain.actions.terms import Distributed
-from exday.domain.facts.lists import Action, Close, Fact, FiledStep, Product, Published, Series, Suspension
+from exday.domain.facts.lists import (
+    Action,
+    Close,
+    Fact,
+    FiledStep,
+    ProductFact,
+    Published,
+    Series,
+    Suspension,
+)
 
 _NEEDED = {
     "product": ("type", "currency", "contract_size"),
@@ -30,7 +39,7 @@ def faults(fact: Fact) -> Iterator[str]:
         case Action():
             yield from _action_faults(fact)
             yield from _successor_faults(fact)
-        case Product():
+        case ProductFact():
             yield from _product_faults(fact)
         case Published():
             yield from _published_faults(fact)
@@ -81,7 +90,7 @@ def _published_faults(row: Published) -> Iterator[str]:
         yield "needs its expiry, such as 2019-06, or the old price. Add one"
 
 
-def _product_faults(product: Product) -> Iterator[str]:
+def _product_faults(product: ProductFact) -> Iterator[str]:
     versions = product.versions or {}
     if versions and product.type != "option":
         yield f"is a {product.type}, and only options have versions. Leave versions out"

@@ -21,7 +21,7 @@ from exday.domain.facts.lists import (
     Fact,
     Introduction,
     Listing,
-    Product,
+    ProductFact,
     Published,
     Series,
     Suspension,
@@ -38,7 +38,7 @@ def codes_in(fact: Fact) -> list[str]:
     match fact:
         case Series() | Discontinuation() | Suspension() | Published() | Acceptance():
             return [fact.product]
-        case Product() | Introduction():
+        case ProductFact() | Introduction():
             return [fact.code]
         case Action():
             codes = [*(fact.products or ()), *(fact.new_product_isins or ())]
@@ -61,7 +61,7 @@ def names_in(folder: Folder) -> set[str]:
                 names |= {action_name(fact.name), fact.underlying, fact.new_underlying}
             case Listing():
                 names.add(fact.code)
-            case Product() | Close():
+            case ProductFact() | Close():
                 names.add(fact.underlying)
             case Introduction() | Cancellation() | Published() if fact.action:
                 names.add(action_name(fact.action))
@@ -75,7 +75,7 @@ def tacit_names(folder: Folder) -> set[str]:
     """
     names: set[str | None] = set()
     for fact in folder:
-        if isinstance(fact, Product):
+        if isinstance(fact, ProductFact):
             names.add(None if fact.underlying else fact.isin)
         elif isinstance(fact, Action):
             names.update(fact.basket or ())

@@ -9,7 +9,7 @@ from exday.domain.facts.lists import (
     Fact,
     Introduction,
     Listing,
-    Product,
+    ProductFact,
     Published,
     Series,
 )
@@ -39,7 +39,7 @@ def folder_key(fact: Fact) -> str:
             return close_folder(fact.underlying, fact.date)
         case Action():
             return action_name(fact.name)
-        case Product() | Introduction() | Listing():
+        case ProductFact() | Introduction() | Listing():
             return folder_of(type(fact), fact.code)
         case Published():
             return published_folder(fact.product, fact.action)

@@ -33,7 +33,7 @@ from exday.domain.values import (
 )
 
 
-class Product(Frozen):
+class ProductFact(Frozen):
     list_name: ClassVar[str] = "product"
 
     code: Code
@@ -352,7 +352,7 @@ class Acceptance(Frozen):
 
 
 Fact = (
-    Product
+    ProductFact
     | Action
     | Close
     | Series

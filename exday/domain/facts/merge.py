@@ -19,7 +19,7 @@ from exday.domain.facts.lists import (
     Fact,
     FiledStep,
     Introduction,
-    Product,
+    ProductFact,
     Published,
     Series,
     Stated,
@@ -200,7 +200,7 @@ class _Merger:
             keys = [folder_of(Discontinuation, fact.code)]
         else:
             assert isinstance(fact, Discontinuation)
-            keys = [folder_of(Product, fact.product), folder_of(Introduction, fact.product)]
+            keys = [folder_of(ProductFact, fact.product), folder_of(Introduction, fact.product)]
         others = [other for key in keys for other in self.dossier.get(key, ())]
         others += [stated.fact for key in keys for stated in self.stated.get(key, ())]
         return [identity_of(other) for other in others]
@@ -254,7 +254,7 @@ def identity_of(fact: Fact) -> Any:
     match fact:
         case Series() | Published() | Acceptance():
             return fact.key
-        case Product():
+        case ProductFact():
             return fact.as_of or dt.date.min
         case Introduction() | Discontinuation() | Suspension():
             return fact.date or dt.date.min

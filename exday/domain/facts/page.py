@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from exday.domain.state import ProductType
 
 
-class Quote(NamedTuple):
+class Quotation(NamedTuple):
     line: int
     value: Decimal
     currency: str | None = None
@@ -52,8 +52,8 @@ class Payment(NamedTuple):
 
 @dataclass
 class Results:
-    closes: list[Quote] = field(default_factory=list)
-    r_factors: list[Quote] = field(default_factory=list)
+    closes: list[Quotation] = field(default_factory=list)
+    r_factors: list[Quotation] = field(default_factory=list)
     sizes: list[Size] = field(default_factory=list)
     prices: list[Price] = field(default_factory=list)
     strikes: list[Strike] = field(default_factory=list)

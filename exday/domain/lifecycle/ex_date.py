@@ -14,7 +14,7 @@ from exday.domain import events as ev
 from exday.domain.errors import Impossible
 from exday.domain.facts.dossier import cancelled_on
 from exday.domain.facts.keys import action_name, close_folder, folder_of, published_folder, series_folder
-from exday.domain.facts.lists import Product
+from exday.domain.facts.lists import ProductFact
 from exday.domain.lifecycle import (
     adjustment,
     announcing,
@@ -88,7 +88,7 @@ def _refusing(cum: CumDay) -> Iterator[None]:
     except Impossible as error:
         about = [close_folder(isin, cum.day) for isin in cum.timeline.shares.kin(cum.action.underlying)]
         for life in cum.lives:
-            about += [folder_of(Product, life.code), series_folder(life.code, cum.day)]
+            about += [folder_of(ProductFact, life.code), series_folder(life.code, cum.day)]
         message = f"{cum.action} cannot be applied: {error}. Check these figures and their units."
         cum.timeline.refuse(message, action_name(cum.action.name), *about)
 

@@ -7,7 +7,7 @@ from functools import partial
 from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key, folder_of, series_folder
-from exday.domain.facts.lists import Discontinuation, Product, Suspension
+from exday.domain.facts.lists import Discontinuation, ProductFact, Suspension
 from exday.domain.lifecycle import evidence
 from exday.domain.lifecycle.evidence import Findings
 from exday.domain.lifecycle.market_data import Report, open_interest, reported_sizes
@@ -15,11 +15,11 @@ from exday.domain.lifecycle.timeline import Life, Phase, Timeline, terms_of
 from exday.domain.rules.calendar import DAY
 from exday.domain.rules.comparing import Comparison
 
-_STATED = set(ev.ProductTerms.model_fields) & set(Product.model_fields) - {"versions"}
+_STATED = set(ev.ProductTerms.model_fields) & set(ProductFact.model_fields) - {"versions"}
 
 
 def schedule(timeline: Timeline) -> None:
-    for product in sorted(facts_of(timeline.dossier, Product), key=lambda product: product.code):
+    for product in sorted(facts_of(timeline.dossier, ProductFact), key=lambda product: product.code):
         if product.as_of or not _describes_successor(timeline, product):
             timeline.at(product.as_of or dt.date.min, Phase.TERMS, partial(_take_terms, timeline, product))
     for code, reports in timeline.market.reports.items():
@@ -32,17 +32,17 @@ def schedule(timeline: Timeline) -> None:
         timeline.at(suspension.date, Phase.SUSPENSION, partial(_suspend, timeline, suspension))
 
 
-def stated_terms(product: Product) -> dict[str, object]:
+def stated_terms(product: ProductFact) -> dict[str, object]:
     return {name: value for name in _STATED if (value := getattr(product, name)) is not None}
 
 
-def _end_of_life(timeline: Timeline, product: Product) -> dt.date:
+def _end_of_life(timeline: Timeline, product: ProductFact) -> dt.date:
     facts = timeline.dossier.get(folder_of(Discontinuation, product.code), ())
     days = [fact.date for fact in facts if isinstance(fact, Discontinuation) and fact.date]
     return min((day for day in days if day >= (product.as_of or day)), default=dt.date.max)
 
 
-def _describes_successor(timeline: Timeline, product: Product) -> bool:
+def _describes_successor(timeline: Timeline, product: ProductFact) -> bool:
     """Undated terms of a code that an action brings to life describe that life, not an earlier one."""
     end = _end_of_life(timeline, product)
     for action in filter(timeline.stands, timeline.actions):
@@ -57,7 +57,7 @@ def _describes_successor(timeline: Timeline, product: Product) -> bool:
     return False
 
 
-def _underlying_by_notice(timeline: Timeline, product: Product) -> str | None:
+def _underlying_by_notice(timeline: Timeline, product: ProductFact) -> str | None:
     """A product that an action names is on that action's share."""
     end = _end_of_life(timeline, product)
     naming = [a for a in timeline.actions if product.code in a.products and a.due <= end]
@@ -73,7 +73,7 @@ def _underlying_by_notice(timeline: Timeline, product: Product) -> str | None:
     return product.isin if is_share else None
 
 
-def _take_terms(timeline: Timeline, product: Product) -> None:
+def _take_terms(timeline: Timeline, product: ProductFact) -> None:
     """A product's first terms list it. Later ones win over what the ledger derives."""
     earlier = timeline.lives.get(product.code)
     if earlier and earlier.ended == product.as_of:
@@ -86,7 +86,7 @@ def _take_terms(timeline: Timeline, product: Product) -> None:
         _restate(timeline, life, product, product.as_of, terms)
 
 
-def _terms_with(timeline: Timeline, product: Product, life: Life | None) -> ev.ProductTerms:
+def _terms_with(timeline: Timeline, product: ProductFact, life: Life | None) -> ev.ProductTerms:
     """The stated terms, over those that the product has so far."""
     values = (vars(terms_of(life.state)) if life else {}) | stated_terms(product)
     values["underlying"] = values.get("underlying") or _underlying_by_notice(timeline, product)
@@ -98,7 +98,9 @@ def _terms_with(timeline: Timeline, product: Product, life: Life | None) -> ev.P
     return ev.ProductTerms.model_validate(values)
 
 
-def _restate(timeline: Timeline, life: Life, product: Product, day: dt.date, terms: ev.ProductTerms) -> None:
+def _restate(
+    timeline: Timeline, life: Life, product: ProductFact, day: dt.date, terms: ev.ProductTerms
+) -> None:
     assert product.contract_size is not None
     had_size = bool(life.state.sizes())
     compared = evidence.sizes_compared(life, day, {**(product.versions or {}), 0: product.contract_size})

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import action_name, folder_of, published_folder
-from exday.domain.facts.lists import Close, Product
+from exday.domain.facts.lists import Close, ProductFact
 from exday.domain.lifecycle.timeline import Life, Timeline
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import EUREX, is_known, shut_on, trading_day_before
@@ -56,7 +56,7 @@ def has_products(timeline: Timeline, action: CorporateAction) -> bool:
     """Whether any product is on record for the action's share, on any day."""
     isins = {*timeline.shares.kin(action.underlying), action.new_underlying or action.underlying}
     return any(
-        (product.underlying or product.isin) in isins for product in facts_of(timeline.dossier, Product)
+        (product.underlying or product.isin) in isins for product in facts_of(timeline.dossier, ProductFact)
     )
 
 
@@ -86,8 +86,8 @@ def _check_published(timeline: Timeline, action: CorporateAction, code: str) -> 
 
 
 def _has_later_terms(timeline: Timeline, code: str, day: dt.date) -> bool:
-    facts = timeline.dossier.get(folder_of(Product, code), ())
-    return any(isinstance(fact, Product) and fact.as_of and fact.as_of >= day for fact in facts)
+    facts = timeline.dossier.get(folder_of(ProductFact, code), ())
+    return any(isinstance(fact, ProductFact) and fact.as_of and fact.as_of >= day for fact in facts)
 
 
 def _check_named(timeline: Timeline, action: CorporateAction, life: Life) -> None:
@@ -158,7 +158,7 @@ def _check_calendar(
             f"{action} has the ex date {day}, a {day:%A} on which {shut} is shut. "
             "Correct the date, or give last_cum_day to override the calendar.",
             key,
-            *(folder_of(Product, life.code) for life in lives),
+            *(folder_of(ProductFact, life.code) for life in lives),
         )
 
 

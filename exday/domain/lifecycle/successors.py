@@ -7,7 +7,7 @@ from functools import partial
 from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key
-from exday.domain.facts.lists import Introduction, Product, Successor
+from exday.domain.facts.lists import Introduction, ProductFact, Successor
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.listing import stated_terms
 from exday.domain.lifecycle.timeline import ActionSummary, Decision, Life, Phase, Timeline
@@ -116,7 +116,7 @@ def _plan(
         return None
     # The successor of a basket is on the share again.
     underlying = action.underlying if action.makes_basket else action.new_underlying or action.underlying
-    products = sorted(facts_of(timeline.dossier, Product), key=lambda product: product.code)
+    products = sorted(facts_of(timeline.dossier, ProductFact), key=lambda product: product.code)
     models = [life.state for life in candidates if life.state.currency]
     model = models[0] if models else next((p for p in products if p.underlying == action.underlying), None)
     values: dict[str, object] = {name: getattr(model, name, None) for name in _INHERITED}

@@ -12,7 +12,7 @@ from exday.domain.state import ProductStatus
 
 LEPO_DIGITS = Decimal("0.01")  # Eurex's LEPO sizes can differ from ours by less than this
 
-Result = Literal["agrees", "differs", "accepted", "unchecked"]
+FigureResult = Literal["agrees", "differs", "accepted", "unchecked"]
 Cause = Literal["misprint", "missed_action", "waiver", "inputs"]
 
 
@@ -26,7 +26,7 @@ class Comparison:
     figure: PublishedFigure | Literal["outcome"]
     published: Decimal | None
     computed: Decimal | None
-    result: Result
+    result: FigureResult
     is_old: bool = False  # the figure before the action
     version: int | None = None  # None for a future
     lepo: bool = False
@@ -52,7 +52,7 @@ class Comparison:
         return " ".join(filter(None, words)) + (f", version {self.version}" if has_version else "")
 
 
-def result_of(computed: Decimal | None, *, is_alike: bool) -> Result:
+def result_of(computed: Decimal | None, *, is_alike: bool) -> FigureResult:
     if computed is None:
         return "unchecked"
     return "agrees" if is_alike else "differs"

@@ -5,7 +5,7 @@ from decimal import Decimal
 from exday.domain import events as ev
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import facts_of
-from exday.domain.facts.lists import Action, Close, Discontinuation, Introduction, Product, Successor
+from exday.domain.facts.lists import Action, Close, Discontinuation, Introduction, ProductFact, Successor
 from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.market_data import MarketData, interest_rows
 from exday.domain.state import ProductStatus
@@ -47,8 +47,8 @@ def _futures_meant(draft: Draft) -> list[ProductStatus]:
 
 def successor(draft: Draft, given: object) -> None:
     for named, value in named_values(given):
-        code = draft.value(Product, "code", named or value)
-        size = draft.value(Product, "contract_size", value) if named else None
+        code = draft.value(ProductFact, "code", named or value)
+        size = draft.value(ProductFact, "contract_size", value) if named else None
         filed = draft.summary.action.successors
         old, new = _successor_with(draft, code, size)
         successors = sorted([*(other for other in filed if other is not old), new], key=Successor.order)
@@ -59,7 +59,7 @@ def successor(draft: Draft, given: object) -> None:
 def _successor_with(draft: Draft, code: str, size: Decimal | None) -> tuple[Successor | None, Successor]:
     """The successor on record that the code is for, if there is one, and the successor as it is to be."""
     futures, filed = _futures_meant(draft), draft.summary.action.new_futures
-    listed = [fact for fact in facts_of(draft.dossier, Product) if fact.code == code]
+    listed = [fact for fact in facts_of(draft.dossier, ProductFact) if fact.code == code]
     types = (
         {fact.type for fact in listed}
         or {s.type for s in filed if s.code == code}
@@ -90,7 +90,9 @@ def _successor_with(draft: Draft, code: str, size: Decimal | None) -> tuple[Succ
     )
 
 
-def _standard_size(draft: Draft, code: str, listed: list[Product], futures: list[ProductStatus]) -> Decimal:
+def _standard_size(
+    draft: Draft, code: str, listed: list[ProductFact], futures: list[ProductStatus]
+) -> Decimal:
     """The size in the successor's own terms, else the round size that the old future had."""
     sizes = {fact.contract_size for fact in listed if fact.contract_size}
     if not sizes:

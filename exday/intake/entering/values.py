@@ -5,15 +5,15 @@ from typing import Any
 
 from exday.domain.entered import DECLARED
 from exday.domain.errors import Problem, Refused
-from exday.intake.entering import cum_day, run_off
+from exday.intake.entering import adjustment_inputs, run_off
 from exday.intake.entering.draft import FILE, Draft
 
 _WAYS: dict[str, Callable[[Draft, Any], None]] = {
-    "ex_date": cum_day.ex_date,
-    "terms": cum_day.terms,
-    "close": cum_day.close,
-    "official_price": cum_day.official_price,
-    "open_interest": cum_day.open_interest,
+    "ex_date": adjustment_inputs.ex_date,
+    "terms": adjustment_inputs.terms,
+    "close": adjustment_inputs.close,
+    "official_price": adjustment_inputs.official_price,
+    "open_interest": adjustment_inputs.open_interest,
     "successor": run_off.successor,
     "successor_starts": run_off.successor_starts,
     "open_interest_ends": run_off.open_interest_ends,

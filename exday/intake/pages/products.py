@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from exday.domain.actions.workings import Quote
-from exday.domain.facts.lists import Product, Series
+from exday.domain.facts.lists import ProductFact, Series
 from exday.domain.facts.page import Price, Results
 from exday.domain.lifecycle.market_data import MarketData, Report, has_open_interest
 from exday.domain.rounding import divided, rounded, times, trimmed
 from exday.domain.rules.action import CorporateAction
 from exday.domain.state import ProductStatus, ProductType
 from exday.intake.pages.placed import PlacedPage
-from exday.intake.pages.quotes import is_near
+from exday.intake.pages.quotes import is_like_price
 from exday.projections.views.page_report import PageFigures
 
 # In July 2026, 344 of the 358 single-stock products with such a code were dividend futures.
@@ -73,7 +73,7 @@ class PageProducts:
             if not options:
                 return None
         if prices and close:
-            return "future" if any(is_near(price, close) for price in prices) else "dividend_future"
+            return "future" if any(is_like_price(price, close) for price in prices) else "dividend_future"
         return "dividend_future" if _DIVIDEND_CODE.fullmatch(code) else "future"
 
     def _options(self) -> set[str] | None:
@@ -97,7 +97,7 @@ class PageProducts:
             r and ((own and r not in own) or any(divided(size, r, 0) != rounded(size, 0) for size in kept))
         )
 
-    def new_terms(self, quote: Quote, r: Decimal | None) -> list[Product]:
+    def new_terms(self, quote: Quote, r: Decimal | None) -> list[ProductFact]:
         """The terms of the products that are not on record, from their old sizes."""
         terms = [product for code in self.unknown if (product := self._terms(code, quote, r))]
         for product in terms:
@@ -114,7 +114,7 @@ class PageProducts:
             )
         return terms
 
-    def _terms(self, code: str, quote: Quote, r: Decimal | None) -> Product | None:
+    def _terms(self, code: str, quote: Quote, r: Decimal | None) -> ProductFact | None:
         kind, sizes, action = self.type_of(code, quote.price), self._old_sizes(code), self.action
         if kind != "total_return_future" and self.has_another_r(code, r):
             self.placed.warn(
@@ -134,7 +134,7 @@ class PageProducts:
             )
         state = self.states.get(code)
         versions = {version: size for version, size in sizes.items() if version and kind == "option"}
-        return Product(
+        return ProductFact(
             code=code,
             as_of=self.day,
             type=kind,

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exday.domain.companies import may_be_one_company
 from exday.domain.facts.lists import Action
-from exday.domain.facts.page import Page, Price, Quote, Results, Strike
+from exday.domain.facts.page import Page, Price, Quotation, Results, Strike
 from exday.domain.rounding import EXACT, from_fraction, places_of, trimmed
 
 
@@ -23,7 +23,9 @@ def _fits(r: Decimal, results: Results, baskets: Collection[str]) -> list[bool]:
     ]
 
 
-def shares_factor(results: Results, baskets: Collection[str], warn: Callable[[str], None]) -> Quote | None:
+def shares_factor(
+    results: Results, baskets: Collection[str], warn: Callable[[str], None]
+) -> Quotation | None:
     """A basket's future or a total return future may have its own R beside it."""
     quotes = {quote.value: quote for quote in results.r_factors}
     fits = {r: _fits(r, results, baskets) for r in quotes}
@@ -39,11 +41,11 @@ def shares_factor(results: Results, baskets: Collection[str], warn: Callable[[st
     return None
 
 
-def is_near(a: Decimal, b: Decimal) -> bool:
+def is_like_price(a: Decimal, b: Decimal) -> bool:
     return max(a, b) < EXACT.multiply(min(a, b), 2)
 
 
-def closes_of(page: Page, action: Action) -> tuple[Quote | None, list[Quote]]:
+def closes_of(page: Page, action: Action) -> tuple[Quotation | None, list[Quotation]]:
     """The share's own close, and those of a bidder, a distributed company or a basket."""
     quotes = list({quote.value: quote for quote in page.results.closes}.values())
     company = page.head.company or action.company or ""
@@ -69,9 +71,11 @@ def closes_of(page: Page, action: Action) -> tuple[Quote | None, list[Quote]]:
     return (own[0], [q for q in quotes if q != own[0]]) if len(own) == 1 else (None, quotes)
 
 
-def currency_of(quote: Quote, results: Results) -> str | None:
+def currency_of(quote: Quotation, results: Results) -> str | None:
     """Eurex writes GBP before prices in pence. None if the futures' prices speak against that."""
     if quote.currency != "GBP":
         return quote.currency
     in_pence = EXACT.multiply(quote.value, 100)
-    return None if any(price.old and is_near(price.old, in_pence) for price in results.prices) else "GBX"
+    return (
+        None if any(price.old and is_like_price(price.old, in_pence) for price in results.prices) else "GBX"
+    )

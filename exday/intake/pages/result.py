@@ -8,7 +8,7 @@ from exday.domain.actions.kinds import Effect
 from exday.domain.errors import quoted
 from exday.domain.facts.dossier import shares
 from exday.domain.facts.lists import Action, Close, Series
-from exday.domain.facts.page import Quote
+from exday.domain.facts.page import Quotation
 from exday.domain.lifecycle.market_data import MarketData, close_of
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.markets import inferred_market
@@ -76,7 +76,7 @@ def _left_alone(action: CorporateAction, products: PageProducts) -> set[str]:
     return alone
 
 
-def _take_close(placed: PlacedPage, products: PageProducts, close: Quote | None) -> workings.Quote:
+def _take_close(placed: PlacedPage, products: PageProducts, close: Quotation | None) -> workings.Quote:
     """State the share's close. Returns it with the share's currency, as far as either is known."""
     share = products.action.underlying
     on_share = (s for s in products.states.values() if s.underlying == share and s.type != "dividend_future")
@@ -97,7 +97,7 @@ def _take_close(placed: PlacedPage, products: PageProducts, close: Quote | None)
     return workings.Quote(close.value, currency)
 
 
-def _take_baskets_close(placed: PlacedPage, products: PageProducts, closes: list[Quote]) -> None:
+def _take_baskets_close(placed: PlacedPage, products: PageProducts, closes: list[Quotation]) -> None:
     baskets = (products.states[code] for code in products.on_baskets)
     isins = {
         state.underlying for state in baskets if state.underlying and state.underlying not in state.basket

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from exday.domain import events as ev
 from exday.domain.facts.combining import shown
-from exday.domain.rules.comparing import Cause, Comparison, Result
+from exday.domain.rules.comparing import Cause, Comparison, FigureResult
 
 # For each cause: what it is, and what closes the break.
 _CAUSES: dict[Cause, tuple[str, str]] = {
@@ -38,7 +38,7 @@ class FigureLine:
     figure: str
     published: Decimal | str
     computed: Decimal | str | None
-    result: Result
+    result: FigureResult
 
     @classmethod
     def of(cls, found: Comparison) -> "FigureLine":

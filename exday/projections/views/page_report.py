@@ -8,7 +8,7 @@ from exday.domain import events as ev
 from exday.domain.actions.kinds import Effect
 from exday.domain.companies import may_be_one_company
 from exday.domain.facts.lists import Published
-from exday.domain.facts.page import Quote, Results
+from exday.domain.facts.page import Quotation, Results
 from exday.domain.lifecycle.timeline import ActionSummary
 from exday.domain.rules.comparing import Comparison
 from exday.projections.views.breaks import FigureLine
@@ -81,7 +81,7 @@ def _closes(report: Reconciliation, page: PageFigures, summary: ActionSummary, e
             )
 
 
-def _is_anothers(quote: Quote, summary: ActionSummary) -> bool:
+def _is_anothers(quote: Quotation, summary: ActionSummary) -> bool:
     """Whether a close is labelled as that of a basket, a bidder or a spun-off company."""
     if "basket" in quote.whose.lower():
         return True
@@ -91,7 +91,7 @@ def _is_anothers(quote: Quote, summary: ActionSummary) -> bool:
     )
 
 
-def _r_factor(report: Reconciliation, quote: Quote, summary: ActionSummary, events: Events) -> None:
+def _r_factor(report: Reconciliation, quote: Quotation, summary: ActionSummary, events: Events) -> None:
     """An R that is labelled with codes is held only against those products'."""
     codes = quote.whose.split()
     adjusted = (first(own, ev.Adjusted) for code, own in events.items() if code in codes or not codes)

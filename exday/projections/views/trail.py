@@ -7,7 +7,7 @@ from typing import Any
 
 from exday.domain import events as ev
 from exday.domain.facts.combining import shown
-from exday.domain.rules.comparing import Result
+from exday.domain.rules.comparing import FigureResult
 from exday.store.records.entries import EntryKind, SourceFile
 
 
@@ -122,7 +122,7 @@ def _compared(event: ev.FiguresCompared) -> str:
     return f"Eurex's figures: {', '.join(told) or 'none'}; the size is {event.evidence or 'not known'}"
 
 
-_RESULTS: dict[Result, str] = {
+_RESULTS: dict[FigureResult, str] = {
     "agrees": "agree",
     "differs": "differ",
     "accepted": "accepted",

@@ -20,11 +20,11 @@ from exday.projections.views.breaks import FigureLine
 from exday.projections.views.formulas import Calculation, calculation, rules, value_rule
 from exday.projections.views.trail import describe
 
-Outcome = Literal["adjusted", "waived", "pending", "cancelled", "settled"]
+SheetOutcome = Literal["adjusted", "waived", "pending", "cancelled", "settled"]
 E = TypeVar("E", bound=ev.Event)
 
 _REMARKED = (ev.Waived, ev.InputAwaited, ev.Renamed, ev.RunOffBegan, ev.Settled, ev.BasketChanged)
-_OUTCOMES: dict[type[ev.Event], Outcome] = {
+_OUTCOMES: dict[type[ev.Event], SheetOutcome] = {
     ev.InputAwaited: "pending",
     ev.Waived: "waived",
     ev.ActionCancelled: "cancelled",
@@ -73,7 +73,7 @@ class ProductSheet:
     code: str
     type: ProductType | None
     currency: str | None
-    outcome: Outcome
+    outcome: SheetOutcome
     awaiting: tuple[Input, ...]
     r_factor: Decimal | None
     calculation: Calculation | None

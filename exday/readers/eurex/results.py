@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import accumulate, pairwise
 
-from exday.domain.facts.page import Payment, Price, Quote, Results, Size, Strike
+from exday.domain.facts.page import Payment, Price, Quotation, Results, Size, Strike
 from exday.domain.state import ProductType
 from exday.readers.eurex.terms.prose import CODE, CODES, CURRENCY, DATE, codes_within
 from exday.readers.formats.dates import MONTH, parse_expiry
@@ -201,13 +201,13 @@ class _Reader:
             # It may be recorded, so 1,250 is not taken for either of its meanings.
             price = parse_number(token["quote"], lambda own: own if own == "." else None)
             whose = re.sub(r"(?i)#+|\b(?:of|on|the|shares?|am|vom|der|von)\b", " ", token["whose"])
-            results.closes += [Quote(line, price, currency, " ".join(whose.split()))] if price else []
+            results.closes += [Quotation(line, price, currency, " ".join(whose.split()))] if price else []
             return bool(price)
         if form == "r":
             if len(own := codes_within(token[0])) == 1:  # one product's own R heads its figures
                 self.group = own
             results.r_factors += (
-                [Quote(line, r, whose=" ".join(own))] if (r := _number(token["factor"])) else []
+                [Quotation(line, r, whose=" ".join(own))] if (r := _number(token["factor"])) else []
             )
             return bool(r)
         if form == "left":

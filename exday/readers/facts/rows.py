@@ -8,7 +8,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from exday.domain.actions.terms import Distributed
 from exday.domain.errors import Problem, Refused, near_matches, nearest, quoted
-from exday.domain.facts.lists import LISTS, Fact, FiledStep, Product, Published, Series, Stated, Successor
+from exday.domain.facts.lists import LISTS, Fact, FiledStep, ProductFact, Published, Series, Stated, Successor
 from exday.domain.values import FIRST_DAY, LAST_DAY
 from exday.readers.facts.parsers import DAY_KEYS, NUMBER_KEYS, parsers
 from exday.readers.formats import cells
@@ -150,7 +150,7 @@ def facts_from(
     )
     expiries = partial(_column, listed, ["expiry"])
     builder = _Builder(Conventions(options, numbers, days, expiries, point_is_usual=point_is_usual))
-    as_of = options.as_of and one_value(Product, "as_of", options.as_of, "--as-of")
+    as_of = options.as_of and one_value(ProductFact, "as_of", options.as_of, "--as-of")
     reading = Reading()
     for row in rows:
         try:
@@ -166,7 +166,7 @@ def facts_from(
                 )
                 break
             continue
-        if as_of and isinstance(fact, Product) and fact.as_of is None:
+        if as_of and isinstance(fact, ProductFact) and fact.as_of is None:
             fact = fact.model_copy(update={"as_of": as_of})
         reading.facts.append(Stated(fact, file, row.place))
     return reading

@@ -8,7 +8,7 @@ from exday.domain.events import business_order
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Dossier, Kinship, codes_of, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, home_name, list_of, series_folder
-from exday.domain.facts.lists import Product, Series
+from exday.domain.facts.lists import ProductFact, Series
 from exday.domain.lifecycle.market_data import has_open_interest, open_interest
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.projections.questions import lookup
@@ -80,7 +80,7 @@ def inputs(
     isins = [*shares(dossier).kin(action.underlying or ""), *summary.baskets]
     keys += [close_folder(isin, day) for isin in isins if day]
     for code in summary.products:
-        keys += [folder_of(Product, code), *([series_folder(code, day)] if day else [])]
+        keys += [folder_of(ProductFact, code), *([series_folder(code, day)] if day else [])]
     for key in (key for key in keys if dossier.get(key)):
         versions = [(filed, _figures({key: filed.folder})) for filed in folders.filings(tx, key, known_at)]
         for name, value in _figures({key: dossier[key]}).items():
@@ -102,7 +102,7 @@ def _figures(dossier: Dossier) -> dict[str, str]:
     found: dict[str, str] = {}
     for fact in (fact for folder in dossier.values() for fact in folder):
         values = {key: shown(value) for key, value in vars(fact).items() if value is not None}
-        if isinstance(fact, Product):
+        if isinstance(fact, ProductFact):
             as_of = f" as of {fact.as_of}" if fact.as_of else ""
             found |= {f"{fact.code} {key}{as_of}": values[key] for key in _PRODUCT_INPUTS if key in values}
         else:

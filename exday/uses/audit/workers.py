@@ -19,8 +19,9 @@ from queue import SimpleQueue
 from typing import TypeVar, cast
 
 MAX_PROCESSES = 8
+_PACKAGE = str(Path(__file__).parents[2] / "__init__.py")
 Task = TypeVar("Task")
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 # Its arguments are our own package, which is loaded by its place, and the caller's further folders of modules.
 _START = """
@@ -35,13 +36,13 @@ serve()
 """
 
 
-def in_processes(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+def in_processes(work: Callable[[Task], Returned], tasks: Iterable[Task]) -> Iterator[Returned]:
     """The results, in the order of the tasks. Tasks are taken only a few ahead, so that memory stays small."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     count = min(cores or 1, MAX_PROCESSES)
     idle: SimpleQueue[_Worker] = SimpleQueue()
 
-    def on_a_worker(task: Task) -> Result:
+    def on_a_worker(task: Task) -> Returned:
         worker = idle.get()
         try:
             return worker.run(work, task)
@@ -53,7 +54,7 @@ def in_processes(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Itera
             worker = _Worker()
             workers.callback(worker.stop)
             idle.put(worker)
-        running: deque[Future[Result]] = deque()
+        running: deque[Future[Returned]] = deque()
         for task in tasks:
             running.append(threads.submit(on_a_worker, task))
             if len(running) > 2 * count:
@@ -65,19 +66,12 @@ class _Worker:
     def __init__(self) -> None:
         folders = [folder for folder in sys.path if Path(folder).resolve() != Path.cwd()]
         self._process = subprocess.Popen(
-            [
-                sys.executable,
-                "-P",
-                "-c",
-                _START,
-                sys.modules["exday"].__file__,
-                *folders,
-            ],  # -P: not the current folder
+            [sys.executable, "-P", "-c", _START, _PACKAGE, *folders],  # -P: not the current folder
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )
 
-    def run(self, work: Callable[[Task], Result], task: Task) -> Result:
+    def run(self, work: Callable[[Task], Returned], task: Task) -> Returned:
         assert self._process.stdin and self._process.stdout
         try:
             pickle.dump((work, task), self._process.stdin)
@@ -87,7 +81,7 @@ class _Worker:
             raise RuntimeError("a process that helped with the check ended too early") from None
         if isinstance(result, Exception):
             raise result
-        return cast(Result, result)
+        return cast(Returned, result)
 
     def stop(self) -> None:
         with suppress(OSError), self._process:  # leaving closes the pipes, and waits

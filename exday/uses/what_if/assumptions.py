@@ -15,7 +15,7 @@ from exday.domain.errors import Problem, Refused
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_key, folder_of, series_folder
-from exday.domain.facts.lists import Action, Close, Fact, Introduction, Product, Stated
+from exday.domain.facts.lists import Action, Close, Fact, Introduction, ProductFact, Stated
 from exday.domain.facts.merge import merge
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest, interest_rows
 from exday.domain.lifecycle.timeline import ActionSummary
@@ -118,7 +118,7 @@ class _Assuming:
             self._set_aside_published_r()
 
     def close(self, given: object) -> None:
-        has_it21 = any(product.group == "IT21" for product in facts_of(self.draft.dossier, Product))
+        has_it21 = any(product.group == "IT21" for product in facts_of(self.draft.dossier, ProductFact))
         kin = shares(self.draft.dossier).kin(self.draft.summary.action.underlying)
         told = []
         for close in (fact for fact in self.enter("close", given) if isinstance(fact, Close)):
@@ -210,13 +210,13 @@ class _Assuming:
 
 
 def _product_keys(summary: ActionSummary) -> list[str]:
-    return [folder_of(Product, code) for code in summary.products]
+    return [folder_of(ProductFact, code) for code in summary.products]
 
 
 def _terms_moved(folder: Folder, old: dt.date, new: dt.date) -> Folder:
     """A product's terms, with the last of those from between the two days dated back to the earlier one."""
     between = [
-        fact for fact in folder if isinstance(fact, Product) and fact.as_of and new <= fact.as_of <= old
+        fact for fact in folder if isinstance(fact, ProductFact) and fact.as_of and new <= fact.as_of <= old
     ]
     return tuple(
         fact.model_copy(update={"as_of": new}) if fact in between else fact

@@ -9,7 +9,7 @@ from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import Decision
 from exday.domain.rounding import EXACT
 from exday.domain.state import Input
-from exday.projections.views.worksheet import Outcome, Streams, worksheet
+from exday.projections.views.worksheet import SheetOutcome, Streams, worksheet
 from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.facts.rows import one_value
 from exday.store.database import Transaction
@@ -25,7 +25,7 @@ class SweepRow:
 
     value: Decimal
     code: str | None = None
-    outcome: Outcome | None = None
+    outcome: SheetOutcome | None = None
     r_factor: Decimal | None = None
     size_before: Decimal | None = None
     size_after: Decimal | None = None

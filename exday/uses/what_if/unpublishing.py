@@ -6,7 +6,7 @@ from typing import cast
 
 from exday.domain.facts.dossier import Dossier, facts_of, families_in, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, list_of, series_folder
-from exday.domain.facts.lists import Cancellation, Product, Published, Series
+from exday.domain.facts.lists import Cancellation, ProductFact, Published, Series
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest
 from exday.domain.lifecycle.timeline import ActionSummary
 from exday.intake.entering.draft import decided_somehow
@@ -42,7 +42,7 @@ def _inputs(summary: ActionSummary, dossier: Dossier) -> set[str]:
     keys = {
         action_name(name),
         folder_of(Cancellation, name),
-        *(folder_of(Product, code) for code in summary.products),
+        *(folder_of(ProductFact, code) for code in summary.products),
     }
     if day:
         keys |= {
@@ -61,7 +61,9 @@ def _set_aside(summary: ActionSummary, dossier: Dossier, changed: Collection[str
         if list_of(key) != Published.list_name or row.action != summary.action.name or key in changed:
             continue
         folders[key] = ()
-        terms = cast(tuple[Product, ...], dossier.get(terms_key := folder_of(Product, row.product), ()))
+        terms = cast(
+            tuple[ProductFact, ...], dossier.get(terms_key := folder_of(ProductFact, row.product), ())
+        )
         if terms and terms_key not in changed and not any(fact.underlying for fact in terms):
             folders[terms_key] = tuple(
                 fact.model_copy(update={"underlying": summary.action.underlying}) for fact in terms

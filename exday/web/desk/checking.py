@@ -13,7 +13,7 @@ from exday.readers.formats.document import Document
 from exday.uses.books.outlook import AffectedPosition
 from exday.web.desk.forms import PAGE, READING, Field, Form, Sent, documents, read_options, show
 from exday.web.rendering import PAGE_ROWS, attachment, download, page
-from exday.web.sessions import Draft
+from exday.web.sessions import SentForm
 from exday.writers.book import book_tables
 from exday.writers.book_lines import result_of
 from exday.writers.tables import Table
@@ -59,7 +59,7 @@ _RECONCILE = Form(
 )
 
 
-def _one_file(sent: Draft) -> Document:
+def _one_file(sent: SentForm) -> Document:
     if not (files := documents(sent)):
         raise Refused(Problem("A file is needed.", key="files"))
     return files[-1]

@@ -12,7 +12,7 @@ from starlette.responses import Response
 from exday.domain.errors import Problem, Refused
 from exday.readers.formats.document import Document, ReadOptions
 from exday.web.rendering import PAGE_ROWS, VISIT, page
-from exday.web.sessions import Draft, is_same
+from exday.web.sessions import SentForm, is_same
 from exday.writers.wording import plainly, words
 
 MAX_FILES = 100
@@ -110,7 +110,7 @@ PAGE = (
 )
 
 
-async def _sent(request: Request) -> Draft:
+async def _sent(request: Request) -> SentForm:
     values, files = {}, []
     async with request.form(max_files=MAX_FILES, max_fields=500, max_part_size=2**23) as form:
         for name, value in form.multi_items():
@@ -128,13 +128,13 @@ async def _sent(request: Request) -> Draft:
     # A browser cannot send a file again after a refusal, so the session has kept it.
     if session and not files and (kept := session.drafts.get(values.get("kept", ""))):
         files = kept.files
-    return Draft(request.scope["path"], values, files)
+    return SentForm(request.scope["path"], values, files)
 
 
-Sent = Annotated[Draft, Depends(_sent)]
+Sent = Annotated[SentForm, Depends(_sent)]
 
 
-def documents(sent: Draft) -> list[Document]:
+def documents(sent: SentForm) -> list[Document]:
     text = sent.values.get("text")
     return [*sent.files, *([Document(PASTED, text.encode(errors="replace"))] if text else [])]
 
@@ -178,7 +178,7 @@ def _without_advice(problem: Problem) -> Problem:
 
 def show(
     form: Form,
-    sent: Draft | None = None,
+    sent: SentForm | None = None,
     refused: Refused | None = None,
     template: str = "form.html",
     **more: Any,

@@ -18,7 +18,7 @@ from exday.web.desk.curve import curve_of
 from exday.web.desk.forms import Field, Form, choices, show
 from exday.web.desk.steps import VALUE_FIELDS, term_field, values_sent
 from exday.web.rendering import Format, download
-from exday.web.sessions import Draft
+from exday.web.sessions import SentForm
 from exday.writers.tables import Table
 from exday.writers.worksheets import worksheet_tables
 
@@ -92,7 +92,7 @@ def _drawn(product: ProductComparison) -> Chart:
 def router(ledger: Ledger) -> APIRouter:
     routes = APIRouter(include_in_schema=False)
 
-    def answer(sent: Draft, format: Format, *, never: bool) -> Response:
+    def answer(sent: SentForm, format: Format, *, never: bool) -> Response:
         values, known_at = sent.values, sent.values.get("known_at")
         line, *others = _actions_meant(ledger, values["action"], known_at)
         if others:
@@ -118,7 +118,7 @@ def router(ledger: Ledger) -> APIRouter:
     @routes.get("/what-if")
     def what_if(request: Request, format: Format = "", never: bool = False) -> Response:
         given = {key: value.strip() for key, value in request.query_params.items() if key != "format"}
-        sent = Draft(_FORM.path, {key: value for key, value in given.items() if value}, [])
+        sent = SentForm(_FORM.path, {key: value for key, value in given.items() if value}, [])
         if "action" not in sent.values:
             lacking = (
                 Refused(Problem("Say which action is meant.", key="action")) if "action" in given else None

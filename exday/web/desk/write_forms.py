@@ -32,7 +32,7 @@ from exday.web.desk.forms import (
 )
 from exday.web.desk.steps import OF_A_FUTURE, VALUE_FIELDS, fields_for, term_field, values_sent
 from exday.web.rendering import link
-from exday.web.sessions import Draft
+from exday.web.sessions import SentForm
 from exday.writers.facts_template import MEANINGS, keys_of_kind
 from exday.writers.wording import words
 
@@ -44,7 +44,7 @@ class Writing(NamedTuple):
     """`on_record` gives the values that a form starts from. One that comes back unchanged is not stated again."""
 
     form: Callable[[Ledger, Values], Form]
-    write: Callable[[Ledger, Draft, Signed], Receipt]
+    write: Callable[[Ledger, SentForm, Signed], Receipt]
     on_record: Callable[[Ledger, Values], Values] = lambda ledger, values: {}
 
 
@@ -74,7 +74,7 @@ def _record_form(ledger: Ledger, values: Values) -> Form:
     )
 
 
-def _record(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+def _record(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     if not (files := documents(sent)):
         raise Refused(Problem("There is nothing to record. Paste a page, or choose files.", key="text"))
     return ledger.record(
@@ -103,7 +103,7 @@ def _new_form(ledger: Ledger, values: Values) -> Form:
     return Form("/new", f"New {words(kind)}", fields)
 
 
-def _new(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+def _new(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     values = sent.values
     action: dict[str, Any] = {key: values[key] for key in ("kind", *MEANINGS) if key in values}
     if "terms" in values:
@@ -172,7 +172,7 @@ def _enter_form(ledger: Ledger, values: Values) -> Form:
     )
 
 
-def _enter(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+def _enter(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     values, present = sent.values, _enter_on_record(ledger, sent.values)
     news = {key: value for key, value in values.items() if present.get(key) != value}
     if "successor_size" in news and "successor" in values:
@@ -240,7 +240,7 @@ def _retract_form(ledger: Ledger, values: Values) -> Form:
     return Form("/retract", "Retract a fact", fields, intro=intro)
 
 
-def _retract(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+def _retract(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     values, what = sent.values, sent.values.get("what", "")
     where: dict[str, Any] = dict(pairs(values.get("where", "").split()))
     if what in LISTS:
@@ -267,7 +267,7 @@ def _accept_form(ledger: Ledger, values: Values) -> Form:
     )
 
 
-def _accept(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+def _accept(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     return ledger.accept(sent.values.get("name", ""), product=sent.values.get("product"), **signed)
 
 
@@ -280,7 +280,7 @@ def _four_eyes_form(ledger: Ledger, values: Values) -> Form:
     return Form("/four-eyes", title, [hidden("switch"), REASON], intro=intro)
 
 
-def _four_eyes(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+def _four_eyes(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     return ledger.four_eyes(sent.values.get("switch") != "off", **signed)
 
 
@@ -290,7 +290,7 @@ def _pull_form(ledger: Ledger, values: Values) -> Form:
     return Form("/pull", "Pull Eurex's reference data", [names, CORRECT, REASON], intro=intro)
 
 
-def _pull(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+def _pull(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     names = re.findall(r"\w+", sent.values.get("names", ""))
     return ledger.pull(*names, correct="correct" in sent.values, **signed)
 
@@ -300,7 +300,7 @@ def _upgrade_form(ledger: Ledger, values: Values) -> Form:
     return Form("/upgrade", "Upgrade to today's rules", [], intro=intro)
 
 
-def _upgrade(ledger: Ledger, sent: Draft, signed: Signed) -> Receipt:
+def _upgrade(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     return ledger.upgrade(by=signed["by"], dry_run=signed["dry_run"])
 
 

@@ -11,12 +11,12 @@ from exday.ledger.receipt import Receipt, ResultChanged
 from exday.web.desk.forms import Sent, show
 from exday.web.desk.write_forms import WRITINGS
 from exday.web.rendering import page
-from exday.web.sessions import Draft, Session
+from exday.web.sessions import SentForm, Session
 
 _HAS_CHANGED = "The ledger has changed meanwhile, and so has the result. Nothing was stored; check it again."
 
 
-def _write(ledger: Ledger, sent: Draft, by: str, confirms: Receipt | None) -> Receipt:
+def _write(ledger: Ledger, sent: SentForm, by: str, confirms: Receipt | None) -> Receipt:
     """A dry run, unless it confirms one."""
     filled = replace(sent, values={key: value for key, value in sent.values.items() if value})
     signed = {
@@ -31,12 +31,12 @@ def _write(ledger: Ledger, sent: Draft, by: str, confirms: Receipt | None) -> Re
 def router(ledger: Ledger) -> APIRouter:
     routes = APIRouter(include_in_schema=False)
 
-    def show_form(sent: Draft, refused: Refused | None = None) -> Response:
+    def show_form(sent: SentForm, refused: Refused | None = None) -> Response:
         writing = WRITINGS[sent.form]
         values = writing.on_record(ledger, sent.values) | sent.values
         return show(writing.form(ledger, values), replace(sent, values=values), refused)
 
-    def preview(session: Session, sent: Draft, notice: str = "") -> Response:
+    def preview(session: Session, sent: SentForm, notice: str = "") -> Response:
         try:
             sent.shown = _write(ledger, sent, session.token.name, None)
         except Refused as refused:
@@ -53,7 +53,7 @@ def router(ledger: Ledger) -> APIRouter:
 
     def open_form(request: Request) -> Response:
         session, query = request.state.session, dict(request.query_params)
-        sent = (session and session.drafts.get(query.get("draft", ""))) or Draft(
+        sent = (session and session.drafts.get(query.get("draft", ""))) or SentForm(
             request.scope["path"], query, []
         )
         if sent.form == "/new" and not sent.values.get("kind"):

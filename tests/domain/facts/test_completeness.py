@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from exday import Refused
 from exday.domain.facts.combining import same_terms
-from exday.domain.facts.lists import Action, Product
+from exday.domain.facts.lists import Action, ProductFact
 from exday.domain.rules.calendar import listed_expiry
 from exday.domain.state import ProductStatus
 from tests.support import (
@@ -106,7 +106,7 @@ def test_rows_that_contradict_each_other_are_refused_whichever_comes_first(first
 
 def test_a_size_of_nothing_cannot_even_be_made():
     with pytest.raises(ValidationError):
-        Product(code="ABCF", contract_size=Decimal(0))
+        ProductFact(code="ABCF", contract_size=Decimal(0))
 
 
 def test_a_price_of_one_company_can_come_later_in_any_order():
