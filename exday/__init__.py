@@ -47,13 +47,13 @@ if TYPE_CHECKING:
         Waived as Waived,
     )
     from exday.domain.facts.page import Mark as Mark, MarkedPage as MarkedPage
-    from exday.domain.product import ProductAggregate as ProductAggregate, StreamEvent as StreamEvent
     from exday.domain.rules.adjusting import Adjustment as Adjustment, Contract as Contract
     from exday.domain.rules.comparing import Comparison as Comparison
     from exday.domain.rules.factor import Factor as Factor
     from exday.domain.rules.holdings import Holding as Holding
     from exday.domain.rules.positions import Carried as Carried, RestatedPosition as RestatedPosition
     from exday.domain.state import Pending as Pending, ProductStatus as ProductStatus
+    from exday.domain.stream import ProductAggregate as ProductAggregate, StreamEvent as StreamEvent
     from exday.intake.entering.on_record import OnRecord as OnRecord
     from exday.ledger.application import LedgerApplication as LedgerApplication
     from exday.ledger.following import EventMapper as EventMapper
@@ -141,7 +141,7 @@ _HOMES = {
         "Waived",
     ],
     "exday.domain.facts.page": ["Mark", "MarkedPage"],
-    "exday.domain.product": ["ProductAggregate", "StreamEvent"],
+    "exday.domain.stream": ["ProductAggregate", "StreamEvent"],
     "exday.domain.rules.adjusting": ["Adjustment", "Contract"],
     "exday.domain.rules.comparing": ["Comparison"],
     "exday.domain.rules.factor": ["Factor"],

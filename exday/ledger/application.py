@@ -16,7 +16,7 @@ from eventsourcing.persistence import (
 from eventsourcing.utils import Environment, EnvType
 
 from exday.domain.errors import Refused
-from exday.domain.product import ProductAggregate, project
+from exday.domain.stream import ProductAggregate, project
 from exday.ledger.following import EventMapper, StreamMapper, Topic, stored_name
 from exday.store import queries
 from exday.store.chain import Sealer

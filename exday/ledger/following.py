@@ -7,7 +7,7 @@ from eventsourcing.persistence import Mapper, StoredEvent
 from eventsourcing.utils import get_topic, register_topic
 
 from exday.domain.events import EVENTS, Event
-from exday.domain.product import StreamEvent
+from exday.domain.stream import StreamEvent
 from exday.store.database import STREAM_PREFIX
 from exday.store.records.mapper import event_row, read_event
 

@@ -10,7 +10,7 @@ from exday.domain.decide import decide
 from exday.domain.events import Event
 from exday.domain.facts.keys import action_name, home_name, list_of
 from exday.domain.fold import Period, periods
-from exday.domain.product import ProductAggregate, StreamEvent, project
+from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.ledger.planning import FamilyChange, lost_products
 from exday.ledger.receipt import Plan, Receipt
 from exday.progress import Progress, tracked

@@ -10,7 +10,7 @@ from exday.domain.facts.dossier import names_in
 from exday.domain.facts.keys import action_name, list_of
 from exday.domain.facts.lists import Action
 from exday.domain.fold import Period, dated_states, periods
-from exday.domain.product import ProductAggregate, StreamEvent
+from exday.domain.stream import ProductAggregate, StreamEvent
 from exday.progress import Progress, tracked
 from exday.projections import status
 from exday.projections.times import timestamp

@@ -13,7 +13,7 @@ from hypothesis.stateful import (
 from exday import Ledger
 from exday.domain.decide import decide
 from exday.domain.fold import periods, state_on
-from exday.domain.product import StreamEvent
+from exday.domain.stream import StreamEvent
 from exday.store.records.mapper import event_row, read_event
 from tests.support import book, facts
 from tests.worlds import DAYS, mistyped, seeds, world

@@ -9,7 +9,7 @@ from typing import Any
 from exday.domain.errors import NotFound, Refused, quoted
 from exday.domain.events import Superseded, business_order
 from exday.domain.fold import periods
-from exday.domain.product import ProductAggregate, StreamEvent, project
+from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.projections.questions import lookup
 from exday.projections.views.changes import FactChange, ProductChange, fact_changes, product_change
 from exday.projections.views.plain import plain

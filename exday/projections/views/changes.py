@@ -13,8 +13,8 @@ from exday.domain.facts.lists import Fact, Published, Series
 from exday.domain.facts.merge import identity_of
 from exday.domain.fold import Period
 from exday.domain.lifecycle.timeline import Decision
-from exday.domain.product import ProductAggregate
 from exday.domain.state import Input, ProductStatus
+from exday.domain.stream import ProductAggregate
 from exday.projections.views.trail import describe
 
 MAX_NEW_ROWS = 5  # more new series of one product and day are counted, not listed

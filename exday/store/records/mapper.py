@@ -26,8 +26,8 @@ from exday.domain.facts.dossier import Folder
 from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import LISTS
 from exday.domain.fold import Period, periods
-from exday.domain.product import ProductAggregate, StreamEvent, project
 from exday.domain.rules import edition
+from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.domain.values import Frozen
 from exday.store.database import ENTRIES, FORMAT, STREAM_PREFIX, Row, StoredRow, Transaction
 from exday.store.records.entries import EntryKind, SourceFile

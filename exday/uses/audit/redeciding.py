@@ -11,7 +11,7 @@ from exday.domain.decide import decide
 from exday.domain.events import Event
 from exday.domain.facts.dossier import Dossier, families_in, tacit_names
 from exday.domain.fold import periods
-from exday.domain.product import ProductAggregate, StreamEvent, project
+from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.ledger.planning import amendments
 from exday.projections.projector import (
     action_rows,

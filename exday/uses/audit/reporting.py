@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from exday.domain.errors import NotFound, quoted
 from exday.domain.events import Superseded
 from exday.domain.facts.keys import action_name, home_name, list_of, published_folder
-from exday.domain.product import StreamEvent, project
+from exday.domain.stream import StreamEvent, project
 from exday.ledger import proposals
 from exday.ledger.proposals import Proposal
 from exday.projections.questions import history

@@ -1,4 +1,4 @@
-"""The product aggregate: one stream of events for each code."""
+"""A code's stream of events as it is stored: what still stands, and what must be appended."""
 
 from collections import defaultdict
 from collections.abc import Iterable
