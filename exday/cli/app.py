@@ -1,6 +1,7 @@
 """Wires the commands together."""
 
 import os
+from collections.abc import Callable
 from importlib import import_module
 from keyword import iskeyword
 from typing import Annotated, Any
@@ -10,17 +11,40 @@ from typer.core import TyperGroup
 
 from exday.cli import options
 
-# In the order of the help. Each is the function of that name in its file under `commands`.
+# In the order of the help: each heading, its commands, and the file under `commands` that holds each.
 _GROUPS = {
-    "Start here": ("demo", "serve", "help"),
-    "Record": ("record", "enter", "new", "pull", "retract"),
-    "Daily work": ("work", "actions", "breaks", "accept", "reconcile"),
-    "Ask": ("status", "history", "what-if", "restate", "ahead"),
-    "Four eyes": ("four-eyes", "proposals", "approve", "reject"),
-    "Audit": ("replay", "log", "source", "verify"),
-    "Look after the ledger": ("export", "import", "upgrade", "rebuild", "token"),
+    "Start here": {"demo": "demo", "serve": "start", "help": "start"},
+    "Record": {"record": "record", "enter": "record", "new": "new", "pull": "record", "retract": "record"},
+    "Daily work": {
+        "work": "daily_work",
+        "actions": "daily_work",
+        "breaks": "breaks",
+        "accept": "daily_work",
+        "reconcile": "daily_work",
+    },
+    "Ask": {
+        "status": "status",
+        "history": "history",
+        "what-if": "what_if",
+        "restate": "restate",
+        "ahead": "ahead",
+    },
+    "Four eyes": {
+        "four-eyes": "four_eyes",
+        "proposals": "four_eyes",
+        "approve": "four_eyes",
+        "reject": "four_eyes",
+    },
+    "Audit": {"replay": "audit", "log": "audit", "source": "source", "verify": "audit"},
+    "Look after the ledger": {
+        "export": "upkeep",
+        "import": "upkeep",
+        "upgrade": "upkeep",
+        "rebuild": "upkeep",
+        "token": "token",
+    },
 }
-_COMMANDS = [name for names in _GROUPS.values() for name in names]
+_COMMANDS = {name: file for group in _GROUPS.values() for name, file in group.items()}
 
 
 class _Grouped(TyperGroup):
@@ -72,7 +96,7 @@ def _root(
 
 
 def build(wanted: str | None = None) -> typer.Typer:
-    """Only the wanted command is set up, so that the others' modules are not imported."""
+    """Return the program. Only the wanted command is set up, so that the others' files are not imported."""
     app = typer.Typer(
         cls=_Grouped,
         add_completion=False,
@@ -82,7 +106,18 @@ def build(wanted: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for name in [wanted] if wanted in _COMMANDS and wanted != "help" else _COMMANDS:
-        own = name.replace("-", "_") + "_" * iskeyword(name)
-        app.command(name)(getattr(import_module(f"exday.cli.commands.{own}"), own))
+    names = list(_COMMANDS)
+    if wanted in _COMMANDS and wanted != "help":  # `help` shows the others
+        names = [wanted]
+    for name in names:
+        app.command(name)(_function_of(name))
     return app
+
+
+def _function_of(command: str) -> Callable[..., None]:
+    """Return a command's function, which is named as the command: `what_if`, `import_`."""
+    name = command.replace("-", "_")
+    if iskeyword(name):
+        name += "_"
+    function: Callable[..., None] = getattr(import_module(f"exday.cli.commands.{_COMMANDS[command]}"), name)
+    return function

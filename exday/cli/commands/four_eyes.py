@@ -1,13 +1,17 @@
-"""`exday four-eyes`."""
+"""The commands under "Four eyes"."""
 
 from typing import Annotated, Literal
 
-from typer import Argument
+from typer import Argument, Option
 
 from exday.cli import options
 from exday.cli.opening import asking, working
-from exday.cli.output.formats import write, write_json
+from exday.cli.output.changes import show_breaks, show_changes
+from exday.cli.output.formats import say, write, write_json, write_text
 from exday.cli.output.receipt import show_receipt
+from exday.ledger.proposals import Proposal
+from exday.projections.times import pasteable
+from exday.projections.views.trail import words
 
 
 def four_eyes(
@@ -41,3 +45,90 @@ def four_eyes(
         write_json({"on": is_on})
     else:
         write(f"Four eyes are {'on' if is_on else 'off'}.")
+
+
+def proposals(
+    all: Annotated[bool, Option("--all", help="Add the approved and the rejected ones.")] = False,
+    format: options.Format = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """List the changes that wait for a second person.
+
+    \b
+    Examples:
+      exday proposals
+      exday proposals --all
+    """
+    with asking(db) as ledger:
+        found = ledger.proposals(all=all)
+    if not found:
+        say("There is no proposal." if all else "No proposal waits.")
+    if format == "json":
+        write_json(found)
+        return
+    for index, proposal in enumerate(found):
+        if index:
+            write()
+        _show_proposal(proposal)
+
+
+def _show_proposal(proposal: Proposal) -> None:
+    made = f"{words(proposal.kind)}, by {proposal.proposed_by} at {pasteable(proposal.proposed_at)}"
+    write(f"Proposal {proposal.proposal}: {made}")
+    if proposal.reason:
+        write_text(f"Why: {proposal.reason}")
+    for source in proposal.sources:
+        write(f"From: {source.name} (exday source {source.sha256[:16]})")
+    show_changes(proposal.preview.facts, proposal.preview.products)
+    show_breaks(proposal.preview.breaks)
+    for line in (*proposal.preview.notes, *proposal.preview.warnings):
+        write_text(line)
+    if proposal.state != "waiting":
+        why = f": {proposal.rejected_because}" if proposal.rejected_because else "."
+        write_text(f"It was {proposal.state} by {proposal.decided_by} in entry {proposal.decided_in}{why}")
+
+
+def approve(
+    number: options.ProposalNumber,
+    dry_run: options.DryRun = False,
+    by: options.By = None,
+    format: options.Format = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Store another person's proposal.
+
+    It is refused if the proposal would by now have another result than its maker saw.
+
+    \b
+    Example:
+      exday approve 1
+    """
+    with working(db) as ledger:
+        receipt = ledger.approve(number, by=by, dry_run=dry_run)
+    show_receipt(receipt, format)
+
+
+def reject(
+    number: options.ProposalNumber,
+    reason: Annotated[str, Option(metavar="TEXT", help="Why it is not stored.")],
+    by: options.By = None,
+    format: options.Format = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """End a proposal without storing its facts.
+
+    The proposal and the reason stay on record. You may reject your own.
+
+    \b
+    Example:
+      exday reject 1 --reason "the close is of the wrong day"
+    """
+    with working(db) as ledger:
+        receipt = ledger.reject(number, reason=reason, by=by)
+    show_receipt(receipt, format)

@@ -1,13 +1,16 @@
-"""`exday record`."""
+"""The commands under "Record". `new` has a file of its own."""
 
 from typing import Annotated
 
 from typer import Argument, Option
 
 from exday.cli import options
+from exday.cli.action_values import with_action_values
 from exday.cli.opening import working
 from exday.cli.output.formats import say
 from exday.cli.output.receipt import show_receipt
+from exday.domain.entered import ActionValues
+from exday.readers.formats.cells import pairs
 from exday.readers.formats.document import ReadOptions
 
 
@@ -70,3 +73,99 @@ def record(
         say(*receipt.passed_over)
     elif receipt.passed_over:
         say("note: --list-passed-over lists what was passed over.")
+
+
+@with_action_values
+def enter(
+    name: Annotated[str, Argument(metavar="ACTION|CODE", help="An action, or one of its products.")],
+    values: ActionValues,
+    product: Annotated[
+        str | None, Option(metavar="CODE", help="With an action: which of its futures.")
+    ] = None,
+    correct: options.Correct = False,
+    reason: options.Reason = None,
+    dry_run: options.DryRun = False,
+    by: options.By = None,
+    format: options.Format = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Record an action's next step without a file.
+
+    \b
+    Examples:
+      exday enter HNRL --close 135.10 --open-interest yes
+      exday enter HNRL --successor HNRM --successor-starts 2019-06-03
+      exday enter HNRL --close 135.10 --correct --reason "digits swapped"
+    """
+    with working(db) as ledger:
+        receipt = ledger.enter(
+            name,
+            **values.given(),
+            product=product,
+            correct=correct,
+            reason=reason,
+            by=by,
+            dry_run=dry_run,
+        )
+    show_receipt(receipt, format)
+
+
+def pull(
+    names: Annotated[
+        list[str] | None, Argument(metavar="[CODE or ISIN]...", help="Only these, with their series.")
+    ] = None,
+    url: Annotated[str | None, Option("--url", metavar="ADDRESS", help="Another address of the API.")] = None,
+    correct: options.Correct = False,
+    reason: options.Reason = None,
+    dry_run: options.DryRun = False,
+    by: options.By = None,
+    format: options.Format = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Take products and series from Eurex's reference data API, with the key in EUREX_API_KEY.
+
+    It stores the product list, and the series of products whose action is near or waits, as one entry.
+
+    \b
+    Examples:
+      exday pull --dry-run
+      exday pull ALV DE0008402215
+    """
+    with working(db) as ledger:
+        receipt = ledger.pull(*names or (), url=url, correct=correct, reason=reason, by=by, dry_run=dry_run)
+    show_receipt(receipt, format)
+
+
+def retract(
+    what: Annotated[
+        str, Argument(metavar="ACTION|LIST", help="An action's id, or a list such as close or series.")
+    ],
+    reason: Annotated[str, Option(metavar="TEXT", help="Why it is taken back.")],
+    where: Annotated[
+        list[str] | None, Argument(metavar="KEY=VALUE", help="With a list: which of its facts.")
+    ] = None,
+    only: Annotated[list[str] | None, Option(metavar="KEY", help="Take back just this value.")] = None,
+    dry_run: options.DryRun = False,
+    by: options.By = None,
+    format: options.Format = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Take back an action or other facts. The ledger keeps what it knew.
+
+    \b
+    Examples:
+      exday retract DE0008402215-2019-05-09 --reason "wrong company"
+      exday retract DE0008402215-2019-05-09 --only r_factor --reason "misread"
+      exday retract series product=HNRL date=2019-05-08 --reason "stale file"
+    """
+    with working(db) as ledger:
+        receipt = ledger.retract(
+            what, pairs(where or []), reason=reason, only=only or (), by=by, dry_run=dry_run
+        )
+    show_receipt(receipt, format)

@@ -1,4 +1,4 @@
-"""`exday serve`."""
+"""The commands under "Start here". `demo` has a file of its own."""
 
 import os
 import sys
@@ -7,7 +7,7 @@ from functools import partial
 from socket import gethostname
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Context, Option
 
 from exday.api import Ledger
 from exday.cli import logs, options
@@ -69,3 +69,16 @@ def _tell_link(url: str, format: str, code: str | None) -> None:
         else:
             print(f"This link signs you in, once: {link}")
         sys.stdout.flush()
+
+
+def help(
+    context: Context,
+    command: Annotated[str | None, Argument(metavar="[COMMAND]", help="Default: list them all.")] = None,
+) -> None:
+    """Show this list, or the help of one command.
+
+    \b
+    Example:
+      exday help record
+    """
+    context.find_root().command.main([command, "--help"] if command else ["--help"], prog_name="exday")

@@ -1,0 +1,203 @@
+"""The commands under "Daily work". `breaks` has a file of its own."""
+
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from exday.cli import options
+from exday.cli.opening import asking, working
+from exday.cli.output.changes import show_next
+from exday.cli.output.formats import say, write, write_data, write_table, write_text
+from exday.cli.output.receipt import show_receipt
+from exday.cli.output.reconciliation import show_reconciliation
+from exday.domain.errors import Refused
+from exday.projections.questions.action_lines import ActionLine
+from exday.projections.views.differences import Difference
+from exday.readers.formats.document import ReadOptions
+from exday.uses.work import Task
+from exday.writers.tables import Table, suffix_of, whole_file, write_file
+
+_MAX_TASKS = 40  # under one heading
+_HEADINGS = {
+    "break": "Open breaks",
+    "overdue": "Overdue",
+    "due today": "Due today",
+    "approval": "Waiting for approval",
+    "coming": "Coming",
+}
+_MAX_ACTIONS = 50
+
+
+def work(
+    text: Annotated[str, Argument(metavar="[TEXT]", help="A company, a code or an ISIN.")] = "",
+    on: options.On = None,
+    format: options.ListFormat = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """List what is to be done, the most urgent first.
+
+    It exits 1 if a step is overdue or a break is open, so that a scheduler can raise the alarm.
+
+    \b
+    Examples:
+      exday work
+      exday work --on 2019-05-09 --format json
+    """
+    with asking(db) as ledger:
+        tasks = ledger.work(text, on=on)
+    if not tasks:
+        say("There is nothing to do.")
+    if not write_data(format, Task, tasks):
+        _show_tasks(tasks)
+    if any(task.raises_alarm for task in tasks):
+        raise Exit(1)
+
+
+def _show_tasks(tasks: list[Task]) -> None:
+    groups: dict[str, list[Task]] = {heading: [] for heading in (*_HEADINGS.values(), "Awaiting Eurex")}
+    for task in tasks:
+        awaits_eurex = task.urgency == "coming" and task.due is None
+        groups["Awaiting Eurex" if awaits_eurex else _HEADINGS[task.urgency]].append(task)
+    for heading, own in groups.items():
+        if own:
+            write(f"{heading}:")
+        for task in own[:_MAX_TASKS]:
+            parts = [task.company or task.action, ", ".join(task.codes[:10]), str(task.due or "")]
+            about = ", ".join(filter(None, parts))
+            write_text(f"{about}: {task.what}" if about else task.what, "  ")
+            write(f"    {task.command}")
+        if own[_MAX_TASKS:]:
+            write(f"  ... and {len(own) - _MAX_TASKS} more; --format json lists all.")
+
+
+def actions(
+    text: Annotated[str, Argument(metavar="[TEXT]", help="A company, a code or an ISIN.")] = "",
+    open: Annotated[bool, Option("--open", help="Only those with something left to do.")] = False,
+    on: options.On = None,
+    known_at: options.KnownAt = None,
+    limit: Annotated[
+        int | None, Option(min=1, metavar="N", help="Only the latest N. A table shows 50.")
+    ] = None,
+    out: Annotated[
+        str | None, Option("--out", metavar="FILE", help="Write an .xlsx or .csv file, or an .ics calendar.")
+    ] = None,
+    format: options.ListFormat = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """List the actions, latest first, and what each needs next.
+
+    \b
+    Examples:
+      exday actions --open
+      exday actions mueller
+      exday actions --out actions.ics
+    """
+    is_cut = format == "table" and not (limit or out)
+    with asking(db) as ledger:
+        lines = ledger.actions(
+            text, open=open, on=on, known_at=known_at, limit=_MAX_ACTIONS + 1 if is_cut else limit
+        )
+        breaks = ledger.breaks(known_at=known_at) if open else []
+        last = ledger.entry_at(known_at) if out else None
+    if breaks:
+        say(f"note: {len(breaks)} breaks are open; `exday breaks` shows them.")
+    if out and suffix_of(out, ".ics") == ".ics":
+        from exday.writers.calendar import calendar_of
+
+        with whole_file(out) as file:
+            file.write(calendar_of(lines, last))
+    elif out:
+        write_file(out, [Table.of("Actions", ActionLine, lines)])
+    if not lines:
+        say("No action has anything left to do." if open and not text else "No such action is on record.")
+    if not write_data(format, ActionLine, lines):
+        shown = lines[:_MAX_ACTIONS] if is_cut else lines
+        rows = [
+            (
+                a.ex_date or "unknown",
+                a.action,
+                a.company,
+                a.kind,
+                a.r_factor,
+                "cancelled" if a.cancelled else a.urgency,
+            )
+            for a in shown
+        ]
+        write_table(["Ex date", "Action", "~Company", "Kind", ">R", "State"], rows)
+        if len(lines) > len(shown):
+            write("... and more; --limit shows them.")
+        show_next([step for line in shown for step in line.next])
+
+
+def accept(
+    name: Annotated[str, Argument(metavar="ACTION|CODE", help="Whose open breaks.")],
+    reason: Annotated[str, Option(metavar="TEXT", help="Why the difference may stand.")],
+    product: Annotated[
+        str | None, Option(metavar="CODE", help="With an action: only this product's.")
+    ] = None,
+    dry_run: options.DryRun = False,
+    by: options.By = None,
+    format: options.Format = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Accept a break, for just its present figures.
+
+    No size changes. Other figures open the break again.
+
+    \b
+    Example:
+      exday accept A4IR --reason "the clearing house confirms our size"
+    """
+    with working(db) as ledger:
+        receipt = ledger.accept(
+            name, reason=reason, product=product and product.upper(), by=by, dry_run=dry_run
+        )
+    show_receipt(receipt, format)
+
+
+def reconcile(
+    arguments: Annotated[
+        list[str],
+        Argument(metavar="[ACTION] FILE", help="The action is needed only where the page leaves it open."),
+    ],
+    underlying: options.Underlying = None,
+    ex_date: options.PageExDate = None,
+    encoding: options.Encoding = None,
+    format: options.ListFormat = "table",
+    db: options.Db = None,
+    verbose: options.Verbose = False,
+    log_json: options.LogJson = False,
+) -> None:
+    """Compare the ledger with Eurex's own figures.
+
+    Give a page with an adjustment result. Or give a settlement price file, to
+    check all sizes of its day and so find a missed action. It exits 1 on a difference.
+
+    \b
+    Examples:
+      exday reconcile page.html
+      exday reconcile settlement-prices.zip
+    """
+    if len(arguments) > 2:
+        raise Refused("Give one file, and at most one action before it.")
+    with asking(db) as ledger:
+        action = arguments[0] if len(arguments) == 2 else None
+        result = ledger.reconcile(
+            arguments[-1],
+            action=action,
+            options=ReadOptions(encoding=encoding, underlying=underlying, ex_date=ex_date),
+        )
+    for cause in result.causes:
+        (write if format == "table" else say)(cause)
+    if not write_data(format, Difference, result.differences, result):
+        show_reconciliation(result)
+    if not result.compared:
+        say("warning: no figure could be compared.")
+    if result.differences:
+        raise Exit(1)
