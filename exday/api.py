@@ -13,6 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, get_args
 
+from exday.domain.advice import Option
 from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.progress import Progress, log, silent
@@ -558,8 +559,8 @@ class Ledger:
         """Carry a book of positions from the close of `start` to `end`."""
         from exday.uses.books.restatement import Restatement
 
-        days = business_day(start, "--from"), business_day(end, "--to")
-        file, paths = self._book(positions, days[0], "--from", scenario, known_at, options)
+        days = business_day(start, Option("from")), business_day(end, Option("to"))
+        file, paths = self._book(positions, days[0], Option("from"), scenario, known_at, options)
         return Restatement(file, paths, days, self._progress)
 
     def ahead(
@@ -574,13 +575,13 @@ class Ledger:
         from exday.uses.books.outlook import Outlook
 
         day = business_day(on)
-        return Outlook(*self._book(positions, day, "--on", None, known_at, options), day)
+        return Outlook(*self._book(positions, day, Option("on"), None, known_at, options), day)
 
     def _book(
         self,
         source: Source,
         day: dt.date,
-        option: str,
+        option: Option,
         scenario: Scenario | None,
         known_at: KnownAt | None,
         options: ReadOptions | None,

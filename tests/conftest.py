@@ -1,12 +1,14 @@
 import os
+import sys
 import uuid
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from exday import Ledger
+from exday.domain.advice import Message
 from tests.postgres_server import PostgresServer, missing_postgres
-from tests.support import skip_unless_ci
+from tests.support import is_below_the_front_ends, skip_unless_ci
 
 settings.register_profile(
     "seeded",
@@ -66,3 +68,23 @@ def db(new_db):
 def ledger(db):
     with Ledger(db) as opened:
         yield opened
+
+
+@pytest.fixture(autouse=True)
+def advice_is_kept(monkeypatch):
+    """Fails a test in which code below the front ends makes a plain text of a message that holds advice."""
+
+    def guarded(method):
+        def checked(message, argument):
+            caller = sys._getframe(1).f_globals.get("__name__", "")
+            if is_below_the_front_ends(caller) and not all(isinstance(part, str) for part in message.parts):
+                pytest.fail(f"{caller} loses the advice of {message!r}. Put it into a Message.")
+            return method(message, argument)
+
+        return checked
+
+    monkeypatch.setattr(Message, "__format__", guarded(str.__format__))
+    monkeypatch.setattr(Message, "__add__", guarded(str.__add__))
+    monkeypatch.setattr(
+        Message, "__radd__", guarded(lambda message, start: str.__add__(start, message)), False
+    )

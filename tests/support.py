@@ -202,3 +202,20 @@ def behind_its_back(db):
     else:
         with closing(sqlite3.connect(db, isolation_level=None)) as connection:
             yield connection
+
+
+def is_below_the_front_ends(module):
+    return module.startswith("exday.") and module.split(".")[1] not in ("cli", "web", "writers")
+
+
+def options_by_command():
+    """Every command with its flags. Those that stand before any command are under the empty name."""
+    from typer.main import get_command
+
+    from exday.cli.app import build
+
+    root = get_command(build())
+    return {
+        name: [flag for param in command.params for flag in param.opts if flag.startswith("--")]
+        for name, command in {"": root, **root.commands}.items()
+    }

@@ -8,11 +8,12 @@ Below the front ends, never spell a flag or a command. Put a value between the p
 A `Message` is a `str` in the command line's words, so it goes wherever a text goes: into a problem, a warning,
 a note or an exception. The desk words its `parts` instead, with fields for options and pages for commands.
 
-To add to a text that may hold advice, write `Message(f"{name}: ", text)`. An f-string, `+` or `join` would keep
-the command line's words and lose the values.
+To add to a text that may hold advice, write `Message(f"{name}: ", text)`, or use `joined`. An f-string or `+`
+would keep the command line's words and lose the values, so a test that comes across one fails.
 """
 
 import re
+from collections.abc import Iterable
 
 
 class Advice:
@@ -75,6 +76,12 @@ class Message(str):
 def parts_of(text: str | Advice) -> tuple[str | Advice, ...]:
     """Return the pieces of text and the advice, in order. A plain text is one piece."""
     return text.parts if isinstance(text, Message) else (text,)
+
+
+def joined(separator: str, texts: Iterable[str]) -> Message:
+    """Return what `separator.join(texts)` would, with the advice kept."""
+    pieces = [piece for text in texts for piece in (separator, text)]
+    return Message(*pieces[1:])
 
 
 def without(kind: type[Advice], text: str) -> str:

@@ -10,12 +10,14 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal
 
+from exday.domain.advice import Option
+
 
 @dataclass(frozen=True)
 class Declaration:
     """`label` and `hint` are a form's words. `help` is the command's, and tells its syntax too."""
 
-    flag: str
+    option: Option
     metavar: str
     label: str
     hint: str
@@ -24,16 +26,20 @@ class Declaration:
     meets: tuple[str, ...]  # the needs of a next step that it supplies
     may_repeat: bool = False
 
+    @property
+    def flag(self) -> str:
+        return str(self.option)
 
-def _day(flag: str, label: str, hint: str, need: str) -> Declaration:
-    return Declaration(flag, "DATE", label, hint, f"{label}: {hint}.", "date", (need,))
+
+def _day(option: Option, label: str, hint: str, need: str) -> Declaration:
+    return Declaration(option, "DATE", label, hint, f"{label}: {hint}.", "date", (need,))
 
 
 # The action's own values come first, since its last cum day follows from them.
 DECLARED = {
-    "ex_date": _day("--ex-date", "Ex date", "the first day without the entitlement", "ex_date"),
+    "ex_date": _day(Option("ex_date"), "Ex date", "the first day without the entitlement", "ex_date"),
     "terms": Declaration(
-        "--set",
+        Option("set"),
         "TERM=VALUE",
         "Terms",
         "",
@@ -51,7 +57,7 @@ DECLARED = {
         may_repeat=True,
     ),
     "close": Declaration(
-        "--close",
+        Option("close"),
         "PRICE",
         "Closing price",
         "of the share on the last cum day",
@@ -61,7 +67,7 @@ DECLARED = {
         may_repeat=True,
     ),
     "official_price": Declaration(
-        "--official-price",
+        Option("official_price"),
         "PRICE",
         "Official price",
         "of the last cum day, for group IT21",
@@ -70,7 +76,7 @@ DECLARED = {
         ("official_price",),
     ),
     "open_interest": Declaration(
-        "--open-interest",
+        Option("open_interest"),
         "YES_OR_NO",
         "Open interest",
         "at the close of the last cum day",
@@ -80,7 +86,7 @@ DECLARED = {
         may_repeat=True,
     ),
     "successor": Declaration(
-        "--successor",
+        Option("successor"),
         "CODE",
         "Successor",
         "the new future's code",
@@ -90,12 +96,17 @@ DECLARED = {
         may_repeat=True,
     ),
     "successor_starts": _day(
-        "--successor-starts", "Successor starts", "its first trading day", "introduction"
+        Option("successor_starts"), "Successor starts", "its first trading day", "introduction"
     ),
     "open_interest_ends": _day(
-        "--open-interest-ends", "Open interest ends", "the first close without any", "open_interest_ends"
+        Option("open_interest_ends"),
+        "Open interest ends",
+        "the first close without any",
+        "open_interest_ends",
     ),
-    "discontinued": _day("--discontinued", "Discontinued", "the day in Eurex's circular", "discontinuation"),
+    "discontinued": _day(
+        Option("discontinued"), "Discontinued", "the day in Eurex's circular", "discontinuation"
+    ),
 }
 
 

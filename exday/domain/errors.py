@@ -4,12 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from exday.domain.advice import Message, joined
+
 
 @dataclass(frozen=True)
 class Problem:
     """One thing that is wrong with the input, and where it stands.
 
     `key` names the input that would put it right, so that a form can show the problem at that field.
+    A `message` that gives advice is a `Message`; see `advice`.
     """
 
     message: str
@@ -19,7 +22,7 @@ class Problem:
 
     def __str__(self) -> str:
         where = ", ".join(part for part in (self.file, self.place) if part)
-        return f"{where}: {self.message}" if where else self.message
+        return Message(f"{where}: ", self.message) if where else self.message
 
 
 class ExdayError(Exception):
@@ -35,7 +38,7 @@ class Refused(ExdayError):
     def __init__(self, *problems: Problem | str, draft: str | None = None) -> None:
         self.problems = tuple(dict.fromkeys(Problem(p) if isinstance(p, str) else p for p in problems))
         self.draft = draft
-        super().__init__("\n".join(map(str, self.problems)))
+        super().__init__(joined("\n", map(str, self.problems)))
 
 
 class NotFound(Refused):

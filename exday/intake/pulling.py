@@ -7,6 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import cast
 
+from exday.domain.advice import Message, With
 from exday.domain.decide import decide
 from exday.domain.errors import NotFound, Refused, near_matches, quoted
 from exday.domain.facts.combining import shown
@@ -109,7 +110,9 @@ class Pull:
             reading.facts.append(stated._replace(fact=_first_terms(product, rows, actions, self.day)))
         elif state.status == "planned":
             reading.notes.append(
-                f"Eurex lists {state.code} by now. Enter its first day with --successor-starts."
+                Message(
+                    f"Eurex lists {state.code} by now. Enter its first day ", With("successor_starts"), "."
+                )
             )
         elif state.status == "discontinued" or state.contract_size is None:
             pass

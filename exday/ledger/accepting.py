@@ -1,5 +1,6 @@
 """Accepting a break: each of its differences becomes an `acceptance`, with the reason."""
 
+from exday.domain.advice import Command, Message
 from exday.domain.errors import Refused, quoted
 from exday.domain.facts.lists import Stated
 from exday.domain.lifecycle.evidence import acceptance_of
@@ -17,7 +18,11 @@ def plan(tx: Transaction, known_at: int, name: str, reason: str, product: str | 
     found = [own for own in found if product in (None, own.product)]
     if not (found and name.strip()):
         raise Refused(
-            f"{quoted(name)} has no open break, so there is nothing to accept. `exday breaks` lists them."
+            Message(
+                f"{quoted(name)} has no open break, so there is nothing to accept. ",
+                Command("breaks"),
+                " lists them.",
+            )
         )
     application = EntryApplication(tx)
     accepted = [

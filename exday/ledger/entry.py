@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from exday.domain.advice import Command, Message
 from exday.ledger import four_eyes, upgrading
 from exday.ledger.outcome import receipt_of
 from exday.ledger.receipt import Plan, Receipt, ResultChanged, Signature
@@ -45,9 +46,12 @@ def write_entry(
                 "The ledger has changed since the dry run, and so has the result. Nothing was stored."
             )
     if upgraded:
-        changed = f"changed {len(upgraded.products)} products; `exday log {upgraded.entry}` shows them"
+        changed = Message(
+            f"changed {len(upgraded.products)} products; ", Command("log", f"{upgraded.entry}"), " shows them"
+        )
         receipt.notes.insert(
-            0, f"The ledger was upgraded to today's rules first. Entry {upgraded.entry} {changed}."
+            0,
+            Message(f"The ledger was upgraded to today's rules first. Entry {upgraded.entry} ", changed, "."),
         )
         receipt.warnings += upgraded.warnings
     if receipt.entry:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from exday.domain.advice import Command, Message
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable, Problem
 from exday.domain.events import ActionAnnounced, Event, Listed
@@ -93,7 +94,11 @@ def change(family: Family, product_of: Callable[[str], ProductAggregate]) -> Fam
     named = {event.action for product, _ in found for event in product.standing.values() if event.action}
     if lost := sorted(action for action in named if action_name(action) not in before):
         raise LedgerUnavailable(
-            f"The projections have lost the action {lost[0]}. Nothing was stored. Run `exday rebuild`."
+            Message(
+                f"The projections have lost the action {lost[0]}. Nothing was stored. Run ",
+                Command("rebuild"),
+                ".",
+            )
         )
     return FamilyChange(on_file, merged, decision, found)
 

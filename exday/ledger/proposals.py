@@ -8,6 +8,7 @@ from typing import Literal, TypeVar
 
 from pydantic import ValidationError
 
+from exday.domain.advice import Command, Message
 from exday.domain.errors import NotFound
 from exday.domain.facts.keys import action_id_of, home_name, list_of
 from exday.domain.values import Frozen
@@ -126,7 +127,9 @@ def proposed_folders(tx: Transaction, proposal: Proposal) -> list[Filed]:
 def one(tx: Transaction, number: int, known_at: int = NO_LIMIT) -> Proposal:
     for row in tx.stream(_MADE, number - 1, number) if 0 < number < NO_LIMIT else ():
         return _proposal(tx, row, known_at)
-    raise NotFound(f"There is no proposal {number}. `exday proposals` lists those that wait.")
+    raise NotFound(
+        Message(f"There is no proposal {number}. ", Command("proposals"), " lists those that wait.")
+    )
 
 
 def numbers(tx: Transaction, *, ended_too: bool) -> Sequence[int]:

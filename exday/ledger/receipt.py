@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from exday.domain.advice import Message, Option, With
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.page import MarkedPage
 from exday.ledger.planning import FamilyChange
@@ -79,9 +80,17 @@ class Signature:
 
     def __post_init__(self) -> None:
         if self.kind in _NEEDS_A_REASON and not (self.reason or "").strip():
-            raise Refused(Problem(f"To {_NEEDS_A_REASON[self.kind]}, say why with --reason.", key="reason"))
-        for name, text in (("--reason", self.reason), ("--by", self.by), ("--by", self.approved_by)):
+            raise Refused(
+                Problem(
+                    Message(f"To {_NEEDS_A_REASON[self.kind]}, say why ", With("reason"), "."), key="reason"
+                )
+            )
+        for name, text in (
+            (Option("reason"), self.reason),
+            (Option("by"), self.by),
+            (Option("by"), self.approved_by),
+        ):
             if text and (len(text) > MAX_REASON or not " ".join(text.split()).isprintable()):
                 raise Refused(
-                    f"{name} is {quoted(text)}; give plain text of at most {MAX_REASON} characters."
+                    Message(name, f" is {quoted(text)}; give plain text of at most {MAX_REASON} characters.")
                 )

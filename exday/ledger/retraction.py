@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from exday.domain.advice import Command, Message
 from exday.domain.errors import NotFound, Refused, near_matches, quoted
 from exday.domain.facts.completeness import faults
 from exday.domain.facts.dossier import names_in
@@ -30,7 +31,9 @@ def plan(
     if not hits and not folder and isinstance(pattern, Action):
         raise unknown_action(tx, pattern.name)
     if not hits:
-        raise NotFound(f"No such {pattern} is on record. `exday log` shows what was recorded.")
+        raise NotFound(
+            Message(f"No such {pattern} is on record. ", Command("log"), " shows what was recorded.")
+        )
     if only:
         left = tuple(_without(fact, only) if fact in hits else fact for fact in folder)
     else:
@@ -54,6 +57,6 @@ def _without(fact: Fact, keys: Sequence[str]) -> Fact:
                 f"{quoted(key)} is no value that can be taken from {fact}.{near_matches(key, optional)}"
             )
     rest = fact.model_copy(update=dict.fromkeys(keys))
-    if problems := [f"Without {', '.join(keys)}, {fact} {fault}." for fault in faults(rest)]:
+    if problems := [Message(f"Without {', '.join(keys)}, {fact} ", fault, ".") for fault in faults(rest)]:
         raise Refused(*problems)
     return rest

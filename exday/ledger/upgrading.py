@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from exday.domain.advice import Command, Message
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.facts.dossier import families_in
@@ -32,7 +33,9 @@ def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: boo
         ):
             pass
     except chain.Broken as broken:
-        raise LedgerUnavailable(f"{broken} Nothing was stored. Run `exday verify`.") from None
+        raise LedgerUnavailable(
+            Message(f"{broken} Nothing was stored. Run ", Command("verify"), ".")
+        ) from None
     application = EntryApplication(tx)
     plan, groups = Plan([]), census.groups()
     for streams in tracked(groups, progress, "Deciding again", len(groups)):

@@ -4,6 +4,7 @@ import datetime as dt
 import getpass
 from dataclasses import replace
 
+from exday.domain.advice import Command, Message
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.rules import edition
 from exday.ledger.application import EntryApplication
@@ -40,8 +41,14 @@ def checked_head(tx: Transaction) -> tuple[int, str]:
         )
     if lagging := tables.lagging(tx):
         raise LedgerUnavailable(
-            f"The projection {', '.join(lagging)} does not end with the ledger's last entry. Nothing was stored. "
-            "Run `exday verify`, and `exday rebuild` if only the projections are wrong."
+            Message(
+                f"The projection {', '.join(lagging)} does not end with the ledger's last entry. Nothing "
+                "was stored. Run ",
+                Command("verify"),
+                ", and ",
+                Command("rebuild"),
+                " if only the projections are wrong.",
+            )
         )
     return tx.head()
 

@@ -2,12 +2,14 @@
 
 import datetime as dt
 
+from exday.domain.advice import Message, Option
 from exday.domain.errors import Problem, Refused, quoted
 from exday.store import queries
 from exday.store.database import Transaction
 
 Day = dt.date | str
 KnownAt = int | dt.datetime | dt.date | str
+_ON = Option("on")
 
 
 def _frankfurt() -> dt.tzinfo:
@@ -16,7 +18,7 @@ def _frankfurt() -> dt.tzinfo:
     return ZoneInfo("Europe/Berlin")
 
 
-def business_day(day: Day | None, option: str = "--on") -> dt.date:
+def business_day(day: Day | None, option: Option = _ON) -> dt.date:
     """The day given, or today in Frankfurt."""
     if day is None:
         return dt.datetime.now(_frankfurt()).date()
@@ -31,7 +33,9 @@ def business_day(day: Day | None, option: str = "--on") -> dt.date:
             return parse_date(day.strip(), lambda: None)
         except ValueError:
             raise Refused(
-                Problem(f"{option} is {quoted(day)}; give a date such as 2019-05-09.", key=option[2:])
+                Problem(
+                    Message(option, f" is {quoted(day)}; give a date such as 2019-05-09."), key=option.name
+                )
             ) from None
 
 
@@ -43,7 +47,9 @@ def entry_known_at(tx: Transaction, known_at: KnownAt | None) -> int:
         return head
     if isinstance(moment, int):
         if not 0 <= moment <= head:
-            raise Refused(f"--known-at is {moment}, but the ledger's entries end with {head}.")
+            raise Refused(
+                Message(Option("known_at"), f" is {moment}, but the ledger's entries end with {head}.")
+            )
         return moment
     if not isinstance(moment, dt.datetime):
         moment = dt.datetime.combine(moment, dt.time.max)
@@ -87,6 +93,9 @@ def _parsed(text: str) -> int | dt.date:
         )
     except (ValueError, KeyError, OSError):
         raise Refused(
-            f"--known-at is {quoted(text)}; give an entry number, or a time such as 2019-05-09T18:00, "
-            "with a zone such as UTC or Europe/London if it is not Frankfurt's."
+            Message(
+                Option("known_at"),
+                f" is {quoted(text)}; give an entry number, or a time such as 2019-05-09T18:00, with a "
+                "zone such as UTC or Europe/London if it is not Frankfurt's.",
+            )
         ) from None

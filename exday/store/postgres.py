@@ -13,6 +13,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.sql import Identifier
 from psycopg_pool import ConnectionPool
 
+from exday.domain.advice import Command, Message
 from exday.domain.errors import LedgerUnavailable
 from exday.store import tables
 from exday.store.database import FORMAT, LOCK_SECONDS, Transaction
@@ -163,12 +164,18 @@ class PostgresStore:
             cause = " ".join(str(error).split())
             if password := self._settings.get("password"):
                 cause = cause.replace(password, "***")
-            raise LedgerUnavailable(f"Cannot use {self.name}: {cause}. {self._advice(error)}") from None
+            raise LedgerUnavailable(
+                Message(f"Cannot use {self.name}: {cause}. ", self._advice(error))
+            ) from None
 
     def _advice(self, error: psycopg.Error) -> str:
         match error:
             case psycopg.errors.UndefinedTable() | psycopg.errors.UndefinedColumn():
-                return f"Check that this role may use the schema {self._schema}, and run `exday verify`."
+                return Message(
+                    f"Check that this role may use the schema {self._schema}, and run ",
+                    Command("verify"),
+                    ".",
+                )
             case psycopg.errors.InsufficientPrivilege():
                 return "Nothing was stored. Connect as a role with that right."
             case psycopg.errors.ReadOnlySqlTransaction():

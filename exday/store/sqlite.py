@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import Any
 
+from exday.domain.advice import Command, Message, With
 from exday.domain.errors import LedgerUnavailable
 from exday.store import tables
 from exday.store.database import FORMAT, LOCK_SECONDS, Transaction
@@ -89,7 +90,7 @@ class SqliteStore:
         found = {row[0] for row in tx.query("SELECT name FROM sqlite_master WHERE type = 'table'")}
         if found and not {"ledger_format", "stored_events"} <= found:
             raise LedgerUnavailable(
-                f"{self.name} is a database, but no exday ledger. Name another with --db."
+                Message(f"{self.name} is a database, but no exday ledger. Name another ", With("db"), ".")
             )
         if found:
             tx.format(self.name)
@@ -99,8 +100,15 @@ class SqliteStore:
     def read(self) -> Iterator[Transaction]:
         if not self.exists():
             raise LedgerUnavailable(
-                f"There is no ledger at {self.name}. Start one with `exday record FILE`, "
-                "name another with --db, or try `exday demo`."
+                Message(
+                    f"There is no ledger at {self.name}. Start one with ",
+                    Command("record", "FILE"),
+                    ", name another ",
+                    With("db"),
+                    ", or try ",
+                    Command("demo"),
+                    ".",
+                )
             )
         with self._connection() as tx:
             tx.query("BEGIN")
@@ -177,16 +185,21 @@ class SqliteStore:
 
     def _unavailable(self, error: Exception) -> LedgerUnavailable:
         advice = {
-            "not a database": "It is no exday ledger; name another with --db.",
+            "not a database": Message("It is no exday ledger; name another ", With("db"), "."),
             "locked": "Another writer holds it. Nothing was stored; try again.",
             "full": "Nothing was stored. Make room on the disk and try again.",
             "disk I/O": "Nothing was stored. Check the disk and its free space, and try again.",
             "readonly": "Nothing was stored. Check the rights on the file and its folder.",
             "unable to open": "Check that it is a file, that its folder exists, and the rights on both.",
-            "no such": "Run `exday verify`; `exday rebuild` restores the projections.",
+            "no such": Message(
+                "Run ", Command("verify"), "; ", Command("rebuild"), " restores the projections."
+            ),
         }
-        hint = next((hint for cause, hint in advice.items() if cause in str(error)), "Run `exday verify`.")
-        return LedgerUnavailable(f"Cannot use {self.name}: {error}. {hint}")
+        hint = next(
+            (hint for cause, hint in advice.items() if cause in str(error)),
+            Message("Run ", Command("verify"), "."),
+        )
+        return LedgerUnavailable(Message(f"Cannot use {self.name}: {error}. ", hint))
 
     def close(self) -> None:
         """The last connection to close moves the write-ahead log into the file."""

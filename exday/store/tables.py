@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from exday.domain.advice import Command, Message
 from exday.domain.errors import LedgerUnavailable
 from exday.store.database import Transaction
 
@@ -60,8 +61,14 @@ def create(tx: Transaction) -> None:
 def empty(tx: Transaction) -> None:
     if foreign := [table for table in TABLES if tx.columns(table) not in ([], columns(table))]:
         raise LedgerUnavailable(
-            f"The table {', '.join(foreign)} beside the ledger is not exday's, so nothing was changed. "
-            "Move the ledger with `exday export` and `exday import`, or rename that table."
+            Message(
+                f"The table {', '.join(foreign)} beside the ledger is not exday's, so nothing was "
+                "changed. Move the ledger with ",
+                Command("export"),
+                " and ",
+                Command("import"),
+                ", or rename that table.",
+            )
         )
     create(tx)
     for table in TABLES:

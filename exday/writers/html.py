@@ -47,7 +47,7 @@ def environment(*packages: str) -> Environment:
     templates.filters.update(
         words=wording.words,
         label=wording.label,
-        plainly=wording.plainly,
+        worded=wording.worded,
         event_words=wording.event_words,
         need=NEED_WORDS.__getitem__,
         listed=_listed,

@@ -1,10 +1,11 @@
-"""The words of pages. Messages are written once, for the command line too, so here their options and keys go."""
+"""The words of pages: fields for a message's options, pages for its commands, and words for the keys of facts."""
 
 import re
 from typing import get_args
 
 from exday.domain.actions.kinds import Kind
 from exday.domain.actions.terms import Distributed
+from exday.domain.advice import Advice, AsCorrection, Command, Option, With, parts_of
 from exday.domain.entered import DECLARED
 from exday.domain.facts.lists import LISTS, PublishedFigure
 from exday.domain.state import ProductType, TradingStatus
@@ -40,11 +41,12 @@ _KEYS = {
     "old_share",
     "new_share",
 }
-# The label of the field that stands for each option.
-LABELS = {declared.flag: declared.label for declared in DECLARED.values()} | {
-    "--underlying": "Share's ISIN",
-    "--decimal": "Decimal mark",
-    "--ignore-column": "Columns to pass over",
+# The label of the field that stands for each option, where that is more than its words.
+_LABELS = {declared.option.name: declared.label for declared in DECLARED.values()} | {
+    "underlying": "Share's ISIN",
+    "decimal": "Decimal mark",
+    "ignore_column": "Columns to pass over",
+    "successor_size": "Its contract size",
 }
 # The page that stands for each command.
 _PAGES = {
@@ -61,12 +63,9 @@ _PAGES = {
     "status": "Products",
     "verify": "Verify",
 }
-_ARGUMENT = r"(?: (?:\w*=\w+|[A-Z]+\b|dmy|mdy|point|comma))?"
-_PARTS = re.compile(
-    r"(?P<quoted>(?<!\w)'[^']*'(?!\w))"
-    r"|`exday (?P<command>[a-z-]+)[^`]*`"
-    r"|(?P<correction>with --correct --reason)"
-    rf"|(?P<with_>with )?(?<![\w-])(?P<option>--[a-z][a-z-]+){_ARGUMENT}"
+# A quotation, a word that may be a key (but no part of a path or a file's name), or a name in backticks.
+_NAME = re.compile(
+    r"(?<!\w)'[^']*'(?!\w)"
     r"|(?<![\w./\\-])`?(?P<key>[a-z]+(?:_[a-z]+)+)`?(?![\w/\\-]|\.\w)"
     r"|`(?P<word>[a-z]+)`"
 )
@@ -86,22 +85,37 @@ def event_words(name: str) -> str:
     return re.sub(r"(?<=.)(?=[A-Z])", " ", name).lower()
 
 
-def plainly(message: object) -> str:
-    """A message with pages for its commands, fields for its options and words for its keys. Quotations stay."""
-    return _PARTS.sub(_in_words, str(message))
+def worded(message: object) -> str:
+    """Return a message, a figure's name or a formula as a page says it."""
+    text = ""
+    for part in parts_of(str(message)):
+        if isinstance(part, str):
+            text += _NAME.sub(_name_in_words, part)
+        else:
+            text += _advice_in_words(part, starts_a_sentence=text.rstrip()[-1:] in ("", "."))
+    return text
 
 
-def _in_words(found: re.Match[str]) -> str:
-    if command := found["command"]:
-        if command not in _PAGES:
-            return f"the command “exday {command}”"
-        starts_a_sentence = found.string[: found.start()].rstrip()[-1:] in ("", ".")
-        return f"{'The' if starts_a_sentence else 'the'} page “{_PAGES[command]}”"
-    if found["correction"]:
-        return "as a correction, with a reason"
-    if option := found["option"]:
-        field = LABELS.get(option) or label(option[2:].replace("-", "_"))
-        return f"{'under ' if found['with_'] else ''}“{field}”"
-    if found["key"] in _KEYS:
-        return words(found["key"])
-    return f"“{found['word']}”" if found["word"] else found[0]
+def _advice_in_words(advice: Advice, *, starts_a_sentence: bool) -> str:
+    match advice:
+        case With():
+            return f"under “{_field_label(advice)}”"
+        case Option():
+            return f"“{_field_label(advice)}”"
+        case AsCorrection():
+            return "as a correction, with a reason"
+        case Command(name=name):
+            what = f"page “{_PAGES[name]}”" if name in _PAGES else f"command “exday {name}”"
+            return f"The {what}" if starts_a_sentence else f"the {what}"
+    raise NotImplementedError(type(advice))
+
+
+def _field_label(option: Option) -> str:
+    return _LABELS.get(option.field) or label(option.field)
+
+
+def _name_in_words(name: re.Match[str]) -> str:
+    """Keys are what users write in their files, so they stand as they are in messages, formulas and events."""
+    if name["key"] in _KEYS:
+        return words(name["key"])
+    return f"“{name['word']}”" if name["word"] else name[0]

@@ -6,7 +6,8 @@ import httpx
 import lxml.html
 import pytest
 
-from exday.writers.wording import plainly
+from exday.domain.advice import Command, Message, With
+from exday.writers.wording import worded
 from tests.readers.pages import ANNOUNCEMENT, GERMAN, PAGE, RESULT, page
 from tests.readers.samples import notice
 from tests.support import ACTION, ISIN, NEW_ISIN, OTHER_ISIN
@@ -212,14 +213,18 @@ def test_a_what_if_finds_its_action_and_compares_on_the_ex_date(client):
 @pytest.mark.parametrize(
     ("message", "told"),
     [
-        ("Give the day with --ex-date.", "Give the day under “Ex date”."),
-        ("No such close. `exday log` shows them.", "No such close. The page “Entries” shows them."),
+        (Message("Give the day ", With("ex_date"), "."), "Give the day under “Ex date”."),
+        (
+            Message("No such close. ", Command("log"), " shows them."),
+            "No such close. The page “Entries” shows them.",
+        ),
         (
             "has regular_dividend 'cash_per --x' in cash_currency.csv",
             "has regular dividend 'cash_per --x' in cash_currency.csv",
         ),
+        ("a file named --close or `exday log`", "a file named --close or `exday log`"),
         ("Made_Up AG and my_own_words", "Made_Up AG and my_own_words"),
     ],
 )
 def test_only_exdays_own_options_and_keys_are_put_into_words(message, told):
-    assert plainly(message) == told
+    assert worded(message) == told

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from exday.domain.actions.catalogue import TERMS, effect_of, terms_of
 from exday.domain.actions.kinds import Effect
 from exday.domain.actions.terms import Distributed
+from exday.domain.advice import AsCorrection, Message
 from exday.domain.facts.lists import (
     Action,
     Close,
@@ -60,9 +61,12 @@ def lacking_key(fact: Fact) -> str | None:
 def _series_faults(series: Series) -> Iterator[str]:
     if series.has_open_interest not in (None, series.is_open):
         yield (
-            f"has open_interest {series.open_interest}, but has_open_interest is "
-            f"{str(series.has_open_interest).lower()}, "
-            "here or on record. Keep the right one, if need be with --correct --reason"
+            Message(
+                f"has open_interest {series.open_interest}, but has_open_interest is "
+                f"{str(series.has_open_interest).lower()}, here or on record. Keep the right one, if need "
+                "be ",
+                AsCorrection(),
+            )
         )
     if series.expiry is None:
         if series.strike or series.call_put or series.flex or series.settlement_price is not None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from typing import Any
 
+from exday.domain.advice import AsCorrection, Message, Option
 from exday.domain.errors import Problem
 from exday.domain.facts.combining import combined, same_terms, shown
 from exday.domain.facts.completeness import faults, lacking_key
@@ -77,7 +78,9 @@ class _Merger:
         self.unnamed: set[str] = set()
 
     def refuse(self, stated: Stated, message: str, key: str | None = None) -> None:
-        self.problems.append(Problem(f"{stated.fact} {message}.", stated.file, stated.place, key))
+        self.problems.append(
+            Problem(Message(f"{stated.fact} ", message, "."), stated.file, stated.place, key)
+        )
 
     def add(self, stated: Stated) -> None:
         if isinstance(stated.fact, Action):
@@ -181,8 +184,10 @@ class _Merger:
         fact, clashes = combined(old, new)
         if not self.correct:
             for name, was, now in clashes:
-                advice = "If the new value is right, record it with --correct --reason"
-                self.refuse(stated, f"has {name} {now} here, but {was} on record. {advice}", key=name)
+                advice = Message("If the new value is right, record it ", AsCorrection())
+                self.refuse(
+                    stated, Message(f"has {name} {now} here, but {was} on record. ", advice), key=name
+                )
         return fact
 
     def _by_life(self, news: dict[Hashable, Stated], folder: dict[Any, Fact]) -> dict[Hashable, Stated]:
@@ -223,10 +228,13 @@ class _Merger:
                 ):
                     self.refuse(
                         self.stated[folder_key(action)][0],
-                        f"on {action.due} has the kind and terms of {other} on {other.due}, so it looks "
-                        f'like a reissue. To move the date, record id = "{other.name}" and the new '
-                        "ex_date with --correct --reason. If it is a second action, give it its own id. "
-                        "A notice takes its id from --action",
+                        Message(
+                            f"on {action.due} has the kind and terms of {other} on {other.due}, so it looks like a "
+                            f'reissue. To move the date, record id = "{other.name}" and the new ex_date ',
+                            AsCorrection(),
+                            ". If it is a second action, give it its own id. A notice takes its id from ",
+                            Option("action"),
+                        ),
                     )
 
 

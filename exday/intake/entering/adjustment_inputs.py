@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
+from exday.domain.advice import Message, Option
 from exday.domain.errors import Refused, quoted
 from exday.domain.facts.lists import Action, Close, Series
 from exday.domain.lifecycle.market_data import MarketData, close_isins, has_open_interest, interest_rows
@@ -55,7 +56,9 @@ def _by_product(
     """A yes, a no or a count for each product that is meant."""
     products, said = draft.summary.products, dict(pairs)
     if len(said) < len(pairs):
-        raise Refused("--open-interest has two values for one product. Keep the right one.")
+        raise Refused(
+            Message(Option("open_interest"), " has two values for one product. Keep the right one.")
+        )
     if unknown := sorted(code for code in said if code and code not in products):
         raise Refused(
             f"The action does not reach {', '.join(unknown)}. Its products are: {', '.join(products) or 'none'}."
@@ -81,5 +84,8 @@ def _yes_or_no(value: object) -> bool:
         return cells.truth(value)
     except ValueError:
         raise Refused(
-            f"--open-interest is {quoted(value)}; give yes or no. One product's can also be a count."
+            Message(
+                Option("open_interest"),
+                f" is {quoted(value)}; give yes or no. One product's can also be a count.",
+            )
         ) from None

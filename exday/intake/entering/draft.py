@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from exday.domain.advice import Message, Option, With
 from exday.domain.decide import decide
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import Dossier
@@ -32,7 +33,7 @@ class Draft:
     action_id: str | None  # None where only a product is meant
     code: str | None = None  # the product by which the user named it
     wins: bool = False  # whether the values win over those on record
-    flag: str = ""  # the option that is being read
+    option: Option = field(init=False)  # the one that is being read
     facts: list[Stated] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     successors: list[str] = field(default_factory=list)  # the codes that were entered
@@ -51,13 +52,15 @@ class Draft:
     @property
     def cum_day(self) -> dt.date:
         if (day := self.summary.last_cum_day) is None:
-            message = f"The {self.summary.action} has no ex date yet. Give one with --ex-date."
+            message = Message(
+                f"The {self.summary.action} has no ex date yet. Give one ", With("ex_date"), "."
+            )
             raise Refused(Problem(message, key="ex_date"))
         return day
 
     def value(self, model: type[Fact], key: str, given: object) -> Any:
         """What was given, read as that key of a fact."""
-        return one_value(model, key, given, self.flag)
+        return one_value(model, key, given, self.option)
 
     def replace(self, dossier: Dossier) -> None:
         self.dossier = dossier
@@ -65,7 +68,7 @@ class Draft:
 
     def state(self, *facts: Fact) -> None:
         """Add facts. News of the action itself count at once, since other values depend on them."""
-        stated = [Stated(fact, FILE, self.flag) for fact in facts]
+        stated = [Stated(fact, FILE, Message(self.option)) for fact in facts]
         self.facts += stated
         if facts and isinstance(facts[0], Action):
             merged = merge(self.dossier, stated, correct=True)

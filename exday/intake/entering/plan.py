@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 
+from exday.domain.advice import Command, Message, Option
 from exday.domain.entered import DECLARED, ActionValues
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.keys import action_name
@@ -39,7 +40,13 @@ def plan(
     """
     if not (given := values.given()):
         raise Refused(
-            "There is nothing to enter. Give an option such as --close; `exday actions` shows what is due."
+            Message(
+                "There is nothing to enter. Give an option such as ",
+                Option("close"),
+                "; ",
+                Command("actions"),
+                " shows what is due.",
+            )
         )
     draft, reading = _draft(tx, known_at, name.strip(), values, correct=correct), Reading()
     if product:
@@ -70,7 +77,9 @@ def _draft(tx: Transaction, known_at: int, name: str, values: ActionValues, *, c
 
 def _future_of_action(draft: Draft, code: str) -> str:
     if draft.action_id is None:
-        raise Refused(Problem("With --product, name an action and not a product.", key="product"))
+        raise Refused(
+            Problem(Message("With ", Option("product"), ", name an action and not a product."), key="product")
+        )
     futures = present_codes(draft)
     if code not in futures:
         message = (

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from exday.domain import events as ev
+from exday.domain.advice import Command, Message, Option, With
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.lists import Action, Close, Discontinuation, Introduction, ProductFact, Successor
@@ -98,10 +99,18 @@ def _standard_size(
     if not sizes:
         sizes = {size for future in futures if (size := future.contract_size) and size == int(size)}
         draft.notes.append(
-            f"{code} is taken to have the size that the old future had. If not, give it with --successor {code}=SIZE."
+            Message(
+                f"{code} is taken to have the size that the old future had. If not, give it ",
+                With("successor", f"{code}=SIZE", field="successor_size"),
+                ".",
+            )
         )
     if len(sizes) != 1:
-        message = f"The standard size of {code} is not known. Give it with --successor {code}=SIZE."
+        message = Message(
+            f"The standard size of {code} is not known. Give it ",
+            With("successor", f"{code}=SIZE", field="successor_size"),
+            ".",
+        )
         raise Refused(Problem(message, key="successor_size"))
     return sizes.pop()
 
@@ -120,7 +129,11 @@ def successor_starts(draft: Draft, given: object) -> None:
     started = {fact.code for fact in facts_of(draft.dossier, Introduction)}
     codes = sorted(named or (own - started) or own)
     if not codes:
-        message = f"The {draft.summary.action} has no successor with a code. Give it with --successor CODE."
+        message = Message(
+            f"The {draft.summary.action} has no successor with a code. Give it ",
+            With("successor", "CODE"),
+            ".",
+        )
         raise Refused(Problem(message, key="successor"))
     draft.state(*(Introduction(code=code, date=day, action=planned_by[code]) for code in codes))
 
@@ -148,8 +161,12 @@ def open_interest_ends(draft: Draft, given: object) -> None:
         ended = [event.report_date for event in events if isinstance(event, ev.Halted) and event.report_date]
         if ended and ended[-1] < day:
             raise Refused(
-                f"Open interest in {code} ended on {ended[-1]} already. If that is wrong, take it back with "
-                f"`exday retract series product={code} date={ended[-1]} --reason TEXT`."
+                Message(
+                    f"Open interest in {code} ended on {ended[-1]} already. If that is wrong, take it back "
+                    "with ",
+                    Command("retract", f"series product={code} date={ended[-1]}", Option("reason", "TEXT")),
+                    ".",
+                )
             )
         draft.state(*interest_rows(code, day, market.report(code, day), exists=False))
 

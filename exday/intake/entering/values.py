@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from exday.domain.advice import Message
 from exday.domain.entered import DECLARED
 from exday.domain.errors import Problem, Refused
 from exday.intake.entering import adjustment_inputs, run_off
@@ -23,10 +24,10 @@ _WAYS: dict[str, Callable[[Draft, Any], None]] = {
 
 def enter_value(draft: Draft, name: str, given: object) -> None:
     """Add the facts for one value to the draft. Each problem of a refusal has a key."""
-    draft.flag = DECLARED[name].flag
+    draft.option = DECLARED[name].option
     try:
         _WAYS[name](draft, given)
     except Refused as refused:
         raise Refused(
-            *(Problem(p.message, FILE, draft.flag, p.key or name) for p in refused.problems)
+            *(Problem(p.message, FILE, Message(draft.option), p.key or name) for p in refused.problems)
         ) from None

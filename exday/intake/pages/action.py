@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from exday.domain.actions.catalogue import TERMS
 from exday.domain.actions.terms import UNKNOWN
 from exday.domain.actions.workings import Quote
+from exday.domain.advice import Message, With, joined
 from exday.domain.errors import Refused, quoted
 from exday.domain.facts.combining import combined
 from exday.domain.facts.keys import action_name, undated_id
@@ -58,7 +59,9 @@ def take_page(placed: PlacedPage, *, correct: bool) -> Taken:
         what = "says that an action is called off"
         if not page.called_off:
             what = "names no kind of corporate action that Eurex adjusts for"
-        message = f"{what}, and no action on record fits it. If it is about one, name that with --action."
+        message = Message(
+            f"{what}, and no action on record fits it. If it is about one, name that ", With("action"), "."
+        )
         refuse(placed.name, message, key="action")
     try:
         return _take_action(placed, correct=correct)
@@ -89,16 +92,16 @@ def _take_action(placed: PlacedPage, *, correct: bool) -> Taken:
 
 def _tell_doubts(placed: PlacedPage, news: Action) -> None:
     """Say why terms are missing, unless both the ledger and the page can do without them."""
-    doubts = "; ".join(placed.page.doubts)
+    doubts = joined("; ", placed.page.doubts)
     has_terms = placed.on_file is not None and not placed.on_file.terms
     if not doubts or (has_terms and news.r_factor):
         return
     if news.r_factor:
-        placed.note(f"its terms are not certain, and R is enough: {doubts}")
+        placed.note(Message("its terms are not certain, and R is enough: ", doubts))
     elif has_terms:
-        placed.warn(f"its terms are not certain, and those on record stay: {doubts}")
+        placed.warn(Message("its terms are not certain, and those on record stay: ", doubts))
     else:
-        placed.warn(f"its terms are not certain, and they are awaited: {doubts}")
+        placed.warn(Message("its terms are not certain, and they are awaited: ", doubts))
 
 
 def _stated_action(placed: PlacedPage, *, correct: bool) -> Action:
@@ -145,7 +148,7 @@ def _ex_date(placed: PlacedPage, *, correct: bool) -> dt.date | None:
     """The ex date to state. None where there is none yet, or where that on record stays."""
     page, day, on_file = placed.page, placed.ex_date, placed.on_file
     if not (day or on_file or page.is_undated or placed.doubt):
-        refuse(placed.name, "has no date. Give the day with --ex-date.", key="ex_date")
+        refuse(placed.name, Message("has no date. Give the day ", With("ex_date"), "."), key="ex_date")
     heads = None if page.head.is_newsboard else page.head.date
     for other in sorted({found for found in (page.stated_date, heads) if found and day and found != day}):
         placed.warn(f"the ex date is taken to be {day}, though the page also has the date {other}")

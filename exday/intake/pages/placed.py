@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass, field
 
+from exday.domain.advice import Message
 from exday.domain.facts.dossier import Dossier
 from exday.domain.facts.lists import Action, Fact, Stated
 from exday.domain.facts.page import Page
@@ -58,10 +59,10 @@ class PlacedPage:
         return trading_day_before(ex_date, self.markets)
 
     def warn(self, message: str) -> None:
-        self.reading.warnings.append(f"{self.name}: {message}.")
+        self.reading.warnings.append(Message(f"{self.name}: ", message, "."))
 
     def note(self, message: str) -> None:
-        self.reading.notes.append(f"{self.name}: {message}.")
+        self.reading.notes.append(Message(f"{self.name}: ", message, "."))
 
     def state(self, *facts: Fact, line: int | None = None) -> None:
         self.reading.facts += [Stated(fact, self.name, f"line {line}" if line else None) for fact in facts]

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 
 from exday.domain.actions.catalogue import CASH_KINDS, COUNT_KINDS
+from exday.domain.advice import Message, Option, With
 from exday.domain.decide import decide
 from exday.domain.errors import quoted
 from exday.domain.facts.dossier import Dossier, Kinship, shares
@@ -30,7 +31,9 @@ def are_alike(a: str | None, b: str | None) -> bool:
 
 def place(so_far: FactsSoFar, name: str, page: Page, options: ReadOptions) -> PlacedPage:
     """Find the page's share, its ex date and its action on record. Refuses a page that leaves one of them open."""
-    day = one_value(Close, "date", options.ex_date, "--ex-date") if options.ex_date else page.stated_date
+    day = (
+        one_value(Close, "date", options.ex_date, Option("ex_date")) if options.ex_date else page.stated_date
+    )
     about = day or page.head.date or dt.date.max
     placed = _on_its_share(so_far, name, page, options, about)
     placed.markets, placed.ex_date = _home_markets(placed, about - DAY), day
@@ -50,7 +53,9 @@ def _on_its_share(
     so_far: FactsSoFar, name: str, page: Page, options: ReadOptions, day: dt.date
 ) -> PlacedPage:
     given = (
-        one_value(Action, "underlying", options.underlying, "--underlying") if options.underlying else None
+        one_value(Action, "underlying", options.underlying, Option("underlying"))
+        if options.underlying
+        else None
     )
     names = [*filter(None, [page.isin, given, options.action and action_name(options.action)]), *page.codes]
     dossier = so_far.dossier(names)
@@ -98,8 +103,13 @@ def _share(name: str, page: Page, decision: Decision, day: dt.date, given: list[
     if len({kin.root(isin) for isin in found}) > 1:
         refuse(
             name,
-            f"is not clearly about one share: {', and '.join(found.values())}. Check --underlying, --action "
-            f"and the products on record.",
+            Message(
+                f"is not clearly about one share: {', and '.join(found.values())}. Check ",
+                Option("underlying"),
+                ", ",
+                Option("action"),
+                " and the products on record.",
+            ),
             key="underlying",
         )
     return next(iter(found), None)
@@ -118,8 +128,12 @@ def _one_share(
         )
         refuse(
             name,
-            f"does not say which share it is about: it has no ISIN and no code on record, and {found}. Give "
-            f"the share's ISIN with --underlying.",
+            Message(
+                "does not say which share it is about: it has no ISIN and no code on record, and "
+                f"{found}. Give the share's ISIN ",
+                With("underlying"),
+                ".",
+            ),
             key="underlying",
         )
     family = kin.kin(min(isins))
@@ -154,7 +168,9 @@ def _action(placed: PlacedPage) -> ActionSummary | None:
         fitting = _by_its_figures(placed, own, alike)
     if len(fitting) > 1:
         names = " and ".join(s.action.name for s in fitting)
-        refuse(placed.name, f"fits the actions {names}. Name one with --action.", key="action")
+        refuse(
+            placed.name, Message(f"fits the actions {names}. Name one ", With("action"), "."), key="action"
+        )
     return next(iter(fitting), None)
 
 
@@ -187,8 +203,13 @@ def _by_its_figures(
     if len(fitting) != 1 or (page.results and not fitting[0].action.ex_date):
         refuse(
             placed.name,
-            "has no date, and no one action on record fits it. Give the day with --ex-date, or name "
-            "the action with --action.",
+            Message(
+                "has no date, and no one action on record fits it. Give the day ",
+                With("ex_date"),
+                ", or name the action ",
+                With("action"),
+                ".",
+            ),
             key="ex_date",
         )
     return fitting

@@ -5,6 +5,7 @@ from typing import cast
 
 from exday.domain.actions import workings
 from exday.domain.actions.kinds import Effect
+from exday.domain.advice import Message, Option, With
 from exday.domain.errors import quoted
 from exday.domain.facts.dossier import shares
 from exday.domain.facts.lists import Action, Close, Series
@@ -110,7 +111,7 @@ def _take_baskets_close(placed: PlacedPage, products: PageProducts, closes: list
 def _currency(placed: PlacedPage, products: PageProducts) -> str | None:
     """The share's currency, where neither its close nor its products tell."""
     if placed.options.currency:
-        return cast(str, one_value(Close, "currency", placed.options.currency, "--currency"))
+        return cast(str, one_value(Close, "currency", placed.options.currency, Option("currency")))
     # The cash or the bidder's price is in the currency of the share's home.
     action, results = products.action, placed.page.results
     for currency in (action.filed.cash_currency, *(quote.currency for quote in results.closes)):
@@ -118,8 +119,10 @@ def _currency(placed: PlacedPage, products: PageProducts) -> str | None:
         if inferred_market(home):
             return "GBX" if currency == "GBP" else currency
     if any(size.old and set(size.codes) & set(products.unknown) for size in results.sizes):
-        message = (
-            f"does not say in which currency {', '.join(products.unknown)} trade. Give it with --currency."
+        message = Message(
+            f"does not say in which currency {', '.join(products.unknown)} trade. Give it ",
+            With("currency"),
+            ".",
         )
         refuse(placed.name, message, key="currency")
     return None

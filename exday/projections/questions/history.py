@@ -6,6 +6,7 @@ from functools import cache
 from itertools import groupby, islice
 from typing import Any
 
+from exday.domain.advice import Command, Message
 from exday.domain.errors import NotFound, Refused, quoted
 from exday.domain.events import Superseded, business_order
 from exday.domain.fold import periods
@@ -143,7 +144,11 @@ def source(tx: Transaction, sha256: str) -> bytes:
     start = sha256.strip().lower()
     if not 8 <= len(start) <= 64 or start.strip("0123456789abcdef"):
         raise Refused(
-            f"{quoted(sha256)} is no hash. Give 8 to 64 hex digits, as `exday log ENTRY` shows them."
+            Message(
+                f"{quoted(sha256)} is no hash. Give 8 to 64 hex digits, as ",
+                Command("log", "ENTRY"),
+                " shows them.",
+            )
         )
     kept: dict[str, None] = {}
     for number, text in queries.headers_with(tx, start):
@@ -155,4 +160,6 @@ def source(tx: Transaction, sha256: str) -> bytes:
     for key in kept:
         for _, _, _, content in tx.stream(mapper.SOURCE_PREFIX + key):
             return content
-    raise NotFound(f"No source file has the hash {start}. `exday log ENTRY` shows an entry's files.")
+    raise NotFound(
+        Message(f"No source file has the hash {start}. ", Command("log", "ENTRY"), " shows an entry's files.")
+    )

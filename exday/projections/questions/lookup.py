@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import LedgerUnavailable, NotFound, near_matches, quoted
 from exday.domain.state import ProductStatus
 from exday.projections import status
@@ -18,7 +19,9 @@ def _decoded(text: str) -> ProductStatus:
     try:
         return status.decode(text)
     except (ValueError, TypeError, KeyError, AttributeError, ArithmeticError):
-        raise LedgerUnavailable("The status projection is damaged. `exday rebuild` restores it.") from None
+        raise LedgerUnavailable(
+            Message("The status projection is damaged. ", Command("rebuild"), " restores it.")
+        ) from None
 
 
 def as_of(tx: Transaction, known_at: KnownAt | None) -> int | None:
@@ -178,8 +181,11 @@ def unknown_name(
 ) -> NotFound:
     if known_at == 0 and (first := queries.time_of(tx, 1)):
         return NotFound(
-            f"--known-at is before the first entry, of {pasteable(dt.datetime.fromisoformat(first))}. "
-            f"Nothing was known then."
+            Message(
+                Option("known_at"),
+                f" is before the first entry, of {pasteable(dt.datetime.fromisoformat(first))}. Nothing "
+                "was known then.",
+            )
         )
     if (
         known_at
@@ -188,16 +194,21 @@ def unknown_name(
         and (queries.spans(tx, name.upper()) or queries.codes_named(tx, [name.upper()]))
     ):
         return NotFound(
-            f"{name} was not yet on record at entry {known_at}. `exday history {name}` shows when it came."
+            Message(
+                f"{name} was not yet on record at entry {known_at}. ",
+                Command("history", name),
+                " shows when it came.",
+            )
         )
     known = queries.isins(tx) if len(name) > 8 else queries.codes(tx)
     hint = near_matches(name.upper(), known) or (near_matches(name, _action_ids(tx)) if or_action else "")
     what = "action, product or ISIN" if or_action else "product or ISIN"
-    return NotFound(
-        f"The ledger knows no {what} {quoted(name)}.{hint or ' `exday status` lists all products.'}"
-    )
+    hint = hint or Message(" ", Command("status"), " lists all products.")
+    return NotFound(Message(f"The ledger knows no {what} {quoted(name)}.", hint))
 
 
 def unknown_action(tx: Transaction, name: str) -> NotFound:
-    hint = near_matches(name, _action_ids(tx)) or " `exday replay CODE` shows a product's actions."
-    return NotFound(f"The ledger knows no action {quoted(name)}.{hint}")
+    hint = near_matches(name, _action_ids(tx)) or Message(
+        " ", Command("replay", "CODE"), " shows a product's actions."
+    )
+    return NotFound(Message(f"The ledger knows no action {quoted(name)}.", hint))

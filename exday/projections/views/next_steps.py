@@ -9,6 +9,7 @@ from typing import Literal, get_args
 
 from exday.domain import events as ev
 from exday.domain.actions.catalogue import needed_terms
+from exday.domain.advice import Message, Option
 from exday.domain.entered import DECLARED, NeededValue
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import ActionSummary, Decision
@@ -130,7 +131,7 @@ def _command(name: str, inputs: Sequence[NeededValue]) -> str:
 def _other_command(need: Input, codes: list[str]) -> str:
     """For what `exday enter` cannot supply."""
     if need == "earlier_action":
-        return f"exday actions {codes[0]} --open"
+        return Message(f"exday actions {codes[0]} ", Option("open"))
     return "exday new product" if need == "product" else "exday record PAGE"
 
 

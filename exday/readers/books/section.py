@@ -6,6 +6,7 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import Any
 
+from exday.domain.advice import Message, Option, joined
 from exday.domain.errors import Problem, Refused, near_matches, quoted
 from exday.domain.rules.calendar import expiry_day
 from exday.domain.rules.holdings import Holding
@@ -43,7 +44,8 @@ def columns_of(
 ) -> dict[str, int]:
     """Each key's column."""
     keys: dict[str, int] = {}
-    faults, unused = [], []
+    faults: list[str] = []
+    unused = []
     ignored = {"", *map(squeezed, options.ignore_columns)}
     lacking = {*Holding._fields, "quantity", "account", "side"} & set(layout.columns.values())
     lacking -= {layout.columns.get(squeezed(cell)) for cell in table.header}
@@ -55,7 +57,11 @@ def columns_of(
         heading = cell.strip().lower()
         alike = [name for name in lacking if len(heading) > 4 or name[0] == heading[:1]]
         if key is None and layout.is_strict and (hint := near_matches(heading, alike)):
-            faults.append(f"the column {quoted(cell)} is unknown.{hint} If not, give --ignore-column.")
+            faults.append(
+                Message(
+                    f"the column {quoted(cell)} is unknown.{hint} If not, give ", Option("ignore_column"), "."
+                )
+            )
         elif key is None:
             unused.append(cell.strip())
         elif keys.setdefault(key, index) != index:
@@ -149,7 +155,7 @@ class Section:
             self._quantities[self._own_cells(row)] = quantity
         if faults and (misfit or isinstance(holding, Holding)):
             holding = (holding if isinstance(holding, Holding) else Holding())._replace(
-                problem=faults[0] if misfit else "; ".join(faults)
+                problem=faults[0] if misfit else joined("; ", faults)
             )
         return holding, quantity, own.get("account")
 
@@ -169,7 +175,7 @@ class Section:
                 values[key] = value
             except ValueError as error:
                 where = f" in cell {reference(line, self.keys[key])}" if self.table.sheet else ""
-                faults.append(f"{key}{where} is {quoted(cell)}: {error}")
+                faults.append(Message(f"{key}{where} is {quoted(cell)}: ", str(error)))
         return values
 
     def _is_flex(self, row: list[str]) -> bool:

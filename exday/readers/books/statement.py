@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import chain
 
+from exday.domain.advice import Message, With
 from exday.readers.books import interactive_brokers as brokers
 from exday.readers.books.section import Section
 from exday.readers.formats.cells import Conventions, squeezed
@@ -81,8 +82,11 @@ class Statement:
             if self._other_days == cells:
                 refuse(
                     name,
-                    f"has the positions of {len(cells)} days, and {wanted} is none of them. "
-                    "Give one of them with --from.",
+                    Message(
+                        f"has the positions of {len(cells)} days, and {wanted} is none of them. Give one of them ",
+                        With("from"),
+                        ".",
+                    ),
                     key="start",
                 )
             return {wanted}

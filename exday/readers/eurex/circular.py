@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 
+from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import quoted
 from exday.readers.eurex.page import MAX_CHARACTERS, MAX_PROSE
 from exday.readers.eurex.page_dates import first_day_without_trading
@@ -91,7 +92,12 @@ def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
     text = flattened(_PARAGRAPH_END.sub(". ", text))
     if stays := _STAYS_OPEN.search(text):
         refuse(
-            name, f"says {quoted(stays[0])}, so no day is certain. Give each product's with `exday enter`."
+            name,
+            Message(
+                f"says {quoted(stays[0])}, so no day is certain. Give each product's with ",
+                Command("enter"),
+                ".",
+            ),
         )
     rows: dict[tuple[str, str], RawRow] = {}
     try:
@@ -111,17 +117,26 @@ def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
             elif (decision, code) not in rows:
                 raise Unsure(f"{len(day) or 'no'} dates were found for the {decision} of {code}")
     except Unsure as doubt:
-        refuse(name, f"cannot be read with certainty: {doubt}. Give it with `exday enter`.")
+        refuse(
+            name,
+            Message("cannot be read with certainty: ", str(doubt), ". Give it with ", Command("enter"), "."),
+        )
     day_text = str(min(days)) if len(days) == 1 else "DATE"
-    advice = (
-        f"Look the codes up there, and use `exday enter ACTION --successor CODE --successor-starts {day_text}` "
-        f"or `exday enter CODE --discontinued {day_text}`."
+    advice = Message(
+        "Look the codes up there, and use ",
+        Command("enter", "ACTION", Option("successor", "CODE"), Option("successor_starts", day_text)),
+        " or ",
+        Command("enter", "CODE", Option("discontinued", day_text)),
+        ".",
     )
     if not rows:
         refuse(
             name,
-            "is a circular, and no sentence of it introduces or ends a product outright and names "
-            f"its code. The codes may be in its attachment. {advice}",
+            Message(
+                "is a circular, and no sentence of it introduces or ends a product outright and names "
+                "its code. The codes may be in its attachment. ",
+                advice,
+            ),
         )
     reading = facts_from(name, list(rows.values()), options)
     named = {code for found in _NAMED.finditer(text) for code in _codes(found)} - {code for _, code in rows}
@@ -131,7 +146,7 @@ def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
             "so nothing is stored for them."
         )
     if pattern("attachment|anhang").search(text):
-        reading.notes.append(f"{name}: its attachment may name more products. {advice}")
+        reading.notes.append(Message(f"{name}: its attachment may name more products. ", advice))
     return reading
 
 

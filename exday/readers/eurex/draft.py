@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from exday.domain.advice import Message
 from exday.domain.facts.lists import Action
 
 
@@ -16,7 +17,7 @@ def _toml(value: object) -> str:
 
 def draft(name: str, values: dict[str, Any], known: object, doubts: list[str]) -> str:
     lines = [f"# Found in {name}. Check it against the notice, complete it, and record it."]
-    lines += [f"# In doubt: {doubt}" for doubt in doubts]
+    lines += [Message("# In doubt: ", doubt) for doubt in doubts]
     lines += ["[[action]]", *(f"{key} = {_toml(value)}" for key, value in values.items())]
     missing = [key for key in ("kind", "underlying", "ex_date", "products") if key not in values]
     if isinstance(known, Action) and known.kind:

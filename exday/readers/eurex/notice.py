@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from exday.domain.actions.terms import UNKNOWN
+from exday.domain.advice import Message, With
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.keys import undated_id
 from exday.readers.eurex.draft import draft
@@ -57,15 +58,21 @@ def read_notice(name: str, text: str, options: ReadOptions) -> Reading:
     if notice.values.get("ex_date") == UNKNOWN and {"underlying", "kind"} <= set(notice.values):
         notice.values["id"] = undated_id(notice.values["underlying"], notice.values["kind"])
         notice.notes.append(
-            f"it has no date yet; record the dated one with --action {options.action or notice.values['id']}"
+            Message(
+                "it has no date yet; record the dated one ",
+                With("action"),
+                f" {options.action or notice.values['id']}",
+            )
         )
     values = as_row(notice.values | ({"id": options.action} if options.action else {}))
     reading = facts_from(name, [RawRow("action", values, None)], options)
-    problems = [Problem(f"cannot be read with certainty: {doubt}.", name) for doubt in notice.doubts]
+    problems = [
+        Problem(Message("cannot be read with certainty: ", doubt, "."), name) for doubt in notice.doubts
+    ]
     if problems or reading.problems:
         known = reading.facts[0].fact if reading.facts else None
         raise Refused(*problems, *reading.problems, draft=draft(name, values, known, notice.doubts))
-    reading.notes += [f"{name}: {note}." for note in notice.notes]
+    reading.notes += [Message(f"{name}: ", note, ".") for note in notice.notes]
     return reading
 
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 
+from exday.domain.advice import Message
 from exday.domain.facts.page import Page
 from exday.readers.eurex.page_dates import Part, read_dates
 from exday.readers.eurex.page_head import has_head, read_head
@@ -79,7 +80,7 @@ def read_page(name: str, text: str, options: ReadOptions) -> Page:
         TermsReader(page, parts, options.decimal).read()
         read_dates(page, parts, options.date_order)
     except Unsure as doubt:
-        refuse(name, f"cannot be read with certainty: {doubt}.")
+        refuse(name, Message("cannot be read with certainty: ", str(doubt), "."))
     page.sentences = _all_sentences(flat, head.start, first, last, end)
     _read_denial(page, parts[0], flat.text[head.title_start : head.start])
     _read_share_and_codes(page)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from exday.domain.actions.terms import UNKNOWN
+from exday.domain.advice import Message
 from exday.domain.facts.page import Page
 from exday.readers.eurex.page_dates import Part
 from exday.readers.eurex.terms.contracts import TABLE_ROW, standard_sizes
@@ -33,7 +34,7 @@ class TermsReader:
             try:
                 self.page.values["successors"] = standard_sizes(self.page.prose) or None
             except Unsure as doubt:
-                self.page.warnings.append(f"{doubt}; give it under `successors`")
+                self.page.warnings.append(Message(str(doubt), "; give it under `successors`"))
 
     def _kinds(self) -> list[str]:
         page, results, newest = self.page, self.page.results, self.parts[0]

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, NoReturn, cast
 
 import httpx
 
+from exday.domain.advice import Message, Option
 from exday.domain.errors import Refused, quoted
 from exday.readers.formats.document import MAX_FILE_BYTES, Document
 from exday.readers.formats.numbers import Bare
@@ -74,7 +75,11 @@ class ReferenceApi:
             or self._url.scheme not in ("https", "http" if is_local else "https")
         ):
             raise Refused(
-                "--url must be an https:// address without a password; http:// would send the key in the clear."
+                Message(
+                    Option("url"),
+                    " must be an https:// address without a password; http:// would send the key in the "
+                    "clear.",
+                )
             )
         # Neither a redirect nor, for plain HTTP, a proxy may carry the key elsewhere.
         self._client = httpx.Client(
@@ -155,7 +160,9 @@ class ReferenceApi:
                 return cast(dict[str, Any], page)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             pass
-        self._refuse(f"gives an answer to {query} that is not of the known form. Check --url")
+        self._refuse(
+            Message(f"gives an answer to {query} that is not of the known form. Check ", Option("url"))
+        )
 
     def _post(self, query: str) -> bytes:
         for tried, wait in enumerate((*WAITS, None)):
@@ -173,7 +180,7 @@ class ReferenceApi:
                 if status in (401, 403):
                     self._refuse(f"refuses the key (HTTP {status}). Check EUREX_API_KEY")
                 if status != 429 and status < 500:
-                    self._refuse(f"answers with HTTP {status}. Check --url")
+                    self._refuse(Message(f"answers with HTTP {status}. Check ", Option("url")))
                 trouble, asked = f"answers with HTTP {status}", response.headers.get("retry-after", "")
                 if status == 429 and wait is not None:
                     wait = BUSY_WAITS[tried]
@@ -193,4 +200,6 @@ class ReferenceApi:
         return response, bytes(content)
 
     def _refuse(self, trouble: str) -> NoReturn:
-        raise Refused(f"The reference data API at {self._url.host} {trouble}. Nothing was stored.") from None
+        raise Refused(
+            Message(f"The reference data API at {self._url.host} ", trouble, ". Nothing was stored.")
+        ) from None

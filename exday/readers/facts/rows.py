@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from exday.domain.actions.terms import Distributed
+from exday.domain.advice import Message, Option, without
 from exday.domain.errors import Problem, Refused, near_matches, nearest, quoted
 from exday.domain.facts.lists import LISTS, Fact, FiledStep, ProductFact, Published, Series, Stated, Successor
 from exday.domain.values import FIRST_DAY, LAST_DAY
@@ -84,7 +85,7 @@ class _Builder:
                 try:
                     parsed = (self._parse_text if isinstance(value, str) else self.parse)(name, value)
                 except ValueError as error:
-                    faults.append((name, f"{name} is {_found(value)}: {error}".rstrip(".") + "."))
+                    faults.append((name, _sentence(f"{name} is {_found(value)}: ", str(error))))
                     continue
                 if parsed is not None:
                     values[name] = parsed
@@ -94,7 +95,7 @@ class _Builder:
                     values["expiry"], from_sheet=isinstance(raw.get("expiry"), SheetDate)
                 )
             except ValueError as error:
-                faults.append(("expiry", f"expiry is {quoted(values['expiry'])}: {error}."))
+                faults.append(("expiry", Message(f"expiry is {quoted(values['expiry'])}: ", str(error), ".")))
         try:
             built = model.__pydantic_validator__.validate_python(values)
         except ValidationError as error:
@@ -102,6 +103,10 @@ class _Builder:
         if faults:
             raise _Faults(faults)
         return built
+
+
+def _sentence(start: str, fault: str) -> str:
+    return Message(start, fault, "" if fault.endswith(".") else ".")
 
 
 def _found(value: Any) -> str:
@@ -150,7 +155,7 @@ def facts_from(
     )
     expiries = partial(_column, listed, ["expiry"])
     builder = _Builder(Conventions(options, numbers, days, expiries, point_is_usual=point_is_usual))
-    as_of = options.as_of and one_value(ProductFact, "as_of", options.as_of, "--as-of")
+    as_of = options.as_of and one_value(ProductFact, "as_of", options.as_of, Option("as_of"))
     reading = Reading()
     for row in rows:
         try:
@@ -187,7 +192,7 @@ def _adapter(model: type[BaseModel], name: str) -> TypeAdapter[Any]:
     return TypeAdapter(model.model_fields[name].rebuild_annotation())
 
 
-def one_value(model: type[BaseModel], name: str, value: object, option: str) -> Any:
+def one_value(model: type[BaseModel], name: str, value: object, option: Option) -> Any:
     """An option's value, read as the key `name` of a fact is. A refusal names the option, and has it as its key."""
     try:
         parsed = _adapter(model, name).validate_python(_plain_builder().parse(name, value))
@@ -195,10 +200,9 @@ def one_value(model: type[BaseModel], name: str, value: object, option: str) -> 
     except ValidationError as error:
         fault = error.errors()[0]["msg"].replace("Input", "it")
     except ValueError as error:
-        fault = str(error).partition(". Give --")[0]
+        fault = without(Option, str(error)).removesuffix(".")
     if fault:
-        key = option.removeprefix("--").replace("-", "_")
-        raise Refused(Problem(f"{option} is {_found(value)}: {fault}.", key=key))
+        raise Refused(Problem(Message(option, f" is {_found(value)}: {fault}."), key=option.name))
     return parsed
 
 

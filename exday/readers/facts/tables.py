@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import get_args
 
+from exday.domain.advice import Message, With
 from exday.domain.errors import Problem, Refused, near_matches, quoted
 from exday.domain.facts.lists import LISTS
 from exday.domain.state import ProductType
@@ -107,7 +108,8 @@ class _Table:
 
     def _keys(self, ignored: set[str]) -> dict[int, str]:
         keys: dict[int, str] = {}
-        faults, unused = [], []
+        faults: list[str] = []
+        unused = []
         for index, (heading, cell) in enumerate(zip(self.headings, self.grid.header, strict=True)):
             key = _COLUMNS[self.list_name].get(heading)
             if not heading:
@@ -120,8 +122,12 @@ class _Table:
                 wider = {k for c in _COLUMNS.values() if own <= set(c.values()) for k in c.values()}
                 hint = near_matches(cell.strip().lower(), wider)
                 faults.append(
-                    f"the column {quoted(cell.strip())} is unknown in a table of {self.list_name} facts.{hint} "
-                    "Rename it, or pass over it with --ignore-column."
+                    Message(
+                        f"the column {quoted(cell.strip())} is unknown in a table of {self.list_name} "
+                        f"facts.{hint} Rename it, or pass over it ",
+                        With("ignore_column"),
+                        ".",
+                    )
                 )
             elif key in keys.values():
                 faults.append(f"{key} has two columns. Keep the right one.")

@@ -10,6 +10,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from exday.domain.advice import Message, Option
 from exday.domain.errors import Refused, quoted
 from exday.domain.rules.calendar import ends_a_week, listed_expiry
 from exday.domain.values import checked_isin
@@ -205,7 +206,11 @@ class Conventions:
     def whole(self, value: Any) -> int:
         number = parse_number(_scalar(value), self._mark, whole=True)
         if number != int(number):
-            raise ValueError("a whole number is wanted here. If the mark separates thousands, give --decimal")
+            raise ValueError(
+                Message(
+                    "a whole number is wanted here. If the mark separates thousands, give ", Option("decimal")
+                )
+            )
         return int(number)
 
     def count(self, value: Any) -> int | None:

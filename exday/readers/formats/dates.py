@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
+from exday.domain.advice import Message, Option
 from exday.readers.formats.numbers import ascii_lookalikes
 
 # The file's order of day and month, "dmy" or "mdy", if that can be told.
@@ -76,8 +77,11 @@ def _parts(text: str, order_of: OrderOf) -> tuple[int, int, int] | None:
         order = "dmy" if found[2] == "." or a > 12 or a == b else "mdy" if b > 12 else order_of()
         if order is None:
             raise ValueError(
-                "that is ambiguous: the day or the month may come first, and nothing in the file tells "
-                "which. Give --date-order dmy or --date-order mdy"
+                Message(
+                    "that is ambiguous: the day or the month may come first, and nothing in the file tells "
+                    "which. Give ",
+                    Option("date_order", "dmy", "mdy"),
+                )
             )
         return (full_year(found[4]), b, a) if order == "dmy" else (full_year(found[4]), a, b)
     for pattern in _NAMED:

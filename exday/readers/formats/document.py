@@ -9,6 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, NoReturn
 
+from exday.domain.advice import Message, Option
 from exday.domain.errors import Problem, Refused, quoted
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -47,11 +48,11 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for option, value, allowed in (
-            ("--decimal", self.decimal, ("point", "comma")),
-            ("--date-order", self.date_order, ("dmy", "mdy")),
+            (Option("decimal"), self.decimal, ("point", "comma")),
+            (Option("date_order"), self.date_order, ("dmy", "mdy")),
         ):
             if value is not None and value not in allowed:
-                raise Refused(f"{option} is {quoted(value)}; give {' or '.join(allowed)}.")
+                raise Refused(Message(option, f" is {quoted(value)}; give {' or '.join(allowed)}."))
 
 
 def refuse(file: str, message: str, place: str | None = None, *, key: str | None = None) -> NoReturn:

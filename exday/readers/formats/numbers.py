@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
+from exday.domain.advice import Message, Option
 from exday.domain.rounding import trimmed
 
 MAX_DIGITS = 15  # before the point
@@ -60,8 +61,12 @@ def parse_number(text: str, mark_of: MarkOf, *, whole: bool = False) -> Decimal:
         marks = mark_of(own) or (grouped if whole and not digits.endswith("000") else "")
         if not marks:
             raise ValueError(
-                f"that may mean {digits.replace(own, '')} or {trimmed(Decimal(digits.replace(own, '.')))}, and "
-                "nothing in the file tells whether the mark is decimal. Give --decimal point or --decimal comma"
+                Message(
+                    f"that may mean {digits.replace(own, '')} or "
+                    f"{trimmed(Decimal(digits.replace(own, '.')))}, and nothing in the file tells whether the "
+                    "mark is decimal. Give ",
+                    Option("decimal", "point", "comma"),
+                )
             )
     for mark in marks:
         if (form := _FORMS[mark].fullmatch(digits)) and (form[1] or form[3]):

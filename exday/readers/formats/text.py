@@ -8,6 +8,7 @@ from contextlib import suppress
 from itertools import chain
 from typing import BinaryIO
 
+from exday.domain.advice import Message, Option, With
 from exday.domain.errors import Refused, quoted
 from exday.readers.formats.document import refuse
 
@@ -65,7 +66,9 @@ def encoding_of(name: str, opener: Opener, given: str | None) -> tuple[str, list
         try:
             "".encode(given) + b"    ".decode(given, "ignore").encode()
         except (LookupError, ValueError):
-            raise Refused(f"--encoding is {quoted(given)}; give one such as utf-8 or cp1252.") from None
+            raise Refused(
+                Message(Option("encoding"), f" is {quoted(given)}; give one such as utf-8 or cp1252.")
+            ) from None
     encoding = marked or given or "utf-8"
     line = _first_bad_line(opener, encoding)
     if line is None:
@@ -74,11 +77,15 @@ def encoding_of(name: str, opener: Opener, given: str | None) -> tuple[str, list
         with suppress(Refused):
             return encoding_of(name, opener, declared[1].decode())
     if not (marked or given or any(_NOT_WESTERN.search(chunk) for chunk in _chunks(opener))):
-        return "cp1252", [f"{name} is not UTF-8 and was read as Windows-1252; --encoding names another."]
+        return "cp1252", [
+            Message(
+                f"{name} is not UTF-8 and was read as Windows-1252; ", Option("encoding"), " names another."
+            )
+        ]
     if b"\0" in start and not marked:
         refuse(name, "is binary, and no kind of file that exday reads.")
-    advice = "Save it as UTF-8, or name its encoding with --encoding, such as cp1250."
-    refuse(name, f"holds bytes that are not {encoding}. {advice}", f"line {line}")
+    advice = Message("Save it as UTF-8, or name its encoding ", With("encoding"), ", such as cp1250.")
+    refuse(name, Message(f"holds bytes that are not {encoding}. ", advice), f"line {line}")
 
 
 def cleaned(text: str) -> str:

@@ -10,6 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
+from exday.domain.advice import Command, Message
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.events import (
     EVENTS,
@@ -54,8 +55,11 @@ T = TypeVar("T")
 class Unreadable(LedgerUnavailable):
     def __init__(self, stream: str, version: int) -> None:
         super().__init__(
-            f"Row {version} of {stream} is damaged, or was written by a newer exday. "
-            "Run `exday verify`, or install a newer exday."
+            Message(
+                f"Row {version} of {stream} is damaged, or was written by a newer exday. Run ",
+                Command("verify"),
+                ", or install a newer exday.",
+            )
         )
 
 

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from exday.domain.advice import Command, Message, With
 from exday.domain.errors import Problem, Refused
 from exday.progress import Progress, tracked
 from exday.projections import projector
@@ -62,7 +63,11 @@ def restore(store: Store, path: Path, progress: Progress) -> Verification:
     with store.write() as tx:
         if tx.row_count():
             raise Refused(
-                f"{store.name} is not empty. Import needs an empty ledger; name a new one with --db."
+                Message(
+                    f"{store.name} is not empty. Import needs an empty ledger; name a new one ",
+                    With("db"),
+                    ".",
+                )
             )
         rows = _rows(path, progress, "Storing rows")
         while batch := list(islice(rows, _BATCH)):
@@ -134,5 +139,9 @@ def _records(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
 
 def _no_export(path: Path, line: int) -> Refused:
     return Refused(
-        Problem("this is no line of `exday export`. Use an undamaged export.", str(path), f"line {line}")
+        Problem(
+            Message("this is no line of ", Command("export"), ". Use an undamaged export."),
+            str(path),
+            f"line {line}",
+        )
     )

@@ -1,5 +1,6 @@
 """Checking the ledger against a result page or a settlement price file."""
 
+from exday.domain.advice import Command, Message
 from exday.domain.decide import decide
 from exday.domain.errors import Refused
 from exday.domain.facts.keys import action_name
@@ -39,9 +40,12 @@ def _against_page(
     if action is None:
         found = place(so_far, name, page, options).summary
         if found is None:
-            message = (
-                "fits no action on record. Record it with `exday record`, or name its action: "
-                "exday reconcile ACTION FILE."
+            message = Message(
+                "fits no action on record. Record it with ",
+                Command("record"),
+                ", or name its action: ",
+                Command("reconcile", "ACTION FILE"),
+                ".",
             )
             refuse(name, message, key="action")
         action = found.action.name

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exday.domain import events as ev
+from exday.domain.advice import Command, without
 from exday.domain.decide import decide
 from exday.domain.events import Event
 from exday.domain.facts.dossier import Dossier, families_in, tacit_names
@@ -181,4 +182,4 @@ def _told(events: Iterable[Event]) -> str:
 
 
 def unreadable(error: Unreadable) -> str:
-    return f"cannot be read. {str(error).partition('. Run')[0]}"
+    return f"cannot be read. {without(Command, str(error)).removesuffix('.')}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, get_args
 
+from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import Refused, quoted
 from exday.progress import Progress, tracked
 from exday.projections.projector import entry_row
@@ -35,10 +36,14 @@ class Verification:
     outdated: tuple[Outdated, ...] = ()
 
 
-def _digest(option: str, given: str) -> str:
+def _digest(option: Option, given: str) -> str:
     digest = given.strip().lower()
     if len(digest) != 64 or digest.strip("0123456789abcdef"):
-        raise Refused(f"{option} is {quoted(given)}; give the 64 hex digits that `exday verify` printed.")
+        raise Refused(
+            Message(
+                option, f" is {quoted(given)}; give the 64 hex digits that ", Command("verify"), " printed."
+            )
+        )
     return digest
 
 
@@ -68,8 +73,8 @@ def check_chain(tx: Transaction, progress: Progress) -> Verification:
 def verify(tx: Transaction, progress: Progress, digest: str | None, since: str | None) -> Verification:
     """With `since`, only the entries after that digest are decided again, and only their projections compared."""
     kept = {
-        option: _digest(option, given)
-        for option, given in (("--digest", digest), ("--since", since))
+        name: _digest(Option(name), given)
+        for name, given in (("digest", digest), ("since", since))
         if given is not None
     }
     census = Census()
@@ -77,7 +82,7 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
     found, digests = _chain(rows, dict.fromkeys(kept.values()))
     if found.first_wrong_entry:
         return found
-    after = digests.index(kept["--since"]) + 1 if kept.get("--since") in digests else 0
+    after = digests.index(kept["since"]) + 1 if kept.get("since") in digests else 0
     try:
         entries = _entries(census, tx.format(), after)
     except chain.Broken as broken:
@@ -201,9 +206,9 @@ class _Projections:
         return min(entries, default=None)
 
     def problems(self) -> Iterator[str]:
-        advice = "If the ledger is otherwise whole, `exday rebuild` restores it."
+        advice = Message("If the ledger is otherwise whole, ", Command("rebuild"), " restores it.")
         for table in self.missing:
-            yield f"The projection `{table}` is missing. {advice}"
+            yield Message(f"The projection `{table}` is missing. ", advice)
         for table, rows in self.faults.items():
             if rows:
                 index = _KEYS.get(table, 0)
@@ -212,7 +217,7 @@ class _Projections:
                     if rows[0]
                     else "by a row too many"
                 )
-                yield f"The projection `{table}` differs from the stored events {where}. {advice}"
+                yield Message(f"The projection `{table}` differs from the stored events {where}. ", advice)
         if not (self.missing or any(self.faults.values())):
             for table in tables.lagging(self.tx):
-                yield f"The projection `{table}` does not end with the last entry. {advice}"
+                yield Message(f"The projection `{table}` does not end with the last entry. ", advice)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any
 
+from exday.domain.advice import Message, Option
 from exday.domain.errors import Problem, Refused
 from exday.domain.rounding import EXACT
 from exday.domain.rules.holdings import Holding
@@ -44,7 +45,12 @@ class Restatement:
         self, file: PositionsFile, paths: ProductPaths, days: tuple[dt.date, dt.date], progress: Progress
     ) -> None:
         if days[0] > days[1]:
-            message = f"--from {days[0]} is after --to {days[1]}; a book is carried forward only."
+            message = Message(
+                Option("from"),
+                f" {days[0]} is after ",
+                Option("to"),
+                f" {days[1]}; a book is carried forward only.",
+            )
             raise Refused(Problem(message, key="to"))
         self.file, self.paths, self.days, self._progress = file, paths, days, progress
         self.notes: list[str] = file.notes

@@ -5,13 +5,14 @@ Taken for another, they could be adjusted twice or never.
 
 import datetime as dt
 
+from exday.domain.advice import Message, Option, With
 from exday.domain.rules.holdings import Holding
 from exday.readers.books.positions import PositionsFile
 from exday.readers.formats.document import refuse
 from exday.uses.books.paths import ProductPaths
 
 
-def check_statement_day(file: PositionsFile, paths: ProductPaths, day: dt.date, option: str) -> None:
+def check_statement_day(file: PositionsFile, paths: ProductPaths, day: dt.date, option: Option) -> None:
     """Refuses the file if an ex date of one of its products lies between its own day and the given one."""
     if not file.own_days or day in file.own_days:
         return
@@ -21,4 +22,8 @@ def check_statement_day(file: PositionsFile, paths: ProductPaths, day: dt.date, 
         if ex_dates := paths.ex_dates(code, first, last):
             own = " or ".join(map(str, sorted(file.own_days)))
             message = f"is a statement of {own}, and {code} goes ex on {ex_dates[0]}, between that and {day}."
-            refuse(file.name, f"{message} Give the statement's day with {option}.", key="start")
+            refuse(
+                file.name,
+                Message(f"{message} Give the statement's day ", With(option.name), "."),
+                key="start",
+            )

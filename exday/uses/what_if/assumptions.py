@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exday.domain.actions.catalogue import TERMS
+from exday.domain.advice import Message, Option, With
 from exday.domain.entered import DECLARED, ActionValues
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.combining import shown
@@ -80,7 +81,7 @@ class _Assuming:
 
     def ex_date(self, given: object) -> None:
         was, before = self.action.due, self.draft.summary
-        day = one_value(Close, "date", given, "--ex-date")
+        day = one_value(Close, "date", given, Option("ex_date"))
         self.enter("ex_date", day)
         if before.last_cum_day is None:
             self.said.append(f"The ex date is {day}.")
@@ -144,7 +145,9 @@ class _Assuming:
     def successor_starts(self, given: object) -> None:
         action = self.draft.summary.action
         if not action.new_futures:
-            message = f"The {action} names no successor. Give it one with --successor CODE."
+            message = Message(
+                f"The {action} names no successor. Give it one ", With("successor", "CODE"), "."
+            )
             raise Refused(Problem(message, key="successor"))
         circulars = [
             fact for fact in facts_of(self.draft.dossier, Introduction) if fact.action == action.name
@@ -165,7 +168,7 @@ class _Assuming:
             self.said.append(f"The successor {fact.code}{aside} starts on {fact.date}.")
 
     def open_interest_ends(self, given: object) -> None:
-        day, cum_day = one_value(Close, "date", given, "--open-interest-ends"), self.draft.cum_day
+        day, cum_day = one_value(Close, "date", given, Option("open_interest_ends")), self.draft.cum_day
         if day < self.action.due:
             raise Refused(f"Open interest cannot end on {day}, before the ex date {self.action.due}.")
         futures = list(futures_of(self.draft))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from exday.domain.advice import Message, Option
 from exday.domain.errors import Refused, near_matches, quoted
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.timeline import Decision
@@ -42,7 +43,7 @@ class Sweep:
 
 
 def values_between(first: object, last: object, step: object) -> list[Decimal]:
-    start, end, size = (one_value(Action, "amount", value, "--sweep") for value in (first, last, step))
+    start, end, size = (one_value(Action, "amount", value, Option("sweep")) for value in (first, last, step))
     if not size or end < start:
         raise Refused(f"A sweep from {start} to {end} by {size} goes nowhere. Go upwards, by more than 0.")
     count = int(EXACT.divide(EXACT.subtract(end, start), size)) + 1
@@ -65,7 +66,7 @@ def sweep(
     simulation = Simulation.of(tx, scenario, known_at, needs_action=True)
     rows: list[SweepRow] = []
     told: list[list[str]] = []
-    for value in [one_value(Action, "amount", value, "--sweep") for value in values]:
+    for value in [one_value(Action, "amount", value, Option("sweep")) for value in values]:
         varied = (
             replace(scenario, close=value)
             if term == "close"
@@ -98,5 +99,5 @@ def sweep_of(text: str) -> tuple[str, Sequence[Decimal]]:
     """The term and its values, from TERM=FROM:TO:STEP."""
     term, _, span = text.partition("=")
     if span.count(":") != 2:
-        raise Refused(f"--sweep is {quoted(text)}; write it like close=120:150:5.")
+        raise Refused(Message(Option("sweep"), f" is {quoted(text)}; write it like close=120:150:5."))
     return term, values_between(*span.split(":"))

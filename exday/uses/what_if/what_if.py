@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Self
 
+from exday.domain.advice import Message, Option, With
 from exday.domain.decide import decide
 from exday.domain.entered import ActionValues
 from exday.domain.errors import Problem, Refused, quoted
@@ -122,7 +123,10 @@ class Simulation:
         if len(candidates) != 1:
             some = f" It could be {', '.join(sorted(candidates)[:10])}." if candidates else ""
             raise Refused(
-                Problem(f"Say with --action which action the assumptions are about.{some}", key="action")
+                Problem(
+                    Message("Say ", With("action"), f" which action the assumptions are about.{some}"),
+                    key="action",
+                )
             )
         self._load_action(chosen := candidates.pop())
         return chosen
@@ -176,7 +180,11 @@ def what_if(tx: Transaction, scenario: Scenario, on: dt.date, known_at: int) -> 
     simulation = Simulation.of(tx, scenario, known_at)
     if not (simulation.actual or simulation.merged.folders):
         raise Refused(
-            "There is nothing to simulate. Give a scenario file, --without ACTION or an assumption."
+            Message(
+                "There is nothing to simulate. Give a scenario file, ",
+                Option("without", "ACTION"),
+                " or an assumption.",
+            )
         )
     dossier, decision, said = simulation.decided(scenario)
     codes = sorted(codes_of(simulation.actual) | set(decision.events))

@@ -1,5 +1,6 @@
 """The pages of four eyes: the proposals, and approving or rejecting one."""
 
+import re
 from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
@@ -7,8 +8,26 @@ from fastapi import APIRouter, Request, Response
 from exday.api import Ledger
 from exday.domain.errors import Refused
 from exday.ledger.four_eyes import is_same_person
+from exday.ledger.receipt import Receipt
 from exday.web.desk.forms import Sent, told
 from exday.web.rendering import PAGE_ROWS, VISIT, Skip, page
+
+
+def _without_advice(preview: Receipt) -> Receipt:
+    """Return a stored preview without the clauses that name a flag or a command.
+
+    It was stored as text, so its advice is no longer a value that the desk could word. And that advice was
+    for the maker, who saw it then.
+    """
+
+    def shortened(text: str) -> str:
+        clauses = re.split(r"(?<=[.;]) ", text)
+        kept = [clause for clause in clauses if " --" not in f" {clause}" and "`exday " not in clause]
+        return re.sub(";$", ".", " ".join(kept))
+
+    return replace(
+        preview, notes=list(map(shortened, preview.notes)), warnings=list(map(shortened, preview.warnings))
+    )
 
 
 def router(ledger: Ledger) -> APIRouter:
@@ -34,7 +53,7 @@ def router(ledger: Ledger) -> APIRouter:
         return page(
             "proposal.html",
             422 if refused else 200,
-            proposal=proposal,
+            proposal=replace(proposal, preview=_without_advice(proposal.preview)),
             is_own=session is not None and is_same_person(session.token.name, proposal.proposed_by),
             lacks_reason=any(problem.key == "reason" for problem in problems),
             faults=[told(problem) for problem in problems if problem.key != "reason"],

@@ -1,6 +1,5 @@
 """Forms as lists of fields, what was sent in them, and which field a refusal is about."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any, Literal, NamedTuple
@@ -9,11 +8,12 @@ from fastapi import Depends, HTTPException, Request
 from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
+from exday.domain.advice import Message, Option, without
 from exday.domain.errors import Problem, Refused
 from exday.readers.formats.document import Document, ReadOptions
 from exday.web.rendering import PAGE_ROWS, VISIT, page
 from exday.web.sessions import SentForm, is_same
-from exday.writers.wording import plainly, words
+from exday.writers.wording import worded, words
 
 MAX_FILES = 100
 PASTED = "pasted text"  # the name under which such text is kept
@@ -161,19 +161,19 @@ def _field_of(problem: Problem, form: Form, values: Mapping[str, str]) -> Field 
 
 def told(problem: Problem) -> str:
     """A problem with its place, where that means something to the person who sent the form."""
-    if problem.file in _NO_FILES or (problem.place or "").startswith("--"):
+    # A place that is a `Message` is an option, and the problem is shown at that field.
+    if problem.file in _NO_FILES or isinstance(problem.place, Message):
         text = problem.message
     elif problem.place or not problem.file:
         text = str(problem)
     else:  # its message goes on from the file's name
-        text = f"{'The pasted text' if problem.file == PASTED else problem.file} {problem.message}"
-    return plainly(text)
+        text = Message(f"{('The pasted text' if problem.file == PASTED else problem.file)} ", problem.message)
+    return worded(text)
 
 
 def _without_advice(problem: Problem) -> Problem:
     """Beside a question, a sentence that names the option for its answer says nothing new."""
-    sentences = re.split(r"(?<=\.) (?=[A-Z])", problem.message)
-    return replace(problem, message=" ".join(sentence for sentence in sentences if " --" not in sentence))
+    return replace(problem, message=without(Option, problem.message))
 
 
 def show(

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from exday.domain.advice import Message
 from exday.domain.errors import quoted
 from exday.readers.eurex.terms.prose import Unsure, pattern
 from exday.readers.formats.numbers import MARKS, parse_number
@@ -49,7 +50,7 @@ class Announcement:
                 text, lambda own: self._mark if self._stated_mark or own == self._mark else None
             )
         except ValueError as error:
-            raise Unsure(f"the figure {quoted(text)} is in doubt: {error}") from None
+            raise Unsure(Message(f"the figure {quoted(text)} is in doubt: ", str(error))) from None
 
     def stated_r(self) -> Decimal | None:
         found = {self.number(match[1]) for match in _STATED_R.finditer(f"{self.text} {self.procedure}")}

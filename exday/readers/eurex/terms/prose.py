@@ -5,6 +5,7 @@ import re
 import unicodedata
 from itertools import pairwise
 
+from exday.domain.advice import Message
 from exday.domain.errors import quoted
 from exday.domain.values import FIRST_DAY, LAST_DAY
 from exday.readers.formats.dates import MONTH, parse_date
@@ -75,7 +76,7 @@ def day_of(text: str, order: str | None) -> dt.date:
     try:
         day = parse_date(re.sub(r"(?i) of ", " ", text), lambda: order)
     except ValueError as error:
-        raise Unsure(f"the date {quoted(text)} is in doubt: {error}") from None
+        raise Unsure(Message(f"the date {quoted(text)} is in doubt: ", str(error))) from None
     if not FIRST_DAY <= day <= LAST_DAY:
         raise Unsure(f"the date {quoted(text)} is not from {FIRST_DAY.year} to {LAST_DAY.year}")
     return day
