@@ -1,5 +1,8 @@
 """What follows from the facts for one product. An event holds its inputs and its results.
 
+They are made in `product.py`, which says how they follow each other. Seven of them are a product's life:
+ActionAnnounced, LastCumDayClosed, OrdersDeleted, Adjusted, NewContractIntroduced, Halted and Discontinued.
+
 The class names are the stored names, and the fields are the stored format: neither may change.
 """
 
@@ -211,15 +214,19 @@ class Resumed(Event):
     rests_on = ("suspension",)
 
 
+HaltReason = Literal["no_open_interest", "discontinued", "early_settlement"]
+EndReason = Literal["circular", "early_settlement", "new_code"]
+
+
 class Halted(Event):
     rests_on = ("introduction", "series", "discontinuation")
-    reason: Literal["no_open_interest", "discontinued", "early_settlement"]
+    reason: HaltReason
     report_date: dt.date | None = None
 
 
 class Discontinued(Event):
     rests_on = ("discontinuation",)
-    reason: Literal["circular", "early_settlement", "new_code"]
+    reason: EndReason
 
 
 class Superseded(Event):

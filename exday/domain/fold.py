@@ -15,24 +15,42 @@ class Period(NamedTuple):
     state: ProductStatus | None
 
 
-_SUSPENSIONS: dict[type[ev.Event], int] = {ev.Suspended: 1, ev.Resumed: -1}
-
-
 def periods(code: str, events: Iterable[ev.Event]) -> list[Period]:
-    """Every state that the standing events give, in order of time."""
-    keyed = sorted(((_fold_order(event), event) for event in events), key=lambda pair: pair[0])
-    awaited = {event.action: event.awaiting for _, event in keyed if isinstance(event, ev.InputAwaited)}
+    """Return every state that the standing events give, in order of time."""
+    in_order = in_fold_order(events)
+    awaited = {event.action: event.awaiting for _, event in in_order if isinstance(event, ev.InputAwaited)}
     by_day: dict[dt.date, ProductStatus | None] = {}
     state, suspensions = None, 0
-    for (day, *_), event in keyed:
-        before = state, suspensions
+    for day, event in in_order:
+        state_before, suspensions_before = state, suspensions
         state = evolve(code, state, event, awaited)
-        suspensions = 0 if type(event) is ev.Listed else suspensions + _SUSPENSIONS.get(type(event), 0)
-        if state is not before[0] or suspensions != before[1]:
-            # A suspension lies over the status, and actions go on underneath.
-            is_suspended = suspensions > 0 and state and state.status in ("active", "run_off")
-            by_day[day] = state.changed({"status": "suspended"}) if state and is_suspended else state
-    return [Period(*item) for item in by_day.items()]
+        suspensions = _suspensions_after(event, suspensions)
+        if state is state_before and suspensions == suspensions_before:
+            continue
+        # A suspension lies over the status, and actions go on underneath.
+        if suspensions > 0 and state and state.status in ("active", "run_off"):
+            by_day[day] = state.changed({"status": "suspended"})
+        else:
+            by_day[day] = state
+    return [Period(since, state) for since, state in by_day.items()]
+
+
+def _suspensions_after(event: ev.Event, suspensions: int) -> int:
+    """Return how many suspensions hold after an event. They may overlap."""
+    kind = type(event)
+    if kind is ev.Listed:
+        return 0
+    if kind is ev.Suspended:
+        return suspensions + 1
+    if kind is ev.Resumed:
+        return suspensions - 1
+    return suspensions
+
+
+def in_fold_order(events: Iterable[ev.Event]) -> list[tuple[dt.date, ev.Event]]:
+    """Return the events in the order in which they take effect, each with its day."""
+    keyed = sorted(((_fold_order(event), event) for event in events), key=lambda pair: pair[0])
+    return [(order[0], event) for order, event in keyed]
 
 
 def state_on(timeline: Iterable[Period], day: dt.date) -> ProductStatus | None:
@@ -43,12 +61,12 @@ def state_on(timeline: Iterable[Period], day: dt.date) -> ProductStatus | None:
 def state_at_action(
     timeline: list[Period], last_cum_day: dt.date | None, ex_date: dt.date | None
 ) -> ProductStatus | None:
-    """The state that an action finds. A product's first terms may be dated between the two days."""
+    """Return the state that an action finds. A product's first terms may be dated between the two days."""
     return state_on(timeline, last_cum_day or dt.date.max) or state_on(timeline, ex_date or dt.date.max)
 
 
 def dated_states(timeline: list[Period]) -> list[tuple[str, str, ProductStatus]]:
-    """Each state with the day from which it holds and the day on which it no longer does, in ISO form."""
+    """Return each state with the day from which it holds and the day on which it no longer does, in ISO form."""
     ends = [*(period.since for period in timeline[1:]), dt.date.max]
     return [(str(p.since), str(end), p.state) for p, end in zip(timeline, ends, strict=False) if p.state]
 
@@ -66,7 +84,7 @@ def evolve(
     event: ev.Event,
     awaited: Mapping[str | None, tuple[Input, ...]],
 ) -> ProductStatus | None:
-    """The state after one event. `awaited` has the inputs that each action turns out to lack."""
+    """Return the state after one event. `awaited` has the inputs that each action turns out to lack."""
     if isinstance(event, ev.Listed):
         evidence = event.evidence or ("terms" if event.terms.contract_size else None)
         return ProductStatus(code=code, status=event.status, evidence=evidence, **vars(event.terms))
@@ -79,7 +97,7 @@ def evolve(
 def _changes(
     state: ProductStatus, event: ev.Event, awaited: Mapping[str | None, tuple[Input, ...]]
 ) -> dict[str, Any]:
-    """The fields of the state that an event changes."""
+    """Return the fields of the state that an event changes."""
     match event:
         case ev.ActionAnnounced(action=str(action)):
             pending = Pending(action, event.kind, event.ex_date, awaited.get(action, event.awaiting))

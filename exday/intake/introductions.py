@@ -6,8 +6,8 @@ from exday.domain.decide import decide
 from exday.domain.events import Listed
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action, Fact, Introduction, Stated
+from exday.domain.lifecycle.decision import Decision
 from exday.domain.lifecycle.successors import uncoded_successors
-from exday.domain.lifecycle.timeline import Decision
 from exday.domain.rules.action import CorporateAction
 from exday.domain.state import ProductType
 from exday.intake.so_far import FactsSoFar

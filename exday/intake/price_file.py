@@ -8,8 +8,8 @@ from exday.domain.errors import Refused
 from exday.domain.facts.dossier import Dossier
 from exday.domain.facts.lists import Fact, ProductFact, Series, Stated
 from exday.domain.fold import periods, state_at_action
+from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.lifecycle.market_data import close_of, reported_sizes
-from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.domain.rounding import places_of
 from exday.domain.rules.adjusting import is_lepo, usual_strike_places
 from exday.domain.state import ProductStatus, ProductType

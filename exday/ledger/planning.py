@@ -13,7 +13,7 @@ from exday.domain.facts.dossier import Dossier, Kinship, codes_of, names_in
 from exday.domain.facts.keys import action_name, folder_key, home_name
 from exday.domain.facts.lists import Stated
 from exday.domain.facts.merge import Merged, merge
-from exday.domain.lifecycle.timeline import Decision, Remark
+from exday.domain.lifecycle.decision import Decision, Remark
 from exday.domain.stream import ProductAggregate
 from exday.store.database import Transaction
 from exday.store.records import folders

@@ -6,8 +6,8 @@ from decimal import Decimal
 from exday.domain import events as ev
 from exday.domain.facts.lists import Close, Series
 from exday.domain.lifecycle.cum_day import CumDay
-from exday.domain.lifecycle.timeline import Life
 from exday.domain.lifecycle.verdict import Verdict, waits_for
+from exday.domain.product import NewTerms, Product
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.adjusting import Adjustment, Contract, is_lepo
 from exday.domain.rules.basket import Basket, handed_out
@@ -15,117 +15,109 @@ from exday.domain.rules.factor import Pricing, is_worthless_right
 from exday.domain.state import Input, ProductStatus
 
 
-def judge(cum: CumDay, life: Life) -> Verdict:
+def judge(cum: CumDay, product: Product) -> Verdict:
     if cum.action.settles:
-        return _settled(cum, life)
+        return _settled(cum, product)
     if cum.action.only_renames:
         return Verdict("renamed")
-    if (priced := cum.pricing_of(life)) is None:
-        return waived(cum, life, "total_return")
-    return adjusted(cum, life, priced, cum.close, {} if priced.awaiting else _new_basket(cum.action, life))
+    if (priced := cum.pricing_of(product)) is None:
+        return waived(cum, product, "total_return")
+    return adjusted(
+        cum, product, priced, cum.close, {} if priced.awaiting else _new_basket(cum.action, product)
+    )
 
 
-def _new_basket(action: CorporateAction, life: Life) -> dict[str, Decimal]:
-    """What the product delivers afterwards for each share of its size. Empty if that does not change."""
-    if action.basket and (action.makes_basket or life.basket):
+def _new_basket(action: CorporateAction, product: Product) -> dict[str, Decimal]:
+    """Return what the product delivers afterwards for each share of its size. Empty if that does not change."""
+    if action.basket and (action.makes_basket or product.basket):
         return dict(action.basket)
     return dict(Basket.of(handed_out(action)).weights) if action.makes_basket else {}
 
 
-def _settled(cum: CumDay, life: Life) -> Verdict:
+def _settled(cum: CumDay, product: Product) -> Verdict:
     # Fair values may be on record under either day.
-    rows = (*cum.report(life), *cum.timeline.market.report(life.code, cum.ex_date))
+    rows = (*cum.report(product), *cum.timeline.market.report(product.code, cum.ex_date))
     priced = {row.key: row for row in rows if row.settlement_price is not None}
-    series = _series_changes(life.state, [row for _, row in sorted(priced.items())], None)
-    return Verdict("settled", [ev.Settled(date=cum.ex_date, action=cum.action.name, series=series)])
+    series = _series_changes(product.state, [row for _, row in sorted(priced.items())], None)
+    return Verdict("settled", fair_values=series)
 
 
-def waived(cum: CumDay, life: Life, reason: ev.WaiverReason) -> Verdict:
-    event = ev.Waived(date=cum.ex_date, action=cum.action.name, reason=reason)
-    return Verdict("waived", [cum.closed(life, cum.close), event])
+def waived(cum: CumDay, product: Product, reason: ev.WaiverReason) -> Verdict:
+    return Verdict("waived", closing=cum.closing(product, cum.close), waiver=reason)
 
 
 def adjusted(
-    cum: CumDay, life: Life, priced: Pricing, close: Close | None, basket: dict[str, Decimal]
+    cum: CumDay, product: Product, priced: Pricing, close: Close | None, basket: dict[str, Decimal]
 ) -> Verdict:
-    """The adjustment of a product that had open interest, once all is known. Else it is waived, or waits."""
-    is_open = cum.is_open(life)
+    """Return the verdict: adjusted if the product had open interest and all is known, else waived or pending."""
+    is_open = cum.is_open(product)
     if is_open is False:
-        return _without_open_interest(cum, life)
+        return _without_open_interest(cum, product)
     if is_worthless_right(cum.action, priced.factor):
-        return waived(cum, life, "worthless_right")
-    if lacking := cum.lacking(life, _awaited(cum, life, priced, is_open)):
+        return waived(cum, product, "worthless_right")
+    if lacking := cum.lacking(product, _awaited(cum, product, priced, is_open)):
         return waits_for(*lacking)
-    events = [cum.closed(life, close), ev.OrdersDeleted(date=cum.day, action=cum.action.name)]
-    verdict = Verdict("adjusted", events)
-    if life.state.status == "planned":
+    new_terms = _new_terms(cum, product, priced, basket)
+    verdict = Verdict("adjusted", closing=cum.closing(product, close), new_terms=new_terms)
+    if product.state.status == "planned":
         verdict.warnings.append(
-            f"adjusts {life.code}, whose introduction before {cum.ex_date} is not on record"
+            f"adjusts {product.code}, whose introduction before {cum.ex_date} is not on record"
         )
-    if cum.follows_it21(life) and cum.action.r_factor:
+    if cum.follows_it21(product) and cum.action.r_factor:
         verdict.warnings.append(
-            f"applies its published R to {life.code} too, though group IT21 has its own R"
+            f"applies its published R to {product.code} too, though group IT21 has its own R"
         )
-    _add_new_terms(verdict, cum, life, priced, basket)
+    verdict.warnings += _size_warnings(product.state, new_terms.series)
     return verdict
 
 
-def _without_open_interest(cum: CumDay, life: Life) -> Verdict:
-    verdict = waived(cum, life, "no_open_interest")
-    if any(row.is_open for row in cum.report(life)):
+def _without_open_interest(cum: CumDay, product: Product) -> Verdict:
+    verdict = waived(cum, product, "no_open_interest")
+    if any(row.is_open for row in cum.report(product)):
         verdict.warnings.append(
-            f"follows the row for all of {life.code}, with no open interest, though a series has some"
+            f"follows the row for all of {product.code}, with no open interest, though a series has some"
         )
     return verdict
 
 
-def _awaited(cum: CumDay, life: Life, priced: Pricing, is_open: bool | None) -> list[Input]:
-    state, awaited = life.state, list(priced.awaiting)
+def _awaited(cum: CumDay, product: Product, priced: Pricing, is_open: bool | None) -> list[Input]:
+    state, awaited = product.state, list(priced.awaiting)
     # A LEPO's size needs the cum price, also where R does not.
-    may_lack_cum = state.type == "option" and priced.cum_awaiting and life.code not in cum.published
-    if may_lack_cum and any(is_lepo(row.strike, state.currency, row.lepo) for row in cum.report(life)):
+    may_lack_cum = state.type == "option" and priced.cum_awaiting and product.code not in cum.published
+    if may_lack_cum and any(is_lepo(row.strike, state.currency, row.lepo) for row in cum.report(product)):
         awaited += priced.cum_awaiting
     if is_open is None:
         awaited.append("open_interest")
     return awaited
 
 
-def _add_new_terms(
-    verdict: Verdict, cum: CumDay, life: Life, priced: Pricing, basket: dict[str, Decimal]
-) -> None:
-    """Add the events with the new sizes, the new series, and an option's new version 0."""
-    state, day, name = life.state, cum.ex_date, cum.action.name
-    adjustment = None
+def _new_terms(cum: CumDay, product: Product, priced: Pricing, basket: dict[str, Decimal]) -> NewTerms:
+    """Return the new sizes and series. Under the basket method there is no R, and they stay as they are."""
+    state, adjustment, standard = product.state, None, None
     if priced.factor:
-        adjustment = Adjustment.of(state, day, priced.factor.r, priced.cum, it21=cum.follows_it21(life))
+        it21 = cum.follows_it21(product)
+        adjustment = Adjustment.of(state, cum.ex_date, priced.factor.r, priced.cum, it21=it21)
+        if state.type == "option":
+            standard = standard_size(cum.action, state)
     sizes = tuple(
         ev.SizeChange(version, size, adjustment.size(size) if adjustment else size)
         for version, size in state.sizes().items()
     )
-    series = _series_changes(state, [row for row in cum.report(life) if row.expiry], adjustment)
+    series = _series_changes(state, [row for row in cum.report(product) if row.expiry], adjustment)
     lepos = {s.after.version: s.after.contract_size for s in series if s.lepo and s.after.contract_size}
-    verdict.events.append(
-        ev.Adjusted(
-            date=day,
-            action=name,
-            factor=priced.factor,
-            adjustment=adjustment,
-            sizes=sizes,
-            lepo_versions=dict(sorted(lepos.items())),
-            basket=basket,
-        )
+    return NewTerms(
+        sizes=sizes,
+        factor=priced.factor,
+        adjustment=adjustment,
+        lepo_versions=dict(sorted(lepos.items())),
+        basket=basket,
+        series=series,
+        standard_size=standard,
     )
-    if series:
-        verdict.events.append(ev.SeriesAdjusted(date=day, action=name, series=series))
-    if state.type == "option" and adjustment and (size := standard_size(cum.action, state)):
-        verdict.events.append(
-            ev.NewContractIntroduced(date=day, action=name, code=state.code, contract_size=size)
-        )
-    verdict.warnings += _size_warnings(state, series)
 
 
 def standard_size(action: CorporateAction, option: ProductStatus) -> Decimal | None:
-    """The size at which an option's new series start."""
+    """Return the size at which an option's new series start."""
     for successor in action.successors:
         if successor.type == "option" and option.code in (successor.replaces or [option.code]):
             return successor.contract_size

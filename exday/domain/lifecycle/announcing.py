@@ -1,48 +1,41 @@
-"""An action before its ex date: announced, still without a date, or called off."""
+"""An action that never reaches an ex date: it has none yet, or it is called off."""
 
 import datetime as dt
+from collections.abc import Sequence
 
-from exday.domain import events as ev
-from exday.domain.lifecycle.timeline import ActionSummary, Life, Timeline
+from exday.domain.facts.dossier import cancelled_on
+from exday.domain.lifecycle import reach
+from exday.domain.lifecycle.decision import ActionSummary
+from exday.domain.lifecycle.timeline import Timeline
+from exday.domain.product import Product
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import DAY
 from exday.domain.state import Input
 
 
-def announcement(
-    action: CorporateAction,
-    life: Life,
-    day: dt.date | None,
-    cum_day: dt.date | None,
-    latest: dt.date = dt.date.max,
-    awaiting: tuple[Input, ...] = (),
-) -> ev.ActionAnnounced:
-    """The event from which the action is pending on a product: from `latest` on, if not before."""
-    start = life.since
-    if day and action.filed.announced:
-        start = day
-    elif life.last_ex_date:  # with no issue date, nothing says that the action was unknown on an earlier day
-        start = life.last_ex_date + DAY
-    start = max(life.since, min(start, day or latest, latest))
-    return ev.ActionAnnounced(
-        date=day,
-        action=action.name,
-        kind=action.kind,
-        ex_date=action.ex_date,
-        last_cum_day=cum_day,
-        announced=action.filed.announced,
-        pending_from=None if start == dt.date.min else start,
-        awaiting=awaiting,
-    )
+def leave_undated(timeline: Timeline, actions: Sequence[CorporateAction]) -> None:
+    """Make the actions without an ex date pending on their products, unless they are called off."""
+    for action in filter(timeline.stands, actions):
+        reach.list_named_products(timeline, action, action.filed.announced)
+    for action in actions:
+        reached = reach.products_reached(timeline, action)
+        trading = [product for product in reached if product.state.status not in ("planned", "halted")]
+        if cancelled := cancelled_on(timeline.dossier, action.name):
+            announced = min(action.filed.announced, cancelled) if action.filed.announced else None
+            cancel(timeline, action, trading, announced, None, cancelled)
+        else:
+            _await_date(timeline, action, trading)
 
 
-def await_date(timeline: Timeline, action: CorporateAction, lives: list[Life]) -> None:
+def _await_date(timeline: Timeline, action: CorporateAction, products: list[Product]) -> None:
     """An action without a date is pending for good, and leaves every size as it is."""
-    has_terms = action.r_factor or action.basket or not any(step.terms for step in action.filed.stated_steps)
-    awaiting: tuple[Input, ...] = ("ex_date",) if has_terms else ("ex_date", "terms")
-    for life in lives:
-        timeline.emit(life, announcement(action, life, action.filed.announced, None, awaiting=awaiting))
-    codes = tuple(life.code for life in lives)
+    awaiting: tuple[Input, ...] = ("ex_date",)
+    terms_are_unknown = any(step.terms for step in action.filed.stated_steps)
+    if terms_are_unknown and not (action.r_factor or action.basket):
+        awaiting = ("ex_date", "terms")
+    for product in products:
+        product.announce(action, action.filed.announced, None, awaiting=awaiting)
+    codes = tuple(product.code for product in products)
     timeline.decision.actions.append(
         ActionSummary(action, None, None, codes, dict.fromkeys(codes or ("",), awaiting))
     )
@@ -51,16 +44,15 @@ def await_date(timeline: Timeline, action: CorporateAction, lives: list[Life]) -
 def cancel(
     timeline: Timeline,
     action: CorporateAction,
-    lives: list[Life],
+    products: list[Product],
     announced: dt.date | None,
     cum_day: dt.date | None,
     day: dt.date,
 ) -> None:
-    """The action is pending until the `day` on which it is called off, and does nothing."""
-    lives = [life for life in lives if life.since <= day]
-    latest = day if announced else day - DAY
-    for life in lives:
-        timeline.emit(life, announcement(action, life, announced, cum_day, latest))
-        timeline.emit(life, ev.ActionCancelled(date=day, action=action.name))
-    codes = tuple(life.code for life in lives)
+    """Make the action pending until the `day` on which it is called off. It does nothing else."""
+    products = [product for product in products if product.since <= day]
+    for product in products:
+        product.announce(action, announced, cum_day, at_the_latest=day if announced else day - DAY)
+        product.cancel_action(action.name, day)
+    codes = tuple(product.code for product in products)
     timeline.decision.actions.append(ActionSummary(action, cum_day, None, codes, {}, cancelled=True))

@@ -8,31 +8,31 @@ from exday.domain.facts.lists import Close
 from exday.domain.lifecycle import reach
 from exday.domain.lifecycle.adjustment import adjusted, waived
 from exday.domain.lifecycle.cum_day import CumDay
-from exday.domain.lifecycle.timeline import Life
 from exday.domain.lifecycle.verdict import BasketChange, Verdict, waits_for
+from exday.domain.product import Product
 from exday.domain.rounding import figure, from_fraction
 from exday.domain.rules.basket import UNNAMED, Basket, Shares, handed_out
 from exday.domain.rules.factor import R_PLACES, Factor, Pricing, is_worthless_right, pays_out, share_count
 from exday.domain.state import Input
 
 
-def judge(cum: CumDay, life: Life, basket: Basket, isin: str) -> Verdict:
+def judge(cum: CumDay, product: Product, basket: Basket, isin: str) -> Verdict:
     """`isin` is the one under which the share is in the basket."""
-    action, priced = cum.action, cum.pricing_of(life)
+    action, priced = cum.action, cum.pricing_of(product)
     if priced is None:
-        return _following(cum, waived(cum, life, "total_return"), isin, Fraction(1), None)
+        return _following(cum, waived(cum, product, "total_return"), isin, Fraction(1), None)
     if is_worthless_right(action, priced.factor):
-        return _following(cum, waived(cum, life, "worthless_right"), isin, Fraction(1), None)
+        return _following(cum, waived(cum, product, "worthless_right"), isin, Fraction(1), None)
     r = priced.factor.r if priced.factor else None
     count = share_count(action, cum.quote, r) if r else Fraction(1)
     is_only_count = r and count and from_fraction(count, R_PLACES) == r
     has_payout = pays_out(action) and not is_only_count
-    if has_payout and life.state.type != "option":
-        verdict = _future_after_payout(cum, life, basket, isin, priced, count)
+    if has_payout and product.state.type != "option":
+        verdict = _future_after_payout(cum, product, basket, isin, priced, count)
         return _following(cum, verdict, isin, count or Fraction(1), priced.factor)
     # An option's basket takes the payout up, as more shares.
     ratio = Fraction(r) if r and (has_payout or not count) else count
-    return _reweighed(cum, life, basket, isin, priced, ratio or Fraction(1))
+    return _reweighed(cum, product, basket, isin, priced, ratio or Fraction(1))
 
 
 def _following(cum: CumDay, verdict: Verdict, isin: str, ratio: Fraction, factor: Factor | None) -> Verdict:
@@ -43,11 +43,11 @@ def _following(cum: CumDay, verdict: Verdict, isin: str, ratio: Fraction, factor
 
 
 def _reweighed(
-    cum: CumDay, life: Life, basket: Basket, isin: str, priced: Pricing, ratio: Fraction
+    cum: CumDay, product: Product, basket: Basket, isin: str, priced: Pricing, ratio: Fraction
 ) -> Verdict:
     """The product keeps its terms, and only its basket changes."""
     action, whole = cum.action, _published_whole(cum, basket, isin)
-    if lacking := cum.lacking(life, () if whole else priced.awaiting):
+    if lacking := cum.lacking(product, () if whole else priced.awaiting):
         return waits_for(*lacking)
     becomes: Shares = {action.new_underlying or isin: 1 / ratio}
     if action.makes_basket:
@@ -55,7 +55,7 @@ def _reweighed(
     verdict = Verdict("renamed", basket_change=BasketChange(isin, becomes, priced.factor, whole))
     if action.settles and not whole:
         verdict.warnings.append(
-            f"ends a share in the basket of {life.code}, which is left as it is. Give its new `basket`"
+            f"ends a share in the basket of {product.code}, which is left as it is. Give its new `basket`"
         )
     return verdict
 
@@ -75,32 +75,37 @@ def _published_whole(cum: CumDay, basket: Basket, isin: str) -> Basket | None:
 
 
 def _future_after_payout(
-    cum: CumDay, life: Life, basket: Basket, isin: str, priced: Pricing, count: Fraction | None
+    cum: CumDay, product: Product, basket: Basket, isin: str, priced: Pricing, count: Fraction | None
 ) -> Verdict:
     """The payout leaves the basket, so its futures get an R of their own."""
     try:
-        worth = _worth(cum, life, basket)
-        own = _future_pricing(cum, life, Fraction(basket.weights[isin]), worth, priced, count)
+        worth = _worth(cum, product, basket)
+        own = _future_pricing(cum, product, Fraction(basket.weights[isin]), worth, priced, count)
     except MixedCurrencies as currencies:
-        verdict = adjusted(cum, life, Pricing(awaiting=("published_size",)), None, {})
+        verdict = adjusted(cum, product, Pricing(awaiting=("published_size",)), None, {})
         if verdict.outcome == "pending":
             verdict.warnings.append(
-                f"meets {currencies} in the basket of {life.code}. No rule covers that, so it waits for Eurex's size"
+                f"meets {currencies} in the basket of {product.code}. No rule covers that, so it waits for Eurex's size"
             )
         return verdict
     close = None
     if worth:
-        close = Close(underlying=life.state.underlying or isin, date=cum.day, price=figure(worth.amount))
-    return adjusted(cum, life, own, close, {})
+        close = Close(underlying=product.state.underlying or isin, date=cum.day, price=figure(worth.amount))
+    return adjusted(cum, product, own, close, {})
 
 
 def _future_pricing(
-    cum: CumDay, life: Life, weight: Fraction, worth: Money | None, priced: Pricing, count: Fraction | None
+    cum: CumDay,
+    product: Product,
+    weight: Fraction,
+    worth: Money | None,
+    priced: Pricing,
+    count: Fraction | None,
 ) -> Pricing:
     share = cum.pricing  # the cum price is the share's, whatever the type of the product
     if cum.currency:
         # Raises `MixedCurrencies` now, since waiting for a close would not help in another currency.
-        Money(Fraction(0), cum.currency).in_unit(life.state.currency)
+        Money(Fraction(0), cum.currency).in_unit(product.state.currency)
     if not (priced.factor and count and share.cum and worth):
         awaiting: list[Input] = [*priced.awaiting, *share.cum_awaiting]
         if not count:
@@ -108,7 +113,7 @@ def _future_pricing(
         if not worth:
             awaiting.append("closing_price")
         return Pricing(awaiting=tuple(awaiting))
-    cum_price = Money(Fraction(share.cum), cum.currency or life.state.currency)
+    cum_price = Money(Fraction(share.cum), cum.currency or product.state.currency)
     payout = cum_price.in_unit(worth.currency) * (1 - Fraction(priced.factor.r) / count)
     r = from_fraction(1 - payout * weight / worth, R_PLACES)
     figures = {
@@ -120,20 +125,20 @@ def _future_pricing(
     }
     if r <= 0:
         raise Impossible(
-            f"the basket of {life.code} closed at {figures['basket']:f}, and {figures['payout']:f} is paid out"
+            f"the basket of {product.code} closed at {figures['basket']:f}, and {figures['payout']:f} is paid out"
         )
     return Pricing(Factor(r=r, rule="basket_future", figures=figures))
 
 
-def _worth(cum: CumDay, life: Life, basket: Basket) -> Money | None:
+def _worth(cum: CumDay, product: Product, basket: Basket) -> Money | None:
     """The basket's close in the future's currency. None while a close is lacking."""
-    currency = life.state.currency
+    currency = product.state.currency
     if basket.isin:
         cum.other_closes[basket.isin] = None
         own = _price(cum, basket.isin, currency)
         return own.in_unit(currency) if own else None
     cum.other_closes |= dict.fromkeys(
-        isin for isin in basket.weights if isin not in (UNNAMED, cum.holders[life])
+        isin for isin in basket.weights if isin not in (UNNAMED, cum.holders[product])
     )
     prices = {isin: price for isin in basket.weights if (price := _price(cum, isin, currency))}
     return basket.worth(prices, currency) if len(prices) == len(basket.weights) else None
@@ -144,7 +149,7 @@ def _price(cum: CumDay, isin: str, usual: str | None) -> Money | None:
     close = cum.close_of([isin])
     if close is None or close.price is None:
         return None
-    on_share = [life for life in reach.lives_on_share(cum.timeline, isin) if not life.basket]
+    on_share = [product for product in reach.products_on_share(cum.timeline, isin) if not product.basket]
     currencies = reach.currencies_of(on_share)
     quoted = currencies[0] if len(currencies) == 1 else usual
     return Money(Fraction(close.price), close.currency or quoted)

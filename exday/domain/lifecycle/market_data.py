@@ -13,17 +13,17 @@ from exday.domain.facts.lists import Close, Series
 from exday.domain.rules.adjusting import is_lepo
 from exday.domain.rules.calendar import DAY, trading_day_from
 
-Report = Sequence[Series]  # one product's rows of one day
+SeriesRows = Sequence[Series]  # one product's rows of one day
 
 
-def has_open_interest(report: Report) -> bool | None:
+def has_open_interest(report: SeriesRows) -> bool | None:
     """A row for the whole product decides. Else there is none only if no series is left in doubt."""
     whole = [row.is_open for row in report if row.expiry is None and row.is_open is not None]
     said = set(whole or (row.is_open for row in report if row.expiry is not None))
     return True if True in said else False if said == {False} else None
 
 
-def open_interest(report: Report) -> int | None:
+def open_interest(report: SeriesRows) -> int | None:
     """A product's open interest, if it is counted or known to be none."""
     if not (exists := has_open_interest(report)):
         return None if exists is None else 0
@@ -31,7 +31,7 @@ def open_interest(report: Report) -> int | None:
     return sum(whole or (row.open_interest for row in report if row.open_interest)) or None
 
 
-def interest_rows(code: str, day: dt.date, report: Report, exists: bool) -> list[Series]:
+def interest_rows(code: str, day: dt.date, report: SeriesRows, exists: bool) -> list[Series]:
     """Rows which say, over those on record, that a product has open interest or none. They invent no count."""
     news = {"open_interest": None, "has_open_interest": exists}
     contradicting = [row for row in report if not exists and row.is_open and row.expiry]
@@ -41,7 +41,7 @@ def interest_rows(code: str, day: dt.date, report: Report, exists: bool) -> list
     ]
 
 
-def reported_sizes(report: Report, currency: str | None) -> dict[int, Decimal]:
+def reported_sizes(report: SeriesRows, currency: str | None) -> dict[int, Decimal]:
     """The size of each version on which the day's rows agree."""
     if not any(row.contract_size for row in report):
         return {}
@@ -56,12 +56,12 @@ def reported_sizes(report: Report, currency: str | None) -> dict[int, Decimal]:
 class MarketData:
     def __init__(self, dossier: Dossier) -> None:
         self._closes = {(close.underlying, close.date): close for close in facts_of(dossier, Close)}
-        self.reports: dict[str, dict[dt.date, Report]] = defaultdict(dict)
+        self.reports: dict[str, dict[dt.date, SeriesRows]] = defaultdict(dict)
         for _, folder in sorted(dossier.items()):
             if folder and isinstance(first := folder[0], Series):
-                self.reports[first.product][first.date] = cast(Report, folder)
+                self.reports[first.product][first.date] = cast(SeriesRows, folder)
 
-    def report(self, code: str, day: dt.date) -> Report:
+    def report(self, code: str, day: dt.date) -> SeriesRows:
         return self.reports.get(code, {}).get(day, ())
 
     def close(self, isins: Iterable[str], day: dt.date) -> Close | None:

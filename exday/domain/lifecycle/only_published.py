@@ -6,15 +6,16 @@ from exday.domain import events as ev
 from exday.domain.lifecycle import evidence
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.evidence import Findings
-from exday.domain.lifecycle.published import Result, basis_of, cause_of, result_for
+from exday.domain.lifecycle.published import basis_of, cause_of, result_for
 from exday.domain.lifecycle.recomputing import Recomputing
+from exday.domain.lifecycle.result import PublishedResult
 from exday.domain.rules.adjusting import Adjustment
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 
 
 def list_unknown_products(cum: CumDay) -> list[str]:
     """List, from the ex date on, each product that is known only from its figures. Returns their codes."""
-    codes = sorted(cum.published.keys() - cum.timeline.lives.keys())
+    codes = sorted(cum.published.keys() - cum.timeline.products.keys())
     for code in codes:
         _list_unknown(cum, code)
     return codes
@@ -22,12 +23,12 @@ def list_unknown_products(cum: CumDay) -> list[str]:
 
 def _list_unknown(cum: CumDay, code: str) -> None:
     action, kind = cum.action, _type_of(cum, code)
-    product = ProductStatus(code, kind, "unknown", None, currency=cum.currency if kind else None)
+    before = ProductStatus(code, kind, "unknown", None, currency=cum.currency if kind else None)
     adjustment = None
     if cum.pricing.factor and kind not in (None, "total_return_future"):
-        adjustment = Adjustment.of(product, cum.ex_date, cum.pricing.factor.r, cum.pricing.cum, it21=False)
-    result = result_for(cum, product, adjustment if action.r_factor else None)
-    recomputing = Recomputing(product, cum.ex_date, adjustment, (), keeps_terms=False)
+        adjustment = Adjustment.of(before, cum.ex_date, cum.pricing.factor.r, cum.pricing.cum, it21=False)
+    result = result_for(cum, before, adjustment if action.r_factor else None)
+    recomputing = Recomputing(before, cum.ex_date, adjustment, (), keeps_terms=False)
     figures = [
         figure
         for row in result.rows
@@ -41,12 +42,11 @@ def _list_unknown(cum: CumDay, code: str) -> None:
         "underlying": action.new_underlying or action.underlying,
         "name": action.filed.company,
     }
-    life = cum.timeline.begin(
-        code, cum.ex_date, *_as_listed(result, sizes, terms, product.currency), action.name
-    )
-    life.last_ex_date, life.adjusted_by = cum.ex_date, action.name
+    status, listed_terms = _as_listed(result, sizes, terms, before.currency)
+    product = cum.timeline.list_product(code, cum.ex_date, status, listed_terms, action.name)
+    product.count_as_adjusted(action.name, cum.ex_date)
     findings = Findings("result", figures, basis_of(result, figures), cause_of(result, figures))
-    evidence.conclude(cum.timeline, life, cum.ex_date, action.name, findings)
+    evidence.conclude(cum.timeline, product, cum.ex_date, action.name, findings)
 
 
 def _type_of(cum: CumDay, code: str) -> ProductType | None:
@@ -55,12 +55,12 @@ def _type_of(cum: CumDay, code: str) -> ProductType | None:
 
 
 def _as_listed(
-    result: Result, sizes: dict[int, Decimal | None], terms: dict[str, object], currency: str | None
+    result: PublishedResult, sizes: dict[int, Decimal | None], terms: dict[str, object], currency: str | None
 ) -> tuple[TradingStatus, ev.ProductTerms]:
     """The status and the terms of a product that has just been adjusted to these sizes."""
     if not sizes:
         return "unknown", ev.ProductTerms.model_validate(terms)
-    if result.own.type != "option":
+    if result.before.type != "option":
         return "run_off", ev.ProductTerms.model_validate(
             terms | {"contract_size": sizes[0], "currency": currency}
         )

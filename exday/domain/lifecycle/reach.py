@@ -7,36 +7,37 @@ from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import action_name, folder_of, published_folder
 from exday.domain.facts.lists import Close, ProductFact
-from exday.domain.lifecycle.timeline import Life, Timeline
+from exday.domain.lifecycle.timeline import Timeline
+from exday.domain.product import Product
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import EUREX, is_known, shut_on, trading_day_before
 from exday.domain.rules.markets import inferred_market
 
 
-def is_on_share(timeline: Timeline, isin: str, life: Life) -> bool:
+def is_on_share(timeline: Timeline, isin: str, product: Product) -> bool:
     """Whether a product is on a share, under any of its ISINs, or was until an exchange."""
     root = timeline.shares.root
-    return any(own and root(own) == root(isin) for own in (life.state.underlying, *life.exchanged_from))
+    return any(own and root(own) == root(isin) for own in (product.state.underlying, *product.exchanged_from))
 
 
-def lives_on_share(timeline: Timeline, isin: str) -> list[Life]:
-    lives = [life for _, life in sorted(timeline.lives.items()) if not life.ended]
-    return [life for life in lives if is_on_share(timeline, isin, life)]
+def products_on_share(timeline: Timeline, isin: str) -> list[Product]:
+    products = [product for _, product in sorted(timeline.products.items()) if not product.ended]
+    return [product for product in products if is_on_share(timeline, isin, product)]
 
 
-def component(timeline: Timeline, action: CorporateAction, life: Life) -> str | None:
+def component(timeline: Timeline, action: CorporateAction, product: Product) -> str | None:
     """The ISIN under which the action's share is in a product's basket, if it is."""
     root = timeline.shares.root
-    return next((isin for isin in life.state.basket if root(isin) == root(action.underlying)), None)
+    return next((isin for isin in product.state.basket if root(isin) == root(action.underlying)), None)
 
 
-def holders(timeline: Timeline, action: CorporateAction, lives: list[Life]) -> dict[Life, str]:
+def holders(timeline: Timeline, action: CorporateAction, products: list[Product]) -> dict[Product, str]:
     """Those of the products that hold the share in their basket. One that a settlement names ends with the share."""
-    lives = [life for life in lives if not (action.settles and life.code in action.products)]
-    return {life: isin for life in lives if (isin := component(timeline, action, life))}
+    products = [product for product in products if not (action.settles and product.code in action.products)]
+    return {product: isin for product in products if (isin := component(timeline, action, product))}
 
 
-def lives_reached(timeline: Timeline, action: CorporateAction) -> list[Life]:
+def products_reached(timeline: Timeline, action: CorporateAction) -> list[Product]:
     """The products that it names, else all on the share.
 
     It always reaches those with the share in their basket, and those for which Eurex has published figures.
@@ -44,12 +45,14 @@ def lives_reached(timeline: Timeline, action: CorporateAction) -> list[Life]:
     if action.products:
         own = list(filter(None, map(timeline.living, action.products)))
     else:
-        own = lives_on_share(timeline, action.underlying)
+        own = products_on_share(timeline, action.underlying)
     own += filter(None, map(timeline.living, timeline.published.get(action.name, ())))
     holding = [
-        life for life in timeline.lives.values() if not life.ended and component(timeline, action, life)
+        product
+        for product in timeline.products.values()
+        if not product.ended and component(timeline, action, product)
     ]
-    return sorted({*own, *holding}, key=lambda life: life.code)
+    return sorted({*own, *holding}, key=lambda product: product.code)
 
 
 def has_products(timeline: Timeline, action: CorporateAction) -> bool:
@@ -65,22 +68,22 @@ def list_named_products(timeline: Timeline, action: CorporateAction, day: dt.dat
     for code in sorted(timeline.published.get(action.name, {}).keys() - set(action.products)):
         _check_published(timeline, action, code)
     for code in action.products:
-        if life := timeline.living(code):
-            _check_named(timeline, action, life)
+        if product := timeline.living(code):
+            _check_named(timeline, action, product)
         elif _has_later_terms(timeline, code, action.due):
             continue  # its first terms have this action in them already
-        elif code in timeline.lives:
-            message = f"The {action} names {code}, which ended on {timeline.lives[code].ended}."
+        elif code in timeline.products:
+            message = f"The {action} names {code}, which ended on {timeline.products[code].ended}."
             timeline.warn(message, action_name(action.name))
         else:
             unknown = ev.ProductTerms(type=action.product_types.get(code), underlying=action.underlying)
-            timeline.begin(code, day, "unknown", unknown, action.name)
+            timeline.list_product(code, day, "unknown", unknown, action.name)
 
 
 def _check_published(timeline: Timeline, action: CorporateAction, code: str) -> None:
-    if life := timeline.living(code):
-        _check_named(timeline, action, life)
-    elif code in timeline.lives:
+    if product := timeline.living(code):
+        _check_named(timeline, action, product)
+    elif code in timeline.products:
         message = f"Eurex's figures for {code} have no effect: it ended before the {action}."
         timeline.warn(message, published_folder(code, action.name))
 
@@ -90,17 +93,17 @@ def _has_later_terms(timeline: Timeline, code: str, day: dt.date) -> bool:
     return any(isinstance(fact, ProductFact) and fact.as_of and fact.as_of >= day for fact in facts)
 
 
-def _check_named(timeline: Timeline, action: CorporateAction, life: Life) -> None:
+def _check_named(timeline: Timeline, action: CorporateAction, product: Product) -> None:
     """Warn if the action takes a product for another type, or for one on another share."""
-    state, key = life.state, action_name(action.name)
-    stated_type = action.product_types.get(life.code)
+    state, key = product.state, action_name(action.name)
+    stated_type = action.product_types.get(product.code)
     if stated_type and state.type not in (None, stated_type):
-        timeline.warn(f"The {action} names {life.code} as a {stated_type}, but it is a {state.type}.", key)
+        timeline.warn(f"The {action} names {product.code} as a {stated_type}, but it is a {state.type}.", key)
     if state.underlying and not (
-        is_on_share(timeline, action.underlying, life) or component(timeline, action, life)
+        is_on_share(timeline, action.underlying, product) or component(timeline, action, product)
     ):
         timeline.warn(
-            f"The {action} names {life.code}, which was on {state.underlying}. "
+            f"The {action} names {product.code}, which was on {state.underlying}. "
             f"It is taken to be on {action.underlying}.",
             key,
         )
@@ -117,22 +120,22 @@ def last_cum_days(timeline: Timeline, action: CorporateAction) -> CumDays:
     """The day that the action states, else the last one on which Eurex and the home market are open."""
     if action.filed.last_cum_day:
         return CumDays((action.filed.last_cum_day,))
-    lives = [
-        *lives_on_share(timeline, action.underlying),
+    products = [
+        *products_on_share(timeline, action.underlying),
         *filter(None, map(timeline.living, action.products)),
     ]
-    if markets := sorted({life.state.market for life in lives if life.state.market}):
-        _check_calendar(timeline, action, lives, markets)
+    if markets := sorted({product.state.market for product in products if product.state.market}):
+        _check_calendar(timeline, action, products, markets)
         return CumDays((trading_day_before(action.due, markets),))
-    _check_calendar(timeline, action, lives, [])
-    inferred = tuple(sorted({market for life in lives if (market := inferred_market(life.state))}))
+    _check_calendar(timeline, action, products, [])
+    inferred = tuple(sorted({market for product in products if (market := inferred_market(product.state))}))
     at_eurex, at_home = trading_day_before(action.due), trading_day_before(action.due, inferred)
     if at_home == at_eurex:
         return CumDays((at_eurex,), inferred)
     isins = timeline.shares.kin(action.underlying)
 
     def has_data(day: dt.date) -> bool:
-        reports = (timeline.market.report(life.code, day) for life in lives)
+        reports = (timeline.market.report(product.code, day) for product in products)
         return bool(timeline.market.close(isins, day) or any(reports))
 
     if has_data(at_eurex) and not has_data(at_home):
@@ -141,7 +144,7 @@ def last_cum_days(timeline: Timeline, action: CorporateAction) -> CumDays:
 
 
 def _check_calendar(
-    timeline: Timeline, action: CorporateAction, lives: list[Life], markets: list[str]
+    timeline: Timeline, action: CorporateAction, products: list[Product], markets: list[str]
 ) -> None:
     """Warn of holidays that are not known, and refuse an ex date on which there is no trading."""
     day, key = action.due, action_name(action.name)
@@ -158,24 +161,24 @@ def _check_calendar(
             f"{action} has the ex date {day}, a {day:%A} on which {shut} is shut. "
             "Correct the date, or give last_cum_day to override the calendar.",
             key,
-            *(folder_of(ProductFact, life.code) for life in lives),
+            *(folder_of(ProductFact, product.code) for product in products),
         )
 
 
-def currencies_of(lives: list[Life]) -> list[str]:
+def currencies_of(products: list[Product]) -> list[str]:
     """The currencies of these products. A dividend future may have another than its share, so it counts last."""
-    states = [life.state for life in lives if life.state.currency]
+    states = [product.state for product in products if product.state.currency]
     on_price = [state for state in states if state.type != "dividend_future"]
     return sorted({state.currency for state in on_price or states if state.currency})
 
 
 def share_currency(
-    timeline: Timeline, action: CorporateAction, lives: list[Life], close: Close | None
+    timeline: Timeline, action: CorporateAction, products: list[Product], close: Close | None
 ) -> str | None:
     """The currency of the share's close: its own, else the one that the products agree on."""
     if close and close.currency:
         return close.currency
-    currencies = currencies_of(lives)
+    currencies = currencies_of(products)
     has_cash_currency = any(step.cash_currency for step in action.filed.stated_steps)
     if len(currencies) > 1 and has_cash_currency and not action.r_factor:
         timeline.warn(

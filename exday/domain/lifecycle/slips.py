@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from exday.domain.actions.money import needs_rate
 from exday.domain.facts.combining import same_terms
-from exday.domain.facts.keys import folder_key, series_folder
+from exday.domain.facts.keys import folder_key
 from exday.domain.facts.lists import Close
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.timeline import Timeline
@@ -67,19 +67,19 @@ def _is_far(a: Fraction, b: Fraction, limit: Fraction) -> bool:
 
 def _far_close(cum: CumDay, close: Close, price: Decimal) -> None:
     """Hold a close against that day's futures prices, or without those against the share's last close."""
-    futures = [life for life in cum.lives if life.state.type == "future" and not life.basket]
+    futures = [product for product in cum.products if product.state.type == "future" and not product.basket]
     quotes = [
-        (abs(EXACT.subtract(row.settlement_price, price)), row.settlement_price, life.code)
-        for life in futures
-        if life.state.currency == cum.currency
-        for row in cum.report(life)
+        (abs(EXACT.subtract(row.settlement_price, price)), row.settlement_price, product.code)
+        for product in futures
+        if product.state.currency == cum.currency
+        for row in cum.report(product)
         if row.settlement_price
     ]
-    told = f"has the close {price:f} on {close.date}, but"
+    warning = f"has the close {price:f} on {close.date}, but"
     if quotes:
         _, nearest, code = min(quotes)
         if _is_far(Fraction(nearest), Fraction(price), FAR_FROM_FUTURES):
-            cum.warn(f"{told} {code} settled at {nearest:f} that day. {_ADVICE}")
+            cum.warn(f"{warning} {code} settled at {nearest:f} that day. {_ADVICE}")
         return
     last = cum.timeline.market.close_before(cum.timeline.shares.kin(close.underlying), close.date)
     if last and (expected := _adjusted_since(cum.timeline, last)):
@@ -87,11 +87,11 @@ def _far_close(cum: CumDay, close: Close, price: Decimal) -> None:
         if _is_far(
             expected, Fraction(price), FAR_FROM_A_RECENT_CLOSE if is_recent else FAR_FROM_AN_OLD_CLOSE
         ):
-            cum.warn(f"{told} the last one was {last.price:f} on {last.date}. {_ADVICE}")
+            cum.warn(f"{warning} the last one was {last.price:f} on {last.date}. {_ADVICE}")
 
 
 def _adjusted_since(timeline: Timeline, close: Close) -> Fraction | None:
-    """An earlier close, times the R of each action since. None if one of them has no R."""
+    """Return an earlier close, times the R of each action since. None if one of them has no R."""
     isins, price = timeline.shares.kin(close.underlying), Fraction(close.price or 0)
     for earlier in timeline.decision.actions:
         action = earlier.action
@@ -106,29 +106,14 @@ def _adjusted_since(timeline: Timeline, close: Close) -> Fraction | None:
     return price
 
 
-def in_family(timeline: Timeline) -> None:
-    """Warn of facts that do not fit the others of their family."""
-    _rows_without_a_product(timeline)
-    _same_terms_again(timeline)
-
-
-def _rows_without_a_product(timeline: Timeline) -> None:
-    for code, reports in timeline.market.reports.items():
-        # A page also lists products that it leaves alone, and the user may not keep those.
-        is_idle = all(row.has_open_interest is False for report in reports.values() for row in report)
-        if code not in timeline.lives and not is_idle:
-            timeline.warn(
-                f"No product or action on record names {code}, so its rows have no effect. Is the code right?",
-                *(series_folder(code, day) for day in reports),
-            )
-
-
-def _same_terms_again(timeline: Timeline) -> None:
+def same_terms_again(timeline: Timeline) -> None:
+    """Warn of an action with the terms of one that still waits. Most likely its date has moved."""
     root = timeline.shares.root
     summaries = [summary for summary in timeline.decision.actions if not summary.cancelled]
     for index, first in enumerate(summaries):
-        others = summaries[index + 1 :] if first.action.ex_date else summaries
-        for other in others if first.awaiting else ():
+        if not first.awaiting:
+            continue
+        for other in summaries[index + 1 :] if first.action.ex_date else summaries:
             a, b = first.action, other.action
             if a is not b and root(a.underlying) == root(b.underlying) and same_terms(a.filed, b.filed):
                 timeline.warn(

@@ -1,25 +1,20 @@
-"""The working state of a decision: each code's life so far, and what is still to come."""
+"""The working state of a decision: each code's product so far, and what is still to come."""
 
 import datetime as dt
 import heapq
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from decimal import Decimal
 from enum import IntEnum
 from itertools import count
-from typing import NamedTuple
 
 from exday.domain import events as ev
 from exday.domain.facts.dossier import Dossier, facts_of, shares, stands
 from exday.domain.facts.lists import Acceptance, Action, Introduction, Published
-from exday.domain.fold import evolve
+from exday.domain.lifecycle.decision import Decision, Remark
 from exday.domain.lifecycle.market_data import MarketData
+from exday.domain.product import Product
 from exday.domain.rules.action import CorporateAction
-from exday.domain.rules.basket import Basket
-from exday.domain.rules.factor import Factor
-from exday.domain.rules.markets import inferred_market
-from exday.domain.state import Evidence, Input, ProductStatus, TradingStatus
+from exday.domain.state import TradingStatus
 
 
 class Phase(IntEnum):
@@ -34,90 +29,8 @@ class Phase(IntEnum):
     DISCONTINUATION = 6
 
 
-class Remark(NamedTuple):
-    """A warning or a refusal, with the folders of the facts that it is about."""
-
-    message: str
-    about: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class ActionSummary:
-    """What came of one action, for receipts and worksheets. It is not stored."""
-
-    action: CorporateAction
-    last_cum_day: dt.date | None
-    factor: Factor | None
-    products: tuple[str, ...]
-    awaiting: dict[str, tuple[Input, ...]]  # by product; under "" when none is known
-    cancelled: bool = False
-    inferred_markets: tuple[str, ...] = ()
-    baskets: tuple[str, ...] = ()  # the ISINs of baskets whose closes it needs, too
-
-
-@dataclass
-class Decision:
-    """All that follows from a family's facts. With a refusal, its events count for nothing."""
-
-    events: dict[str, list[ev.Event]] = field(default_factory=lambda: defaultdict(list))
-    actions: list[ActionSummary] = field(default_factory=list)
-    warnings: list[Remark] = field(default_factory=list)
-    refusals: list[Remark] = field(default_factory=list)
-
-    def named(self, name: str) -> list[ActionSummary]:
-        """The action with this id; else in any letter case, or by its share and ex date."""
-        exact = [s for s in self.actions if s.action.name == name]
-        return exact or [
-            s
-            for s in self.actions
-            if name.upper() in (s.action.name, f"{s.action.underlying}-{s.action.filed.ex_date}")
-        ]
-
-
-@dataclass(eq=False)
-class Life:
-    """One life of a code. `state` is the last one that it had."""
-
-    state: ProductStatus
-    since: dt.date
-    ended: dt.date | None = None
-    last_ex_date: dt.date | None = None
-    has_successor: bool = False
-    successor_introduced: ev.NewContractIntroduced | None = None
-    exchanged_from: set[str] = field(default_factory=set)  # the shares that it was on before an exchange
-    basket_has_isin: bool = False  # else a product on a basket goes by the parent share's ISIN
-    basis: Evidence = "terms"  # what its size rests on, apart from any break
-    is_disputed: bool = False  # a break is open, and no later size has been confirmed
-    adjusted_by: str | None = None  # its latest adjustment
-    standard_size: Decimal | None = None  # an option's, which is still known while the option waits
-    moved_to: "Life | None" = None  # the life under its new code
-
-    @property
-    def basket(self) -> Basket | None:
-        if not self.state.basket:
-            return None
-        return Basket(self.state.basket, self.state.underlying if self.basket_has_isin else None)
-
-    @property
-    def latest(self) -> "Life":
-        """This life, or the one in which the product goes on under its newest code."""
-        return self.moved_to.latest if self.moved_to else self
-
-    @property
-    def code(self) -> str:
-        return self.state.code
-
-    @property
-    def markets(self) -> list[str]:
-        """Besides Eurex, where it follows the holidays. Eurex lists none for dividend futures."""
-        market = self.state.market
-        if market is None and self.state.type != "dividend_future":
-            market = inferred_market(self.state)
-        return [market] if market else []
-
-
 class Timeline:
-    """Runs a family through time. Its agenda holds tasks by day, and each task emits events or adds tasks."""
+    """Runs a family through time. Its agenda holds tasks by day, and each task calls products' verbs or adds tasks."""
 
     def __init__(self, dossier: Dossier) -> None:
         self.dossier = dossier
@@ -130,7 +43,7 @@ class Timeline:
         for row in facts_of(dossier, Published):
             self.published[row.action].setdefault(row.product, []).append(row)
         self.accepted = {(fact.product, *fact.key) for fact in facts_of(dossier, Acceptance)}
-        self.lives: dict[str, Life] = {}
+        self.products: dict[str, Product] = {}  # the latest life of each code
         self.unused_introductions = sorted(facts_of(dossier, Introduction), key=lambda i: (i.date, i.code))
         self.decision = Decision()
         self._agenda: list[tuple[dt.date, Phase, int, Callable[[], None]]] = []
@@ -146,56 +59,30 @@ class Timeline:
     def stands(self, action: CorporateAction) -> bool:
         return stands(self.dossier, action.filed)
 
-    def living(self, code: str) -> Life | None:
-        life = self.lives.get(code)
-        return life if life and not life.ended else None
+    def living(self, code: str) -> Product | None:
+        """Return the product that has this code now, if any has."""
+        product = self.products.get(code)
+        return product if product and not product.ended else None
 
-    def begin(
+    def list_product(
         self,
         code: str,
         day: dt.date | None,
         status: TradingStatus,
         terms: ev.ProductTerms,
         action: str | None = None,
-        evidence: Evidence | None = None,
-    ) -> Life:
-        """Begin a life of a code."""
-        listed = ev.Listed(date=day, action=action, status=status, terms=terms, evidence=evidence)
-        self.decision.events[code].append(listed)
-        state = evolve(code, None, listed, {})
-        assert state is not None
-        life = self.lives[code] = Life(state, day or dt.date.min)
-        return life
+    ) -> Product:
+        """Begin a life of a code, and return it."""
+        product = self.products[code] = Product(self.decision.events[code], code, day, status, terms, action)
+        return product
 
-    def emit(self, life: Life, event: ev.Event) -> None:
-        self.decision.events[life.code].append(event)
-        life.standard_size = life.state.contract_size or life.standard_size
-        life.state = evolve(life.code, life.state, event, {}) or life.state
-        if isinstance(event, ev.Adjusted):
-            life.basis, life.adjusted_by = "derived", event.action
-        if isinstance(event, ev.Discontinued | ev.SuccessorDropped):
-            life.ended = event.date
-
-    def emit_if_living(self, life: Life, event: ev.Event) -> None:
-        if not life.ended:
-            self.emit(life, event)
-
-    def halt(self, life: Life, event: ev.Halted) -> None:
-        """Of several causes, the first halts it."""
-        if life.state.status != "halted":
-            self.emit_if_living(life, event)
-
-    def end(self, life: Life, event: ev.Discontinued) -> None:
-        """Nothing is discontinued without a halt."""
-        self.halt(life, ev.Halted(date=event.date, action=event.action, reason="discontinued"))
-        self.emit(life, event)
+    def move(self, product: Product, code: str, action: str, ex_date: dt.date) -> Product:
+        """Give a product a new code, and return it as it goes on."""
+        moved = self.products[code] = product.move_to(self.decision.events[code], code, action, ex_date)
+        return moved
 
     def warn(self, message: str, *about: str) -> None:
         self.decision.warnings.append(Remark(message, about))
 
     def refuse(self, message: str, *about: str) -> None:
         self.decision.refusals.append(Remark(message, about))
-
-
-def terms_of(state: ProductStatus) -> ev.ProductTerms:
-    return ev.ProductTerms(**{name: getattr(state, name) for name in ev.ProductTerms.model_fields})

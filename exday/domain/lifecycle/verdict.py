@@ -1,10 +1,11 @@
-"""What one action does to one product. It is worked out before any event of that day takes effect."""
+"""What one action does to one product. It is worked out before any action of that day takes effect."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from exday.domain.events import Event
+from exday.domain import events as ev
 from exday.domain.lifecycle.evidence import Findings
+from exday.domain.product import Closing, NewTerms
 from exday.domain.rules.basket import Basket, Shares
 from exday.domain.rules.factor import Factor
 from exday.domain.state import Input
@@ -23,14 +24,17 @@ class BasketChange(NamedTuple):
 
 @dataclass
 class Verdict:
-    """Each of the `warnings` continues a sentence that starts with the action."""
+    """The outcome, with what the product's verbs need for it."""
 
     outcome: Outcome
-    events: list[Event] = field(default_factory=list)
-    awaiting: tuple[Input, ...] = ()
-    warnings: list[str] = field(default_factory=list)
+    closing: Closing | None = None  # if it is adjusted or waived
+    new_terms: NewTerms | None = None  # if it is adjusted
+    waiver: ev.WaiverReason | None = None  # if it is waived
+    fair_values: tuple[ev.SeriesChange, ...] = ()  # if it is settled
+    awaiting: tuple[Input, ...] = ()  # if it is pending
     basket_change: BasketChange | None = None
     findings: Findings | None = None  # where Eurex has published figures for the product
+    warnings: list[str] = field(default_factory=list)  # each continues a sentence that starts with the action
 
 
 def waits_for(*awaiting: Input, warning: str | None = None) -> Verdict:

@@ -13,7 +13,7 @@ from exday.domain.facts.dossier import Dossier
 from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import Action, Fact, Stated
 from exday.domain.facts.merge import merge
-from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.readers.facts.rows import one_value
 
 FILE = "enter"

@@ -8,7 +8,7 @@ from exday.domain.facts.dossier import Dossier
 from exday.domain.facts.lists import Action, Fact, Stated
 from exday.domain.facts.page import Page
 from exday.domain.fold import periods, state_on
-from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.rules.calendar import trading_day_before
 from exday.domain.state import ProductStatus
 from exday.readers.formats.document import ReadOptions

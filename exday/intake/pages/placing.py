@@ -12,7 +12,7 @@ from exday.domain.facts.keys import action_name, undated_id
 from exday.domain.facts.lists import Action, Close
 from exday.domain.facts.page import Page
 from exday.domain.fold import periods, state_on
-from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.rules.calendar import DAY, trading_day_from
 from exday.domain.rules.markets import inferred_market
 from exday.domain.state import ProductStatus

@@ -10,7 +10,7 @@ from decimal import Decimal
 from exday.domain.actions.workings import Quote
 from exday.domain.facts.lists import ProductFact, Series
 from exday.domain.facts.page import Price, Results
-from exday.domain.lifecycle.market_data import MarketData, Report, has_open_interest
+from exday.domain.lifecycle.market_data import MarketData, SeriesRows, has_open_interest
 from exday.domain.rounding import divided, rounded, times, trimmed
 from exday.domain.rules.action import CorporateAction
 from exday.domain.state import ProductStatus, ProductType
@@ -49,7 +49,7 @@ class PageProducts:
     def on_baskets(self) -> list[str]:
         return [code for code, state in self.states.items() if state.basket]
 
-    def report(self, code: str) -> Report:
+    def report(self, code: str) -> SeriesRows:
         return self.market.report(code, self.day)
 
     def _prices(self, code: str) -> list[Price]:

@@ -11,7 +11,7 @@ from exday.domain import events as ev
 from exday.domain.decide import decide
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
-from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import Factor, is_worthless_right, pricing, quote_of
 from exday.projections.projector import reach_rows

@@ -12,7 +12,7 @@ from exday.domain.facts.dossier import Folder
 from exday.domain.facts.lists import Fact, Published, Series
 from exday.domain.facts.merge import identity_of
 from exday.domain.fold import Period
-from exday.domain.lifecycle.timeline import Decision
+from exday.domain.lifecycle.decision import Decision
 from exday.domain.state import Input, ProductStatus
 from exday.domain.stream import ProductAggregate
 from exday.projections.views.trail import describe

@@ -12,7 +12,7 @@ from exday.domain.actions.catalogue import needed_terms
 from exday.domain.advice import Message, Option
 from exday.domain.entered import DECLARED, NeededValue
 from exday.domain.facts.lists import Action
-from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.state import Input
 
 Need = Input | Literal["new_isin", "introduction", "open_interest_ends", "discontinuation"]

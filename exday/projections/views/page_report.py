@@ -9,7 +9,7 @@ from exday.domain.actions.kinds import Effect
 from exday.domain.companies import may_be_one_company
 from exday.domain.facts.lists import Published
 from exday.domain.facts.page import Quotation, Results
-from exday.domain.lifecycle.timeline import ActionSummary
+from exday.domain.lifecycle.decision import ActionSummary
 from exday.domain.rules.comparing import Comparison
 from exday.projections.views.breaks import FigureLine
 from exday.projections.views.causes import likely_causes

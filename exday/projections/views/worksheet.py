@@ -10,7 +10,7 @@ from typing import Literal, TypeVar
 from exday.domain import events as ev
 from exday.domain.facts.keys import action_name, series_folder
 from exday.domain.fold import periods, state_at_action, state_on
-from exday.domain.lifecycle.timeline import ActionSummary, Decision
+from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.rounding import EXACT, times
 from exday.domain.rules.adjusting import Contract, cash_places
 from exday.domain.rules.calendar import is_known

@@ -9,8 +9,8 @@ from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Dossier, Kinship, codes_of, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, home_name, list_of, series_folder
 from exday.domain.facts.lists import ProductFact, Series
+from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.lifecycle.market_data import has_open_interest, open_interest
-from exday.domain.lifecycle.timeline import ActionSummary, Decision
 from exday.projections.questions import lookup
 from exday.projections.views.worksheet import SourcedValue, Streams, Worksheet, worksheet
 from exday.store.database import ENTRIES, Transaction

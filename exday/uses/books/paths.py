@@ -11,7 +11,7 @@ from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import series_folder
 from exday.domain.facts.lists import SeriesKey
 from exday.domain.fold import periods, state_on
-from exday.domain.lifecycle.market_data import Report
+from exday.domain.lifecycle.market_data import SeriesRows
 from exday.domain.rounding import times
 from exday.domain.rules.adjusting import Contract
 from exday.domain.rules.calendar import listed_expiry
@@ -193,12 +193,12 @@ class ProductPaths:
             strikes.setdefault(key.strike, set()).add(key)
         return strikes
 
-    def _report(self, tx: Transaction, code: str, day: dt.date) -> Report:
+    def _report(self, tx: Transaction, code: str, day: dt.date) -> SeriesRows:
         key = series_folder(code, day)
         if code in self._events:
-            return cast(Report, self._dossier.get(key, ()))
+            return cast(SeriesRows, self._dossier.get(key, ()))
         versions = folders.filings(tx, key, self.known_at)
-        return cast(Report, versions[-1].folder if versions else ())
+        return cast(SeriesRows, versions[-1].folder if versions else ())
 
 
 def _payments(figures: Sequence[Comparison]) -> dict[SeriesKey, Decimal]:

@@ -18,8 +18,8 @@ from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_key, folder_of, series_folder
 from exday.domain.facts.lists import Action, Close, Fact, Introduction, ProductFact, Stated
 from exday.domain.facts.merge import merge
+from exday.domain.lifecycle.decision import ActionSummary
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest, interest_rows
-from exday.domain.lifecycle.timeline import ActionSummary
 from exday.intake.entering.draft import Draft
 from exday.intake.entering.run_off import futures_of
 from exday.intake.entering.values import enter_value

@@ -7,7 +7,7 @@ from decimal import Decimal
 from exday.domain.advice import Message, Option
 from exday.domain.errors import Refused, near_matches, quoted
 from exday.domain.facts.lists import Action
-from exday.domain.lifecycle.timeline import Decision
+from exday.domain.lifecycle.decision import Decision
 from exday.domain.rounding import EXACT
 from exday.domain.state import Input
 from exday.projections.views.worksheet import SheetOutcome, Streams, worksheet

@@ -7,8 +7,8 @@ from typing import cast
 from exday.domain.facts.dossier import Dossier, facts_of, families_in, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, list_of, series_folder
 from exday.domain.facts.lists import Cancellation, ProductFact, Published, Series
+from exday.domain.lifecycle.decision import ActionSummary
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest
-from exday.domain.lifecycle.timeline import ActionSummary
 from exday.intake.entering.draft import decided_somehow
 
 

@@ -14,7 +14,7 @@ from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
 from exday.domain.facts.merge import Merged, merge
-from exday.domain.lifecycle.timeline import Decision
+from exday.domain.lifecycle.decision import Decision
 from exday.intake.entering.plan import successor_codes
 from exday.intake.sources import Intake
 from exday.ledger import planning
