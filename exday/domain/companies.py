@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 # Legal forms, and what Eurex puts around a company in a product's name.
-_NO_NAME = re.compile(
+_NOT_PART_OF_A_NAME = re.compile(
     r"\b(?:ag|se|sa|sca|sas|spa|nv|plc|ltd|limited|inc|corp|corporation|oyj|ab|asa|as|kgaa|gmbh|co|und|and|the"
     r"|holdings?|hldg|group|opt(?:ions?)?(?: e)?|fut(?:ures?)?|e?trf|total return|div(?:idend)?|phy|on|mini"
     r"|weekly|gbx|usd)\b"
@@ -13,17 +13,21 @@ _LETTERS = str.maketrans({"ø": "o", "æ": "a", "ł": "l", ".": None, "'": None,
 
 
 def folded(text: str) -> str:
-    """Müller, MUELLER and muller become the same."""
-    plain = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
-    plain = "".join(char for char in plain if not unicodedata.combining(char))
-    return " ".join(re.findall(r"[^\W_]+", re.sub("(?<=[aou])e", "", plain)))
+    """Return the text's words in a spelling in which Müller, MUELLER and muller are the same."""
+    decomposed = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
+    without_accents = "".join(char for char in decomposed if not unicodedata.combining(char))
+    without_umlauts = re.sub("(?<=[aou])e", "", without_accents)
+    return " ".join(re.findall(r"[^\W_]+", without_umlauts))
 
 
 def company_key(name: str) -> str:
-    return " ".join(_NO_NAME.sub(" ", folded(name)).split())
+    """Return the folded name, without its legal form and the words for a type of product."""
+    return " ".join(_NOT_PART_OF_A_NAME.sub(" ", folded(name)).split())
 
 
-def may_be_one_company(a: str, b: str) -> bool:
-    """Whether one name is the other, or a short form of it."""
-    first, second = set(company_key(a).split()), set(company_key(b).split())
-    return bool(first and second) and (first <= second or second <= first)
+def may_be_one_company(name: str, other_name: str) -> bool:
+    """Return whether one name is the other, or a short form of it."""
+    words, other_words = set(company_key(name).split()), set(company_key(other_name).split())
+    if not words or not other_words:
+        return False
+    return words <= other_words or other_words <= words

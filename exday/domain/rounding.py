@@ -18,31 +18,36 @@ _UNITS = [Decimal(f"1e-{places}") for places in range(21)]
 
 
 def rounded(value: Decimal, places: int) -> Decimal:
+    """Return the value rounded half up to so many places."""
     result = value.quantize(_UNITS[places], ROUND_HALF_UP, EXACT)
     return result if result else result.copy_abs()  # no "-0.00"
 
 
 def times(a: Decimal, b: Decimal, places: int) -> Decimal:
+    """Return a × b, rounded once."""
     return rounded(EXACT.multiply(a, b), places)
 
 
 def divided(a: Decimal, b: Decimal, places: int) -> Decimal:
+    """Return a / b, rounded once."""
     return rounded(EXACT.divide(a, b), places)
 
 
 def from_fraction(value: Fraction, places: int) -> Decimal:
+    """Return the fraction as a decimal, rounded once."""
     return divided(Decimal(value.numerator), Decimal(value.denominator), places)
 
 
 def trimmed(value: Decimal) -> Decimal:
-    """The same number without zeros at the end of its fraction."""
+    """Return the same number without zeros at the end of its fraction."""
     return Decimal(format(value.normalize(EXACT), "f"))
 
 
 def figure(value: Fraction) -> Decimal:
-    """An exact value, cut short for showing. R is never computed from it."""
+    """Return an exact value, shortened for showing. R is never computed from it."""
     return trimmed(from_fraction(value, FIGURE_PLACES))
 
 
 def places_of(value: Decimal) -> int:
+    """Return how many digits follow the point, zeros included."""
     return len(f"{value:f}".partition(".")[2])

@@ -80,10 +80,10 @@ class Step(Protocol):
 
     @classmethod
     def of(cls, terms: Terms) -> Self:
-        """The step for filed terms, which hold all that `about.needs`."""
+        """Return the step for filed terms, which hold all that `about.needs`."""
 
     def factor(self, workings: Workings) -> Fraction:
-        """The step's exact part of R."""
+        """Return the step's exact part of R."""
 
 
 _CASH_TERMS = ("regular_dividend", "cash_currency", "fx_rate", "r_factor")
@@ -96,11 +96,12 @@ def _given(term: Decimal | None) -> Decimal:
 
 
 def _cash(terms: Terms, amount: Decimal | None) -> StatedMoney | None:
+    """Return the amount in the step's cash currency, or None if there is no amount."""
     return None if amount is None else StatedMoney(amount, terms.cash_currency, terms.fx_rate)
 
 
 def regular_dividend_of(terms: Terms) -> StatedMoney | None:
-    """The regular dividend that goes ex beside a step of any kind. None if there is none."""
+    """Return the regular dividend that goes ex beside a step of any kind, or None if there is none."""
     if terms.regular_dividend == UNKNOWN:
         return StatedMoney(None)
     return _cash(terms, terms.regular_dividend)
@@ -125,7 +126,8 @@ class CashPayout(Step):
 
     def factor(self, workings: Workings) -> Fraction:
         cum = workings.cum()
-        return workings.note("S3", cum - workings.cash("amount", self.amount)) / cum
+        ex = workings.note("S3", cum - workings.cash("amount", self.amount))
+        return ex / cum
 
 
 @dataclass(frozen=True)
@@ -256,8 +258,11 @@ class SpunOff(NamedTuple):
 
 
 def _spun_off(terms: Terms) -> tuple[SpunOff, ...]:
-    """The companies whose ratio is known. Each has the step's currency and rate, unless it names its own."""
-    found = []
+    """Return the companies whose ratio is known.
+
+    Each has the step's currency and rate, unless it names its own.
+    """
+    companies = []
     for company in terms.companies:
         if company.held_shares is None or company.distributed_shares is None:
             continue
@@ -266,8 +271,8 @@ def _spun_off(terms: Terms) -> tuple[SpunOff, ...]:
             rate = terms.price_fx_rate
         price = StatedMoney(company.price, currency, rate)
         label = f" {company.isin}" if terms.distributed else ""
-        found.append(SpunOff(company.isin, company.held_shares, company.distributed_shares, price, label))
-    return tuple(found)
+        companies.append(SpunOff(company.isin, company.held_shares, company.distributed_shares, price, label))
+    return tuple(companies)
 
 
 @dataclass(frozen=True)
@@ -295,12 +300,13 @@ class SpinOff(Step):
         return cls(_spun_off(terms), _cash(terms, terms.amount))
 
     def factor(self, workings: Workings) -> Fraction:
-        left = price = workings.price()
+        price = workings.price()
+        price_left = price
         for company in self.companies:
             shares = workings.term("distributed_shares" + company.label, company.distributed_shares)
             shares /= workings.term("held_shares" + company.label, company.held_shares)
-            left -= workings.other_price("distributed_price", company.price, company.label) * shares
-        return (left - workings.cash("amount", self.amount)) / price
+            price_left -= workings.other_price("distributed_price", company.price, company.label) * shares
+        return (price_left - workings.cash("amount", self.amount)) / price
 
 
 @dataclass(frozen=True)
@@ -342,7 +348,7 @@ class EarlySettlement(_WithoutTerms, Step):
 
 
 def step_class(kind: Kind, method: str | None = None) -> type[Step]:
-    """The class that holds a kind's terms and its formula."""
+    """Return the class that holds a kind's terms and its formula."""
     match kind:
         case "special_dividend" | "capital_repayment":
             return CashPayout

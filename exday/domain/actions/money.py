@@ -19,6 +19,7 @@ class Money:
     currency: str | None
 
     def _amount_of(self, other: "Money") -> Fraction:
+        """Return the other sum's amount. Raises `MixedCurrencies` if it is in another currency."""
         if other.currency != self.currency:
             raise MixedCurrencies(f"{self.currency} and {other.currency}")
         return other.amount
@@ -36,7 +37,7 @@ class Money:
         return self.amount / self._amount_of(other)
 
     def in_unit(self, currency: str | None) -> "Money":
-        """Pounds as pence, or pence as pounds. Raises `MixedCurrencies` where a rate would be needed."""
+        """Return pounds as pence, or pence as pounds. Raises `MixedCurrencies` where a rate is needed."""
         if currency == self.currency:
             return self
         if needs_rate(self.currency, currency):
@@ -59,5 +60,5 @@ class StatedMoney:
 
 
 def needs_rate(paid: str | None, quoted: str | None) -> bool:
-    """Whether it takes an exchange rate to turn the one currency into the other."""
+    """Return whether it takes an exchange rate to turn the one currency into the other."""
     return paid != quoted and {paid, quoted} != {"GBP", "GBX"}

@@ -65,18 +65,18 @@ class Terms(Frozen):
 
     @property
     def companies(self) -> tuple[Distributed, ...]:
-        """What a spin-off hands out, whether it is filed as one company or as a list."""
+        """Return what a spin-off hands out, whether it is filed as one company or as a list."""
         if self.distributed:
             return self.distributed
-        only = Distributed(
+        company = Distributed(
             isin=self.distributed_isin,
             held_shares=self.held_shares,
             distributed_shares=self.distributed_shares,
             price=self.distributed_price,
         )
-        return (only,)
+        return (company,)
 
     @property
     def has_share_ratio(self) -> bool:
-        """Whether the terms speak of old and new shares. Beside cash, that is a consolidation."""
+        """Return whether the terms speak of old and new shares. Beside cash, that is a consolidation."""
         return bool(self.old_shares or self.new_shares or self.cash_per == "new_share")

@@ -37,14 +37,16 @@ class Workings:
     _result: Fraction | None = None
 
     def run(self) -> Fraction:
-        """The step's exact part of R. The formula runs only once."""
+        """Return the step's exact part of R. The formula runs only once."""
         if self._result is None:
             self._result = self.formula(self) if self.formula else self.lack("terms")
         return self._result
 
     def applied(self) -> Fraction:
-        """What the step does to the share's price. A worthless right does nothing."""
-        return min(self.run(), Fraction(1)) if self.may_lapse else self.run()
+        """Return the factor by which the step changes the share's price. For a worthless right it is 1."""
+        if self.may_lapse:
+            return min(self.run(), Fraction(1))
+        return self.run()
 
     def lack(self, name: Input) -> Fraction:
         """Note an input as lacking, and return a stand-in for it."""
@@ -65,7 +67,7 @@ class Workings:
         return Fraction(value)
 
     def cash(self, name: str, stated: StatedMoney | None) -> Money:
-        """A cash term in the share's currency. One that the action does not have is zero."""
+        """Return a cash term in the share's currency. One that the action does not have is zero."""
         if stated is None or stated.amount == 0:
             return self._money(0)
         if stated.amount is None:
@@ -76,7 +78,7 @@ class Workings:
         return self.note(name, self._money(stated.amount) * conversion)
 
     def other_price(self, name: Input, stated: StatedMoney, label: str = "") -> Money:
-        """Another company's price in this share's currency. `label` tells several companies apart."""
+        """Return another company's price in this share's currency. `label` tells several companies apart."""
         if stated.amount is None:
             self.lack(name)
         conversion = self._conversion(stated, "price_fx_rate", label)
@@ -88,21 +90,21 @@ class Workings:
         return self.note(name + label, self._money(stated.amount) * conversion)
 
     def _conversion(self, stated: StatedMoney, rate_name: Input, label: str = "") -> Fraction:
-        """What one unit of the stated currency is worth in the share's."""
-        quoted = self.quote.currency
-        if stated.currency in (None, quoted):
+        """Return what one unit of the stated currency is worth in the share's."""
+        share_currency = self.quote.currency
+        if stated.currency in (None, share_currency):
             return Fraction(1)
-        if quoted is None:
+        if share_currency is None:
             return self.lack("closing_price")
-        if not needs_rate(stated.currency, quoted):
-            return Money(Fraction(1), stated.currency).in_unit(quoted).amount
+        if not needs_rate(stated.currency, share_currency):
+            return Money(Fraction(1), stated.currency).in_unit(share_currency).amount
         if stated.rate is None:
             return self.lack(rate_name)
-        units = PENCE_IN_A_POUND if quoted == "GBX" else 1
+        units = PENCE_IN_A_POUND if share_currency == "GBX" else 1
         return units / self.term(rate_name + label, stated.rate)
 
     def price(self) -> Money:
-        """S1: the close, or what the steps before this one leave of it."""
+        """Return S1: the close, or what the steps before this one leave of it."""
         if self.before:
             return self._price_left_by(self.before)
         if self.quote.price is None:
@@ -110,15 +112,15 @@ class Workings:
         return self._money(self.term("S1", self.quote.price))
 
     def _price_left_by(self, before: "Workings") -> Money:
-        left = before.cum() * before.applied()
+        price_left = before.cum() * before.applied()
         if self.lacking:
             return self._money(_STAND_IN)
-        if left.amount <= 0:
+        if price_left.amount <= 0:
             raise Impossible(f"a step leaves nothing of the share's price ({before})")
-        return self.note("S1", left)
+        return self.note("S1", price_left)
 
     def cum(self) -> Money:
-        """S2: the price less the regular dividend."""
+        """Return S2: the price less the regular dividend."""
         cum = self.price()
         if not self.quote.it21:
             cum -= self.cash("regular_dividend", self.regular_dividend)
@@ -129,8 +131,12 @@ class Workings:
         return self.note("S2", cum)
 
     def __str__(self) -> str:
-        names = {"S1": "official price" if self.quote.it21 else "closing price"}
-        inputs = {
-            names.get(name, name): value for name, value in self.used.items() if name not in ("S2", "S3")
-        }
-        return ", ".join(f"{name} {value:f}" for name, value in inputs.items())
+        """Return the formula's inputs in words, for a message. Interim results are left out."""
+        price_name = "official price" if self.quote.it21 else "closing price"
+        inputs = []
+        for name, value in self.used.items():
+            if name == "S1":
+                inputs.append(f"{price_name} {value:f}")
+            elif name not in ("S2", "S3"):
+                inputs.append(f"{name} {value:f}")
+        return ", ".join(inputs)
