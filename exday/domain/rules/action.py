@@ -10,6 +10,7 @@ from typing import NamedTuple
 from exday.domain.actions.catalogue import effect_of, missing_terms
 from exday.domain.actions.kinds import Effect, Kind, Step, regular_dividend_of, step_class
 from exday.domain.actions.money import StatedMoney
+from exday.domain.actions.terms import UNKNOWN
 from exday.domain.facts.lists import Action, FiledStep, Successor
 from exday.domain.state import ProductType
 
@@ -50,7 +51,7 @@ class CorporateAction:
             kind=filed.kind,
             underlying=filed.underlying,
             ex_date=filed.day,
-            steps=tuple(map(_typed, _plain_steps(filed))),
+            steps=tuple(map(_typed_step, _plain_steps(filed))),
             r_factor=filed.r_factor,
             basket=filed.basket or {},
             products=filed.products or (),
@@ -62,7 +63,7 @@ class CorporateAction:
 
     @property
     def due(self) -> dt.date:
-        """The ex date. One that is not announced yet comes after all others."""
+        """Return the ex date. One that is not announced yet comes after all others."""
         return self.ex_date or dt.date.max
 
     @cached_property
@@ -91,26 +92,30 @@ class CorporateAction:
 
     @property
     def new_futures(self) -> list[Successor]:
-        """The successors, without the one that only gives the options' new standard size."""
+        """Return the successors, without the one that only gives the options' new standard size."""
         return [successor for successor in self.successors if successor.type != "option"]
 
     def __str__(self) -> str:
         return f"action {self.name}"
 
 
-def _typed(filed: FiledStep) -> ActionStep:
+def _typed_step(filed: FiledStep) -> ActionStep:
+    """Return the step as the rules see it. It has terms only if a rule can work with them."""
     assert filed.kind, "the merge refuses a step without a kind"
-    step = step_class(filed.kind, filed.method)
-    is_lacking = bool(step.about.needs and missing_terms(filed.kind, filed))
+    step_type = step_class(filed.kind, filed.method)
+    about = step_type.about
+    is_unknown = filed.terms == UNKNOWN
+    is_incomplete = about.needs and missing_terms(filed.kind, filed)
     # Older releases took cash beside the basket method, for which there is no rule.
-    has_no_rule = step.about.effect is Effect.BASKET and filed.amount
-    terms = None if filed.terms or is_lacking or has_no_rule else step.of(filed)
-    return ActionStep(filed.kind, step.about.effect, terms, regular_dividend_of(filed))
+    has_no_rule = about.effect is Effect.BASKET and filed.amount
+    terms = None if is_unknown or is_incomplete or has_no_rule else step_type.of(filed)
+    return ActionStep(filed.kind, about.effect, terms, regular_dividend_of(filed))
 
 
 def _plain_steps(action: Action) -> Iterator[FiledStep]:
-    """The filed steps, each with its currency, and each doing one thing only."""
-    for step in (action, *(_with_currency_of(action, later) for later in action.then or ())):
+    """Yield the filed steps, each with its currency, and each doing one thing only."""
+    later_steps = [_with_currency_of(action, step) for step in action.then or ()]
+    for step in (action, *later_steps):
         if step.kind and effect_of(step.kind) is Effect.CASH and step.has_share_ratio:
             yield from _cash_and_consolidation(step)
         else:
@@ -118,7 +123,7 @@ def _plain_steps(action: Action) -> Iterator[FiledStep]:
 
 
 def _with_currency_of(action: Action, step: FiledStep) -> FiledStep:
-    """A later step's cash is in the action's currency, at the action's rate, unless it names another."""
+    """Return a later step with the action's cash currency and rate, unless it names its own."""
     currency, rate = step.cash_currency or action.cash_currency, step.fx_rate
     if rate is None and action.cash_currency in (None, currency):
         rate = action.fx_rate
@@ -126,11 +131,13 @@ def _with_currency_of(action: Action, step: FiledStep) -> FiledStep:
 
 
 def _cash_and_consolidation(step: FiledStep) -> tuple[FiledStep, FiledStep]:
-    """The cash comes first, unless it is paid for each new share."""
-    cash = step.model_copy(update=dict.fromkeys(("old_shares", "new_shares", "cash_per")))
-    count = FiledStep(kind="consolidation", old_shares=step.old_shares, new_shares=step.new_shares)
+    """Return the two as steps of their own. The cash comes first, unless it is paid for each new share."""
+    cash = step.model_copy(update={"old_shares": None, "new_shares": None, "cash_per": None})
+    consolidation = FiledStep(kind="consolidation", old_shares=step.old_shares, new_shares=step.new_shares)
     if step.cash_per != "new_share":
-        return cash, count
+        return cash, consolidation
     # The regular dividend is still paid on the old shares.
-    regular = {key: getattr(step, key) for key in ("regular_dividend", "cash_currency", "fx_rate")}
-    return count.model_copy(update=regular), cash.model_copy(update={"regular_dividend": None})
+    regular_dividend = {key: getattr(step, key) for key in ("regular_dividend", "cash_currency", "fx_rate")}
+    return consolidation.model_copy(update=regular_dividend), cash.model_copy(
+        update={"regular_dividend": None}
+    )

@@ -12,11 +12,13 @@ from exday.domain.values import Frozen
 
 SIZE_PLACES = 4
 FLEX_STRIKE_PLACES = 4
-_NONE, _TOO_LARGE = Decimal(0), Decimal(10**15)
+_ZERO = Decimal(0)
+_TOO_LARGE = Decimal(10**15)  # for a contract size
 _WITHOUT_CENTS = frozenset({"GBX", "JPY", "KRW"})
 
 
 def is_lepo(strike: Decimal | None, currency: str | None, stated: bool | None = None) -> bool:
+    """Return whether a series is a low exercise price option: as stated, or else by its strike."""
     if stated is not None:
         return stated and strike is not None
     return strike == LEPO_STRIKE or (currency == "GBX" and strike == 1)
@@ -56,34 +58,39 @@ class Adjustment(Frozen):
     def of(
         cls, product: ProductStatus, ex_date: dt.date, r: Decimal, cum: Decimal | None, *, it21: bool
     ) -> "Adjustment":
+        """Return the adjustment by R, with the roundings that hold for this product on that ex date."""
         decimals = product.decimals
         if product.type != "option":
-            usual = 3 if product.type == "dividend_future" and not it21 else 4
+            usual_places = 3 if product.type == "dividend_future" and not it21 else 4
             return cls(
                 r=r,
                 size_places=SIZE_PLACES,
-                price_places=usual if decimals is None else decimals,
+                price_places=usual_places if decimals is None else decimals,
                 keeps_price=product.type == "total_return_future",
             )
-        whole = ex_date >= WHOLE_SHARES_FROM
-        usual = usual_strike_places(product.currency)
+        has_whole_shares = ex_date >= WHOLE_SHARES_FROM
+        usual_places = usual_strike_places(product.currency)
         return cls(
             r=r,
-            size_places=0 if whole else SIZE_PLACES,
+            size_places=0 if has_whole_shares else SIZE_PLACES,
             price_places=4,
-            strike_places=usual if decimals is None else decimals,
-            equalization_places=cash_places(product.currency) if whole else None,
+            strike_places=usual_places if decimals is None else decimals,
+            equalization_places=cash_places(product.currency) if has_whole_shares else None,
             cum=cum,
         )
 
     def size(self, size: Decimal) -> Decimal:
-        after = divided(size, self.r, self.size_places)
-        if not _NONE < after < _TOO_LARGE:
-            raise Impossible(f"R {self.r:f} would turn the contract size {size:f} into {after:f}")
-        return after
+        """Return the new contract size: the old one divided by R. Raises `Impossible` if that is no size."""
+        new_size = divided(size, self.r, self.size_places)
+        if not _ZERO < new_size < _TOO_LARGE:
+            raise Impossible(f"R {self.r:f} would turn the contract size {size:f} into {new_size:f}")
+        return new_size
 
     def lepo_size(self, size: Decimal, strike: Decimal) -> Decimal | None:
-        """A LEPO keeps its strike, so its size takes up the whole change. None without the cum price."""
+        """Return a LEPO's new size, or None without the cum price.
+
+        A LEPO keeps its strike, so its size takes up the whole change.
+        """
         if self.cum is None:
             return None
         ex_price = times(self.cum, self.r, 8)
@@ -96,29 +103,47 @@ class Adjustment(Frozen):
         return divided(value, EXACT.subtract(ex_price, strike), self.size_places)
 
     def strike(self, strike: Decimal, *, flex: bool = False) -> Decimal:
+        """Return the new strike: the old one times R."""
         places = self.strike_places or 0
-        return times(strike, self.r, max(places, FLEX_STRIKE_PLACES) if flex else places)
+        if flex:
+            places = max(places, FLEX_STRIKE_PLACES)
+        return times(strike, self.r, places)
 
     def price(self, price: Decimal) -> Decimal:
-        return price if self.keeps_price else rounded(EXACT.multiply(price, self.r), self.price_places)
+        """Return the adjusted settlement price."""
+        if self.keeps_price:
+            return price
+        return rounded(EXACT.multiply(price, self.r), self.price_places)
 
     def contract(self, before: Contract, *, flex: bool = False, lepo: bool = False) -> Contract:
-        strike, size, price = before.strike, before.contract_size, before.settlement_price
+        """Return a series' terms after the adjustment. What was not known stays unknown."""
+        strike, version = before.strike, before.version
+        size, price = before.contract_size, before.settlement_price
         if lepo and strike is not None:
-            size = size and self.lepo_size(size, strike)
+            if size:
+                size = self.lepo_size(size, strike)
         else:
-            strike, size = strike and self.strike(strike, flex=flex), size and self.size(size)
-        version = before.version + (self.strike_places is not None)
-        return Contract(strike, version, size, None if price is None else self.price(price))
+            if strike:
+                strike = self.strike(strike, flex=flex)
+            if size:
+                size = self.size(size)
+        if self.strike_places is not None:  # only an option gets a new version
+            version += 1
+        if price is not None:
+            price = self.price(price)
+        return Contract(strike, version, size, price)
 
     def exact_equalization(self, before: Contract, after: Contract) -> Decimal | None:
-        """What the holder of one contract pays for the rounding to whole shares."""
-        old, new, price = before.contract_size, after.contract_size, before.settlement_price
-        if self.equalization_places is None or old is None or new is None or price is None:
+        """Return what the holder of one contract pays for the rounding to whole shares.
+
+        It is None where no payment is made, or a size or the price is not known.
+        """
+        old_size, new_size, price = before.contract_size, after.contract_size, before.settlement_price
+        if self.equalization_places is None or old_size is None or new_size is None or price is None:
             return None
-        return EXACT.multiply(price, EXACT.subtract(EXACT.multiply(new, self.r), old))
+        return EXACT.multiply(price, EXACT.subtract(EXACT.multiply(new_size, self.r), old_size))
 
     def equalization(self, before: Contract, after: Contract) -> Decimal | None:
-        """As Eurex prints it, for one contract."""
+        """Return the payment for one contract, rounded as Eurex prints it."""
         exact = self.exact_equalization(before, after)
         return None if exact is None else rounded(exact, self.equalization_places or 0)

@@ -28,22 +28,26 @@ class Basket:
 
     @classmethod
     def of(cls, shares: Shares, isin: str | None = None) -> "Basket":
-        """The basket with these shares, rounded. Raises `Impossible` if a company would drop out."""
-        weights = {held: trimmed(from_fraction(count, WEIGHT_PLACES)) for held, count in shares.items()}
-        if vanished := [held for held, weight in weights.items() if not weight]:
-            raise Impossible(f"the weight of {vanished[0]} in the basket would round to 0")
+        """Return the basket with these shares, rounded. Raises `Impossible` if a company would drop out."""
+        weights = {}
+        for company, count in shares.items():
+            weight = trimmed(from_fraction(count, WEIGHT_PLACES))
+            if not weight:
+                raise Impossible(f"the weight of {company} in the basket would round to 0")
+            weights[company] = weight
         return cls(weights, isin)
 
     def after(self, becomes: Mapping[str, Shares]) -> "Basket":
-        """The basket once each share of some companies has become other shares, all at the same moment."""
+        """Return the basket once each share of some companies has become other shares, all at once."""
         shares: dict[str, Fraction] = defaultdict(Fraction)
-        for held, weight in self.weights.items():
-            for isin, count in becomes.get(held, {held: Fraction(1)}).items():
-                shares[isin] += Fraction(weight) * count
+        for company, weight in self.weights.items():
+            unchanged = {company: Fraction(1)}
+            for new_company, count in becomes.get(company, unchanged).items():
+                shares[new_company] += Fraction(weight) * count
         return Basket.of(shares, self.isin)
 
     def worth(self, prices: Mapping[str, Money], currency: str | None) -> Money:
-        """The sum of its shares. Raises `MixedCurrencies` if one has its price in another currency."""
+        """Return the sum of its shares. Raises `MixedCurrencies` if a price is in another currency."""
         total = Money(Fraction(0), currency)
         for isin, weight in self.weights.items():
             total += prices[isin].in_unit(currency) * Fraction(weight)
@@ -51,7 +55,7 @@ class Basket:
 
 
 def handed_out(action: CorporateAction) -> Shares:
-    """What one share has become after the steps of a basket spin-off, by its terms."""
+    """Return what one share has become after the steps of a basket spin-off, by its terms."""
     parent = action.underlying
     shares = {parent: Fraction(1)}
     for step in action.steps:
@@ -61,5 +65,7 @@ def handed_out(action: CorporateAction) -> Shares:
                 isin = company.isin or UNNAMED
                 shares[isin] = shares.get(isin, Fraction(0)) + shares[parent] * ratio
         elif step.terms:  # a change in the number of shares, which needs no price
-            shares[parent] /= step.terms.factor(Workings(Quote(None, None), None))
+            shares[parent] /= step.terms.factor(
+                Workings(Quote(price=None, currency=None), regular_dividend=None)
+            )
     return shares

@@ -8,7 +8,8 @@ from dateutil.easter import easter
 
 DAY = dt.timedelta(days=1)
 EUREX = "Eurex"
-_SEGMENTS = {
+_FRIDAY, _SATURDAY = 4, 5  # as `date.weekday` counts
+_MARKET_OF_SEGMENT = {
     **dict.fromkeys(("MTAA", "ETFP"), "XMIL"),
     "XVTX": "XSWX",
     **dict.fromkeys(("XMCE", "BMEX"), "XMAD"),
@@ -17,39 +18,54 @@ _SEGMENTS = {
     "XMSM": "XDUB",
     "WBAH": "XWBO",
 }
-_NO_EXCHANGES = ("XECB", "ECB", "TAR", "XFED", "FED", "USNY", "XSIF", "USGS")
+_NOT_EXCHANGES = ("XECB", "ECB", "TAR", "XFED", "FED", "USNY", "XSIF", "USGS")
 
 
 @cache
 def _holidays(market: str, year: int) -> frozenset[dt.date]:
-    """Empty where the `holidays` package does not know the market or the year."""
+    """Return a market's holidays. There are none where the `holidays` package lacks the market or the year."""
     if market == EUREX:
-        # The package has no Eurex calendar, and its nearest one (TARGET) is empty before 2000.
-        fixed = [(1, 1), (5, 1), (12, 24), (12, 25), (12, 26), (12, 31)]
-        return frozenset([easter(year) - 2 * DAY, easter(year) + DAY, *(dt.date(year, *d) for d in fixed)])
+        return _eurex_holidays(year)
     import holidays
     from holidays.registry import FINANCIAL
 
-    market = _SEGMENTS.get(market, market)
+    market = _MARKET_OF_SEGMENT.get(market, market)
     # The package would also answer to a country's code.
-    if market in _NO_EXCHANGES or not any(market in codes for _, *codes in FINANCIAL.values()):
+    if market in _NOT_EXCHANGES or not any(market in codes for _, *codes in FINANCIAL.values()):
         return frozenset()
-    assumption = [dt.date(year, 8, 15)] if market == "XMIL" else []  # the package has it only from 2023
-    return frozenset([*holidays.financial_holidays(market, years=year), *assumption])
+    days = set(holidays.financial_holidays(market, years=year))
+    if market == "XMIL":
+        days.add(dt.date(year, 8, 15))  # the package has Assumption Day only from 2023
+    return frozenset(days)
+
+
+def _eurex_holidays(year: int) -> frozenset[dt.date]:
+    """Return Eurex's holidays.
+
+    The `holidays` package has no Eurex calendar, and its nearest one (TARGET) is empty before 2000.
+    """
+    good_friday, easter_monday = easter(year) - 2 * DAY, easter(year) + DAY
+    fixed = [(1, 1), (5, 1), (12, 24), (12, 25), (12, 26), (12, 31)]
+    return frozenset([good_friday, easter_monday, *(dt.date(year, month, day) for month, day in fixed)])
 
 
 def is_known(market: str, year: int) -> bool:
+    """Return whether a market's holidays of that year are known."""
     return bool(_holidays(market, year))
 
 
 def shut_on(day: dt.date, markets: Collection[str] = ()) -> str | None:
-    """Which of Eurex and the home markets is shut on that day, if any."""
-    if day.weekday() >= 5:
+    """Return the first of Eurex and the home markets that is shut on that day, or None if all are open."""
+    if day.weekday() >= _SATURDAY:
         return EUREX
-    return next((market for market in (EUREX, *markets) if day in _holidays(market, day.year)), None)
+    for market in (EUREX, *markets):
+        if day in _holidays(market, day.year):
+            return market
+    return None
 
 
 def trading_day_before(day: dt.date, markets: Collection[str] = ()) -> dt.date:
+    """Return the last earlier day on which Eurex and all the home markets trade."""
     day -= DAY
     while shut_on(day, markets):
         day -= DAY
@@ -57,15 +73,20 @@ def trading_day_before(day: dt.date, markets: Collection[str] = ()) -> dt.date:
 
 
 def trading_day_from(day: dt.date, markets: Collection[str] = ()) -> dt.date:
-    """That day if it is a trading day, else the next one."""
+    """Return that day if it is a trading day, else the next one."""
     while shut_on(day, markets):
         day += DAY
     return day
 
 
+def is_month(expiry: str) -> bool:
+    """Return whether an expiry names a month, such as 2019-06, and not a day."""
+    return len(expiry) == 7
+
+
 @cache
 def expiry_day(expiry: str) -> dt.date:
-    """A series' last day. For a month it is the third Friday, or the trading day before it."""
+    """Return a series' last day. For a month it is the third Friday, or the trading day before it."""
     if len(expiry) > 7:
         return dt.date.fromisoformat(expiry)
     return trading_day_before(third_friday(expiry) + DAY)
@@ -73,18 +94,27 @@ def expiry_day(expiry: str) -> dt.date:
 
 def third_friday(month: str) -> dt.date:
     fifteenth = dt.date.fromisoformat(f"{month}-15")
-    return fifteenth + DAY * ((4 - fifteenth.weekday()) % 7)
+    return fifteenth + DAY * ((_FRIDAY - fifteenth.weekday()) % 7)
 
 
 def listed_expiry(expiry: str) -> str:
-    """A month's own expiry day names the monthly series. Any other day names a weekly one."""
-    if len(expiry) == 7:
+    """Return the expiry under which a series is listed.
+
+    A month's own expiry day names the monthly series. Any other day names a weekly one.
+    """
+    if is_month(expiry):
         return expiry
     day = dt.date.fromisoformat(expiry)
-    is_third_friday = day.weekday() == 4 and 15 <= day.day <= 21
-    return expiry[:7] if is_third_friday or day == expiry_day(expiry[:7]) else expiry
+    is_third_friday = day.weekday() == _FRIDAY and 15 <= day.day <= 21
+    month = expiry[:7]
+    if is_third_friday or day == expiry_day(month):
+        return month
+    return expiry
 
 
 def ends_a_week(day: dt.date) -> bool:
-    """Whether a weekly or monthly series can expire on that day: a Friday, or the trading day before it."""
-    return day.weekday() == 4 or day == trading_day_before(day + DAY * (5 - day.weekday()))
+    """Return whether a series can expire on that day: a Friday, or the trading day before a shut one."""
+    if day.weekday() == _FRIDAY:
+        return True
+    saturday = day + DAY * (_SATURDAY - day.weekday())
+    return day == trading_day_before(saturday)

@@ -40,16 +40,20 @@ class Comparison:
 
     @property
     def name(self) -> str:
-        """The figure in words. Acceptances are filed under this, so it never changes."""
-        words = [
-            "old" if self.is_old else None,
-            "LEPO" if self.lepo and self.figure == "contract_size" else None,
-        ]
+        """Return the figure in words. Acceptances are filed under this text, so it never changes."""
+        words: list[str | None] = []
+        if self.is_old:
+            words.append("old")
+        if self.lepo and self.figure == "contract_size":
+            words.append("LEPO")
         words += [self.figure.replace("_", " "), self.expiry, self.call_put]
         if self.strike is not None:
-            words.append(f"{self.strike if self.figure == 'strike' else trimmed(self.strike):f}")
-        has_version = self.version is not None and self.figure in ("contract_size", "strike")
-        return " ".join(filter(None, words)) + (f", version {self.version}" if has_version else "")
+            strike = self.strike if self.figure == "strike" else trimmed(self.strike)
+            words.append(f"{strike:f}")
+        name = " ".join(filter(None, words))
+        if self.version is not None and self.figure in ("contract_size", "strike"):
+            name += f", version {self.version}"
+        return name
 
 
 def result_of(computed: Decimal | None, *, is_alike: bool) -> FigureResult:
@@ -58,19 +62,28 @@ def result_of(computed: Decimal | None, *, is_alike: bool) -> FigureResult:
     return "agrees" if is_alike else "differs"
 
 
-def is_same_size(theirs: Decimal, ours: Decimal | None, product: ProductStatus, day: dt.date) -> bool:
-    """An option's size that Eurex has since rounded to whole shares is still the same size."""
-    if ours is None:
+def is_same_size(published: Decimal, computed: Decimal | None, product: ProductStatus, day: dt.date) -> bool:
+    """Return whether Eurex's size is the ledger's.
+
+    An option's size that Eurex has since rounded to whole shares is still the same size.
+    """
+    if computed is None:
         return False
-    return theirs == ours or (product.has_rounded_since(ours, day) and theirs == rounded(ours, 0))
+    return published == computed or (
+        product.has_rounded_since(computed, day) and published == rounded(computed, 0)
+    )
 
 
-def is_near(theirs: Decimal, ours: Decimal | None, limit: Decimal) -> bool:
-    return ours is not None and EXACT.abs(EXACT.subtract(theirs, ours)) <= limit
+def is_near(published: Decimal, computed: Decimal | None, limit: Decimal) -> bool:
+    """Return whether there is a computed figure, and it is within `limit` of the published one."""
+    return computed is not None and EXACT.abs(EXACT.subtract(published, computed)) <= limit
 
 
 def is_adjusted_price(new: Decimal, old: Decimal, adjustment: Adjustment, product: ProductStatus) -> bool:
-    """Eurex gives a dividend future's price two, three or four places, by no rule that is known."""
+    """Return whether the new price is the old one, adjusted.
+
+    Eurex gives a dividend future's price two, three or four places, by no rule that is known.
+    """
     if product.type == "dividend_future" and 2 <= places_of(new) <= 4:
         return new in (adjustment.price(old), times(old, adjustment.r, places_of(new)))
     return new == adjustment.price(old)

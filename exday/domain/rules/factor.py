@@ -20,7 +20,10 @@ R_PLACES = 8
 LAST_PLACE = Decimal("1e-8")  # an announced R may be cut off instead of rounded
 IT21_R_PLACES = 6
 
-_CHANGE_THE_COUNT = {Effect.SHARE_COUNT, Effect.EXCHANGE}
+_COUNT_EFFECTS = {
+    Effect.SHARE_COUNT,
+    Effect.EXCHANGE,
+}  # these change the number of shares
 
 
 class Factor(Frozen):
@@ -46,63 +49,75 @@ class Pricing:
 
 
 def quote_of(close: Close | None, currency: str | None, *, it21: bool = False) -> Quote:
-    """The price that the formulas start from: the close, or for group IT21 the official price."""
+    """Return the price that the formulas start from: the close, or for group IT21 the official price."""
     if close is None:
         return Quote(None, currency, it21)
     return Quote(close.official_price if it21 else close.price, currency, it21)
 
 
 def pricing(action: CorporateAction, quote: Quote) -> Pricing:
-    """R and the cum price of an action. Raises `Impossible` if its figures allow no R."""
+    """Return R and the cum price of an action. Raises `Impossible` if its figures allow no R."""
     if not action.has_factor:
-        lacks_terms = action.makes_basket and not action.basket and not all(s.terms for s in action.steps)
-        return Pricing(awaiting=("terms",) if lacks_terms else ())
+        has_all_terms = all(step.terms for step in action.steps)
+        if action.makes_basket and not action.basket and not has_all_terms:
+            return Pricing(awaiting=("terms",))
+        return Pricing()
     factor, awaiting = _factor(action.steps, quote, action.r_factor, counted=action.effects)
     if quote.it21:  # only a LEPO needs the cum price, and that group has no options
         return Pricing(factor, awaiting)
     workings = Workings(quote, action.steps[0].regular_dividend)
     cum = workings.cum()
     if workings.lacking:
-        return Pricing(factor, awaiting, None, tuple(workings.lacking))
-    return Pricing(factor, awaiting, figure(cum.amount))
+        return Pricing(factor, awaiting, cum_awaiting=tuple(workings.lacking))
+    return Pricing(factor, awaiting, cum=figure(cum.amount))
 
 
 def total_return_pricing(action: CorporateAction, quote: Quote) -> Pricing | None:
-    """A total return future passes cash on by itself, so only the other steps count. None if there are none."""
+    """Return the pricing of a total return future, or None if the action only pays cash.
+
+    Such a future passes cash on by itself, so only the other steps count.
+    """
     if Effect.CASH not in action.effects:
         return pricing(action, quote)
-    others = action.effects - {Effect.CASH}
-    return Pricing(*_factor(action.steps, quote, None, counted=others)) if others else None
+    other_effects = action.effects - {Effect.CASH}
+    if not other_effects:
+        return None
+    factor, awaiting = _factor(action.steps, quote, published=None, counted=other_effects)
+    return Pricing(factor, awaiting)
 
 
 def share_count(action: CorporateAction, quote: Quote, r: Decimal) -> Fraction | None:
-    """The part of R that is no payout: old shares for one new share. None while its terms are lacking.
+    """Return the part of R that is no payout: old shares for one new share.
 
-    It is exact where it can be, so that three for one gives a weight of 3.
+    It is None while its terms are lacking. It is exact where it can be, so that three for one gives a weight
+    of 3.
     """
-    worked = _work(action.steps, quote, counted=action.effects & _CHANGE_THE_COUNT)
-    exact = None if worked.lacking else worked.product
-    if action.effects <= _CHANGE_THE_COUNT and (exact is None or from_fraction(exact, R_PLACES) != r):
+    calculation = _calculate(action.steps, quote, counted=action.effects & _COUNT_EFFECTS)
+    exact = None if calculation.lacking else calculation.exact_r
+    terms_give_r = exact is not None and from_fraction(exact, R_PLACES) == r
+    if action.effects <= _COUNT_EFFECTS and not terms_give_r:
         return Fraction(r)
     return exact
 
 
 def exact_factor(action: CorporateAction, quote: Quote) -> Fraction | None:
-    """What the terms give for R, not rounded. None if they lack something, or give none."""
+    """Return what the terms give for R, not rounded. It is None if they lack something, or give no R."""
     try:
-        worked = _work(action.steps, quote, action.effects)
+        calculation = _calculate(action.steps, quote, action.effects)
     except Impossible:
         return None
-    return None if worked.lacking or not action.has_factor else worked.product
+    if calculation.lacking or not action.has_factor:
+        return None
+    return calculation.exact_r
 
 
 def pays_out(action: CorporateAction) -> bool:
-    """Whether value leaves the share, so that more changes than the number of shares."""
-    return action.has_factor and not action.effects <= _CHANGE_THE_COUNT
+    """Return whether value leaves the share, so that more changes than the number of shares."""
+    return action.has_factor and not action.effects <= _COUNT_EFFECTS
 
 
 def is_worthless_right(action: CorporateAction, factor: Factor | None) -> bool:
-    """A right to buy at or above the share's price adjusts nothing."""
+    """Return whether the action is a right to buy at or above the share's price, which adjusts nothing."""
     if factor is None or factor.r < 1:
         return False
     # The factor of a total return future leaves out the action's cash.
@@ -110,69 +125,78 @@ def is_worthless_right(action: CorporateAction, factor: Factor | None) -> bool:
     return counts_only_rights or action.effects == {Effect.RIGHTS}
 
 
-class _Worked(NamedTuple):
+class _Calculation(NamedTuple):
     """The steps that count towards a factor, each with its workings."""
 
     steps: list[tuple[ActionStep, Workings]]
     lacking: tuple[Input, ...]
 
     @property
-    def product(self) -> Fraction:
-        """The exact R. A worthless right shows its own figure only where it stands alone."""
+    def exact_r(self) -> Fraction:
+        """Return R, not rounded. A worthless right shows its own figure only where it stands alone."""
         if len(self.steps) == 1:
-            return self.steps[0][1].run()
+            _, workings = self.steps[0]
+            return workings.run()
         return math.prod((workings.applied() for _, workings in self.steps), start=Fraction(1))
 
 
-def _work(steps: Sequence[ActionStep], quote: Quote, counted: frozenset[Effect]) -> _Worked:
-    """Run the formulas in order, each at the price that the steps before it leave.
+def _calculate(steps: Sequence[ActionStep], quote: Quote, counted: frozenset[Effect]) -> _Calculation:
+    """Return the steps whose effect is `counted`, with their formulas run, and the inputs that they lack.
 
-    A step that is not counted is run only if a later one needs the price that it leaves.
+    Each formula runs at the price that the steps before it leave. A step that is not counted is run only if a
+    later one needs the price that it leaves.
     """
     lacking: dict[Input, None] = {}
-    worked, before = [], None
+    counted_steps = []
+    before = None
     for step in steps:
-        formula = step.terms.factor if step.terms else None
-        may_lapse = step.effect is Effect.RIGHTS
-        before = Workings(quote, step.regular_dividend, formula, may_lapse, before, lacking)
+        workings = Workings(
+            quote,
+            step.regular_dividend,
+            formula=step.terms.factor if step.terms else None,
+            may_lapse=step.effect is Effect.RIGHTS,
+            before=before,
+            lacking=lacking,
+        )
         if step.effect in counted:
-            before.run()
-            worked.append((step, before))
-    return _Worked(worked, tuple(lacking))
+            workings.run()
+            counted_steps.append((step, workings))
+        before = workings
+    return _Calculation(counted_steps, tuple(lacking))
 
 
 def _factor(
     steps: Sequence[ActionStep], quote: Quote, published: Decimal | None, counted: frozenset[Effect]
 ) -> tuple[Factor | None, tuple[Input, ...]]:
-    """R, or else the inputs that it lacks. A published R wins, and needs no terms."""
+    """Return R, or else None and the inputs that it lacks. A published R wins, and needs no terms."""
     try:
-        worked = _work(steps, quote, counted)
+        calculation = _calculate(steps, quote, counted)
     except Impossible:
         if published is None:
             raise
         return _as_published(published), ()
-    if worked.lacking and published:
+    if calculation.lacking and published:
         return _as_published(published), ()
-    if worked.lacking:
-        return None, worked.lacking
-    own = _from_terms(worked, it21=quote.it21)
+    if calculation.lacking:
+        return None, calculation.lacking
+    computed = _from_terms(calculation, it21=quote.it21)
     if published:
-        return own.model_copy(update={"r": published, "published": True, "from_terms": own.r}), ()
-    if own.r <= 0:
-        figures = "; ".join(str(workings) for _, workings in worked.steps)
-        raise Impossible(f"R would be {own.r:f}, and it must be above 0 ({figures})")
-    return own, ()
+        return computed.model_copy(update={"r": published, "published": True, "from_terms": computed.r}), ()
+    if computed.r <= 0:
+        figures = "; ".join(str(workings) for _, workings in calculation.steps)
+        raise Impossible(f"R would be {computed.r:f}, and it must be above 0 ({figures})")
+    return computed, ()
 
 
 def _as_published(r: Decimal) -> Factor:
     return Factor(r=r, rule="published", published=True)
 
 
-def _from_terms(worked: _Worked, *, it21: bool) -> Factor:
-    """R, rounded once, with the figures of each step."""
-    r = from_fraction(worked.product, IT21_R_PLACES if it21 else R_PLACES)
-    if len(worked.steps) == 1:
-        step, workings = worked.steps[0]
+def _from_terms(calculation: _Calculation, *, it21: bool) -> Factor:
+    """Return R, rounded once, with the figures of each step."""
+    r = from_fraction(calculation.exact_r, IT21_R_PLACES if it21 else R_PLACES)
+    if len(calculation.steps) == 1:
+        step, workings = calculation.steps[0]
         return Factor(r=r, rule=_rule_of(step), figures=workings.used, it21=it21)
     parts = tuple(
         Factor(
@@ -181,7 +205,7 @@ def _from_terms(worked: _Worked, *, it21: bool) -> Factor:
             figures=workings.used,
             it21=it21,
         )
-        for step, workings in worked.steps
+        for step, workings in calculation.steps
     )
     figures = {f"R{number}": part.r for number, part in enumerate(parts, 1)}
     return Factor(r=r, rule="steps", figures=figures, it21=it21, steps=parts)

@@ -11,7 +11,8 @@ from exday.domain.rounding import EXACT, places_of, rounded
 from exday.domain.rules.adjusting import Adjustment, Contract
 from exday.domain.state import ProductStatus
 
-_FAR = 10  # a strike so many times the share's price is no strike
+_TIMES_TOO_HIGH = 10  # a strike so many times the share's price is no strike
+_TIMES_TOO_LOW = 20  # a strike so many times below a price in pence may be in pounds
 
 
 class Holding(NamedTuple):
@@ -62,12 +63,11 @@ class ProductPath(NamedTuple):
 
 
 def check_fits(holding: Holding, path: ProductPath, *, lepo: bool) -> None:
-    """Raises `Impossible` if the holding cannot be a series of its product."""
+    """Raise `Impossible` if the holding cannot be a series of its product."""
     start, end, strike = path.start, path.end, holding.strike
     if start.type and (start.type == "option") != (strike is not None):
-        raise Impossible(
-            f"{start.code} is of type {start.type}, which {'has no' if strike else 'needs a'} strike"
-        )
+        has_or_needs = "has no" if strike else "needs a"
+        raise Impossible(f"{start.code} is of type {start.type}, which {has_or_needs} strike")
     if start.currency and end.currency and start.currency != end.currency:
         raise Impossible(
             f"{start.code} changes from {start.currency} to {end.currency} in between, and no rule converts "
@@ -78,23 +78,25 @@ def check_fits(holding: Holding, path: ProductPath, *, lepo: bool) -> None:
 
 
 def _check_scale(strike: Decimal, path: ProductPath) -> None:
-    """A strike that is far from the share's price may have lost its point, or be in pounds."""
-    if not (price := path.close or max(path.strikes, default=None)):
+    """Raise `Impossible` if a strike is so far from the price that it lost its point, or is in pounds."""
+    price = path.close or max(path.strikes, default=None)
+    if not price:
         return
-    if strike == int(strike) and strike >= EXACT.multiply(price, _FAR):
+    if strike == int(strike) and strike >= EXACT.multiply(price, _TIMES_TOO_HIGH):
         meant = f"{EXACT.scaleb(strike, -2):f} without its point"
-    elif path.start.currency == "GBX" and EXACT.multiply(strike, 2 * _FAR) < price:
+    elif path.start.currency == "GBX" and EXACT.multiply(strike, _TIMES_TOO_LOW) < price:
         meant = f"{EXACT.scaleb(strike, 2):f} pence"
     else:
         return
+    yardstick = "share" if path.close else "highest on record"
     raise Impossible(
-        f"the strike {strike:f} is far from the {'share' if path.close else 'highest on record'} at {price:f}, "
+        f"the strike {strike:f} is far from the {yardstick} at {price:f}, "
         f"and may be {meant}. If it is right, record that series"
     )
 
 
 def version_of(holding: Holding, path: ProductPath, *, lepo: bool) -> int | None:
-    """The stated version, else the one that the size or the strike tells. None if nothing does."""
+    """Return the stated version, else the one that the size or the strike tells. None if nothing does."""
     if path.start.type != "option":
         versions = {0}
     elif holding.version is not None:
@@ -102,25 +104,42 @@ def version_of(holding: Holding, path: ProductPath, *, lepo: bool) -> int | None
     else:
         versions = set(path.start.versions) or {0}
     versions = _with_that_size(holding, path.start, versions, lepo=lepo) or versions
-    if len(versions) > 1 and holding.strike:
-        series = [key for key in path.strikes.get(holding.strike, ()) if key.version in versions]
-        same = [key for key in series if (key.expiry, key.call_put) == (holding.expiry, holding.call_put)]
-        versions = {key.version for key in same or series} or versions
+    if len(versions) > 1:
+        versions = _with_that_strike(holding, path, versions) or versions
     return min(versions) if len(versions) == 1 else None
 
 
-def _with_that_size(holding: Holding, product: ProductStatus, versions: set[int], *, lepo: bool) -> set[int]:
-    """Those of the versions that have the holding's size. Raises `Impossible` if a broker's multiplier fits none."""
-    size = holding.multiplier or holding.contract_size
-    if not (size and product.contract_size):
+def _with_that_strike(holding: Holding, path: ProductPath, versions: set[int]) -> set[int]:
+    """Return those of the versions in which the holding's series is on record, or else just its strike."""
+    if not holding.strike:
         return set()
-    sizes = {version: own for version in versions if (own := product.size_of(version, lepo))}
-    exact = {version for version, own in sizes.items() if own == size}
-    # A broker may show fewer places.
-    near = {version for version, own in sizes.items() if rounded(own, min(places_of(size), 8)) == size}
-    if holding.multiplier and not (exact or near):
-        known = ", ".join(f"{own:f}" for own in sizes.values())
+    same_strike = [key for key in path.strikes.get(holding.strike, ()) if key.version in versions]
+    same_series = [
+        key for key in same_strike if key.expiry == holding.expiry and key.call_put == holding.call_put
+    ]
+    return {key.version for key in same_series or same_strike}
+
+
+def _with_that_size(holding: Holding, product: ProductStatus, versions: set[int], *, lepo: bool) -> set[int]:
+    """Return those of the versions that have the holding's size.
+
+    Raises `Impossible` if a broker's multiplier fits none.
+    """
+    stated = holding.multiplier or holding.contract_size
+    if not stated or not product.contract_size:
+        return set()
+    sizes = {}
+    for version in versions:
+        size = product.size_of(version, lepo)
+        if size:
+            sizes[version] = size
+    fitting = {version for version, size in sizes.items() if size == stated}
+    if not fitting:  # a broker may show fewer places
+        places = min(places_of(stated), 8)
+        fitting = {version for version, size in sizes.items() if rounded(size, places) == stated}
+    if holding.multiplier and not fitting:
+        known = ", ".join(f"{size:f}" for size in sizes.values())
         raise Impossible(
-            f"the multiplier {size:f} is no size of {product.code} ({known}); is an action missing?"
+            f"the multiplier {stated:f} is no size of {product.code} ({known}); is an action missing?"
         )
-    return exact or near
+    return fitting

@@ -29,16 +29,26 @@ _HOMES = {
 
 
 def inferred_market(product: ProductStatus) -> str | None:
-    """From a group such as GB01, else from the currency and the ISIN's country where they agree."""
+    """Return the home market that the product's other facts point to, or None.
+
+    A group such as GB01 names the country. Else the ISIN does, if the product is in that country's currency.
+    """
     group = product.group or ""
-    if group[:2] in _HOMES and group[2:].isdigit():
-        return _HOMES[group[:2]][0]
-    market, *currencies = _HOMES.get((product.underlying or "")[:2], ("",))
+    country, number = group[:2], group[2:]
+    if country in _HOMES and number.isdigit():
+        return _HOMES[country][0]
+    country = (product.underlying or "")[:2]
+    if country not in _HOMES:
+        return None
+    market, *currencies = _HOMES[country]
     return market if product.currency in currencies else None
 
 
 def italian_expiry_day(product: ProductStatus, month: str) -> dt.date | None:
-    """Italian stock options and futures expire on the day before the third Friday. None for other products."""
+    """Return the day on which an Italian stock option or future expires, or None for other products.
+
+    It is the trading day before the third Friday.
+    """
     is_italian = (product.market or inferred_market(product)) == "XMIL"
     if is_italian and product.type in ("option", "future"):
         return trading_day_before(third_friday(month))

@@ -11,7 +11,7 @@ from exday.domain.errors import Impossible
 from exday.domain.facts.lists import SeriesKey
 from exday.domain.rounding import EXACT, rounded, trimmed
 from exday.domain.rules.adjusting import Adjustment, Contract, cash_places, is_lepo
-from exday.domain.rules.calendar import expiry_day
+from exday.domain.rules.calendar import expiry_day, is_month
 from exday.domain.rules.holdings import AdjustmentOnPath, Holding, ProductPath, check_fits, version_of
 from exday.domain.rules.markets import italian_expiry_day
 from exday.domain.state import WHOLE_SHARES_FROM, ProductStatus
@@ -87,17 +87,22 @@ class Carried:
         self._places = cash_places(self.series.currency)
 
     def amounts(self, quantity: int) -> Amounts:
-        """The values of the fields in AMOUNTS, for a position of so many contracts."""
-        contracts, delivery = abs(quantity), self.delivery
-        return (
-            delivery[0] * contracts if delivery else None,
-            EXACT.multiply(delivery[1], contracts) if delivery else None,
-            self._cash(self.equalization, quantity) if self.equalization else None,
-            self._cash(self.variation_margin, quantity) if self.variation_margin else None,
-            {isin: trimmed(EXACT.multiply(n, contracts)) for isin, n in self.basket.items()},
-        )
+        """Return the values of the fields in AMOUNTS, for a position of so many contracts."""
+        contracts = abs(quantity)
+        shares = fraction = equalization = variation_margin = None
+        if self.delivery:
+            whole_shares, part_of_a_share = self.delivery
+            shares = whole_shares * contracts
+            fraction = EXACT.multiply(part_of_a_share, contracts)
+        if self.equalization:
+            equalization = self._cash(self.equalization, quantity)
+        if self.variation_margin:
+            variation_margin = self._cash(self.variation_margin, quantity)
+        delivers = {isin: trimmed(EXACT.multiply(count, contracts)) for isin, count in self.basket.items()}
+        return shares, fraction, equalization, variation_margin, delivers
 
     def _cash(self, per_contract: Sequence[Decimal], quantity: int) -> Decimal | None:
+        """Return the sum of a position's payments, each rounded on its own ex date."""
         total = None
         for amount in per_contract:
             paid = rounded(EXACT.multiply(amount, quantity), self._places)
@@ -110,25 +115,40 @@ class Carried:
 
 
 def carry(holding: Holding, path_of: Callable[[str], ProductPath | str]) -> Carried:
-    """One contract after all actions between two days. `path_of` gives a code's path, or says why it has none."""
-    h = holding
-    given = RestatedPosition("", None, h.product, h.expiry, h.call_put, h.strike, h.version or 0, None)
-    path = h.problem or path_of(h.product)
+    """Return one contract after all actions between two days, or flagged as unplaced.
+
+    `path_of` gives a code's path, or says why it has none.
+    """
+    given = RestatedPosition(
+        place="",
+        account=None,
+        product=holding.product,
+        expiry=holding.expiry,
+        call_put=holding.call_put,
+        strike=holding.strike,
+        version=holding.version or 0,
+        quantity=None,
+    )
+    path = holding.problem or path_of(holding.product)
+    if isinstance(path, str):
+        return _unplaced(given, problem=path)
     try:
-        if isinstance(path, str):
-            raise Impossible(path)
-        carrying = _Carrying.of(h, path)
+        carrying = _Carrying.of(holding, path)
         carrying.cross_all()
         return carrying.result(given)
     except Impossible as error:
-        return Carried(replace(given, flags=("unplaced",), problem=str(error)))
+        return _unplaced(given, problem=str(error))
+
+
+def _unplaced(given: RestatedPosition, problem: str) -> Carried:
+    return Carried(replace(given, flags=("unplaced",), problem=problem))
 
 
 def has_expired(holding: Holding, product: ProductStatus, ex_date: dt.date) -> bool:
+    """Return whether the series' last day is before the ex date."""
     if holding.expiry is None:
         return False
-    is_month = len(holding.expiry) == 7
-    italian_day = italian_expiry_day(product, holding.expiry) if is_month else None
+    italian_day = italian_expiry_day(product, holding.expiry) if is_month(holding.expiry) else None
     return (italian_day or expiry_day(holding.expiry)) < ex_date
 
 
@@ -149,7 +169,7 @@ class _Carrying:
 
     @classmethod
     def of(cls, holding: Holding, path: ProductPath) -> "_Carrying":
-        """Place a holding on the first day. Raises `Impossible` if it does not fit its product."""
+        """Return the holding as it stands on the first day. Raises `Impossible` if it does not fit its product."""
         start = path.start
         lepo = start.type == "option" and is_lepo(holding.strike, start.currency, holding.lepo)
         check_fits(holding, path, lepo=lepo)
@@ -162,26 +182,31 @@ class _Carrying:
             )
         contract = Contract(holding.strike, version or 0, size, holding.price)
         flags: list[Flag] = ["version_assumed"] if version is None else []
-        return cls(holding, path, lepo, contract, contract, lepo or holding.contract_size is not None, flags)
+        has_own_size = lepo or holding.contract_size is not None
+        return cls(
+            holding, path, lepo, at_start=contract, contract=contract, has_own_size=has_own_size, flags=flags
+        )
 
     @property
     def is_option(self) -> bool:
         return self.path.start.type == "option"
 
-    def _find(self, series: Mapping[SeriesKey, T], contract: Contract) -> T | None:
-        h = self.holding
-        key = SeriesKey.of(h.expiry, h.call_put, contract.strike, contract.version, h.flex)
-        if key in series or h.flex or not h.expiry:
-            return series.get(key)
-        month = h.expiry[:7]
+    def _look_up(self, by_series: Mapping[SeriesKey, T], contract: Contract) -> T | None:
+        """Return what is on record for the contract's series, under its expiry as a month or as a day."""
+        holding = self.holding
+        key = SeriesKey.of(holding.expiry, holding.call_put, contract.strike, contract.version, holding.flex)
+        if key in by_series or holding.flex or not holding.expiry:
+            return by_series.get(key)
+        month = holding.expiry[:7]
         italian_day = str(italian_expiry_day(self.path.start, month))
-        if h.expiry == month:
-            return series.get(key._replace(expiry=italian_day))
+        if holding.expiry == month:
+            return by_series.get(key._replace(expiry=italian_day))
         # Some futures end on another day than the third Friday, and are still their month's.
-        is_monthly = h.expiry == italian_day or not self.is_option
-        return series.get(key._replace(expiry=month)) if is_monthly else None
+        is_monthly = holding.expiry == italian_day or not self.is_option
+        return by_series.get(key._replace(expiry=month)) if is_monthly else None
 
     def cross_all(self) -> None:
+        """Take the contract through each adjustment in turn, until it expires."""
         for adjusted in self.path.adjustments:
             if has_expired(self.holding, self.path.start, adjusted.ex_date):
                 self.flags.append("expired")
@@ -191,113 +216,160 @@ class _Carrying:
                 self._cross(adjusted, adjusted.adjustment)
             elif adjusted.published_strikes is not None:
                 self._cross_as_published(adjusted, adjusted.published_strikes)
-        end = self.path.end
-        waits_from = [pending.due for pending in end.pending if end.contract_size is None]
-        if (
-            waits_from
-            and has_expired(self.holding, self.path.start, min(waits_from))
-            and self.at_start.contract_size
-        ):
+        if self.at_start.contract_size and self._expires_before_pending_actions():
             self.flags.append("expired")
 
+    def _expires_before_pending_actions(self) -> bool:
+        """Return whether the product's size waits for actions, and the series ends before the first of them."""
+        end = self.path.end
+        if end.contract_size is not None or not end.pending:
+            return False
+        first_due = min(pending.due for pending in end.pending)
+        return has_expired(self.holding, self.path.start, first_due)
+
     def _on_cum_day(self, adjusted: AdjustmentOnPath) -> tuple[Contract, bool]:
-        """The contract at the last cum close, and whether that day's price is known."""
-        now, on_record = self.contract, self._find(adjusted.cum_series, self.contract)
+        """Return the contract at the last cum close, and whether that day's price is known.
+
+        Without that price, the contract keeps the one that it had.
+        """
+        contract = self.contract
+        on_record = self._look_up(adjusted.cum_series, contract)
+
+        size = contract.contract_size
+        if not self.has_own_size:
+            size = adjusted.sizes.get(contract.version, size)
+        if on_record and on_record.contract_size not in (None, size) and not self.holding.contract_size:
+            size = on_record.contract_size
+            self.has_own_size = True
+
         # The book's own price is the last cum day's only if the book is of that day.
         price = self.holding.price if adjusted.last_cum_day <= self.path.start_day else None
-        size = now.contract_size if self.has_own_size else adjusted.sizes.get(now.version, now.contract_size)
-        if on_record and price is None:
+        if price is None and on_record:
             price = on_record.settlement_price
-        if on_record and on_record.contract_size not in (None, size) and not self.holding.contract_size:
-            size, self.has_own_size = on_record.contract_size, True
-        shown_price = now.settlement_price if price is None else price
-        return Contract(now.strike, now.version, size, shown_price), price is not None
+        has_price = price is not None
+        if not has_price:
+            price = contract.settlement_price
+        return Contract(contract.strike, contract.version, size, price), has_price
 
     def _cross(self, adjusted: AdjustmentOnPath, adjustment: Adjustment) -> None:
+        """Adjust the contract by R, and book the payments of that ex date."""
         before, has_price = self._on_cum_day(adjusted)
         after = adjustment.contract(before, flex=self.holding.flex, lepo=self.lepo)
-        after = self.contract = replace(
-            after, contract_size=self._new_size(adjusted, before) or after.contract_size
-        )
+        size = self._new_size(adjusted, before)
+        if size:
+            after = replace(after, contract_size=size)
+        self.contract = after
         if adjustment.equalization_places is not None:
-            self._equalize(
-                adjusted, before, adjustment.exact_equalization(before, after) if has_price else None
-            )
-        if not (self.is_option or adjustment.keeps_price):
-            ex_price = self.holding.ex_price if adjusted is self.path.adjustments[-1] else None
-            if ex_price is None:
-                ex_price = self._find(adjusted.ex_prices, after)
-            self.variation_margin.append(
-                self._booked(adjusted, _margin(ex_price, after) if has_price else None)
-            )
+            paid = adjustment.exact_equalization(before, after) if has_price else None
+            self._equalize(adjusted, before, paid)
+        if not self.is_option and not adjustment.keeps_price:
+            margin = _margin(self._ex_price(adjusted, after), after) if has_price else None
+            self.variation_margin.append(self._booked(adjusted, margin))
+
+    def _ex_price(self, adjusted: AdjustmentOnPath, after: Contract) -> Decimal | None:
+        """Return the settlement price of the ex date. The book's own counts only for the last adjustment."""
+        if self.holding.ex_price is not None and adjusted is self.path.adjustments[-1]:
+            return self.holding.ex_price
+        return self._look_up(adjusted.ex_prices, after)
 
     def _cross_as_published(self, adjusted: AdjustmentOnPath, strikes: Mapping[Decimal, Decimal]) -> None:
-        """Without an R, only what Eurex printed for this series is known."""
+        """Adjust the contract without an R. Only what Eurex printed for this series is known afterwards."""
         before, _ = self._on_cum_day(adjusted)
-        strike = before.strike if self.lepo or before.strike is None else strikes.get(before.strike)
-        size = self._new_size(adjusted, before) if strike or not self.is_option else None
-        self.has_own_size = self.has_own_size or size is None
-        self.contract = Contract(strike, before.version + 1 if self.is_option else before.version, size, None)
+        strike = before.strike
+        if strike is not None and not self.lepo:
+            strike = strikes.get(strike)
+        size = None
+        if strike or not self.is_option:
+            size = self._new_size(adjusted, before)
+        if size is None:
+            self.has_own_size = True  # so that its version's size does not stand in later
+        version = before.version + 1 if self.is_option else before.version
+        self.contract = Contract(strike, version, size, settlement_price=None)
         if not self.is_option:
             self.variation_margin.append(None)
         elif adjusted.ex_date >= WHOLE_SHARES_FROM:
-            self._equalize(adjusted, before, None)
+            self._equalize(adjusted, before, paid=None)
 
     def _new_size(self, adjusted: AdjustmentOnPath, before: Contract) -> Decimal | None:
-        """The size that holds for the contract's version, which may be Eurex's. None if it has one of its own."""
+        """Return the new size of the contract's version, which may be Eurex's.
+
+        It is None if the contract has a size of its own.
+        """
         if self.lepo:
-            return None if self.holding.contract_size else adjusted.new_sizes.get((before.version, True))
-        is_usual = not self.has_own_size or before.contract_size == adjusted.sizes.get(before.version)
-        return adjusted.new_sizes.get((before.version, False)) if is_usual else None
+            if self.holding.contract_size:
+                return None
+        elif self.has_own_size and before.contract_size != adjusted.sizes.get(before.version):
+            return None
+        return adjusted.new_sizes.get((before.version, self.lepo))
 
     def _equalize(self, adjusted: AdjustmentOnPath, before: Contract, paid: Decimal | None) -> None:
         """Book what the holder pays. Where no price gives that, Eurex's rounded payment does."""
-        if paid is None and (paid := self._find(adjusted.payments, before)) is not None:
-            self.flags.append("published_equalization")
-        self.equalization.append(self._booked(adjusted, None if paid is None else EXACT.minus(paid)))
+        if paid is None:
+            paid = self._look_up(adjusted.payments, before)
+            if paid is not None:
+                self.flags.append("published_equalization")
+        received = None if paid is None else EXACT.minus(paid)
+        self.equalization.append(self._booked(adjusted, received))
 
     def _booked(self, adjusted: AdjustmentOnPath, amount: Decimal | None) -> Decimal | None:
-        """One contract's payment: rounded already, where the clearing house still rounded each contract's."""
+        """Return one contract's payment, rounded if the clearing house then still rounded each contract's."""
         if amount is not None and adjusted.ex_date < ROUNDED_ONCE_FROM:
             return rounded(amount, cash_places(self.path.start.currency))
         return amount
 
     def result(self, given: RestatedPosition) -> Carried:
-        end, is_expired = self.path.end, "expired" in self.flags
-        contract = self.contract if is_expired else self._on_last_day()
+        """Return the contract as it stands on the last day, or as it stood when it expired."""
+        end = self.path.end
+        is_expired = "expired" in self.flags
+        if is_expired:
+            contract, actions = self.contract, tuple(self.actions)
+        else:
+            contract, actions = self._on_last_day(), (*self.actions, *self.path.other_actions)
         size = contract.contract_size
-        if end.status in ("run_off", "suspended", "halted", "discontinued"):
-            self.flags.append(end.status)
-        # A LEPO can wait alone, since its size needs the close where its product's does not.
-        if size is None and not is_expired:
-            self.flags.append("waiting")
-        if None in self.equalization or None in self.variation_margin:
-            self.flags.append("no_price")
-        if "disputed" in (self.path.start.evidence, end.evidence):
-            self.flags.append("disputed")
-        if end.has_rounded_since(size, self.path.end_day) and not is_expired:
-            self.flags.append("since_rounded")
+        flags = self._final_flags(size, is_expired=is_expired)
         series = replace(
             given,
             version=self.at_start.version if self.is_option else given.version,
             contract_size=self.at_start.contract_size,
             new_product=end.code,
             new_strike=contract.strike,
-            new_version=None if "waiting" in self.flags else contract.version,
+            new_version=None if "waiting" in flags else contract.version,
             new_contract_size=size,
             reference_price=contract.settlement_price,
             currency=end.currency,
-            actions=(*self.actions, *(() if is_expired else self.path.other_actions)),
-            flags=tuple(dict.fromkeys(self.flags)),
+            actions=actions,
+            flags=flags,
         )
-        carried = Carried(series, None, _all_or_none(self.equalization), _all_or_none(self.variation_margin))
+        carried = Carried(
+            series,
+            equalization=_all_or_none(self.equalization),
+            variation_margin=_all_or_none(self.variation_margin),
+        )
         if size and self.is_option:
             carried.delivery = int(size), EXACT.subtract(size, int(size))
         if size and not is_expired:
             carried.basket = {isin: EXACT.multiply(weight, size) for isin, weight in end.basket.items()}
         return carried
 
+    def _final_flags(self, size: Decimal | None, *, is_expired: bool) -> tuple[Flag, ...]:
+        """Return the flags raised on the way and then those of the last day, each once."""
+        end = self.path.end
+        flags = list(self.flags)
+        if end.status in ("run_off", "suspended", "halted", "discontinued"):
+            flags.append(end.status)
+        # A LEPO can wait alone, since its size needs the close where its product's does not.
+        if size is None and not is_expired:
+            flags.append("waiting")
+        if None in self.equalization or None in self.variation_margin:
+            flags.append("no_price")
+        if "disputed" in (self.path.start.evidence, end.evidence):
+            flags.append("disputed")
+        if end.has_rounded_since(size, self.path.end_day) and not is_expired:
+            flags.append("since_rounded")
+        return tuple(dict.fromkeys(flags))
+
     def _on_last_day(self) -> Contract:
+        """Return the contract on the last day. Its terms are unknown while its product's size is."""
         contract, end = self.contract, self.path.end
         if end.contract_size is None:
             return Contract(None, contract.version, None, None)
@@ -309,12 +381,13 @@ class _Carrying:
 
 
 def _all_or_none(amounts: list[Decimal | None]) -> list[Decimal]:
-    """A sum with an unknown part is unknown."""
+    """Return the amounts if all are known, else none: a sum with an unknown part is unknown."""
     known = [amount for amount in amounts if amount is not None]
     return known if len(known) == len(amounts) else []
 
 
 def _margin(ex_price: Decimal | None, after: Contract) -> Decimal | None:
+    """Return one contract's gain from the adjusted price to that of the ex date, if both are known."""
     if ex_price is None or after.settlement_price is None or after.contract_size is None:
         return None
     return EXACT.multiply(EXACT.subtract(ex_price, after.settlement_price), after.contract_size)
