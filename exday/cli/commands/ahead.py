@@ -13,6 +13,18 @@ from exday.uses.books.restatement import NONE_PLACED
 from exday.writers.cells import cell
 from exday.writers.tables import Table, write_file
 
+_COLUMNS = [
+    "Ex date",
+    "Kind",
+    "Row",
+    "Series",
+    ">Qty",
+    ">New strike",
+    ">New size",
+    "~Still unknown",
+    "~Flags",
+]
+
 
 def ahead(
     positions: options.Positions,
@@ -37,50 +49,42 @@ def ahead(
       exday ahead book.csv
       exday ahead statement.xml --on 2026-04-01 --out coming.xlsx
     """
-    how = ReadOptions(
+    read_options = ReadOptions(
         encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
     )
     with asking(db) as ledger:
-        outlook = ledger.ahead(positions, on=on, known_at=known_at, options=how)
-        found = sorted(outlook, key=lambda position: position.ex_date or dt.date.max)
+        outlook = ledger.ahead(positions, on=on, known_at=known_at, options=read_options)
+        affected = sorted(outlook, key=lambda position: position.ex_date or dt.date.max)
     if out:
-        write_file(out, [Table.of("Ahead", AffectedPosition, found)], read_from=[positions])
-    unplaced = [(touch.place, touch.product, touch.problem) for touch in found if touch.problem]
-    if not write_data(format, AffectedPosition, found):
-        touched = [touch for touch in found if not touch.problem]
+        write_file(out, [Table.of("Ahead", AffectedPosition, affected)], read_from=[positions])
+    unplaced = [position for position in affected if position.problem]
+    if not write_data(format, AffectedPosition, affected):
+        touched = [position for position in affected if not position.problem]
         if outlook.placed and not touched:
             write("No announced action touches the positions that were placed.")
-        write_table(
-            [
-                "Ex date",
-                "Kind",
-                "Row",
-                "Series",
-                ">Qty",
-                ">New strike",
-                ">New size",
-                "~Still unknown",
-                "~Flags",
-            ],
-            [
-                (
-                    (t.ex_date or "unknown") if t.action else None,
-                    t.kind,
-                    t.place.split()[-1],
-                    " ".join(filter(None, map(cell, (t.product, t.expiry, t.call_put, t.strike)))),
-                    t.quantity,
-                    t.new_strike,
-                    t.new_contract_size,
-                    t.awaiting,
-                    t.flags,
-                )
-                for t in touched
-            ],
-        )
-        write_table(["Not placed", "Code", "~Problem"], unplaced)
+        write_table(_COLUMNS, [_row(position) for position in touched])
+        problems = [(position.place, position.product, position.problem) for position in unplaced]
+        write_table(["Not placed", "Code", "~Problem"], problems)
     say(*(f"note: {note}" for note in outlook.notes))
     say(*(f"note: {count} rows passed over: {what}." for what, count in outlook.passed_over.items()))
     if not outlook.placed:
         say(NONE_PLACED)
     if unplaced or not outlook.placed:
         raise Exit(1)
+
+
+def _row(position: AffectedPosition) -> tuple[object, ...]:
+    """Return the position's cells under `_COLUMNS`."""
+    ex_date = position.ex_date or "unknown"
+    series = [cell(part) for part in (position.product, position.expiry, position.call_put, position.strike)]
+    return (
+        ex_date if position.action else None,
+        position.kind,
+        position.place.split()[-1],
+        " ".join(filter(None, series)),
+        position.quantity,
+        position.new_strike,
+        position.new_contract_size,
+        position.awaiting,
+        position.flags,
+    )

@@ -12,6 +12,7 @@ from exday.cli.output.worksheet import show_worksheet
 from exday.projections.times import pasteable
 from exday.projections.views.changes import FactChange
 from exday.projections.views.trail import Entry
+from exday.projections.views.worksheet import Worksheet
 from exday.projections.views.worksheet_rows import WorksheetRow, rows_of
 from exday.writers.tables import suffix_of, whole_file, write_file
 from exday.writers.worksheets import worksheet_tables
@@ -61,15 +62,23 @@ def replay(
     if not sheets:
         say(f"No action is on record for {name}.")
     if not write_data(format, WorksheetRow, rows_of(sheets), sheets):
-        for index, sheet in enumerate(sheets):
-            if index:
-                write("", "=" * 78, "")
-            show_worksheet(sheet)
-    if outdated := [sheet.action for sheet in sheets if sheet.outdated]:
+        _show_worksheets(sheets)
+    outdated = [sheet.action for sheet in sheets if sheet.outdated]
+    if outdated:
         say(f"note: other rules decided {', '.join(outdated)}, and today's give other events.")
-    if wrong := [sheet.action for sheet in sheets if not (sheet.reproduced or sheet.outdated)]:
-        say(f"The stored events of {', '.join(wrong)} do not follow from the facts. Run `exday verify`.")
+    unexplained = [sheet.action for sheet in sheets if not sheet.reproduced and not sheet.outdated]
+    if unexplained:
+        say(
+            f"The stored events of {', '.join(unexplained)} do not follow from the facts. Run `exday verify`."
+        )
         raise Exit(1)
+
+
+def _show_worksheets(sheets: list[Worksheet]) -> None:
+    for index, sheet in enumerate(sheets):
+        if index > 0:
+            write("", "=" * 78, "")
+        show_worksheet(sheet)
 
 
 def log(
@@ -87,37 +96,41 @@ def log(
       exday log --limit 20
       exday log 3
     """
-    with asking(db) as ledger:
-        if entry is None:
+    if entry is None:
+        with asking(db) as ledger:
             entries = ledger.log(limit=limit)[::-1]
-            if not write_data(format, Entry, entries):
-                rows = [
-                    (
-                        e.entry,
-                        pasteable(e.recorded_at),
-                        e.recorded_by,
-                        e.approved_by,
-                        e.kind,
-                        e.reason,
-                        [s.name for s in e.sources],
-                    )
-                    for e in entries
-                ]
-                write_table([">Entry", "Recorded", "By", "Approved by", "Kind", "~Why", "~From"], rows)
-            return
-        changes = ledger.changes(entry)
-    if write_data(format, FactChange, changes.facts, changes):
-        return
-    e = changes.entry
-    write_text(
-        f"Entry {e.entry}: {e.kind} by {e.recorded_by} at {pasteable(e.recorded_at)}"
-        + f", approved by {e.approved_by}" * bool(e.approved_by)
-        + f", because: {e.reason}" * bool(e.reason)
-    )
-    write(f"digest {e.digest}", "")
-    write_table(["SHA-256 starts", ">Bytes", "~File"], [(s.sha256[:16], s.size, s.name) for s in e.sources])
+        if not write_data(format, Entry, entries):
+            _show_entries(entries)
+    else:
+        with asking(db) as ledger:
+            changes = ledger.changes(entry)
+        if not write_data(format, FactChange, changes.facts, changes):
+            _show_entry(changes.entry)
+            show_changes(changes.facts, changes.products)
+
+
+def _show_entries(entries: list[Entry]) -> None:
+    rows = []
+    for entry in entries:
+        recorded_at = pasteable(entry.recorded_at)
+        files = [source.name for source in entry.sources]
+        rows.append(
+            (entry.entry, recorded_at, entry.recorded_by, entry.approved_by, entry.kind, entry.reason, files)
+        )
+    write_table([">Entry", "Recorded", "By", "Approved by", "Kind", "~Why", "~From"], rows)
+
+
+def _show_entry(entry: Entry) -> None:
+    headline = f"Entry {entry.entry}: {entry.kind} by {entry.recorded_by} at {pasteable(entry.recorded_at)}"
+    if entry.approved_by:
+        headline += f", approved by {entry.approved_by}"
+    if entry.reason:
+        headline += f", because: {entry.reason}"
+    write_text(headline)
+    write(f"digest {entry.digest}", "")
+    files = [(source.sha256[:16], source.size, source.name) for source in entry.sources]
+    write_table(["SHA-256 starts", ">Bytes", "~File"], files)
     write()
-    show_changes(changes.facts, changes.products)
 
 
 def verify(
@@ -148,9 +161,8 @@ def verify(
     from exday.cli.output.verification import show_verification  # would slow `log` and `replay`
 
     with asking(db, working) as ledger:
-        found = ledger.verify(digest=digest, since=since)
-    show_verification(
-        found,
-        format,
-        "The ledger is whole" + " and begins with the history of that digest" * bool(digest or since),
-    )
+        verification = ledger.verify(digest=digest, since=since)
+    headline = "The ledger is whole"
+    if digest or since:
+        headline += " and begins with the history of that digest"
+    show_verification(verification, format, headline)

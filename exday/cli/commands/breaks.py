@@ -32,10 +32,10 @@ def breaks(
       exday breaks HNRL --all
     """
     with asking(db) as ledger:
-        found = ledger.breaks(name, all=all, known_at=known_at)
-    if not found:
+        listed = ledger.breaks(name, all=all, known_at=known_at)
+    if not listed:
         say("There is no break." if all else "No break is open.")
-    if not write_data(format, Break, found):
-        show_breaks(found)
-    if any(not own.accepted for own in found):
+    if not write_data(format, Break, listed):
+        show_breaks(listed)
+    if any(not break_.accepted for break_ in listed):
         raise Exit(1)

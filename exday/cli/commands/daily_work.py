@@ -13,6 +13,7 @@ from exday.cli.output.reconciliation import show_reconciliation
 from exday.domain.errors import Refused
 from exday.projections.questions.action_lines import ActionLine
 from exday.projections.views.differences import Difference
+from exday.projections.views.trail import Entry
 from exday.readers.formats.document import ReadOptions
 from exday.uses.work import Task
 from exday.writers.tables import Table, suffix_of, whole_file, write_file
@@ -25,7 +26,8 @@ _HEADINGS = {
     "approval": "Waiting for approval",
     "coming": "Coming",
 }
-_MAX_ACTIONS = 50
+_AWAITING_EUREX = "Awaiting Eurex"  # the heading of what is coming and has no date
+_MAX_ACTIONS = 50  # in a table
 
 
 def work(
@@ -56,20 +58,29 @@ def work(
 
 
 def _show_tasks(tasks: list[Task]) -> None:
-    groups: dict[str, list[Task]] = {heading: [] for heading in (*_HEADINGS.values(), "Awaiting Eurex")}
+    by_heading: dict[str, list[Task]] = {heading: [] for heading in (*_HEADINGS.values(), _AWAITING_EUREX)}
     for task in tasks:
-        awaits_eurex = task.urgency == "coming" and task.due is None
-        groups["Awaiting Eurex" if awaits_eurex else _HEADINGS[task.urgency]].append(task)
-    for heading, own in groups.items():
-        if own:
+        by_heading[_heading_of(task)].append(task)
+    for heading, group in by_heading.items():
+        if group:
             write(f"{heading}:")
-        for task in own[:_MAX_TASKS]:
-            parts = [task.company or task.action, ", ".join(task.codes[:10]), str(task.due or "")]
-            about = ", ".join(filter(None, parts))
-            write_text(f"{about}: {task.what}" if about else task.what, "  ")
-            write(f"    {task.command}")
-        if own[_MAX_TASKS:]:
-            write(f"  ... and {len(own) - _MAX_TASKS} more; --format json lists all.")
+        for task in group[:_MAX_TASKS]:
+            _show_task(task)
+        if len(group) > _MAX_TASKS:
+            write(f"  ... and {len(group) - _MAX_TASKS} more; --format json lists all.")
+
+
+def _heading_of(task: Task) -> str:
+    if task.urgency == "coming" and task.due is None:
+        return _AWAITING_EUREX
+    return _HEADINGS[task.urgency]
+
+
+def _show_task(task: Task) -> None:
+    parts = [task.company or task.action, ", ".join(task.codes[:10]), str(task.due or "")]
+    about = ", ".join(filter(None, parts))
+    write_text(f"{about}: {task.what}" if about else task.what, "  ")
+    write(f"    {task.command}")
 
 
 def actions(
@@ -96,41 +107,43 @@ def actions(
       exday actions mueller
       exday actions --out actions.ics
     """
-    is_cut = format == "table" and not (limit or out)
+    is_cut = format == "table" and not limit and not out
+    if is_cut:
+        limit = _MAX_ACTIONS + 1  # one more than is shown, to learn whether there are more
     with asking(db) as ledger:
-        lines = ledger.actions(
-            text, open=open, on=on, known_at=known_at, limit=_MAX_ACTIONS + 1 if is_cut else limit
-        )
-        breaks = ledger.breaks(known_at=known_at) if open else []
-        last = ledger.entry_at(known_at) if out else None
-    if breaks:
-        say(f"note: {len(breaks)} breaks are open; `exday breaks` shows them.")
-    if out and suffix_of(out, ".ics") == ".ics":
-        from exday.writers.calendar import calendar_of
-
-        with whole_file(out) as file:
-            file.write(calendar_of(lines, last))
-    elif out:
-        write_file(out, [Table.of("Actions", ActionLine, lines)])
+        lines = ledger.actions(text, open=open, on=on, known_at=known_at, limit=limit)
+        open_breaks = ledger.breaks(known_at=known_at) if open else []
+        last_entry = ledger.entry_at(known_at) if out else None
+    if open_breaks:
+        say(f"note: {len(open_breaks)} breaks are open; `exday breaks` shows them.")
+    if out:
+        _write_actions(out, lines, last_entry)
     if not lines:
         say("No action has anything left to do." if open and not text else "No such action is on record.")
     if not write_data(format, ActionLine, lines):
-        shown = lines[:_MAX_ACTIONS] if is_cut else lines
-        rows = [
-            (
-                a.ex_date or "unknown",
-                a.action,
-                a.company,
-                a.kind,
-                a.r_factor,
-                "cancelled" if a.cancelled else a.urgency,
-            )
-            for a in shown
-        ]
-        write_table(["Ex date", "Action", "~Company", "Kind", ">R", "State"], rows)
-        if len(lines) > len(shown):
-            write("... and more; --limit shows them.")
-        show_next([step for line in shown for step in line.next])
+        _show_actions(lines, at_most=_MAX_ACTIONS if is_cut else None)
+
+
+def _write_actions(out: str, lines: list[ActionLine], last_entry: Entry | None) -> None:
+    if suffix_of(out, ".ics") == ".ics":
+        from exday.writers.calendar import calendar_of
+
+        with whole_file(out) as file:
+            file.write(calendar_of(lines, last_entry))
+    else:
+        write_file(out, [Table.of("Actions", ActionLine, lines)])
+
+
+def _show_actions(lines: list[ActionLine], at_most: int | None) -> None:
+    shown = lines[:at_most]
+    rows = []
+    for line in shown:
+        state = "cancelled" if line.cancelled else line.urgency
+        rows.append((line.ex_date or "unknown", line.action, line.company, line.kind, line.r_factor, state))
+    write_table(["Ex date", "Action", "~Company", "Kind", ">R", "State"], rows)
+    if len(lines) > len(shown):
+        write("... and more; --limit shows them.")
+    show_next([step for line in shown for step in line.next])
 
 
 def accept(
@@ -154,10 +167,10 @@ def accept(
     Example:
       exday accept A4IR --reason "the clearing house confirms our size"
     """
+    if product:
+        product = product.upper()
     with working(db) as ledger:
-        receipt = ledger.accept(
-            name, reason=reason, product=product and product.upper(), by=by, dry_run=dry_run
-        )
+        receipt = ledger.accept(name, reason=reason, product=product, by=by, dry_run=dry_run)
     show_receipt(receipt, format)
 
 
@@ -194,7 +207,10 @@ def reconcile(
             options=ReadOptions(encoding=encoding, underlying=underlying, ex_date=ex_date),
         )
     for cause in result.causes:
-        (write if format == "table" else say)(cause)
+        if format == "table":
+            write(cause)
+        else:
+            say(cause)  # standard output holds only the data
     if not write_data(format, Difference, result.differences, result):
         show_reconciliation(result)
     if not result.compared:

@@ -33,7 +33,7 @@ _OTHERS = ["FLNI", "ITVG", "BIRF", "YT2F", "I2MU"]
 
 
 def _examples() -> Path:
-    """In a wheel they are inside the package, and in a checkout beside it."""
+    """Return the folder of the examples: inside the package in a wheel, and beside it in a checkout."""
     package = Path(__file__).resolve().parents[2]
     return package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
 
@@ -54,13 +54,14 @@ def demo(
         for names in _ENTRIES:
             ledger.record(*(Document(name, (examples / name).read_bytes()) for name in names), by="demo")
         ledger.enter(_ACTION, close="153.10", correct=True, reason="a made-up slip", by="demo")
-        (opened,) = ledger.breaks("HNRL")
+        (opened_break,) = ledger.breaks("HNRL")
+        difference = opened_break.differences[0]
         disputed = ledger.status("HNRL", on="2019-05-09")[0]
         ledger.enter(_ACTION, close="135.10", correct=True, reason="digits swapped", by="demo")
         history = ledger.history("HNRL")
         states = {day: ledger.status("HNRL", on=day)[0] for day in _DAYS}
         (sheet,) = ledger.replay(_ACTION)
-        others = [(code, ledger.replay(code)[0], ledger.status(code)[0]) for code in _OTHERS]
+        others = [_summary_row(ledger, code) for code in _OTHERS]
         what_if = ledger.what_if(Scenario(action=_ACTION, close="120.00"), on="2019-05-09")
     book = shlex.quote(str(examples / "hannover-rueck/positions.csv"))
     commands = [
@@ -85,35 +86,40 @@ def demo(
     write()
     write_table(
         ["On", "Status", ">Size", "Evidence", "Successor"],
-        [(d, s.status, size_of(s), s.evidence, s.successor) for d, s in states.items()],
+        [
+            (day, state.status, size_of(state), state.evidence, state.successor)
+            for day, state in states.items()
+        ],
     )
     write()
     write_text(
-        f"Then the close was mistyped as 153.10. The rules gave {opened.differences[0].computed} and Eurex "
-        f"{opened.differences[0].published}, so a break opened, and the size was {disputed.evidence}. "
+        f"Then the close was mistyped as 153.10. The rules gave {difference.computed} and Eurex "
+        f"{difference.published}, so a break opened, and the size was {disputed.evidence}. "
         f"Correcting the close closed the break: the size is {states['2019-05-09'].evidence} again."
     )
     write("", f"R = {sheet.r_factor}. What if the share had closed at 120.00 (made up)?", "")
-    show_what_if(replace(what_if, products=[c for c in what_if.products if c.code == "HNRL"]))
+    only_hnrl = [product for product in what_if.products if product.code == "HNRL"]
+    show_what_if(replace(what_if, products=only_hnrl))
     write()
     write_text(
         "The ledger also holds four actions from Eurex's notices, and a made-up one on an Italian "
         "dividend future. Their prices are made up."
     )
     write()
-    write_table(
-        ["Code", "~Company", "Ex date", ">R", ">Size now"],
-        [
-            (
-                code,
-                state.name,
-                s.ex_date,
-                next(p.r_factor for p in s.products if p.code == code),
-                size_of(state),
-            )
-            for code, s, state in others
-        ],
-    )
-    program = "exday" if shutil.which("exday") else shlex.quote(str(Path(sys.executable).with_name("exday")))
+    write_table(["Code", "~Company", "Ex date", ">R", ">Size now"], others)
+    _show_next_commands(db, commands)
+
+
+def _summary_row(ledger: Ledger, code: str) -> tuple[object, ...]:
+    """Return a product's code and name, the ex date and R of its action, and its size today."""
+    sheet, state = ledger.replay(code)[0], ledger.status(code)[0]
+    r = next(product.r_factor for product in sheet.products if product.code == code)
+    return code, state.name, sheet.ex_date, r, size_of(state)
+
+
+def _show_next_commands(db: Path, commands: list[str]) -> None:
+    program = "exday"
+    if not shutil.which(program):
+        program = shlex.quote(str(Path(sys.executable).with_name("exday")))
     write("", "Try these next; the last one prints a link to the desk.", "")
     write(f"  export EXDAY_DB={shlex.quote(str(db))}", *(f"  {program} {command}" for command in commands))

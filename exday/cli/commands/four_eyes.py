@@ -62,14 +62,14 @@ def proposals(
       exday proposals --all
     """
     with asking(db) as ledger:
-        found = ledger.proposals(all=all)
-    if not found:
+        listed = ledger.proposals(all=all)
+    if not listed:
         say("There is no proposal." if all else "No proposal waits.")
     if format == "json":
-        write_json(found)
+        write_json(listed)
         return
-    for index, proposal in enumerate(found):
-        if index:
+    for index, proposal in enumerate(listed):
+        if index > 0:
             write()
         _show_proposal(proposal)
 

@@ -55,7 +55,7 @@ def record(
       exday record productlist.csv --as-of 2016-03-01
       exday record close.toml --correct --reason "digits swapped"
     """
-    how = ReadOptions(
+    read_options = ReadOptions(
         as_of=as_of,
         action=action,
         underlying=underlying,
@@ -67,7 +67,9 @@ def record(
         ignore_columns=ignore_columns or (),
     )
     with working(db) as ledger:
-        receipt = ledger.record(*files, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how)
+        receipt = ledger.record(
+            *files, correct=correct, reason=reason, by=by, dry_run=dry_run, options=read_options
+        )
     show_receipt(receipt, format)
     if list_passed_over:
         say(*receipt.passed_over)
@@ -136,7 +138,7 @@ def pull(
       exday pull ALV DE0008402215
     """
     with working(db) as ledger:
-        receipt = ledger.pull(*names or (), url=url, correct=correct, reason=reason, by=by, dry_run=dry_run)
+        receipt = ledger.pull(*(names or ()), url=url, correct=correct, reason=reason, by=by, dry_run=dry_run)
     show_receipt(receipt, format)
 
 

@@ -60,7 +60,7 @@ def restate(
       exday restate book.csv --from 2026-04-29 --close 40 --open-interest yes
       exday restate book.csv --from 2019-05-08 --out restated.xlsx
     """
-    how = ReadOptions(
+    read_options = ReadOptions(
         encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()
     )
     scenario = Scenario(
@@ -68,50 +68,81 @@ def restate(
         without=without or (),
         action=action,
         **values.given(),
-        options=how,
+        options=read_options,
     )
-    assumed = None if scenario == Scenario(options=how) else scenario
+    assumed = None if scenario == Scenario(options=read_options) else scenario
     # Rows that stream to the terminal would run through a progress bar.
-    with asking(db, Ledger if format != "table" and sys.stdout.isatty() else working) as ledger:
+    streams_to_terminal = format != "table" and sys.stdout.isatty()
+    with asking(db, Ledger if streams_to_terminal else working) as ledger:
         book = ledger.restate(
-            positions, start=start, end=end, scenario=assumed, known_at=known_at, options=how
+            positions, start=start, end=end, scenario=assumed, known_at=known_at, options=read_options
         )
         if out:
             write_file(out, book_tables(book), read_from=[positions, *(files or ())])
             say(f"The result is in {out}.")
-        shown, unplaced = [], []
+        shown: list[RestatedPosition] = []
+        unplaced: list[RestatedPosition] = []
         if format == "json":
             sys.stdout.writelines(as_json(book))
         elif format == "csv":
             utf8_stdout().writelines(in_our_columns(book))
         elif not out:
-            shown = list(islice(rows := iter(book), _MAX_POSITIONS))
-            unplaced = [(p.place, p.product, p.problem) for p in chain(shown, rows) if p.problem]
+            shown, unplaced = _first_and_unplaced(book)
     if format == "table":
-        if book.totals:
-            _show_positions(book, [position for position in shown if not position.problem])
-            _show_totals(book)
-        write_table(["Not placed", "Code", "~Problem"], unplaced)
+        _show_book(book, shown, unplaced)
     elif format == "csv":
-        say(
-            *(
-                f"total {t.currency}: {t.positions} positions, equalization {t.equalization:f}, "
-                f"variation margin {t.variation_margin:f}, {t.incomplete} incomplete"
-                for t in book.totals.values()
-            )
+        _say_totals(book)
+    _say_notes(book)
+    if book.unplaced or not book.totals:
+        raise Exit(1)
+
+
+def _first_and_unplaced(book: Restatement) -> tuple[list[RestatedPosition], list[RestatedPosition]]:
+    """Return the placed positions among the book's first rows, and the unplaced ones of the whole book."""
+    rows = iter(book)
+    first_rows = list(islice(rows, _MAX_POSITIONS))
+    placed = [position for position in first_rows if not position.problem]
+    unplaced = [position for position in chain(first_rows, rows) if position.problem]
+    return placed, unplaced
+
+
+def _show_book(book: Restatement, shown: list[RestatedPosition], unplaced: list[RestatedPosition]) -> None:
+    if book.totals:
+        _show_positions(book, shown)
+        _show_totals(book)
+    problems = [(position.place, position.product, position.problem) for position in unplaced]
+    write_table(["Not placed", "Code", "~Problem"], problems)
+
+
+def _say_totals(book: Restatement) -> None:
+    say(
+        *(
+            f"total {total.currency}: {total.positions} positions, equalization {total.equalization:f}, "
+            f"variation margin {total.variation_margin:f}, {total.incomplete} incomplete"
+            for total in book.totals.values()
         )
+    )
+
+
+def _say_notes(book: Restatement) -> None:
     say(*(f"note: {note}" for note in book.notes), *(f"assumed: {line}" for line in book.assumptions))
     say(*(f"note: {count} rows passed over: {what}." for what, count in book.passed_over.items()))
     if book.unplaced:
         say(f"{book.unplaced} rows could not be placed; each is listed with its problem.")
     if not book.totals:
         say(NONE_PLACED)
-    if book.unplaced or not book.totals:
-        raise Exit(1)
 
 
 def _series(code: str | None, strike: Decimal | None, version: int | None) -> str:
-    return " ".join(filter(None, [code, cell(strike), f"v{version}" * (strike is not None)]))
+    """Return a future's code, or an option's code, strike and version."""
+    parts = [code]
+    if strike is not None:
+        parts += [cell(strike), f"v{version}"]
+    return " ".join(filter(None, parts))
+
+
+def _row_number(position: RestatedPosition) -> str:
+    return position.place.split()[-1]
 
 
 def _show_positions(book: Restatement, shown: list[RestatedPosition]) -> None:
@@ -121,15 +152,15 @@ def _show_positions(book: Restatement, shown: list[RestatedPosition]) -> None:
         ["Row", "Expiry", "Was", ">Qty", "Now", ">Size", "~Flags"],
         [
             (
-                p.place.split()[-1],
-                f"{p.expiry or ''} {p.call_put or ''}",
-                _series(p.product, p.strike, p.version),
-                p.quantity,
-                _series(p.new_product, p.new_strike, p.new_version),
-                p.new_contract_size,
-                p.flags,
+                _row_number(position),
+                f"{position.expiry or ''} {position.call_put or ''}",
+                _series(position.product, position.strike, position.version),
+                position.quantity,
+                _series(position.new_product, position.new_strike, position.new_version),
+                position.new_contract_size,
+                position.flags,
             )
-            for p in shown
+            for position in shown
         ],
     )
     write()
@@ -137,31 +168,40 @@ def _show_positions(book: Restatement, shown: list[RestatedPosition]) -> None:
         ["Row", ">Ref. price", ">Shares", ">In cash", ">Equalization", ">Var. margin", "Cur"],
         [
             (
-                p.place.split()[-1],
-                p.reference_price,
-                p.shares_delivered,
-                p.fraction_in_cash,
-                p.equalization,
-                p.variation_margin,
-                p.currency,
+                _row_number(position),
+                position.reference_price,
+                position.shares_delivered,
+                position.fraction_in_cash,
+                position.equalization,
+                position.variation_margin,
+                position.currency,
             )
-            for p in shown
+            for position in shown
         ],
     )
-    if baskets := [(p.place.split()[-1], isin, shares) for p in shown for isin, shares in p.delivers.items()]:
-        write()
-        write_table(["Row", "Delivers", ">Shares"], baskets)
-    if (hidden := sum(total.positions for total in book.totals.values()) - len(shown)) > 0:
+    _show_baskets(shown)
+    hidden = sum(total.positions for total in book.totals.values()) - len(shown)
+    if hidden > 0:
         write(f"... and {hidden} more positions; --out writes all.")
     write()
+
+
+def _show_baskets(positions: list[RestatedPosition]) -> None:
+    rows = []
+    for position in positions:
+        for isin, shares in position.delivers.items():
+            rows.append((_row_number(position), isin, shares))
+    if rows:
+        write()
+        write_table(["Row", "Delivers", ">Shares"], rows)
 
 
 def _show_totals(book: Restatement) -> None:
     write_table(
         ["Total", ">Positions", ">Equalization", ">Var. margin", ">Incomplete"],
         [
-            (t.currency, t.positions, t.equalization, t.variation_margin, t.incomplete)
-            for t in book.totals.values()
+            (total.currency, total.positions, total.equalization, total.variation_margin, total.incomplete)
+            for total in book.totals.values()
         ],
     )
     if book.unplaced:

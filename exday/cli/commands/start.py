@@ -47,22 +47,31 @@ def serve(
     logs.as_text(True)
     with listen(host, port) as socket, Ledger(db) as ledger:
         ledger.create()
-        url = f"http://{f'[{host}]' if ':' in host else host}:{socket.getsockname()[1]}"
+        url = _url_of(host, port=socket.getsockname()[1])
         sessions = Sessions(f"{gethostname()} {url}")
         if not access.reads_need_token:
-            sessions.invite(os.environ.get("EXDAY_USER") or login_name(), partial(_tell_link, url, format))
+            sessions.invite(os.environ.get("EXDAY_USER") or login_name(), partial(_print_link, url, format))
         elif format == "json":
-            _tell_link(url, format, None)
-        say(
-            f"Serving on {url}"
-            + "; read-only, since no token may write" * (not (sessions.has_guest or access.anyone_writes))
-        )
+            _print_link(url, format, None)
+        if sessions.has_guest or access.anyone_writes:
+            say(f"Serving on {url}")
+        else:
+            say(f"Serving on {url}; read-only, since no token may write")
         run(ledger, access, sessions, socket)
 
 
-def _tell_link(url: str, format: str, code: str | None) -> None:
-    """On standard output, since standard error is the log. Nobody may be reading it any more."""
-    link = code and f"{url}/sign-in?code={code}"
+def _url_of(host: str, port: int) -> str:
+    if ":" in host:  # an IPv6 address
+        host = f"[{host}]"
+    return f"http://{host}:{port}"
+
+
+def _print_link(url: str, format: str, code: str | None) -> None:
+    """Print the link that signs a user in, if anybody still reads standard output.
+
+    It must not go to standard error, which is the log.
+    """
+    link = f"{url}/sign-in?code={code}" if code else None
     with suppress(OSError):
         if format == "json":
             write_json({"url": url, "sign_in": link})

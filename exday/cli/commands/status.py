@@ -55,9 +55,11 @@ def status(
 
 
 def _show_morning(due: list[DueAction], days: int) -> None:
-    for title, overdue in (("Overdue", True), (f"Going ex within {days} days", False)):
-        rows = [
-            (d.ex_date, d.action, d.code or "?", d.awaiting or "nothing") for d in due if d.overdue == overdue
-        ]
-        write(f"{title}:" + " nothing" * (not rows))
-        write_table(["Ex date", "Action", "Code", "~Waits for"], rows)
+    _show_due("Overdue", [action for action in due if action.overdue])
+    _show_due(f"Going ex within {days} days", [action for action in due if not action.overdue])
+
+
+def _show_due(title: str, actions: list[DueAction]) -> None:
+    write(f"{title}:" if actions else f"{title}: nothing")
+    rows = [(due.ex_date, due.action, due.code or "?", due.awaiting or "nothing") for due in actions]
+    write_table(["Ex date", "Action", "Code", "~Waits for"], rows)

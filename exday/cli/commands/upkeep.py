@@ -20,8 +20,8 @@ def export(
       exday export backup.jsonl
     """
     with asking(db, working) as ledger:
-        found = ledger.export_to(file)
-    show_verification(found, format, f"Exported to {file}")
+        verification = ledger.export_to(file)
+    show_verification(verification, format, f"Exported to {file}")
 
 
 def import_(
@@ -38,8 +38,8 @@ def import_(
       exday import backup.jsonl --db postgresql://exday@localhost/exday
     """
     with working(db) as ledger:
-        found = ledger.import_from(file)
-    show_verification(found, format, "Imported")
+        verification = ledger.import_from(file)
+    show_verification(verification, format, "Imported")
 
 
 def upgrade(
@@ -77,5 +77,5 @@ def rebuild(
       exday rebuild --db desk.db
     """
     with working(db) as ledger:
-        found = ledger.rebuild()
-    show_verification(found, format, "The projections are rebuilt")
+        verification = ledger.rebuild()
+    show_verification(verification, format, "The projections are rebuilt")

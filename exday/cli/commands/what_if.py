@@ -64,7 +64,7 @@ def what_if(
     )
     with asking(db) as ledger:
         if sweep:
-            _tell_sweep(ledger.sweep(scenario, *sweep_of(sweep), known_at=known_at), format)
+            _show_sweep(ledger.sweep(scenario, *sweep_of(sweep), known_at=known_at), format)
             return
         result = ledger.what_if(scenario, on=on, known_at=known_at)
     if not write_data(format, _ComparisonRow, map(_row, result.products), result):
@@ -83,26 +83,33 @@ class _ComparisonRow:
     scenario_size: Decimal | None
 
 
-def _row(c: ProductComparison) -> _ComparisonRow:
-    actual, scenario = ((s.status, s.contract_size) if s else (None, None) for s in (c.actual, c.scenario))
-    return _ComparisonRow(c.code, *actual, *scenario)
+def _row(comparison: ProductComparison) -> _ComparisonRow:
+    actual, scenario = comparison.actual, comparison.scenario
+    return _ComparisonRow(
+        code=comparison.code,
+        actual_status=actual.status if actual else None,
+        actual_size=actual.contract_size if actual else None,
+        scenario_status=scenario.status if scenario else None,
+        scenario_size=scenario.contract_size if scenario else None,
+    )
 
 
-def _tell_sweep(sweep: Sweep, format: str) -> None:
+def _show_sweep(sweep: Sweep, format: str) -> None:
     if format == "csv":
         say(*(f"assumed: {line}" for line in sweep.assumptions))
     if not write_data(format, SweepRow, sweep.rows, sweep):
         show_assumed(sweep.assumptions)
         write()
         rows = [
-            (
-                r.value,
-                r.code,
-                r.r_factor,
-                r.size_before,
-                r.size_after,
-                r.problem or (f"waits for {cell(r.awaiting)}" if r.awaiting else r.outcome),
-            )
-            for r in sweep.rows
+            (row.value, row.code, row.r_factor, row.size_before, row.size_after, _outcome(row))
+            for row in sweep.rows
         ]
         write_table([f">{sweep.term}", "Code", ">R", ">Size", ">New size", "~Outcome"], rows)
+
+
+def _outcome(row: SweepRow) -> str | None:
+    if row.problem:
+        return row.problem
+    if row.awaiting:
+        return f"waits for {cell(row.awaiting)}"
+    return row.outcome
