@@ -50,7 +50,8 @@ def test_a_lepo_keeps_its_strike_as_eurex_published_for_omv_2024():
     decided = Decided(
         option(), action("special_dividend", r_factor="0.95020157"), close("45.12"), call("0.01")
     )
-    assert (after(decided)[0]["strike"], after(decided)[0]["contract_size"]) == ("0.01", "105.2421")
+    assert after(decided)[0]["strike"] == "0.01"
+    assert after(decided)[0]["contract_size"] == "105.2421"
     assert decided.on(EX, "ABC")["versions"]["1"] == "105.2408"
 
 
@@ -98,7 +99,8 @@ def test_options_have_whole_shares_from_14_november_2025(cum, ex, size, payment)
     (change,) = Decided(option(), paid, call("40", date=cum, settlement_price="5.00")).event(
         "SeriesAdjusted", "ABC"
     )["series"]
-    assert (change["after"]["contract_size"], change["equalization"]) == (size, payment)
+    assert change["after"]["contract_size"] == size
+    assert change["equalization"] == payment
 
 
 def test_a_reported_size_wins_with_a_warning():

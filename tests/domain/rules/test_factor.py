@@ -105,7 +105,9 @@ def test_a_published_r_needs_no_terms_and_no_price():
 def test_a_worthless_right_adjusts_nothing():
     rights = action("rights_issue", held_shares=5, offered_shares=1, subscription_price="135.10")
     decided = Decided(product(), rights, close())
-    assert (decided.size(), decided.status(), decided.awaiting()) == ("100", "active", [])
+    assert decided.size() == "100"
+    assert decided.status() == "active"
+    assert decided.awaiting() == []
 
 
 @pytest.mark.parametrize(
@@ -119,7 +121,8 @@ def test_a_worthless_right_adjusts_nothing():
 )
 def test_unknown_is_never_zero(terms, lacks):
     decided = Decided(product(), terms, close(), interest())
-    assert (decided.size(), decided.awaiting()) == (None, [[lacks]])
+    assert decided.size() is None
+    assert decided.awaiting() == [[lacks]]
 
 
 @pytest.mark.parametrize("terms", [{"amount": "150"}, {"amount": "131.35"}, {"regular_dividend": "150"}])
@@ -137,7 +140,8 @@ def test_group_it21_has_an_r_of_its_own():
         interest(),
         series("A2BC", expiry="2019-12", open_interest=1, settlement_price="0.5"),
     )
-    assert (r_of(decided), r_of(decided, "A2BC")) == ("0.87500000", "0.857143")  # 7/8 and 6/7
+    assert r_of(decided) == "0.87500000"  # 7/8
+    assert r_of(decided, "A2BC") == "0.857143"  # 6/7
     assert decided.event("SeriesAdjusted", "A2BC")["series"][0]["after"]["settlement_price"] == "0.4286"
 
 
