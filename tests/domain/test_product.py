@@ -3,6 +3,7 @@
 import ast
 import re
 from contextlib import suppress
+from typing import get_args
 
 import pytest
 
@@ -11,6 +12,7 @@ from exday.domain import events as ev
 from exday.domain.decide import decide
 from exday.domain.fold import evolve, in_fold_order
 from exday.domain.product import OPTION_TRANSITIONS, TRANSITIONS, Product
+from exday.domain.state import TradingStatus
 from tests.markets import market
 from tests.support import ROOT, book
 from tests.worlds import world
@@ -89,7 +91,7 @@ def test_only_the_product_makes_events_and_changes_its_fields():
 @pytest.mark.parametrize("page", ["README.md", "docs/architecture.md"])
 def test_the_diagram_shows_a_way_through_the_table(page):
     diagram = re.search(r"```text\n( *active\b.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)[1]
-    statuses = {status for moves in TRANSITIONS.values() for status in moves}
+    statuses = get_args(TradingStatus)
     status, events, moved = None, [], None
     for word in (line.replace("|", " ").replace("v ", " ", 1).split()[0] for line in diagram.splitlines()):
         if word in statuses:
