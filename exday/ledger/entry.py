@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from exday.domain.advice import Command, Message
 from exday.ledger import four_eyes, upgrading
+from exday.ledger.effect import effect_of, outline
 from exday.ledger.outcome import receipt_of
 from exday.ledger.receipt import Plan, Receipt, ResultChanged, Signature
 from exday.ledger.writer import checked_head, store_plan
@@ -29,7 +30,8 @@ def write_entry(
         if dry_run or not plan.has_news:
             if dry_run and plan.has_news:
                 plan.notes += _what_else_would_happen(tx, signature)
-            return replace(receipt_of(plan, head[0] + 1, progress), dry_run=dry_run)
+            receipt = receipt_of(plan, head[0] + 1, progress)
+            return replace(receipt, dry_run=dry_run, _effect=effect_of(plan.changes))
     with store.write() as tx:
         upgraded = upgrading.upgrade(tx, signature.by, progress) if rules_of(tx).are_older else None
         if checked_head(tx) != head:
@@ -41,7 +43,7 @@ def write_entry(
             receipt = four_eyes.propose(tx, plan, signature, progress)
         else:
             receipt = store_plan(tx, plan, signature, progress)
-        if (seen := signature.confirms) and plan.has_news and _outcome(seen) != _outcome(receipt):
+        if signature.confirms and plan.has_news and not _is_as_seen(signature.confirms, plan, receipt):
             raise ResultChanged(
                 "The ledger has changed since the dry run, and so has the result. Nothing was stored."
             )
@@ -66,5 +68,10 @@ def _what_else_would_happen(tx: Transaction, signature: Signature) -> Iterator[s
         yield "Four eyes are on, so this would wait for a second person's approval."
 
 
-def _outcome(receipt: Receipt) -> object:
-    return receipt.facts, receipt.products, receipt.warnings
+def _is_as_seen(seen: Receipt, plan: Plan, receipt: Receipt) -> bool:
+    """Return whether the plan does what the dry run did, and brings no other number of warnings."""
+    if len(seen.warnings) != len(receipt.warnings) or outline(seen.products) != outline(receipt.products):
+        return False
+    if seen._effect is None:  # no dry run's own receipt, so its text is all that there is to go by
+        return (seen.facts, seen.products) == (receipt.facts, receipt.products)
+    return bool(seen._effect == effect_of(plan.changes))

@@ -14,6 +14,7 @@ from exday.domain.facts.lists import Stated
 from exday.domain.facts.merge import Merged
 from exday.ledger import planning, proposals
 from exday.ledger.application import EntryApplication
+from exday.ledger.effect import decided_effect, outline
 from exday.ledger.outcome import filings_of, receipt_of
 from exday.ledger.proposals import Proposal
 from exday.ledger.receipt import Plan, Receipt, ResultChanged, Signature
@@ -62,18 +63,32 @@ def _is_repeated(
 ) -> bool:
     return (
         (earlier.kind, earlier.proposed_by) == (signature.kind, name_of(signature.by))
-        and _is_same_result(earlier.preview, preview)
         and [filed.folder for filed in proposals.proposed_folders(tx, earlier)] == [f.folder for f in filings]
+        and _has_its_result(tx, earlier, preview, tx.head()[0])
     )
 
 
-def _is_same_result(one: Receipt, other: Receipt) -> bool:
-    """Families may have met since, so the order does not count."""
-    first, second = (
-        (sorted(own.facts, key=lambda change: change.fact), {change.code: change for change in own.products})
-        for own in (one, other)
-    )
-    return first == second
+def _has_its_result(tx: Transaction, proposal: Proposal, preview: Receipt, known_at: int) -> bool:
+    """Return whether a proposal would do now what it would have done when it was made.
+
+    Its stored preview has the products' states, but its facts and events only as sentences, which may have been
+    reworded since. So those are worked out again, for each family whose folders on file have changed.
+    """
+    if outline(proposal.preview.products) != outline(preview.products):
+        return False
+    filings = proposals.proposed_folders(tx, proposal)
+    then = {_versions(family): family for family in _families(tx, filings, proposal.entry)}
+    now = {_versions(family): family for family in _families(tx, filings, known_at)}
+    effect_then = decided_effect(family for versions, family in then.items() if versions not in now)
+    effect_now = decided_effect(family for versions, family in now.items() if versions not in then)
+    return effect_then == effect_now
+
+
+def _versions(family: planning.Family) -> frozenset[tuple[str, int]]:
+    """Return each of a family's folders with its version on file, which is 0 for one that is only proposed."""
+    versions = dict.fromkeys(family.merged.folders, 0)
+    versions |= {key: filed.version for key, filed in family.on_file.items()}
+    return frozenset(versions.items())
 
 
 def _still_waiting(tx: Transaction, number: int) -> Proposal:
@@ -113,7 +128,7 @@ def approval_plan(tx: Transaction, known_at: int, number: int) -> Plan:
         plan = Plan([planning.change(family, application.product) for family in found])
     problems = [problem for change in plan.changes for problem in change.problems]
     if problems or not (
-        plan.has_news and _is_same_result(receipt_of(plan, known_at + 1, silent), proposal.preview)
+        plan.has_news and _has_its_result(tx, proposal, receipt_of(plan, known_at + 1, silent), known_at)
     ):
         raise ResultChanged(
             f"The ledger has changed since proposal {number} was made, and it would now have another result. "

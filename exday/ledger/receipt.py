@@ -1,6 +1,9 @@
 """What goes into an entry, and what is told of it."""
 
 from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from exday.domain.advice import Message, Option, With
 from exday.domain.errors import Problem, Refused, quoted
@@ -45,6 +48,8 @@ class Receipt:
     # what the first few actions come to.
     pages: list[MarkedPage] = field(default_factory=list, repr=False, compare=False)
     sheets: list[Worksheet] = field(default_factory=list, repr=False, compare=False)
+    # The `Effect` of a dry run, which `confirms=` compares. A proposal's stored preview has none.
+    _effect: Annotated[Any, Field(exclude=True)] = field(default=None, repr=False, compare=False)
 
 
 @dataclass

@@ -1,0 +1,70 @@
+"""Whether a write would still do what its preview showed. Facts and events are compared, never sentences."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+
+from exday.domain.decide import decide
+from exday.domain.events import Event
+from exday.domain.facts.dossier import Folder
+from exday.ledger.planning import Family, FamilyChange
+from exday.projections.views.changes import EventLine, ProductChange
+from exday.store.records.folders import dossier_of
+
+
+@dataclass
+class Effect:
+    """What a write does: each folder before and after it, and each product's added and superseded events."""
+
+    folders: dict[str, tuple[Folder, Folder]] = field(default_factory=dict)
+    events: dict[str, tuple[list[Event], list[Event]]] = field(default_factory=dict)
+
+    def add_folders(self, family: Family | FamilyChange) -> None:
+        for key, folder in family.merged.folders.items():
+            filed = family.on_file.get(key)
+            self.folders[key] = (filed.folder if filed else (), folder)
+
+    def add_events(self, code: str, before: Collection[Event], after: Collection[Event]) -> None:
+        added = [event for event in after if event not in before]
+        superseded = [event for event in before if event not in after]
+        if added or superseded:
+            self.events[code] = (added, superseded)
+
+
+def effect_of(changes: Iterable[FamilyChange]) -> Effect:
+    """Return what a plan's changes do to the folders on file and to the events that stand."""
+    effect = Effect()
+    for change in changes:
+        effect.add_folders(change)
+        for stream, _ in change.amendments:
+            effect.add_events(
+                stream.code, stream.standing.values(), change.decision.events.get(stream.code, ())
+            )
+    return effect
+
+
+def decided_effect(families: Iterable[Family]) -> Effect:
+    """Return the same from the facts alone, so that it can be had for the ledger of an earlier entry."""
+    effect = Effect()
+    for family in families:
+        effect.add_folders(family)
+        before, after = decide(dossier_of(family.on_file)).events, decide(family.dossier).events
+        for code in {*before, *after}:
+            effect.add_events(code, before.get(code, ()), after.get(code, ()))
+    return effect
+
+
+def outline(products: Iterable[ProductChange]) -> dict[str, object]:
+    """Return all that a receipt has of its products' changes, apart from their wording.
+
+    That is each product's states, and the names, days and actions of its events.
+    """
+    return {
+        product.code: (product.before, product.after, _counted(product.added), _counted(product.superseded))
+        for product in products
+    }
+
+
+def _counted(lines: Iterable[EventLine]) -> Counter[tuple[str, dt.date | None, str | None]]:
+    return Counter((line.event, line.date, line.action) for line in lines)
