@@ -163,7 +163,7 @@ def _turn(content: Content) -> tuple[bool, bool, bool]:
 def _reconcile(plan: Plan, name: str, figures: PageFigures, action_id: str) -> None:
     for decision in (change.decision for change in plan.changes):
         for summary in (summary for summary in decision.actions if summary.action.name == action_id):
-            found = page_report(figures, summary, decision.events)
+            found = page_report(figures, summary, decision.events, is_recorded=True)
             plan.reconciled = (plan.reconciled or Reconciliation()) + found
             plan.warnings += [f"{name}: {cause}" for cause in found.causes]
             plan.warnings += [f"{name}, line {d.line}: {d}." for d in found.differences[:MAX_WARNED]]

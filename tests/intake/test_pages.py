@@ -12,6 +12,7 @@ from tests.support import (
     ACTION,
     CUM,
     EX,
+    EXAMPLES,
     ISIN,
     NEW_ISIN,
     OTHER_ISIN,
@@ -334,3 +335,39 @@ def test_a_circular_gives_the_codes_that_its_text_names(ledger):
 def test_a_circular_with_its_codes_in_an_attachment_says_so(ledger):
     with pytest.raises(Refused, match=r"attachment.*2019-06-03"):
         record(ledger, re.sub(r"\(.*\)", "as in Attachment 1", CIRCULAR))
+
+
+def causes_in(sentences):
+    return {re.search(r"likely cause is ([^:]*):", text)[1] for text in sentences if "likely cause" in text}
+
+
+@pytest.mark.parametrize(
+    ("misprints", "cause"),
+    [
+        ({"3420": "3402"}, "a misprint"),
+        ({"3420": "3402", "4180": "4108"}, "another close"),  # two of the option's three figures differ
+        ({"105.2632": "105.2623"}, "a misprint"),
+    ],
+)
+def test_a_receipt_and_reconcile_name_the_cause_of_the_break_and_no_other(ledger, misprints, cause):
+    text = (EXAMPLES / "made-up/page.html").read_text("utf-8")
+    for right, wrong in misprints.items():
+        text = text.replace(right, wrong)
+    receipt = ledger.record(EXAMPLES / "made-up/products.csv", Document("page", text.encode()))
+    (found,) = receipt.breaks
+    assert found.cause.startswith(cause)
+    assert causes_in(receipt.warnings) == {found.cause}
+    assert causes_in(ledger.reconcile(Document("page", text.encode())).causes) == {found.cause}
+
+
+def test_a_close_that_is_a_little_off_is_the_only_cause_though_the_strikes_agree(ledger):
+    ledger.record(option(), dividend(), close("135.11"), interest(1, "ABC"))
+    found = ledger.reconcile(Document("page", PAGE.encode()))
+    assert not [difference for difference in found.differences if difference.figure.startswith("strike")]
+    assert causes_in(found.causes) == {"another close"}
+
+
+def test_an_r_that_differs_alone_is_a_misprint(ledger):
+    record(ledger, PAGE, underlying=ISIN)
+    found = ledger.reconcile(Document("page", PAGE.replace("0.98858013", "0.98858031").encode()))
+    assert causes_in(found.causes) == {"a misprint of R"}

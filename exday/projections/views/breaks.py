@@ -31,6 +31,10 @@ _CAUSES: dict[Cause, tuple[str, str]] = {
 }
 
 
+def cause_in_words(cause: Cause) -> str:
+    return _CAUSES[cause][0]
+
+
 @dataclass(frozen=True)
 class FigureLine:
     """One of Eurex's figures beside the ledger's. `computed` is None where the ledger has none."""

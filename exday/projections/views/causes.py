@@ -1,48 +1,80 @@
-"""Why a page's figures are likely to differ from the ledger's."""
+"""Why a page's figures are likely to differ from the ledger's, in sentences.
 
+The decision finds the cause of each product's differences, and `FiguresCompared` holds it. Only what the
+decision never sees is explained here: the page's close, its R, its versions and the products it leaves alone.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 
-from exday.domain.facts.page import Results
+from exday.domain import events as ev
+from exday.domain.rules.comparing import Cause
 from exday.domain.rules.factor import Factor
 from exday.domain.rules.implied import explanation
-from exday.projections.views.differences import Difference, Reconciliation
+from exday.projections.views.breaks import cause_in_words
+from exday.projections.views.differences import Difference
 
 
-def likely_causes(found: Reconciliation, results: Results, factor: Factor | None) -> list[str]:
-    """Sentences on why the figures differ, the likeliest first."""
-    differences = found.differences
-    close = next((d for d in differences if d.figure == "closing price"), None)
-    r = next((d for d in differences if d.figure == "R"), None)
-    old_sizes = [d for d in differences if d.figure.startswith("old") and "size" in d.figure]
-    outcomes = [d for d in differences if d.figure == "outcome"]
-    # A new size that starts from another old one differs for that reason.
-    explained = {(d.product, d.line) for d in old_sizes}
-    rest = [d for d in differences if d not in (close, r, *outcomes) and (d.product, d.line) not in explained]
+@dataclass
+class PageDifferences:
+    """A page's differences, by what they are about."""
+
+    closes: list[Difference] = field(default_factory=list)
+    r_factors: list[Difference] = field(default_factory=list)
+    versions: list[Difference] = field(default_factory=list)
+    not_adjusted: list[Difference] = field(default_factory=list)  # Eurex leaves alone what the ledger adjusts
+    # Those that the decision found: the first of each product, with the comparison that gives its cause.
+    decided: list[tuple[Difference, ev.FiguresCompared]] = field(default_factory=list)
+
+
+def likely_causes(
+    found: PageDifferences, factor: Factor | None, *, compared: int, is_recorded: bool
+) -> list[str]:
+    """Return a sentence for each cause, the likeliest first.
+
+    Another close or R explains all figures that follow from R, so it takes the place of their causes. But a
+    recorded page's breaks name those causes in the same receipt, so there it may only say more than "inputs".
+    """
+    decided = found.decided
+    another_input = _another_input(found, factor, compared)
+    causes_from_r = {event.cause for _, event in decided if _follows_from_r(event)}
     causes = []
-    if close:
-        causes.append(f"another close: {close}")
-    elif r:
-        causes.append(_another_r(r, factor, is_alone=not rest and found.compared > 3))
-    # A page that prints only new sizes shows a missed action in those.
-    only_new = {size.line for size in results.sizes if size.old is None and not size.lepo and not causes}
-    missed = old_sizes or [d for d in rest if d.line in only_new and "size" in d.figure]
-    rest = [] if causes else [d for d in rest if d not in missed]
-    if missed:
-        causes.append(f"a missed earlier action: {missed[0]}")
-    if outcomes:
-        causes.append(f"other open interest than is on record for {outcomes[0].product}")
-    if rest and len(rest) * 2 <= found.compared:
-        causes.append(f"a misprint, since most figures agree: {rest[0]}")
-    elif rest:
-        causes.append("another R: another close, a regular dividend or other terms")
+    if another_input and not (is_recorded and causes_from_r - {"inputs"}):
+        causes.append(another_input)
+        decided = [(difference, event) for difference, event in decided if not _follows_from_r(event)]
+    causes += [f"{cause_in_words(cause)}: {example}" for cause, example in _examples(decided).items()]
+    if found.not_adjusted:
+        causes.append(f"other open interest than is on record for {found.not_adjusted[0].product}")
+    if found.versions and not causes:
+        causes.append(f"a misprint, since the other figures agree: {found.versions[0]}")
     return [f"The likely cause is {cause}." for cause in causes]
 
 
-def _another_r(r: Difference, factor: Factor | None, *, is_alone: bool) -> str:
-    if is_alone:
+def _follows_from_r(event: ev.FiguresCompared) -> bool:
+    return event.source == "result" and event.cause != "waiver"
+
+
+def _examples(decided: Sequence[tuple[Difference, ev.FiguresCompared]]) -> Mapping[Cause, Difference]:
+    """Return the first difference for each cause."""
+    examples: dict[Cause, Difference] = {}
+    for difference, event in decided:
+        if event.cause:
+            examples.setdefault(event.cause, difference)
+    return examples
+
+
+def _another_input(found: PageDifferences, factor: Factor | None, compared: int) -> str | None:
+    """Return the cause that the page's own close or R shows, if one of them differs."""
+    if found.closes:
+        return f"another close: {found.closes[0]}"
+    if not found.r_factors:
+        return None
+    r = found.r_factors[0]
+    if compared > 3 and not found.decided:
         return f"a misprint of R: {r}, and the other figures agree"
     why = ""
     if factor and isinstance(r.published, Decimal):
         published = factor.model_copy(update={"r": r.published, "from_terms": factor.from_terms or factor.r})
         why = explanation(published, None)
-    return f"{'a regular dividend' if 'dividend' in why else 'other terms'}: {r}{why}"
+    return f"a regular dividend or other terms: {r}{why}"

@@ -11,8 +11,8 @@ from exday.domain.facts.lists import Published
 from exday.domain.facts.page import Quotation, Results
 from exday.domain.lifecycle.decision import ActionSummary
 from exday.domain.rules.comparing import Comparison
-from exday.projections.views.breaks import FigureLine
-from exday.projections.views.causes import likely_causes
+from exday.projections.views.breaks import FigureLine, differing
+from exday.projections.views.causes import PageDifferences, likely_causes
 from exday.projections.views.differences import Difference, Reconciliation, Unchecked
 from exday.projections.views.worksheet import first, of_action
 
@@ -37,27 +37,53 @@ class PageFigures:
     gives_close: bool = False  # the ledger has its close from this page
 
 
-def page_report(page: PageFigures, summary: ActionSummary, streams: Events) -> Reconciliation:
+def page_report(
+    page: PageFigures, summary: ActionSummary, streams: Events, *, is_recorded: bool
+) -> Reconciliation:
     """Each figure of the page: as agreeing, differing, merely taken, or not checked."""
     events = {
         code: own for code, stream in streams.items() if (own := of_action(stream, summary.action.name))
     }
-    report = Reconciliation(unchecked=list(page.unchecked))
-    _closes(report, page, summary, events)
+    closes, r_factors, rows, versions, not_adjusted = (Reconciliation() for _ in range(5))
+    _closes(closes, page, summary, events)
     for quote in page.results.r_factors:
-        _r_factor(report, quote, summary, events)
-    _published(report, page.rows, events)
+        _r_factor(r_factors, quote, summary, events)
+    _published(rows, page.rows, events)
     for difference in page.odd_versions:
-        report.compare(difference)
+        versions.compare(difference)
     for line, code in page.results.not_adjusted:
-        _not_adjusted(report, line, code, events.get(code, ()))
+        _not_adjusted(not_adjusted, line, code, events.get(code, ()))
+    report = Reconciliation(unchecked=page.unchecked) + closes + r_factors + rows + versions + not_adjusted
     report.unchecked += [
         Unchecked(None, text, "this text was not understood", line) for line, text in page.results.unread
     ]
     report.differences.sort(key=lambda difference: difference.line or 0)
     report.unchecked.sort(key=lambda unchecked: unchecked.line or 0)
-    report.causes = likely_causes(report, page.results, summary.factor)
+    differences = PageDifferences(
+        closes.differences,
+        r_factors.differences,
+        versions.differences,
+        not_adjusted.differences,
+        _with_their_causes(rows.differences, events),
+    )
+    report.causes = likely_causes(
+        differences, summary.factor, compared=report.compared, is_recorded=is_recorded
+    )
     return report
+
+
+def _with_their_causes(
+    differences: Iterable[Difference], events: Events
+) -> list[tuple[Difference, ev.FiguresCompared]]:
+    """Return each product's first difference, with the comparison whose cause the product's break names."""
+    firsts: dict[str, Difference] = {}
+    for difference in differences:
+        firsts.setdefault(difference.product or "", difference)
+    return [
+        (difference, comparisons[0])
+        for code, difference in firsts.items()
+        for comparisons in differing(events[code]).values()
+    ]
 
 
 def _closes(report: Reconciliation, page: PageFigures, summary: ActionSummary, events: Events) -> None:

@@ -62,7 +62,7 @@ def _against_page(
     decision = decide(dossier | merge(dossier, rows, correct=True).folders)
     if decision.refusals:
         raise Refused(*(refusal.message for refusal in decision.refusals))
-    return page_report(figures, decision.named(action)[0], decision.events)
+    return page_report(figures, decision.named(action)[0], decision.events, is_recorded=False)
 
 
 def _against_price_file(tx: Transaction, file: PriceFile, action: str | None) -> Reconciliation:
