@@ -6,11 +6,12 @@ import httpx
 import lxml.html
 import pytest
 
+from exday import Ledger
 from exday.domain.advice import Command, Message, With
 from exday.writers.wording import worded
 from tests.readers.pages import ANNOUNCEMENT, GERMAN, PAGE, RESULT, page
 from tests.readers.samples import notice
-from tests.support import ACTION, ISIN, NEW_ISIN, OTHER_ISIN
+from tests.support import ACTION, ISIN, NEW_ISIN, OTHER_ISIN, close, dividend, interest, product
 from tests.web.sample_desk import BASKET, COMING, PAGES, STEPS, fill
 from tests.web.serving import serving
 
@@ -228,3 +229,16 @@ def test_a_what_if_finds_its_action_and_compares_on_the_ex_date(client):
 )
 def test_only_exdays_own_options_and_keys_are_put_into_words(message, told):
     assert worded(message) == told
+
+
+def test_the_advice_on_a_successors_size_names_its_field_and_is_left_off_a_stored_proposal(tmp_path):
+    with Ledger(db := str(tmp_path / "desk.db")) as ledger:
+        ledger.record(product(), dividend(successors=None), close(), interest())
+        ledger.four_eyes(True, reason="our policy")
+        (note,) = ledger.enter(ACTION, successor="ABCG").notes
+    assert note.endswith("If not, give it with --successor ABCG=SIZE.")
+    assert worded(note).endswith("If not, give it under “Its contract size”.")
+    with serving(db) as client:
+        text = words_of(client.get("/proposals/1"))
+    assert "ABCG is taken to have the size that the old future had." in text
+    assert COMMAND_LINE.findall(text) == []
