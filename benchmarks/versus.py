@@ -22,6 +22,7 @@ from exday.progress import silent
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.recognise import read
 from exday.store.address import open_store
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_periods, load_product
 from exday.uses.audit.verifying import check_chain
 
@@ -75,7 +76,10 @@ class Versus:
     def _fill_plain(self) -> float:
         """Only its saving counts: the events are handed to it ready."""
         with self.store.read() as tx:
-            ready = [(c, [(e.name, e.model_dump()) for e in load_product(tx, c).events]) for c in self.codes]
+            ready = [
+                (c, [(e.name, e.model_dump()) for e in load_product(KnownLedger(tx), c).events])
+                for c in self.codes
+            ]
         return seconds(lambda: [self.plain.save_step_by_step(*product) for product in ready])  # type: ignore[func-returns-value]
 
     def _copy_rows(self) -> float:
@@ -112,7 +116,7 @@ class Versus:
         def ours(_: object) -> None:
             with self.store.read() as tx:
                 for code in self.codes:
-                    load_periods(tx, code)
+                    load_periods(KnownLedger(tx), code)
 
         def plain(_: object) -> None:
             for code in self.codes:

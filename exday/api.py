@@ -18,9 +18,10 @@ from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.progress import Progress, log, silent
 from exday.projections.questions import lookup, morning
-from exday.projections.times import Day, KnownAt, business_day, entry_known_at
+from exday.projections.times import Day, KnownAt, business_day, ledger_known_at
 from exday.store.address import open_store
 from exday.store.records.editions import rules_of
+from exday.store.records.known import KnownLedger
 
 if TYPE_CHECKING:
     import datetime as dt
@@ -41,7 +42,6 @@ if TYPE_CHECKING:
     from exday.projections.views.worksheet import Worksheet
     from exday.readers.books.positions import PositionsFile
     from exday.readers.formats.document import ReadOptions, Source
-    from exday.store.database import Transaction
     from exday.uses.audit.reporting import Report
     from exday.uses.audit.subjects import Subject
     from exday.uses.audit.verifying import Verification
@@ -171,9 +171,7 @@ class Ledger:
         with self._store.read():
             pass
 
-    def _write(
-        self, plan: Callable[[Transaction, int], Plan], signature: Signature, dry_run: bool
-    ) -> Receipt:
+    def _write(self, plan: Callable[[KnownLedger], Plan], signature: Signature, dry_run: bool) -> Receipt:
         from exday.ledger.entry import write_entry
 
         with self._writing:
@@ -254,14 +252,14 @@ class Ledger:
 
         with self._store.read() as tx:
             numbers = sorted(proposals.numbers(tx, ended_too=all), reverse=newest_first)
-            return [proposals.one(tx, number) for number in numbers[skip:][:limit]]
+            return [proposals.one(KnownLedger(tx), number) for number in numbers[skip:][:limit]]
 
     def proposal(self, number: int) -> Proposal:
         """One proposal, whatever has become of it."""
         from exday.ledger import proposals
 
         with self._store.read() as tx:
-            return proposals.one(tx, number)
+            return proposals.one(KnownLedger(tx), number)
 
     def approve(self, number: int, *, by: str | None = None, dry_run: bool = False) -> Receipt:
         """Store another person's proposal, unless it would by now have another result."""
@@ -323,12 +321,12 @@ class Ledger:
         found: dict[str, ProductStatus] = {}
         unknown: list[Problem] = []
         with self._store.read() as tx:
-            entry = lookup.as_of(tx, known_at)
+            known = ledger_known_at(tx, known_at)
             if not names:
-                return lookup.listed(tx, day, entry, wanted, after.upper(), limit)
+                return lookup.listed(known, day, wanted, after.upper(), limit)
             for name in names:
                 try:
-                    found |= {state.code: state for state in lookup.named(tx, name, day, entry)}
+                    found |= {state.code: state for state in lookup.named(known, name, day)}
                 except NotFound as error:
                     unknown += error.problems
         if unknown:
@@ -350,13 +348,13 @@ class Ledger:
             raise Refused("`after` must be a product code.")
         with self._store.read() as tx:
             return lookup.search(
-                tx, text, business_day(on), limit, {"status": status} if status else {}, after
+                KnownLedger(tx), text, business_day(on), limit, {"status": status} if status else {}, after
             )
 
     def morning(self, *, on: Day | None = None, days: int = 14) -> list[DueAction]:
         """What goes ex within `days`, and what is past its ex date and still waits."""
         with self._store.read() as tx:
-            return morning.due(tx, business_day(on), max(0, days))
+            return morning.due(KnownLedger(tx), business_day(on), max(0, days))
 
     def actions(
         self,
@@ -374,7 +372,7 @@ class Ledger:
         if skip < 0 or (limit or 0) < 0:
             raise Refused("`skip` and `limit` must not be negative.")
         with self._store.read() as tx:
-            lines = actions.listed(tx, text, business_day(on), entry_known_at(tx, known_at), only_open=open)
+            lines = actions.listed(ledger_known_at(tx, known_at), text, business_day(on), only_open=open)
             return [line() for line in islice(lines, skip, None if limit is None else skip + limit)]
 
     def action(
@@ -384,7 +382,7 @@ class Ledger:
         from exday.projections.questions.action_lines import Lines
 
         with self._store.read() as tx:
-            return Lines(tx, business_day(on), entry_known_at(tx, known_at)).named(action_id)
+            return Lines(ledger_known_at(tx, known_at), business_day(on)).named(action_id)
 
     def work(self, text: str = "", *, on: Day | None = None) -> list[Task]:
         """All that is to be done, the most urgent first: breaks, next steps and proposals."""
@@ -397,7 +395,7 @@ class Ledger:
         from exday.uses import work
 
         with self._store.read() as tx:
-            return work.work_list(tx, text, business_day(on), most_undated)
+            return work.work_list(KnownLedger(tx), text, business_day(on), most_undated)
 
     def breaks(
         self, name: str | None = None, *, all: bool = False, known_at: KnownAt | None = None
@@ -406,7 +404,7 @@ class Ledger:
         from exday.projections.questions import breaks
 
         with self._store.read() as tx:
-            return breaks.listed(tx, name, entry_known_at(tx, known_at), accepted_too=all)
+            return breaks.listed(ledger_known_at(tx, known_at), name, accepted_too=all)
 
     def history(
         self,
@@ -426,7 +424,7 @@ class Ledger:
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
             items = history.history(
-                tx, name, entry_known_at(tx, known_at), superseded=superseded, details=details
+                ledger_known_at(tx, known_at), name, superseded=superseded, details=details
             )
         return [item for item in items if day is None or item.date is None or item.date <= day]
 
@@ -437,10 +435,10 @@ class Ledger:
 
         code = code.strip().upper()
         with self._store.read() as tx:
-            entry = entry_known_at(tx, known_at)
-            product = load_product(tx, code, entry) if lookup.is_name(code) else None
+            known = ledger_known_at(tx, known_at)
+            product = load_product(known, code) if lookup.is_name(code) else None
             if product is None or not product.version:
-                raise lookup.unknown_name(tx, code, entry)
+                raise lookup.unknown_name(known, code)
         return lifeline(code, product.events)
 
     def replay(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> list[Worksheet]:
@@ -449,7 +447,7 @@ class Ledger:
 
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
-            sheets = replaying.replay(tx, name, entry_known_at(tx, known_at))
+            sheets = replaying.replay(ledger_known_at(tx, known_at), name)
         return [
             s
             for s in sheets
@@ -461,10 +459,10 @@ class Ledger:
         from exday.uses.audit import reporting
 
         with self._store.read() as tx:
-            entry = entry_known_at(tx, known_at)
+            entry = ledger_known_at(tx, known_at).entry
         sheets = self.replay(name, on=on, known_at=entry)
         with self._store.read() as tx:
-            return reporting.report(tx, name, sheets, entry)
+            return reporting.report(KnownLedger(tx, entry), name, sheets)
 
     def log(
         self,
@@ -494,11 +492,14 @@ class Ledger:
             return subjects.subjects_of(tx, entries)
 
     def entry_at(self, known_at: KnownAt | None = None) -> Entry | None:
-        """The last entry, or the last one at a time. Its number pins several questions to one moment."""
+        """Return the latest entry, or the latest made by `known_at`.
+
+        Its number pins several questions to one moment.
+        """
         from exday.projections.questions import history
 
         with self._store.read() as tx:
-            return history.entry(tx, number) if (number := entry_known_at(tx, known_at)) else None
+            return history.entry(tx, number) if (number := ledger_known_at(tx, known_at).entry) else None
 
     def changes(self, entry: int, *, skip: int = 0, limit: int | None = None) -> EntryChanges:
         """What one entry changed. `skip` and `limit` count its folders and products, in their stored order."""
@@ -529,7 +530,7 @@ class Ledger:
         from exday.uses.what_if import what_if
 
         with snapshot(self._store) as tx:
-            return what_if.what_if(tx, scenario, business_day(on), entry_known_at(tx, known_at))
+            return what_if.what_if(ledger_known_at(tx, known_at), scenario, business_day(on))
 
     def sweep(
         self,
@@ -544,7 +545,7 @@ class Ledger:
         from exday.uses.what_if import sweeping
 
         with snapshot(self._store) as tx:
-            return sweeping.sweep(tx, scenario, term, values, entry_known_at(tx, known_at))
+            return sweeping.sweep(ledger_known_at(tx, known_at), scenario, term, values)
 
     def restate(
         self,

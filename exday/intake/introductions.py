@@ -54,7 +54,7 @@ def _decision_with_vacancies(so_far: FactsSoFar, loose: list[Introduction]) -> D
     incoming = (stated.fact for stated in so_far.incoming if isinstance(stated.fact, Action))
     uncoded = [
         action_name(action.name)
-        for action in (*folders.actions(so_far.tx, so_far.known_at), *incoming)
+        for action in (*folders.actions(so_far.known), *incoming)
         if any(not s.code and s.type != "option" for s in action.successors or ())
     ]
     return decide(so_far.dossier([*uncoded, *(fact.code for fact in loose)])) if uncoded else Decision()

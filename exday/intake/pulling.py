@@ -26,6 +26,7 @@ from exday.readers.eurex.reference_rows import CumAndEx, day_in, products_in, se
 from exday.readers.reading import Reading
 from exday.store.database import Store, Transaction
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 from exday.store.snapshot import snapshot
 
 # An action is near from so long before its ex date until so long after it.
@@ -46,7 +47,7 @@ class Pull:
                 self.listed.facts = self._chosen({name.strip().upper() for name in names})
             states = self._states(tx)
             new = [stated for stated in self.listed.facts if _is_new(states.get(_product(stated).code))]
-            self.actions = self._near_actions(FactsSoFar(tx, tx.head()[0], new))
+            self.actions = self._near_actions(FactsSoFar(KnownLedger(tx), new))
         codes = [
             product.code
             for product in map(_product, self.listed.facts)
@@ -76,10 +77,10 @@ class Pull:
 
     def _near_actions(self, so_far: FactsSoFar) -> dict[str, list[CumAndEx]]:
         """By code, the last cum day and the ex date of each action that is near or waits."""
-        waiting = {due.action for due in morning.due(so_far.tx, self.day, 0) if due.awaiting}
+        waiting = {due.action for due in morning.due(so_far.known, self.day, 0) if due.awaiting}
         names = {
             action.name
-            for action in folders.actions(so_far.tx, so_far.known_at)
+            for action in folders.actions(so_far.known)
             if action.name in waiting or self.day - AFTER <= action.due <= self.day + BEFORE
         }
         found: dict[str, list[CumAndEx]] = defaultdict(list)
@@ -95,7 +96,7 @@ class Pull:
         return found
 
     def _states(self, tx: Transaction) -> dict[str, ProductStatus]:
-        return {state.code: state for state in lookup.listed(tx, self.day, None, {}, "", None)}
+        return {state.code: state for state in lookup.listed(KnownLedger(tx), self.day, {}, "", None)}
 
     def _reading(self, stated: Stated, state: ProductStatus | None) -> Reading:
         """What one product adds: its series, and its terms if the ledger lacks them. The others are only checked."""
@@ -131,8 +132,8 @@ class Pull:
             reading.warnings.append(_missed(state.code, "share", product.underlying, state.underlying))
         return reading
 
-    def plan(self, tx: Transaction, known_at: int, progress: Progress, *, correct: bool) -> Plan:
-        reading, states = Reading(), self._states(tx)
+    def plan(self, known: KnownLedger, progress: Progress, *, correct: bool) -> Plan:
+        reading, states = Reading(), self._states(known.tx)
         reading.extend(replace(self.listed, facts=[]))
         for stated in self.listed.facts:
             reading.extend(self._reading(stated, states.get(_product(stated).code)))
@@ -141,8 +142,7 @@ class Pull:
             f"{len(self.series)} were asked for."
         )
         return planned(
-            tx,
-            known_at,
+            known,
             reading,
             [evidence(document) for document in self.documents],
             progress,

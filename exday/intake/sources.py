@@ -22,8 +22,8 @@ from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import Document, ReadOptions, Source, load_all
 from exday.readers.reading import Reading
 from exday.readers.recognise import Content, read
-from exday.store.database import Transaction
 from exday.store.records.entries import SourceFile
+from exday.store.records.known import KnownLedger
 
 MAX_WARNED = 20
 
@@ -59,18 +59,18 @@ class Intake:
         return intake
 
     def facts(
-        self, tx: Transaction, known_at: int, *, correct: bool = True
+        self, known: KnownLedger, *, correct: bool = True
     ) -> tuple[Reading, list[tuple[SourceFile, bytes]]]:
         """All facts with the problems found so far, and the evidence to keep."""
         total, kept = Reading(problems=list(self.problems)), {}
         self.results, self.pages = [], []
-        so_far = FactsSoFar(tx, known_at, total.facts)
+        so_far = FactsSoFar(known, total.facts)
         # Each kind of file needs what the kinds before it say.
         for document, content in sorted(self.contents, key=lambda pair: _turn(pair[1])):
             try:
                 if isinstance(content, PriceFile):
-                    dossier = so_far.dossier(also=lookup.adjusting_on(tx, content.date))
-                    listed = lookup.listed(tx, content.date, lookup.as_of(tx, None), {}, "", None)
+                    dossier = so_far.dossier(also=lookup.adjusting_on(known.tx, content.date))
+                    listed = lookup.listed(known, content.date, {}, "", None)
                     content, kept[document] = from_price_file(document.name, content, dossier, listed)
                     content.check_count(document.name)
                 elif isinstance(content, Page):
@@ -98,9 +98,9 @@ class Intake:
     def draft(self) -> str | None:
         return "\n".join(self.drafts) or None
 
-    def plan(self, tx: Transaction, known_at: int, progress: Progress, *, correct: bool) -> Plan:
-        reading, sources = self.facts(tx, known_at, correct=correct)
-        plan = planned(tx, known_at, reading, sources, progress, correct=correct, draft=self.draft)
+    def plan(self, known: KnownLedger, progress: Progress, *, correct: bool) -> Plan:
+        reading, sources = self.facts(known, correct=correct)
+        plan = planned(known, reading, sources, progress, correct=correct, draft=self.draft)
         plan.pages = self.pages
         for name, figures, action_id in self.results:
             _reconcile(plan, name, figures, action_id)
@@ -115,8 +115,7 @@ def evidence(document: Document, excerpt: bytes | None = None) -> tuple[SourceFi
 
 
 def planned(
-    tx: Transaction,
-    known_at: int,
+    known: KnownLedger,
     reading: Reading,
     sources: list[tuple[SourceFile, bytes]],
     progress: Progress,
@@ -125,8 +124,8 @@ def planned(
     draft: str | None = None,
 ) -> Plan:
     """What an entry with these facts would store. Raises `Refused` with all that is wrong."""
-    families = planning.families(tx, reading.facts, known_at, correct=correct)
-    product_of = EntryApplication(tx).product
+    families = planning.families(known, reading.facts, correct=correct)
+    product_of = EntryApplication(known.tx).product
     changes = [
         planning.change(family, product_of)
         for family in tracked(families, progress, "Deciding", len(families))

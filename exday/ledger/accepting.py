@@ -9,12 +9,12 @@ from exday.ledger.application import EntryApplication
 from exday.ledger.receipt import Plan
 from exday.projections.questions import breaks
 from exday.projections.views.breaks import differing
-from exday.store.database import Transaction
+from exday.store.records.known import KnownLedger
 
 
-def plan(tx: Transaction, known_at: int, name: str, reason: str, product: str | None = None) -> Plan:
+def plan(known: KnownLedger, name: str, reason: str, product: str | None = None) -> Plan:
     """The entry that accepts the open breaks of an action or a product; with `product`, only that one's."""
-    found = breaks.listed(tx, name, known_at, accepted_too=False)
+    found = breaks.listed(known, name, accepted_too=False)
     found = [own for own in found if product in (None, own.product)]
     if not (found and name.strip()):
         raise Refused(
@@ -24,7 +24,7 @@ def plan(tx: Transaction, known_at: int, name: str, reason: str, product: str | 
                 " lists them.",
             )
         )
-    application = EntryApplication(tx)
+    application = EntryApplication(known.tx)
     accepted = [
         Stated(acceptance_of(own.product, own.action, figure, " ".join(reason.split())), "accept")
         for own in found
@@ -32,7 +32,7 @@ def plan(tx: Transaction, known_at: int, name: str, reason: str, product: str | 
         for figure in event.figures
         if figure.result == "differs"
     ]
-    families = planning.families(tx, accepted, known_at, correct=False)
+    families = planning.families(known, accepted, correct=False)
     changes = [planning.change(family, application.product) for family in families]
     if problems := [problem for change in changes for problem in change.problems]:
         raise Refused(*problems)

@@ -12,12 +12,13 @@ from exday.ledger.writer import checked_head, store_plan
 from exday.progress import Progress, log
 from exday.store.database import Store, Transaction
 from exday.store.records.editions import rules_of
+from exday.store.records.known import KnownLedger
 from exday.store.snapshot import snapshot
 
 
 def write_entry(
     store: Store,
-    make_plan: Callable[[Transaction, int], Plan],
+    make_plan: Callable[[KnownLedger], Plan],
     signature: Signature,
     progress: Progress,
     *,
@@ -26,7 +27,7 @@ def write_entry(
     """Plan without holding up other writers. If one gets in first, plan again while holding the lock."""
     with snapshot(store) as tx:
         head = checked_head(tx)
-        plan = make_plan(tx, head[0])
+        plan = make_plan(KnownLedger(tx, head[0]))
         if dry_run or not plan.has_news:
             if dry_run and plan.has_news:
                 plan.notes += _what_else_would_happen(tx, signature)
@@ -36,7 +37,7 @@ def write_entry(
         upgraded = upgrading.upgrade(tx, signature.by, progress) if rules_of(tx).are_older else None
         if checked_head(tx) != head:
             head = tx.head()
-            plan = make_plan(tx, head[0])
+            plan = make_plan(KnownLedger(tx, head[0]))
         if not plan.has_news:
             receipt = receipt_of(plan, head[0] + 1, progress)
         elif four_eyes.needs_approval(tx, signature):

@@ -23,6 +23,7 @@ from exday.progress import Progress, silent
 from exday.store.database import Transaction
 from exday.store.records import folders
 from exday.store.records.entries import NEEDS_APPROVAL
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed
 
 
@@ -35,12 +36,12 @@ def is_same_person(name: str, other: str) -> bool:
     return first == second
 
 
-def switch_plan(tx: Transaction, known_at: int, *, on: bool) -> Plan:
-    if proposals.four_eyes_are_on(tx) == on:
+def switch_plan(known: KnownLedger, *, on: bool) -> Plan:
+    if proposals.four_eyes_are_on(known.tx) == on:
         return Plan([], notes=[f"Four eyes are {'on' if on else 'off'} already."])
     effect = "a change counts once a second person approves it" if on else "a change counts at once"
     note = f"With four eyes {'on' if on else 'off'}, {effect}."
-    return Plan([], notes=[note], rows=[proposals.switch_row(tx, on=on)])
+    return Plan([], notes=[note], rows=[proposals.switch_row(known.tx, on=on)])
 
 
 def propose(tx: Transaction, plan: Plan, signature: Signature, progress: Progress) -> Receipt:
@@ -64,11 +65,11 @@ def _is_repeated(
     return (
         (earlier.kind, earlier.proposed_by) == (signature.kind, name_of(signature.by))
         and [filed.folder for filed in proposals.proposed_folders(tx, earlier)] == [f.folder for f in filings]
-        and _has_its_result(tx, earlier, preview, tx.head()[0])
+        and _has_its_result(KnownLedger(tx), earlier, preview)
     )
 
 
-def _has_its_result(tx: Transaction, proposal: Proposal, preview: Receipt, known_at: int) -> bool:
+def _has_its_result(known: KnownLedger, proposal: Proposal, preview: Receipt) -> bool:
     """Return whether a proposal would do now what it would have done when it was made.
 
     Its stored preview has the products' states, but its facts and events only as sentences, which may have been
@@ -76,9 +77,9 @@ def _has_its_result(tx: Transaction, proposal: Proposal, preview: Receipt, known
     """
     if outline(proposal.preview.products) != outline(preview.products):
         return False
-    filings = proposals.proposed_folders(tx, proposal)
-    then = {_versions(family): family for family in _families(tx, filings, proposal.entry)}
-    now = {_versions(family): family for family in _families(tx, filings, known_at)}
+    filings = proposals.proposed_folders(known.tx, proposal)
+    then = {_versions(family): family for family in _families(KnownLedger(known.tx, proposal.entry), filings)}
+    now = {_versions(family): family for family in _families(known, filings)}
     effect_then = decided_effect(family for versions, family in then.items() if versions not in now)
     effect_now = decided_effect(family for versions, family in now.items() if versions not in then)
     return effect_then == effect_now
@@ -92,7 +93,7 @@ def _versions(family: planning.Family) -> frozenset[tuple[str, int]]:
 
 
 def _still_waiting(tx: Transaction, number: int) -> Proposal:
-    proposal = proposals.one(tx, number)
+    proposal = proposals.one(KnownLedger(tx), number)
     if proposal.state != "waiting":
         raise Refused(
             f"Proposal {number} was {proposal.state} already, by {proposal.decided_by} in entry {proposal.decided_in}."
@@ -100,10 +101,10 @@ def _still_waiting(tx: Transaction, number: int) -> Proposal:
     return proposal
 
 
-def rejection_plan(tx: Transaction, known_at: int, number: int) -> Plan:
-    _still_waiting(tx, number)
+def rejection_plan(known: KnownLedger, number: int) -> Plan:
+    _still_waiting(known.tx, number)
     return Plan(
-        [], notes=[f"Proposal {number} is rejected."], rows=[proposals.ended_row(number, known_at + 1)]
+        [], notes=[f"Proposal {number} is rejected."], rows=[proposals.ended_row(number, known.entry + 1)]
     )
 
 
@@ -118,17 +119,17 @@ def approval_signature(tx: Transaction, number: int, by: str | None) -> Signatur
     )
 
 
-def approval_plan(tx: Transaction, known_at: int, number: int) -> Plan:
-    proposal = _still_waiting(tx, number)
+def approval_plan(known: KnownLedger, number: int) -> Plan:
+    proposal = _still_waiting(known.tx, number)
     if proposal.kind == "four_eyes_off":
-        plan = switch_plan(tx, known_at, on=False)
+        plan = switch_plan(known, on=False)
     else:
-        application = EntryApplication(tx)
-        found = _families(tx, proposals.proposed_folders(tx, proposal), known_at)
+        application = EntryApplication(known.tx)
+        found = _families(known, proposals.proposed_folders(known.tx, proposal))
         plan = Plan([planning.change(family, application.product) for family in found])
     problems = [problem for change in plan.changes for problem in change.problems]
     if problems or not (
-        plan.has_news and _has_its_result(tx, proposal, receipt_of(plan, known_at + 1, silent), known_at)
+        plan.has_news and _has_its_result(known, proposal, receipt_of(plan, known.entry + 1, silent))
     ):
         raise ResultChanged(
             f"The ledger has changed since proposal {number} was made, and it would now have another result. "
@@ -137,14 +138,14 @@ def approval_plan(tx: Transaction, known_at: int, number: int) -> Plan:
         )
     # Their contents were kept with the proposal.
     plan.sources = [(source, b"") for source in proposal.sources]
-    plan.rows.append(proposals.ended_row(number, known_at + 1))
+    plan.rows.append(proposals.ended_row(number, known.entry + 1))
     return plan
 
 
-def _families(tx: Transaction, filings: list[Filed], known_at: int) -> list[planning.Family]:
+def _families(known: KnownLedger, filings: list[Filed]) -> list[planning.Family]:
     """The families of today that the proposed folders fall into."""
     names = {name for filed in filings for name in (home_name(filed.key), *names_in(filed.folder))}
-    on_file, proposed = folders.load(tx, names, known_at), {filed.key: filed for filed in filings}
+    on_file, proposed = folders.load(known, names), {filed.key: filed for filed in filings}
     before = {key: filed.folder for key, filed in on_file.items()}
     found = []
     for keys in families_in(before | {filed.key: filed.folder for filed in filings}, before):

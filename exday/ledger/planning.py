@@ -15,8 +15,8 @@ from exday.domain.facts.lists import Stated
 from exday.domain.facts.merge import Merged, merge
 from exday.domain.lifecycle.decision import Decision, Remark
 from exday.domain.stream import ProductAggregate
-from exday.store.database import Transaction
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed
 
 
@@ -43,7 +43,7 @@ class FamilyChange:
     problems: list[Problem] = field(default_factory=list)
 
 
-def families(tx: Transaction, incoming: Sequence[Stated], known_at: int, *, correct: bool) -> list[Family]:
+def families(known: KnownLedger, incoming: Sequence[Stated], *, correct: bool) -> list[Family]:
     """The incoming facts, merged into the families that they belong to.
 
     Only the merge shows all names of a fact: an ISIN means a basket only beside the `method` on file. So
@@ -54,7 +54,7 @@ def families(tx: Transaction, incoming: Sequence[Stated], known_at: int, *, corr
         by_folder[folder_key(stated.fact)].append(stated)
     groups = [{home_name(key), *names_in(tuple(s.fact for s in own))} for key, own in by_folder.items()]
     while True:
-        on_file = folders.load(tx, set().union(*groups), known_at)
+        on_file = folders.load(known, set().union(*groups))
         kin = Kinship([*groups, *(names_in(filed.folder) for filed in on_file.values())])
         found = _merged_by_family(kin, by_folder, on_file, correct=correct)
         names = (names_in(folder) for family in found for folder in family.merged.folders.values())

@@ -17,6 +17,7 @@ from exday.store import queries
 from exday.store.database import ENTRIES, NO_LIMIT, SEALS, Row, StoredRow, Transaction
 from exday.store.records import mapper
 from exday.store.records.entries import EntryKind, SourceFile
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed, Header, Unreadable
 
 # In the first two streams, a row's version is the proposal's number. So none can be made or ended twice.
@@ -124,9 +125,9 @@ def proposed_folders(tx: Transaction, proposal: Proposal) -> list[Filed]:
     ]
 
 
-def one(tx: Transaction, number: int, known_at: int = NO_LIMIT) -> Proposal:
-    for row in tx.stream(_MADE, number - 1, number) if 0 < number < NO_LIMIT else ():
-        return _proposal(tx, row, known_at)
+def one(known: KnownLedger, number: int) -> Proposal:
+    for row in known.tx.stream(_MADE, number - 1, number) if 0 < number < NO_LIMIT else ():
+        return _proposal(known, row)
     raise NotFound(
         Message(f"There is no proposal {number}. ", Command("proposals"), " lists those that wait.")
     )
@@ -138,22 +139,22 @@ def numbers(tx: Transaction, *, ended_too: bool) -> Sequence[int]:
 
 def waiting(tx: Transaction) -> Iterator[Proposal]:
     """The oldest first."""
-    return (one(tx, number) for number in numbers(tx, ended_too=False))
+    return (one(KnownLedger(tx), number) for number in numbers(tx, ended_too=False))
 
 
-def every(tx: Transaction, known_at: int = NO_LIMIT) -> Iterator[Proposal]:
+def every(known: KnownLedger) -> Iterator[Proposal]:
     """The oldest first, each as it stood at an entry."""
-    found = (one(tx, number, known_at) for number in numbers(tx, ended_too=True))
-    return takewhile(lambda proposal: proposal.entry <= known_at, found)
+    found = (one(known, number) for number in numbers(known.tx, ended_too=True))
+    return takewhile(lambda proposal: proposal.entry <= known.entry, found)
 
 
 def _header(tx: Transaction, entry: int) -> Header:
     return mapper.read_header(entry, tx.stream(ENTRIES, entry - 1, entry)[0][3])
 
 
-def _proposal(tx: Transaction, row: StoredRow, known_at: int) -> Proposal:
+def _proposal(known: KnownLedger, row: StoredRow) -> Proposal:
     number, made = row[1], _read(_Made, row)
-    header = _header(tx, made.entry)
+    header = _header(known.tx, made.entry)
     proposal = Proposal(
         proposal=number,
         state="waiting",
@@ -166,10 +167,10 @@ def _proposal(tx: Transaction, row: StoredRow, known_at: int) -> Proposal:
         actions=made.actions,
         preview=made.preview,
     )
-    ended = next((_read(_Ended, found) for found in tx.stream(_ENDED, number - 1, number)), None)
-    if ended is None or ended.entry > known_at:
+    ended = next((_read(_Ended, found) for found in known.tx.stream(_ENDED, number - 1, number)), None)
+    if ended is None or ended.entry > known.entry:
         return proposal
-    end = _header(tx, ended.entry)
+    end = _header(known.tx, ended.entry)
     proposal = replace(proposal, decided_at=end.recorded_at, decided_in=ended.entry)
     if end.approved_by:
         return replace(proposal, state="approved", decided_by=end.approved_by)

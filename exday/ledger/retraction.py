@@ -14,22 +14,20 @@ from exday.ledger.application import EntryApplication
 from exday.ledger.receipt import Plan
 from exday.projections.questions.lookup import unknown_action
 from exday.readers.facts.rows import one_fact
-from exday.store.database import Transaction
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 
 
-def plan(
-    tx: Transaction, known_at: int, what: str, where: Mapping[str, object] | None, only: Sequence[str]
-) -> Plan:
+def plan(known: KnownLedger, what: str, where: Mapping[str, object] | None, only: Sequence[str]) -> Plan:
     """The entry that takes back an action, or the facts of a list that have the values in `where`."""
     pattern = one_fact(what, where) if where else one_fact("action", {"id": what})
     key = folder_key(pattern)
-    on_file = folders.load(tx, [home_name(key)], known_at)
+    on_file = folders.load(known, [home_name(key)])
     folder = on_file[key].folder if key in on_file else ()
     given = {name: getattr(pattern, name) for name in pattern.model_fields_set}
     hits = [fact for fact in folder if all(getattr(fact, name) == value for name, value in given.items())]
     if not hits and not folder and isinstance(pattern, Action):
-        raise unknown_action(tx, pattern.name)
+        raise unknown_action(known.tx, pattern.name)
     if not hits:
         raise NotFound(
             Message(f"No such {pattern} is on record. ", Command("log"), " shows what was recorded.")
@@ -39,9 +37,9 @@ def plan(
     else:
         left = tuple(fact for fact in folder if fact not in hits)
     # What is left may lead to another family: a product without its share goes by its own ISIN.
-    on_file |= folders.load(tx, names_in(left), known_at)
+    on_file |= folders.load(known, names_in(left))
     family = planning.Family(on_file, Merged({key: left} if left != folder else {}))
-    change = planning.change(family, EntryApplication(tx).product)
+    change = planning.change(family, EntryApplication(known.tx).product)
     if change.problems:
         raise Refused(*change.problems)
     return Plan([change])

@@ -16,6 +16,7 @@ from exday.projections import status
 from exday.projections.times import timestamp
 from exday.store import queries, tables
 from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, WITH_EVIDENCE, WITH_WORDS, Transaction
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import (
     FACTS_FILED,
     FACTS_PREFIX,
@@ -170,8 +171,8 @@ def rebuild(tx: Transaction, progress: Progress, format: int | None = None) -> N
         elif topic not in OF_NO_PRODUCT:
             raise Unreadable(stream, version)
     projector.filler.flush()
-    codes = queries.codes(tx)
+    codes, known = queries.codes(tx), KnownLedger(tx)
     for code in tracked(codes, progress, "Folding products", len(codes)):
-        product = load_product(tx, code, series=False)
+        product = load_product(known, code, series=False)
         projector.product(product, periods(code, product.standing.values()))
     projector.filler.finish(entry)

@@ -6,6 +6,7 @@ from exday.domain.advice import Message, Option
 from exday.domain.errors import Problem, Refused, quoted
 from exday.store import queries
 from exday.store.database import Transaction
+from exday.store.records.known import KnownLedger
 
 Day = dt.date | str
 KnownAt = int | dt.datetime | dt.date | str
@@ -39,12 +40,15 @@ def business_day(day: Day | None, option: Option = _ON) -> dt.date:
             ) from None
 
 
-def entry_known_at(tx: Transaction, known_at: KnownAt | None) -> int:
-    """The last entry that counts. A time without a zone is Frankfurt's, and a day means its end."""
+def ledger_known_at(tx: Transaction, known_at: KnownAt | None) -> KnownLedger:
+    """Return the ledger as it was known at an entry or a time. Without one, as it is now."""
+    return KnownLedger(tx, None if known_at is None else entry_known_at(tx, known_at))
+
+
+def entry_known_at(tx: Transaction, known_at: KnownAt) -> int:
+    """Return the last entry that counts. A time without a zone is Frankfurt's, and a day means its end."""
     head = tx.head()[0]
     moment = _parsed(known_at) if isinstance(known_at, str) else known_at
-    if moment is None:
-        return head
     if isinstance(moment, int):
         if not 0 <= moment <= head:
             raise Refused(

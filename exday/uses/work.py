@@ -15,7 +15,7 @@ from exday.projections.questions.action_lines import ActionLine, Lines, Urgency
 from exday.projections.views.breaks import Break
 from exday.projections.views.next_steps import NEED_WORDS, Need
 from exday.projections.views.trail import words
-from exday.store.database import Transaction
+from exday.store.records.known import KnownLedger
 
 TaskUrgency = Literal["break", "overdue", "due today", "approval", "coming"]
 
@@ -93,23 +93,25 @@ def _first_day(line: ActionLine) -> dt.date:
     return min((step.due for step in line.next if step.due), default=dt.date.max)
 
 
-def work_list(tx: Transaction, text: str, day: dt.date, most_undated: int | None) -> WorkList:
+def work_list(known: KnownLedger, text: str, day: dt.date, most_undated: int | None) -> WorkList:
     """With a text, only what concerns that company, code or ISIN."""
-    head = tx.head()[0]
-    lines, search = Lines(tx, day, head), actions.Search(tx, text, head)
+    lines, search = Lines(known, day), actions.Search(known, text)
 
     def open_among(names: set[str]) -> Iterator[ActionLine]:
         announced = filter(lines.is_announced, search.latest_first(names))
         return (line for line in map(lines.line, announced) if line.next)
 
-    waiting = list(open_among(actions.may_wait(tx)))
+    waiting = list(open_among(actions.may_wait(known.tx)))
     dated = sorted((line for line in waiting if _first_day(line) < dt.date.max), key=_first_day)
-    others = actions.may_await_eurex(tx) - {action_name(line.action) for line in waiting}
+    others = actions.may_await_eurex(known.tx) - {action_name(line.action) for line in waiting}
     undated = [line for line in waiting if line not in dated]
     undated += islice(open_among(others), most_undated)
     undated.sort(key=lambda line: (line.ex_date or dt.date.max, line.action), reverse=True)
 
-    found, proposed = breaks.listed(tx, None, head, accepted_too=False), list(proposals.waiting(tx))
+    found, proposed = (
+        breaks.listed(known, None, accepted_too=False),
+        list(proposals.waiting(known.tx)),
+    )
     about = {own.action for own in found if own.action} | {
         name for own in proposed for name in own.actions[:1]
     }

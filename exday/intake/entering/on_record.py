@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from exday.domain import events as ev
 from exday.domain.actions.kinds import Kind
 from exday.domain.entered import NeededValue
 from exday.domain.facts.combining import shown
@@ -12,8 +11,10 @@ from exday.domain.lifecycle.market_data import MarketData, close_isins, has_open
 from exday.intake.entering.draft import Draft
 from exday.intake.entering.run_off import present_codes
 from exday.projections.questions import lookup
+from exday.projections.views.impact import Impact
 from exday.store.database import Transaction
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class OnRecord:
 
 
 def on_record(tx: Transaction, action_id: str) -> OnRecord:
-    draft = Draft(folders.load_dossier(tx, [action_name(action_id)], tx.head()[0]), action_id)
+    draft = Draft(folders.load_dossier(KnownLedger(tx), [action_name(action_id)]), action_id)
     if action_name(action_id) not in draft.dossier:
         raise lookup.unknown_action(tx, action_id)
     action, futures = draft.summary.action, present_codes(draft)
@@ -34,7 +35,7 @@ def on_record(tx: Transaction, action_id: str) -> OnRecord:
     values |= {NeededValue("terms", key): value for key, value in action.filed}
     values.update(_last_cum_day(draft))
     for code in futures:
-        values.update(_way_to_the_end(code, draft.decision.events.get(code, [])))
+        values.update(_way_to_the_end(Impact(code, draft.decision.events.get(code, []), action_id)))
     return OnRecord(
         action.kind, futures, {key: "" if own is None else shown(own) for key, own in values.items()}
     )
@@ -53,17 +54,14 @@ def _last_cum_day(draft: Draft) -> Iterator[tuple[NeededValue, object]]:
         yield NeededValue("open_interest", code), has_open_interest(market.report(code, day)) if day else None
 
 
-def _way_to_the_end(code: str, events: list[ev.Event]) -> Iterator[tuple[NeededValue, object]]:
-    found: dict[str, object] = dict.fromkeys(
-        ("successor", "successor_starts", "open_interest_ends", "discontinued")
+def _way_to_the_end(impact: Impact) -> Iterator[tuple[NeededValue, object]]:
+    code, introduced, halted, ended = (
+        impact.code,
+        impact.successor_introduced,
+        impact.halted,
+        impact.discontinued,
     )
-    for event in events:
-        if isinstance(event, ev.RunOffBegan) and event.successor:
-            found["successor"] = event.successor
-        elif isinstance(event, ev.NewContractIntroduced) and event.code != code:
-            found["successor_starts"] = event.date
-        elif isinstance(event, ev.Halted) and event.report_date:
-            found["open_interest_ends"] = event.report_date
-        elif isinstance(event, ev.Discontinued):
-            found["discontinued"] = event.date
-    return ((NeededValue(name, code), value) for name, value in found.items())
+    yield NeededValue("successor", code), impact.successor
+    yield NeededValue("successor_starts", code), introduced.date if introduced else None
+    yield NeededValue("open_interest_ends", code), halted.report_date if halted else None
+    yield NeededValue("discontinued", code), ended.date if ended else None

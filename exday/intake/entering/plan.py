@@ -20,13 +20,13 @@ from exday.readers.formats.document import Document
 from exday.readers.reading import Reading
 from exday.store.database import Transaction
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 
 _OF_A_PRODUCT = {"open_interest_ends", "discontinued"}  # these need no action
 
 
 def plan(
-    tx: Transaction,
-    known_at: int,
+    known: KnownLedger,
     name: str,
     values: ActionValues,
     progress: Progress,
@@ -48,7 +48,7 @@ def plan(
                 " shows what is due.",
             )
         )
-    draft, reading = _draft(tx, known_at, name.strip(), values, correct=correct), Reading()
+    draft, reading = _draft(known, name.strip(), values, correct=correct), Reading()
     if product:
         draft.code = _future_of_action(draft, product.strip().upper())
     for key, value in given.items():
@@ -57,7 +57,7 @@ def plan(
         except Refused as refused:
             reading.problems += refused.problems
     reading.facts, reading.notes = draft.facts, draft.notes
-    return planned(tx, known_at, reading, [evidence(_as_facts_file(draft))], progress, correct=correct)
+    return planned(known, reading, [evidence(_as_facts_file(draft))], progress, correct=correct)
 
 
 def successor_codes(values: ActionValues) -> list[str]:
@@ -65,13 +65,13 @@ def successor_codes(values: ActionValues) -> list[str]:
     return [str(named or value).strip().upper() for named, value in named_values(values.successor or ())]
 
 
-def _draft(tx: Transaction, known_at: int, name: str, values: ActionValues, *, correct: bool) -> Draft:
+def _draft(known: KnownLedger, name: str, values: ActionValues, *, correct: bool) -> Draft:
     code = name.upper()
     names = [action_name(name), action_name(code), code[:12], *successor_codes(values)]
-    draft = Draft(folders.load_dossier(tx, names, known_at), None, wins=correct)
+    draft = Draft(folders.load_dossier(known, names), None, wins=correct)
     draft.code = code if draft.decision.events.get(code) else None
     if not (draft.code and values.given().keys() <= _OF_A_PRODUCT):
-        draft.action_id = _action_meant(tx, draft, name, values)
+        draft.action_id = _action_meant(known.tx, draft, name, values)
     return draft
 
 
@@ -100,7 +100,7 @@ def _action_meant(tx: Transaction, draft: Draft, name: str, values: ActionValues
     if not own and draft.code:
         raise Refused(f"{draft.code} has no action on record. Record its page first.")
     if not own:
-        raise lookup.unknown_name(tx, name, or_action=True)
+        raise lookup.unknown_name(KnownLedger(tx), name, or_action=True)
     needs = {need for key in values.given() for need in DECLARED[key].meets}
     steps = [step for step in steps_in(decision) if step.need in needs and step.action in own]
     needing = {step.action for step in steps if draft.code in step.codes} or {step.action for step in steps}

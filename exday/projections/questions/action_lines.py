@@ -16,11 +16,11 @@ from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import Factor, is_worthless_right, pricing, quote_of
 from exday.projections.projector import reach_rows
 from exday.projections.questions import lookup
+from exday.projections.views.impact import Impact
 from exday.projections.views.next_steps import NextStep, next_steps
-from exday.projections.views.worksheet import first, of_action
 from exday.store import queries
-from exday.store.database import Transaction
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_outline, load_product
 
 Urgency = Literal["overdue", "due today", "coming"]
@@ -46,10 +46,9 @@ class ActionLine:
 class Lines:
     """The stored events, without their series, mostly suffice. A family is decided only where they do not."""
 
-    def __init__(self, tx: Transaction, day: dt.date, known_at: int) -> None:
-        self.tx, self.day, self.known_at = tx, day, known_at
-        self.is_current = known_at == tx.head()[0]
-        self._stream = cache(lambda code: load_product(tx, code, known_at, series=False).events)
+    def __init__(self, known: KnownLedger, day: dt.date) -> None:
+        self.known, self.day = known, day
+        self._stream = cache(lambda code: load_product(known, code, series=False).events)
         self._decisions: dict[str, Decision] = {}
 
     def is_announced(self, action: Action) -> bool:
@@ -57,11 +56,11 @@ class Lines:
 
     def named(self, action_id: str) -> ActionLine | None:
         names = [action_name(action_id)] if action_id.isprintable() else []
-        return next(map(self.line, folders.actions(self.tx, self.known_at, names)), None)
+        return next(map(self.line, folders.actions(self.known, names)), None)
 
     def _decision(self, action: Action) -> Decision:
         if action.name not in self._decisions:
-            dossier = folders.dossier_of(folders.load(self.tx, [action_name(action.name)], self.known_at))
+            dossier = folders.dossier_of(folders.load(self.known, [action_name(action.name)]))
             decision = decide(dossier)
             self._decisions |= dict.fromkeys(
                 [action.name, *(s.action.name for s in decision.actions)], decision
@@ -74,26 +73,27 @@ class Lines:
     def _codes(self, action: Action) -> Sequence[str]:
         """The products that the action reaches. The projection knows only today's."""
         name = action_name(action.name)
-        if self.is_current:
-            return queries.codes_named(self.tx, [name])
+        if self.known.is_latest:
+            return queries.codes_named(self.known.tx, [name])
         streams = sorted(self._decision(action).events.items())
         return [code for code, events in streams if (name, code) in reach_rows(code, events)]
 
     def _events(self, code: str, action: str) -> list[ev.Event]:
         """Only the next step of a future that has not ended depends on other actions."""
-        outline = load_outline(self.tx, code, self.known_at, action)
+        outline = load_outline(self.known, code, action)
         listed = [event for event in outline if isinstance(event, ev.Listed)]
         have_ended = len(listed) == sum(isinstance(event, ev.Discontinued) for event in outline)
         return outline if have_ended or all(e.terms.type == "option" for e in listed) else self._stream(code)
 
-    def _needs_deciding(self, action: CorporateAction, own: list[ev.Event], codes: Sequence[str]) -> bool:
+    def _needs_deciding(self, action: CorporateAction, impacts: list[Impact]) -> bool:
         """Whether the events leave open what R is, or which closes a basket lacks."""
-        awaited = {need for event in own if isinstance(event, ev.InputAwaited) for need in event.awaiting}
-        if not own or (awaited and not self.is_current):
+        awaited = {need for impact in impacts if impact.awaited for need in impact.awaiting}
+        codes = [impact.code for impact in impacts]
+        if not impacts or (awaited and not self.known.is_latest):
             return True
-        if awaited and any(state.basket for state in lookup.last_states(self.tx, codes)):
+        if awaited and any(state.basket for state in lookup.last_states(self.known.tx, codes)):
             return True
-        if _shares_factor(own) or not action.has_factor:
+        if _shares_factor(impacts) or not action.has_factor:
             return False
         # There is no R yet if a product waits for something that R needs.
         return awaited.isdisjoint(pricing(action, quote_of(None, None)).awaiting)
@@ -101,13 +101,15 @@ class Lines:
     def line(self, filed: Action) -> ActionLine:
         action, codes = CorporateAction.of(filed), self._codes(filed)
         streams = {code: self._events(code, action.name) for code in codes}
-        own = [event for stream in streams.values() for event in of_action(stream, action.name)]
-        moved = (event.new_code for event in own if isinstance(event, ev.Renamed) and event.new_code)
-        streams |= {code: self._events(code, action.name) for code in moved}
-        factor, announced = _shares_factor(own), first(own, ev.ActionAnnounced)
-        cum_day = announced.last_cum_day if announced else None
-        cancelled = bool(first(own, ev.ActionCancelled))
-        summary = self._summary(filed) if self._needs_deciding(action, own, codes) else None
+        impacts = [Impact(code, stream, action.name) for code, stream in streams.items()]
+        impacts = [impact for impact in impacts if impact.events]
+        for impact in impacts:
+            if impact.renamed and (new_code := impact.renamed.new_code):
+                streams[new_code] = self._events(new_code, action.name)
+        factor = _shares_factor(impacts)
+        cum_day = next((impact.announced.last_cum_day for impact in impacts if impact.announced), None)
+        cancelled = any(impact.cancelled for impact in impacts)
+        summary = self._summary(filed) if self._needs_deciding(action, impacts) else None
         if summary:
             factor, cum_day = factor or summary.factor, cum_day or summary.last_cum_day
             cancelled = cancelled or summary.cancelled
@@ -128,10 +130,10 @@ class Lines:
         )
 
 
-def _shares_factor(events: list[ev.Event]) -> Factor | None:
+def _shares_factor(impacts: list[Impact]) -> Factor | None:
     """The R of the share itself. Group IT21, basket futures and total return futures may have another."""
-    for event in events:
-        if isinstance(event, ev.Adjusted) and event.factor and event.adjustment:
+    for event in (impact.adjusted for impact in impacts):
+        if event and event.factor and event.adjustment:
             has_own = (
                 event.factor.it21 or event.factor.rule == "basket_future" or event.adjustment.keeps_price
             )

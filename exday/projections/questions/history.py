@@ -19,6 +19,7 @@ from exday.store import queries
 from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, Transaction
 from exday.store.records import folders, mapper
 from exday.store.records.entries import SourceFile
+from exday.store.records.known import KnownLedger
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,9 @@ def changes(tx: Transaction, number: int, skip: int = 0, limit: int | None = Non
         if stream.startswith(STREAM_PREFIX):
             products.append(_product_change(tx, stream, number))
         else:
-            *earlier, filed = folders.filings(tx, stream.removeprefix(mapper.FACTS_PREFIX), number)
+            *earlier, filed = folders.filings(
+                KnownLedger(tx, number), stream.removeprefix(mapper.FACTS_PREFIX)
+            )
             facts += fact_changes(earlier[-1].folder if earlier else (), filed.folder)
     return EntryChanges(found, facts, products, has_more=next(changed, None) is not None)
 
@@ -81,40 +84,36 @@ def _product_change(tx: Transaction, stream: str, number: int) -> ProductChange:
     return product_change(before, after, was, now)
 
 
-def history(
-    tx: Transaction, name: str, known_at: int, *, superseded: bool, details: bool = True
-) -> list[HistoryItem]:
+def history(known: KnownLedger, name: str, *, superseded: bool, details: bool = True) -> list[HistoryItem]:
     """The events of a code, or of all products on an ISIN, in business order."""
     name = name.strip().upper()
-    rows = queries.trail_of(tx, name, known_at) if lookup.is_name(name) else []
+    rows = queries.trail_of(known.tx, name, known.entry) if lookup.is_name(name) else []
     if not rows and lookup.is_name(name):
-        codes = sorted({state.code for _, _, state in lookup.by_isin(tx, name, known_at)})
-        rows = [row for code in codes for row in queries.trail_of(tx, code, known_at)]
+        codes = sorted({state.code for _, _, state in lookup.by_isin(known, name)})
+        rows = [row for code in codes for row in queries.trail_of(known.tx, code, known.entry)]
     if not rows:
-        raise lookup.unknown_name(tx, name, known_at)
+        raise lookup.unknown_name(known, name)
     pairs = [
-        pair
-        for pair in _items(tx, rows, known_at, details=details)
-        if not isinstance(pair[0].event, Superseded)
+        pair for pair in _items(known, rows, details=details) if not isinstance(pair[0].event, Superseded)
     ]
     pairs.sort(key=lambda pair: (business_order(pair[0].event), pair[1].cursor))
     return [item for _, item in pairs if superseded or item.superseded_by is None]
 
 
 def feed(tx: Transaction, after: int, limit: int) -> list[HistoryItem]:
-    return [item for _, item in _items(tx, queries.trail_after(tx, after, limit), tx.head()[0])]
+    return [item for _, item in _items(KnownLedger(tx), queries.trail_after(tx, after, limit))]
 
 
 def _items(
-    tx: Transaction, rows: list[Any], known_at: int, *, details: bool = True
+    known: KnownLedger, rows: list[Any], *, details: bool = True
 ) -> list[tuple[StreamEvent, HistoryItem]]:
-    entry_of = cache(lambda number: entry(tx, number))
+    entry_of = cache(lambda number: entry(known.tx, number))
     items = []
     for (cursor, superseded_by, *_), stored in zip(
         rows, mapper.events_in(row[2:] for row in rows), strict=True
     ):
         event, own = stored.event, entry_of(stored.entry)
-        later = entry_of(superseded_by) if superseded_by and superseded_by <= known_at else None
+        later = entry_of(superseded_by) if superseded_by and superseded_by <= known.entry else None
         item = HistoryItem(
             code=stored.code,
             event=event.name,

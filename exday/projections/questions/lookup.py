@@ -8,9 +8,10 @@ from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import LedgerUnavailable, NotFound, near_matches, quoted
 from exday.domain.state import ProductStatus
 from exday.projections import status
-from exday.projections.times import KnownAt, entry_known_at, pasteable
+from exday.projections.times import pasteable
 from exday.store import queries
-from exday.store.database import WITH_EVIDENCE, WITH_WORDS, Transaction
+from exday.store.database import WITH_WORDS, Transaction
+from exday.store.records.known import KnownLedger
 
 Span = tuple[str, str, ProductStatus]  # since, until, state
 
@@ -24,20 +25,13 @@ def _decoded(text: str) -> ProductStatus:
         ) from None
 
 
-def as_of(tx: Transaction, known_at: KnownAt | None) -> int | None:
-    """The entry as of which states are folded from the events. None where the status projection has them."""
-    if known_at is None and tx.format() >= WITH_EVIDENCE:
-        return None
-    return entry_known_at(tx, known_at)
-
-
-def spans(tx: Transaction, code: str, known_at: int | None) -> list[Span]:
-    if known_at is None:
-        return [(since, until, _decoded(state)) for since, until, state in queries.spans(tx, code)]
+def spans(known: KnownLedger, code: str) -> list[Span]:
+    if known.has_status_table:
+        return [(since, until, _decoded(state)) for since, until, state in queries.spans(known.tx, code)]
     from exday.domain.fold import dated_states
     from exday.store.records.mapper import load_periods
 
-    return dated_states(load_periods(tx, code, known_at))
+    return dated_states(load_periods(known, code))
 
 
 def _text_of(day: dt.date) -> str:
@@ -55,27 +49,27 @@ def is_name(name: str) -> bool:
     return name.isascii() and name.isalnum() and len(name) <= 12
 
 
-def named(tx: Transaction, name: str, day: dt.date, known_at: int | None) -> list[ProductStatus]:
+def named(known: KnownLedger, name: str, day: dt.date) -> list[ProductStatus]:
     """The products that a code or an ISIN names on a day. None may be listed on that day."""
     name = name.strip().upper()
     if not is_name(name):
-        raise unknown_name(tx, name)
-    if known_at is None and (state := queries.state_on(tx, name, day.isoformat())):
+        raise unknown_name(known, name)
+    if known.has_status_table and (state := queries.state_on(known.tx, name, day.isoformat())):
         return [_decoded(state)]
-    if found := spans(tx, name, known_at) or by_isin(tx, name, known_at):
+    if found := spans(known, name) or by_isin(known, name):
         return _on(found, day)
-    raise unknown_name(tx, name, known_at)
+    raise unknown_name(known, name)
 
 
-def by_isin(tx: Transaction, isin: str, known_at: int | None) -> list[Span]:
+def by_isin(known: KnownLedger, isin: str) -> list[Span]:
     """All that is on a share under any of its ISINs, or that has had this product ISIN."""
     share, asked = {isin}, set[str]()
     loaded: dict[str, list[Span]] = {}
     while todo := share - asked:
         asked |= todo
-        for code in queries.codes_named(tx, todo):
+        for code in queries.codes_named(known.tx, todo):
             if code not in loaded:
-                loaded[code] = spans(tx, code, known_at)
+                loaded[code] = spans(known, code)
         for _, _, state in (span for found in loaded.values() for span in found):
             own = {*state.former_underlyings, state.underlying or ""} - {""}
             if own & share:
@@ -89,17 +83,16 @@ def by_isin(tx: Transaction, isin: str, known_at: int | None) -> list[Span]:
 
 
 def listed(
-    tx: Transaction,
+    known: KnownLedger,
     day: dt.date,
-    known_at: int | None,
     wanted: dict[str, str],
     after: str,
     limit: int | None,
 ) -> list[ProductStatus]:
     """All products of a day whose `status` and `type` are as wanted, in the order of their codes."""
-    if known_at is None:
-        return [_decoded(state) for state in queries.states_on(tx, _text_of(day), wanted, after, limit)]
-    states = (state for code in queries.codes(tx, after) for state in _on(spans(tx, code, known_at), day))
+    if known.has_status_table:
+        return [_decoded(state) for state in queries.states_on(known.tx, _text_of(day), wanted, after, limit)]
+    states = (state for code in queries.codes(known.tx, after) for state in _on(spans(known, code), day))
     return list(islice(matching(states, wanted), limit))
 
 
@@ -107,13 +100,13 @@ def matching(states: Iterable[ProductStatus], wanted: dict[str, str]) -> Iterato
     return (state for state in states if all(getattr(state, key) == value for key, value in wanted.items()))
 
 
-def with_words(tx: Transaction, text: str) -> set[str] | None:
-    """The codes and the actions' names that may fit a text today. None in a format that cannot tell."""
+def with_words(known: KnownLedger, text: str) -> set[str] | None:
+    """The codes and the actions' names that may fit a text today. None where the projections cannot tell."""
     from exday.domain.companies import folded
 
-    if tx.format() < WITH_WORDS:
+    if not known.is_latest or known.tx.format() < WITH_WORDS:
         return None
-    return set(queries.with_words(tx, needle)) if (needle := folded(text)) else set()
+    return set(queries.with_words(known.tx, needle)) if (needle := folded(text)) else set()
 
 
 def holds_words(text: str, *names: str | None) -> bool:
@@ -122,37 +115,37 @@ def holds_words(text: str, *names: str | None) -> bool:
     return bool(needle := folded(text)) and needle in folded(" ".join(filter(None, names)))
 
 
-def found_by(
-    tx: Transaction, text: str, day: dt.date, known_at: int | None, after: str = ""
-) -> Iterator[ProductStatus]:
+def found_by(known: KnownLedger, text: str, day: dt.date, after: str = "") -> Iterator[ProductStatus]:
     """The products whose code, name or ISINs hold the text, in the order of their codes."""
-    return fitting(tx, text, day, known_at, with_words(tx, text) if known_at is None else None, after)
+    return fitting(known, text, day, with_words(known, text), after)
 
 
 def fitting(
-    tx: Transaction, text: str, day: dt.date, known_at: int | None, names: set[str] | None, after: str = ""
+    known: KnownLedger, text: str, day: dt.date, names: set[str] | None, after: str = ""
 ) -> Iterator[ProductStatus]:
     """The same, among the `names` that `with_words` gave. Without those, every product is looked at."""
     states: Iterable[ProductStatus]
     if names is not None:
         codes = sorted(name for name in names if is_name(name) and name > after)
-        states = (_decoded(state) for code in codes if (state := queries.state_on(tx, code, _text_of(day))))
+        states = (
+            _decoded(state) for code in codes if (state := queries.state_on(known.tx, code, _text_of(day)))
+        )
     else:
-        states = listed(tx, day, known_at, {}, after, None)
+        states = listed(known, day, {}, after, None)
     return (
         state for state in states if holds_words(text, state.code, state.name, state.isin, state.underlying)
     )
 
 
 def search(
-    tx: Transaction, text: str, day: dt.date, limit: int, wanted: dict[str, str], after: str | None
+    known: KnownLedger, text: str, day: dt.date, limit: int, wanted: dict[str, str], after: str | None
 ) -> list[ProductStatus]:
     """The products that the text names come first, unless a page `after` a code is wanted."""
     try:
-        exact = [state for state in named(tx, text, day, as_of(tx, None)) if state.code > (after or "")]
+        exact = [state for state in named(known, text, day) if state.code > (after or "")]
     except NotFound:
         exact = []
-    others = (state for state in found_by(tx, text, day, as_of(tx, None), after or "") if state not in exact)
+    others = (state for state in found_by(known, text, day, after or "") if state not in exact)
     found = [*matching(exact, wanted), *islice(matching(others, wanted), limit)]
     return (found if after is None else sorted(found, key=lambda state: state.code))[:limit]
 
@@ -176,10 +169,8 @@ def _action_ids(tx: Transaction) -> list[str]:
     return [action_id_of(name) for name, _ in queries.actions(tx)]
 
 
-def unknown_name(
-    tx: Transaction, name: str, known_at: int | None = None, *, or_action: bool = False
-) -> NotFound:
-    if known_at == 0 and (first := queries.time_of(tx, 1)):
+def unknown_name(known: KnownLedger, name: str, *, or_action: bool = False) -> NotFound:
+    if known.entry == 0 and (first := queries.time_of(known.tx, 1)):
         return NotFound(
             Message(
                 Option("known_at"),
@@ -188,20 +179,22 @@ def unknown_name(
             )
         )
     if (
-        known_at
-        and known_at < tx.head()[0]
+        not known.is_latest
+        and known.entry
         and is_name(name)
-        and (queries.spans(tx, name.upper()) or queries.codes_named(tx, [name.upper()]))
+        and (queries.spans(known.tx, name.upper()) or queries.codes_named(known.tx, [name.upper()]))
     ):
         return NotFound(
             Message(
-                f"{name} was not yet on record at entry {known_at}. ",
+                f"{name} was not yet on record at entry {known.entry}. ",
                 Command("history", name),
                 " shows when it came.",
             )
         )
-    known = queries.isins(tx) if len(name) > 8 else queries.codes(tx)
-    hint = near_matches(name.upper(), known) or (near_matches(name, _action_ids(tx)) if or_action else "")
+    names = queries.isins(known.tx) if len(name) > 8 else queries.codes(known.tx)
+    hint = near_matches(name.upper(), names) or (
+        near_matches(name, _action_ids(known.tx)) if or_action else ""
+    )
     what = "action, product or ISIN" if or_action else "product or ISIN"
     hint = hint or Message(" ", Command("status"), " lists all products.")
     return NotFound(Message(f"The ledger knows no {what} {quoted(name)}.", hint))

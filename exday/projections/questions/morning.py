@@ -5,32 +5,35 @@ import datetime as dt
 from exday.projections.questions import lookup
 from exday.projections.status import DueAction, due_actions
 from exday.store import queries
-from exday.store.database import Transaction
+from exday.store.records.known import KnownLedger
 
 
-def due(tx: Transaction, on: dt.date, days: int) -> list[DueAction]:
+def due(known: KnownLedger, on: dt.date, days: int) -> list[DueAction]:
     until = on + dt.timedelta(min(days, (dt.date.max - on).days))
-    found = due_actions(lookup.pending_states(tx, on, until), on, until)
+    found = due_actions(lookup.pending_states(known.tx, on, until), on, until)
     if on > dt.date.min:  # what goes ex today is no longer pending, and is the news of the morning
         eve = on - dt.timedelta(1)
         found |= {
-            item for item in due_actions(lookup.pending_states(tx, eve, eve), on, on) if item.ex_date == on
+            item
+            for item in due_actions(lookup.pending_states(known.tx, eve, eve), on, on)
+            if item.ex_date == on
         }
-    if names := [name for name, day in queries.actions_without_products(tx) if day <= until.isoformat()]:
-        found |= _without_products(tx, names, on)
+    if names := [
+        name for name, day in queries.actions_without_products(known.tx) if day <= until.isoformat()
+    ]:
+        found |= _without_products(known, names, on)
     return sorted(found, key=lambda item: (item.ex_date, item.action, item.code or ""))
 
 
-def _without_products(tx: Transaction, names: list[str], on: dt.date) -> set[DueAction]:
+def _without_products(known: KnownLedger, names: list[str], on: dt.date) -> set[DueAction]:
     """An action that reaches no product has no events, so only its facts can say what it lacks."""
     from exday.domain.decide import decide
     from exday.domain.facts.keys import action_name
     from exday.store.records import folders
 
-    head = tx.head()[0]
     return {
         DueAction(s.action.name, s.action.kind or "", s.action.due, None, s.awaiting[""], s.action.due <= on)
         for name in names
-        for s in decide(folders.dossier_of(folders.load(tx, [name], head))).actions
+        for s in decide(folders.dossier_of(folders.load(known, [name]))).actions
         if "" in s.awaiting and action_name(s.action.name) == name
     }

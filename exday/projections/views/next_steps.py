@@ -4,7 +4,6 @@ import datetime as dt
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal, get_args
 
 from exday.domain import events as ev
@@ -14,8 +13,9 @@ from exday.domain.entered import DECLARED, NeededValue
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.state import Input
+from exday.projections.views.impact import EndStep, Impact
 
-Need = Input | Literal["new_isin", "introduction", "open_interest_ends", "discontinuation"]
+Need = Input | Literal["new_isin"] | EndStep
 
 # What each need is called where people read it.
 NEED_WORDS: dict[Need, str] = {
@@ -40,8 +40,6 @@ NEED_WORDS: dict[Need, str] = {
 
 _ORDER = [need for kinds in get_args(Need) for need in get_args(kinds)]
 _NAME_FOR = {need: name for name, declared in DECLARED.items() for need in declared.meets}
-# Each ends on a day of its own.
-_FOR_EACH_FUTURE: tuple[Need, ...] = ("open_interest_ends", "discontinuation")
 
 
 @dataclass(frozen=True)
@@ -63,29 +61,26 @@ def next_steps(
     action: Action, streams: Mapping[str, Sequence[ev.Event]], summary: ActionSummary | None = None
 ) -> list[NextStep]:
     """An action's steps, from its products' `streams`. Without any, only its `summary` can say what it lacks."""
-    lives = {code: _life(stream, action.name) for code, stream in sorted(streams.items())}
-    lives = {
-        code: life for code, life in lives.items() if not any(isinstance(e, ev.Discontinued) for e in life)
-    }
+    reached = (Impact(code, stream, action.name) for code, stream in sorted(streams.items()))
+    impacts = [impact for impact in reached if impact.events and not impact.discontinued]
     steps = [
-        *_awaited_inputs(action, lives, summary),
-        *_new_isin(action, lives),
-        *_ways_to_the_end(action.name, lives),
+        *_awaited_inputs(action, impacts, summary),
+        *_new_isin(action, impacts),
+        *_ways_to_the_end(action.name, impacts),
     ]
     return sorted(steps, key=lambda step: _ORDER.index(step.need))
 
 
 def _awaited_inputs(
-    action: Action, lives: Mapping[str, Sequence[ev.Event]], summary: ActionSummary | None
+    action: Action, impacts: list[Impact], summary: ActionSummary | None
 ) -> Iterator[NextStep]:
     awaited: dict[Input, list[str]] = {need: [] for need in summary.awaiting.get("", ())} if summary else {}
     due = summary.last_cum_day if summary else None
-    for code, life in lives.items():
-        for event in life:
-            if isinstance(event, ev.ActionAnnounced | ev.InputAwaited) and event.action == action.name:
-                due = event.last_cum_day if isinstance(event, ev.ActionAnnounced) else due
-                for need in event.awaiting:
-                    awaited.setdefault(need, []).append(code)
+    for impact in impacts:
+        if impact.announced:
+            due = impact.announced.last_cum_day
+        for need in impact.awaiting:
+            awaited.setdefault(need, []).append(impact.code)
     for need, codes in awaited.items():
         inputs = _inputs(action, need, codes, summary.baskets if summary else ())
         command = _command(action.name, inputs) if inputs else _other_command(need, codes)
@@ -135,57 +130,30 @@ def _other_command(need: Input, codes: list[str]) -> str:
     return "exday new product" if need == "product" else "exday record PAGE"
 
 
-def _new_isin(action: Action, lives: Mapping[str, Sequence[ev.Event]]) -> Iterator[NextStep]:
+def _new_isin(action: Action, impacts: list[Impact]) -> Iterator[NextStep]:
     """Without it, later actions on the new share would pass the adjusted products by."""
     inputs = tuple(NeededValue("terms", key) for key in action.missing_isins)
-    codes = tuple(
-        code
-        for code, life in (lives.items() if inputs else ())
-        if any(isinstance(event, ev.Adjusted) and event.action == action.name for event in life)
-    )
-    if codes:
+    codes = tuple(impact.code for impact in impacts if impact.adjusted)
+    if inputs and codes:
         yield NextStep(action.name, "new_isin", codes, _command(action.name, inputs), inputs=inputs)
 
 
-def _ways_to_the_end(action: str, lives: Mapping[str, Sequence[ev.Event]]) -> Iterator[NextStep]:
-    stages = {code: _stage(code, life, action) for code, life in lives.items()}
+def _ways_to_the_end(action: str, impacts: list[Impact]) -> Iterator[NextStep]:
     inputs: list[NeededValue] = []
-    for code, stage in stages.items():
-        if stage and stage in _FOR_EACH_FUTURE:
-            own = (NeededValue(_NAME_FOR[stage], code),)
-            yield NextStep(action, stage, (code,), _command(code, own), inputs=own)
-        elif stage:
-            if not any(isinstance(event, ev.RunOffBegan) and event.successor for event in lives[code]):
+    without_successor = []
+    for impact in impacts:
+        step, code = impact.next_end_step, impact.code
+        if step == "introduction":
+            without_successor.append(code)
+            if not impact.successor:
                 inputs.append(NeededValue("successor", code))
             inputs.append(NeededValue("successor_starts", code))
+        elif step:  # each future ends on a day of its own
+            value = (NeededValue(_NAME_FOR[step], code),)
+            yield NextStep(action, step, (code,), _command(code, value), inputs=value)
     if inputs:
-        codes = tuple(code for code, stage in stages.items() if stage == "introduction")
         command = _command(action, sorted(inputs, key=lambda value: value.name))
-        yield NextStep(action, "introduction", codes, command, inputs=tuple(inputs))
-
-
-def _life(stream: Sequence[ev.Event], action: str) -> Sequence[ev.Event]:
-    """The events of that life of a code in which the action falls."""
-    starts = [index for index, event in enumerate(stream) if isinstance(event, ev.Listed)]
-    lives = (stream[start:end] for start, end in pairwise([*starts, len(stream)]))
-    return next((life for life in lives if any(event.action == action for event in life)), ())
-
-
-def _stage(code: str, life: Sequence[ev.Event], action: str) -> Need | None:
-    """A future that several actions adjust is the matter of the one that names its successor, else of the last."""
-    is_option = any(isinstance(e, ev.Listed | ev.TermsRestated) and e.terms.type == "option" for e in life)
-    if not life or is_option:
-        return None
-    replaced = [e for e in life if isinstance(e, ev.RunOffBegan) and (e.successor or not e.suspended_months)]
-    adjusted = [
-        e for e in life if isinstance(e, ev.Adjusted) or (isinstance(e, ev.Listed) and e.status == "run_off")
-    ]
-    if [event.action for event in replaced[:1] or adjusted[-1:]] != [action]:
-        return None
-    if any(isinstance(event, ev.Halted) for event in life):
-        return "discontinuation"
-    is_followed = any(isinstance(event, ev.NewContractIntroduced) and event.code != code for event in life)
-    return "open_interest_ends" if is_followed else "introduction"
+        yield NextStep(action, "introduction", tuple(without_successor), command, inputs=tuple(inputs))
 
 
 def steps_in(decision: Decision) -> list[NextStep]:

@@ -14,7 +14,7 @@ from exday.domain.rules.comparing import Comparison
 from exday.projections.views.breaks import FigureLine, differing
 from exday.projections.views.causes import PageDifferences, likely_causes
 from exday.projections.views.differences import Difference, Reconciliation, Unchecked
-from exday.projections.views.worksheet import first, of_action
+from exday.projections.views.impact import Impact
 
 Events = Mapping[str, Sequence[ev.Event]]  # one action's, by product
 
@@ -41,18 +41,17 @@ def page_report(
     page: PageFigures, summary: ActionSummary, streams: Events, *, is_recorded: bool
 ) -> Reconciliation:
     """Each figure of the page: as agreeing, differing, merely taken, or not checked."""
-    events = {
-        code: own for code, stream in streams.items() if (own := of_action(stream, summary.action.name))
-    }
+    reached = (Impact(code, stream, summary.action.name) for code, stream in streams.items())
+    impacts = {impact.code: impact for impact in reached if impact.events}
     closes, r_factors, rows, versions, not_adjusted = (Reconciliation() for _ in range(5))
-    _closes(closes, page, summary, events)
+    _closes(closes, page, summary, impacts)
     for quote in page.results.r_factors:
-        _r_factor(r_factors, quote, summary, events)
-    _published(rows, page.rows, events)
+        _r_factor(r_factors, quote, summary, impacts)
+    _published(rows, page.rows, impacts)
     for difference in page.odd_versions:
         versions.compare(difference)
     for line, code in page.results.not_adjusted:
-        _not_adjusted(not_adjusted, line, code, events.get(code, ()))
+        _not_adjusted(not_adjusted, line, code, impacts.get(code))
     report = Reconciliation(unchecked=page.unchecked) + closes + r_factors + rows + versions + not_adjusted
     report.unchecked += [
         Unchecked(None, text, "this text was not understood", line) for line, text in page.results.unread
@@ -64,7 +63,7 @@ def page_report(
         r_factors.differences,
         versions.differences,
         not_adjusted.differences,
-        _with_their_causes(rows.differences, events),
+        _with_their_causes(rows.differences, impacts),
     )
     report.causes = likely_causes(
         differences, summary.factor, compared=report.compared, is_recorded=is_recorded
@@ -73,7 +72,7 @@ def page_report(
 
 
 def _with_their_causes(
-    differences: Iterable[Difference], events: Events
+    differences: Iterable[Difference], impacts: Mapping[str, Impact]
 ) -> list[tuple[Difference, ev.FiguresCompared]]:
     """Return each product's first difference, with the comparison whose cause the product's break names."""
     firsts: dict[str, Difference] = {}
@@ -82,13 +81,15 @@ def _with_their_causes(
     return [
         (difference, comparisons[0])
         for code, difference in firsts.items()
-        for comparisons in differing(events[code]).values()
+        for comparisons in differing(impacts[code].compared).values()
     ]
 
 
-def _closes(report: Reconciliation, page: PageFigures, summary: ActionSummary, events: Events) -> None:
+def _closes(
+    report: Reconciliation, page: PageFigures, summary: ActionSummary, impacts: Mapping[str, Impact]
+) -> None:
     filed = summary.action.filed
-    closed = [found for own in events.values() if (found := first(own, ev.LastCumDayClosed))]
+    closed = [impact.closed for impact in impacts.values() if impact.closed]
     own = [price for found in closed[:1] for price in (found.price, found.official_price) if price]
     is_found = any(quote.value in own for quote in page.results.closes)
     for quote in page.results.closes:
@@ -117,10 +118,12 @@ def _is_anothers(quote: Quotation, summary: ActionSummary) -> bool:
     )
 
 
-def _r_factor(report: Reconciliation, quote: Quotation, summary: ActionSummary, events: Events) -> None:
+def _r_factor(
+    report: Reconciliation, quote: Quotation, summary: ActionSummary, impacts: Mapping[str, Impact]
+) -> None:
     """An R that is labelled with codes is held only against those products'."""
     codes = quote.whose.split()
-    adjusted = (first(own, ev.Adjusted) for code, own in events.items() if code in codes or not codes)
+    adjusted = (impact.adjusted for code, impact in impacts.items() if code in codes or not codes)
     factors = [event.factor for event in adjusted if event and event.factor]
     if summary.factor and (not codes or summary.factor.r == quote.value):
         factors.insert(0, summary.factor)
@@ -136,7 +139,9 @@ def _r_factor(report: Reconciliation, quote: Quotation, summary: ActionSummary, 
         report.compare(found)
 
 
-def _published(report: Reconciliation, rows: Iterable[tuple[int, Published]], events: Events) -> None:
+def _published(
+    report: Reconciliation, rows: Iterable[tuple[int, Published]], impacts: Mapping[str, Impact]
+) -> None:
     """The comparisons of the page's own rows. Other rows of the action may be on record, from another part."""
     lines: dict[tuple[object, ...], list[int]] = defaultdict(list)  # a page may give one figure twice
     for line, row in rows:
@@ -144,7 +149,7 @@ def _published(report: Reconciliation, rows: Iterable[tuple[int, Published]], ev
         lines.setdefault((row.product, "outcome"), [line])
         lines[row.product, row.figure, False, row.new, *series, row.call_put].append(line)
         lines[row.product, row.figure, True, row.old, *series, row.call_put].append(line)
-    for code, own in events.items():
+    for code, own in impacts.items():
         for figure in _comparisons(own):
             if figure.is_old and not figure.is_difference:
                 continue
@@ -153,36 +158,34 @@ def _published(report: Reconciliation, rows: Iterable[tuple[int, Published]], ev
                 _tell(report, code, figure, line, own)
 
 
-def _comparisons(events: Sequence[ev.Event]) -> list[Comparison]:
-    of_page = (e for e in events if isinstance(e, ev.FiguresCompared) and e.source in ("old_sizes", "result"))
+def _comparisons(impact: Impact) -> list[Comparison]:
+    of_page = (e for e in impact.compared if e.source in ("old_sizes", "result"))
     return [figure for event in of_page for figure in event.figures]
 
 
-def _tell(
-    report: Reconciliation, code: str, figure: Comparison, line: int, events: Sequence[ev.Event]
-) -> None:
+def _tell(report: Reconciliation, code: str, figure: Comparison, line: int, impact: Impact) -> None:
     told = FigureLine.of(figure)
     if told.computed is None:
-        report.unchecked.append(Unchecked(code, told.figure, _why_unchecked(figure, events), line))
+        report.unchecked.append(Unchecked(code, told.figure, _why_unchecked(figure, impact), line))
         return
     report.count(
         Difference(code, told.figure, told.published, told.computed, line), differs=figure.is_difference
     )
 
 
-def _why_unchecked(figure: Comparison, events: Sequence[ev.Event]) -> str:
-    adjusted = first(events, ev.Adjusted)
-    if awaited := first(events, ev.InputAwaited):
+def _why_unchecked(figure: Comparison, impact: Impact) -> str:
+    adjusted = impact.adjusted
+    if awaited := impact.awaited:
         return f"the product waits for {', '.join(awaited.awaiting)}"
     if adjusted and adjusted.adjustment is None:
         return "the rules give no R for this product"
     return _LACKS[figure.figure]
 
 
-def _not_adjusted(report: Reconciliation, line: int, code: str, events: Sequence[ev.Event]) -> None:
-    if first(events, ev.Adjusted):
+def _not_adjusted(report: Reconciliation, line: int, code: str, impact: Impact | None) -> None:
+    if impact and impact.adjusted:
         report.compare(Difference(code, "outcome", "waived", "adjusted", line))
-    elif first(events, ev.Waived):
+    elif impact and impact.waived:
         report.compare(Difference(code, "outcome", "waived", "waived", line))
     else:
         report.unchecked.append(

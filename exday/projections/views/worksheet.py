@@ -5,11 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache
-from typing import Literal, TypeVar
 
 from exday.domain import events as ev
 from exday.domain.facts.keys import action_name, series_folder
-from exday.domain.fold import periods, state_at_action, state_on
+from exday.domain.fold import Period, periods, state_at_action, state_on
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.rounding import EXACT, times
 from exday.domain.rules.adjusting import Contract, cash_places
@@ -18,18 +17,10 @@ from exday.domain.rules.factor import is_worthless_right
 from exday.domain.state import Evidence, Input, ProductStatus, ProductType
 from exday.projections.views.breaks import FigureLine
 from exday.projections.views.formulas import Calculation, calculation, rules, value_rule
+from exday.projections.views.impact import Impact, SheetOutcome
 from exday.projections.views.trail import describe
 
-SheetOutcome = Literal["adjusted", "waived", "pending", "cancelled", "settled"]
-E = TypeVar("E", bound=ev.Event)
-
 _REMARKED = (ev.Waived, ev.InputAwaited, ev.Renamed, ev.RunOffBegan, ev.Settled, ev.BasketChanged)
-_OUTCOMES: dict[type[ev.Event], SheetOutcome] = {
-    ev.InputAwaited: "pending",
-    ev.Waived: "waived",
-    ev.ActionCancelled: "cancelled",
-    ev.Settled: "settled",
-}
 
 
 @dataclass(frozen=True)
@@ -110,14 +101,6 @@ class Worksheet:
     notes: tuple[str, ...] = ()
 
 
-def of_action(events: Iterable[ev.Event], action: str) -> list[ev.Event]:
-    return [event for event in events if event.action == action]
-
-
-def first(events: Iterable[ev.Event], kind: type[E]) -> E | None:
-    return next((event for event in events if isinstance(event, kind)), None)
-
-
 class Streams(dict[str, Sequence[ev.Event]]):
     """Each product's events. They are folded once, however many worksheets draw on them."""
 
@@ -134,15 +117,18 @@ def worksheet(
 ) -> Worksheet:
     """The products' figures come from `streams`; `decision` is what the facts give today."""
     action = summary.action
-    stored = [event for events in streams.values() for event in of_action(events, action.name)]
-    reproduced = all(
-        of_action(streams.get(code, ()), action.name) == of_action(decision.events.get(code, ()), action.name)
-        for code in {*streams, *decision.events}
-    )
+    impacts = [Impact(code, streams[code], action.name) for code in sorted(streams)]
+    stored = {impact.code: impact.events for impact in impacts if impact.events}
+    decided = (Impact(code, events, action.name) for code, events in decision.events.items())
+    reproduced = stored == {impact.code: impact.events for impact in decided if impact.events}
     if stored and not reproduced:
-        summary = _as_stored(summary, stored)
+        summary = _as_stored(summary, impacts)
     factor = summary.factor
-    sheets = [_sheet(code, streams, action.name) for code in sorted(streams)]
+    sheets = [
+        _sheet(impact, streams.timeline(impact.code))
+        for impact in impacts
+        if impact.announced or impact.compared
+    ]
     day = summary.last_cum_day
     about = {action_name(action.name), *(series_folder(code, day) for code in summary.products if day)}
     return Worksheet(
@@ -156,7 +142,7 @@ def worksheet(
         calculation=calculation(factor) if factor else None,
         awaiting=tuple(dict.fromkeys(name for names in summary.awaiting.values() for name in names)),
         inputs=tuple(inputs),
-        products=tuple(filter(None, sheets)),
+        products=tuple(sheets),
         warnings=tuple(warning.message for warning in decision.warnings if about.intersection(warning.about)),
         reproduced=reproduced,
         company=action.filed.company,
@@ -169,11 +155,12 @@ def _inferred(market: str, year: int) -> str:
     return note if is_known(market, year) else f"{note} Its holidays of {year} are not known."
 
 
-def _as_stored(summary: ActionSummary, events: list[ev.Event]) -> ActionSummary:
-    """Other rules may have decided the events, and what was answered then does not change."""
-    announced = first(events, ev.ActionAnnounced)
-    factors = [e.factor for e in events if isinstance(e, ev.Adjusted) and e.factor and not e.factor.it21]
-    awaited = tuple(name for e in events if isinstance(e, ev.InputAwaited) for name in e.awaiting)
+def _as_stored(summary: ActionSummary, impacts: list[Impact]) -> ActionSummary:
+    """Return the summary as the stored events have it. What was answered under other rules does not change."""
+    announced = next((impact.announced for impact in impacts if impact.announced), None)
+    adjusted = [impact.adjusted for impact in impacts if impact.adjusted]
+    factors = [event.factor for event in adjusted if event.factor and not event.factor.it21]
+    awaited = tuple(name for impact in impacts if impact.awaited for name in impact.awaiting)
     factor = summary.factor
     if factors and factor not in factors:
         factor = factors[0]
@@ -183,74 +170,62 @@ def _as_stored(summary: ActionSummary, events: list[ev.Event]) -> ActionSummary:
     return replace(summary, last_cum_day=cum_day, factor=factor, awaiting={"": awaited})
 
 
-def _sheet(code: str, streams: Streams, action: str) -> ProductSheet | None:
-    """What an action did to one product. None if it does not reach it."""
-    events = of_action(streams[code], action)
-    announced, compared = (
-        first(events, ev.ActionAnnounced),
-        [e for e in events if isinstance(e, ev.FiguresCompared)],
-    )
-    if not (announced or compared):
-        return None
-    timeline, adjusted = streams.timeline(code), first(events, ev.Adjusted)
-    ex_date = announced.ex_date if announced else compared[0].date
-    state = state_at_action(timeline, announced.last_cum_day if announced else ex_date, ex_date)
-    # A report after the ex date may have confirmed the size, or disputed it.
-    after = state_on(
-        timeline, max((e.date for e in (*compared, adjusted) if e and e.date), default=dt.date.min)
-    )
-    currency, factor = state.currency if state else None, adjusted.factor if adjusted else None
-    awaited = first(events, ev.InputAwaited) or announced
-    awaiting = awaited.awaiting if awaited else ()
-    holder = first(events, ev.SeriesAdjusted) or first(events, ev.Settled)
-    series = tuple(_series_line(change, currency) for change in (holder.series if holder else ()))
-    basket_before, basket_after = _baskets(events, state.basket if state else {})
-    outcomes = (_OUTCOMES[type(event)] for event in events if type(event) in _OUTCOMES)
+def _sheet(impact: Impact, timeline: list[Period]) -> ProductSheet:
+    announced, adjusted = impact.announced, impact.adjusted
+    if announced:
+        state = state_at_action(timeline, announced.last_cum_day, announced.ex_date)
+    else:
+        state = state_at_action(timeline, impact.compared[0].date, impact.compared[0].date)
+    currency = state.currency if state else None
+    factor = adjusted.factor if adjusted else None
+    series = tuple(_series_line(change, currency) for change in impact.series)
+    basket_before, basket_after = _baskets(impact, state.basket if state else {})
+    remarked = [e for e in impact.events if isinstance(e, _REMARKED) or (e is adjusted and not factor)]
     return ProductSheet(
-        code=code,
+        code=impact.code,
         type=state.type if state else None,
         currency=currency,
-        outcome=next(outcomes, "pending" if awaiting else "adjusted"),
-        awaiting=awaiting,
+        outcome=impact.outcome,
+        awaiting=impact.awaiting,
         r_factor=factor.r if factor else None,
         calculation=calculation(factor) if factor else None,
-        rules=_rules(events, series),
-        sizes=_size_lines(adjusted, first(events, ev.LastCumDayClosed), currency)
-        if announced
-        else _listed_sizes(state),
+        rules=_rules(impact, series),
+        sizes=_size_lines(adjusted, impact.closed, currency) if announced else _listed_sizes(state),
         series=series,
-        remarks=tuple(
-            describe(e) for e in events if isinstance(e, _REMARKED) or (e is adjusted and not factor)
-        ),
+        remarks=tuple(map(describe, remarked)),
         basket_before=basket_before,
-        basket_after={} if awaiting else basket_after,
-        evidence=after.evidence if after and (adjusted or compared) else None,
-        published=tuple(FigureLine.of(figure) for event in compared for figure in event.figures),
+        basket_after={} if impact.awaiting else basket_after,
+        evidence=_evidence(impact, timeline),
+        published=tuple(FigureLine.of(figure) for event in impact.compared for figure in event.figures),
         name=state.name if state else None,
     )
 
 
-def _baskets(
-    events: list[ev.Event], found: dict[str, Decimal]
-) -> tuple[dict[str, Decimal], dict[str, Decimal]]:
-    """The basket before and after. `found` is the one that the product had on the last cum day."""
-    if changed := first(events, ev.BasketChanged):
-        return changed.before, changed.after
-    adjusted = first(events, ev.Adjusted)
-    return found, adjusted.basket if adjusted and adjusted.basket else found
+def _evidence(impact: Impact, timeline: list[Period]) -> Evidence | None:
+    """Return what the new size rests on. A report after the ex date may have confirmed it, or disputed it."""
+    days = [event.date for event in (*impact.compared, impact.adjusted) if event and event.date]
+    state = state_on(timeline, max(days)) if days else None
+    return state.evidence if state else None
 
 
-def _rules(events: list[ev.Event], series: Sequence[SeriesLine]) -> tuple[str, ...]:
-    adjusted, changed = first(events, ev.Adjusted), first(events, ev.BasketChanged)
+def _baskets(impact: Impact, at_close: dict[str, Decimal]) -> tuple[dict[str, Decimal], dict[str, Decimal]]:
+    """Return the basket before and after. `at_close` is the one that the product had on the last cum day."""
+    if impact.basket_changed:
+        return impact.basket_changed.before, impact.basket_changed.after
+    if impact.adjusted and impact.adjusted.basket:
+        return at_close, impact.adjusted.basket
+    return at_close, at_close
+
+
+def _rules(impact: Impact, series: Sequence[SeriesLine]) -> tuple[str, ...]:
+    adjusted = impact.adjusted
     if adjusted and adjusted.adjustment:
-        found = rules(adjusted.adjustment, lepo=any(s.lepo for s in series), flex=any(s.flex for s in series))
-        if price := _cum_price(adjusted, first(events, ev.LastCumDayClosed)):
-            return (
-                *found,
-                value_rule(price, less_dividend=_first_figures(adjusted).get("S1", price) != price),
-            )
-        return found
-    if changed and changed.factor:
+        cited = rules(adjusted.adjustment, lepo=any(s.lepo for s in series), flex=any(s.flex for s in series))
+        if price := _cum_price(adjusted, impact.closed):
+            less_dividend = _first_figures(adjusted).get("S1", price) != price
+            return (*cited, value_rule(price, less_dividend=less_dividend))
+        return cited
+    if impact.basket_changed and impact.basket_changed.factor:
         return (
             "weight = weight / the share's R, 8 places; size, strike and version stay (derived from one action)",
         )

@@ -30,8 +30,9 @@ from exday.domain.fold import Period, periods
 from exday.domain.rules import edition
 from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.domain.values import Frozen
-from exday.store.database import ENTRIES, FORMAT, STREAM_PREFIX, Row, StoredRow, Transaction
+from exday.store.database import ENTRIES, FORMAT, STREAM_PREFIX, Row, StoredRow
 from exday.store.records.entries import EntryKind, SourceFile
+from exday.store.records.known import KnownLedger
 
 ENTRY_OPENED = "EntryOpened"
 SOURCE_KEPT = "SourceKept"
@@ -167,37 +168,35 @@ def read_expecting(row: StoredRow, entry: int, expected: Event | None) -> Stream
     return next(events_in([row]))
 
 
-def events_in(rows: Iterable[StoredRow], known_at: int | None = None) -> Iterator[StreamEvent]:
+def events_in(rows: Iterable[StoredRow], until_entry: int | None = None) -> Iterator[StreamEvent]:
     events = starmap(read_event, rows)
-    return events if known_at is None else takewhile(lambda event: event.entry <= known_at, events)
+    return events if until_entry is None else takewhile(lambda event: event.entry <= until_entry, events)
 
 
-def load_product(
-    tx: Transaction, code: str, known_at: int | None = None, *, series: bool = True
-) -> ProductAggregate:
+def load_product(known: KnownLedger, code: str, *, series: bool = True) -> ProductAggregate:
     """A code's aggregate as of an entry; an empty one if it had no events yet. Series are most of the bytes."""
-    rows = tx.stream(STREAM_PREFIX + code, without=[] if series else [SeriesAdjusted.__name__])
-    return project(None, events_in(rows, known_at)) or ProductAggregate(STREAM_PREFIX + code)
+    rows = known.tx.stream(STREAM_PREFIX + code, without=[] if series else [SeriesAdjusted.__name__])
+    return project(None, events_in(rows, known.entry)) or ProductAggregate(STREAM_PREFIX + code)
 
 
-def load_series(tx: Transaction, code: str, known_at: int, actions: Iterable[str]) -> list[Event]:
+def load_series(known: KnownLedger, code: str, actions: Iterable[str]) -> list[Event]:
     """The SeriesAdjusted events that stand for these actions. The others are not parsed."""
     marks = list(map(_mark_of, actions))
     rows = (
         row
-        for row in tx.stream(STREAM_PREFIX + code)
+        for row in known.tx.stream(STREAM_PREFIX + code)
         if row[2] == Superseded.__name__
         or (row[2] == SeriesAdjusted.__name__ and any(mark in row[3] for mark in marks))
     )
-    product = project(None, events_in(rows, known_at)) if marks else None
+    product = project(None, events_in(rows, known.entry)) if marks else None
     return product.events if product else []
 
 
-def load_outline(tx: Transaction, code: str, known_at: int, action: str) -> list[Event]:
+def load_outline(known: KnownLedger, code: str, action: str) -> list[Event]:
     """Where a code's lives begin and end, and one action's main events. The others are not parsed."""
-    mark, rows = _mark_of(action), tx.stream(STREAM_PREFIX + code, without=_DETAIL)
+    mark, rows = _mark_of(action), known.tx.stream(STREAM_PREFIX + code, without=_DETAIL)
     product = project(
-        None, events_in((row for row in rows if row[2] in _OUTLINE or mark in row[3]), known_at)
+        None, events_in((row for row in rows if row[2] in _OUTLINE or mark in row[3]), known.entry)
     )
     return product.events if product else []
 
@@ -207,6 +206,6 @@ def _mark_of(action: str) -> bytes:
     return b'"action":' + json.dumps(action, ensure_ascii=False).encode()
 
 
-def load_periods(tx: Transaction, code: str, known_at: int | None = None) -> list[Period]:
+def load_periods(known: KnownLedger, code: str) -> list[Period]:
     """A code's states as of an entry. Series have no bearing on them."""
-    return periods(code, load_product(tx, code, known_at, series=False).standing.values())
+    return periods(code, load_product(known, code, series=False).standing.values())

@@ -19,6 +19,7 @@ from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import ReadOptions, Source, load, refuse
 from exday.readers.recognise import read
 from exday.store.database import Transaction
+from exday.store.records.known import KnownLedger
 from exday.uses.audit import replaying
 
 
@@ -36,7 +37,7 @@ def reconcile(tx: Transaction, source: Source, action: str | None, options: Read
 def _against_page(
     tx: Transaction, name: str, page: Page, action: str | None, options: ReadOptions
 ) -> Reconciliation:
-    so_far = FactsSoFar(tx, tx.head()[0])
+    so_far = FactsSoFar(KnownLedger(tx))
     if action is None:
         found = place(so_far, name, page, options).summary
         if found is None:
@@ -49,7 +50,7 @@ def _against_page(
             )
             refuse(name, message, key="action")
         action = found.action.name
-    summary = replaying.one_action(tx, action, so_far.known_at)
+    summary = replaying.one_action(so_far.known, action)
     dossier = so_far.dossier([action_name(action), *page.codes])
     placed = PlacedPage(name, page, options, summary.action.underlying, dossier, decide(dossier), summary)
     figures = PageFigures(page.results)
@@ -66,9 +67,9 @@ def _against_page(
 
 
 def _against_price_file(tx: Transaction, file: PriceFile, action: str | None) -> Reconciliation:
-    states = lookup.listed(tx, file.date, None, {}, "", None)
+    states = lookup.listed(KnownLedger(tx), file.date, {}, "", None)
     if action is not None:
-        codes = replaying.one_action(tx, action, tx.head()[0]).products
+        codes = replaying.one_action(KnownLedger(tx), action).products
         states = [state for state in states if state.code in codes]
     result = against_sizes((s, file.size_rows(s.code)) for s in states if s.code in file.products)
     result.unchecked += [

@@ -13,41 +13,42 @@ from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.lifecycle.market_data import has_open_interest, open_interest
 from exday.projections.questions import lookup
 from exday.projections.views.worksheet import SourcedValue, Streams, Worksheet, worksheet
-from exday.store.database import ENTRIES, Transaction
+from exday.store.database import ENTRIES
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_product, load_series, read_header
 
 _PRODUCT_INPUTS = ("contract_size", "versions", "decimals", "group")
 _NOT_INPUTS = {"id", "underlying", "date", "product_types"}
 
 
-def one_action(tx: Transaction, action_id: str, known_at: int) -> ActionSummary:
-    for summary in decide(folders.load_dossier(tx, [action_name(action_id)], known_at)).actions:
+def one_action(known: KnownLedger, action_id: str) -> ActionSummary:
+    for summary in decide(folders.load_dossier(known, [action_name(action_id)])).actions:
         if summary.action.name == action_id:
             return summary
-    raise lookup.unknown_action(tx, action_id)
+    raise lookup.unknown_action(known.tx, action_id)
 
 
-def replay(tx: Transaction, name: str, known_at: int) -> list[Worksheet]:
+def replay(known: KnownLedger, name: str) -> list[Worksheet]:
     """The worksheets of an action, or of all actions on a product or a share, by ex date."""
     name, word = name.strip(), name.strip().upper()
     codes = {word}
     if lookup.is_name(word) and len(word) == 12:
-        codes |= {state.code for _, _, state in lookup.by_isin(tx, word, known_at)}
+        codes |= {state.code for _, _, state in lookup.by_isin(known, word)}
     names = [action_name(name), action_name(word), *codes, word.partition("-")[0]]
-    dossier = folders.load_dossier(tx, names, known_at)
+    dossier = folders.load_dossier(known, names)
     decision = decide(dossier)
-    stored = {code: load_product(tx, code, known_at, series=False).events for code in codes_of(dossier)}
+    stored = {code: load_product(known, code, series=False).events for code in codes_of(dossier)}
     asked = [event for code in codes for event in stored.get(code, ())]
     chosen = decision.named(name) or _actions_on(decision, word, {event.action for event in asked})
     if not (chosen or asked):
-        raise lookup.unknown_name(tx, name, known_at, or_action=True)
+        raise lookup.unknown_name(known, name, or_action=True)
     for code, events in stored.items():
-        events += load_series(tx, code, known_at, (summary.action.name for summary in chosen))
+        events += load_series(known, code, (summary.action.name for summary in chosen))
         events.sort(key=business_order)
     streams = Streams(stored)
-    sheets = [worksheet(own, decision, streams, inputs(tx, own, dossier, known_at, {})) for own in chosen]
-    if all(sheet.reproduced for sheet in sheets) or not _has_other_rules(tx, dossier, known_at):
+    sheets = [worksheet(own, decision, streams, inputs(known, own, dossier, {})) for own in chosen]
+    if all(sheet.reproduced for sheet in sheets) or not _has_other_rules(known, dossier):
         return sheets
     return [replace(sheet, outdated=not sheet.reproduced) for sheet in sheets]
 
@@ -59,19 +60,20 @@ def _actions_on(decision: Decision, isin: str, named: set[str | None]) -> list[A
     return [s for s in decision.actions if s.action.name in named or s.action.underlying in isins]
 
 
-def _has_other_rules(tx: Transaction, dossier: Dossier, known_at: int) -> bool:
+def _has_other_rules(known: KnownLedger, dossier: Dossier) -> bool:
     """Whether the last entry that decided the family, its own or an upgrade, had other rules than today's."""
-    own = max(folders.filings(tx, key, known_at)[-1].entry for key in dossier)
-    headers = [read_header(entry, state) for _, entry, _, state in tx.stream(ENTRIES, own - 1, known_at)]
+    own = max(folders.filings(known, key)[-1].entry for key in dossier)
+    headers = [
+        read_header(entry, state) for _, entry, _, state in known.tx.stream(ENTRIES, own - 1, known.entry)
+    ]
     last = next((header for header in reversed(headers) if header.kind == "upgrade"), headers[0])
     return not last.has_our_rules
 
 
 def inputs(
-    tx: Transaction,
+    known: KnownLedger,
     summary: ActionSummary,
     dossier: Dossier,
-    known_at: int,
     scenario_files: Mapping[str, Sequence[str]],
 ) -> Iterator[SourcedValue]:
     """An action's inputs, each with the entry that gave it its present value."""
@@ -82,7 +84,7 @@ def inputs(
     for code in summary.products:
         keys += [folder_of(ProductFact, code), *([series_folder(code, day)] if day else [])]
     for key in (key for key in keys if dossier.get(key)):
-        versions = [(filed, _figures({key: filed.folder})) for filed in folders.filings(tx, key, known_at)]
+        versions = [(filed, _figures({key: filed.folder})) for filed in folders.filings(known, key)]
         for name, value in _figures({key: dossier[key]}).items():
             origin = None
             for filed, figures in reversed(versions):

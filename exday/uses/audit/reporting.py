@@ -19,6 +19,7 @@ from exday.projections.views.worksheet import Worksheet
 from exday.store.database import STREAM_PREFIX, Transaction
 from exday.store.records import folders, mapper
 from exday.store.records.entries import SourceFile
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed
 
 # The lists whose folders have no day.
@@ -62,27 +63,30 @@ class Report:
     files: dict[SourceFile, bytes]
 
 
-def report(tx: Transaction, name: str, sheets: Sequence[Worksheet], known_at: int) -> Report:
+def report(known: KnownLedger, name: str, sheets: Sequence[Worksheet]) -> Report:
     if not sheets:
         raise NotFound(f"No action is on record for {quoted(name)}, so there is nothing to report.")
-    not_stored = [proposal for proposal in proposals.every(tx, known_at) if proposal.state != "approved"]
+    not_stored = [proposal for proposal in proposals.every(known) if proposal.state != "approved"]
     parts = []
     for sheet in sheets:
-        streams = {product.code: _stream(tx, product.code, known_at) for product in sheet.products}
-        stories = [story for events in streams.values() for story in _break_stories(tx, sheet.action, events)]
+        streams = {product.code: _stream(known, product.code) for product in sheet.products}
+        stories = [
+            story for events in streams.values() for story in _break_stories(known.tx, sheet.action, events)
+        ]
         moving = {entry for events in streams.values() for entry in _entries_moving(sheet.action, events)}
         own = [proposal for proposal in not_stored if sheet.action in proposal.actions]
-        parts.append(ActionReport(sheet, stories, _entry_parts(tx, sheet, moving, known_at), own))
+        parts.append(ActionReport(sheet, stories, _entry_parts(known, sheet, moving), own))
     sources = {source for part in parts for entry in part.entries for source in entry.sources}
     sources |= {source for part in parts for proposal in part.proposals for source in proposal.sources}
     files = {
-        source: history.kept_bytes(tx, source) for source in sorted(sources, key=lambda s: (s.name, s.sha256))
+        source: history.kept_bytes(known.tx, source)
+        for source in sorted(sources, key=lambda s: (s.name, s.sha256))
     }
-    return Report(history.entry(tx, known_at), parts, files)
+    return Report(history.entry(known.tx, known.entry), parts, files)
 
 
-def _stream(tx: Transaction, code: str, known_at: int) -> list[StreamEvent]:
-    return list(mapper.events_in(tx.stream(STREAM_PREFIX + code), known_at))
+def _stream(known: KnownLedger, code: str) -> list[StreamEvent]:
+    return list(mapper.events_in(known.tx.stream(STREAM_PREFIX + code), known.entry))
 
 
 def _entries_moving(action: str, stream: list[StreamEvent]) -> Iterator[int]:
@@ -115,19 +119,19 @@ def _break_stories(tx: Transaction, action: str, stream: list[StreamEvent]) -> l
     return stories
 
 
-def _entry_parts(tx: Transaction, sheet: Worksheet, moving: set[int], known_at: int) -> list[EntryPart]:
+def _entry_parts(known: KnownLedger, sheet: Worksheet, moving: set[int]) -> list[EntryPart]:
     """An entry that moved the action without touching its own facts is told by what else it changed in the family."""
-    family = folders.load(tx, [action_name(sheet.action)], known_at)
+    family = folders.load(known, [action_name(sheet.action)])
     changed: dict[int, list[tuple[Filed | None, Filed]]] = defaultdict(list)
     for key in sorted(family):
-        for before, filed in pairwise([None, *folders.filings(tx, key, known_at)]):
+        for before, filed in pairwise([None, *folders.filings(known, key)]):
             assert filed is not None
             changed[filed.entry].append((before, filed))
     parts = []
     for number in sorted({*changed, *moving}):
         own = [pair for pair in changed[number] if _rests_on(sheet, pair[1].key)]
         if own or number in moving:
-            parts.append(_entry_part(history.entry(tx, number), own or changed[number]))
+            parts.append(_entry_part(history.entry(known.tx, number), own or changed[number]))
     return parts
 
 

@@ -14,6 +14,7 @@ from exday.projections.views.trail import Entry
 from exday.store import queries
 from exday.store.database import Transaction
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import FACTS_PREFIX
 
 _ROWS_LOOKED_AT = 12
@@ -49,7 +50,7 @@ def _folder_key(stream: str) -> str | None:
 
 def _company_of(tx: Transaction, head: int, name: str) -> str:
     """The company behind an action's name, a code or an ISIN; else the share's ISIN, else the name itself."""
-    for action in folders.actions(tx, head, [name]):
+    for action in folders.actions(KnownLedger(tx), [name]):
         return action.company or _company_of_share(tx, head, action.underlying or action.name)
     for state in lookup.last_states(tx, [name]):
         return _company_of_share(tx, head, state.underlying) if state.underlying else state.name or name
@@ -59,7 +60,7 @@ def _company_of(tx: Transaction, head: int, name: str) -> str:
 def _company_of_share(tx: Transaction, head: int, isin: str) -> str:
     names = sorted(stream.removeprefix(FACTS_PREFIX) for stream in queries.streams_naming(tx, isin))
     latest = [name for name in names if name.startswith(action_name(isin))][-1:]
-    companies = [action.company for action in folders.actions(tx, head, latest)]
+    companies = [action.company for action in folders.actions(KnownLedger(tx), latest)]
     if not any(companies):
         companies = [state.name for state in lookup.last_states(tx, queries.codes_named(tx, [isin]))]
     return next(filter(None, companies), isin)
@@ -83,8 +84,8 @@ def filtered(
 
 def _entries_about(tx: Transaction, text: str) -> set[int]:
     """Those with a fact on one of the shares that the text finds, or on its products or actions."""
-    states = list(lookup.found_by(tx, text, dt.date.max, lookup.as_of(tx, None)))
-    found = list(actions.Search(tx, text, tx.head()[0]).latest_first())
+    states = list(lookup.found_by(KnownLedger(tx), text, dt.date.max))
+    found = list(actions.Search(KnownLedger(tx), text).latest_first())
     isins = {isin for isin in (*(s.underlying for s in states), *(a.underlying for a in found)) if isin}
     codes = {*(state.code for state in states), *queries.codes_named(tx, isins)}
     return queries.entries_filing(tx, {*isins, *codes, *(action_name(action.name) for action in found)})

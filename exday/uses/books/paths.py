@@ -1,7 +1,8 @@
 """What each product goes through between two days, on the ledger or under a scenario."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import cast
@@ -18,11 +19,12 @@ from exday.domain.rules.calendar import listed_expiry
 from exday.domain.rules.comparing import Comparison
 from exday.domain.rules.holdings import AdjustmentOnPath, ProductPath
 from exday.projections.questions import history, lookup
-from exday.projections.times import KnownAt, entry_known_at
+from exday.projections.times import KnownAt, ledger_known_at
+from exday.projections.views.impact import Impact
 from exday.projections.views.trail import describe
-from exday.projections.views.worksheet import first, of_action
-from exday.store.database import Store, Transaction
+from exday.store.database import Store
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_product, load_series
 from exday.store.snapshot import snapshot
 from exday.uses.what_if.scenario import Scenario
@@ -56,32 +58,36 @@ class ProductPaths:
     @classmethod
     def of(cls, store: Store, scenario: Scenario | None, known_at: KnownAt | None) -> "ProductPaths":
         with snapshot(store) if scenario else store.read() as tx:
-            entry = entry_known_at(tx, known_at)
+            known = ledger_known_at(tx, known_at)
+            entry = known.entry
             paths = cls(store, entry, history.entry(tx, entry).digest if entry else "")
             if scenario:
-                simulation = Simulation.of(tx, scenario, entry)
+                simulation = Simulation.of(known, scenario)
                 paths._dossier, decision, paths.assumptions = simulation.decided(scenario)
                 paths._events = {code: [] for code in codes_of(simulation.actual)} | decision.events
         return paths
 
-    def _stream(self, tx: Transaction, code: str, start_day: dt.date, end_day: dt.date) -> list[ev.Event]:
+    @contextmanager
+    def _reading(self) -> Iterator[KnownLedger]:
+        with snapshot(self._store) as tx:
+            yield KnownLedger(tx, self.known_at)
+
+    def _stream(self, known: KnownLedger, code: str, start_day: dt.date, end_day: dt.date) -> list[ev.Event]:
         """Series are most of a stream, so only those of the actions in and beside these days are read."""
         if code in self._events:
             return self._events[code]
-        events = load_product(tx, code, self.known_at, series=False).events
+        events = load_product(known, code, series=False).events
         adjusted = [(e.date, e.action) for e in events if isinstance(e, ev.Adjusted) and e.date and e.action]
         first_day = max((day for day, _ in adjusted if day <= start_day), default=start_day)
         last_day = max(end_day, min((day for day, _ in adjusted if day > start_day), default=end_day))
-        return events + load_series(
-            tx, code, self.known_at, [a for day, a in adjusted if first_day <= day <= last_day]
-        )
+        return events + load_series(known, code, [a for day, a in adjusted if first_day <= day <= last_day])
 
     def between(self, start_day: dt.date, end_day: dt.date, code: str) -> ProductPath | str:
         """The path, or the reason why the code has none."""
         if not lookup.is_name(code):
             return f"{code} is no product code"
-        with snapshot(self._store) as tx:
-            events = self._stream(tx, code, start_day, end_day)
+        with self._reading() as known:
+            events = self._stream(known, code, start_day, end_day)
             start = state_on(periods(code, events), start_day)
             if start is None:
                 return f"the ledger knows no product {code}" + (f" on {start_day}" if events else "")
@@ -90,31 +96,31 @@ class ProductPaths:
                 start,
                 (),
                 start,
-                self._strikes(tx, code, events, start_day),
-                _close(events, start_day),
+                self._strikes(known, code, events, start_day),
+                _close(code, events, start_day),
                 end_day,
             )
             if start.status == "discontinued":
                 return path
-            path, day = self._extended(tx, path, code, events, start_day, end_day)
+            path, day = self._extended(known, path, code, events, start_day, end_day)
             while code := path.end.new_code or "":
-                events = self._stream(tx, code, start_day, end_day)
-                path, day = self._extended(tx, path, code, events, day, end_day)
+                events = self._stream(known, code, start_day, end_day)
+                path, day = self._extended(known, path, code, events, day, end_day)
             return path
 
     def ex_dates(self, code: str, after: dt.date, until: dt.date) -> list[dt.date]:
         """Those of a product between two days, whether it is adjusted by now or still waits."""
         if not lookup.is_name(code):
             return []
-        with snapshot(self._store) as tx:
-            events = self._stream(tx, code, after, until)
+        with self._reading() as known:
+            events = self._stream(known, code, after, until)
         left_alone = {e.action for e in events if isinstance(e, ev.Waived | ev.ActionCancelled)}
         days = (e.ex_date for e in events if isinstance(e, ev.ActionAnnounced) and e.action not in left_alone)
         return sorted(day for day in days if day and after < day <= until)
 
     def _extended(
         self,
-        tx: Transaction,
+        known: KnownLedger,
         path: ProductPath,
         code: str,
         events: list[ev.Event],
@@ -135,14 +141,14 @@ class ProductPaths:
                 continue
             self._note(code, event, events)
             if isinstance(event, ev.Adjusted):
-                adjustments.append(self._adjustment_on_path(tx, code, event, event.date, events))
+                adjustments.append(self._adjustment_on_path(known, code, event, event.date, events))
             elif not any(adjusted.action == event.action for adjusted in adjustments):
                 others.append(event.action or "")
         end = state_on(periods(code, events), last_day) or path.start
         return path._replace(adjustments=tuple(adjustments), end=end, other_actions=tuple(others)), last_day
 
     def _note(self, code: str, event: ev.Adjusted | ev.BasketChanged, events: Sequence[ev.Event]) -> None:
-        announced = first(of_action(events, event.action or ""), ev.ActionAnnounced)
+        announced = Impact(code, events, event.action or "").announced
         r = event.factor.r if event.factor else None
         applied = AppliedAction(
             event.action or "", announced.kind if announced else "", event.date, code, r, describe(event)
@@ -150,18 +156,16 @@ class ProductPaths:
         self.applied.setdefault((applied.action, code), applied)
 
     def _adjustment_on_path(
-        self, tx: Transaction, code: str, event: ev.Adjusted, day: dt.date, events: Sequence[ev.Event]
+        self, known: KnownLedger, code: str, event: ev.Adjusted, day: dt.date, events: Sequence[ev.Event]
     ) -> AdjustmentOnPath:
-        own = of_action(events, event.action or "")
-        announced, series = first(own, ev.ActionAnnounced), first(own, ev.SeriesAdjusted)
-        on_record = {_key(s, s.before): s.before for s in (series.series if series else ())}
-        rows = self._report(tx, code, day)
+        impact = Impact(code, events, event.action or "")
+        announced = impact.announced
+        on_record = {_key(change, change.before): change.before for change in impact.series}
+        rows = self._report(known, code, day)
         prices = {_listed(row.key): row.settlement_price for row in rows if row.settlement_price is not None}
         new_sizes = {(size.version, False): size.after for size in event.sizes}
         new_sizes |= {(version - 1, True): size for version, size in event.lepo_versions.items()}
-        published = [
-            f for e in own if isinstance(e, ev.FiguresCompared) for f in e.figures if f.published is not None
-        ]
+        published = [f for e in impact.compared for f in e.figures if f.published is not None]
         return AdjustmentOnPath(
             action=event.action or "",
             last_cum_day=(announced and announced.last_cum_day) or day,
@@ -176,7 +180,7 @@ class ProductPaths:
         )
 
     def _strikes(
-        self, tx: Transaction, code: str, events: Sequence[ev.Event], day: dt.date
+        self, known: KnownLedger, code: str, events: Sequence[ev.Event], day: dt.date
     ) -> dict[Decimal, set[SeriesKey]]:
         """The series on record: of that day, as the last action before it left them, and as the next one finds them."""
         adjusted = [e for e in events if isinstance(e, ev.Adjusted) and e.date]
@@ -184,7 +188,7 @@ class ProductPaths:
             [e.action for e in adjusted if e.date and e.date <= day][-1:],
             [e.action for e in adjusted if e.date and e.date > day][:1],
         )
-        keys = [_listed(row.key) for row in self._report(tx, code, day)]
+        keys = [_listed(row.key) for row in self._report(known, code, day)]
         for event in events:
             if isinstance(event, ev.SeriesAdjusted) and event.action in (*last, *following):
                 keys += [_key(s, s.after if event.action in last else s.before) for s in event.series]
@@ -193,11 +197,11 @@ class ProductPaths:
             strikes.setdefault(key.strike, set()).add(key)
         return strikes
 
-    def _report(self, tx: Transaction, code: str, day: dt.date) -> SeriesRows:
+    def _report(self, known: KnownLedger, code: str, day: dt.date) -> SeriesRows:
         key = series_folder(code, day)
         if code in self._events:
             return cast(SeriesRows, self._dossier.get(key, ()))
-        versions = folders.filings(tx, key, self.known_at)
+        versions = folders.filings(known, key)
         return cast(SeriesRows, versions[-1].folder if versions else ())
 
 
@@ -222,11 +226,11 @@ def _key(change: ev.SeriesChange, side: Contract) -> SeriesKey:
     return _listed(SeriesKey.of(change.expiry, change.call_put, side.strike, side.version, change.flex))
 
 
-def _close(events: Sequence[ev.Event], day: dt.date) -> Decimal | None:
+def _close(code: str, events: Sequence[ev.Event], day: dt.date) -> Decimal | None:
     """The share's price before the next adjustment, else after a recent one."""
     closes = [e for e in events if isinstance(e, ev.LastCumDayClosed) and e.date and day - e.date <= _RECENT]
     for closed in sorted(closes, key=lambda e: (e.date or day) < day)[:1]:
-        adjusted = first(of_action(events, closed.action or ""), ev.Adjusted)
+        adjusted = Impact(code, events, closed.action or "").adjusted
         if closed.price and adjusted and adjusted.factor and (adjusted.date or day) <= day:
             return times(closed.price, adjusted.factor.r, 4)
         return closed.price

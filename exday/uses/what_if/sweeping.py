@@ -10,10 +10,11 @@ from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.decision import Decision
 from exday.domain.rounding import EXACT
 from exday.domain.state import Input
-from exday.projections.views.worksheet import SheetOutcome, Streams, worksheet
+from exday.projections.views.impact import SheetOutcome
+from exday.projections.views.worksheet import Streams, worksheet
 from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.facts.rows import one_value
-from exday.store.database import Transaction
+from exday.store.records.known import KnownLedger
 from exday.uses.what_if.scenario import Scenario
 from exday.uses.what_if.what_if import Simulation
 
@@ -56,14 +57,12 @@ def _check_length(count: int) -> None:
         raise Refused(f"A sweep has 1 to {MAX_SWEEP_VALUES} values, and this one has {count}.")
 
 
-def sweep(
-    tx: Transaction, scenario: Scenario, term: str, values: Sequence[Decimal | str], known_at: int
-) -> Sweep:
+def sweep(known: KnownLedger, scenario: Scenario, term: str, values: Sequence[Decimal | str]) -> Sweep:
     if term not in (terms := ("close", *NUMERIC_TERMS)):
         hint = near_matches(term, terms) or " Sweep close, or a term such as amount."
         raise Refused(f"{quoted(term)} cannot be swept.{hint}")
     _check_length(len(values))
-    simulation = Simulation.of(tx, scenario, known_at, needs_action=True)
+    simulation = Simulation.of(known, scenario, needs_action=True)
     rows: list[SweepRow] = []
     told: list[list[str]] = []
     for value in [one_value(Action, "amount", value, Option("sweep")) for value in values]:

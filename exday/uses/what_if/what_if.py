@@ -25,8 +25,8 @@ from exday.projections.times import business_day
 from exday.projections.views.changes import FactChange, Waiting, fact_changes, waiting
 from exday.projections.views.comparison import ProductComparison, compare
 from exday.projections.views.worksheet import Streams, Worksheet, worksheet
-from exday.store.database import Transaction
 from exday.store.records import folders
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_product
 from exday.uses.audit import replaying
 from exday.uses.what_if.assumptions import assume
@@ -52,16 +52,15 @@ class WhatIf:
 class Simulation:
     """A scenario's files, set against the ledger as it was known at an entry."""
 
-    tx: Transaction
-    known_at: int
+    known: KnownLedger
     actual: Dossier = field(default_factory=dict)
     merged: Merged = field(default_factory=Merged)
     said: list[str] = field(default_factory=list)
     action: str | None = None  # the one that the scenario's values are about
 
     @classmethod
-    def of(cls, tx: Transaction, scenario: Scenario, known_at: int, *, needs_action: bool = False) -> Self:
-        simulation = cls(tx, known_at)
+    def of(cls, known: KnownLedger, scenario: Scenario, *, needs_action: bool = False) -> Self:
+        simulation = cls(known)
         stated = simulation._take_files(scenario)
         if needs_action or scenario.action is not None or scenario.given():
             simulation.action = simulation._choose_action(scenario.action, stated)
@@ -76,22 +75,22 @@ class Simulation:
         self.said += said
 
     def _load(self, names: Iterable[str]) -> None:
-        self.actual |= folders.load_dossier(self.tx, names, self.known_at)
+        self.actual |= folders.load_dossier(self.known, names)
 
     def _load_action(self, action_id: str) -> None:
         self._load([action_name(action_id)])
         if action_name(action_id) in self.actual | self.merged.folders:
             return
-        if self.known_at:
-            raise lookup.unknown_action(self.tx, action_id)
-        raise lookup.unknown_name(self.tx, action_id, 0, or_action=True)
+        if self.known.entry:
+            raise lookup.unknown_action(self.known.tx, action_id)
+        raise lookup.unknown_name(self.known, action_id, or_action=True)
 
     def _take_files(self, scenario: Scenario) -> list[str]:
         """Merge the scenario's files, and leave out what never happens. Returns the actions that the files state."""
         files, without = (_as_list(given) for given in (scenario.files, scenario.without))
         intake = Intake.of(files, scenario.options, silent)
-        reading, _ = intake.facts(self.tx, self.known_at)
-        for family in planning.families(self.tx, reading.facts, self.known_at, correct=True):
+        reading, _ = intake.facts(self.known)
+        for family in planning.families(self.known, reading.facts, correct=True):
             self.actual |= folders.dossier_of(family.on_file)
         for action_id in without:
             self._load_action(action_id)
@@ -118,7 +117,9 @@ class Simulation:
         candidates = candidates or {item.action for item in waiting(decide(self.dossier))}
         if not candidates and not self.dossier:
             candidates = {
-                due.action for due in morning.due(self.tx, business_day(None), 36_500) if due.awaiting
+                due.action
+                for due in morning.due(KnownLedger(self.known.tx), business_day(None), 36_500)
+                if due.awaiting
             }
         if len(candidates) != 1:
             some = f" It could be {', '.join(sorted(candidates)[:10])}." if candidates else ""
@@ -133,12 +134,12 @@ class Simulation:
 
     def _action_found_by(self, text: str) -> str | None:
         """The one action of a company, a code or an ISIN; of several, the one that awaits an input."""
-        lines = Lines(self.tx, dt.date.max, self.known_at)
+        lines = Lines(self.known, dt.date.max)
         if action_name(text) in self.actual | self.merged.folders or not text.isprintable():
             return None
-        if folders.actions(self.tx, self.known_at, [action_name(text)]):
+        if folders.actions(self.known, [action_name(text)]):
             return None
-        found = list(islice(actions.Search(self.tx, text, self.known_at).latest_first(), _MAX_CANDIDATES + 1))
+        found = list(islice(actions.Search(self.known, text).latest_first(), _MAX_CANDIDATES + 1))
         if 1 < len(found) <= _MAX_CANDIDATES:
             found = [action for action in found if any(step.due for step in lines.line(action).next)] or found
         if len(found) > 1:
@@ -175,9 +176,9 @@ def _in_words(change: FactChange) -> str:
     return f"{change.fact}: {', '.join(values)}."
 
 
-def what_if(tx: Transaction, scenario: Scenario, on: dt.date, known_at: int) -> WhatIf:
+def what_if(known: KnownLedger, scenario: Scenario, on: dt.date) -> WhatIf:
     """Each product of the scenario's families as it is, beside the product as it would be."""
-    simulation = Simulation.of(tx, scenario, known_at)
+    simulation = Simulation.of(known, scenario)
     if not (simulation.actual or simulation.merged.folders):
         raise Refused(
             Message(
@@ -188,7 +189,7 @@ def what_if(tx: Transaction, scenario: Scenario, on: dt.date, known_at: int) -> 
         )
     dossier, decision, said = simulation.decided(scenario)
     codes = sorted(codes_of(simulation.actual) | set(decision.events))
-    actual = {code: load_product(tx, code, known_at).events for code in codes}
+    actual = {code: load_product(known, code).events for code in codes}
     pairs = {code: (actual[code], decision.events.get(code, [])) for code in codes}
     files = {
         key: list(dict.fromkeys(s.file for s in stated)) for key, stated in simulation.merged.stated.items()
@@ -199,7 +200,7 @@ def what_if(tx: Transaction, scenario: Scenario, on: dt.date, known_at: int) -> 
         assumptions=said,
         products=[compare(code, *pair, on) for code, pair in pairs.items() if any(pair)],
         actions=[
-            worksheet(summary, decision, streams, replaying.inputs(tx, summary, dossier, known_at, files))
+            worksheet(summary, decision, streams, replaying.inputs(known, summary, dossier, files))
             for summary in decision.actions
         ],
         waiting=waiting(decision),

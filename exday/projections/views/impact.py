@@ -1,0 +1,118 @@
+"""What one action did to one product: the typed view that all readers of events share."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, TypeVar
+
+from exday.domain import events as ev
+from exday.domain.state import Input
+
+E = TypeVar("E", bound=ev.Event)
+
+SheetOutcome = Literal["adjusted", "waived", "pending", "cancelled", "settled"]
+# The next thing that an adjusted future goes through.
+EndStep = Literal["introduction", "open_interest_ends", "discontinuation"]
+
+
+class Impact:
+    """`stream` has a code's events in business order. An event that did not happen is None here."""
+
+    def __init__(self, code: str, stream: Sequence[ev.Event], action: str) -> None:
+        self.code, self.action, self._stream = code, action, stream
+        self.events = [event for event in stream if event.action == action]
+        self.announced = _first(self.events, ev.ActionAnnounced)
+        self.cancelled = _first(self.events, ev.ActionCancelled)
+        self.closed = _first(self.events, ev.LastCumDayClosed)
+        self.awaited = _first(self.events, ev.InputAwaited)
+        self.waived = _first(self.events, ev.Waived)
+        self.adjusted = _first(self.events, ev.Adjusted)
+        self.series_adjusted = _first(self.events, ev.SeriesAdjusted)
+        self.basket_changed = _first(self.events, ev.BasketChanged)
+        self.settled = _first(self.events, ev.Settled)
+        self.renamed = _first(self.events, ev.Renamed)
+        self.compared = [event for event in self.events if isinstance(event, ev.FiguresCompared)]
+
+    @property
+    def awaiting(self) -> tuple[Input, ...]:
+        """Return the inputs that the action lacks for this product."""
+        event = self.awaited or self.announced
+        return event.awaiting if event else ()
+
+    @property
+    def outcome(self) -> SheetOutcome:
+        if self.awaiting:
+            return "pending"
+        if self.waived:
+            return "waived"
+        if self.settled:
+            return "settled"
+        return "cancelled" if self.cancelled else "adjusted"
+
+    @property
+    def series(self) -> tuple[ev.SeriesChange, ...]:
+        """Return the series before and after, or the fair values of a settlement."""
+        event = self.series_adjusted or self.settled
+        return event.series if event else ()
+
+    # The rest of the life. A later action, or none, may be what brings these about.
+
+    @cached_property
+    def life(self) -> Sequence[ev.Event]:
+        """Return all events of that life of the code in which the action falls."""
+        starts = [index for index, event in enumerate(self._stream) if isinstance(event, ev.Listed)]
+        for start, end in pairwise([*starts, len(self._stream)]):
+            if any(event.action == self.action for event in self._stream[start:end]):
+                return self._stream[start:end]
+        return ()
+
+    @property
+    def successor(self) -> str | None:
+        """Return the code of the future that follows this one, once it is known."""
+        return next((e.successor for e in self.life if isinstance(e, ev.RunOffBegan) and e.successor), None)
+
+    @property
+    def successor_introduced(self) -> ev.NewContractIntroduced | None:
+        introductions = (event for event in self.life if isinstance(event, ev.NewContractIntroduced))
+        return next((event for event in introductions if event.code != self.code), None)
+
+    @property
+    def halted(self) -> ev.Halted | None:
+        return _first(self.life, ev.Halted)
+
+    @property
+    def discontinued(self) -> ev.Discontinued | None:
+        return _first(self.life, ev.Discontinued)
+
+    @property
+    def next_end_step(self) -> EndStep | None:
+        """Return what a future goes through next, if this is the action that leads it to its end."""
+        if self.discontinued or self._is_option or self._leading_action != self.action:
+            return None
+        if self.halted:
+            return "discontinuation"
+        return "open_interest_ends" if self.successor_introduced else "introduction"
+
+    @property
+    def _is_option(self) -> bool:
+        return any(
+            isinstance(e, ev.Listed | ev.TermsRestated) and e.terms.type == "option" for e in self.life
+        )
+
+    @property
+    def _leading_action(self) -> str | None:
+        """Return the action that gave the future its successor, else the last one that adjusted it."""
+        last_adjusting = None
+        for event in self.life:
+            if isinstance(event, ev.RunOffBegan) and (event.successor or not event.suspended_months):
+                return event.action
+            if isinstance(event, ev.Adjusted) or (isinstance(event, ev.Listed) and event.status == "run_off"):
+                last_adjusting = event.action
+        return last_adjusting
+
+
+def _first(events: Sequence[ev.Event], kind: type[E]) -> E | None:
+    for event in events:
+        if isinstance(event, kind):
+            return event
+    return None

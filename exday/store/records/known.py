@@ -1,0 +1,27 @@
+"""The ledger as it was known at one entry. Free of pydantic, since every question starts from it."""
+
+from functools import cached_property
+
+from exday.store.database import WITH_EVIDENCE, Transaction
+
+
+class KnownLedger:
+    """A transaction, and the last entry that counts in it. Without an entry, that is the latest."""
+
+    def __init__(self, tx: Transaction, entry: int | None = None) -> None:
+        self.tx = tx
+        self._asked = entry
+
+    @cached_property
+    def entry(self) -> int:
+        return self.tx.head()[0] if self._asked is None else self._asked
+
+    @cached_property
+    def is_latest(self) -> bool:
+        """Whether no later entry exists. The projections know only the latest."""
+        return self._asked is None or self._asked == self.tx.head()[0]
+
+    @cached_property
+    def has_status_table(self) -> bool:
+        """Whether states can be read from the projection. Else they are folded from the events."""
+        return self.is_latest and self.tx.format() >= WITH_EVIDENCE
