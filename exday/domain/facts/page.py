@@ -9,6 +9,8 @@ from exday.domain.state import ProductType
 
 
 class Quotation(NamedTuple):
+    """A close or an R."""
+
     line: int
     value: Decimal
     currency: str | None = None
@@ -52,6 +54,8 @@ class Payment(NamedTuple):
 
 @dataclass
 class Results:
+    """The figures of an adjustment result, each with its line on the page."""
+
     closes: list[Quotation] = field(default_factory=list)
     r_factors: list[Quotation] = field(default_factory=list)
     sizes: list[Size] = field(default_factory=list)
@@ -75,24 +79,38 @@ class Results:
 
     @property
     def adjusted(self) -> set[str]:
-        """The products that have figures. The heading of a strike table may hold any word."""
+        """Return the products that have figures. The heading of a strike table may hold any word."""
         figures: list[Size | Price] = [*self.sizes, *self.prices]
-        named = {code for strike in self.strikes for code in strike.codes if code in self.types}
-        return {code for figure in figures for code in figure.codes} | {p.code for p in self.payments} | named
+        with_figures = {code for figure in figures for code in figure.codes}
+        with_strikes = {code for strike in self.strikes for code in strike.codes}
+        with_payments = {payment.code for payment in self.payments}
+        return with_figures | with_payments | (with_strikes & self.types.keys())
+
+    @property
+    def sized(self) -> set[str]:
+        """Return the products that have a size."""
+        return {code for size in self.sizes for code in size.codes}
+
+    @property
+    def left_alone(self) -> set[str]:
+        """Return the products of which the page says that they are not adjusted."""
+        return {code for _, code in self.not_adjusted}
 
     @property
     def codes(self) -> set[str]:
-        return self.adjusted | {code for _, code in self.not_adjusted}
+        return self.adjusted | self.left_alone
 
 
 class Head(NamedTuple):
+    """What stands above a page's text: its section, its date and its title."""
+
     start: int  # of the text below the title
     date: dt.date | None = None
     is_undated: bool = False
     is_newsboard: bool = False
     has_section: bool = False
     company: str | None = None
-    label: str = ""
+    label: str = ""  # the title's words for the kind of action
     title_start: int = 0
 
 

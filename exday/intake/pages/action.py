@@ -4,8 +4,7 @@ import datetime as dt
 import re
 from decimal import Decimal
 from fractions import Fraction
-from itertools import count
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, NoReturn, cast
 
 from pydantic import ValidationError
 
@@ -41,12 +40,15 @@ class Taken(NamedTuple):
 
 
 def take_page(placed: PlacedPage, *, correct: bool) -> Taken:
-    """Add a page's facts to its `reading`."""
+    """Add a page's facts to its `reading`, and return the action and the figures that they are about."""
     page, on_file = placed.page, placed.on_file
     for warning in page.warnings:
         placed.warn(warning)
-    for note in [f"it is taken to be about {on_file}"] if on_file else page.notes:
-        placed.note(note)
+    if on_file:
+        placed.note(f"it is taken to be about {on_file}")
+    else:
+        for note in page.notes:
+            placed.note(note)
     if on_file and page.called_off:
         placed.state(Cancellation(action=on_file.name, date=page.called_off))
         return Taken(on_file.name)
@@ -55,14 +57,10 @@ def take_page(placed: PlacedPage, *, correct: bool) -> Taken:
             f"{placed.doubt}. So {on_file} is left as it is. If it will not happen, cancel or retract it"
         )
         return Taken(on_file.name)
-    if not on_file and (page.called_off or not page.kind):
-        what = "says that an action is called off"
-        if not page.called_off:
-            what = "names no kind of corporate action that Eurex adjusts for"
-        message = Message(
-            f"{what}, and no action on record fits it. If it is about one, name that ", With("action"), "."
-        )
-        refuse(placed.name, message, key="action")
+    if not on_file and page.called_off:
+        _refuse_without_action(placed, "says that an action is called off")
+    if not on_file and not page.kind:
+        _refuse_without_action(placed, "names no kind of corporate action that Eurex adjusts for")
     try:
         return _take_action(placed, correct=correct)
     except ValidationError as error:
@@ -70,10 +68,22 @@ def take_page(placed: PlacedPage, *, correct: bool) -> Taken:
         refuse(placed.name, f"has a figure that cannot be right: {figure}. Check it against the page.")
 
 
+def _refuse_without_action(placed: PlacedPage, cause: str) -> NoReturn:
+    message = Message(
+        f"{cause}, and no action on record fits it. If it is about one, name that ", With("action"), "."
+    )
+    refuse(placed.name, message, key="action")
+
+
+def _with_news(on_file: Action | None, news: Action) -> Action:
+    """Return the action with all that is known of it, from the ledger and from the page."""
+    return combined(on_file, news)[0] if on_file else news
+
+
 def _take_action(placed: PlacedPage, *, correct: bool) -> Taken:
     page, on_file, figures = placed.page, placed.on_file, None
     news = _stated_action(placed, correct=correct)
-    whole = combined(on_file, news)[0] if on_file else news
+    whole = _with_news(on_file, news)
     if whole.day and placed.page.results:
         news, figures = take_result(placed, news, whole, correct=correct)
     elif news.r_factor and terms_give(news, Quote(None, None), news.r_factor):
@@ -84,9 +94,11 @@ def _take_action(placed: PlacedPage, *, correct: bool) -> Taken:
         placed.warn(
             f"{placed.doubt}. So the action has no date, and changes no product. Give its ex date once it is certain"
         )
-    placed.action = combined(on_file, news)[0] if on_file else news
+    placed.action = _with_news(on_file, news)
     warn_of_unused(placed, placed.action)
-    placed.state(_without_known_terms(on_file, news, whole) if on_file else news)
+    if on_file:
+        news = _without_known_terms(on_file, news, whole)
+    placed.state(news)
     return Taken(whole.name, figures)
 
 
@@ -105,7 +117,7 @@ def _tell_doubts(placed: PlacedPage, news: Action) -> None:
 
 
 def _stated_action(placed: PlacedPage, *, correct: bool) -> Action:
-    """All that the page's head and prose say of the action."""
+    """Return all that the page's head and prose say of the action."""
     page, on_file = placed.page, placed.on_file
     isin = (on_file and on_file.underlying) or placed.isin
     day = _ex_date(placed, correct=correct)
@@ -115,11 +127,9 @@ def _stated_action(placed: PlacedPage, *, correct: bool) -> Action:
     if values.get("booked_out") and not (day and day < values["booked_out"]):
         values["booked_out"] = None
     if on_file:
-        values |= {
-            "id": on_file.name,
-            "ex_date": day,
-            "company": None if on_file.company else values["company"],
-        }
+        values |= {"id": on_file.name, "ex_date": day}
+        if on_file.company:
+            values["company"] = None
     elif day:
         values |= {"id": placed.options.action, "ex_date": day}
     else:
@@ -145,16 +155,17 @@ def _new_identity(placed: PlacedPage, isin: str) -> dict[str, Any]:
 
 
 def _ex_date(placed: PlacedPage, *, correct: bool) -> dt.date | None:
-    """The ex date to state. None where there is none yet, or where that on record stays."""
+    """Return the ex date to state. None where there is none yet, or where that on record stays."""
     page, day, on_file = placed.page, placed.ex_date, placed.on_file
     if not (day or on_file or page.is_undated or placed.doubt):
         refuse(placed.name, Message("has no date. Give the day ", With("ex_date"), "."), key="ex_date")
-    heads = None if page.head.is_newsboard else page.head.date
-    for other in sorted({found for found in (page.stated_date, heads) if found and day and found != day}):
-        placed.warn(f"the ex date is taken to be {day}, though the page also has the date {other}")
+    heads_ex_date = None if page.head.is_newsboard else page.head.date
+    if day:
+        for other in sorted(filter(None, {page.stated_date, heads_ex_date} - {day})):
+            placed.warn(f"the ex date is taken to be {day}, though the page also has the date {other}")
     if not (on_file and on_file.day and day) or day == on_file.day:
         return day
-    is_firm = placed.options.ex_date or page.stated_date or (page.head.has_section and heads)
+    is_firm = placed.options.ex_date or page.stated_date or (page.head.has_section and heads_ex_date)
     if is_firm and (correct or not placed.options.action):
         return day
     if placed.summary and placed.summary.last_cum_day != page.head.date:
@@ -163,13 +174,20 @@ def _ex_date(placed: PlacedPage, *, correct: bool) -> dt.date | None:
 
 
 def _undated_id(placed: PlacedPage) -> str:
-    stem = undated_id(placed.isin, placed.page.kind or "")
-    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-    return next(name for name in names if action_name(name) not in placed.dossier)
+    """Return the first id for an action without a date that no action on record has."""
+    name = stem = undated_id(placed.isin, placed.page.kind or "")
+    number = 1
+    while action_name(name) in placed.dossier:
+        number += 1
+        name = f"{stem}-{number}"
+    return name
 
 
 def _without_known_terms(on_file: Action, news: Action, whole: Action) -> Action:
-    """Terms that say the same in other words are no conflict, and unknown ones take nothing away."""
+    """Return the news without terms that add nothing to those on record.
+
+    Terms that say the same in other words are no conflict, and unknown ones take nothing away.
+    """
     is_alike = are_alike(on_file.kind, news.kind)
     if on_file.terms and not on_file.day and not is_alike:
         return news  # all that was on record is that something will come
@@ -183,8 +201,8 @@ def _without_known_terms(on_file: Action, news: Action, whole: Action) -> Action
 
 
 def _effect(action: Action) -> Fraction | None:
-    """The exact R at a made-up close, to tell whether two sets of terms mean the same."""
+    """Return the exact R at a made-up close, to tell whether two sets of terms mean the same."""
+    if not action.kind:
+        return None
     currency = "GBX" if action.cash_currency == "GBP" else action.cash_currency
-    return (
-        exact_factor(CorporateAction.of(action), Quote(Decimal(100_000), currency)) if action.kind else None
-    )
+    return exact_factor(CorporateAction.of(action), Quote(Decimal(100_000), currency))

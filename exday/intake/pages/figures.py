@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from exday.domain.facts.completeness import faults
@@ -17,6 +17,8 @@ from exday.intake.pages.products import PageProducts
 from exday.projections.views.differences import Difference, Unchecked
 from exday.projections.views.page_report import PageFigures
 
+_StrikeAndVersion = tuple[Decimal | None, int | None]
+
 _WHOSE = "the page does not say which product it is about"
 _NOT_REACHED = "the action adjusts no such product in the ledger"
 
@@ -24,9 +26,12 @@ _NOT_REACHED = "the action adjusts no such product in the ledger"
 def page_figures(
     products: PageProducts, r: Decimal | None, close: Decimal | None, *, lists_unknown: bool
 ) -> PageFigures:
-    """With `lists_unknown`, a product that is not on record gets its figures too, and so is listed."""
+    """Return the page's figures as rows, each for its product.
+
+    With `lists_unknown`, a product that is not on record gets its figures too, and so is listed.
+    """
     results = products.results
-    sized = {code for size in results.sizes for code in size.codes} if lists_unknown else set()
+    sized = results.sized if lists_unknown else set()
     unknown = {code for code in sized - products.states.keys() if not products.has_another_r(code, r)}
     placing = _Placing(products, r, close, unknown, PageFigures(results), {})
     for size in results.sizes:
@@ -37,21 +42,22 @@ def page_figures(
         placing.strike(strike)
     for payment in results.payments:
         placing.payment(payment)
-    for code in sorted(
-        {u.product for u in placing.figures.unchecked if u.product and u.reason == _NOT_REACHED} - sized
-    ):
+    unreached = {figure.product for figure in placing.figures.unchecked if figure.reason == _NOT_REACHED}
+    for code in sorted(filter(None, unreached - sized)):
         products.placed.warn(f"it has figures for {code}, which the action does not reach")
     return placing.figures
 
 
 @dataclass
 class _Placing:
+    """Finds each figure's product, and adds it to `figures` as a row or as not checked."""
+
     products: PageProducts
     r: Decimal | None
     close: Decimal | None
     unknown: set[str]  # known from nothing but their sizes here
     figures: PageFigures
-    rows: dict[object, tuple[int, Published]]
+    rows: dict[object, tuple[int, Published]]  # the first of each product and key, with its line
 
     @cached_property
     def _with_figures(self) -> set[str]:
@@ -66,7 +72,8 @@ class _Placing:
             self._skip(code, row.figure.replace("_", " "), "that figure cannot be right", line)
             return
         first_line, earlier = self.rows.setdefault((code, row.key), (line, row))
-        if (earlier.new, earlier.old or row.old) != (row.new, row.old or earlier.old):
+        has_another_old = earlier.old and row.old and earlier.old != row.old
+        if earlier.new != row.new or has_another_old:
             self._skip(
                 code, row.figure.replace("_", " "), "the page gives it twice, with other figures", line
             )
@@ -80,7 +87,7 @@ class _Placing:
         return self.products.type_of(code, self.close) == "option"
 
     def _usable(self, codes: Sequence[str], figure: str, line: int) -> list[str]:
-        """Those of the codes under a heading that can have such a figure. The others are told."""
+        """Return those of the codes under a heading that can have such a figure. The others are told."""
         usable = []
         for code in codes:
             state = self.products.states.get(code)
@@ -95,42 +102,54 @@ class _Placing:
     def _meant(
         self, figure: str, line: int, is_option: bool | None, fits: Callable[[ProductStatus], bool]
     ) -> list[str]:
-        """For a figure under no code: the action's only product of its type, else the open ones that it fits."""
-        products, summary = self.products, self.products.placed.summary
-        left_out = {code for _, code in products.results.not_adjusted}
-        candidates = [
-            state
-            for code, state in sorted(products.states.items())
-            if (code in self._with_figures or (summary and code in summary.products))
-            and is_option in (None, state.type == "option")
-            and not (code in left_out or state.basket or has_open_interest(products.report(code)) is False)
-        ]
+        """Return whom a figure under no code is for: the only product of its type, else the open ones that it fits."""
+        candidates = self._maybe_adjusted()
+        if is_option is not None:
+            candidates = [state for state in candidates if (state.type == "option") == is_option]
         if len(candidates) > 1:
-            is_open = self._with_figures | {
-                s.code for s in candidates if has_open_interest(products.report(s.code))
-            }
-            candidates = [state for state in candidates if state.code in is_open and fits(state)]
+            candidates = [state for state in candidates if self._is_open(state.code) and fits(state)]
         if not candidates:
             self._skip(None, figure, _WHOSE, line)
         return [state.code for state in candidates]
 
+    def _maybe_adjusted(self) -> list[ProductStatus]:
+        """Return the action's products, but for those of which the page or the ledger says that they stay."""
+        products, summary = self.products, self.products.placed.summary
+        reached = self._with_figures | set(summary.products if summary else ())
+        codes = (reached & products.states.keys()) - products.results.left_alone - set(products.on_baskets)
+        return [
+            products.states[code]
+            for code in sorted(codes)
+            if has_open_interest(products.report(code)) is not False
+        ]
+
+    def _is_open(self, code: str) -> bool:
+        return code in self._with_figures or bool(has_open_interest(self.products.report(code)))
+
     def _gives(self, old: Decimal | None, new: Decimal) -> bool:
+        """Return whether R leads from the old size to the new one, as far as that is printed."""
         return bool(old and self.r and divided(old, self.r, min(places_of(trimmed(new)), 8)) == new)
+
+    def _fits_size(self, state: ProductStatus, size: Size) -> bool:
+        """Return whether a size under no code can be this product's."""
+        if state.code in self.products.results.sized:
+            return False
+        if size.lepo:
+            return True
+        if size.old:
+            return size.old in state.sizes().values()
+        return any(self._gives(old, size.new) for old in state.sizes().values())
 
     def size(self, size: Size) -> None:
         figure, is_options = "contract size", size.lepo or bool(size.version)
-        named = {code for other in self.products.results.sizes for code in other.codes}
-
-        def fits(state: ProductStatus) -> bool:
-            own = state.sizes().values()
-            is_its_size = size.old in own if size.old else any(self._gives(old, size.new) for old in own)
-            return state.code not in named and (size.lepo or is_its_size)
-
-        codes = self._usable(size.codes, figure, size.line)
-        if not size.codes:
-            codes = self._meant(figure, size.line, is_options or None, fits)
-        if is_options and codes and not (codes := [code for code in codes if self._is_option(code)]):
-            self._skip(None, figure, _WHOSE, size.line)
+        if size.codes:
+            codes = self._usable(size.codes, figure, size.line)
+        else:
+            codes = self._meant(figure, size.line, is_options or None, partial(self._fits_size, size=size))
+        if is_options and codes:
+            codes = [code for code in codes if self._is_option(code)]
+            if not codes:
+                self._skip(None, figure, _WHOSE, size.line)
         for code in codes:
             self._add(
                 size.line,
@@ -142,18 +161,16 @@ class _Placing:
             )
 
     def _version(self, code: str, size: Size) -> int:
-        """The version that a size had before the action."""
+        """Return the version that a size had before the action."""
         state = self.products.states.get(code)
         sizes = state.sizes() if state and state.type == "option" else {}
         if size.version is None:
-            return next((version for version, own in sizes.items() if own == size.old), 0)
+            return next((version for version, old in sizes.items() if old == size.old), 0)
         # A line without an arrow may name the new version.
         names_new = size.old is None and self._gives(sizes.get(size.version - 1), size.new)
-        return (
-            size.version - 1
-            if names_new and not self._gives(sizes.get(size.version), size.new)
-            else size.version
-        )
+        if names_new and not self._gives(sizes.get(size.version), size.new):
+            return size.version - 1
+        return size.version
 
     def price(self, price: Price) -> None:
         figure = f"settlement price {price.expiry or ''}".strip()
@@ -161,11 +178,10 @@ class _Placing:
         def fits(state: ProductStatus) -> bool:
             return any(row.settlement_price == price.old for row in self.products.report(state.code))
 
-        codes = (
-            self._usable(price.codes, figure, price.line)
-            if price.codes
-            else self._meant(figure, price.line, False, fits)
-        )
+        if price.codes:
+            codes = self._usable(price.codes, figure, price.line)
+        else:
+            codes = self._meant(figure, price.line, False, fits)
         for code in codes:
             if not self._is_option(code):
                 self._add(
@@ -178,15 +194,12 @@ class _Placing:
                 )
 
     def _options(self, codes: Sequence[str], figure: str, line: int) -> list[ProductStatus]:
-        """The options on record among the codes. All options of a share have one rule, so any will do under no code."""
+        """Return the options among the codes. All options of a share have one rule, so under no code any will do."""
         states = self.products.states
         named = [code for code in codes if code in states and states[code].type == "option"]
-        found = (
-            self._usable(named, figure, line)
-            if named
-            else self._meant(figure, line, True, lambda _: True)[:1]
-        )
-        return [states[code] for code in found]
+        if named:
+            return [states[code] for code in self._usable(named, figure, line)]
+        return [states[code] for code in self._meant(figure, line, True, lambda _: True)[:1]]
 
     def strike(self, strike: Strike) -> None:
         for option in self._options(strike.codes, f"strike {strike.old}", strike.line):
@@ -210,40 +223,42 @@ class _Placing:
                 )
 
     def payment(self, payment: Payment) -> None:
-        p, option = payment, self.products.states.get(payment.code)
-        figure = f"equalization {p.expiry} {p.call_put} {trimmed(p.strike):f}"
+        option = self.products.states.get(payment.code)
+        figure = f"equalization {payment.expiry} {payment.call_put} {trimmed(payment.strike):f}"
         if option is None or option.type != "option":
-            self._skip(p.code, figure, _NOT_REACHED, p.line)
+            self._skip(payment.code, figure, _NOT_REACHED, payment.line)
             return
-        # The strike may be printed without its point, and it has no version: the strikes that are known tell.
-        known = {
-            (row.old, row.version)
-            for _, row in self.rows.values()
-            if (row.product, row.figure) == (p.code, "strike")
-        }
-        known |= {(row.strike, row.version) for row in self.products.report(p.code)}
-        readings = (
-            {p.strike, EXACT.scaleb(p.strike, -_strike_places(option))}
-            if places_of(p.strike) == 0
-            else {p.strike}
-        )
-        series = {(strike, version) for strike, version in known if strike in readings}
-        if not series and len(readings) == 1 and len(option.versions) <= 1:
-            series = {(p.strike, 0)}
+        series = self._series_with(option, payment.strike)
         if len(series) != 1:
-            self._skip(p.code, figure, "it is not clear which series it is for", p.line)
+            self._skip(payment.code, figure, "it is not clear which series it is for", payment.line)
             return
         strike, version = series.pop()
         self._add(
-            p.line,
-            p.code,
+            payment.line,
+            payment.code,
             figure="equalization",
-            new=p.amount,
-            expiry=p.expiry,
-            call_put=p.call_put,
+            new=payment.amount,
+            expiry=payment.expiry,
+            call_put=payment.call_put,
             strike=strike,
             version=version,
         )
+
+    def _series_with(self, option: ProductStatus, printed: Decimal) -> set[_StrikeAndVersion]:
+        """Return the strikes and versions that a payment's strike may mean. It has no version, and maybe no point."""
+        known: set[_StrikeAndVersion] = {
+            (row.strike, row.version) for row in self.products.report(option.code)
+        }
+        for _, row in self.rows.values():
+            if row.product == option.code and row.figure == "strike":
+                known.add((row.old, row.version))
+        readings = {printed}
+        if places_of(printed) == 0:
+            readings.add(EXACT.scaleb(printed, -_strike_places(option)))
+        series = {one for one in known if one[0] in readings}
+        if not series and len(readings) == 1 and len(option.versions) <= 1:
+            return {(printed, 0)}
+        return series
 
 
 def _strike_places(option: ProductStatus) -> int:

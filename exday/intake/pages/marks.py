@@ -71,8 +71,10 @@ class _Places:
 
     def words(self, words: str | None, meaning: str | None) -> None:
         parts = re.findall(r"\w+", words or "")
-        if parts and (found := re.search(r"\W*".join(parts[:200]), self.text)):
-            self.marks.append(Mark(*found.span(), meaning))
+        if not parts:
+            return
+        if match := re.search(r"\W*".join(parts[:200]), self.text):
+            self.marks.append(Mark(*match.span(), meaning))
 
     def figure(self, value: object, meaning: str, line: int | None = None) -> None:
         if value is None or isinstance(value, list | tuple | dict):
@@ -86,14 +88,15 @@ class _Places:
                 return
 
     def _figures_on(self, line: int | None) -> dict[object, deque[tuple[int, int]]]:
-        """The places of each value on a line, or in the whole text. A line may have thousands, so it is read once."""
+        """Return each value's places on a line, or in the whole text. A line may have thousands, so it is read once."""
         if line not in self._figures:
-            start = self.span_of(line)[0] if line else 0
-            # A figure may run on into the next line.
-            end = self.span_of(line)[1] + 200 if line else len(self.text)
+            start, end = 0, len(self.text)
+            if line:
+                start, end = self.span_of(line)
+                end += 200  # a figure may run on into the next line
             spans = self._figures.setdefault(line, {})
-            for found in _FIGURE.finditer(self.text, start, end):
-                spans.setdefault(_value_of(found), deque()).append(found.span())
+            for match in _FIGURE.finditer(self.text, start, end):
+                spans.setdefault(_value_of(match), deque()).append(match.span())
         return self._figures[line]
 
 
@@ -101,5 +104,5 @@ def _value_of(figure: re.Match[str]) -> object:
     with suppress(ValueError, Unsure):
         if figure["day"]:
             return day_of(figure[0], "dmy")
-        return COUNTS.get(figure[0].lower()) or parse_number(figure[0], lambda own: own)
+        return COUNTS.get(figure[0].lower()) or parse_number(figure[0], lambda mark: mark)
     return None

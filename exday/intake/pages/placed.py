@@ -32,26 +32,26 @@ class PlacedPage:
 
     @property
     def doubt(self) -> str | None:
-        """Why the action cannot be given a day. The user can overrule that only for a page with an R."""
+        """Return why the action cannot be given a day. The user can overrule that only for a page with an R."""
         if self.page.called_off or (self.options.ex_date and self.page.results.r_factors):
             return None
         if self.page.denial:
             return f"it says {self.page.denial[:300]!r}"
-        return (
-            "no sentence says outright that the offer has come to its end" if self.page.is_pending else None
-        )
+        if self.page.is_pending:
+            return "no sentence says outright that the offer has come to its end"
+        return None
 
     @property
     def on_file(self) -> Action | None:
         return self.summary.action.filed if self.summary else None
 
     def states(self, day: dt.date) -> dict[str, ProductStatus]:
-        """The family's products on a day, but for those that have ended."""
-        found = (state_on(periods(code, events), day) for code, events in self.decision.events.items())
-        return {state.code: state for state in found if state and state.status != "discontinued"}
+        """Return the family's products on a day, but for those that have ended."""
+        states = (state_on(periods(code, events), day) for code, events in self.decision.events.items())
+        return {state.code: state for state in states if state and state.status != "discontinued"}
 
     def cum_day(self, ex_date: dt.date) -> dt.date:
-        """That of the action on record, if products or the user have settled it. Else the calendar's."""
+        """Return the last cum day on record, if products or the user have settled it. Else the calendar's."""
         summary = self.summary
         is_settled = summary and (summary.products or summary.action.filed.last_cum_day)
         if summary and is_settled and summary.action.ex_date == ex_date and summary.last_cum_day:

@@ -11,7 +11,7 @@ from exday.domain.rounding import EXACT, from_fraction, places_of, trimmed
 
 
 def _fits(r: Decimal, results: Results, baskets: Collection[str]) -> list[bool]:
-    """For each pair of an old and a new figure, whether R leads from the one to the other."""
+    """Return, for each pair of an old and a new figure, whether R leads from the one to the other."""
     factor = Fraction(r)
     pairs = [(s.codes, Fraction(s.old) / factor, s.new) for s in results.sizes if s.old and not s.lepo]
     moved: list[Price | Strike] = [*results.prices, *results.strikes]
@@ -26,19 +26,22 @@ def _fits(r: Decimal, results: Results, baskets: Collection[str]) -> list[bool]:
 def shares_factor(
     results: Results, baskets: Collection[str], warn: Callable[[str], None]
 ) -> Quotation | None:
-    """A basket's future or a total return future may have its own R beside it."""
+    """Return the R that fits most figures. A basket's future or a total return future may have its own beside it."""
     quotes = {quote.value: quote for quote in results.r_factors}
     fits = {r: _fits(r, results, baskets) for r in quotes}
-    best = [r for r in quotes if sum(fits[r]) == max(map(sum, fits.values()))]
+    if not quotes:
+        return None
+    most_fits = max(map(sum, fits.values()))
+    best = [r for r in quotes if sum(fits[r]) == most_fits]
     if len(best) > 1:
-        warn(
-            f"it has several factors ({', '.join(map(str, best))}), and none is taken. Give the share's r_factor"
-        )
-    elif best and len(fits[best[0]]) > 1 and not any(fits[best[0]]):
-        warn(f"its R {best[0]:f} fits none of its other figures, and is not taken")
-    elif best:
-        return quotes[best[0]]
-    return None
+        factors = ", ".join(map(str, best))
+        warn(f"it has several factors ({factors}), and none is taken. Give the share's r_factor")
+        return None
+    (r,) = best
+    if len(fits[r]) > 1 and most_fits == 0:
+        warn(f"its R {r:f} fits none of its other figures, and is not taken")
+        return None
+    return quotes[r]
 
 
 def is_like_price(a: Decimal, b: Decimal) -> bool:
@@ -46,36 +49,39 @@ def is_like_price(a: Decimal, b: Decimal) -> bool:
 
 
 def closes_of(page: Page, action: Action) -> tuple[Quotation | None, list[Quotation]]:
-    """The share's own close, and those of a bidder, a distributed company or a basket."""
-    quotes = list({quote.value: quote for quote in page.results.closes}.values())
+    """Return the share's close, and those of a bidder, a distributed company or a basket."""
+    closes = list({close.value: close for close in page.results.closes}.values())
+    candidates = _maybe_the_shares(closes, page, action)
+    if len(candidates) != 1:
+        return None, closes
+    return candidates[0], [close for close in closes if close != candidates[0]]
+
+
+def _maybe_the_shares(closes: list[Quotation], page: Page, action: Action) -> list[Quotation]:
     company = page.head.company or action.company or ""
-    rest = [
-        q
-        for q in quotes
-        if "basket" not in q.whose.lower() and q.value not in (action.bidder_price, action.distributed_price)
-    ]
-    named = [q for q in rest if q.whose in page.codes or may_be_one_company(q.whose, company)]
+    others_prices = (action.bidder_price, action.distributed_price)
+    closes = [c for c in closes if "basket" not in c.whose.lower() and c.value not in others_prices]
+    named = [c for c in closes if c.whose in page.codes or may_be_one_company(c.whose, company)]
     if named:
-        own = named
-    elif action.kind in ("share_exchange", "spin_off"):
-        futures = [price.old for price in page.results.prices if price.old]
-        # A future settles within a few percent of its own share.
-        own = [
-            q
-            for q in rest
-            if any(abs(Fraction(q.value) / Fraction(old) - 1) < Fraction(1, 50) for old in futures)
-            or (not q.whose and action.kind == "spin_off")
-        ]
-    else:
-        own = rest
-    return (own[0], [q for q in quotes if q != own[0]]) if len(own) == 1 else (None, quotes)
+        return named
+    if action.kind == "share_exchange":
+        return [close for close in closes if _is_near_a_future(close, page.results)]
+    if action.kind == "spin_off":
+        return [close for close in closes if _is_near_a_future(close, page.results) or not close.whose]
+    return closes
 
 
-def currency_of(quote: Quotation, results: Results) -> str | None:
-    """Eurex writes GBP before prices in pence. None if the futures' prices speak against that."""
-    if quote.currency != "GBP":
-        return quote.currency
-    in_pence = EXACT.multiply(quote.value, 100)
-    return (
-        None if any(price.old and is_like_price(price.old, in_pence) for price in results.prices) else "GBX"
-    )
+def _is_near_a_future(close: Quotation, results: Results) -> bool:
+    """Return whether a future settled within two percent of this close, as one on that share does."""
+    old_prices = [Fraction(price.old) for price in results.prices if price.old]
+    return any(abs(Fraction(close.value) / old - 1) < Fraction(1, 50) for old in old_prices)
+
+
+def currency_of(close: Quotation, results: Results) -> str | None:
+    """Return a close's currency. Eurex writes GBP before pence; None if the futures' prices speak against that."""
+    if close.currency != "GBP":
+        return close.currency
+    in_pence = EXACT.multiply(close.value, 100)
+    if any(price.old and is_like_price(price.old, in_pence) for price in results.prices):
+        return None
+    return "GBX"

@@ -18,15 +18,14 @@ _OTHER_PRICE = {"share_exchange": "bidder_price", "spin_off": "distributed_price
 
 
 def _factor(action: Action, quote: Quote, r: Decimal) -> Factor | None:
-    return (
-        pricing(CorporateAction.of(action.model_copy(update={"r_factor": r})), quote).factor
-        if action.kind
-        else None
-    )
+    if not action.kind:
+        return None
+    with_r = action.model_copy(update={"r_factor": r})
+    return pricing(CorporateAction.of(with_r), quote).factor
 
 
 def terms_give(action: Action, quote: Quote, r: Decimal) -> bool:
-    """Whether the terms give that R. One that comes before any close may be cut off instead of rounded."""
+    """Return whether the terms give that R. One that comes before any close may be cut off instead of rounded."""
     factor = _factor(action, quote, r)
     return factor is not None and is_near(r, factor.from_terms, Decimal(0) if quote.price else LAST_PLACE)
 
@@ -34,7 +33,7 @@ def terms_give(action: Action, quote: Quote, r: Decimal) -> bool:
 def completed(
     placed: PlacedPage, news: Action, quote: Quote, other_closes: list[Decimal], r: Decimal
 ) -> Action:
-    """The action with what R settles: that there is no regular dividend, how cash is paid, another share's price."""
+    """Return the action with what R settles: no regular dividend, how cash is paid, or another share's price."""
     no_dividend: dict[str, Any] = {"regular_dividend": Decimal(0)} if news.regular_dividend == UNKNOWN else {}
     readings = [no_dividend]
     if news.kind in CASH_KINDS and news.old_shares:
@@ -42,7 +41,8 @@ def completed(
     if key := _OTHER_PRICE.get(news.kind or ""):
         readings += [{key: price} for price in other_closes]
     for reading in readings:
-        if terms_give(candidate := news.model_copy(update=reading), quote, r):
+        candidate = news.model_copy(update=reading)
+        if terms_give(candidate, quote, r):
             return candidate
     _explain(placed, news, no_dividend, quote, r)
     return news
@@ -57,6 +57,11 @@ def _explain(placed: PlacedPage, news: Action, no_dividend: dict[str, Any], quot
         return
     trial = news.model_copy(update=no_dividend | {"fx_rate": Decimal(1) if lacks_rate else None})
     factor = _factor(trial, quote, r)
-    if factor and (why := explanation(factor, quote.currency, of_rate=lacks_rate)):
-        tell = placed.note if lacks_rate else placed.warn
-        tell(f"its terms alone do not give its R {r:f}, which is used{why}")
+    why = factor and explanation(factor, quote.currency, of_rate=lacks_rate)
+    if not why:
+        return
+    message = f"its terms alone do not give its R {r:f}, which is used{why}"
+    if lacks_rate:
+        placed.note(message)
+    else:
+        placed.warn(message)

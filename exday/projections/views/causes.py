@@ -29,25 +29,25 @@ class PageDifferences:
 
 
 def likely_causes(
-    found: PageDifferences, factor: Factor | None, *, compared: int, is_recorded: bool
+    differences: PageDifferences, factor: Factor | None, *, compared: int, is_recorded: bool
 ) -> list[str]:
     """Return a sentence for each cause, the likeliest first.
 
     Another close or R explains all figures that follow from R, so it takes the place of their causes. But a
     recorded page's breaks name those causes in the same receipt, so there it may only say more than "inputs".
     """
-    decided = found.decided
-    another_input = _another_input(found, factor, compared)
+    decided = differences.decided
+    another_input = _another_input(differences, factor, compared)
     causes_from_r = {event.cause for _, event in decided if _follows_from_r(event)}
     causes = []
     if another_input and not (is_recorded and causes_from_r - {"inputs"}):
         causes.append(another_input)
         decided = [(difference, event) for difference, event in decided if not _follows_from_r(event)]
     causes += [f"{cause_in_words(cause)}: {example}" for cause, example in _examples(decided).items()]
-    if found.not_adjusted:
-        causes.append(f"other open interest than is on record for {found.not_adjusted[0].product}")
-    if found.versions and not causes:
-        causes.append(f"a misprint, since the other figures agree: {found.versions[0]}")
+    if differences.not_adjusted:
+        causes.append(f"other open interest than is on record for {differences.not_adjusted[0].product}")
+    if differences.versions and not causes:
+        causes.append(f"a misprint, since the other figures agree: {differences.versions[0]}")
     return [f"The likely cause is {cause}." for cause in causes]
 
 
@@ -64,14 +64,14 @@ def _examples(decided: Sequence[tuple[Difference, ev.FiguresCompared]]) -> Mappi
     return examples
 
 
-def _another_input(found: PageDifferences, factor: Factor | None, compared: int) -> str | None:
+def _another_input(differences: PageDifferences, factor: Factor | None, compared: int) -> str | None:
     """Return the cause that the page's own close or R shows, if one of them differs."""
-    if found.closes:
-        return f"another close: {found.closes[0]}"
-    if not found.r_factors:
+    if differences.closes:
+        return f"another close: {differences.closes[0]}"
+    if not differences.r_factors:
         return None
-    r = found.r_factors[0]
-    if compared > 3 and not found.decided:
+    r = differences.r_factors[0]
+    if compared > 3 and not differences.decided:
         return f"a misprint of R: {r}, and the other figures agree"
     why = ""
     if factor and isinstance(r.published, Decimal):

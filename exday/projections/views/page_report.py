@@ -40,7 +40,7 @@ class PageFigures:
 def page_report(
     page: PageFigures, summary: ActionSummary, streams: Events, *, is_recorded: bool
 ) -> Reconciliation:
-    """Each figure of the page: as agreeing, differing, merely taken, or not checked."""
+    """Return each figure of the page, as agreeing, differing, merely taken, or not checked."""
     reached = (Impact(code, stream, summary.action.name) for code, stream in streams.items())
     impacts = {impact.code: impact for impact in reached if impact.events}
     closes, r_factors, rows, versions, not_adjusted = (Reconciliation() for _ in range(5))
@@ -90,18 +90,19 @@ def _closes(
 ) -> None:
     filed = summary.action.filed
     closed = [impact.closed for impact in impacts.values() if impact.closed]
-    own = [price for found in closed[:1] for price in (found.price, found.official_price) if price]
-    is_found = any(quote.value in own for quote in page.results.closes)
+    on_record = []
+    if closed:
+        on_record = [price for price in (closed[0].price, closed[0].official_price) if price]
+    has_it = any(quote.value in on_record for quote in page.results.closes)
     for quote in page.results.closes:
         same = Difference(None, "closing price", quote.value, quote.value, quote.line)
-        if quote.value in (filed.bidder_price, filed.distributed_price) or (
-            quote.value in own and page.gives_close
-        ):
+        is_a_term = quote.value in (filed.bidder_price, filed.distributed_price)
+        if is_a_term or (quote.value in on_record and page.gives_close):
             report.take(same)
-        elif quote.value in own:
+        elif quote.value in on_record:
             report.compare(same)
-        elif own and not is_found and not _is_anothers(quote, summary):
-            report.compare(Difference(None, "closing price", quote.value, own[0], quote.line))
+        elif on_record and not has_it and not _is_anothers(quote, summary):
+            report.compare(Difference(None, "closing price", quote.value, on_record[0], quote.line))
         else:
             report.unchecked.append(
                 Unchecked(None, f"closing price {quote.value:f}", "the ledger has no such price", quote.line)
@@ -109,19 +110,19 @@ def _closes(
 
 
 def _is_anothers(quote: Quotation, summary: ActionSummary) -> bool:
-    """Whether a close is labelled as that of a basket, a bidder or a spun-off company."""
+    """Return whether a close is labelled as that of a basket, a bidder or a spun-off company."""
     if "basket" in quote.whose.lower():
         return True
     has_another = summary.action.effects & {Effect.EXCHANGE, Effect.OTHER_SHARES, Effect.BASKET}
-    return bool(has_another and quote.whose) and not may_be_one_company(
-        quote.whose, summary.action.filed.company or ""
-    )
+    if not (has_another and quote.whose):
+        return False
+    return not may_be_one_company(quote.whose, summary.action.filed.company or "")
 
 
 def _r_factor(
     report: Reconciliation, quote: Quotation, summary: ActionSummary, impacts: Mapping[str, Impact]
 ) -> None:
-    """An R that is labelled with codes is held only against those products'."""
+    """Compare an R of the page. One that is labelled with codes is held only against those products'."""
     codes = quote.whose.split()
     adjusted = (impact.adjusted for code, impact in impacts.items() if code in codes or not codes)
     factors = [event.factor for event in adjusted if event and event.factor]
@@ -132,30 +133,32 @@ def _r_factor(
         report.unchecked.append(Unchecked(None, f"R {quote.value:f}", why, quote.line))
         return
     factor = next((factor for factor in factors if factor.r == quote.value), factors[0])
-    found = Difference(None, "R", quote.value, factor.r, quote.line)
+    difference = Difference(None, "R", quote.value, factor.r, quote.line)
     if factor.r == quote.value and factor.published and factor.from_terms != factor.r:
-        report.take(found)
+        report.take(difference)
     else:
-        report.compare(found)
+        report.compare(difference)
 
 
 def _published(
     report: Reconciliation, rows: Iterable[tuple[int, Published]], impacts: Mapping[str, Impact]
 ) -> None:
-    """The comparisons of the page's own rows. Other rows of the action may be on record, from another part."""
+    """Report the comparisons of this page's rows. Other rows of the action may be on record, from another part."""
     lines: dict[tuple[object, ...], list[int]] = defaultdict(list)  # a page may give one figure twice
     for line, row in rows:
         series = (None, None) if row.figure == "contract_size" else (row.expiry, row.old_strike)
         lines.setdefault((row.product, "outcome"), [line])
         lines[row.product, row.figure, False, row.new, *series, row.call_put].append(line)
         lines[row.product, row.figure, True, row.old, *series, row.call_put].append(line)
-    for code, own in impacts.items():
-        for figure in _comparisons(own):
+    for code, impact in impacts.items():
+        for figure in _comparisons(impact):
             if figure.is_old and not figure.is_difference:
                 continue
-            details = (figure.is_old, figure.published, figure.expiry, figure.strike, figure.call_put)
-            for line in lines[code, figure.figure, *(() if figure.figure == "outcome" else details)]:
-                _tell(report, code, figure, line, own)
+            key: tuple[object, ...] = (code, figure.figure)
+            if figure.figure != "outcome":
+                key += (figure.is_old, figure.published, figure.expiry, figure.strike, figure.call_put)
+            for line in lines[key]:
+                _tell(report, code, figure, line, impact)
 
 
 def _comparisons(impact: Impact) -> list[Comparison]:
@@ -164,12 +167,12 @@ def _comparisons(impact: Impact) -> list[Comparison]:
 
 
 def _tell(report: Reconciliation, code: str, figure: Comparison, line: int, impact: Impact) -> None:
-    told = FigureLine.of(figure)
-    if told.computed is None:
-        report.unchecked.append(Unchecked(code, told.figure, _why_unchecked(figure, impact), line))
+    shown = FigureLine.of(figure)
+    if shown.computed is None:
+        report.unchecked.append(Unchecked(code, shown.figure, _why_unchecked(figure, impact), line))
         return
     report.count(
-        Difference(code, told.figure, told.published, told.computed, line), differs=figure.is_difference
+        Difference(code, shown.figure, shown.published, shown.computed, line), differs=figure.is_difference
     )
 
 
