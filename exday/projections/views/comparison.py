@@ -1,10 +1,11 @@
 """A product as it is, beside the product as it would be."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import zip_longest
+from typing import NamedTuple
 
 from exday.domain.events import EVENTS, RANK, Event
 from exday.domain.fold import periods, state_on
@@ -53,31 +54,51 @@ def lifeline(code: str, events: Sequence[Event]) -> Lifeline:
 
 
 def compare(code: str, actual: Sequence[Event], scenario: Sequence[Event], on: dt.date) -> ProductComparison:
-    """Both lists are in business order."""
-    parting = next((pair for pair in zip_longest(actual, scenario) if pair[0] != pair[1]), ())
-    parts_on = min((event.date or dt.date.min for event in parting if event), default=dt.date.min)
+    """Return a product as it is and as it would be. Both lists are in business order."""
+    parts_on = parting_day(actual, scenario)
     return ProductComparison(
         code=code,
         actual=state_on(periods(code, actual), on),
         scenario=state_on(periods(code, scenario), on),
-        differs=bool(parting),
+        differs=parts_on is not None,
         parts_on=None if parts_on == dt.date.min else parts_on,
         actual_timeline=lifeline(code, actual),
         scenario_timeline=lifeline(code, scenario),
     )
 
 
-def side_by_side(
-    c: ProductComparison,
-) -> list[tuple[dt.date | None, str, EventLine | None, EventLine | None]]:
-    """The two timelines from the day on which they part, with like events in one row."""
-    sides = [
-        {
-            (line.date, line.event, line.action): line
-            for line in side.events
-            if (line.date or dt.date.min) >= (c.parts_on or dt.date.min)
-        }
-        for side in (c.actual_timeline, c.scenario_timeline)
+def parting_day(actual: Sequence[Event], scenario: Sequence[Event]) -> dt.date | None:
+    """Return the day of the first difference between two lists of events, or None if there is none."""
+    for pair in zip_longest(actual, scenario):
+        if pair[0] != pair[1]:
+            return min(event.date or dt.date.min for event in pair if event)
+    return None
+
+
+class EventPair(NamedTuple):
+    """An event in both timelines. It is None in the one that lacks it."""
+
+    date: dt.date | None
+    event: str
+    actual: EventLine | None
+    scenario: EventLine | None
+
+
+def side_by_side(comparison: ProductComparison) -> list[EventPair]:
+    """Return the two timelines from the day on which they part, with like events in one row."""
+    since = comparison.parts_on or dt.date.min
+    actual = _events_since(comparison.actual_timeline, since)
+    scenario = _events_since(comparison.scenario_timeline, since)
+    pairs = [
+        EventPair(line.date, line.event, actual.get(key), scenario.get(key))
+        for key, line in (actual | scenario).items()
     ]
-    keys = sorted(sides[0] | sides[1], key=lambda key: (key[0] or dt.date.min, RANK[EVENTS[key[1]]]))
-    return [(key[0], key[1], sides[0].get(key), sides[1].get(key)) for key in keys]
+    return sorted(pairs, key=lambda pair: (pair.date or dt.date.min, RANK[EVENTS[pair.event]]))
+
+
+def _events_since(timeline: Lifeline, since: dt.date) -> dict[Hashable, EventLine]:
+    return {
+        (line.date, line.event, line.action): line
+        for line in timeline.events
+        if (line.date or dt.date.min) >= since
+    }

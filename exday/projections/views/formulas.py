@@ -58,17 +58,20 @@ class Calculation:
 
 
 def _step(factor: Factor, number: int) -> Calculation:
-    told = calculation(factor)
-    left = f"S2 of step {number - 1} × R{number - 1}"
-    figures = tuple(replace(f, meaning=left) if f.name == "S1" and number > 1 else f for f in told.figures)
-    return replace(told, rounding="not rounded", figures=figures)
+    """Return the calculation of one step. A later step starts from the price that the one before leaves."""
+    step = calculation(factor)
+    figures = []
+    for figure in step.figures:
+        if figure.name == "S1" and number > 1:
+            figure = replace(figure, meaning=f"S2 of step {number - 1} × R{number - 1}")
+        figures.append(figure)
+    return replace(step, rounding="not rounded", figures=tuple(figures))
 
 
 def calculation(factor: Factor) -> Calculation:
     _, formula, mark = _FORMULAS[factor.rule]
-    meanings = dict.fromkeys(_CASH, "in the share's currency") | (
-        _IT21_MEANINGS if factor.it21 else _MEANINGS
-    )
+    meanings = dict.fromkeys(_CASH, "in the share's currency")
+    meanings |= _IT21_MEANINGS if factor.it21 else _MEANINGS
     places = IT21_R_PLACES if factor.it21 else R_PLACES
     return Calculation(
         r_factor=factor.r,
@@ -83,34 +86,36 @@ def calculation(factor: Factor) -> Calculation:
 
 
 def value_rule(price: Decimal, *, less_dividend: bool) -> str:
-    """How a contract's value before and after comes about."""
+    """Return how a contract's value before and after comes about."""
     what = "the share's price less the regular dividend" if less_dividend else "the share's price"
     return f"value = size × {price:f}, {what} on the last cum day; new value = new size × {price:f} × R"
 
 
 def rules(adjustment: Adjustment, *, lepo: bool, flex: bool) -> tuple[str, ...]:
-    a = adjustment
-    size = f"{a.size_places} places" if a.size_places else "whole shares"
+    """Return the rules by which a product's size, strikes and prices are adjusted."""
+    size = f"{adjustment.size_places} places" if adjustment.size_places else "whole shares"
     lines = [f"size = size / R, {size} (stated)"]
-    if a.keeps_price:
+    if adjustment.keeps_price:
         return (
             "size = size / R, where R leaves out any cash (stated for one action)",
             "the price is a spread, and stays (ours)",
         )
-    if a.strike_places is None:
-        lines.append(f"price = price × R, {a.price_places} places (stated; places derived)")
+    if adjustment.strike_places is None:
+        lines.append(f"price = price × R, {adjustment.price_places} places (stated; places derived)")
         return (*lines, "a series' value = size × price")
     flexible = ", flexible series 4" if flex else ""
-    lines.append(f"strike = strike × R, {a.strike_places} places{flexible} (stated; places derived)")
-    lines.append(f"version = version + 1 (stated); price = price × R, {a.price_places} places (ours)")
+    lines.append(f"strike = strike × R, {adjustment.strike_places} places{flexible} (stated; places derived)")
+    lines.append(
+        f"version = version + 1 (stated); price = price × R, {adjustment.price_places} places (ours)"
+    )
     if lepo:
         lines.append(
             "LEPO size = size × (cum − strike) / (cum × R to 8 places − strike), "
-            f"where cum is {a.cum}, the close less any regular dividend (derived)"
+            f"where cum is {adjustment.cum}, the close less any regular dividend (derived)"
         )
-    if a.equalization_places is not None:
+    if adjustment.equalization_places is not None:
         lines.append(
-            f"equalization = price × (new size × R − old size), {a.equalization_places} places; "
+            f"equalization = price × (new size × R − old size), {adjustment.equalization_places} places; "
             "the holder pays when it is positive (derived, roughly)"
         )
     return (*lines, "a series' value = size × strike")

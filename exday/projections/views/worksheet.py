@@ -115,7 +115,10 @@ def worksheet(
     streams: Streams,
     inputs: Iterable[SourcedValue],
 ) -> Worksheet:
-    """The products' figures come from `streams`; `decision` is what the facts give today."""
+    """Return an action's worksheet. The products' figures come from `streams`.
+
+    `decision` is what the facts give today.
+    """
     action = summary.action
     impacts = [Impact(code, streams[code], action.name) for code in sorted(streams)]
     stored = {impact.code: impact.events for impact in impacts if impact.events}
@@ -233,7 +236,7 @@ def _rules(impact: Impact, series: Sequence[SeriesLine]) -> tuple[str, ...]:
 
 
 def _listed_sizes(state: ProductStatus | None) -> tuple[SizeLine, ...]:
-    """The new sizes of a product that is known only from Eurex's figures."""
+    """Return the new sizes of a product that is known only from Eurex's figures."""
     if state is None:
         return ()
     if state.type != "option":
@@ -248,14 +251,14 @@ def _value(size: Decimal | None, price: Decimal | None, currency: str | None) ->
 
 
 def _first_figures(adjusted: ev.Adjusted) -> Mapping[str, Decimal]:
-    """The figures of the action's first step, which starts from the share's close."""
+    """Return the figures of the action's first step, which starts from the share's close."""
     if adjusted.factor is None:
         return {}
     return (adjusted.factor.steps or [adjusted.factor])[0].figures
 
 
 def _cum_price(adjusted: ev.Adjusted, closed: ev.LastCumDayClosed | None) -> Decimal | None:
-    """The price at which a contract is valued before the action: the close, less a regular dividend."""
+    """Return the price at which a contract is valued before the action: the close, less a regular dividend."""
     factor, adjustment = adjusted.factor, adjusted.adjustment
     if factor is None or (adjustment and adjustment.keeps_price):
         return None
@@ -276,9 +279,19 @@ def _size_lines(
 
 
 def _series_line(change: ev.SeriesChange, currency: str | None) -> SeriesLine:
-    before, after = (
-        None if change.lepo else _value(side.contract_size, side.strike or side.settlement_price, currency)
-        for side in (change.before, change.after)
+    def value_of(contract: Contract) -> Decimal | None:
+        if change.lepo:
+            return None
+        return _value(contract.contract_size, contract.strike or contract.settlement_price, currency)
+
+    return SeriesLine(
+        expiry=change.expiry,
+        call_put=change.call_put,
+        flex=change.flex,
+        lepo=change.lepo,
+        before=change.before,
+        after=change.after,
+        equalization=change.equalization,
+        value_before=value_of(change.before),
+        value_after=value_of(change.after),
     )
-    c = change
-    return SeriesLine(c.expiry, c.call_put, c.flex, c.lepo, c.before, c.after, c.equalization, before, after)

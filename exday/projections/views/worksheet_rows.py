@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 
-from exday.projections.views.worksheet import Worksheet
+from exday.projections.views.worksheet import ProductSheet, Worksheet
 
 
 @dataclass(frozen=True)
@@ -34,19 +34,34 @@ class WorksheetRow:
 def rows_of(sheets: Iterable[Worksheet]) -> Iterator[WorksheetRow]:
     for sheet in sheets:
         for product in sheet.products:
-            row = partial(
-                WorksheetRow,
-                sheet.action,
-                sheet.ex_date,
-                product.code,
-                product.outcome,
-                product.r_factor,
-                evidence=product.evidence,
-            )
-            yield from [row(size.version, size.before, size.after) for size in product.sizes] or [row()]
-            for s in product.series:
-                a, b = s.before, s.after
-                sizes, prices = (a.contract_size, b.contract_size), (a.settlement_price, b.settlement_price)
-                yield row(
-                    a.version, *sizes, s.expiry, s.call_put, a.strike, b.strike, *prices, s.equalization
-                )
+            yield from _product_rows(sheet, product)
+
+
+def _product_rows(sheet: Worksheet, product: ProductSheet) -> Iterator[WorksheetRow]:
+    """Yield a row for each size and each series. A product without a size still gets one."""
+    row = partial(
+        WorksheetRow,
+        action=sheet.action,
+        ex_date=sheet.ex_date,
+        code=product.code,
+        outcome=product.outcome,
+        r_factor=product.r_factor,
+        evidence=product.evidence,
+    )
+    if not product.sizes:
+        yield row()
+    for size in product.sizes:
+        yield row(version=size.version, size_before=size.before, size_after=size.after)
+    for series in product.series:
+        yield row(
+            version=series.before.version,
+            size_before=series.before.contract_size,
+            size_after=series.after.contract_size,
+            expiry=series.expiry,
+            call_put=series.call_put,
+            strike_before=series.before.strike,
+            strike_after=series.after.strike,
+            price_before=series.before.settlement_price,
+            price_after=series.after.settlement_price,
+            equalization=series.equalization,
+        )

@@ -22,18 +22,20 @@ _BATCH = 64
 
 
 def export(tx: Transaction, path: Path, progress: Progress) -> Verification:
-    """The file appears whole or not at all. A ledger with a broken chain is written too, as evidence."""
+    """Write the ledger to a new file, which appears whole or not at all. Return the check of its chain.
+
+    A ledger with a broken chain is written too, as evidence.
+    """
     if os.path.lexists(path):
         raise Refused(Problem("this file exists, and an export never overwrites. Name a new one.", str(path)))
-    found = check_chain(tx, progress)
+    verification = check_chain(tx, progress)
     entries, digest = tx.head()
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         try:
             with partial.open("x", encoding="ascii", newline="\n") as file:
-                print(
-                    json.dumps({"exday_ledger": tx.format(), "entries": entries, "digest": digest}), file=file
-                )
+                header = {"exday_ledger": tx.format(), "entries": entries, "digest": digest}
+                print(json.dumps(header), file=file)
                 for row in tracked(tx.rows(), progress, "Writing rows", tx.row_count()):
                     file.write(_line(*row))
                 file.flush()
@@ -43,7 +45,7 @@ def export(tx: Transaction, path: Path, progress: Progress) -> Verification:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise Refused(Problem(f"cannot be written: {error.strerror}.", str(path))) from None
-    return found
+    return verification
 
 
 def _line(stream: str, version: int, topic: str, state: bytes | str) -> str:
@@ -72,17 +74,18 @@ def restore(store: Store, path: Path, progress: Progress) -> Verification:
         rows = _rows(path, progress, "Storing rows")
         while batch := list(islice(rows, _BATCH)):
             tx.append(batch)
-        found = check_chain(tx, progress)
-        if not found.ok or (found.entries, found.digest or "") != (entries, digest):
+        verification = check_chain(tx, progress)
+        if not verification.ok or (verification.entries, verification.digest or "") != (entries, digest):
             raise Refused(Problem("changed while it was read. Try again.", str(path)))
         try:
             projector.rebuild(tx, progress)
         except Unreadable as error:
             raise Refused(Problem(str(error), str(path))) from None
-    return found
+    return verification
 
 
 def _checked(rows: Iterator[Row], path: Path) -> tuple[int, str]:
+    """Return the number of entries and the last digest, once they agree with the file's first line."""
     header = next(_records(path))[1]
     entries, digest = 0, ""
     try:

@@ -24,7 +24,7 @@ from exday.uses.audit import replaying
 
 
 def reconcile(tx: Transaction, source: Source, action: str | None, options: ReadOptions) -> Reconciliation:
-    """What recording Eurex's figures would find. Nothing else of the file is taken, and nothing is stored."""
+    """Return what recording Eurex's figures would find. No other part of the file counts, and nothing is stored."""
     document, action = load(source), action or options.action
     published = read(document, options)
     if isinstance(published, PriceFile):
@@ -39,8 +39,8 @@ def _against_page(
 ) -> Reconciliation:
     so_far = FactsSoFar(KnownLedger(tx))
     if action is None:
-        found = place(so_far, name, page, options).summary
-        if found is None:
+        fitting = place(so_far, name, page, options).summary
+        if fitting is None:
             message = Message(
                 "fits no action on record. Record it with ",
                 Command("record"),
@@ -49,7 +49,7 @@ def _against_page(
                 ".",
             )
             refuse(name, message, key="action")
-        action = found.action.name
+        action = fitting.action.name
     summary = replaying.one_action(so_far.known, action)
     dossier = so_far.dossier([action_name(action), *page.codes])
     placed = PlacedPage(name, page, options, summary.action.underlying, dossier, decide(dossier), summary)

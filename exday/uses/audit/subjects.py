@@ -32,16 +32,16 @@ class Subject:
 
 def subjects_of(tx: Transaction, entries: Sequence[Entry]) -> list[Subject]:
     company_of = cache(partial(_company_of, tx, tx.head()[0]))
-    found = []
+    subjects = []
     for entry in entries:
-        most = _ROWS_LOOKED_AT + len(entry.sources)
-        streams = islice(history.streams_of(tx, entry.entry, most), most)
+        row_limit = _ROWS_LOOKED_AT + len(entry.sources)
+        streams = islice(history.streams_of(tx, entry.entry, row_limit), row_limit)
         keys = list(filter(None, map(_folder_key, streams)))
         homes = list(dict.fromkeys(map(home_name, keys)))
         companies = dict.fromkeys(map(company_of, homes[:_MAX_NAMED]))
         has_more = entry.facts > len(keys) or len(homes) > _MAX_NAMED
-        found.append(Subject(tuple(companies), tuple(dict.fromkeys(map(list_of, keys))), has_more))
-    return found
+        subjects.append(Subject(tuple(companies), tuple(dict.fromkeys(map(list_of, keys))), has_more))
+    return subjects
 
 
 def _folder_key(stream: str) -> str | None:
@@ -49,7 +49,7 @@ def _folder_key(stream: str) -> str | None:
 
 
 def _company_of(tx: Transaction, head: int, name: str) -> str:
-    """The company behind an action's name, a code or an ISIN; else the share's ISIN, else the name itself."""
+    """Return the company behind an action's name, a code or an ISIN; else the share's ISIN, else the name itself."""
     for action in folders.actions(KnownLedger(tx), [name]):
         return action.company or _company_of_share(tx, head, action.underlying or action.name)
     for state in lookup.last_states(tx, [name]):
@@ -69,7 +69,7 @@ def _company_of_share(tx: Transaction, head: int, isin: str) -> str:
 def filtered(
     tx: Transaction, before: int | None, by: str, about: str, day: dt.date | None
 ) -> Iterator[Entry]:
-    """Newest first. `by` is part of the name of who recorded or approved."""
+    """Yield the entries that fit, newest first. `by` is part of the name of who recorded or approved."""
     head = tx.head()[0]
     first, last = 1, head if before is None else min(head, before - 1)
     if day:
@@ -83,9 +83,12 @@ def filtered(
 
 
 def _entries_about(tx: Transaction, text: str) -> set[int]:
-    """Those with a fact on one of the shares that the text finds, or on its products or actions."""
-    states = list(lookup.found_by(KnownLedger(tx), text, dt.date.max))
-    found = list(actions.Search(KnownLedger(tx), text).latest_first())
-    isins = {isin for isin in (*(s.underlying for s in states), *(a.underlying for a in found)) if isin}
-    codes = {*(state.code for state in states), *queries.codes_named(tx, isins)}
-    return queries.entries_filing(tx, {*isins, *codes, *(action_name(action.name) for action in found)})
+    """Return the entries with a fact on one of the shares that the text finds, or on its products or actions."""
+    known = KnownLedger(tx)
+    states = list(lookup.found_by(known, text, dt.date.max))
+    its_actions = list(actions.Search(known, text).latest_first())
+    isins = {state.underlying for state in states if state.underlying}
+    isins |= {action.underlying for action in its_actions if action.underlying}
+    codes = {state.code for state in states} | set(queries.codes_named(tx, isins))
+    action_names = {action_name(action.name) for action in its_actions}
+    return queries.entries_filing(tx, isins | codes | action_names)

@@ -64,23 +64,22 @@ def sweep(known: KnownLedger, scenario: Scenario, term: str, values: Sequence[De
     _check_length(len(values))
     simulation = Simulation.of(known, scenario, needs_action=True)
     rows: list[SweepRow] = []
-    told: list[list[str]] = []
+    assumed_by_value: list[list[str]] = []
     for value in [one_value(Action, "amount", value, Option("sweep")) for value in values]:
-        varied = (
-            replace(scenario, close=value)
-            if term == "close"
-            else replace(scenario, terms={**scenario.terms, term: value})
-        )
+        if term == "close":
+            varied = replace(scenario, close=value)
+        else:
+            varied = replace(scenario, terms={**scenario.terms, term: value})
         try:
-            _, decision, said = simulation.decided(varied)
+            _, decision, assumed = simulation.decided(varied)
         except Refused as refused:
             rows.append(SweepRow(value, problem=str(refused)))
         else:
             rows += _sweep_rows(value, decision, simulation.action)
-            told.append(said)
-    if not told:
+            assumed_by_value.append(assumed)
+    if not assumed_by_value:
         raise Refused(rows[0].problem or "")
-    shared = [line for line in told[0] if all(line in said for said in told)]
+    shared = [line for line in assumed_by_value[0] if all(line in lines for lines in assumed_by_value)]
     return Sweep(simulation.action or "", term, shared, rows)
 
 
@@ -89,13 +88,21 @@ def _sweep_rows(value: Decimal, decision: Decision, action: str | None) -> Itera
     sheet = worksheet(summary, decision, Streams(decision.events), ())
     if not sheet.products:
         yield SweepRow(value, r_factor=sheet.r_factor, awaiting=sheet.awaiting)
-    for p in sheet.products:
-        before, after = (p.sizes[0].before, p.sizes[0].after) if p.sizes else (None, None)
-        yield SweepRow(value, p.code, p.outcome, p.r_factor or sheet.r_factor, before, after, p.awaiting)
+    for product in sheet.products:
+        row = SweepRow(
+            value,
+            product.code,
+            product.outcome,
+            product.r_factor or sheet.r_factor,
+            awaiting=product.awaiting,
+        )
+        if product.sizes:
+            row = replace(row, size_before=product.sizes[0].before, size_after=product.sizes[0].after)
+        yield row
 
 
 def sweep_of(text: str) -> tuple[str, Sequence[Decimal]]:
-    """The term and its values, from TERM=FROM:TO:STEP."""
+    """Return the term and its values, from TERM=FROM:TO:STEP."""
     term, _, span = text.partition("=")
     if span.count(":") != 2:
         raise Refused(Message(Option("sweep"), f" is {quoted(text)}; write it like close=120:150:5."))
