@@ -7,13 +7,13 @@ from exday.domain.decide import decide
 from exday.domain.errors import Refused
 from exday.domain.facts.dossier import Dossier
 from exday.domain.facts.lists import Fact, ProductFact, Series, Stated
+from exday.domain.facts.page import is_like_price
 from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.lifecycle.market_data import close_of, reported_sizes
 from exday.domain.rounding import places_of
 from exday.domain.rules.adjusting import is_lepo, usual_strike_places
 from exday.domain.state import ProductStatus, ProductType
-from exday.intake.pages.quotes import is_like_price
 from exday.projections.views.differences import against_sizes
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.reading import Reading

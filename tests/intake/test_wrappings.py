@@ -68,7 +68,7 @@ def test_no_sample_opens_a_break_in_an_empty_ledger(ledger, sample):
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
-def test_with_a_denial_anywhere_no_product_ends_or_changes(sample):
+def test_a_denial_anywhere_is_quoted_and_only_a_result_outweighs_it(sample):
     chance, lines = Random(sample), SAMPLES[sample].split("\n")
     for number, denial in enumerate(chance.sample(DENIALS, 4)):
         place = chance.choice([index for index, line in enumerate(lines) if index > 3 and not line])
@@ -77,7 +77,11 @@ def test_with_a_denial_anywhere_no_product_ends_or_changes(sample):
             ledger.record(product(), interest(), close())
             receipt = record(ledger, text.encode())
             (before,), (after,) = (ledger.status("ABCF", on=day) for day in (CUM, "2019-12-02"))
-            assert (after.status, after.contract_size) == (before.status, 100), text
+            if sample in ("result", "german"):
+                assert str(after.contract_size) == "101.1552", text
+            else:
+                assert after.status == before.status, text
+                assert after.contract_size == 100, text
             assert denial[:-1] in " ".join(receipt.warnings), text
 
 

@@ -5,7 +5,13 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from exday.domain.rounding import EXACT
 from exday.domain.state import ProductType
+
+
+def is_like_price(a: Decimal, b: Decimal) -> bool:
+    """Return whether two prices may be of one share: neither is twice the other."""
+    return max(a, b) < EXACT.multiply(min(a, b), 2)
 
 
 class Quotation(NamedTuple):
@@ -57,6 +63,7 @@ class Results:
     """The figures of an adjustment result, each with its line on the page."""
 
     closes: list[Quotation] = field(default_factory=list)
+    unclear_closes: list[Quotation] = field(default_factory=list)  # their comma may be for thousands
     r_factors: list[Quotation] = field(default_factory=list)
     sizes: list[Size] = field(default_factory=list)
     prices: list[Price] = field(default_factory=list)
@@ -85,6 +92,18 @@ class Results:
         with_strikes = {code for strike in self.strikes for code in strike.codes}
         with_payments = {payment.code for payment in self.payments}
         return with_figures | with_payments | (with_strikes & self.types.keys())
+
+    @property
+    def adjusts(self) -> bool:
+        """Return whether there are figures that only an adjustment has, and no announcement."""
+        return bool(self.sizes or self.strikes or (self.r_factors and self.closes))
+
+    def version_of(self, size: Size, option: str) -> int | None:
+        """Return the version of an option's size. A heading may repeat the size of a version below it."""
+        if size.version is not None or size.lepo:
+            return size.version
+        same = (other for other in self.sizes if option in other.codes and other.new == size.new)
+        return next((other.version for other in same if other.version is not None and not other.lepo), None)
 
     @property
     def sized(self) -> set[str]:
@@ -138,6 +157,16 @@ class Page:
     @property
     def kind(self) -> str | None:
         return self.values.get("kind")
+
+    @property
+    def day_in_head(self) -> dt.date | None:
+        """Return the head's date, if it tells of the action's day.
+
+        The newsboard dates a message by its writing. Only a result or a settlement is written on such a day.
+        """
+        if self.head.is_newsboard and not (self.results or self.kind == "early_settlement"):
+            return None
+        return self.head.date
 
 
 class Mark(NamedTuple):

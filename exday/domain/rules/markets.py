@@ -1,6 +1,7 @@
 """A product's home market, where nobody typed it."""
 
 import datetime as dt
+from collections.abc import Iterable
 
 from exday.domain.rules.calendar import third_friday, trading_day_before
 from exday.domain.state import ProductStatus
@@ -42,6 +43,14 @@ def inferred_market(product: ProductStatus) -> str | None:
         return None
     market, *currencies = _HOMES[country]
     return market if product.currency in currencies else None
+
+
+def home_currency(isin: str, named: Iterable[str | None]) -> str | None:
+    """Return the share's currency, if one of the `named` currencies is that of its home market."""
+    if isin[:2] not in _HOMES:
+        return None
+    _, quoted_in, *others = _HOMES[isin[:2]]
+    return quoted_in if {quoted_in, *others}.intersection(named) else None
 
 
 def italian_expiry_day(product: ProductStatus, month: str) -> dt.date | None:

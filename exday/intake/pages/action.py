@@ -142,6 +142,8 @@ def _stated_action(placed: PlacedPage, *, correct: bool) -> Action:
 
 def _new_identity(placed: PlacedPage, isin: str) -> dict[str, Any]:
     page, on_file = placed.page, placed.on_file
+    if page.kind == "early_settlement":
+        return {}  # it moves no product, so a sentence with a new ISIN is quoted as not used
     try:
         values = new_identity(page.prose, isin, page.codes, page.kind or "", page.head.company)
     except Unsure as doubt:

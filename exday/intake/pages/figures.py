@@ -141,7 +141,9 @@ class _Placing:
         return any(self._gives(old, size.new) for old in state.sizes().values())
 
     def size(self, size: Size) -> None:
-        figure, is_options = "contract size", size.lepo or bool(size.version)
+        # A future has version 0 too, but such a size is a future's only where it stands under its code.
+        is_by_version = bool(size.version) or (size.version == 0 and not size.codes)
+        figure, is_options = "contract size", size.lepo or is_by_version
         if size.codes:
             codes = self._usable(size.codes, figure, size.line)
         else:
@@ -151,6 +153,12 @@ class _Placing:
             if not codes:
                 self._skip(None, figure, _WHOSE, size.line)
         for code in codes:
+            if (
+                size.version is not None
+                and code in self.products.results.left_alone
+                and not self._is_option(code)
+            ):
+                continue
             self._add(
                 size.line,
                 code,
@@ -164,6 +172,8 @@ class _Placing:
         """Return the version that a size had before the action."""
         state = self.products.states.get(code)
         sizes = state.sizes() if state and state.type == "option" else {}
+        if size.version is None and self._is_option(code):
+            size = size._replace(version=self.products.results.version_of(size, code))
         if size.version is None:
             return next((version for version, old in sizes.items() if old == size.old), 0)
         # A line without an arrow may name the new version.

@@ -10,7 +10,7 @@ from exday.domain.facts.page import Page
 from exday.domain.fold import periods, state_on
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.rules.calendar import trading_day_before
-from exday.domain.state import ProductStatus
+from exday.domain.state import ProductStatus, ProductType
 from exday.readers.formats.document import ReadOptions
 from exday.readers.reading import Reading
 
@@ -26,6 +26,7 @@ class PlacedPage:
     summary: ActionSummary | None = None  # the action on record
     ex_date: dt.date | None = None  # as the page or the option gives it
     markets: list[str] = field(default_factory=list)
+    listed_types: dict[str, ProductType] = field(default_factory=dict)  # by the list of products on record
     reading: Reading = field(default_factory=Reading)
     action: Action | None = None  # with the page's news, once they are taken
     unused: list[str] = field(default_factory=list)  # sentences that were quoted in a warning

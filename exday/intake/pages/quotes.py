@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exday.domain.companies import may_be_one_company
 from exday.domain.facts.lists import Action
-from exday.domain.facts.page import Page, Price, Quotation, Results, Strike
+from exday.domain.facts.page import Page, Price, Quotation, Results, Strike, is_like_price
 from exday.domain.rounding import EXACT, from_fraction, places_of, trimmed
 
 
@@ -42,10 +42,6 @@ def shares_factor(
         warn(f"its R {r:f} fits none of its other figures, and is not taken")
         return None
     return quotes[r]
-
-
-def is_like_price(a: Decimal, b: Decimal) -> bool:
-    return max(a, b) < EXACT.multiply(min(a, b), 2)
 
 
 def closes_of(page: Page, action: Action) -> tuple[Quotation | None, list[Quotation]]:

@@ -5,29 +5,27 @@ from typing import cast
 
 from exday.domain.actions import workings
 from exday.domain.actions.kinds import Effect
-from exday.domain.advice import Message, Option, With
-from exday.domain.errors import quoted
+from exday.domain.advice import Option
+from exday.domain.errors import Refused, quoted
 from exday.domain.facts.dossier import shares
 from exday.domain.facts.lists import Action, Close, Series
 from exday.domain.facts.page import Quotation
 from exday.domain.lifecycle.market_data import MarketData, close_of
 from exday.domain.rules.action import CorporateAction
-from exday.domain.rules.markets import inferred_market
-from exday.domain.state import ProductStatus
 from exday.intake.pages.figures import page_figures
+from exday.intake.pages.needs import currency_of_share, needs_currency
 from exday.intake.pages.placed import PlacedPage
 from exday.intake.pages.products import PageProducts
 from exday.intake.pages.quotes import closes_of, currency_of, shares_factor
 from exday.intake.pages.unsaid import completed
 from exday.projections.views.page_report import PageFigures
 from exday.readers.facts.rows import one_value
-from exday.readers.formats.document import refuse
 
 
 def take_result(
     placed: PlacedPage, news: Action, whole: Action, *, correct: bool
 ) -> tuple[Action, PageFigures]:
-    """State the result's facts. Returns the page's `news` of the action with what the result adds, and its figures.
+    """State the result's facts. Return the page's `news` of the action with what the result adds, and its figures.
 
     `whole` is the action with all that is known of it, from the page and from the ledger.
     """
@@ -38,8 +36,8 @@ def take_result(
     products = PageProducts.of(placed, action)
     factor = shares_factor(results, products.on_baskets, placed.warn) if action.has_factor else None
     r = factor.value if factor else None
-    own, others = closes_of(placed.page, whole)
-    quote = _take_close(placed, products, own)
+    close, others = closes_of(placed.page, whole)
+    quote = _take_close(placed, products, close)
     _take_baskets_close(placed, products, others)
     placed.state(*products.new_terms(quote, r))
     placed.state(*products.cum_day_rows(left_alone=_left_alone(action, products), correct=correct))
@@ -55,6 +53,7 @@ def take_result(
     news = news.model_copy(
         update={"r_factor": r, "product_types": products.types_of_unknown(figures, quote.price) or None}
     )
+    products.tell_guessed_types(figures, quote.price)
     if r and news.kind and not news.terms:
         news = completed(placed, news, quote, [other.value for other in others], r)
     return news, figures
@@ -69,7 +68,7 @@ def _fair_values(placed: PlacedPage, day: dt.date) -> list[Series]:
 
 
 def _left_alone(action: CorporateAction, products: PageProducts) -> set[str]:
-    """The products that are not adjusted in any case, so "no adjustment" says nothing of their open interest."""
+    """Return the products that are not adjusted in any case, so "no adjustment" says nothing of their open interest."""
     states = products.states.values()
     alone = {state.code for state in states if state.basket and state.type == "option"}
     if action.effects == {Effect.CASH}:
@@ -78,7 +77,7 @@ def _left_alone(action: CorporateAction, products: PageProducts) -> set[str]:
 
 
 def _take_close(placed: PlacedPage, products: PageProducts, close: Quotation | None) -> workings.Quote:
-    """State the share's close. Returns it with the share's currency, as far as either is known."""
+    """State the share's close. Return it with the share's currency, as far as either is known."""
     share = products.action.underlying
     on_share = (s for s in products.states.values() if s.underlying == share and s.type != "dividend_future")
     currencies = {state.currency for state in on_share if state.currency}
@@ -109,20 +108,11 @@ def _take_baskets_close(placed: PlacedPage, products: PageProducts, closes: list
 
 
 def _currency(placed: PlacedPage, products: PageProducts) -> str | None:
-    """The share's currency, where neither its close nor its products tell."""
+    """Return the share's currency, where neither its close nor its products tell."""
     if placed.options.currency:
         return cast(str, one_value(Close, "currency", placed.options.currency, Option("currency")))
-    # The cash or the bidder's price is in the currency of the share's home.
-    action, results = products.action, placed.page.results
-    for currency in (action.filed.cash_currency, *(quote.currency for quote in results.closes)):
-        home = ProductStatus("", None, "unknown", None, currency=currency, underlying=action.underlying)
-        if inferred_market(home):
-            return "GBX" if currency == "GBP" else currency
-    if any(size.old and set(size.codes) & set(products.unknown) for size in results.sizes):
-        message = Message(
-            f"does not say in which currency {', '.join(products.unknown)} trade. Give it ",
-            With("currency"),
-            ".",
-        )
-        refuse(placed.name, message, key="currency")
-    return None
+    action, unknown = products.action, products.unknown
+    currency = currency_of_share(placed.page, action.underlying, action.filed.cash_currency)
+    if not currency and any(size.old and set(size.codes) & set(unknown) for size in products.results.sizes):
+        raise Refused(needs_currency(placed.name, unknown))
+    return currency

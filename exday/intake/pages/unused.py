@@ -23,7 +23,7 @@ _END = pattern(
 def warn_of_unused(placed: PlacedPage, action: Action) -> None:
     used = set(re.findall(ISIN, action.model_dump_json()))
     if action.new_underlying:  # then the table was read, and with it the products' own ISINs
-        used |= {found for row in TABLE_ROW.finditer(placed.page.prose) for found in row[0].split()}
+        used |= {word for row in TABLE_ROW.finditer(placed.page.prose) for word in row[0].split()}
     for sentence in map(str.strip, placed.page.sentences):
         if what := _unused(sentence, action, used):
             placed.unused.append(sentence)
@@ -31,11 +31,10 @@ def warn_of_unused(placed: PlacedPage, action: Action) -> None:
 
 
 def _unused(sentence: str, action: Action, used: set[str]) -> str | None:
-    if isins := [
-        found
-        for found in dict.fromkeys(re.findall(ISIN, sentence))
-        if found not in used and isin.is_valid(found)
-    ]:
+    """Return what the sentence speaks of that the action does not hold, if anything."""
+    named = dict.fromkeys(re.findall(ISIN, sentence))
+    isins = [number for number in named if number not in used and isin.is_valid(number)]
+    if isins:
         return f"the ISIN {', '.join(isins[:5])}"
     if not action.new_name and (_NEW_NAME.search(sentence) or NAME_COLUMN.search(sentence)):
         return "a new name"

@@ -19,7 +19,7 @@ from exday.projections.views.impact import Impact
 Events = Mapping[str, Sequence[ev.Event]]  # one action's, by product
 
 _LACKS = {
-    "contract_size": "the old size or the closing price is not on record",
+    "contract_size": "the old size is not on record",
     "strike": "the product is not known to be an option",
     "settlement_price": "the old price is neither on the page nor on record",
     "equalization": "the option's settlement price is not on record",
@@ -182,6 +182,10 @@ def _why_unchecked(figure: Comparison, impact: Impact) -> str:
         return f"the product waits for {', '.join(awaited.awaiting)}"
     if adjusted and adjusted.adjustment is None:
         return "the rules give no R for this product"
+    if figure.lepo and adjusted and adjusted.adjustment and adjusted.adjustment.cum is None:
+        if impact.closed and impact.closed.price:
+            return "a LEPO's size needs the regular dividend, which is not known"
+        return "a LEPO's size needs the closing price, which is not on record"
     return _LACKS[figure.figure]
 
 

@@ -22,6 +22,7 @@ from exday.readers.eurex.terms.prose import (
 )
 from exday.readers.eurex.terms.stance import is_outright
 from exday.readers.facts.rows import RawRow, facts_from
+from exday.readers.formats.dates import MONTH
 from exday.readers.formats.document import ReadOptions, refuse
 from exday.readers.reading import Reading
 
@@ -35,6 +36,7 @@ _DECISIONS = {
         r"admission[^.]{0,100}(?:withdrawn|cancell?ed)"
         r"|(?:widerruf|aufhebung|r.{1,2}cknahme) der (?:handels)?zulassung|einstellung de[sr] "
         r"(?:handels|zulassung|produkt|kontrakt|future|option)|eingestellt(?! unter)"
+        r"|terminat(?:es?|ion of) (?:\w+ ){0,3}(?:trading|product|contract|future|option)|terminated"
     ),
     "": pattern(
         r"name change|amendment|change (?:of|to|in)|replac|succe|nderung|original|existing|bisherig|ersetz"
@@ -75,7 +77,7 @@ _NO_PRODUCTS = {
     "SIX",
 }
 _PRODUCT_NOUN = pattern(r"[ -](?:index|futures|options)\b")
-_ITEM = re.compile(r";|(?= [A-F1-9]\. )")
+_ITEM = re.compile(rf";|(?= (?!(?i:\d\. {MONTH}\b))[A-F1-9]\. )")  # of a list, but "5. Mai" is a day
 
 
 def is_circular(text: str) -> bool:

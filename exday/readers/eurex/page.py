@@ -3,8 +3,8 @@
 import datetime as dt
 import re
 
-from exday.domain.advice import Message
-from exday.domain.facts.page import Page
+from exday.domain.advice import Message, Option
+from exday.domain.facts.page import Page, Results
 from exday.readers.eurex.page_dates import Part, read_dates
 from exday.readers.eurex.page_head import has_head, read_head
 from exday.readers.eurex.page_terms import TermsReader
@@ -24,6 +24,7 @@ from exday.readers.eurex.terms.prose import (
 )
 from exday.readers.eurex.terms.stance import denial_in, speaks_of_settling
 from exday.readers.formats.document import ReadOptions, refuse
+from exday.readers.formats.numbers import MARKS
 
 MAX_CHARACTERS = 1_000_000
 MAX_PROSE = 50_000
@@ -71,7 +72,7 @@ def read_page(name: str, text: str, options: ReadOptions) -> Page:
         head = read_head(flat, options.date_order)
         footer = _FOOTER.search(flat.text, head.start)
         end = footer.start() if footer else len(flat.text)
-        results, first, last = read_results(flat, head.start, end)
+        results, first, last = read_results(flat, head.start, end, MARKS.get(options.decimal))
         above, below = flattened(flat.text[head.start : first]), flattened(flat.text[last:end])
         if len(above) + len(below) > MAX_PROSE:
             refuse(name, f"has more than the {MAX_PROSE:,} characters of prose that a page may have.")
@@ -84,6 +85,9 @@ def read_page(name: str, text: str, options: ReadOptions) -> Page:
     page.sentences = _all_sentences(flat, head.start, first, last, end)
     _read_denial(page, parts[0], flat.text[head.title_start : head.start])
     _read_share_and_codes(page)
+    for close in results.unclear_closes:
+        cause = f"the close in line {close.line} is not taken, since its comma may be for thousands. Give "
+        page.warnings.append(Message(cause, Option("decimal", "point", "comma")))
     return page
 
 
@@ -96,8 +100,15 @@ def _all_sentences(flat: FlatText, start: int, first: int, last: int, end: int) 
 
 
 def _read_denial(page: Page, newest: Part, title: str) -> None:
-    """Only a dated update that opens by calling the action off cancels it. Any other denial is doubt."""
-    page.denial = denial_in(f"{title} {' '.join(page.sentences)}")
+    """Only a dated update that opens by calling the action off cancels it. Any other denial is doubt.
+
+    A result outweighs a denial, since Eurex prints none for an action that does not happen.
+    """
+    denial = denial_in(f"{title} {' '.join(page.sentences)}")
+    if denial and page.results.adjusts:
+        page.warnings.append(f"it says {denial[:300]!r}, but it has a result, and that is taken")
+        return
+    page.denial = denial
     opening = denial_in(" ".join(sentences(newest.text)[:3]))
     if newest.day and opening and _CALLED_OFF.search(opening) and not page.results:
         page.called_off = newest.day
@@ -111,22 +122,37 @@ def _read_share_and_codes(page: Page) -> None:
         old = set(pattern(rf"{company} \(?ISIN:? ({ISIN})").findall(page.prose))
     page.isin = old.pop().upper() if len(old) == 1 else None
     page.codes |= {row[1] for row in rows}
+    _name_the_only_option(page.results)
+    page.codes |= page.results.codes
     _name_the_only_product(page)
     page.codes = page.codes or {
         code for found in _MENTIONED.findall(page.prose) for code in codes_within(found)
     }
 
 
+def _name_the_only_option(results: Results) -> None:
+    """Give sizes by version that stand under no code to the page's option, if it names just one."""
+    options = tuple(code for code, kind in results.types.items() if kind == "option")
+    if len(options) != 1 or options[0] in results.left_alone:
+        return
+    for index, size in enumerate(results.sizes):
+        if size.version is not None and not size.codes:
+            results.sizes[index] = size._replace(codes=options)
+
+
 def _name_the_only_product(page: Page) -> None:
-    """A size under no code is that of the page's one product without a size."""
+    """Give a size under no code to the page's one product without a size. One by version is no future's."""
     results = page.results
-    others = {code for size in results.sizes for code in size.codes} | {
-        code for _, code in results.not_adjusted
-    }
-    if len(only := tuple(page.codes - others)) == 1 and not (
-        results.strikes and only[0] not in results.types
-    ):
-        results.sizes = [size._replace(codes=size.codes or only) for size in results.sizes]
+    unsized = tuple(page.codes - results.sized - results.left_alone)
+    if len(unsized) != 1:
+        return
+    (code,) = unsized
+    if results.strikes and code not in results.types:
+        return  # the size may be that of the option whose strikes these are
+    is_future = results.types.get(code, "option") != "option" or any(code in p.codes for p in results.prices)
+    for index, size in enumerate(results.sizes):
+        if not size.codes and not (is_future and size.version is not None):
+            results.sizes[index] = size._replace(codes=unsized)
 
 
 def _parts(above: str, below: str, options: ReadOptions) -> list[Part]:

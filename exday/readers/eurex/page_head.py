@@ -60,6 +60,8 @@ def _title(flat: FlatText, start: int) -> tuple[str | None, str, int]:
         return _name(line[: verb.start()]), "", start
     if not label or label.start() > 120 or re.search(r"[a-z]{2}\. [A-Z].* |\d[.,]\d", line[: label.start()]):
         return None, "", start
+    if _is_in_the_prose(flat, start, start + label.start()):
+        return _name(flat.text[start : flat.line_end(start)]), "", start
     if label.start():
         return _name(line[: label.start()]), label[0], start + label.end()
     rest = re.sub(
@@ -68,6 +70,12 @@ def _title(flat: FlatText, start: int) -> tuple[str | None, str, int]:
     # Where lines have run together, the name comes twice: in the title, and as the text's first words.
     twice = re.match(r"(.{3,80}?) \1", rest)
     return _name(twice[1] if twice else rest), label[0], start + label.end()
+
+
+def _is_in_the_prose(flat: FlatText, title_start: int, place: int) -> bool:
+    """Return whether a place is in the middle of a line below a title that has its colon or dash."""
+    first_line, *below = flat.lines(title_start, place)
+    return bool(below and below[-1] and re.search(r"(?::| [–-] ).*\w", first_line))
 
 
 def _name(text: str) -> str | None:

@@ -1,5 +1,6 @@
 """The kind and the terms of a page's action, from its newest update that has any."""
 
+import re
 from collections.abc import Sequence
 from itertools import accumulate
 
@@ -10,7 +11,7 @@ from exday.readers.eurex.page_dates import Part
 from exday.readers.eurex.terms.contracts import TABLE_ROW, standard_sizes
 from exday.readers.eurex.terms.figures import Announcement
 from exday.readers.eurex.terms.kinds import kinds_of
-from exday.readers.eurex.terms.prose import Unsure, sentences
+from exday.readers.eurex.terms.prose import ISIN, Unsure, sentences
 from exday.readers.eurex.terms.stance import speaks_of_settling
 from exday.readers.eurex.terms.whole import has_figures, read_terms, takeover_kind
 
@@ -29,12 +30,28 @@ class TermsReader:
         return has_figures(self._told(text).text)
 
     def read(self) -> None:
-        if kinds := self._kinds():
-            self._terms(kinds)
-            try:
-                self.page.values["successors"] = standard_sizes(self.page.prose) or None
-            except Unsure as doubt:
-                self.page.warnings.append(Message(str(doubt), "; give it under `successors`"))
+        kinds = self._kinds()
+        if not kinds:
+            return
+        self._terms(kinds)
+        if self._rests_on_a_word():
+            self.page.values, self.page.doubts, self.page.notes = {}, [], []
+            return
+        try:
+            self.page.values["successors"] = standard_sizes(self.page.prose) or None
+        except Unsure as doubt:
+            self.page.warnings.append(Message(str(doubt), "; give it under `successors`"))
+
+    def _rests_on_a_word(self) -> bool:
+        """Return whether the kind comes from a word of the prose alone, with no title, result or terms for it."""
+        page = self.page
+        if page.head.label or page.results:
+            return False
+        if page.kind == "early_settlement":
+            return not speaks_of_settling(page.prose)
+        if page.kind == "identity_change":
+            return not re.search(ISIN, page.prose)
+        return page.values.get("terms") == UNKNOWN
 
     def _kinds(self) -> list[str]:
         page, results, newest = self.page, self.page.results, self.parts[0]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import accumulate, pairwise
 
-from exday.domain.facts.page import Payment, Price, Quotation, Results, Size, Strike
+from exday.domain.facts.page import Payment, Price, Quotation, Results, Size, Strike, is_like_price
 from exday.domain.state import ProductType
 from exday.readers.eurex.terms.prose import CODE, CODES, CURRENCY, DATE, codes_within
 from exday.readers.formats.dates import MONTH, parse_expiry
@@ -20,12 +20,18 @@ _NUMBER = r"(?<![\w.,])\d{1,15}+(?:[.,']\d{1,15}+){0,5}+(?![\w%])"
 _SMALL = r"\d{1,2}(?![\w]|[.,]\d)"
 _ARROW = r"(?:(?:[-–—=] ?){1,4}>|[→⇒➔]|(?<=\d )>(?= \d))"
 _EXPIRY = rf"\b(?:{MONTH}[-. ]?(?:20)?\d\d|20\d\d-?(?:0[1-9]|1[0-2]))\b(?![.,]\d)"
+_MORE_YEARS = r"(?: ?[/,&-] ?(?:20)?\d\d\b(?![.,]\d| ?[-–—=>→])){0,12}"  # as in DEC22/23/24
 _VERSION = r"\bversion(?: number)?:? ?(\d{1,3})\b(?![.,]\d)"
 _SIZE = r"contracts? ?sizes?|trading units?|kontraktgr\w+"
 _FILLER = rf"(?:[:() ]|\b(?:current|adjusted|new|old|neue?|alte?|series?|LEPOs?|{_SIZE})\b){{0,14}}"
 _SIDE = rf"(?:\bLEPOs?\b{_FILLER})?(?:{_VERSION}{_FILLER})?"
 _R = r"\bR ?-? ?Fa[ck]tor\b"
 _CLOSE = r"\b(?:clos(?:ing|e)(?: auction)? ?price|schluss\w*(?:preis|kurs))\b"
+# Who a close is of. Without a colon or a currency behind it, only capitals set a name apart from prose.
+_NAME_BEFORE_A_PRICE = (
+    rf"(?: (?:of|der|von|(?!{_R}|adjust|version|{CURRENCY}\b)(?-i:[A-ZÄÖÜ])[^\s:]*)){{1,6}}?(?= \d+[.,]\d)"
+)
+_WORDS_BEFORE_A_COLON = rf"(?:(?!{_R}|{_CLOSE}|[a-z]{{2}}\. |\b(?:is|will|last)\b)[^:]){{0,70}}?"
 _SECTIONS = {
     "size": _SIZE,
     "price": r"settlement[- ]?pr\w+|abrechnungspreis\w*|fair values?",
@@ -48,8 +54,9 @@ _TYPES: dict[str, ProductType] = {
 
 # Tried in this order at each place.
 _FORMS = {
-    "close": rf"{_CLOSE}(?P<whose>(?:(?!{_R}|{_CLOSE}|[a-z]{{2}}\. |\b(?:is|will|last)\b)[^:]){{0,70}}?)"
-    rf"(?:: ?|(?<=price) |(?<=kurs) | (?={CURRENCY}))(?:(?P<unit>{CURRENCY}) ?)?(?P<quote>{_NUMBER})(?![:/]\d)"
+    "close": rf"{_CLOSE}(?P<whose>(?P<name>{_NAME_BEFORE_A_PRICE})|{_WORDS_BEFORE_A_COLON})"
+    rf"(?(name) |(?:: ?|(?<=price) |(?<=kurs) | (?={CURRENCY})))"
+    rf"(?:(?P<unit>{CURRENCY}) ?)?(?P<quote>{_NUMBER})(?![:/]\d)"
     rf"(?: ?(?P<unit2>{CURRENCY}|euro|pence|p)\b)?",
     "r": rf"{_R}(?:[^:=.]{{1,40}}?[:=] ?(?=\d+[.,]\d)| ?[:=]? ?)(?P<factor>{_NUMBER})(?! ?[:/*x×] ?\d)",
     "payment_row": rf"(?P<holder>{CODE}) (?P<month>{_EXPIRY}) (?P<at>{_NUMBER}) (?P<side>[CP])"
@@ -61,7 +68,7 @@ _FORMS = {
     rf"(?:(?: {_WORD}){{0,3}} \((?P<left3>{CODES}))?\)?{_BECAUSE}",
     "strikes": rf"(?P<old_strike>{_NUMBER}) (?P<old_version>{_SMALL})"
     rf" ?{_ARROW} ?(?P<new_strike>{_NUMBER}) (?P<next_version>{_SMALL})",
-    "expiry": _EXPIRY,
+    "expiry": rf"(?P<first_month>{_EXPIRY})(?P<more_years>{_MORE_YEARS})",
     "figure": rf"(?=LEPO|version|\d|{_ARROW})(?P<before>{_SIDE})"
     rf"(?:(?:(?P<old>{_NUMBER})[. ]{{0,2}})?(?P<arrow>{_ARROW})(?P<after>{_FILLER}{_SIDE}))?(?P<new>{_NUMBER})",
     **{name: rf"(?:{words})" for name, words in _SECTIONS.items()},
@@ -75,10 +82,12 @@ _FORMS = {
 _TOKEN = re.compile("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()), re.IGNORECASE)
 _ONLY_FILLER = re.compile(rf"(?:{_FILLER}|\.|,|/|for|of|für|{_INTEREST}|with|maturities)+", re.IGNORECASE)
 _CONDITION = re.compile(r"\b(?:if|should|in case|falls|sofern)\b[^.]*$", re.IGNORECASE)
+_PROSE_ENDS = re.compile(r"[a-z)]\.(?: |$)|(?i:results?\b|ergebnis)")
 _GLUED = re.compile(
     r"(?<=[\w.:)])(?=Adjust|adjusted|Closing|R-[Ff]a[ck]tor|Version \d|LEPO|Options?:|Futures?:|No adj|"
     r"Equaliz|current V)"
     rf"|(?<=[a-z]{{4}}\.)(?=\d)|(?<=[.,]\d\d)(?=[A-Za-z]{{2}})|(?<=\d{{3}})(?=[A-Z][a-z]|[A-Z]{{3}}\d\d\b)|(?<={CURRENCY})(?=\d+[.,]\d)"
+    r"|(?:(?<=[Ss]ize)|(?<=[Ss]izes)|(?<=rice)|(?<=rices)|(?<=eries)|(?<=größe)|(?<=preis))(?=\d*[A-Z][A-Z0-9]+\b)"
 )
 _VERSION_STEP = re.compile(rf"(version) ?(\d\d?) ?{_ARROW} ?(\d\d?)\b(?![.,]\d)", re.IGNORECASE)
 
@@ -112,20 +121,24 @@ class FlatText:
 
 def _number(text: str) -> Decimal:
     """Pages mix decimal points and commas, and a lone mark is never for thousands."""
-    return parse_number(text, lambda own: own)
+    return parse_number(text, lambda mark: mark)
 
 
-def read_results(flat: FlatText, start: int, end: int) -> tuple[Results, int, int]:
-    """The figures in a part of the text, and where they begin and end."""
-    reader = _Reader(flat, re.sub(DATE, lambda day: "#" * len(day[0]), flat.text, flags=re.IGNORECASE), start)
-    for token in _TOKEN.finditer(reader.text, start, end):
+def read_results(flat: FlatText, start: int, end: int, mark: str | None) -> tuple[Results, int, int]:
+    """Return the figures in a part of the text, and where they begin and end. `mark` is the user's decimal mark."""
+    text = re.sub(DATE, lambda day: "#" * len(day[0]), flat.text, flags=re.IGNORECASE)
+    reader = _Reader(flat, text, start, mark)
+    for token in _TOKEN.finditer(text, start, end):
         reader.take(token)
+    reader.settle_unclear_closes()
     return reader.results, end if reader.first is None else reader.first, reader.last or end
 
 
 class _Reader:
-    def __init__(self, flat: FlatText, text: str, start: int) -> None:
-        self.flat, self.text = flat, text
+    def __init__(self, flat: FlatText, text: str, start: int, mark: str | None) -> None:
+        self.flat, self.text, self.mark = flat, text, mark
+        self.unclear_closes: list[tuple[Quotation, Decimal]] = []  # 1,250 as 1.25, and as 1250
+        self.r_has_a_comma = False
         self.results = Results()
         self.first: int | None = None
         self.last = 0
@@ -142,6 +155,9 @@ class _Reader:
         form, gap = token.lastgroup or "", self.text[self.position : token.start()]
         is_close_by = len(gap) < 80 and (not gap or bool(_ONLY_FILLER.fullmatch(gap)))
         line = self.flat.line_at(token.start())
+        if self.first is None and _PROSE_ENDS.search(gap):
+            # A product that the prose names heads no figure of the result.
+            self.group, self.codes, self.type = (), (), None
         try:
             if form in _SECTIONS:
                 self._heading(form, token, self.previous == "codes" and is_close_by)
@@ -179,7 +195,9 @@ class _Reader:
             self.is_lepo = self.in_heading
             return
         if form == "expiry":
-            self.months = [*self.months[-50:], parse_expiry(token[0], lambda: None)]
+            first = parse_expiry(token["first_month"], lambda: None)
+            later = [f"20{year[-2:]}{first[4:]}" for year in re.findall(r"\d+", token["more_years"])]
+            self.months = [*self.months[-50:], first, *later]
             return
         if form == "group":
             self.type = _TYPES[token["type"][:3].lower()]
@@ -193,30 +211,62 @@ class _Reader:
                 self.results.types |= dict.fromkeys(codes, self.type)
             self.type = None
 
+    def _close(self, token: re.Match[str], line: int) -> bool:
+        unit = token["unit"] or token["unit2"]
+        currency = "GBX" if unit in ("GBp", "pence", "p") else unit and unit[:3].upper()
+        whose = re.sub(r"(?i)#+|\b(?:of|on|the|shares?|am|vom|der|von)\b", " ", token["whose"])
+        close = Quotation(line, _number(token["quote"]), currency, " ".join(whose.split()))
+        if not close.value:
+            return False
+        with_a_point = parse_number(token["quote"], lambda _: ".")
+        if self.mark:
+            self.results.closes.append(
+                close._replace(value=parse_number(token["quote"], lambda _: self.mark))
+            )
+        elif with_a_point == close.value:
+            self.results.closes.append(close)
+        else:
+            self.unclear_closes.append((close, with_a_point))
+        return True
+
+    def settle_unclear_closes(self) -> None:
+        """Read a close such as 1,250 as the futures' prices show, else as R is written. It is never guessed."""
+        old_prices = [price.old for price in self.results.prices if price.old]
+        for close, thousands in self.unclear_closes:
+            readings = (close.value, thousands)
+            fitting = [value for value in readings if any(is_like_price(value, old) for old in old_prices)]
+            if fitting == [thousands]:
+                self.results.closes.append(close._replace(value=thousands))
+            elif self.r_has_a_comma or (fitting == [close.value] and close.currency not in ("GBP", "GBX")):
+                self.results.closes.append(close)
+            else:
+                self.results.unclear_closes.append(close)
+
+    def _r_factor(self, token: re.Match[str], line: int) -> bool:
+        codes, r = codes_within(token[0]), _number(token["factor"])
+        if len(codes) == 1:  # one product's own R heads its figures
+            self.group = codes
+        if r:
+            self.results.r_factors.append(Quotation(line, r, whose=" ".join(codes)))
+            self.r_has_a_comma |= "," in token["factor"]
+        return bool(r)
+
+    def _not_adjusted(self, token: re.Match[str], line: int) -> bool:
+        if _CONDITION.search(self.text[max(0, token.start() - 150) : token.start()]):
+            return False
+        codes = codes_within(token["left1"] or token["left3"] or token["left2"])
+        self.results.not_adjusted += [(line, code) for code in codes]
+        return True
+
     def _figure(self, form: str, token: re.Match[str], line: int, is_close_by: bool) -> bool:
+        """Take a token as a figure of the result, and return whether it is one."""
         results = self.results
         if form == "close":
-            unit = token["unit"] or token["unit2"]
-            currency = "GBX" if unit in ("GBp", "pence", "p") else unit and unit[:3].upper()
-            # It may be recorded, so 1,250 is not taken for either of its meanings.
-            price = parse_number(token["quote"], lambda own: own if own == "." else None)
-            whose = re.sub(r"(?i)#+|\b(?:of|on|the|shares?|am|vom|der|von)\b", " ", token["whose"])
-            results.closes += [Quotation(line, price, currency, " ".join(whose.split()))] if price else []
-            return bool(price)
+            return self._close(token, line)
         if form == "r":
-            if len(own := codes_within(token[0])) == 1:  # one product's own R heads its figures
-                self.group = own
-            results.r_factors += (
-                [Quotation(line, r, whose=" ".join(own))] if (r := _number(token["factor"])) else []
-            )
-            return bool(r)
+            return self._r_factor(token, line)
         if form == "left":
-            if _CONDITION.search(self.text[max(0, token.start() - 150) : token.start()]):
-                return False
-            results.not_adjusted += [
-                (line, code) for code in codes_within(token["left1"] or token["left3"] or token["left2"])
-            ]
-            return True
+            return self._not_adjusted(token, line)
         if form == "payment_row":
             month, amount = parse_expiry(token["month"], lambda: None), _number(token["sign"] + token["sum"])
             results.payments.append(
@@ -226,28 +276,25 @@ class _Reader:
         if form == "strikes":
             versions = int(token["old_version"]), int(token["next_version"])
             return self._strike(line, token["old_strike"], token["new_strike"], versions)
-        if form != "figure" or not (
-            token["arrow"]
-            or (is_close_by and self.previous not in ("figure", "strikes", "unread"))
-            or token["before"]
-        ):
-            return False
-        if (
-            token["before"]
-            or "version" in (token["after"] or "").lower()
-            or (self.section == "size" and not self.months)
-        ):
+        follows_its_label = is_close_by and self.previous not in ("figure", "strikes", "unread")
+        if form == "figure" and (token["arrow"] or token["before"] or follows_its_label):
+            return self._under_its_heading(token, line)
+        return False
+
+    def _under_its_heading(self, token: re.Match[str], line: int) -> bool:
+        """Take a new figure, or an old and a new one, as a size, a price or a strike. Return whether it is one."""
+        has_a_version = token["before"] or "version" in (token["after"] or "").lower()
+        if has_a_version or (self.section == "size" and not self.months):
             return self._size(token, line)
         if self.months or (self.section == "price" and (token["arrow"] or self.first is not None)):
             old = _number(token["old"]) if token["old"] else None
             months: Sequence[str | None] = self.months or [None]
-            results.prices += [Price(line, self.codes, month, old, _number(token["new"])) for month in months]
+            new = _number(token["new"])
+            self.results.prices += [Price(line, self.codes, month, old, new) for month in months]
             return True
-        return (
-            self.section == "strike"
-            and bool(token["old"])
-            and self._strike(line, token["old"], token["new"], None)
-        )
+        if self.section == "strike" and token["old"]:
+            return self._strike(line, token["old"], token["new"], None)
+        return False
 
     def _strike(self, line: int, old: str, new: str, versions: tuple[int, int] | None) -> bool:
         codes = self.codes if self.section == "strike" else self.group

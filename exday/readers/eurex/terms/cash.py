@@ -1,8 +1,9 @@
 """The sums of money in an announcement. Each must find its role, or the terms are unsure."""
 
 import re
+from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from exday.domain.errors import quoted
 from exday.domain.rounding import EXACT
@@ -52,23 +53,63 @@ _FOR_SEVERAL = pattern(
     r" (?:for|per|je|f.{1,2}r|pro) (?:every |each |je )?(?!1\b|one\b)(?:\d|\w+ (?:shares|aktien))"
 )
 _PER_NEW_SHARE = pattern(r"(?:per|\bje|\bpro) (?:new|consolidated|post-consolidation|neue\w?) ")
+_A_PAYOUT = pattern(r"dividend|payment|payout|distribution|zahlung|aussch.{1,2}ttung")
+_BESIDE = pattern(
+    r"on top|in addition|as well as|besides|\bplus\b|alongside|\bneben\b|zus.{1,2}tzlich|sowie|\b[au]nd\b"
+)
+_MADE_UP_OF = pattern(
+    r"consist|compris|contain|made up|part of|besteh|enth.{1,2}lt|setzt sich|last year|vorjahr"
+)
 
 
-def cash(told: Announcement, kind: str, consolidates: bool) -> dict[str, Any]:
-    found: dict[str, tuple[Decimal, str]] = {}
-    needed, optional = _ALLOWED.get(kind, (set(), set()))
-    for sentence in sentences(_CHANGED_FROM.sub(" ", told.text)):
+class _Sum(NamedTuple):
+    money: re.Match[str]
+    role: str | None
+    sentence: str
+    lead: str  # the words between the sum before and this one
+
+
+def _sums(text: str) -> Iterator[_Sum]:
+    """Yield each sum that may be a term: no par value, and not the whole payout."""
+    for sentence in sentences(_CHANGED_FROM.sub(" ", text)):
         start = 0
         for money in MONEY.finditer(sentence):
-            role = _role(sentence[start : money.start()], sentence[money.end() :][:80])
-            start = money.end()
-            if role == "" or (money["more"] or " ").strip().lower().startswith(("m", "b")):
-                continue  # a par value, or the whole payout
-            value = _money(told, money)
-            if role not in needed | optional or found.setdefault(role, value) != value:
-                raise Unsure(f"it is not clear what {quoted(money[0].strip())} is")
-            if "amount" in needed and (_PART_OF.search(sentence) or _FOR_SEVERAL.match(sentence, start)):
-                raise Unsure("it is not clear which sum is paid for one share")
+            lead, start = sentence[start : money.start()], money.end()
+            role = _role(lead, sentence[money.end() :][:80])
+            if role != "" and not (money["more"] or " ").strip().lower().startswith(("m", "b")):
+                yield _Sum(money, role, sentence, lead)
+
+
+def _with_the_other_role(sums: list[_Sum], notes: list[str]) -> list[_Sum]:
+    """Of two payouts side by side, where only one is called special or regular, the other is the other."""
+    unnamed = [one for one in sums if one.role is None]
+    unfilled = {"amount", "regular_dividend"} - {one.role for one in sums}
+    if not (len(sums) == 2 and len(unnamed) == 1 and len(unfilled) == 1):
+        return sums
+    first, second = sums
+    words = f"{first.sentence} {second.sentence}"
+    are_side_by_side = _BESIDE.search(first.lead + second.lead) and not _MADE_UP_OF.search(words)
+    if not (are_side_by_side and _A_PAYOUT.search(unnamed[0].lead)):
+        return sums
+    role = unfilled.pop()
+    what = "special payment" if role == "amount" else "regular dividend"
+    notes.append(f"{quoted(unnamed[0].money[0].strip())} is taken to be the {what}")
+    return [one._replace(role=one.role or role) for one in sums]
+
+
+def cash(told: Announcement, kind: str, consolidates: bool, notes: list[str]) -> dict[str, Any]:
+    """Return the sums of an announcement by their roles. What is inferred is added to `notes`."""
+    found: dict[str, tuple[Decimal, str]] = {}
+    needed, optional = _ALLOWED.get(kind, (set(), set()))
+    sums = list(_sums(told.text))
+    if "regular_dividend" in optional:
+        sums = _with_the_other_role(sums, notes)
+    for money, role, sentence, _ in sums:
+        value = _money(told, money)
+        if role is None or role not in needed | optional or found.setdefault(role, value) != value:
+            raise Unsure(f"it is not clear what {quoted(money[0].strip())} is")
+        if "amount" in needed and (_PART_OF.search(sentence) or _FOR_SEVERAL.match(sentence, money.end())):
+            raise Unsure("it is not clear which sum is paid for one share")
     if missing := needed - set(found):
         raise Unsure(f"no {missing.pop()} with its currency was found in {quoted(told.text)}")
     if (

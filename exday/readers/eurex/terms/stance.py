@@ -21,16 +21,20 @@ _CONDITION = _words(
     r"|may(?! ?\d)(?<!\d may)|might|could|would|potential\w*|possibl[ey]|sobald|vorbehaltlich|w.{1,2}rden? dann"
     r"|(?:upon|after|on) (?:the |a )?(?:success\w*|complet\w+|fulfil\w+))\b|subject to(?![^,]*approval)"
 )
-_NOT = r"(?:(?:not|no|never|neither|nor|cannot|nicht|kein\w*)\b|(?<=\w)n't\b)(?! (?:\w+ )?yet\b)"
+# "No 4" is a number.
+_NOT = r"(?:(?:not|no(?!\.? ?\d)|never|neither|nor|cannot|nicht|kein\w*)\b|(?<=\w)n't\b)(?! (?:\w+ )?yet\b)"
 _NEGATION = re.compile(rf"(?<!noch )\b{_NOT}|n't\b", re.IGNORECASE)
 _HAPPENS = (
     r"take place|taking place|go(?:ing)? ahead|happen|proce[es]|carr|implement|execut|pa(?:y"
     r"|id)|approv|adjust|settle|fulfil"
-    r"|met\b|reach|succe|complet|consummat|distribut|pursu|made\b|closed out|booked out|effective|clear|accept|appl"
+    r"|met\b|reach|succe(?!ssor)|complet|consummat|distribut|pursu|made\b|closed out|booked out|effective"
+    r"|clear|accept|appl"
     r"|statt|erfolg|erf.{1,2}llt|erreicht|durchgef|vollzog|angepasst|anpassung|abgerechnet|abrechnung|gezahlt|zustande"
 )
+_NO_SUCCESSOR = r"(?!successor|nachfolge)"  # to deny a successor is not to deny the action
 _NEGATED = re.compile(
-    rf"(?<!noch )(?:\b{_NOT}|n't\b) (?:[\w'-]+ ){{0,3}}(?:{_HAPPENS}|{ANY_KIND})", re.IGNORECASE
+    rf"(?<!noch )(?:\b{_NOT}|n't\b) (?:{_NO_SUCCESSOR}[\w'-]+ ){{0,3}}(?:{_HAPPENS}|{ANY_KIND})",
+    re.IGNORECASE,
 )
 _CALLS_OFF = _words(
     r"withdr[ae]w|cancel|call(?:ed|s)? off|abandon|lapse|fail|reject|terminat|postpon|revok|rescind|block|prohibit"
@@ -71,7 +75,7 @@ _FULFILLED = pattern(
 _PENDING = _words(
     r"plan(?:s|t|ning)\b|inten[dt]|propos|potential|offer period|acceptance period|beabsichtig|not "
     r"(?:yet )?been determined"
-    rf"|{_IF} (?:\w+ ){{0,3}}(?:offer|bid|transaction|merger|takeover|transaktion|angebot)"
+    rf"|{_IF} (?:\w+ ){{0,3}}(?:offer|bid|transa[ck]tion|\w*angebot|{ANY_KIND})"
 )
 
 

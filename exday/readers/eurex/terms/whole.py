@@ -70,7 +70,7 @@ def read_terms(kinds: Sequence[str], told: Announcement, factors: Collection[Dec
 
     attempt(lambda: {} if factors or kind == "identity_change" else {"r_factor": told.stated_r()})
     known = factors or list(filter(None, [terms.values.get("r_factor")]))
-    attempt(lambda: cash(told, kind, consolidates))
+    attempt(lambda: cash(told, kind, consolidates, terms.notes))
     attempt(lambda: ratios.share_ratio(told, "consolidation" if consolidates else kind, known))
     attempt(lambda: _method(told, kind, bool(known)))
     if not terms.doubts:
