@@ -12,7 +12,7 @@ from exday.readers.eurex.terms.contracts import TABLE_ROW, standard_sizes
 from exday.readers.eurex.terms.figures import Announcement
 from exday.readers.eurex.terms.kinds import kinds_of
 from exday.readers.eurex.terms.prose import ISIN, Unsure, sentences
-from exday.readers.eurex.terms.stance import speaks_of_settling
+from exday.readers.eurex.terms.stance import is_pending, speaks_of_settling
 from exday.readers.eurex.terms.whole import has_figures, read_terms, takeover_kind
 
 
@@ -51,6 +51,8 @@ class TermsReader:
             return not speaks_of_settling(page.prose)
         if page.kind == "identity_change":
             return not re.search(ISIN, page.prose)
+        if page.kind == "share_exchange" and is_pending(page.prose):
+            return False  # it gets no date, and so changes no product
         return page.values.get("terms") == UNKNOWN
 
     def _kinds(self) -> list[str]:
