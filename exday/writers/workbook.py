@@ -5,7 +5,7 @@ docs/speed.md says why no library writes it.
 
 import tempfile
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain, islice
 from operator import add
 from pathlib import Path
@@ -29,27 +29,29 @@ def write_workbook(file: IO[bytes], tables: Sequence[Any]) -> None:
     parts: Any = templates.get_template("workbook.xml").module
     cells = Cells()
     names = [table.name for table in tables]
+    filter_ends = []
     with (
         tempfile.TemporaryDirectory() as scratch,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         archive.writestr("[Content_Types].xml", parts.content_types(names))
         archive.writestr("_rels/.rels", parts.root_links())
-        archive.writestr("xl/workbook.xml", parts.workbook(names))
         archive.writestr("xl/_rels/workbook.xml.rels", parts.workbook_links(names))
         for number, table in enumerate(tables, 1):
             # A file first: the zip takes its large form, which Excel dislikes, only where the size is known to need it.
             sheet = Path(scratch, "sheet.xml")
             with sheet.open("w", encoding="utf-8", errors="replace", newline="") as out:
-                out.writelines(_sheet(table, cells, parts))
+                filter_ends.append(_write_sheet(out, table, cells, parts))
             archive.write(sheet, f"xl/worksheets/sheet{number}.xml")
+        archive.writestr("xl/workbook.xml", parts.workbook(names, filter_ends))
         archive.writestr("xl/styles.xml", parts.styles(list(cells.styles)))
 
 
-def _sheet(table: Any, cells: Cells, parts: Any) -> Iterator[str]:
+def _write_sheet(out: IO[str], table: Any, cells: Cells, parts: Any) -> tuple[str, int]:
+    """Write a table's XML, and return the column and the row at which its filter ends."""
     rows = iter(table.rows)
     first_rows = list(islice(rows, _ROWS_FOR_WIDTHS))
-    yield parts.sheet_start(_widths(table.headings, first_rows))
+    out.write(parts.sheet_start(_widths(table.headings, first_rows)))
     starts: list[str] = []
     number = 0
     for number, row in enumerate(chain([table.headings], first_rows, rows), 1):
@@ -66,8 +68,10 @@ def _sheet(table: Any, cells: Cells, parts: Any) -> Iterator[str]:
             raise Refused(
                 f"Row {number} has a cell of more than {MAX_CHARACTERS:,} characters. Write a .csv file instead."
             ) from None
-        yield f'<row r="{number}">{xml.replace(_ROW_NUMBER, str(number))}</row>'
-    yield parts.sheet_end(f"{column_letters(len(table.headings) - 1)}{number}")
+        out.write(f'<row r="{number}">{xml.replace(_ROW_NUMBER, str(number))}</row>')
+    last_column = column_letters(len(table.headings) - 1)
+    out.write(parts.sheet_end(f"{last_column}{number}"))
+    return last_column, number
 
 
 def _widths(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> list[int]:

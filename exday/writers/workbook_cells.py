@@ -10,7 +10,7 @@ from html import escape
 from exday.domain.rounding import places_of
 from exday.writers.cells import cell
 
-MAX_CHARACTERS, MAX_DIGITS = 32_767, 15  # Excel's own
+MAX_CHARACTERS, MAX_DIGITS, MAX_PLACES = 32_767, 15, 30  # Excel's own
 _DAY_ZERO, _FIRST_DAY = dt.date(1899, 12, 30), dt.date(1900, 3, 1)  # Excel miscounts the days before
 _VALUES_IN_MEMORY = 20_000
 # What XML cannot hold is written as _x001B_. So text that looks like that needs the same for its underscore.
@@ -49,9 +49,10 @@ class Cells:
             return f"{self._style(mark, 'yyyy-mm-dd')}><v>{(value - _DAY_ZERO).days}</v></c>"
         if not (text := cell(value)):
             return f"{self._style(mark, 'General')}/>"
-        if len(text) > MAX_CHARACTERS:
+        length = len(text.encode("utf-16-le", "replace")) // 2  # Excel counts an emoji twice
+        if length > MAX_CHARACTERS:
             raise TooLong
-        style = self._style(mark, "@" if len(text) < 255 else "General")  # longer text would show as ###
+        style = self._style(mark, "@" if length < 255 else "General")  # longer text would show as ###
         text = _NEEDS_A_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text, quote=False))
         return f'{style} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
@@ -62,4 +63,5 @@ class Cells:
 def _is_exact_in_excel(value: object) -> bool:
     if isinstance(value, bool) or not isinstance(value, Decimal | int):
         return False
-    return len(Decimal(value).as_tuple().digits) <= MAX_DIGITS
+    number = Decimal(value)
+    return len(number.as_tuple().digits) <= MAX_DIGITS and places_of(number) <= MAX_PLACES

@@ -26,12 +26,14 @@
 </Relationships>
 {%- endmacro %}
 
-{% macro workbook(sheets) -%}
+{# A sheet's filter needs its hidden name. Without it, LibreOffice shows none. #}
+{% macro workbook(sheets, filter_ends) -%}
 {{ declaration() }}
 <workbook xmlns="{{ MAIN }}" xmlns:r="{{ LINKS }}">
 <bookViews><workbookView/></bookViews>
 <sheets>{% for name in sheets %}<sheet name="{{ name }}" sheetId="{{ loop.index }}" r:id="rId{{ loop.index }}"/>{% endfor %}</sheets>
-<definedNames>{% for name in sheets %}<definedName name="_xlnm.Print_Titles" localSheetId="{{ loop.index0 }}">'{{ name }}'!$1:$1</definedName>{% endfor %}</definedNames>
+<definedNames>{% for name in sheets %}{% set column, row = filter_ends[loop.index0] %}<definedName name="_xlnm._FilterDatabase" localSheetId="{{ loop.index0 }}" hidden="1">'{{ name }}'!$A$1:${{ column }}${{ row }}</definedName>{% endfor %}
+{% for name in sheets %}<definedName name="_xlnm.Print_Titles" localSheetId="{{ loop.index0 }}">'{{ name }}'!$1:$1</definedName>{% endfor %}</definedNames>
 </workbook>
 {%- endmacro %}
 
