@@ -1,6 +1,7 @@
 """Zip archives, unpacked within a limit."""
 
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from contextlib import contextmanager
 from exday.readers.formats.document import Document, load, refuse
 
 MAX_UNPACKED_BYTES = 256 * 2**20
+_SHEET_WITHOUT_A_PART = re.compile(rb"""<(?:\w+:)?sheet\s[^<>]{0,500}?:id=(?:""|'')[^<>]{0,500}/>""")
 
 
 def is_zip(content: bytes) -> bool:
@@ -34,15 +36,22 @@ def _workbook_folder(archive: zipfile.ZipFile) -> str | None:
     return next((f for f in folders if f == "xl/" or f"{f}_rels/workbook.xml.rels" in names), None)
 
 
-def with_parts_under_xl(document: Document) -> Document:
-    """The format lets a workbook's parts lie anywhere, but the reading library looks only under xl/."""
+def as_the_library_needs_it(document: Document) -> Document:
+    """Return a workbook with its parts under xl/, and with no sheet that lacks a part.
+
+    The format allows both. Excel lists a module of macros as such a sheet, also after the macros are gone.
+    """
     with opened(document) as archive:
         if "xl/workbook.xml" in archive.namelist():
-            return document
+            sheets = unpacked(archive, archive.getinfo("xl/workbook.xml"))
+            if not _SHEET_WITHOUT_A_PART.search(sheets):
+                return document
         folder, content = _workbook_folder(archive) or "", io.BytesIO()
         with zipfile.ZipFile(content, "w") as usual:
             for member in archive.infolist():
                 name, part = member.filename.replace("\\", "/").lstrip("/"), unpacked(archive, member)
+                if name == f"{folder}workbook.xml":
+                    part = _SHEET_WITHOUT_A_PART.sub(b"", part)
                 if name.endswith(".rels"):
                     part = part.replace(b"\\", b"/").replace(f'Target="/{folder}'.encode(), b'Target="/xl/')
                 if name == "_rels/.rels":

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from exday.domain.errors import Refused
-from exday.readers.formats.archive import is_xml_workbook, is_zip, with_parts_under_xl
+from exday.readers.formats.archive import as_the_library_needs_it, is_xml_workbook, is_zip
 from exday.readers.formats.document import Document, printable, refuse
 from exday.readers.formats.sheet_cells import Faulty, cell_of, check_size, error_cell, says_more
 from exday.readers.formats.xlsx_marks import sheet_marks
@@ -47,7 +47,7 @@ def sheets(document: Document, notes: list[str]) -> Iterator[Sheet]:
 
 def _all_sheets(document: Document) -> Iterator[Sheet]:
     if is_zip(document.content):
-        return _xlsx(with_parts_under_xl(document))
+        return _xlsx(as_the_library_needs_it(document))
     return _xml(document) if is_xml_workbook(document.content) else _xls(document)
 
 

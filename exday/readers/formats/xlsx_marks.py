@@ -19,6 +19,7 @@ _CELL = re.compile(
     + rb"[^>]{0,500}?(?:/>|>(\s*<(?:\w+:)?f[\s>/](?:[^<]*</(?:\w+:)?f>|[^<]*))?"
     + rb"\s*(?:<(?:\w+:)?v(?:\s[^>]{0,99})?>([^<]*))?)"
 )
+_TEXT_RESULTS = (b"str", b"inlineStr")  # the one may be empty, and the other stands in <is>, not in <v>
 _REFERENCE = re.compile(rb"([A-Z]{1,8})(\d{1,9})")
 # The place of a cell that has something in it.
 _FILLED = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,8})(\d{1,9})[^>]{0,500}+(?<!/)>(?!\s*</)""")
@@ -97,7 +98,9 @@ def _scan(
 ) -> None:
     for cell in _CELL.finditer(xml):
         place, style, kind, formula, value = cell.groups()
-        has_no_result = formula and ((not value and kind != b"str") or (is_stale and value == b"0"))
+        has_no_result = formula and (
+            (not value and kind not in _TEXT_RESULTS) or (is_stale and value == b"0")
+        )
         if not (found := _REFERENCE.fullmatch((place or b"").upper())):
             if kind == b"e" or has_no_result:
                 refuse(

@@ -26,10 +26,10 @@ def xls(fill):
     return file.getvalue()
 
 
-def rewritten(content, change):
+def rewritten(content, change, part="worksheets/"):
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file := io.BytesIO(), "w") as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name).decode()) if "worksheets/" in name else old.read(name))
+            new.writestr(name, change(old.read(name).decode()) if part in name else old.read(name))
     return file.getvalue()
 
 
@@ -90,3 +90,19 @@ def test_a_cell_merged_downwards_holds_in_each_row_and_one_merged_across_is_name
                 ]
             )
         )
+
+
+def test_a_module_that_excel_lists_as_a_sheet_is_no_damage():
+    module = '<sheet name="Modul1" sheetId="9" state="veryHidden" r:id=""/></sheets>'
+    content = rewritten(by_a_program_that_cannot_calculate(), lambda xml: re.sub('<c r="E2".*?</c>', "", xml))
+    (action,) = facts_in(rewritten(content, lambda xml: xml.replace("</sheets>", module), "xl/workbook.xml"))
+    assert str(action.amount) == "1.5"
+
+
+def test_a_formulas_inline_text_is_its_result():
+    cell = '<c r="E2" t="inlineStr"><f>"3.75"</f><is><t>3.75</t></is></c>'
+    content = rewritten(
+        by_a_program_that_cannot_calculate(), lambda xml: re.sub('<c r="E2".*?</c>', cell, xml)
+    )
+    (action,) = facts_in(content)
+    assert str(action.regular_dividend) == "3.75"
