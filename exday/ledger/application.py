@@ -17,7 +17,7 @@ from eventsourcing.utils import Environment, EnvType
 
 from exday.domain.errors import Refused
 from exday.domain.stream import ProductAggregate, project
-from exday.ledger.following import EventMapper, StreamMapper, Topic, stored_name
+from exday.ledger.following import EventMapper, StreamMapper, Topic, stored_names
 from exday.store import queries
 from exday.store.chain import Sealer
 from exday.store.database import STREAM_PREFIX, Row, Store, Transaction
@@ -56,7 +56,7 @@ class _Recorder(ApplicationRecorder):
         *,
         inclusive_of_start: bool = True,
     ) -> Sequence[Notification]:
-        names = [stored_name(topic) for topic in topics]
+        names = stored_names(topics)
         with self._reading() as tx:
             rows = queries.trail_after(tx, (start or 0) - inclusive_of_start, limit, stop, names)
         return [

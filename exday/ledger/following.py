@@ -1,11 +1,14 @@
 """Product events as `eventsourcing` followers expect them: found by their class, and instances of it."""
 
+from collections.abc import Collection, Set
+from copy import deepcopy
 from functools import cache, cached_property
 from typing import Any, ClassVar
 
 from eventsourcing.persistence import Mapper, StoredEvent
 from eventsourcing.utils import get_topic, register_topic
 
+from exday.domain.errors import Refused
 from exday.domain.events import EVENTS, Event
 from exday.domain.stream import StreamEvent
 from exday.store.database import STREAM_PREFIX
@@ -15,8 +18,17 @@ _NAME_OF_TOPIC = {get_topic(event): name for name, event in EVENTS.items()}
 
 
 def stored_name(topic: str) -> str:
-    """The name under which an event is stored, from that name or from what `get_topic` gives for its class."""
+    """Return the name under which an event is stored, from that name or from what `get_topic` gives for its class."""
     return _NAME_OF_TOPIC.get(topic, topic)
+
+
+def stored_names(topics: Collection[str]) -> list[str]:
+    """Return the stored names of the topics that a follower asks for."""
+    names = [stored_name(topic) for topic in topics]
+    # A set finds its members by their hash, and a `Topic` can have only that of its stored name.
+    if isinstance(topics, Set) and not topics >= set(names):
+        raise Refused("A follower's `topics` must be a list or a tuple. As a set, they would match no event.")
+    return names
 
 
 class Topic(str):
@@ -55,13 +67,44 @@ class _Followed(StreamEvent):
             return getattr(self.event, name)
         raise AttributeError(name)
 
+    # Pydantic's own methods look for the fields and its bookkeeping in `__dict__`, where there are none.
+
+    def model_dump(self, **options: Any) -> dict[str, Any]:
+        return self.event.model_dump(**options)
+
+    def model_dump_json(self, **options: Any) -> str:
+        return self.event.model_dump_json(**options)
+
+    def model_copy(self, **options: Any) -> Event:
+        return self.event.model_copy(**options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        in_stream = StreamEvent(
+            self.originator_id, self.originator_version, self.entry, self.files, self.event
+        )
+        return _followed, (in_stream,)
+
+    def __copy__(self) -> Any:
+        return _followed(self)
+
+    def __deepcopy__(self, memo: object = None) -> Any:
+        make, arguments = self.__reduce__()
+        return make(*deepcopy(arguments))
+
 
 @cache
 def _followed_class(name: str) -> Any:
-    """A subclass of the event's own class, so that `@policy.register(Adjusted)` and `isinstance` find it."""
+    """Return a subclass of the event's own class, so that `@policy.register(Adjusted)` and `isinstance` find it."""
     event_class = EVENTS[name]
     followed: Any = type(name, (_Followed, event_class), {"__module__": __name__})
     followed.event_class = event_class
+    return followed
+
+
+def _followed(in_stream: StreamEvent) -> Any:
+    """Return the event as a follower's policy gets it."""
+    followed = object.__new__(_followed_class(in_stream.event.name))
+    vars(followed).update(vars(in_stream))
     return followed
 
 
@@ -69,10 +112,10 @@ class StreamMapper(Mapper[str]):
     """Product events under their fixed names. A follower's own events are left to the library's mapper."""
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
-        s = stored_event
-        if str(s.originator_id).startswith(STREAM_PREFIX):
-            return read_event(str(s.originator_id), s.originator_version, s.topic, s.state)
-        return super().to_domain_event(s)
+        stream = str(stored_event.originator_id)
+        if stream.startswith(STREAM_PREFIX):
+            return read_event(stream, stored_event.originator_version, stored_event.topic, stored_event.state)
+        return super().to_domain_event(stored_event)
 
     def to_stored_event(self, domain_event: Any) -> StoredEvent:
         if isinstance(domain_event, StreamEvent):
@@ -84,12 +127,8 @@ class EventMapper(StreamMapper):
     """For a follower that encrypts or compresses its own events, which the ledger's are not."""
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
-        found = super().to_domain_event(stored_event)
-        if not isinstance(found, StreamEvent):
-            return found
-        followed = object.__new__(_followed_class(found.event.name))
-        vars(followed).update(vars(found))
-        return followed
+        event = super().to_domain_event(stored_event)
+        return _followed(event) if isinstance(event, StreamEvent) else event
 
 
 for _name in EVENTS:

@@ -1,4 +1,6 @@
+import copy
 import gc
+import pickle
 from decimal import Decimal
 from unittest import mock
 
@@ -132,3 +134,37 @@ def test_a_call_leaves_the_garbage_collector_on(db):
         ledger.record(ADJUSTED)
         ledger.verify()
     assert seen == {True}
+
+
+def followed(ledger, wanted, env=None):
+    seen = []
+
+    class Listener(Follower):
+        topics = wanted
+
+        def policy(self, event, processing):
+            seen.append(event)
+
+    listener = Listener(env)
+    listener.follow("exday", ledger.application().notification_log)
+    listener.pull_and_process("exday")
+    return seen
+
+
+@pytest.mark.parametrize("env", [{}, {"MAPPER_TOPIC": "exday:EventMapper"}])
+def test_what_a_follower_gets_can_be_dumped_copied_and_pickled(ledger, env):
+    ledger.record(ADJUSTED)
+    (event,) = followed(ledger, ["Adjusted"], env)
+    assert event.model_dump()["sizes"][0]["after"] == Decimal("101.1552")
+    assert "101.1552" in event.model_dump_json()
+    for twin in (copy.copy(event), copy.deepcopy(event), pickle.loads(pickle.dumps(event))):
+        assert isinstance(twin, Adjusted)
+        assert twin == event
+        assert twin.sizes[0].after == Decimal("101.1552")
+
+
+def test_topics_as_a_set_work_or_are_refused(ledger):
+    ledger.record(ADJUSTED)
+    assert len(followed(ledger, {"Adjusted"})) == 1
+    with pytest.raises(Refused, match="list or a tuple"):
+        followed(ledger, {get_topic(Adjusted)})
