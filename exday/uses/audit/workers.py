@@ -20,6 +20,7 @@ from typing import TypeVar, cast
 
 MAX_PROCESSES = 8
 _PACKAGE = str(Path(__file__).parents[2] / "__init__.py")
+_GREETING = b"exday is ready\n"
 Task = TypeVar("Task")
 Returned = TypeVar("Returned")
 
@@ -37,10 +38,32 @@ serve()
 
 
 def in_processes(work: Callable[[Task], Returned], tasks: Iterable[Task]) -> Iterator[Returned]:
-    """The results, in the order of the tasks. Tasks are taken only a few ahead, so that memory stays small."""
+    """Yield the results in the order of the tasks. Where no other process starts, this one does the work."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     count = min(cores or 1, MAX_PROCESSES)
+    with ExitStack() as stack:
+        workers = []
+        with suppress(OSError):  # there is no such Python, or no further process is allowed
+            for _ in range(count if sys.executable else 0):
+                workers.append(_Worker())
+                stack.callback(workers[-1].stop)
+        ready = [worker for worker in workers if worker.has_started()]
+        if ready:
+            yield from _shared_among(ready, work, tasks, stack.close)
+        else:
+            yield from map(work, tasks)
+
+
+def _shared_among(
+    workers: list["_Worker"],
+    work: Callable[[Task], Returned],
+    tasks: Iterable[Task],
+    stop: Callable[[], None],
+) -> Iterator[Returned]:
+    """Yield the results. Tasks are taken only a few ahead, so that memory stays small."""
     idle: SimpleQueue[_Worker] = SimpleQueue()
+    for worker in workers:
+        idle.put(worker)
 
     def on_a_worker(task: Task) -> Returned:
         worker = idle.get()
@@ -49,15 +72,12 @@ def in_processes(work: Callable[[Task], Returned], tasks: Iterable[Task]) -> Ite
         finally:
             idle.put(worker)
 
-    with ThreadPoolExecutor(count) as threads, ExitStack() as workers:
-        for _ in range(count):
-            worker = _Worker()
-            workers.callback(worker.stop)
-            idle.put(worker)
+    with ThreadPoolExecutor(len(workers)) as threads, ExitStack() as stack:
+        stack.callback(stop)  # first, so that no thread is left waiting for its worker
         running: deque[Future[Returned]] = deque()
         for task in tasks:
             running.append(threads.submit(on_a_worker, task))
-            if len(running) > 2 * count:
+            if len(running) > 2 * len(workers):
                 yield running.popleft().result()
         yield from (future.result() for future in running)
 
@@ -70,6 +90,11 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )
+
+    def has_started(self) -> bool:
+        """Wait for the worker's greeting. A site's own settings may print something before it."""
+        assert self._process.stdout
+        return any(line == _GREETING for line in self._process.stdout)
 
     def run(self, work: Callable[[Task], Returned], task: Task) -> Returned:
         assert self._process.stdin and self._process.stdout
@@ -93,8 +118,11 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the caller, which then stops us
     gc.set_threshold(50_000)  # this process is ours alone, and makes many objects but few cycles
     tasks, results = sys.stdin.buffer, sys.stdout.buffer
-    sys.stdout = sys.stderr
+    printed, sys.stdout = sys.stdout, sys.stderr
     with suppress(EOFError, BrokenPipeError):
+        printed.flush()
+        results.write(b"\n" + _GREETING)
+        results.flush()
         while True:
             work, task = pickle.load(tasks)
             try:

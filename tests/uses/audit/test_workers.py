@@ -1,7 +1,10 @@
 """`verify` on a large ledger starts other processes. They must be safe wherever it is run."""
 
 import multiprocessing
+import operator
 import os
+import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -51,3 +54,18 @@ def test_an_unexpected_error_does_not_exit_as_a_finding_does(monkeypatch):
     monkeypatch.setattr(verifying, "in_processes", fail)
     done = exday("verify")
     assert (done.returncode, "KeyError in fail" in done.stderr, "secret" in done.stderr) == (4, True, False)
+
+
+def test_what_python_prints_at_its_start_does_no_harm(monkeypatch, tmp_path):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "sitecustomize.py").write_text("print('Welcome', end='')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    assert os.getpid() not in in_processes(operator.call, [os.getpid])
+    assert verifies()
+
+
+@pytest.mark.parametrize("python", ["no-such-python", shutil.which("false"), None])
+def test_where_no_worker_starts_this_process_does_the_check(monkeypatch, python):
+    monkeypatch.setattr(sys, "executable", python)
+    assert list(in_processes(operator.call, [os.getpid])) == [os.getpid()]
+    assert verifies()
