@@ -1,11 +1,13 @@
 """The entry point. It turns errors into messages and exit statuses."""
 
 import atexit
+import codecs
 import gc
 import io
 import os
 import signal
 import sys
+from itertools import pairwise
 
 from exday.cli.output.formats import say
 from exday.cli.quick_status import answer
@@ -36,16 +38,38 @@ def _plain_status(words: list[str]) -> bool:
     return True
 
 
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    """Return what to print for characters that the terminal lacks, as code page 1252 lacks the minus sign."""
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    return lacking.replace("−", "-").encode("ascii", "backslashreplace").decode(), error.end
+
+
+def expanded(words: list[str]) -> list[str]:
+    """Return the words with each pattern such as *.toml replaced by its files. Windows leaves that to us."""
+    import glob
+
+    result = []
+    for before, word in pairwise(["", *words]):
+        files = []
+        if ("*" in word or "?" in word) and before != "--reason":
+            files = glob.glob(word.replace("[", "[[]"))  # noqa: PTH207, since `Path.glob` takes no whole path
+        result += sorted(files) or [word]
+    return result
+
+
 def main() -> None:
+    codecs.register_error("exday.plainer", _plainer)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="exday.plainer")
     # By default SIGTERM ends the process at once, and leaves entries in the write-ahead log.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     # Both spare a short command a tenth of its time: a search through all packages, and a last collection.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     atexit.register(gc.freeze)
-    run(sys.argv[1:])
+    words = sys.argv[1:]
+    run(expanded(words) if sys.platform == "win32" else words)
 
 
 def run(words: list[str]) -> None:
@@ -70,6 +94,9 @@ def run(words: list[str]) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         say(f"error: {error}")
+        sys.exit(2)
+    except MemoryError:
+        say("error: this machine has too little memory for that. Split the files, and give them one by one.")
         sys.exit(2)
     except Exception as error:  # left to Python it would exit with 1, which means "differences found"
         _tell_unexpected(error)
