@@ -16,7 +16,7 @@ from tests.worlds import world
 
 FIXTURES = ROOT / "tests/fixtures"
 # The events that each edition decides for the seeded worlds. A released edition's digest never changes.
-PINNED = {2: "72e5349b1decd660", 3: "b9d7245841e6ad26"}
+PINNED = {2: "72e5349b1decd660", 3: "b9d7245841e6ad26", 4: "b9d7245841e6ad26"}
 
 
 def worlds_digest():
@@ -60,12 +60,12 @@ def test_an_edition_that_goes_down_is_a_failure_and_is_never_written(ledger, new
     tail = '"late","kind":"record","reason":null,"sources":[{"name":"python"'
     text = Path("a.jsonl").read_text()
     at = text.index(json.dumps(tail)[1:-1])
-    Path("a.jsonl").write_text(text[:at] + text[at:].replace('edition\\":3', 'edition\\":1'))
+    Path("a.jsonl").write_text(text[:at] + text[at:].replace('edition\\":4', 'edition\\":1'))
     with Ledger(new_db()) as forged:
         forged.import_from(resealed("a.jsonl", "", ""))
         assert (forged.verify().first_wrong_entry, "edition" in forged.verify().problems[0]) == (2, True)
     monkeypatch.setattr(edition, "EDITION", 1)
-    with pytest.raises(LedgerUnavailable, match="edition 3"):
+    with pytest.raises(LedgerUnavailable, match="edition 4"):
         ledger.record(option("NEW"))
 
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 # Raise it once in a release that decides any past facts otherwise. A test holds the events to this number.
-EDITION = 3
+EDITION = 4
 CHANGES = "docs/rules.md says what each edition corrects."
 
 
