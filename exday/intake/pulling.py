@@ -91,7 +91,8 @@ class Pull:
                 on_share = [
                     product.code for product in products if product.underlying == summary.action.underlying
                 ]
-                for code in {*summary.products, *on_share}:
+                new_codes = summary.action.filed.new_codes or {}
+                for code in {*summary.products, *on_share, *new_codes.values()}:
                     found[code].append(CumAndEx(summary.last_cum_day, summary.action.due))
         return found
 

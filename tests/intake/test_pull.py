@@ -1,6 +1,9 @@
 """All figures are made up."""
 
 import json
+import ssl
+import subprocess
+import sys
 
 import pytest
 
@@ -244,3 +247,54 @@ def test_without_a_key_nothing_is_asked(api, ledger, monkeypatch):
     with pytest.raises(Refused, match="EUREX_API_KEY"):
         ledger.pull(url=api.url)
     assert api.queries == []
+
+
+def test_a_query_without_data_counts_as_empty(api, ledger):
+    api.tables["ProductInfos"] = [listed("ABCF", "SINGLE STOCK FUTURES")]
+    nothing = json.dumps({"data": {"SettlementPrices": {"date": None, "data": None}}})
+    api.troubles = [None, None, (200, {}, nothing)]
+    ledger.pull(url=api.url)
+    assert size(ledger) == "101.1552"
+
+
+def test_flexible_series_without_interest_waive_nothing_where_the_listed_ones_are_missing(api, ledger):
+    api.tables |= {"Contracts": [], "FlexibleContracts": [FUTURE | {"OpenInterest": 0}]}
+    ledger.pull(url=api.url)
+    assert [pending.awaiting for pending in ledger.status("ABCF", on=EX)[0].pending] == [("open_interest",)]
+
+
+def test_two_prices_for_one_series_are_told(api, ledger):
+    api.tables["SettlementPrices"][0] |= {"PriceType": "other", "SettlementPrice": 132.4}
+    assert "ABCF: 1 settlement prices are left out" in " ".join(ledger.pull(url=api.url).notes)
+
+
+def test_a_baskets_new_code_is_asked_for(api):
+    api.tables["ProductInfos"] = [listed("ABCB", "SINGLE STOCK OPTIONS", UnderlyingISIN=OTHER_ISIN)]
+    terms = {"held_shares": 10, "distributed_shares": 3, "method": "basket", "new_codes": {"ABC": "ABCB"}}
+    spin_off = {"kind": "spin_off", "underlying": ISIN, "ex_date": EX, "new_underlying": OTHER_ISIN, **terms}
+    with Ledger("basket.db") as ledger:
+        ledger.record(option(), {"action": [spin_off]})
+        ledger.pull(url=api.url, dry_run=True)
+    assert "ABCB" in "".join(api.queries)
+
+
+def test_an_untrusted_certificate_names_its_cure(api, ledger):
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout key.pem -out cert.pem"
+    subprocess.run(request.split(), check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain("cert.pem", "key.pem")
+    api.socket = context.wrap_socket(api.socket, server_side=True)
+    with pytest.raises(Refused, match="SSL_CERT_FILE"):
+        ledger.pull(url=api.url.replace("http:", "https:"))
+
+
+@pytest.mark.parametrize(
+    ("proxy", "advice"),
+    [("socks5://me:secret@127.0.0.1:1", "httpx.socks."), ("ftp://me:secret@127.0.0.1", "ALL_PROXY")],
+)
+def test_a_proxy_that_cannot_be_used_is_told_before_anything_is_asked(monkeypatch, proxy, advice):
+    monkeypatch.setitem(sys.modules, "socksio", None)
+    monkeypatch.setenv("all_proxy", proxy)
+    with pytest.raises(Refused, match=advice) as refusal:
+        reference_api.ReferenceApi(KEY)
+    assert "secret" not in str(refusal.value)

@@ -6,6 +6,7 @@ it lacks.
 
 import json
 import re
+import ssl
 import time
 from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn, cast
@@ -55,6 +56,13 @@ class _Lacking(Exception):
     """The server's schema lacks something that exday can do without."""
 
 
+def _is_untrusted(error: BaseException | None) -> bool:
+    """Return whether a connection failed for its certificate, which no further try mends."""
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
 class ReferenceApi:
     def __init__(self, key: str | None, url: str | None = None) -> None:
         self._key = (key or "").strip()
@@ -81,15 +89,25 @@ class ReferenceApi:
                     "clear.",
                 )
             )
-        # Neither a redirect nor, for plain HTTP, a proxy may carry the key elsewhere.
-        self._client = httpx.Client(
-            headers={"X-DBP-APIKEY": self._key},
-            timeout=httpx.Timeout(30, connect=10),
-            follow_redirects=False,
-            trust_env=not is_local,
-        )
+        self._client = self._new_client(trust_env=not is_local)
         self._offered = {query: parts.split() for query, parts in _OPTIONAL.items()}
         self.documents: list[Document] = []
+
+    def _new_client(self, *, trust_env: bool) -> httpx.Client:
+        # Neither a redirect nor, for plain HTTP, a proxy may carry the key elsewhere.
+        try:
+            return httpx.Client(
+                headers={"X-DBP-APIKEY": self._key},
+                timeout=httpx.Timeout(30, connect=10),
+                follow_redirects=False,
+                trust_env=trust_env,
+            )
+        except ImportError:
+            self._refuse("cannot be reached through a SOCKS proxy without `pip install 'httpx[socks]'`")
+        except OSError:
+            self._refuse("cannot be trusted: SSL_CERT_FILE or SSL_CERT_DIR names no certificates. Check them")
+        except (ValueError, httpx.InvalidURL):  # its text may hold the proxy's password
+            self._refuse("cannot be reached: HTTPS_PROXY or ALL_PROXY is no address of a proxy. Check them")
 
     def close(self) -> None:
         self._client.close()
@@ -156,6 +174,8 @@ class ReferenceApi:
                 said = "; ".join(messages)
                 self._refuse(f"answers {query} with an error: {quoted(said.replace(self._key, '[key]'))}")
             page = answer["data"][query]
+            if query != "ProductInfos" and (page is None or page["data"] is None):
+                return {"data": []}  # the product has nothing of this kind
             if isinstance(page["data"], list) and isinstance(page.get("pageInfo") or {}, dict):
                 return cast(dict[str, Any], page)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -172,6 +192,11 @@ class ReferenceApi:
                     self._url = self._url.join("graphql")  # some keys need this form of the address
                     response, content = self._send(query)
             except httpx.HTTPError as error:
+                if _is_untrusted(error):
+                    self._refuse(
+                        "shows a certificate that is not trusted. If your firm's proxy inspects TLS, name the file "
+                        "of its certificates in SSL_CERT_FILE"
+                    )
                 trouble, asked = f"cannot be reached ({type(error).__name__})", ""
             else:
                 status = response.status_code

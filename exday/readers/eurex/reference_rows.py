@@ -95,6 +95,8 @@ def series_in(
     settled = [day_in(row.get("SettlementDate")) for answer in answers.values() for row in answer.rows]
     wanted = {*(day for pair in actions for day in pair), max(filter(None, settled), default=None)}
     figures = _Figures(actions, wanted)
+    # Without the listed series, the zeros of the flexible ones must not waive the product.
+    figures.misses_open_interest = not answers["Contracts"].rows
     prices: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for row in answers["SettlementPrices"].rows:
         prices[str(row.get("ContractID"))].append(row)
@@ -108,6 +110,11 @@ def series_in(
             quotes = [row, *(prices[str(row["ContractID"])] if row.get("ContractID") else ())]
             figures.take(_Row(row, now, today, looks_adjusted), quotes)
     reading = _facts(answers["Contracts"].name, "series", figures.rows(code))
+    if figures.with_several_prices:
+        reading.notes.append(
+            f"{code}: {figures.with_several_prices} settlement prices are left out, since the answer gives "
+            "several for one series and day."
+        )
     if figures.left_out:
         reading.notes.append(
             f"{code}: {figures.left_out} figures are left out, since the answer does not give their day, or "
@@ -131,7 +138,7 @@ class _Figures:
         self._found: dict[tuple[dt.date, SeriesKey], dict[str, list[Any]]] = defaultdict(
             lambda: defaultdict(list)
         )
-        self._misses_open_interest = False
+        self.misses_open_interest = False
         self.left_out = 0
 
     def take(self, row: _Row, quotes: Iterable[Mapping[str, Any]]) -> None:
@@ -149,7 +156,12 @@ class _Figures:
                 figures["open_interest"].append(count)
             elif price is not None or count is not None:
                 self.left_out += 1
-                self._misses_open_interest |= bool(count)
+                self.misses_open_interest |= bool(count)
+
+    @property
+    def with_several_prices(self) -> int:
+        prices = (set(figures.get("settlement_price", ())) - {None} for figures in self._found.values())
+        return sum(len(different) > 1 for different in prices)
 
     def rows(self, code: str) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = [
@@ -160,7 +172,7 @@ class _Figures:
         # Where some open interest could not be dated, the zeros of the other series would waive the product.
         open_days = {row["date"] for row in rows if row.get("open_interest")}
         for row in rows:
-            if self._misses_open_interest and row["date"] not in open_days:
+            if self.misses_open_interest and row["date"] not in open_days:
                 row.pop("open_interest", None)
         return rows
 
