@@ -44,7 +44,6 @@ class Intake:
     def of(cls, sources: Sequence[Source], options: ReadOptions | None, progress: Progress) -> "Intake":
         intake = cls(options or ReadOptions())
         documents, intake.problems = load_all(sources)
-        counted = Reading()
         for document in tracked(documents, progress, "Reading files", len(documents)):
             try:
                 content = read(document, intake.options)
@@ -54,8 +53,6 @@ class Intake:
                 continue
             log("file_read", file=document.name, bytes=len(document.content))
             intake.contents.append((document, content))
-            counted.facts += content.facts if isinstance(content, Reading) else ()
-            counted.check_count(document.name)
         return intake
 
     def facts(
@@ -72,7 +69,6 @@ class Intake:
                     dossier = so_far.dossier(also=lookup.adjusting_on(known.tx, content.date))
                     listed = lookup.listed(known, content.date, {}, "", None)
                     content, kept[document] = from_price_file(document.name, content, dossier, listed)
-                    content.check_count(document.name)
                 elif isinstance(content, Page):
                     content = self._take_page(so_far, document.name, content, correct=correct)
                 total.extend(content)

@@ -113,7 +113,6 @@ def _read_workbook(document: Document, options: ReadOptions) -> Reading:
     for sheet, cells, _ in sheets(document, reading.notes):
         if table := grid.from_sheet(sheet, cells, tables.KNOWN_COLUMNS):
             reading.extend(tables.read_table(document.name, table, options))
-            reading.check_count(document.name)
             found = True
         elif cells:
             reading.notes.append(

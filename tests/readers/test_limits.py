@@ -1,17 +1,27 @@
 """Files at and past the limits, in a process that has 2 GB."""
 
-import json
+import datetime as dt
 import resource
 import zipfile
 from pathlib import Path
+from unittest import mock
 
 import pytest
-import xlsxwriter
+from stdnum import isin
 
-from exday import Document, Ledger, Refused
-from exday.readers import reading
+from exday import Ledger
 from exday.readers.facts import tables
-from tests.support import CUM, ISIN, close, dividend, exday_process, facts, interest, option, product, saved
+from tests.support import (
+    CUM,
+    ISIN,
+    close,
+    dividend,
+    exday,
+    exday_process,
+    facts,
+    option,
+    saved,
+)
 
 HEADER = "date,product,expiry,call_put,strike,settlement_price,open_interest\n"
 
@@ -30,13 +40,12 @@ def record_in_2_gb(*files):
 @pytest.mark.parametrize(
     "content",
     [
-        lambda: table(1_250_000),
         lambda: HEADER + ",ab" * 20_000_000,
         lambda: '{"series": [' + "1," * 30_000_000 + "1]}",
         lambda: "series = [" + "1.0," * 15_000_000 + "]",
         lambda: "From: a@example.org\nSubject: long\n\n" + "ab\n" * 20_000_000,
     ],
-    ids=["table", "line", "json", "toml", "mail"],
+    ids=["line", "json", "toml", "mail"],
 )
 @pytest.mark.parametrize("is_zipped", [False, True])
 def test_a_file_of_60_mb_is_refused_with_its_limit(content, is_zipped):
@@ -49,7 +58,7 @@ def test_a_file_of_60_mb_is_refused_with_its_limit(content, is_zipped):
 
 
 @pytest.mark.soak
-def test_a_table_at_the_limit_is_adjusted():
+def test_a_table_of_300_000_series_is_adjusted():
     done = record_in_2_gb(
         saved(table(300_000), "a.csv"), saved(facts(option(), dividend(successors=None), close()))
     )
@@ -57,27 +66,23 @@ def test_a_table_at_the_limit_is_adjusted():
         assert (done.returncode, str(ledger.status(ISIN)[0].versions[1])) == (0, "101.1552")
 
 
-def test_the_limit_is_on_all_files_of_an_entry(monkeypatch):
-    monkeypatch.setattr(reading, "MAX_OTHER_FACTS", 2)
-    files = [Document(code, json.dumps(facts(product(code), interest(code=code))).encode()) for code in "ABC"]
-    with Ledger() as ledger:
-        with pytest.raises(Refused, match="C: passes the limit"):
-            ledger.record(*files)
-        assert ledger.record(*files[:2]).entry == 1
+@pytest.mark.soak
+def test_an_entry_that_the_first_release_took_is_taken():
+    """That release limited the size of a file, and not the number of facts."""
+    days = [dt.date(2019, 1, 1) + dt.timedelta(number) for number in range(250)]
+    shares = [f"DE000TEST{number:02}" for number in range(100)] + [
+        f"FR000TEST{number:02}" for number in range(100)
+    ]
+    isins = [stem + isin.calc_check_digit(stem) for stem in [*shares, "NL000TEST00"]]
+    closes = "underlying,date,price\n" + "".join(f"{share},{day},40.5\n" for share in isins for day in days)
+    done = record_in_2_gb(saved(closes, "closes.csv"))
+    assert closes.count("\n") == 1 + 50_250
+    assert done.returncode == 0
 
 
-def workbook(rows, *more):
-    with xlsxwriter.Workbook("a.xlsx") as book:
-        sheet = book.add_worksheet()
-        for number, line in enumerate([*table(rows).splitlines(), *more]):
-            sheet.write_row(number, 0, line.split(","))
-    return "a.xlsx"
-
-
-def test_a_workbook_past_the_limit_is_refused_before_any_row_is_read(monkeypatch):
-    monkeypatch.setattr(reading, "MAX_SERIES", 3)
-    with Ledger() as ledger:
-        assert len(ledger.record(option(), workbook(3, "Total,,,,,,3"), dry_run=True).facts) > 1
-        monkeypatch.setattr(tables, "RawRow", None)
-        with pytest.raises(Refused, match="passes the limit of 3 rows"):
-            ledger.record(option(), workbook(4))
+def test_too_little_memory_is_told_and_stores_nothing(monkeypatch):
+    monkeypatch.setattr(tables, "read_table", mock.Mock(side_effect=MemoryError))
+    done = exday("record", saved(table(3), "a.csv"))
+    assert done.returncode == 2
+    assert "too little memory" in done.stderr
+    assert not Path("exday.db").exists()

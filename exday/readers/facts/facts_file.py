@@ -13,9 +13,9 @@ from exday.readers.facts.rows import RawRow, facts_from
 from exday.readers.formats.cells import squeezed
 from exday.readers.formats.document import ReadOptions, refuse
 from exday.readers.formats.numbers import Bare
-from exday.readers.reading import MAX_ROWS, Reading, refuse_count
+from exday.readers.reading import Reading
 
-MAX_JSON_VALUES, MAX_TOML_VALUES = 5_000_000, 2_000_000
+MAX_VALUES = 10_000_000  # more than the largest file can hold as facts, since each value has its key
 _TOO_DEEP = "is nested far deeper than the 5 levels that a facts file has."
 _TOML_START = re.compile(
     r"""^[ \t]*(\[\[?[ \t]*["']?\w[\w.]*["']?[ \t]*\]\]?[ \t]*(#|$)|\w+[ \t]*=[ \t]*\[)""", re.M
@@ -32,10 +32,12 @@ def is_toml(text: str) -> bool:
     return bool(_TOML_START.search(text, 0, 100_000))
 
 
-def _check_values(name: str, text: str, marks: str, most: int) -> None:
+def _check_values(name: str, text: str, marks: str) -> None:
     """Counted by their marks, since the parsers hold all in memory at once."""
-    if sum(map(text.count, marks)) > most:
-        refuse(name, f"has more than the limit of {most:,} values. Split it, or save its series as CSV.")
+    if sum(map(text.count, marks)) > MAX_VALUES:
+        refuse(
+            name, f"has more than the limit of {MAX_VALUES:,} values. Split it, or save its series as CSV."
+        )
 
 
 def read_json(name: str, text: str, options: ReadOptions) -> Reading:
@@ -46,7 +48,7 @@ def read_json(name: str, text: str, options: ReadOptions) -> Reading:
             refuse(name, f"has the key {quoted(key)} twice in one object. Keep the right one.")
         return result
 
-    _check_values(name, text, ",[{", MAX_JSON_VALUES)
+    _check_values(name, text, ",[{")
     try:
         data = json.loads(
             text, parse_float=Bare, parse_int=Bare, parse_constant=Bare, object_pairs_hook=no_repeats
@@ -63,7 +65,7 @@ def read_json(name: str, text: str, options: ReadOptions) -> Reading:
 
 
 def read_toml(name: str, text: str, options: ReadOptions) -> Reading:
-    _check_values(name, text, ",[=.", MAX_TOML_VALUES)
+    _check_values(name, text, ",[=.")
     if _MANY_DOTS.search(text):  # the parser takes quadratic time over such a key
         refuse(name, _TOO_DEEP)
     try:
@@ -116,8 +118,6 @@ def _rows(
         )
         return
     items = items if isinstance(items, list) else [] if items is None else [items]
-    if len(items) > MAX_ROWS:
-        refuse_count(name)
     for index, item in enumerate(items):
         own = lines[index] if len(lines) == len(items) else None
         place = own[""] if own else f"{list_name} {index + 1}"

@@ -16,7 +16,7 @@ from exday.readers.formats import cells
 from exday.readers.formats.cells import Conventions, squeezed
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.sheet_cells import SheetDate
-from exday.readers.reading import MAX_PROBLEMS, Reading, check_count
+from exday.readers.reading import MAX_PROBLEMS, Reading
 
 _EXAMPLES: dict[type[BaseModel], str] = {
     Successor: '{"type": "future", "contract_size": 100, "code": "HNRM"}',
@@ -146,7 +146,6 @@ def _column(rows: Iterable[RawRow], names: Iterable[str]) -> Iterator[object]:
 def facts_from(
     file: str, rows: Sequence[RawRow], options: ReadOptions, *, point_is_usual: bool = True
 ) -> Reading:
-    check_count(file, (row.list_name for row in rows))
     numbers, days = partial(_column, rows, NUMBER_KEYS), partial(_column, rows, (*DAY_KEYS, "expiry"))
     listed = (
         row

@@ -15,7 +15,7 @@ from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.grid import Grid, is_total
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.sheet_cells import Faulty
-from exday.readers.reading import MAX_PROBLEMS, MAX_ROWS, Reading, check_count, refuse_count
+from exday.readers.reading import MAX_PROBLEMS, Reading
 
 # A table whose codes stand under one of these was made for other uses too, and has other columns.
 _FOREIGN_CODES = ("productid", "eurexcode", "productcode")
@@ -80,7 +80,6 @@ def _list_of(header: list[str], ignored: set[str]) -> str:
 
 def read_table(name: str, grid: Grid, options: ReadOptions) -> Reading:
     table = _Table(name, grid, options)
-    table.check_length()
     rows = list(table.rows())
     reading = facts_from(name, rows, options, point_is_usual=grid.point_is_usual)
     reading.extend(table.found)
@@ -154,18 +153,11 @@ class _Table:
         self.counts[f"rows passed over: {why}"] += 1
         self.found.passed_over.append(f"{self.name}, {place}: {what}: {why}")
 
-    def check_length(self) -> None:
-        """A sheet is in memory already, and counting its rows is much quicker than reading them."""
-        if self.grid.sheet is not None and self.list_name not in ("product", "listing"):
-            check_count(self.name, (self.list_name for _, cells in self.grid.body() if not is_total(cells)))
-
     def rows(self) -> Iterator[RawRow]:
         unnamed = [index for index, heading in enumerate(self.headings) if not heading]
         # Eurex's product list has more cells than headings.
         is_eurex = "productid" in self.headings
-        for count, (line, cells) in enumerate(self.grid.body(), 1):
-            if count > MAX_ROWS:
-                refuse_count(self.name)
+        for line, cells in self.grid.body():
             place = self.grid.place(line)
             if is_total(cells):
                 self._pass_over(place, "total", "a sum")

@@ -13,7 +13,6 @@ from exday.domain.advice import Message, Option
 from exday.domain.errors import Problem, Refused, quoted
 
 MAX_FILE_BYTES = 64 * 2**20
-MAX_CALL_BYTES = 128 * 2**20
 
 
 @dataclass(frozen=True)
@@ -83,18 +82,11 @@ def load(source: Source) -> Document:
 def load_all(sources: Sequence[Source]) -> tuple[list[Document], list[Problem]]:
     documents: list[Document] = []
     problems: list[Problem] = []
-    size = 0
     for source in sources:
         try:
-            documents.append(document := load(source))
+            documents.append(load(source))
         except Refused as refused:
             problems += refused.problems
-            continue
-        if (size := size + len(document.content)) > MAX_CALL_BYTES:
-            refuse(
-                document.name,
-                f"passes the limit of {MAX_CALL_BYTES >> 20} MB for all files. Give fewer at once.",
-            )
     return documents, problems
 
 

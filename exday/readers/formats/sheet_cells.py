@@ -7,7 +7,7 @@ from exday.readers.formats.document import Document, refuse
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.text import cleaned
 
-MAX_CELLS = 5_000_000
+MAX_CELLS = 20_000_000
 
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 

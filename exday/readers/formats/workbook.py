@@ -93,7 +93,6 @@ def _xlsx(document: Document) -> Iterator[Sheet]:
     from python_calamine import CalamineWorkbook
 
     marked = list(sheet_marks(document))
-    check_size(document, sum(marks.rows * marks.columns for marks in marked if not marks.is_hidden))
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(document.content))
     text_of = lru_cache(50_000, typed=True)(cell_of)  # most values come again and again
     for marks in marked:
