@@ -24,6 +24,7 @@ PLAIN_TERMS = [
     RIGHTS | {"subscription_price": "300", "then": [{"kind": "special_dividend", "amount": "2"}]},
     DIVIDEND | {"regular_dividend": "unknown"},
     DIVIDEND | {"then": [SPLIT]},
+    SPLIT | {"then": [DIVIDEND]},
     {"kind": "capital_repayment", "amount": "3", "old_shares": 17, "new_shares": 16},
     {"kind": "bonus_issue", "held_shares": 10, "bonus_shares": 3},
     {"kind": "spin_off", "held_shares": 4, "distributed_shares": 1, "distributed_price": "8"},
@@ -62,7 +63,7 @@ class _Market:
         self.futures = {share: names.word(f"{share} future") for share in "ABC"}
         self.total_return = names.word("A total return")
         self.codes = [*self.options.values(), *self.futures.values(), self.total_return]
-        self.baskets = []
+        self.baskets, self.held = [], set()  # the baskets' own ISINs, and the companies that were put in one
 
     def facts(self):
         yield s.product(self.total_return, type="total_return_future", underlying=self.isins["A"])
@@ -97,7 +98,9 @@ class _Market:
         rng, label, future = self.rng, f"{share} {ex}", self.futures.get(share)
         others = [trading[other] for other in trading if other != share]
         terms, luck = dict(rng.choice(PLAIN_TERMS)), rng.random()
-        if luck < 0.15 and others:
+        if trading[share] in self.held and luck > 0.7:
+            terms = dict(DIVIDEND)
+        elif luck < 0.15 and others:
             terms = self._exchange(rng.choice(others))
             del self.isins[share]
         elif luck < 0.45 and others:
@@ -129,6 +132,7 @@ class _Market:
     def _basket(self, share, company, label):
         terms = {"kind": "spin_off", "method": "basket", "held_shares": 7, "distributed_shares": 2}
         terms["distributed_isin"] = company
+        self.held |= {company, self.isins[share]}
         if self.rng.random() < 0.5:
             self.baskets.append(self.names.isin(f"{label} basket"))
             terms["new_underlying"] = self.baskets[-1]

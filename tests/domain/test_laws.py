@@ -155,7 +155,7 @@ def test_a_step_does_what_an_action_of_its_kind_does(seeds):
         step = {key: value for key, value in action.items() if key in TERM_KEYS}
         rest = {key: value for key, value in action.items() if key not in TERM_KEYS}
         in_steps = rest | SPLIT | {"new_shares": SPLIT["old_shares"], "then": [step, *action.get("then", ())]}
-        if "regular_dividend" in step:  # it goes ex with the first step
+        if "regular_dividend" in step and seed % 3 == 0:  # it may be given with either step
             in_steps["regular_dividend"] = step.pop("regular_dividend")
         is_only_cash = action["kind"] == "special_dividend" and "then" not in action
         waived = "total_return_future" if is_only_cash else None

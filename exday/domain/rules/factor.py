@@ -65,11 +65,24 @@ def pricing(action: CorporateAction, quote: Quote) -> Pricing:
     factor, awaiting = _factor(action.steps, quote, action.r_factor, counted=action.effects)
     if quote.it21:  # only a LEPO needs the cum price, and that group has no options
         return Pricing(factor, awaiting)
-    workings = Workings(quote, action.steps[0].regular_dividend)
-    cum = workings.cum()
-    if workings.lacking:
-        return Pricing(factor, awaiting, cum_awaiting=tuple(workings.lacking))
-    return Pricing(factor, awaiting, cum=figure(cum.amount))
+    cum, cum_awaiting = _cum_price(action.steps, quote)
+    return Pricing(factor, awaiting, cum, cum_awaiting)
+
+
+def _cum_price(steps: Sequence[ActionStep], quote: Quote) -> tuple[Decimal | None, tuple[Input, ...]]:
+    """Return the close less every step's regular dividend, or else None and the inputs that it lacks.
+
+    A later step's dividend is paid on the shares that the earlier steps leave. So it takes the same part of
+    the close as it takes of their price.
+    """
+    first, *later = _workings_of(steps, quote)
+    cum = first.cum()
+    for workings in later:
+        if workings.regular_dividend:
+            cum *= workings.cum() / workings.price()
+    if first.lacking:
+        return None, tuple(first.lacking)
+    return figure(cum.amount), ()
 
 
 def total_return_pricing(action: CorporateAction, quote: Quote) -> Pricing | None:
@@ -140,29 +153,35 @@ class _Calculation(NamedTuple):
         return math.prod((workings.applied() for _, workings in self.steps), start=Fraction(1))
 
 
-def _calculate(steps: Sequence[ActionStep], quote: Quote, counted: frozenset[Effect]) -> _Calculation:
-    """Return the steps whose effect is `counted`, with their formulas run, and the inputs that they lack.
-
-    Each formula runs at the price that the steps before it leave. A step that is not counted is run only if a
-    later one needs the price that it leaves.
-    """
+def _workings_of(steps: Sequence[ActionStep], quote: Quote) -> list[Workings]:
+    """Return each step's workings, not yet run. Each starts from the price that the steps before it leave."""
     lacking: dict[Input, None] = {}
-    counted_steps = []
-    before = None
+    chain: list[Workings] = []
     for step in steps:
         workings = Workings(
             quote,
             step.regular_dividend,
             formula=step.terms.factor if step.terms else None,
             may_lapse=step.effect is Effect.RIGHTS,
-            before=before,
+            before=chain[-1] if chain else None,
             lacking=lacking,
         )
+        chain.append(workings)
+    return chain
+
+
+def _calculate(steps: Sequence[ActionStep], quote: Quote, counted: frozenset[Effect]) -> _Calculation:
+    """Return the steps whose effect is `counted`, with their formulas run, and the inputs that they lack.
+
+    A step that is not counted is run only if a later one needs the price that it leaves.
+    """
+    chain = _workings_of(steps, quote)
+    counted_steps = []
+    for step, workings in zip(steps, chain, strict=True):
         if step.effect in counted:
             workings.run()
             counted_steps.append((step, workings))
-        before = workings
-    return _Calculation(counted_steps, tuple(lacking))
+    return _Calculation(counted_steps, tuple(chain[0].lacking))
 
 
 def _factor(

@@ -54,6 +54,14 @@ def test_a_payout_raises_the_weight_for_options_and_gives_futures_their_own_r():
     assert (done.event("Adjusted")["factor"]["r"], done.size()) == ("0.99651744", "1003.4947")
 
 
+@pytest.mark.parametrize(("new_shares", "amount", "regular"), [(1, "2", "4"), (4, "0.50", "1")])
+def test_a_later_steps_regular_dividend_is_no_part_of_the_payout(new_shares, amount, regular):
+    """2 is paid for each old share, and the basket closes at 96. So R is 94 / 96."""
+    payout = {"kind": "special_dividend", "amount": amount, "regular_dividend": regular}
+    inputs = facts(close("48"), close("96", underlying=BASKET), interest())
+    assert Decided(SPIN_OFF, split(new_shares=new_shares, then=[payout]), inputs).size() == "1021.2766"
+
+
 @pytest.mark.parametrize(
     ("later", "basket"),
     [
