@@ -101,6 +101,17 @@ def test_a_type_that_only_a_code_suggests_is_said(ledger):
     assert "guesses ABC as future" in warnings_of(record(ledger, BARE_SIZE))
 
 
+def test_a_version_does_not_make_a_dividend_future_an_option(ledger):
+    text = HEAD + CLOSE_AND_R + "Adjusted contract size A2BC\nVersion 0: 1000 -> Version 1: 1011.5518"
+    assert "guesses A2BC as dividend future" in warnings_of(record(ledger, text))
+    assert ledger.status("A2BC", on=EX)[0].contract_size == Decimal("1011.5518")
+
+
+def test_a_long_sentence_is_quoted_where_it_matters(ledger):
+    text = ANNOUNCEMENT + "See Rules > Specifications " * 15 + "Trading in the future has been terminated."
+    assert "has been terminated" in warnings_of(record(ledger, text))
+
+
 def test_the_list_on_record_gives_the_type(ledger):
     ledger.record(Document("list.csv", f"{LIST}ABC,OPT ON MUELLER,{ISIN},SINGLE STOCK OPTIONS\n".encode()))
     assert "guesses" not in warnings_of(record(ledger, BARE_SIZE))

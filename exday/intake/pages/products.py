@@ -94,8 +94,9 @@ class PageProducts:
 
     @cached_property
     def _versioned(self) -> set[str]:
+        """Return the codes whose sizes have versions. Eurex has printed those for a dividend future too."""
         sizes = (size for size in self.results.sizes if size.version is not None or size.lepo)
-        return {code for size in sizes for code in size.codes}
+        return {code for size in sizes for code in size.codes if not _DIVIDEND_CODE.fullmatch(code)}
 
     @cached_property
     def _shown_options(self) -> set[str]:

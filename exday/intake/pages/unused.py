@@ -27,7 +27,16 @@ def warn_of_unused(placed: PlacedPage, action: Action) -> None:
     for sentence in map(str.strip, placed.page.sentences):
         if what := _unused(sentence, action, used):
             placed.unused.append(sentence)
-            placed.warn(f"this speaks of {what}, and was not used: {sentence[:_MAX_QUOTED]!r}")
+            placed.warn(f"this speaks of {what}, and was not used: {_excerpt(sentence)!r}")
+
+
+def _excerpt(sentence: str) -> str:
+    """Return a sentence, or of a long one the part that has the words for which it is quoted."""
+    words = _END.search(sentence) or _NEW_NAME.search(sentence) or re.search(ISIN, sentence)
+    if not words or words.end() <= _MAX_QUOTED:
+        return sentence[:_MAX_QUOTED]
+    end = min(len(sentence), words.end() + _MAX_QUOTED // 3)
+    return "... " + sentence[end - _MAX_QUOTED : end]
 
 
 def _unused(sentence: str, action: Action, used: set[str]) -> str | None:
