@@ -1,6 +1,7 @@
 """Which products an action reaches, on which day they close, and in which currency."""
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from exday.domain import events as ev
@@ -130,9 +131,11 @@ def last_cum_days(timeline: Timeline, action: CorporateAction) -> CumDays:
     _check_calendar(timeline, action, products, [])
     inferred = tuple(sorted({market for product in products if (market := inferred_market(product.state))}))
     at_eurex, at_home = trading_day_before(action.due), trading_day_before(action.due, inferred)
+    isins = timeline.shares.kin(action.underlying)
+    if not timeline.market.close(isins, at_home):  # a close shows that the home market was open
+        _warn_of_unknown_years(timeline, action, inferred)
     if at_home == at_eurex:
         return CumDays((at_eurex,), inferred)
-    isins = timeline.shares.kin(action.underlying)
 
     def has_data(day: dt.date) -> bool:
         reports = (timeline.market.report(product.code, day) for product in products)
@@ -143,18 +146,23 @@ def last_cum_days(timeline: Timeline, action: CorporateAction) -> CumDays:
     return CumDays((at_home, at_eurex), inferred)
 
 
+def _warn_of_unknown_years(timeline: Timeline, action: CorporateAction, markets: Sequence[str]) -> None:
+    year = trading_day_before(action.due).year
+    for market in markets:
+        if not is_known(market, year):
+            timeline.warn(
+                f"The holidays of {market} in {year} are not known, so the last cum day of "
+                f"{action} follows Eurex's calendar alone. Give last_cum_day if that is wrong.",
+                action_name(action.name),
+            )
+
+
 def _check_calendar(
     timeline: Timeline, action: CorporateAction, products: list[Product], markets: list[str]
 ) -> None:
     """Warn of holidays that are not known, and refuse an ex date on which there is no trading."""
     day, key = action.due, action_name(action.name)
-    for market in markets:
-        if not is_known(market, day.year):
-            timeline.warn(
-                f"The holidays of {market} in {day.year} are not known, so the last cum day of "
-                f"{action} follows Eurex's calendar alone. Give last_cum_day if that is wrong.",
-                key,
-            )
+    _warn_of_unknown_years(timeline, action, markets)
     shut = shut_on(day, markets)
     if shut == EUREX or (shut and timeline.stands(action)):
         timeline.refuse(

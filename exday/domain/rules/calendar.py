@@ -19,11 +19,17 @@ _MARKET_OF_SEGMENT = {
     "WBAH": "XWBO",
 }
 _NOT_EXCHANGES = ("XECB", "ECB", "TAR", "XFED", "FED", "USNY", "XSIF", "USGS")
+# The package begins these markets in 2019 or 2024. From the year given here, we know their holidays ourselves.
+_EARLIER_YEARS_FROM = {
+    **dict.fromkeys(("XCSE", "XHEL", "XOSL", "XSTO", "XMIL"), 2000),
+    **dict.fromkeys(("XAMS", "XBRU", "XPAR"), 2002),
+    "XLIS": 2003,
+}
 
 
 @cache
 def _holidays(market: str, year: int) -> frozenset[dt.date]:
-    """Return a market's holidays. There are none where the `holidays` package lacks the market or the year."""
+    """Return a market's holidays. There are none where neither the `holidays` package nor we know the year."""
     if market == EUREX:
         return _eurex_holidays(year)
     import holidays
@@ -34,9 +40,37 @@ def _holidays(market: str, year: int) -> frozenset[dt.date]:
     if market in _NOT_EXCHANGES or not any(market in codes for _, *codes in FINANCIAL.values()):
         return frozenset()
     days = set(holidays.financial_holidays(market, years=year))
-    if market == "XMIL":
+    if not days and year >= _EARLIER_YEARS_FROM.get(market, dt.MAXYEAR):
+        days = {*_eurex_holidays(year), *_earlier_holidays(market, year)}
+    if days and market == "XMIL":
         days.add(dt.date(year, 8, 15))  # the package has Assumption Day only from 2023
     return frozenset(days)
+
+
+def _earlier_holidays(market: str, year: int) -> list[dt.date]:
+    """Return the holidays that a market had beside Eurex's. Those that are not named here had none."""
+    sunday = easter(year)
+    maundy_thursday, ascension, whit_monday = sunday - 3 * DAY, sunday + 39 * DAY, sunday + 50 * DAY
+    epiphany = dt.date(year, 1, 6)
+    midsummer_eve = _friday_from(dt.date(year, 6, 19))
+    if market == "XHEL":
+        return [epiphany, ascension, midsummer_eve, dt.date(year, 12, 6)]
+    if market == "XSTO":
+        # The national day took the place of Whit Monday.
+        return [epiphany, ascension, midsummer_eve, dt.date(year, 6, 6) if year >= 2005 else whit_monday]
+    if market == "XOSL":
+        return [maundy_thursday, ascension, whit_monday, dt.date(year, 5, 17)]
+    if market == "XCSE":
+        prayer_day = sunday + 26 * DAY  # for the last time in 2023
+        days = [maundy_thursday, prayer_day, ascension, whit_monday, dt.date(year, 6, 5)]
+        if year >= 2009:
+            days.append(ascension + DAY)
+        return days
+    return []
+
+
+def _friday_from(day: dt.date) -> dt.date:
+    return day + DAY * ((_FRIDAY - day.weekday()) % 7)
 
 
 def _eurex_holidays(year: int) -> frozenset[dt.date]:
@@ -93,8 +127,7 @@ def expiry_day(expiry: str) -> dt.date:
 
 
 def third_friday(month: str) -> dt.date:
-    fifteenth = dt.date.fromisoformat(f"{month}-15")
-    return fifteenth + DAY * ((_FRIDAY - fifteenth.weekday()) % 7)
+    return _friday_from(dt.date.fromisoformat(f"{month}-15"))
 
 
 def listed_expiry(expiry: str) -> str:

@@ -5,7 +5,7 @@ import pytest
 
 from exday import Refused
 from exday.domain.rules.calendar import shut_on
-from tests.support import ISIN, Decided, interest, product, split
+from tests.support import ISIN, Decided, close, interest, product, split
 
 
 def last_cum_day(ex_date, market=None, **values):
@@ -74,3 +74,28 @@ def test_an_inferred_market_refuses_no_ex_date_and_data_of_eurexs_own_day_count(
 def test_a_segment_has_its_exchanges_holidays_and_milan_is_shut_on_15_august():
     assert last_cum_day("2019-08-16", "MTAA") == "2019-08-14"
     assert last_cum_day("2019-08-02", "XVTX") == "2019-07-31"
+
+
+@pytest.mark.parametrize(
+    ("market", "ex_date", "expected"),
+    [
+        ("XHEL", "2019-05-31", "2019-05-29"),  # Ascension
+        ("XHEL", "2021-12-07", "2021-12-03"),  # Independence Day
+        ("XSTO", "2022-06-27", "2022-06-23"),  # Midsummer Eve
+        ("XSTO", "2004-06-01", "2004-05-28"),  # Whit Monday
+        ("XSTO", "2017-06-07", "2017-06-05"),  # the national day; Whit Monday was a trading day by then
+        ("XCSE", "2021-05-17", "2021-05-12"),  # Ascension, and the day after
+        ("XCSE", "2023-05-08", "2023-05-04"),  # the last Prayer Day
+        ("XCSE", "2024-04-29", "2024-04-26"),
+        ("XOSL", "2016-05-18", "2016-05-13"),  # Whit Monday and Constitution Day
+    ],
+)
+def test_the_nordic_markets_have_their_earlier_years(market, ex_date, expected):
+    assert last_cum_day(ex_date, market) == expected
+
+
+def test_an_inferred_markets_unknown_year_is_a_warning_until_a_close_shows_that_it_was_open():
+    austrian = product(group="AT01"), split(ex_date="2016-05-11")
+    assert "holidays of XWBO in 2016" in Decided(*austrian).warnings
+    assert "holidays" not in Decided(*austrian, close(date="2016-05-10")).warnings
+    assert "holidays" not in Decided(product(group="FR01"), split(ex_date="2016-05-11")).warnings
