@@ -107,7 +107,8 @@ class _Merger:
 
     def _named(self, action: Action) -> Action:
         """An action without an id is the one that its share has on that day, else a new one."""
-        name = action.id or self.by_day.get((action.underlying, action.ex_date)) or action.name
+        name = action.id or self.by_day.get((action.underlying, action.ex_date))
+        name = name or default_id(action, self.dossier)
         self.by_day.setdefault((action.underlying, action.ex_date), name)
         if not action.id and name not in self.actions and action_name(name) not in self.news:
             self.unnamed.add(name)
@@ -236,6 +237,27 @@ class _Merger:
                             Option("action"),
                         ),
                     )
+
+
+def default_id(action: Action, dossier: Dossier) -> str:
+    """Return the id for an action that has none: its share and ex date.
+
+    An action keeps its id when its date moves. Another action on the day that it left gets a number as well.
+    """
+    on_file = {other.name: other for other in facts_of(dossier, Action)}
+    name, number = action.name, 1
+    while name in on_file and _takes_vacated_day(action, on_file[name]):
+        number += 1
+        name = f"{action.name}-{number}"
+    return name
+
+
+def _takes_vacated_day(action: Action, holder: Action) -> bool:
+    """Whether the holder of the id has moved away, and the action is not just that one, stated again."""
+    if holder.ex_date == action.ex_date or action.kind is None:
+        return False
+    has_no_terms_to_compare = bool(action.missing_terms or holder.missing_terms)
+    return not (same_terms(holder, action) or (action.kind == holder.kind and has_no_terms_to_compare))
 
 
 def _lack_of_identity(action: Action) -> str | None:
