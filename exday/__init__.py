@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from exday.domain.state import Pending as Pending, ProductStatus as ProductStatus
     from exday.domain.stream import ProductAggregate as ProductAggregate, StreamEvent as StreamEvent
     from exday.intake.entering.on_record import OnRecord as OnRecord
+    from exday.intake.one_by_one import FileReceipt as FileReceipt
     from exday.ledger.application import LedgerApplication as LedgerApplication
     from exday.ledger.following import EventMapper as EventMapper
     from exday.ledger.proposals import Proposal as Proposal
@@ -157,6 +158,7 @@ _HOMES = {
     "exday.uses.audit.subjects": ["Subject"],
     "exday.uses.audit.verifying": ["Verification"],
     "exday.intake.entering.on_record": ["OnRecord"],
+    "exday.intake.one_by_one": ["FileReceipt"],
     "exday.ledger.following": ["EventMapper"],
     "exday.ledger.proposals": ["Proposal"],
     "exday.ledger.receipt": ["Receipt"],

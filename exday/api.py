@@ -11,7 +11,7 @@ from contextlib import closing
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, get_args
+from typing import TYPE_CHECKING, Any, Self, TypeVar, get_args
 
 from exday.domain.advice import Option
 from exday.domain.errors import NotFound, Problem, Refused, quoted
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from decimal import Decimal
 
     from exday.intake.entering.on_record import OnRecord
+    from exday.intake.one_by_one import FileReceipt
     from exday.ledger.application import LedgerApplication
     from exday.ledger.proposals import Proposal
     from exday.ledger.receipt import Plan, Receipt, Signature
@@ -54,6 +55,21 @@ if TYPE_CHECKING:
     from exday.uses.work import Task, WorkList
 
 _CHOICES = {"status": get_args(TradingStatus), "type": get_args(ProductType)}
+
+T = TypeVar("T")
+
+
+def _or_company(known: KnownLedger, name: str, ask: Callable[[str], T]) -> T:
+    """Return what `ask` gives for a code, an ISIN or an id. A name that is none of these may be a company's."""
+    try:
+        return ask(name)
+    except NotFound:
+        from exday.projections.questions.companies import share_of
+
+        isin = share_of(known, name)
+        if isin is None:
+            raise
+    return ask(isin)
 
 
 class Ledger:
@@ -106,6 +122,23 @@ class Ledger:
         intake = Intake.of(sources, options, self._progress)
         return self._write(partial(intake.plan, progress=self._progress, correct=correct), signature, dry_run)
 
+    def record_each(
+        self,
+        *sources: Source,
+        correct: bool = False,
+        reason: str | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+        options: ReadOptions | None = None,
+    ) -> list[FileReceipt]:
+        """Store each source as an entry of its own, in turn. One that is refused holds back no other."""
+        from exday.intake.one_by_one import record_each
+        from exday.ledger.receipt import Signature
+
+        Signature("correct" if correct else "record", by, reason)  # a bad one is no fault of any file
+        record = partial(self.record, correct=correct, reason=reason, by=by, dry_run=dry_run, options=options)
+        return record_each(sources, record)
+
     def enter(
         self,
         name: str,
@@ -118,10 +151,11 @@ class Ledger:
         product: str | None = None,
         **values: Any,
     ) -> Receipt:
-        """Record values of an action, or of a product's action, under the names of the options of `exday enter`.
+        """Record values of an action, under the names of the options of `exday enter`.
 
-        They are close, official_price, open_interest, terms, ex_date, successor, successor_starts,
-        open_interest_ends and discontinued. `product` says which of the action's futures they are for.
+        `name` is its id, a product's code, an ISIN or the company. The values are size, currency, close,
+        official_price, open_interest, terms, ex_date, successor, successor_starts, open_interest_ends and
+        discontinued. `product` says which of the action's products they are for.
         """
         from exday.domain.entered import ActionValues
         from exday.intake.entering import plan as entering
@@ -129,14 +163,14 @@ class Ledger:
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
         self._must_exist()
-        plan = partial(
-            entering.plan,
-            name=name,
-            values=ActionValues(**values),
-            progress=self._progress,
-            correct=correct,
-            product=product,
-        )
+        given = ActionValues(**values)
+
+        def plan(known: KnownLedger) -> Plan:
+            ask = partial(
+                entering.plan, known, values=given, progress=self._progress, correct=correct, product=product
+            )
+            return _or_company(known, name, ask)
+
         return self._write(plan, signature, dry_run)
 
     def entered(self, action_id: str) -> OnRecord:
@@ -217,9 +251,11 @@ class Ledger:
 
         signature = Signature("accept", by, reason, confirms)
         self._must_exist()
-        return self._write(
-            partial(accepting.plan, name=name, reason=reason, product=product), signature, dry_run
-        )
+
+        def plan(known: KnownLedger) -> Plan:
+            return _or_company(known, name, partial(accepting.plan, known, reason=reason, product=product))
+
+        return self._write(plan, signature, dry_run)
 
     def four_eyes(
         self,
@@ -310,7 +346,7 @@ class Ledger:
         after: str = "",
         limit: int | None = None,
     ) -> list[ProductStatus]:
-        """The products with these codes or ISINs. With no names: all, by code. `after` a code and `limit` page them."""
+        """The products of codes, ISINs or companies; with no names all, by code. `after` and `limit` page them."""
         day = business_day(on)
         wanted: dict[str, str] = {k: v for k, v in (("status", status), ("type", type)) if v is not None}
         for key, value in wanted.items():
@@ -326,7 +362,8 @@ class Ledger:
                 return lookup.listed(known, day, wanted, after.upper(), limit)
             for name in names:
                 try:
-                    found |= {state.code: state for state in lookup.named(known, name, day)}
+                    named = _or_company(known, name, partial(lookup.named, known, day=day))
+                    found |= {state.code: state for state in named}
                 except NotFound as error:
                     unknown += error.problems
         if unknown:
@@ -404,7 +441,8 @@ class Ledger:
         from exday.projections.questions import breaks
 
         with self._store.read() as tx:
-            return breaks.listed(ledger_known_at(tx, known_at), name, accepted_too=all)
+            known = ledger_known_at(tx, known_at)
+            return _or_company(known, name or "", partial(breaks.listed, known, accepted_too=all))
 
     def history(
         self,
@@ -423,8 +461,9 @@ class Ledger:
 
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
-            items = history.history(
-                ledger_known_at(tx, known_at), name, superseded=superseded, details=details
+            known = ledger_known_at(tx, known_at)
+            items = _or_company(
+                known, name, partial(history.history, known, superseded=superseded, details=details)
             )
         return [item for item in items if day is None or item.date is None or item.date <= day]
 
@@ -447,7 +486,8 @@ class Ledger:
 
         day = None if on is None else business_day(on)
         with self._store.read() as tx:
-            sheets = replaying.replay(ledger_known_at(tx, known_at), name)
+            known = ledger_known_at(tx, known_at)
+            sheets = _or_company(known, name, partial(replaying.replay, known))
         return [
             s
             for s in sheets

@@ -64,3 +64,6 @@ Without = Annotated[list[str] | None, Option(metavar="ACTION", help="An action t
 ActionId = Annotated[
     str | None, Option(metavar="ID|TEXT", help="The action that is meant: its id, its company or a code.")
 ]
+Product = Annotated[
+    str | None, Option(metavar="CODE", help="The one product of the action that the values are for.")
+]

@@ -22,7 +22,7 @@ class Declaration:
     label: str
     hint: str
     help: str
-    takes: Literal["price", "date", "yes_or_no", "code", "terms"]
+    takes: Literal["price", "date", "yes_or_no", "code", "terms", "size", "currency"]
     meets: tuple[str, ...]  # the needs of a next step that it supplies
     may_repeat: bool = False
 
@@ -35,7 +35,7 @@ def _day(option: Option, label: str, hint: str, need: str) -> Declaration:
     return Declaration(option, "DATE", label, hint, f"{label}: {hint}.", "date", (need,))
 
 
-# The action's own values come first, since its last cum day follows from them.
+# The action's own values and its products' terms come first, since the last cum day follows from them.
 DECLARED = {
     "ex_date": _day(Option("ex_date"), "Ex date", "the first day without the entitlement", "ex_date"),
     "terms": Declaration(
@@ -54,6 +54,25 @@ DECLARED = {
             "distributed_price",
             "new_isin",
         ),
+        may_repeat=True,
+    ),
+    "currency": Declaration(
+        Option("currency"),
+        "CURRENCY",
+        "Currency",
+        "of the products, if the notice leaves it open",
+        "The products' currency, such as EUR or GBX. Default: the one that the notice points to.",
+        "currency",
+        (),
+    ),
+    "size": Declaration(
+        Option("size"),
+        "SIZE",
+        "Contract size",
+        "before the action",
+        "The contract size before the action; for one product CODE=SIZE.",
+        "size",
+        ("product",),
         may_repeat=True,
     ),
     "close": Declaration(
@@ -116,6 +135,8 @@ class ActionValues:
 
     ex_date: dt.date | str | None = None
     terms: Mapping[str, object] = field(default_factory=dict)
+    currency: str | None = None
+    size: Decimal | int | str | Sequence[str] | None = None
     close: Decimal | str | Sequence[str] | None = None
     official_price: Decimal | str | None = None
     open_interest: bool | str | Sequence[str] | None = None
@@ -125,7 +146,7 @@ class ActionValues:
     discontinued: dt.date | str | None = None
 
     def given(self) -> dict[str, Any]:
-        """The values that are there, by name, in the order of their declaration."""
+        """Return the values that are there, by name, in the order of their declaration."""
         values = {name: getattr(self, name) for name in DECLARED}
         return {name: value for name, value in values.items() if value not in (None, "", [], (), {})}
 

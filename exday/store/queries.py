@@ -187,6 +187,15 @@ def actions_in_run_off(tx: Transaction) -> list[str]:
     return _column(tx.query(sql, ('%"new_code"%',)))
 
 
+def actions_of_sizeless_products(tx: Transaction) -> list[str]:
+    """Return names that include the actions of each product which has not ended and has no size."""
+    sql = (
+        f"SELECT DISTINCT name FROM names WHERE code IN (SELECT code FROM status WHERE until = '{_END}' AND "
+        "status IN ('active', 'unknown') AND state LIKE ?) AND name LIKE ?"
+    )
+    return _column(tx.query(sql, ('%"contract_size":null%', "action/%")))
+
+
 def stream_names(tx: Transaction, after: int, limit: int) -> list[tuple[int, str]]:
     """The position and the stream of the rows that follow a position. Their contents are not read."""
     sql = f"SELECT {tx.position}, originator_id FROM stored_events WHERE {tx.position} > ? ORDER BY 1 LIMIT ?"

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 from exday.api import Ledger
 from exday.domain.errors import NotFound, Refused
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
+from exday.intake.one_by_one import FileReceipt
 from exday.ledger.proposals import Proposal
 from exday.ledger.receipt import Receipt
 from exday.projections.questions.action_lines import ActionLine
@@ -114,6 +115,12 @@ How = Annotated[ReadOptions, Depends(_read_options)]
 
 def _document(file: UploadFile) -> Document:
     return Document(file.filename or "upload", file.file.read())
+
+
+def _documents(files: list[UploadFile]) -> list[Document]:
+    if len(files) > MAX_FILES:
+        raise Refused(f"{len(files)} files were sent, and the limit is {MAX_FILES}.")
+    return [_document(file) for file in files]
 
 
 def _json(value: object, status: int = 200) -> Response:
@@ -328,11 +335,26 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
         dry_run: bool = False,
     ) -> Response:
         """Record files of any kind that `exday record` reads, as one entry."""
-        if len(files) > MAX_FILES:
-            raise Refused(f"{len(files)} files were sent, and the limit is {MAX_FILES}.")
-        documents = map(_document, files)
+        documents = _documents(files)
         return _receipt(
             ledger.record(*documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how)
+        )
+
+    @routes.post("/api/files/each", response_model=list[FileReceipt])
+    def upload_each(
+        by: Writer,
+        files: list[UploadFile],
+        how: How,
+        correct: bool = False,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> Response:
+        """Record each file as an entry of its own. The answer has a receipt or the problems for each."""
+        documents = _documents(files)
+        return _json(
+            ledger.record_each(
+                *documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how
+            )
         )
 
     @routes.post("/api/enter", openapi_extra=documented(bodies.EnterBody.model_json_schema()), **_WRITES)

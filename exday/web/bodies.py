@@ -31,7 +31,9 @@ def _field(declared: Declaration) -> tuple[Any, Any]:
     """The type and the default of one of an action's values in a body."""
     if declared.takes == "terms":
         return dict[str, Any], Field({}, description=declared.help)
-    one: Any = {"price": str | Decimal, "yes_or_no": bool | str}.get(declared.takes, str)
+    one: Any = {"price": str | Decimal, "size": str | Decimal, "yes_or_no": bool | str}.get(
+        declared.takes, str
+    )
     return (one | list[str] if declared.may_repeat else one) | None, Field(None, description=declared.help)
 
 
@@ -43,12 +45,17 @@ class ScenarioBody(_ValuesBody):  # type: ignore[misc]
     facts: dict[str, Any] | None = Field(None, description="A facts file, whose facts win over the ledger's.")
     without: list[str] = Field([], max_length=100)
     action: str | None = None
+    product: str | None = Field(None, description="The one product of the action that the values are for.")
     known_at: int | str | None = None
 
     def scenario(self) -> Scenario:
         values = {name: getattr(self, name) for name in DECLARED}
         return Scenario(
-            files=[self.facts] if self.facts else [], without=self.without, action=self.action, **values
+            files=[self.facts] if self.facts else [],
+            without=self.without,
+            action=self.action,
+            product=self.product,
+            **values,
         )
 
 
@@ -89,8 +96,8 @@ class RejectBody(_Body):
 
 
 class EnterBody(_ValuesBody):  # type: ignore[misc]
-    name: str = Field(description="An action's id, or a product's code.")
-    product: str | None = Field(None, description="With an action: which of its futures.")
+    name: str = Field(description="An action's id, a product's code, or a company.")
+    product: str | None = Field(None, description="With an action: which of its products.")
     correct: bool = False
     reason: str | None = None
     dry_run: bool = False

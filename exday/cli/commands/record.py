@@ -2,13 +2,12 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from exday.cli import options
 from exday.cli.action_values import with_action_values
 from exday.cli.opening import working
-from exday.cli.output.formats import say
-from exday.cli.output.receipt import show_receipt
+from exday.cli.output.receipt import show_each, show_passed_over, show_receipt
 from exday.domain.entered import ActionValues
 from exday.readers.formats.cells import pairs
 from exday.readers.formats.document import ReadOptions
@@ -16,6 +15,9 @@ from exday.readers.formats.document import ReadOptions
 
 def record(
     files: Annotated[list[str], Argument(metavar="FILE", help="One or more files.")],
+    each: Annotated[
+        bool, Option("--each", help="Make each file an entry, so that one refusal holds back no other.")
+    ] = False,
     correct: options.Correct = False,
     reason: options.Reason = None,
     dry_run: options.DryRun = False,
@@ -52,6 +54,7 @@ def record(
     Examples:
       exday record page.html --underlying FR0000120073
       exday record notice.pdf --dry-run
+      exday record --each tonight/*
       exday record productlist.csv --as-of 2016-03-01
       exday record close.toml --correct --reason "digits swapped"
     """
@@ -66,24 +69,28 @@ def record(
         date_order=date_order,
         ignore_columns=ignore_columns or (),
     )
+    if each:
+        with working(db) as ledger:
+            results = ledger.record_each(
+                *files, correct=correct, reason=reason, by=by, dry_run=dry_run, options=read_options
+            )
+        show_each(results, format, list_passed_over=list_passed_over)
+        raise Exit(1 if any(result.problems for result in results) else 0)
     with working(db) as ledger:
         receipt = ledger.record(
             *files, correct=correct, reason=reason, by=by, dry_run=dry_run, options=read_options
         )
     show_receipt(receipt, format)
-    if list_passed_over:
-        say(*receipt.passed_over)
-    elif receipt.passed_over:
-        say("note: --list-passed-over lists what was passed over.")
+    show_passed_over(receipt, in_full=list_passed_over)
 
 
 @with_action_values
 def enter(
-    name: Annotated[str, Argument(metavar="ACTION|CODE", help="An action, or one of its products.")],
+    name: Annotated[
+        str, Argument(metavar="ACTION|CODE|COMPANY", help="An action, one of its products, or its company.")
+    ],
     values: ActionValues,
-    product: Annotated[
-        str | None, Option(metavar="CODE", help="With an action: which of its futures.")
-    ] = None,
+    product: options.Product = None,
     correct: options.Correct = False,
     reason: options.Reason = None,
     dry_run: options.DryRun = False,
@@ -97,7 +104,7 @@ def enter(
 
     \b
     Examples:
-      exday enter HNRL --close 135.10 --open-interest yes
+      exday enter HNRL --size 100 --close 135.10 --open-interest yes
       exday enter HNRL --successor HNRM --successor-starts 2019-06-03
       exday enter HNRL --close 135.10 --correct --reason "digits swapped"
     """

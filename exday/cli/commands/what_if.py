@@ -27,6 +27,7 @@ def what_if(
     ] = None,
     without: options.Without = None,
     action: options.ActionId = None,
+    product: options.Product = None,
     *,
     values: ActionValues,
     sweep: Annotated[
@@ -49,7 +50,8 @@ def what_if(
 
     \b
     Examples:
-      exday what-if notice.pdf products.csv --close 211.40 --open-interest yes
+      exday what-if --action ITV --close 210 --open-interest yes
+      exday what-if notice.pdf --size 1000 --close 210 --open-interest yes
       exday what-if --without DE0008402215-2019-05-09 --on 2019-07-01
       exday what-if --action DE0008402215-2019-05-09 --sweep close=120:150:5
     """
@@ -57,6 +59,7 @@ def what_if(
         files=files or (),
         without=without or (),
         action=action,
+        product=product,
         **values.given(),
         options=ReadOptions(
             encoding=encoding, decimal=decimal, date_order=date_order, ignore_columns=ignore_columns or ()

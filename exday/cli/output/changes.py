@@ -7,7 +7,7 @@ from exday.cli.output.states import size_of
 from exday.domain.state import ProductStatus
 from exday.projections.views.breaks import Break
 from exday.projections.views.changes import FactChange, ProductChange, Waiting
-from exday.projections.views.next_steps import NextStep
+from exday.projections.views.next_steps import NextStep, due_together
 from exday.projections.views.trail import words
 from exday.writers.cells import cell
 
@@ -69,13 +69,20 @@ def show_next(steps: Sequence[NextStep]) -> None:
     """Commands stand unbroken on lines of their own, to be pasted."""
     if steps:
         write("", "Next:")
-    for step in steps[:MAX_ROWS]:
-        write(
-            f"  {words(step.need)}{' for ' * bool(step.codes)}{', '.join(step.codes)}"
-            + f", on {step.due}" * bool(step.due)
-        )
-        write(f"    {step.command}")
-    _more(steps, "steps")
+    groups = due_together(steps)
+    for group, command in groups[:MAX_ROWS]:
+        write_text(_needs_in_words(group), "  ")
+        write(f"    {command}")
+    _more(groups, "steps")
+
+
+def _needs_in_words(steps: list[NextStep]) -> str:
+    text = ", ".join("size" if step.need == "product" and step.inputs else words(step.need) for step in steps)
+    if codes := sorted({code for step in steps for code in step.codes}):
+        text += f" for {', '.join(codes)}"
+    if steps[0].due:
+        text += f", on {steps[0].due}"
+    return text
 
 
 def show_breaks(found: Sequence[Break]) -> None:

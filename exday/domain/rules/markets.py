@@ -53,6 +53,12 @@ def home_currency(isin: str, named: Iterable[str | None]) -> str | None:
     return quoted_in if {quoted_in, *others}.intersection(named) else None
 
 
+def currency_of_country(isin: str) -> str | None:
+    """Return the currency in which the shares of the ISIN's country are quoted, or None."""
+    home = _HOMES.get(isin[:2])
+    return home[1] if home else None
+
+
 def italian_expiry_day(product: ProductStatus, month: str) -> dt.date | None:
     """Return the day on which an Italian stock option or future expires, or None for other products.
 

@@ -7,7 +7,7 @@ from exday.domain.advice import Message, Option
 from exday.domain.errors import Refused, quoted
 from exday.domain.facts.lists import Action, Close, Series
 from exday.domain.lifecycle.market_data import MarketData, close_isins, has_open_interest, interest_rows
-from exday.intake.entering.draft import Draft, named_values
+from exday.intake.entering.draft import Draft, named_values, values_by_product
 from exday.readers.facts.rows import one_fact
 from exday.readers.formats import cells
 
@@ -43,40 +43,32 @@ def _state_shares_close(draft: Draft, **prices: Decimal) -> None:
 
 def open_interest(draft: Draft, given: object) -> None:
     day, market = draft.cum_day, MarketData(draft.dossier)
-    for code, value in _by_product(draft, market, named_values(given)).items():
+    for code, value in _by_product(draft, market, given).items():
         if isinstance(value, bool):
             draft.state(*interest_rows(code, day, market.report(code, day), exists=value))
         else:
             draft.state(Series(date=day, product=code, open_interest=value))
 
 
-def _by_product(
-    draft: Draft, market: MarketData, pairs: list[tuple[str | None, object]]
-) -> dict[str, bool | int]:
-    """A yes, a no or a count for each product that is meant."""
-    products, said = draft.summary.products, dict(pairs)
-    if len(said) < len(pairs):
-        raise Refused(
-            Message(Option("open_interest"), " has two values for one product. Keep the right one.")
-        )
-    if unknown := sorted(code for code in said if code and code not in products):
-        raise Refused(
-            f"The action does not reach {', '.join(unknown)}. Its products are: {', '.join(products) or 'none'}."
-        )
+def _by_product(draft: Draft, market: MarketData, given: object) -> dict[str, bool | int]:
+    """Return a yes, a no or a count for each product that is meant."""
+    values, products = values_by_product(draft, given), draft.summary.products
     if not (products or draft.wins):
         raise Refused("The action has no product on record. Record its products first.")
-    found: dict[str, bool | int] = {}
-    if None in said:
+    answers: dict[str, bool | int] = {}
+    if None in values:
         # A plain yes or no is for the products of which nothing is known, if there are any.
         in_doubt = [
             code for code in products if has_open_interest(market.report(code, draft.cum_day)) is None
         ]
-        found = dict.fromkeys(products if draft.wins else in_doubt or products, _yes_or_no(said[None]))
-    for code, value in said.items():
-        if code:
-            is_count = str(value)[:1].isdigit()
-            found[code] = draft.value(Series, "open_interest", value) if is_count else _yes_or_no(value)
-    return found
+        meant = in_doubt if in_doubt and not draft.wins else products
+        answers = dict.fromkeys(meant, _yes_or_no(values[None]))
+    for code, value in values.items():
+        if code is None:
+            continue
+        is_count = str(value)[:1].isdigit()
+        answers[code] = draft.value(Series, "open_interest", value) if is_count else _yes_or_no(value)
+    return answers
 
 
 def _yes_or_no(value: object) -> bool:

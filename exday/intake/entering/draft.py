@@ -2,25 +2,33 @@
 
 import datetime as dt
 import re
+from collections.abc import Collection
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from exday.domain.advice import Message, Option, With
 from exday.domain.decide import decide
-from exday.domain.errors import Problem, Refused
-from exday.domain.facts.dossier import Dossier
+from exday.domain.errors import Problem, Refused, quoted
+from exday.domain.facts.dossier import Dossier, facts_of
 from exday.domain.facts.keys import list_of
-from exday.domain.facts.lists import Action, Fact, Stated
+from exday.domain.facts.lists import Fact, Published, Stated
 from exday.domain.facts.merge import merge
+from exday.domain.fold import periods, state_at_action
 from exday.domain.lifecycle.decision import ActionSummary, Decision
+from exday.domain.state import ProductStatus
+from exday.projections.views.impact import Impact
 from exday.readers.facts.rows import one_value
 
 FILE = "enter"
 
 
 def decided_somehow(dossier: Dossier) -> Decision:
-    """The family's decision. If its closes allow none, that without them: the value to come may be what mends it."""
+    """Return the family's decision. If its closes allow none, return that without them.
+
+    The value that is about to be entered may be what mends it.
+    """
     decision = decide(dossier)
     if decision.refusals:
         return decide({key: folder for key, folder in dossier.items() if list_of(key) != "close"})
@@ -31,11 +39,15 @@ def decided_somehow(dossier: Dossier) -> Decision:
 class Draft:
     dossier: Dossier
     action_id: str | None  # None where only a product is meant
-    code: str | None = None  # the product by which the user named it
+    code: str | None = None  # the product that the user named, in place of the action or beside it
+    is_for_one_product: bool = False  # whether it was named beside the action, so that no value is for others
     wins: bool = False  # whether the values win over those on record
+    given: Collection[str] = ()  # the names of all values that are being entered
     option: Option = field(init=False)  # the one that is being read
     facts: list[Stated] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    currency: str | None = None  # the one that was entered
     successors: list[str] = field(default_factory=list)  # the codes that were entered
 
     @cached_property
@@ -58,8 +70,38 @@ class Draft:
             raise Refused(Problem(message, key="ex_date"))
         return day
 
+    def about(self, action_id: str) -> "Draft":
+        """Return the same draft for another action of the family, without deciding again."""
+        other = copy(self)
+        other.action_id = action_id
+        return other
+
+    def limit_to(self, product: str) -> None:
+        """Let all values be for this one of the action's products."""
+        code = product.strip().upper()
+        codes = sorted({*products_of(self), *self.summary.action.new_codes.values()})
+        if code not in codes:
+            message = (
+                f"{quoted(code)} is no product of the action. Its products are: {', '.join(codes) or 'none'}."
+            )
+            raise Refused(Problem(message, key="product"))
+        old_codes = {new: old for old, new in self.summary.action.new_codes.items()}
+        self.code, self.is_for_one_product = old_codes.get(code, code), True
+
+    def impact(self, code: str) -> Impact:
+        return Impact(code, self.decision.events.get(code, ()), self.summary.action.name)
+
+    def check_is_meant(self, code: str) -> None:
+        """Refuse a value for another product than the only one that is meant."""
+        if self.is_for_one_product and code != self.code:
+            raise Refused(
+                Message(
+                    Option("product"), f" is {self.code}, but this value is for {code}. Keep one of them."
+                )
+            )
+
     def value(self, model: type[Fact], key: str, given: object) -> Any:
-        """What was given, read as that key of a fact."""
+        """Return what was given, read as that key of a fact."""
         return one_value(model, key, given, self.option)
 
     def replace(self, dossier: Dossier) -> None:
@@ -67,22 +109,57 @@ class Draft:
         vars(self).pop("decision", None)
 
     def state(self, *facts: Fact) -> None:
-        """Add facts. News of the action itself count at once, since other values depend on them."""
+        """Add facts. They count at once, since later values depend on them."""
         stated = [Stated(fact, FILE, Message(self.option)) for fact in facts]
+        merged = merge(self.dossier, stated, correct=True)
+        if merged.problems:
+            raise Refused(*merged.problems)
         self.facts += stated
-        if facts and isinstance(facts[0], Action):
-            merged = merge(self.dossier, stated, correct=True)
-            if merged.problems:
-                del self.facts[-len(stated) :]
-                raise Refused(*merged.problems)
+        if merged.folders:
             self.replace(self.dossier | merged.folders)
 
 
 def named_values(given: object) -> list[tuple[str | None, Any]]:
-    """Each of several values, with the name that may stand before its =."""
-    found: list[tuple[str | None, Any]] = []
-    for item in given if isinstance(given, list | tuple) else [given]:
-        for word in re.split(r"[\s,;]+(?=\w+=)", item.strip()) if isinstance(item, str) else [item]:
-            name, equals, rest = str(word).partition("=")
-            found.append((name.strip().upper(), rest.strip()) if equals else (None, word))
-    return found
+    """Return each of several values, with the name that may stand before its =."""
+    items = given if isinstance(given, list | tuple) else [given]
+    pairs: list[tuple[str | None, Any]] = []
+    for item in items:
+        if not isinstance(item, str):
+            pairs.append((None, item))
+            continue
+        for word in re.split(r"[\s,;]+(?=\w+=)", item.strip()):
+            name, equals, rest = word.partition("=")
+            pairs.append((name.strip().upper(), rest.strip()) if equals else (None, word))
+    return pairs
+
+
+def values_by_product(draft: Draft, given: object) -> dict[str | None, Any]:
+    """Return the values by the codes that stand before them. One without a code is under None."""
+    pairs = named_values(given)
+    values = dict(pairs)
+    if draft.is_for_one_product and None in values:
+        values[draft.code] = values.pop(None)
+    if len(values) < len(pairs):
+        raise Refused(Message(draft.option, " has two values for one product. Keep the right one."))
+    products = products_of(draft)
+    if strangers := sorted(code for code in values if code and code not in products):
+        raise Refused(
+            f"The action does not reach {', '.join(strangers)}. Its products are: {', '.join(products) or 'none'}."
+        )
+    for code in filter(None, values):
+        draft.check_is_meant(code)
+    return values
+
+
+def products_of(draft: Draft) -> list[str]:
+    """Return the codes that the action reaches, and those that it names and would reach if they had terms."""
+    summary = draft.summary
+    published = (row.product for row in facts_of(draft.dossier, Published) if row.action == draft.action_id)
+    return sorted({*summary.products, *summary.action.products, *published})
+
+
+def state_before(draft: Draft, code: str) -> ProductStatus | None:
+    """Return a product as the action finds it."""
+    summary = draft.summary
+    timeline = periods(code, draft.decision.events.get(code, ()))
+    return state_at_action(timeline, summary.last_cum_day, summary.action.ex_date)

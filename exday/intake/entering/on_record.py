@@ -8,8 +8,8 @@ from exday.domain.entered import NeededValue
 from exday.domain.facts.combining import shown
 from exday.domain.facts.keys import action_name
 from exday.domain.lifecycle.market_data import MarketData, close_isins, has_open_interest
-from exday.intake.entering.draft import Draft
-from exday.intake.entering.run_off import present_codes
+from exday.intake.entering.draft import Draft, products_of, state_before
+from exday.intake.entering.futures import futures_of
 from exday.projections.questions import lookup
 from exday.projections.views.impact import Impact
 from exday.store.database import Transaction
@@ -30,15 +30,30 @@ def on_record(tx: Transaction, action_id: str) -> OnRecord:
     draft = Draft(folders.load_dossier(KnownLedger(tx), [action_name(action_id)]), action_id)
     if action_name(action_id) not in draft.dossier:
         raise lookup.unknown_action(tx, action_id)
-    action, futures = draft.summary.action, present_codes(draft)
+    values = {key: "" if value is None else shown(value) for key, value in values_on_record(draft).items()}
+    return OnRecord(draft.summary.action.kind, list(futures_of(draft)), values)
+
+
+def values_on_record(draft: Draft) -> dict[NeededValue, object]:
+    """Return each value that can be entered for the draft's action, with None for one that is not on record."""
+    action = draft.summary.action
     values: dict[NeededValue, object] = {NeededValue("ex_date"): action.ex_date}
     values |= {NeededValue("terms", key): value for key, value in action.filed}
     values.update(_last_cum_day(draft))
-    for code in futures:
-        values.update(_way_to_the_end(Impact(code, draft.decision.events.get(code, []), action_id)))
-    return OnRecord(
-        action.kind, futures, {key: "" if own is None else shown(own) for key, own in values.items()}
-    )
+    values.update(_product_terms(draft))
+    for code in futures_of(draft):
+        values.update(_way_to_the_end(draft.impact(code)))
+    return values
+
+
+def _product_terms(draft: Draft) -> Iterator[tuple[NeededValue, object]]:
+    currencies = set()
+    for code in products_of(draft):
+        state = state_before(draft, code)
+        yield NeededValue("size", code), state.contract_size if state else None
+        if state and state.currency:
+            currencies.add(state.currency)
+    yield NeededValue("currency"), currencies.pop() if len(currencies) == 1 else None
 
 
 def _last_cum_day(draft: Draft) -> Iterator[tuple[NeededValue, object]]:
@@ -48,19 +63,15 @@ def _last_cum_day(draft: Draft) -> Iterator[tuple[NeededValue, object]]:
     yield NeededValue("close"), close and close.price
     yield NeededValue("official_price"), close and close.official_price
     for isin in summary.baskets:
-        own = market.close([isin], day) if day else None
-        yield NeededValue("close", isin), own and own.price
+        baskets_close = market.close([isin], day) if day else None
+        yield NeededValue("close", isin), baskets_close and baskets_close.price
     for code in summary.products:
         yield NeededValue("open_interest", code), has_open_interest(market.report(code, day)) if day else None
 
 
 def _way_to_the_end(impact: Impact) -> Iterator[tuple[NeededValue, object]]:
-    code, introduced, halted, ended = (
-        impact.code,
-        impact.successor_introduced,
-        impact.halted,
-        impact.discontinued,
-    )
+    code, introduced = impact.code, impact.successor_introduced
+    halted, ended = impact.halted, impact.discontinued
     yield NeededValue("successor", code), impact.successor
     yield NeededValue("successor_starts", code), introduced.date if introduced else None
     yield NeededValue("open_interest_ends", code), halted.report_date if halted else None

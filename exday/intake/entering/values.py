@@ -6,17 +6,19 @@ from typing import Any
 from exday.domain.advice import Message
 from exday.domain.entered import DECLARED
 from exday.domain.errors import Problem, Refused
-from exday.intake.entering import adjustment_inputs, run_off
+from exday.intake.entering import adjustment_inputs, product_terms, run_off, successors
 from exday.intake.entering.draft import FILE, Draft
 
 _WAYS: dict[str, Callable[[Draft, Any], None]] = {
     "ex_date": adjustment_inputs.ex_date,
     "terms": adjustment_inputs.terms,
+    "currency": product_terms.currency,
+    "size": product_terms.size,
     "close": adjustment_inputs.close,
     "official_price": adjustment_inputs.official_price,
     "open_interest": adjustment_inputs.open_interest,
-    "successor": run_off.successor,
-    "successor_starts": run_off.successor_starts,
+    "successor": successors.successor,
+    "successor_starts": successors.successor_starts,
     "open_interest_ends": run_off.open_interest_ends,
     "discontinued": run_off.discontinued,
 }

@@ -114,10 +114,9 @@ class Lines:
             factor, cum_day = factor or summary.factor, cum_day or summary.last_cum_day
             cancelled = cancelled or summary.cancelled
         steps = [] if cancelled else next_steps(filed, streams, summary)
-        names = (e.terms.name for stream in streams.values() for e in stream if isinstance(e, ev.Listed))
         return ActionLine(
             action=action.name,
-            company=filed.company or next(filter(None, names), None),
+            company=filed.company or lookup.name_before(self.known, codes, action.due),
             kind=action.kind,
             underlying=action.underlying,
             last_cum_day=cum_day,

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
 from itertools import islice
 
+from exday.domain.actions.kinds import Effect
 from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
@@ -42,7 +43,8 @@ def may_wait(tx: Transaction) -> set[str]:
         waiting = [own.action for state in states for own in state.pending]
     else:
         waiting = queries.waiting_actions(tx)
-    return {*map(action_name, waiting), *(name for name, _ in queries.actions_without_products(tx))}
+    without_products = [name for name, _ in queries.actions_without_products(tx)]
+    return {*map(action_name, waiting), *without_products, *queries.actions_of_sizeless_products(tx)}
 
 
 def may_await_eurex(tx: Transaction) -> set[str]:
@@ -78,29 +80,64 @@ class Search:
         return lookup.with_words(self._known, self._text)
 
     @cached_property
-    def codes(self) -> list[str]:
+    def _lives(self) -> dict[str, list[lookup.Days]]:
+        """Return the days of each life of a code that fits. A former name fits too."""
         if self._is_code:
-            return [self._word]
-        found = lookup.fitting(self._known, self._text, dt.date.max, self._by_words)
-        return [state.code for state in found]
+            return {self._word: [lookup.ALL_DAYS]}
+        codes = (
+            queries.codes(self._known.tx)
+            if self._by_words is None
+            else filter(lookup.is_name, self._by_words)
+        )
+        lives = {code: lookup.lives_with_words(self._known, code, self._text) for code in sorted(codes)}
+        return {code: days for code, days in lives.items() if days}
+
+    @property
+    def codes(self) -> list[str]:
+        return list(self._lives)
 
     @cached_property
     def _reaching(self) -> set[str]:
-        return _actions_reaching(self._known, self.codes)
+        """Return the names of the actions that reach a product which fits."""
+        of_one_life = [code for code, days in self._lives.items() if days == [lookup.ALL_DAYS]]
+        names = _actions_reaching(self._known, of_one_life)
+        for code in self._lives.keys() - of_one_life:
+            for action in folders.actions(self._known, _actions_reaching(self._known, [code])):
+                if any(first <= action.due <= last for first, last in self._lives[code]):
+                    names.add(action_name(action.name))
+        return names
+
+    @cached_property
+    def _renamed_shares(self) -> set[str]:
+        """Return the ISINs of the companies that had a name which fits, and have changed it."""
+        if self._is_code:
+            return set()
+        isins: set[str | None] = set()
+        for action in folders.actions(self._known, self._by_words):
+            is_renaming = action.new_name and Effect.EXCHANGE not in action.effects
+            if is_renaming and lookup.holds_words(self._text, action.company, action.new_name):
+                isins |= {action.underlying, action.new_underlying}
+        return set(filter(None, isins))
 
     def _candidates(self) -> set[str] | None:
-        """The names of at least the actions that fit. None where every action must be looked at."""
+        """Return names that include the actions which fit. None where every action must be looked at."""
         by_words = set() if self._is_code else self._by_words
         if not self._text or by_words is None:
             return None
-        streams = queries.streams_naming(self._known.tx, self._word) if lookup.is_name(self._word) else []
-        return self._reaching | by_words | {stream.removeprefix(FACTS_PREFIX) for stream in streams}
+        names = self._reaching | by_words
+        for name in filter(lookup.is_name, (self._word, *self._renamed_shares)):
+            names.update(
+                stream.removeprefix(FACTS_PREFIX) for stream in queries.streams_naming(self._known.tx, name)
+            )
+        return names
 
     def _fits(self, action: Action) -> bool:
         if not self._text or action_name(action.name) in self._reaching or self._word in codes_in(action):
             return True
+        if self._is_code:
+            return False
         names = action.company, action.name, action.underlying, action.new_underlying
-        return not self._is_code and lookup.holds_words(self._text, *names)
+        return lookup.holds_words(self._text, *names) or action.underlying in self._renamed_shares
 
     def latest_first(self, among: set[str] | None = None) -> Iterator[Action]:
         """`among` are the names that may count."""

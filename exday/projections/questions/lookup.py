@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import compress, islice
 
 from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import LedgerUnavailable, NotFound, near_matches, quoted
@@ -14,6 +14,8 @@ from exday.store.database import WITH_WORDS, Transaction
 from exday.store.records.known import KnownLedger
 
 Span = tuple[str, str, ProductStatus]  # since, until, state
+Days = tuple[dt.date, dt.date]  # the first and the last
+ALL_DAYS = (dt.date.min, dt.date.max)
 
 
 def _decoded(text: str) -> ProductStatus:
@@ -113,6 +115,29 @@ def holds_words(text: str, *names: str | None) -> bool:
     from exday.domain.companies import folded
 
     return bool(needle := folded(text)) and needle in folded(" ".join(filter(None, names)))
+
+
+def lives_with_words(known: KnownLedger, code: str, text: str) -> list[Days]:
+    """Return the days of each life of a code in which its code, a name or an ISIN held the text."""
+    first_days, fits, has_ended = [dt.date.min], [False], False
+    for since, _, state in spans(known, code):
+        if has_ended and state.status != "discontinued":
+            first_days.append(dt.date.fromisoformat(since))
+            fits.append(False)
+        has_ended = state.status == "discontinued"
+        fits[-1] = fits[-1] or holds_words(text, code, state.name, state.isin, state.underlying)
+    last_days = [*(day - dt.timedelta(1) for day in first_days[1:]), dt.date.max]
+    return list(compress(zip(first_days, last_days, strict=True), fits))
+
+
+def name_before(known: KnownLedger, codes: Iterable[str], ex_date: dt.date) -> str | None:
+    """Return the company's name that an action with this ex date finds on its products."""
+    for code in codes:
+        its_spans = spans(known, code)
+        for state in (*_on(its_spans, ex_date - dt.timedelta(1)), *_on(its_spans, ex_date)):
+            if state.name:
+                return state.name
+    return None
 
 
 def found_by(known: KnownLedger, text: str, day: dt.date, after: str = "") -> Iterator[ProductStatus]:

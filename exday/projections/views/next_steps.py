@@ -2,7 +2,7 @@
 
 import datetime as dt
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -12,6 +12,7 @@ from exday.domain.advice import Message, Option
 from exday.domain.entered import DECLARED, NeededValue
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.decision import ActionSummary, Decision
+from exday.domain.rules.markets import home_currency
 from exday.domain.state import Input
 from exday.projections.views.impact import EndStep, Impact
 
@@ -65,6 +66,7 @@ def next_steps(
     impacts = [impact for impact in reached if impact.events and not impact.discontinued]
     steps = [
         *_awaited_inputs(action, impacts, summary),
+        *_missing_sizes(action, impacts),
         *_new_isin(action, impacts),
         *_ways_to_the_end(action.name, impacts),
     ]
@@ -82,9 +84,41 @@ def _awaited_inputs(
         for need in impact.awaiting:
             awaited.setdefault(need, []).append(impact.code)
     for need, codes in awaited.items():
-        inputs = _inputs(action, need, codes, summary.baskets if summary else ())
+        if need == "product":
+            inputs = _size_inputs(action, [impact for impact in impacts if impact.code in codes])
+        else:
+            inputs = _inputs(action, need, codes, summary.baskets if summary else ())
         command = _command(action.name, inputs) if inputs else _other_command(need, codes)
         yield NextStep(action.name, need, tuple(codes), command, due, inputs)
+
+
+def _missing_sizes(action: Action, impacts: list[Impact]) -> Iterator[NextStep]:
+    """Yield a step for the products that are known only from Eurex's figures, where those give no standard size."""
+    sizeless = [
+        impact for impact in impacts if impact.compared and not impact.announced and _has_no_size(impact)
+    ]
+    if sizeless:
+        codes, inputs = [impact.code for impact in sizeless], _size_inputs(action, sizeless)
+        command = _command(action.name, inputs) if inputs else _other_command("product", codes)
+        yield NextStep(action.name, "product", tuple(codes), command, action.day, inputs)
+
+
+def _terms_in(impact: Impact) -> list[ev.ProductTerms]:
+    return [event.terms for event in impact.life if isinstance(event, ev.Listed | ev.TermsRestated)]
+
+
+def _has_no_size(impact: Impact) -> bool:
+    return not any(terms.contract_size for terms in _terms_in(impact))
+
+
+def _size_inputs(action: Action, impacts: list[Impact]) -> tuple[NeededValue, ...]:
+    """Return the values that complete the products' terms. A product of an unknown type needs more than these."""
+    if not impacts or not all(any(terms.type for terms in _terms_in(impact)) for impact in impacts):
+        return ()
+    sizes = [NeededValue("size", impact.code) for impact in impacts]
+    if home_currency(action.underlying or "", [action.cash_currency]):
+        return tuple(sizes)
+    return *sizes, NeededValue("currency")
 
 
 def _inputs(action: Action, need: Input, codes: list[str], baskets: Sequence[str]) -> tuple[NeededValue, ...]:
@@ -116,7 +150,7 @@ def _command(name: str, inputs: Sequence[NeededValue]) -> str:
         declared = DECLARED[value.name]
         if value.name == "terms":
             options.append(f"{declared.flag} {value.of}=VALUE")
-        elif value.name == "close" and value.of:
+        elif value.name in ("close", "size") and value.of:
             options.append(f"{declared.flag} {value.of}={declared.metavar}")
         else:
             options.append(f"{declared.flag} {declared.metavar}")
@@ -156,6 +190,19 @@ def _ways_to_the_end(action: str, impacts: list[Impact]) -> Iterator[NextStep]:
         yield NextStep(action, "introduction", tuple(without_successor), command, inputs=tuple(inputs))
 
 
+def due_together(steps: Sequence[NextStep]) -> list[tuple[list[NextStep], str]]:
+    """Return the steps in groups, each with one command: what an action needs on one day is entered at once."""
+    groups: dict[Hashable, list[NextStep]] = {}
+    for step in steps:
+        can_be_joined = step.inputs and step.need not in get_args(EndStep)
+        groups.setdefault((step.action, step.due) if can_be_joined else step, []).append(step)
+    commands = []
+    for group in groups.values():
+        inputs = [value for step in group for value in step.inputs]
+        commands.append((group, _command(group[0].action, inputs) if len(group) > 1 else group[0].command))
+    return commands
+
+
 def steps_in(decision: Decision) -> list[NextStep]:
     """The next steps of all actions of a family."""
     # Most actions are long over, and an entry of a whole exchange has thousands.
@@ -166,6 +213,9 @@ def steps_in(decision: Decision) -> list[NextStep]:
     }
     is_open = {s.action.name for s in decision.actions if s.awaiting or s.action.filed.missing_isins}
     for events in unended.values():
+        is_open.update(
+            e.action or "" for e in events if isinstance(e, ev.Listed) and not e.terms.contract_size
+        )
         if any(isinstance(e, ev.Listed) and e.terms.type != "option" for e in events):
             is_open.update(
                 e.action or "" for e in events if isinstance(e, ev.Adjusted | ev.RunOffBegan | ev.Listed)

@@ -58,6 +58,8 @@ def describe(event: ev.Event) -> str:
     match event:
         case ev.Listed(status="unknown"):
             return "named by an action; its terms are not on record"
+        case ev.Listed() if event.terms.contract_size is None:
+            return f"{words(event.status)}, standard size not known"
         case ev.Listed():
             return f"{words(event.status)}, size {shown(event.terms.contract_size)}"
         case ev.TermsRestated():
@@ -88,6 +90,8 @@ def describe(event: ev.Event) -> str:
             return f"size {event.sizes[0].after:f}, as published by Eurex"
         case ev.Adjusted(factor=None):
             return f"delivers a basket ({shown(event.basket)})"
+        case ev.Adjusted() if event.factor and event.sizes[0].before is None:
+            return f"R {event.factor.r:f}, size {event.sizes[0].after:f}"
         case ev.Adjusted() if event.factor:
             return f"R {event.factor.r:f}, size {shown(event.sizes[0].before)} -> {event.sizes[0].after:f}"
         case ev.SeriesAdjusted():

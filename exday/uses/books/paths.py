@@ -63,7 +63,7 @@ class ProductPaths:
             paths = cls(store, entry, history.entry(tx, entry).digest if entry else "")
             if scenario:
                 simulation = Simulation.of(known, scenario)
-                paths._dossier, decision, paths.assumptions = simulation.decided(scenario)
+                paths._dossier, decision, paths.assumptions, _ = simulation.decided(scenario)
                 paths._events = {code: [] for code in codes_of(simulation.actual)} | decision.events
         return paths
 

@@ -13,9 +13,11 @@ class Scenario(ActionValues):
 
     The facts in `files` win over the ledger's, and the actions in `without` are left out. The values
     of `exday enter` are assumed for one action: `action`, or else the only one that the files state or that waits.
+    With `product`, they are for that one of its products.
     """
 
     files: Sequence[Source] = ()
     without: Sequence[str] = ()
     action: str | None = None
+    product: str | None = None
     options: ReadOptions | None = None

@@ -71,12 +71,12 @@ def sweep(known: KnownLedger, scenario: Scenario, term: str, values: Sequence[De
         else:
             varied = replace(scenario, terms={**scenario.terms, term: value})
         try:
-            _, decision, assumed = simulation.decided(varied)
+            simulated = simulation.decided(varied)
         except Refused as refused:
             rows.append(SweepRow(value, problem=str(refused)))
         else:
-            rows += _sweep_rows(value, decision, simulation.action)
-            assumed_by_value.append(assumed)
+            rows += _sweep_rows(value, simulated.decision, simulation.action)
+            assumed_by_value.append(simulated.assumptions)
     if not assumed_by_value:
         raise Refused(rows[0].problem or "")
     shared = [line for line in assumed_by_value[0] if all(line in lines for lines in assumed_by_value)]

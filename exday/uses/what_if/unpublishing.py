@@ -15,13 +15,13 @@ from exday.intake.entering.draft import decided_somehow
 def without_published(
     actual: Dossier, changed: Collection[str], about: str | None
 ) -> tuple[Dossier, list[str]]:
-    """The folders that change when the figures are set aside, and a sentence for each action that had some.
+    """Return the folders that change when the figures are set aside, and a sentence for each action that had some.
 
     They are those of the action `about`, of each action that rests on a `changed` folder, and of the later
     actions in their families. Figures among the changed folders are the scenario's own, and stay.
     """
     folders: Dossier = {}
-    said = []
+    sentences = []
     for keys in families_in(actual) if any(facts_of(actual, Published)) else ():
         family = {key: actual[key] for key in keys}
         summaries = decided_somehow(family).actions
@@ -30,14 +30,14 @@ def without_published(
         ]
         since = min((summary.action.due for summary in assumed), default=dt.date.max)
         for summary in (summary for summary in summaries if summary.action.due >= since):
-            if own := _set_aside(summary, family, changed):
-                folders |= own
-                said.append(f"Eurex's figures for {summary.action} are set aside.")
-    return folders, said
+            if emptied := without_figures(summary, family, changed):
+                folders |= emptied
+                sentences.append(f"Eurex's figures for {summary.action} are set aside.")
+    return folders, sentences
 
 
 def _inputs(summary: ActionSummary, dossier: Dossier) -> set[str]:
-    """The keys of the folders that an action's figures rest on."""
+    """Return the keys of the folders that an action's figures rest on."""
     name, day = summary.action.name, summary.last_cum_day
     keys = {
         action_name(name),
@@ -53,12 +53,19 @@ def _inputs(summary: ActionSummary, dossier: Dossier) -> set[str]:
     return keys
 
 
-def _set_aside(summary: ActionSummary, dossier: Dossier, changed: Collection[str]) -> Dossier:
-    """Empty an action's published folders, but keep what else they said: the share, and open interest."""
+def without_figures(
+    summary: ActionSummary, dossier: Dossier, changed: Collection[str], only: str | None = None
+) -> Dossier:
+    """Return an action's published folders emptied, for all products or `only` one.
+
+    What else they said is kept in other folders: the product's share, and that it had open interest.
+    """
     folders: Dossier = {}
     for key, folder in dossier.items():
         row = cast(Published, folder[0])
         if list_of(key) != Published.list_name or row.action != summary.action.name or key in changed:
+            continue
+        if only and row.product != only:
             continue
         folders[key] = ()
         terms = cast(

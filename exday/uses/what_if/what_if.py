@@ -3,23 +3,23 @@
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from exday.domain.advice import Message, Option, With
 from exday.domain.decide import decide
-from exday.domain.entered import ActionValues
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import action_name
-from exday.domain.facts.lists import Action
-from exday.domain.facts.merge import Merged, merge
+from exday.domain.facts.lists import Action, Fact
+from exday.domain.facts.merge import Merged, default_id, merge
 from exday.domain.lifecycle.decision import Decision
 from exday.intake.entering.plan import successor_codes
 from exday.intake.sources import Intake
 from exday.ledger import planning
 from exday.progress import silent
-from exday.projections.questions import actions, lookup, morning
+from exday.projections.questions import actions, companies, lookup, morning
 from exday.projections.questions.action_lines import Lines
 from exday.projections.times import business_day
 from exday.projections.views.changes import FactChange, Waiting, fact_changes, waiting
@@ -29,8 +29,9 @@ from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_product
 from exday.uses.audit import replaying
-from exday.uses.what_if.assumptions import assume
+from exday.uses.what_if.assumptions import Assumed, assume
 from exday.uses.what_if.scenario import Scenario
+from exday.uses.what_if.setting_aside import OwnFacts, made_whole
 from exday.uses.what_if.unpublishing import without_published
 
 _MAX_CANDIDATES = 50
@@ -46,6 +47,14 @@ class WhatIf:
     actions: list[Worksheet]
     waiting: list[Waiting]
     warnings: list[str]
+    action: str | None = None  # the one that the scenario's values are about
+
+
+class Simulated(NamedTuple):
+    dossier: Dossier
+    decision: Decision
+    assumptions: list[str]
+    warnings: list[str]
 
 
 @dataclass
@@ -55,24 +64,27 @@ class Simulation:
     known: KnownLedger
     actual: Dossier = field(default_factory=dict)
     merged: Merged = field(default_factory=Merged)
-    said: list[str] = field(default_factory=list)
+    sentences: list[str] = field(default_factory=list)
+    own_facts: list[Fact] = field(default_factory=list)  # those of the scenario's files
     action: str | None = None  # the one that the scenario's values are about
 
     @classmethod
     def of(cls, known: KnownLedger, scenario: Scenario, *, needs_action: bool = False) -> Self:
         simulation = cls(known)
         stated = simulation._take_files(scenario)
-        if needs_action or scenario.action is not None or scenario.given():
-            simulation.action = simulation._choose_action(scenario.action, stated)
+        if needs_action or scenario.action is not None or scenario.product or scenario.given():
+            simulation.action = simulation._choose_action(
+                scenario.action or _alone(scenario.product, stated), stated
+            )
             simulation._load(successor_codes(scenario))
         simulation._set_aside(*without_published(simulation.actual, simulation.merged.folders, None))
         if needs_action or scenario.given().keys() - _AFTER_THE_EX_DATE:
             simulation._set_aside(*without_published(simulation.dossier, (), simulation.action))
         return simulation
 
-    def _set_aside(self, folders: Dossier, said: list[str]) -> None:
+    def _set_aside(self, folders: Dossier, sentences: list[str]) -> None:
         self.merged.folders |= folders
-        self.said += said
+        self.sentences += sentences
 
     def _load(self, names: Iterable[str]) -> None:
         self.actual |= folders.load_dossier(self.known, names)
@@ -92,21 +104,24 @@ class Simulation:
         reading, _ = intake.facts(self.known)
         for family in planning.families(self.known, reading.facts, correct=True):
             self.actual |= folders.dossier_of(family.on_file)
+        without = [self._action_found_by(name) or name for name in without]
         for action_id in without:
             self._load_action(action_id)
         gone: Dossier = {action_name(action_id): () for action_id in without}
         self.merged = merge(self.actual | gone, reading.facts, correct=True)
         if problems := [*reading.problems, *self.merged.problems]:
             raise Refused(*problems, draft=intake.draft)
-        self.said += [f"The action {action_id} never happens." for action_id in without]
+        self.sentences += [f"The action {action_id} never happens." for action_id in without]
         for key, folder in self.merged.folders.items():
-            self.said += map(_in_words, fact_changes(self.actual.get(key, ()), folder))
-        self.said += [*reading.notes, *reading.warnings]
+            self.sentences += map(_in_words, fact_changes(self.actual.get(key, ()), folder))
+        self.sentences += [*reading.notes, *reading.warnings]
         self.merged.folders = gone | self.merged.folders
-        return [stated.fact.name for stated in reading.facts if isinstance(stated.fact, Action)]
+        stated_actions = (stated.fact for stated in reading.facts if isinstance(stated.fact, Action))
+        self.own_facts = [stated.fact for stated in reading.facts]
+        return [action.id or default_id(action, self.actual) for action in stated_actions]
 
     def _choose_action(self, named: str | None, stated: list[str]) -> str:
-        """The action that was named; else the only one that the files state, or that waits."""
+        """Return the action that was named; else the only one that the files state, or that waits."""
         if named:
             named = self._action_found_by(named) or named
             self._load_action(named)
@@ -133,35 +148,59 @@ class Simulation:
         return chosen
 
     def _action_found_by(self, text: str) -> str | None:
-        """The one action of a company, a code or an ISIN; of several, the one that awaits an input."""
+        """Return the one action of a company, a code or an ISIN; of several, the one that awaits an input."""
         lines = Lines(self.known, dt.date.max)
         if action_name(text) in self.actual | self.merged.folders or not text.isprintable():
             return None
         if folders.actions(self.known, [action_name(text)]):
             return None
-        found = list(islice(actions.Search(self.known, text).latest_first(), _MAX_CANDIDATES + 1))
-        if 1 < len(found) <= _MAX_CANDIDATES:
-            found = [action for action in found if any(step.due for step in lines.line(action).next)] or found
-        if len(found) > 1:
-            names = ", ".join(action.name for action in found[:10])
+        fitting = list(
+            islice(actions.Search(self.known, self._share_or(text)).latest_first(), _MAX_CANDIDATES + 1)
+        )
+        if 1 < len(fitting) <= _MAX_CANDIDATES:
+            fitting = [
+                action for action in fitting if any(step.due for step in lines.line(action).next)
+            ] or fitting
+        if len(fitting) > 1:
+            names = ", ".join(action.name for action in fitting[:10])
             raise Refused(Problem(f"{quoted(text)} fits several actions. Name one: {names}.", key="action"))
-        self.said += [f"{quoted(text)} is taken to mean the action {action.name}." for action in found]
-        return found[0].name if found else None
+        if not fitting:
+            return None
+        self.sentences.append(f"{quoted(text)} is taken to mean the action {fitting[0].name}.")
+        return fitting[0].name
+
+    def _share_or(self, text: str) -> str:
+        """Return the ISIN of the company that a text names, else the text."""
+        word = text.strip().upper()
+        if lookup.is_name(word) and lookup.spans(self.known, word):
+            return text
+        return companies.share_of(self.known, text) or text
+
+    @cached_property
+    def reality(self) -> Decision:
+        return decide({key: folder for key, folder in self.actual.items() if folder})
 
     @property
     def dossier(self) -> Dossier:
         return {key: folder for key, folder in (self.actual | self.merged.folders).items() if folder}
 
-    def decided(self, values: ActionValues) -> tuple[Dossier, Decision, list[str]]:
-        """The scenario's facts with these values assumed, what they give, and all that was assumed."""
-        dossier, said = self.dossier, list(self.said)
+    def decided(self, scenario: Scenario) -> Simulated:
+        """Return the scenario's facts with its values assumed, and what they give."""
+        assumed = Assumed(self.dossier, [], [], [])
         if self.action:
-            dossier, assumed = assume(dossier, self.action, values)
-            said += assumed
-        decision = decide(dossier)
+            assumed = assume(self.dossier, self.action, scenario)
+        own = OwnFacts([*self.own_facts, *assumed.facts])
+        dossier, decision, set_aside = made_whole(self.reality, assumed.dossier, own)
         if decision.refusals:
             raise Refused(*planning.placed(decision.refusals, self.merged))
-        return dossier, decision, said
+        return Simulated(
+            dossier, decision, [*self.sentences, *assumed.sentences, *set_aside], assumed.warnings
+        )
+
+
+def _alone(product: str | None, stated: list[str]) -> str | None:
+    """Return the product, if nothing else says which action is meant."""
+    return None if stated else product
 
 
 def _as_list(given: Sequence[Any]) -> Sequence[Any]:
@@ -177,7 +216,7 @@ def _in_words(change: FactChange) -> str:
 
 
 def what_if(known: KnownLedger, scenario: Scenario, on: dt.date) -> WhatIf:
-    """Each product of the scenario's families as it is, beside the product as it would be."""
+    """Return each product of the scenario's families as it is, beside the product as it would be."""
     simulation = Simulation.of(known, scenario)
     if not (simulation.actual or simulation.merged.folders):
         raise Refused(
@@ -187,7 +226,7 @@ def what_if(known: KnownLedger, scenario: Scenario, on: dt.date) -> WhatIf:
                 " or an assumption.",
             )
         )
-    dossier, decision, said = simulation.decided(scenario)
+    dossier, decision, assumptions, warnings = simulation.decided(scenario)
     codes = sorted(codes_of(simulation.actual) | set(decision.events))
     actual = {code: load_product(known, code).events for code in codes}
     pairs = {code: (actual[code], decision.events.get(code, [])) for code in codes}
@@ -197,14 +236,16 @@ def what_if(known: KnownLedger, scenario: Scenario, on: dt.date) -> WhatIf:
     streams = Streams(decision.events)
     return WhatIf(
         on=on,
-        assumptions=said,
+        assumptions=assumptions,
         products=[compare(code, *pair, on) for code, pair in pairs.items() if any(pair)],
         actions=[
             worksheet(summary, decision, streams, replaying.inputs(known, summary, dossier, files))
             for summary in decision.actions
         ],
         waiting=waiting(decision),
+        action=simulation.action,
         warnings=[
+            *warnings,
             *planning.lost_products(actual, decision),
             *(warning.message for warning in decision.warnings),
         ],

@@ -45,6 +45,8 @@ def fields_for(value: NeededValue) -> list[Field]:
             return [Field(name, text, declared.hint), _SUCCESSOR_SIZE]
         case "date":
             return [Field(name, text, declared.hint, "date")]
+        case "size" | "currency":
+            return [Field(name, text, declared.hint)]
         case "price":
             return [Field(name, text, "on the last cum day" if value.of else declared.hint)]
 

@@ -23,7 +23,17 @@ from exday.writers.tables import Table
 from exday.writers.worksheets import worksheet_tables
 
 _MAX_CHOICES = 20
-_USUAL = ("ex_date", "close", "open_interest", "amount", "regular_dividend")
+_USUAL = (
+    "ex_date",
+    "size",
+    "close",
+    "open_interest",
+    "successor_starts",
+    "open_interest_ends",
+    "discontinued",
+    "amount",
+    "regular_dividend",
+)
 _SPAN = (
     Field("sweep_from", "Sweep from", "the lowest value to try"),
     Field("sweep_to", "Sweep to", "the highest"),
@@ -38,6 +48,7 @@ _FORM = Form(
             replace(field, is_rare=field.name not in _USUAL)
             for field in (*VALUE_FIELDS, *map(term_field, NUMERIC_TERMS))
         ),
+        Field("product", "Only for the product", "its code; else the values are for all", is_rare=True),
         Field("on", "Compare on", "the ex date, if you leave it empty", "date"),
         Field("never", "Instead: it never happens", type="check"),
         Field("sweep_term", "Try a range of", "", "select", choices(*NUMERIC_TERMS, empty="closing price")),
@@ -65,7 +76,7 @@ def _scenario(action: str, values: dict[str, str], *, never: bool) -> Scenario:
         return Scenario(without=[action])
     given = values_sent(values)
     given["terms"] |= pairs(values.get("set", "").split())
-    return Scenario(action=action, **given)
+    return Scenario(action=action, product=values.get("product"), **given)
 
 
 def _sweep(ledger: Ledger, scenario: Scenario, values: dict[str, str]) -> Sweep | None:

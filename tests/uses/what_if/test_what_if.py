@@ -36,7 +36,9 @@ def outcome(ledger, on=EX, code="ABCF", known_at=None, **scenario):
 
 
 def test_a_what_if_gives_what_recording_it_as_a_correction_would(new_db):
-    @settings(max_examples=15)
+    compared = []
+
+    @settings(max_examples=20)
     @given(seeds)
     def check(seed):
         rng, truth = Random(seed), world(seed)
@@ -51,6 +53,9 @@ def test_a_what_if_gives_what_recording_it_as_a_correction_would(new_db):
             assert ledger.verify() == before
             expected = {state.code: state for state in ledger.status(on=day)}
             assert all(c.actual == expected.get(c.code) for c in result.products)
+            if any("set aside" in line for line in result.assumptions):
+                return  # only a what-if does that
+            compared.append(seed)
             expected |= {c.code: c.scenario for c in result.products}
             for action in without:
                 ledger.retract(action, reason="simulated")
@@ -62,6 +67,7 @@ def test_a_what_if_gives_what_recording_it_as_a_correction_would(new_db):
             assert all(ledger.replay(sheet.action)[0].products == sheet.products for sheet in result.actions)
 
     check()
+    assert len(compared) >= 6
 
 
 def test_another_price_flows_through_later_actions_and_shows_where_the_timelines_part(ledger):

@@ -1,0 +1,206 @@
+"""Entering the future that follows an adjusted one: its code, its size and its first day."""
+
+import datetime as dt
+from decimal import Decimal
+
+from exday.domain import events as ev
+from exday.domain.advice import Message, With
+from exday.domain.errors import Problem, Refused
+from exday.domain.facts.dossier import facts_of
+from exday.domain.facts.lists import Action, Close, Introduction, ProductFact, Successor
+from exday.domain.state import ProductStatus, ProductType
+from exday.intake.entering.draft import Draft, named_values
+from exday.intake.entering.futures import futures_of, named_future, needing
+
+
+def successor(draft: Draft, given: object) -> None:
+    for named, value in named_values(given):
+        code = draft.value(ProductFact, "code", named or value)
+        size = draft.value(ProductFact, "contract_size", value) if named else None
+        old, new = _successor_with(draft, code, size)
+        others = [other for other in draft.summary.action.successors if other is not old]
+        if new != old:
+            _warn_if_shared(draft, new)
+        draft.state(Action(id=draft.action_id, successors=tuple(sorted([*others, new], key=Successor.order))))
+        draft.successors.append(code)
+
+
+def replaces(successor: Successor, future: ProductStatus) -> bool:
+    if successor.replaces:
+        return future.code in successor.replaces
+    return successor.type == future.type
+
+
+def _warn_if_shared(draft: Draft, new: Successor) -> None:
+    codes = [code for code, future in futures_of(draft).items() if replaces(new, future)]
+    if len(codes) > 1:
+        draft.warnings.append(
+            Message(
+                f"{new.code} is taken to follow {' and '.join(codes)}. If each has a successor of its own, "
+                "enter them one by one, ",
+                With("product", "CODE"),
+                ".",
+            )
+        )
+
+
+def _futures_meant(draft: Draft) -> list[ProductStatus]:
+    """Return the future that the user named, else those that await a successor, else all of the action."""
+    futures = futures_of(draft)
+    if code := named_future(draft):
+        return [futures[code]]
+    awaiting = [futures[code] for code in needing(draft, "introduction") if code in futures]
+    return awaiting or list(futures.values())
+
+
+def _type_of(draft: Draft, code: str, futures: list[ProductStatus]) -> ProductType:
+    """Return a successor's type: as on record, else that of the futures which still lack one."""
+    filed = draft.summary.action.new_futures
+    types = (
+        {terms.type for terms in facts_of(draft.dossier, ProductFact) if terms.code == code}
+        or {other.type for other in filed if other.code == code}
+        or {future.type for future in futures}
+    )
+    if len(types) > 1:
+        types -= {other.type for other in filed if other.code}
+    if len(types) != 1:
+        raise _unclear(code, futures)
+    return types.pop() or "future"
+
+
+def _unclear(code: str, futures: list[ProductStatus]) -> Refused:
+    codes = ", ".join(future.code for future in futures) or "none"
+    return Refused(
+        f"It is not clear which future {code} follows. Name that future instead of the action. "
+        f"Its futures are: {codes}."
+    )
+
+
+def _successor_with(draft: Draft, code: str, size: Decimal | None) -> tuple[Successor | None, Successor]:
+    """Return the successor on record that the code is for, if there is one, and the successor as it is to be."""
+    meant = _futures_meant(draft)
+    its_type = _type_of(draft, code, meant)
+    futures = [future for future in meant if future.type == its_type]
+    old = _filed_successor(draft, code, its_type, futures)
+    is_named = draft.code is not None and len(futures) == 1
+    if old:
+        replaced = old.replaces
+        if replaced and is_named:
+            replaced = tuple(sorted({*replaced, futures[0].code}))
+        return old, Successor(
+            type=old.type, contract_size=size or old.contract_size, code=code, replaces=replaced
+        )
+    # Each of several futures has a successor of its own, unless the user names the action.
+    is_one_of_several = sum(future.type == its_type for future in futures_of(draft).values()) > 1
+    replaced = None
+    if is_one_of_several and (is_named or any(s.type == its_type for s in draft.summary.action.new_futures)):
+        replaced = tuple(future.code for future in futures)
+    return None, Successor(
+        type=its_type,
+        contract_size=size or _standard_size(draft, code, futures),
+        code=code,
+        replaces=replaced,
+    )
+
+
+def _filed_successor(
+    draft: Draft, code: str, its_type: ProductType, futures: list[ProductStatus]
+) -> Successor | None:
+    """Return the successor with this code, else the one that these futures have so far."""
+    of_type = [other for other in draft.summary.action.new_futures if other.type == its_type]
+    theirs = [other for other in of_type if not other.replaces or any(replaces(other, f) for f in futures)]
+    fitting = (
+        [other for other in of_type if other.code == code]
+        or [other for other in theirs if not other.code]
+        or theirs
+    )
+    if len(fitting) > 1:
+        raise _unclear(code, futures)
+    if not fitting:
+        return None
+    if draft.is_for_one_product and fitting[0].code != code:
+        _check_is_not_shared(draft, fitting[0])
+    return fitting[0]
+
+
+def _check_is_not_shared(draft: Draft, old: Successor) -> None:
+    """Refuse to replace, for one future, a successor that others have too."""
+    sharing = [code for code, future in futures_of(draft).items() if replaces(old, future)]
+    if old.code and len(sharing) > 1:
+        raise Refused(
+            f"{old.code} is the successor of {' and '.join(sharing)}, so it cannot be replaced for one of them. "
+            "Correct the action's `successors` in a file, each with what it `replaces`."
+        )
+
+
+def _standard_size(draft: Draft, code: str, futures: list[ProductStatus]) -> Decimal:
+    """Return the size in the successor's own terms, else the round size that the old future had."""
+    advice = With("successor", f"{code}=SIZE", field="successor_size")
+    sizes = _round_sizes([terms.contract_size for terms in _unadjusted_terms(draft, code)])
+    if not sizes:
+        sizes = _round_sizes([future.contract_size for future in futures])
+        draft.notes.append(
+            Message(
+                f"{code} is taken to have the size that the old future had. If not, give it ", advice, "."
+            )
+        )
+    if len(sizes) != 1:
+        message = Message(f"The standard size of {code} is not known. Give it ", advice, ".")
+        raise Refused(Problem(message, key="successor_size"))
+    return sizes.pop()
+
+
+def _round_sizes(sizes: list[Decimal | None]) -> set[Decimal]:
+    """Return the whole sizes. A fraction comes from an adjustment, and no contract starts with one."""
+    return {size for size in sizes if size and size == int(size)}
+
+
+def _unadjusted_terms(draft: Draft, code: str) -> list[ProductFact]:
+    """Return a successor's terms that are of this life of its code, and from before the share's next action."""
+    due = draft.summary.action.due
+    later = [s.action.due for s in draft.decision.actions if s.action.due > due and not s.cancelled]
+    next_action = min(later, default=dt.date.max)
+    return [
+        terms
+        for terms in facts_of(draft.dossier, ProductFact)
+        if terms.code == code and (terms.as_of is None or due <= terms.as_of < next_action)
+    ]
+
+
+def successor_starts(draft: Draft, given: object) -> None:
+    day = draft.value(Close, "date", given)
+    planned_by = _successors_meant(draft)
+    if not planned_by:
+        whose = named_future(draft) or f"The {draft.summary.action}"
+        message = Message(f"{whose} has no successor with a code. Give it ", With("successor", "CODE"), ".")
+        raise Refused(Problem(message, key="successor"))
+    draft.state(*(Introduction(code=code, date=day, action=planned_by[code]) for code in sorted(planned_by)))
+
+
+def _successors_meant(draft: Draft) -> dict[str, str | None]:
+    """Return the successors that a first day is for, each with the action that planned it."""
+    action = draft.summary.action
+    planned = {code for code in draft.decision.events if _is_planned_by_action(draft, code)}
+    if named := planned & {*draft.successors, draft.code}:
+        return dict.fromkeys(filter(None, named), action.name)
+    if code := named_future(draft):
+        for event in draft.impact(code).life:
+            if isinstance(event, ev.RunOffBegan) and event.successor:
+                return {event.successor: event.action}
+        future = futures_of(draft)[code]
+        return {
+            s.code: action.name
+            for s in action.new_futures
+            if s.code in planned and s.code and replaces(s, future)
+        }
+    started = {code for code in planned if _has_started(draft, code)}
+    preferred = started if draft.wins else planned - started
+    return dict.fromkeys(preferred or planned, action.name)
+
+
+def _is_planned_by_action(draft: Draft, code: str) -> bool:
+    return any(isinstance(e, ev.Listed) and e.status == "planned" for e in draft.impact(code).events)
+
+
+def _has_started(draft: Draft, code: str) -> bool:
+    return any(isinstance(event, ev.NewContractIntroduced) for event in draft.impact(code).events)

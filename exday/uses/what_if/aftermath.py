@@ -1,0 +1,128 @@
+"""What followed in reality from a cause that a scenario takes away.
+
+It is found by comparing the two timelines of each product, so it does not matter which source brought it.
+`setting_aside` says which facts go with it.
+"""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from exday.domain import events as ev
+from exday.domain.lifecycle.decision import Decision
+from exday.projections.views.comparison import parting_day
+from exday.projections.views.lives import life_on, lives
+
+_GIVE_A_SIZE = (
+    ev.Listed,
+    ev.TermsRestated,
+    ev.SizeReported,
+    ev.Adjusted,
+    ev.Waived,
+    ev.InputAwaited,
+    ev.BasketChanged,
+)
+
+
+class Aftermath(NamedTuple):
+    """A part of one product's real life, from a day until the day on which the code's next life begins."""
+
+    what: Literal["sizes", "successor", "halt", "end"]
+    code: str
+    since: dt.date
+    until: dt.date
+    day: dt.date | None = None  # that of the real event
+    forerunners: tuple[str, ...] = ()  # of a successor
+
+    def covers(self, day: dt.date | None) -> bool:
+        return self.since <= (day or dt.date.min) < self.until
+
+    def __str__(self) -> str:
+        match self.what:
+            case "sizes" if self.since == dt.date.min:
+                return f"The later sizes that Eurex showed for {self.code} are set aside."
+            case "sizes":
+                return f"The sizes that Eurex showed for {self.code} from {self.since} on are set aside."
+            case "successor":
+                return f"The successor {self.code} is set aside, since no future runs off for it."
+            case "halt":
+                return f"The halt of {self.code} on {self.day} is set aside, since it does not run off."
+            case "end":
+                return f"The end of {self.code} on {self.day} is set aside, since what led to it does not happen."
+
+
+def without_cause(actual: Decision, scenario: Decision) -> Iterator[Aftermath]:
+    """Yield each part of a real life that has no cause in the scenario."""
+    for code, stream in sorted(actual.events.items()):
+        real_lives = lives(stream)
+        next_starts = [*(_start(life) for life in real_lives[1:]), dt.date.max]
+        for real, until in zip(real_lives, next_starts, strict=False):
+            assumed = life_on(scenario.events.get(code, ()), until - dt.timedelta(1))
+            if _is_successor(real) and not _is_successor(assumed):
+                forerunners = _forerunners(actual, code, real[0].action)
+                # Terms without a day describe a successor too, unless the code had a life before.
+                since = dt.date.min if real is real_lives[0] else _start(real)
+                yield Aftermath("successor", code, since, until, forerunners=forerunners)
+            elif assumed:
+                yield from _of_one_life(code, real, assumed, until)
+
+
+def _of_one_life(
+    code: str, real: Sequence[ev.Event], assumed: Sequence[ev.Event], until: dt.date
+) -> Iterator[Aftermath]:
+    end = next((event for event in real if isinstance(event, ev.Discontinued)), None)
+    if (sizes_part := parting_day(_size_events(real), _size_events(assumed))) is not None:
+        yield Aftermath("sizes", code, sizes_part, until)
+    halt = _halt(real)
+    if halt and halt.report_date and _runs_off(real) and not _runs_off(assumed):
+        yield Aftermath("halt", code, halt.report_date, until, halt.date)
+    if end and end.date and _stage(assumed, end.date) < _stage(real, end.date):
+        yield Aftermath("end", code, end.date, until, end.date)
+
+
+def _start(life: Sequence[ev.Event]) -> dt.date:
+    return life[0].date or dt.date.min
+
+
+def _size_events(life: Sequence[ev.Event]) -> list[ev.Event]:
+    """Return the events that bear on a size. That of a planned successor is the notice's, whatever its day."""
+    return [event for event in life if isinstance(event, _GIVE_A_SIZE) and not _is_planning(event)]
+
+
+def _is_planning(event: ev.Event) -> bool:
+    return isinstance(event, ev.Listed) and event.status == "planned"
+
+
+def _is_successor(life: Sequence[ev.Event]) -> bool:
+    """Whether an action planned this life, and did not drop it."""
+    is_dropped = any(isinstance(event, ev.SuccessorDropped) for event in life)
+    return any(map(_is_planning, life)) and not is_dropped
+
+
+def _forerunners(decision: Decision, successor: str, action: str | None) -> tuple[str, ...]:
+    codes = []
+    for code, stream in sorted(decision.events.items()):
+        if any(
+            isinstance(e, ev.RunOffBegan) and (e.successor, e.action) == (successor, action) for e in stream
+        ):
+            codes.append(code)
+    return tuple(codes)
+
+
+def _runs_off(life: Sequence[ev.Event]) -> bool:
+    return any(isinstance(event, ev.Adjusted | ev.RunOffBegan | ev.Settled) for event in life)
+
+
+def _halt(life: Sequence[ev.Event]) -> ev.Halted | None:
+    """Return the halt that leads to an end, not the one that only comes with it."""
+    return next((e for e in life if isinstance(e, ev.Halted) and e.reason != "discontinued"), None)
+
+
+def _stage(life: Sequence[ev.Event], day: dt.date) -> int:
+    """Return how far a future has come on its way to the end: 0 is not at all, 1 in run-off, 2 halted."""
+    so_far = [event for event in life if (event.date or dt.date.min) <= day]
+    if any(isinstance(e, ev.Listed | ev.TermsRestated) and e.terms.type == "option" for e in so_far):
+        return 0
+    if _halt(so_far):
+        return 2
+    return 1 if _runs_off(so_far) else 0
