@@ -85,6 +85,7 @@ if TYPE_CHECKING:
     from exday.projections.views.plain import plain as plain
     from exday.projections.views.trail import Entry as Entry, HistoryItem as HistoryItem
     from exday.projections.views.worksheet import (
+        LifeEvent as LifeEvent,
         ProductSheet as ProductSheet,
         SeriesLine as SeriesLine,
         SizeLine as SizeLine,
@@ -179,6 +180,7 @@ _HOMES = {
     "exday.projections.views.trail": ["Entry", "HistoryItem"],
     "exday.store.records.entries": ["SourceFile"],
     "exday.projections.views.worksheet": [
+        "LifeEvent",
         "ProductSheet",
         "SeriesLine",
         "SizeLine",

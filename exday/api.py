@@ -480,6 +480,19 @@ class Ledger:
                 raise lookup.unknown_name(known, code)
         return lifeline(code, product.events)
 
+    def timelines(self, of: Worksheet | str, *, known_at: KnownAt | None = None) -> list[Lifeline]:
+        """The timelines of a worksheet's products, or that of a code, followed by those of their successors."""
+        from exday.projections.questions import timelines
+
+        with self._store.read() as tx:
+            known = ledger_known_at(tx, known_at)
+            if not isinstance(of, str):
+                return timelines.of_action(known, of)
+            code = of.strip().upper()
+            if not (lookup.is_name(code) and lookup.spans(known, code)):
+                raise lookup.unknown_name(known, code)
+            return timelines.with_successors(known, [code], None)
+
     def replay(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> list[Worksheet]:
         """The worksheets of an action, a code or an ISIN; with `on`, of those announced by that day."""
         from exday.uses.audit import replaying
@@ -488,11 +501,7 @@ class Ledger:
         with self._store.read() as tx:
             known = ledger_known_at(tx, known_at)
             sheets = _or_company(known, name, partial(replaying.replay, known))
-        return [
-            s
-            for s in sheets
-            if day is None or min(filter(None, [s.announced, s.last_cum_day]), default=day) <= day
-        ]
+        return sheets if day is None else replaying.up_to(sheets, day)
 
     def report(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> Report:
         """The evidence for an auditor on an action, or on all actions of a code or an ISIN."""

@@ -67,7 +67,9 @@ def _sheets(change: FamilyChange) -> Iterator[Worksheet]:
     for summary in decision.actions:
         if summary.action.name in touched or action_name(summary.action.name) in change.merged.folders:
             sheet = worksheet(summary, decision, Streams(decision.events), ())
-            yield replace(sheet, products=tuple(replace(p, series=(), published=()) for p in sheet.products))
+            yield replace(
+                sheet, products=tuple(replace(p, series=(), published=(), events=()) for p in sheet.products)
+            )
 
 
 def _rows(change: FamilyChange, entry: int) -> FamilyRows:

@@ -10,8 +10,9 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from exday.projections.times import in_frankfurt, pasteable
+from exday.projections.views import stories
 from exday.projections.views.next_steps import NEED_WORDS
-from exday.writers import wording
+from exday.writers import timeline, wording
 
 
 def _shown(value: object) -> object:
@@ -55,5 +56,12 @@ def environment(*packages: str) -> Environment:
         time=pasteable,
         local=in_frankfurt,
     )
-    templates.globals.update(link=None)
+    templates.globals.update(
+        link=None,
+        draw=timeline.draw,
+        life_rows=stories.life_rows,
+        same_sheets=stories.same_sheets,
+        factors_used=stories.factors_used,
+        shared_calculation=stories.shared_calculation,
+    )
     return templates

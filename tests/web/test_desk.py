@@ -10,7 +10,20 @@ import pytest
 
 from exday import Ledger
 from tests.readers.pages import ANNOUNCEMENT, PAGE
-from tests.support import ACTION, ADJUSTED, CUM, EX, ISIN, OTHER_ISIN, dividend, exday, option, product, saved
+from tests.support import (
+    ACTION,
+    ADJUSTED,
+    CUM,
+    EX,
+    EXAMPLES,
+    ISIN,
+    OTHER_ISIN,
+    dividend,
+    exday,
+    option,
+    product,
+    saved,
+)
 from tests.web.serving import TOKEN, WRITER, serving
 
 
@@ -59,6 +72,56 @@ def test_one_paste_and_one_answer_lead_from_an_empty_ledger_to_a_confirmed_size(
         page.get_by_role("link", name="Müller Werke AG: special dividend").click()
         row = page.get_by_role("row").filter(has_text="ABCF future").first
         assert row.locator("td").all_inner_texts() == ["adjusted", "100", "101.1552", "confirmed"]
+
+
+@pytest.mark.soak
+def test_a_notice_leads_to_a_discontinued_future_and_its_replay(browser):
+    """The closes and the circulars' days are made up."""
+    with serving("desk.db") as client, signed_in(browser, client) as page:
+        page.get_by_role("link", name="Paste a page").click()
+        paste(page, (EXAMPLES / "itv-notice.txt").read_text())
+        press(page, "Confirm and store")
+
+        page.goto("/what-if")
+        assumed = {
+            "Action": "ITV",
+            "Closing price": "210",
+            "Successor starts": "2017-05-15",
+            "Open interest ends": "2017-09-15",
+            "Discontinued": "2017-09-29",
+        }
+        for label, value in assumed.items():
+            page.get_by_label(label, exact=True).fill(value)
+        page.get_by_label("Open interest", exact=True).select_option("yes")
+        press(page, "Simulate")
+        assert "ITVG has size 1000" in page.inner_text("#result")
+        assert page.locator(".wide-rows .discontinued .size").all_text_contents() == ["1024.9750"] * 2
+
+        page.goto("/")
+        sizes = {f"Contract_size_of_{code}": "1000" for code in ("ITVG", "ITVH")}
+        store(page, Closing_price="211.40", Open_interest_of_ITVG="yes", Open_interest_of_ITVH="yes", **sizes)
+        for label in ("Successor starts", "Open interest ends", "Discontinued"):
+            page.goto("/")
+            row = page.get_by_role("form", name="Next step of ITVG")
+            row.get_by_label(label, exact=True).fill(assumed[label])
+            press(page, "Preview", row)
+            press(page, "Confirm and store")
+
+        page.goto("/actions")
+        page.get_by_role("link", name="ITV PLC").first.click()
+        assert "1024.8016" in page.inner_text(".lead")  # 1000 / (201.60 / 206.60)
+        end = page.get_by_role("row").filter(has_text="by circular")
+        assert end.locator("td").all_inner_texts() == [
+            "2017-09-29",
+            "discontinued",
+            "ITVG",
+            "by circular",
+            "5",
+        ]
+        for width, layout in ((1280, "wide"), (390, "narrow")):
+            page.set_viewport_size({"width": width, "height": 800})
+            box = page.locator(f".{layout}-rows .discontinued").bounding_box()
+            assert box["x"] + box["width"] <= width
 
 
 @pytest.mark.soak

@@ -72,7 +72,11 @@ def test_the_keyboard_leads_from_the_search_to_a_product(page):
     for name in ("Search the products", "ABCF"):
         with page.expect_navigation():
             page.get_by_role("link", name=name).press("Enter")
-    assert page.locator("svg g text").all_text_contents() == ["active", "run-off", "halted"]
+    assert page.locator(".wide-rows g text:not(.size)").all_text_contents()[:3] == [
+        "active",
+        "run-off",
+        "halted",
+    ]
 
 
 def test_the_product_page_has_both_times(page):
@@ -88,7 +92,7 @@ def test_the_product_page_has_both_times(page):
 def test_the_what_if_form_draws_both_timelines(page):
     page.goto("/what-if")
     page.get_by_label("Action", exact=True).fill(ACTION)
-    for price, where, expected in (("18.75", "svg >> nth=1", "111.1111"), ("1", "[role=alert]", "not below")):
+    for price, where, expected in (("18.75", ".wide-rows", "111.1111"), ("1", "[role=alert]", "not below")):
         page.get_by_label("Closing price", exact=True).fill(price)
         with page.expect_navigation():
             page.locator("main button").click()

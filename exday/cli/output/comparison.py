@@ -2,12 +2,13 @@
 
 from exday.cli.output.changes import brief, show_waiting
 from exday.cli.output.formats import write, write_table, write_text
-from exday.projections.views.comparison import side_by_side
+from exday.projections.views.comparison import differing_alike
+from exday.projections.views.stories import factors_used
 from exday.uses.what_if.what_if import WhatIf
 
 
 def show_assumed(lines: list[str]) -> None:
-    write("Assumed:" + " nothing" * (not lines))
+    write("Assumed:" if lines else "Assumed: nothing")
     for line in lines:
         write_text(line, "  ")
 
@@ -15,15 +16,22 @@ def show_assumed(lines: list[str]) -> None:
 def show_what_if(result: WhatIf) -> None:
     show_assumed(result.assumptions)
     write()
-    rows = [(c.code, brief(c.actual), brief(c.scenario)) for c in result.products]
+    for sheet in result.actions:
+        if sheet.action == result.action and (factors := factors_used(sheet)):
+            write(f"R = {' and '.join(format(r, 'f') for r in factors)}", "")
+    rows = [(product.code, brief(product.actual), brief(product.scenario)) for product in result.products]
     write_table([f"On {result.on}", "Actual", "Scenario"], rows)
-    for c in (c for c in result.products if c.differs):
-        write("", f"{c.code}: the timelines part {f'on {c.parts_on}' if c.parts_on else 'from the start'}.")
-        lines = [
-            ("*" * (a != b), day or "start", event, a.summary if a else "-", b.summary if b else "-")
-            for day, event, a, b in side_by_side(c)
-        ]
+    groups = differing_alike(result.products)
+    for codes, parts_on, pairs in groups:
+        when = f"on {parts_on}" if parts_on else "from the start"
+        write()
+        write_text(f"{', '.join(codes)}: the timelines part {when}.")
+        lines = []
+        for day, event, actual, scenario in pairs:
+            mark = "" if actual == scenario else "*"
+            summaries = [line.summary if line else "-" for line in (actual, scenario)]
+            lines.append((mark, day or "start", event, *summaries))
         write_table([" ", "Date", "Event", "~Actual", "~Scenario"], lines)
-    if not any(c.differs for c in result.products):
+    if not groups:
         write("", "The timelines do not differ.")
     show_waiting(result.waiting)

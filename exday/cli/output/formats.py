@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import shutil
 import sys
 import textwrap
@@ -13,6 +14,7 @@ from exday.projections.views.plain import plain
 from exday.writers.cells import cell, harmless
 
 _NARROWEST = 12  # of a column that wraps
+_BREAKS = re.compile(r"(\s+|(?<=\w/)(?=\D))")  # between words, and after a folder in a path
 
 
 def say(*lines: str) -> None:
@@ -51,29 +53,50 @@ def write_data(format: str, kind: Any, items: Iterable[object], whole: object = 
 
 
 def write_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A heading that starts with > is over numbers, and one with ~ over text that may wrap. Figures are never cut."""
+    """A heading that starts with > is over numbers, and one with ~ over text that may wrap. No word is cut."""
     cells = [[harmless(cell(value)) for value in row] for row in rows]
     used = [i for i in range(len(headings)) if any(row[i] for row in cells)]
     if not used:
         return
     marks = [headings[i][:1] for i in used]
     lines = [[headings[i].lstrip(">~") for i in used], *([row[i] for i in used] for row in cells)]
-    widths = [max(len(line[i]) for line in lines) for i in range(len(used))]
-    wrapping = [i for i, mark in enumerate(marks) if mark == "~"]
-    for _ in range(sum(widths) + 2 * len(widths) - 2 - shutil.get_terminal_size().columns if wrapping else 0):
-        widest = max(wrapping, key=widths.__getitem__)
-        widths[widest] -= widths[widest] > _NARROWEST
+    widths = _widths(list(zip(*lines, strict=True)), marks)
     lines.insert(1, ["-" * width for width in widths])
     for line in lines:
-        wrapped = (
-            textwrap.wrap(t, w, break_on_hyphens=False) if len(t) > w else [t]
-            for t, w in zip(line, widths, strict=True)
-        )
-        for parts in zip_longest(*wrapped, fillvalue=""):
-            padded = (
-                t.rjust(w) if m == ">" else t.ljust(w) for t, w, m in zip(parts, widths, marks, strict=True)
+        for parts in zip_longest(*map(_wrapped, line, widths), fillvalue=""):
+            print("  ".join(map(_padded, parts, widths, marks)).rstrip())
+
+
+class _CellWrapper(textwrap.TextWrapper):
+    wordsep_simple_re = _BREAKS
+
+
+def _widths(columns: list[tuple[str, ...]], marks: list[str]) -> list[int]:
+    """Return widths that fit the terminal, as far as that breaks no word."""
+    widths = [max(map(len, column)) for column in columns]
+    excess = sum(widths) + 2 * (len(widths) - 1) - shutil.get_terminal_size().columns
+    narrowest = {}
+    for index, column in enumerate(columns):
+        if marks[index] == "~" and excess > 0:
+            narrowest[index] = max(
+                _NARROWEST, *(len(word) for text in column for word in _BREAKS.split(text))
             )
-            print("  ".join(padded).rstrip())
+    for _ in range(excess):
+        can_shrink = [index for index in narrowest if widths[index] > narrowest[index]]
+        if not can_shrink:
+            break
+        widths[max(can_shrink, key=widths.__getitem__)] -= 1
+    return widths
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    if len(text) <= width:
+        return [text]
+    return _CellWrapper(width, break_long_words=False, break_on_hyphens=False).wrap(text)
+
+
+def _padded(text: str, width: int, mark: str) -> str:
+    return text.rjust(width) if mark == ">" else text.ljust(width)
 
 
 def write_text(text: str, indent: str = "") -> None:

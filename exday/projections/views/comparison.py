@@ -1,14 +1,14 @@
 """A product as it is, beside the product as it would be."""
 
 import datetime as dt
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import zip_longest
 from typing import NamedTuple
 
 from exday.domain.events import EVENTS, RANK, Event
-from exday.domain.fold import periods, state_on
+from exday.domain.fold import Period, periods, state_on
 from exday.domain.state import ProductStatus, TradingStatus
 from exday.projections.views.changes import EventLine, event_lines
 
@@ -29,6 +29,8 @@ class Lifeline:
     code: str
     stages: tuple[Stage, ...]
     events: tuple[EventLine, ...]
+    successors: tuple[str, ...] = ()  # the codes that follow it, or under which it goes on
+    version_1: tuple[Stage, ...] = ()  # of an option: the size of the series that were adjusted once
 
 
 @dataclass(frozen=True)
@@ -45,12 +47,23 @@ class ProductComparison:
 
 
 def lifeline(code: str, events: Sequence[Event]) -> Lifeline:
+    timeline = periods(code, events)
+    states = [state for _, state in timeline if state]
+    successors = [code for state in states for code in (state.successor, state.new_code) if code]
+    version_1: tuple[Stage, ...] = ()
+    if any(1 in state.versions for state in states):
+        version_1 = _stages(timeline, lambda state: state.versions.get(1))
+    stages = _stages(timeline, lambda state: state.contract_size)
+    return Lifeline(code, stages, event_lines(events), tuple(dict.fromkeys(successors)), version_1)
+
+
+def _stages(timeline: list[Period], size_of: Callable[[ProductStatus], Decimal | None]) -> tuple[Stage, ...]:
     stages: list[Stage] = []
-    for since, state in periods(code, events):
-        status, size = (state.status, state.contract_size) if state else (None, None)
+    for since, state in timeline:
+        status, size = (state.status, size_of(state)) if state else (None, None)
         if not stages or (stages[-1].status, stages[-1].contract_size) != (status, size):
             stages.append(Stage(None if since == dt.date.min else since, status, size))
-    return Lifeline(code, tuple(stages), event_lines(events))
+    return tuple(stages)
 
 
 def compare(code: str, actual: Sequence[Event], scenario: Sequence[Event], on: dt.date) -> ProductComparison:
@@ -96,9 +109,29 @@ def side_by_side(comparison: ProductComparison) -> list[EventPair]:
     return sorted(pairs, key=lambda pair: (pair.date or dt.date.min, RANK[EVENTS[pair.event]]))
 
 
+class Parting(NamedTuple):
+    """Products whose two timelines part on the same day, and in the same way."""
+
+    codes: list[str]
+    parts_on: dt.date | None
+    pairs: list[EventPair]
+
+
+def differing_alike(products: Sequence[ProductComparison]) -> list[Parting]:
+    """Return how the products' timelines differ. Products with the same story are told once."""
+    groups: dict[Hashable, Parting] = {}
+    for product in products:
+        if product.differs:
+            pairs = side_by_side(product)
+            key = (product.parts_on, *pairs)
+            groups.setdefault(key, Parting([], product.parts_on, pairs)).codes.append(product.code)
+    return list(groups.values())
+
+
 def _events_since(timeline: Lifeline, since: dt.date) -> dict[Hashable, EventLine]:
+    """Return the events by what makes two of them alike. A listing is one, whether or not an action brings it."""
     return {
-        (line.date, line.event, line.action): line
+        (line.date, line.event, None if line.event == "Listed" else line.action): line
         for line in timeline.events
         if (line.date or dt.date.min) >= since
     }

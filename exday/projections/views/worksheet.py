@@ -15,6 +15,7 @@ from exday.domain.rules.adjusting import Contract, cash_places
 from exday.domain.rules.calendar import is_known
 from exday.domain.rules.factor import is_worthless_right
 from exday.domain.state import Evidence, Input, ProductStatus, ProductType
+from exday.domain.stream import StreamEvent
 from exday.projections.views.breaks import FigureLine
 from exday.projections.views.formulas import Calculation, calculation, rules, value_rule
 from exday.projections.views.impact import Impact, SheetOutcome
@@ -60,6 +61,20 @@ class SeriesLine:
 
 
 @dataclass(frozen=True)
+class LifeEvent:
+    """An event between an action's announcement and the product's end, with the entry that brought it.
+
+    A scenario's events have no entry. Two events are equal whichever entry brought them.
+    """
+
+    event: str
+    date: dt.date | None
+    entry: int | None = field(compare=False)
+    action: str | None
+    summary: str
+
+
+@dataclass(frozen=True)
 class ProductSheet:
     code: str
     type: ProductType | None
@@ -77,6 +92,7 @@ class ProductSheet:
     evidence: Evidence | None = None  # what its size rests on from the ex date on
     published: tuple[FigureLine, ...] = ()  # Eurex's figures beside ours
     name: str | None = None
+    events: tuple[LifeEvent, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -104,9 +120,14 @@ class Worksheet:
 class Streams(dict[str, Sequence[ev.Event]]):
     """Each product's events. They are folded once, however many worksheets draw on them."""
 
-    def __init__(self, events: Mapping[str, Sequence[ev.Event]]) -> None:
+    def __init__(self, events: Mapping[str, Sequence[ev.Event]], stored: Iterable[StreamEvent] = ()) -> None:
+        """`stored` are the same events as they stand in their streams, if they are stored."""
         super().__init__(events)
         self.timeline = cache(lambda code: periods(code, events[code]))
+        self._entries = {(item.code, ev.business_order(item.event)): item.entry for item in stored}
+
+    def entry_of(self, code: str, event: ev.Event) -> int | None:
+        return self._entries.get((code, ev.business_order(event)))
 
 
 def worksheet(
@@ -127,11 +148,7 @@ def worksheet(
     if stored and not reproduced:
         summary = _as_stored(summary, impacts)
     factor = summary.factor
-    sheets = [
-        _sheet(impact, streams.timeline(impact.code))
-        for impact in impacts
-        if impact.announced or impact.compared
-    ]
+    sheets = [_sheet(impact, streams) for impact in impacts if impact.announced or impact.compared]
     day = summary.last_cum_day
     about = {action_name(action.name), *(series_folder(code, day) for code in summary.products if day)}
     return Worksheet(
@@ -173,8 +190,8 @@ def _as_stored(summary: ActionSummary, impacts: list[Impact]) -> ActionSummary:
     return replace(summary, last_cum_day=cum_day, factor=factor, awaiting={"": awaited})
 
 
-def _sheet(impact: Impact, timeline: list[Period]) -> ProductSheet:
-    announced, adjusted = impact.announced, impact.adjusted
+def _sheet(impact: Impact, streams: Streams) -> ProductSheet:
+    announced, adjusted, timeline = impact.announced, impact.adjusted, streams.timeline(impact.code)
     if announced:
         state = state_at_action(timeline, announced.last_cum_day, announced.ex_date)
     else:
@@ -201,7 +218,22 @@ def _sheet(impact: Impact, timeline: list[Period]) -> ProductSheet:
         evidence=_evidence(impact, timeline),
         published=tuple(FigureLine.of(figure) for event in impact.compared for figure in event.figures),
         name=state.name if state else None,
+        events=tuple(
+            LifeEvent(
+                event.name, event.date, streams.entry_of(impact.code, event), event.action, describe(event)
+            )
+            for event in _life(impact)
+        ),
     )
+
+
+def _life(impact: Impact) -> list[ev.Event]:
+    """Return the action's events, and those that end the product, whichever action or circular brought them."""
+    events = [event for event in impact.events if not isinstance(event, ev.Listed | ev.SeriesAdjusted)]
+    for event in (impact.successor_introduced, impact.halted, impact.discontinued):
+        if event and event not in events:
+            events.append(event)
+    return sorted(events, key=ev.business_order)
 
 
 def _evidence(impact: Impact, timeline: list[Period]) -> Evidence | None:

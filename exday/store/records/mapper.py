@@ -179,6 +179,14 @@ def load_product(known: KnownLedger, code: str, *, series: bool = True) -> Produ
     return project(None, events_in(rows, known.entry)) or ProductAggregate(STREAM_PREFIX + code)
 
 
+def load_standing(known: KnownLedger, code: str) -> list[StreamEvent]:
+    """Return a code's events that stand, each with its entry, and without series."""
+    rows = known.tx.stream(STREAM_PREFIX + code, without=[SeriesAdjusted.__name__])
+    stored = list(events_in(rows, known.entry))
+    product = project(None, stored)
+    return [item for item in stored if product and item.originator_version in product.standing]
+
+
 def load_series(known: KnownLedger, code: str, actions: Iterable[str]) -> list[Event]:
     """The SeriesAdjusted events that stand for these actions. The others are not parsed."""
     marks = list(map(_mark_of, actions))

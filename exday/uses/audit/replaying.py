@@ -1,10 +1,12 @@
 """Replay: decide again from the stored facts, and lay the result out beside the stored events."""
 
+import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from exday.domain.decide import decide
-from exday.domain.events import business_order
+from exday.domain.events import Event, business_order
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Dossier, Kinship, codes_of, facts_of, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, home_name, list_of, series_folder
@@ -12,11 +14,18 @@ from exday.domain.facts.lists import ProductFact, Series
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.lifecycle.market_data import has_open_interest, open_interest
 from exday.projections.questions import lookup
-from exday.projections.views.worksheet import SourcedValue, Streams, Worksheet, worksheet
+from exday.projections.views.worksheet import (
+    LifeEvent,
+    ProductSheet,
+    SourcedValue,
+    Streams,
+    Worksheet,
+    worksheet,
+)
 from exday.store.database import ENTRIES
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
-from exday.store.records.mapper import Filed, load_product, load_series, read_header
+from exday.store.records.mapper import Filed, load_series, load_standing, read_header
 
 _PRODUCT_INPUTS = ("contract_size", "versions", "decimals", "group")
 _NOT_INPUTS = {"id", "underlying", "date", "product_types"}
@@ -30,31 +39,56 @@ def one_action(known: KnownLedger, action_id: str) -> ActionSummary:
 
 
 def replay(known: KnownLedger, name: str) -> list[Worksheet]:
-    """The worksheets of an action, or of all actions on a product or a share, by ex date."""
+    """Return the worksheets of an action, or of all actions on a product or a share, by ex date."""
     name, word = name.strip(), name.strip().upper()
-    codes = {word}
-    if lookup.is_name(word) and len(word) == 12:
-        codes |= {state.code for _, _, state in lookup.by_isin(known, word)}
-    names = [action_name(name), action_name(word), *codes, word.partition("-")[0]]
-    dossier = folders.load_dossier(known, names)
+    on_share = lookup.by_isin(known, word) if lookup.is_name(word) and len(word) == 12 else []
+    codes = {word, *(state.code for _, _, state in on_share)}
+    dossier = folders.load_dossier(
+        known, [action_name(name), action_name(word), *codes, word.partition("-")[0]]
+    )
     decision = decide(dossier)
-    stored = {code: load_product(known, code, series=False).events for code in codes_of(dossier)}
-    asked = [event for code in codes for event in stored.get(code, ())]
+    stored = {code: load_standing(known, code) for code in codes_of(dossier)}
+    events = {code: [item.event for item in items] for code, items in stored.items()}
+    asked = [*events.get(word, ()), *_events_in(on_share, events)]
     chosen = decision.named(name) or _actions_on(decision, word, {event.action for event in asked})
-    if not (chosen or asked):
+    if not (chosen or asked or on_share):
         raise lookup.unknown_name(known, name, or_action=True)
-    for code, events in stored.items():
-        events += load_series(known, code, (summary.action.name for summary in chosen))
-        events.sort(key=business_order)
-    streams = Streams(stored)
-    sheets = [worksheet(own, decision, streams, inputs(known, own, dossier, {})) for own in chosen]
+    for code, stream in events.items():
+        stream += load_series(known, code, (summary.action.name for summary in chosen))
+        stream.sort(key=business_order)
+    streams = Streams(events, chain.from_iterable(stored.values()))
+    sheets = [
+        worksheet(summary, decision, streams, inputs(known, summary, dossier, {})) for summary in chosen
+    ]
     if all(sheet.reproduced for sheet in sheets) or not _has_other_rules(known, dossier):
         return sheets
     return [replace(sheet, outdated=not sheet.reproduced) for sheet in sheets]
 
 
+def _events_in(spans: list[lookup.Span], events: Mapping[str, list[Event]]) -> Iterator[Event]:
+    """Yield the events of these days of each code. On other days it may have been another company's."""
+    for since, until, state in spans:
+        for event in events.get(state.code, ()):
+            if since <= (event.date or dt.date.min).isoformat() < until:
+                yield event
+
+
+def up_to(sheets: list[Worksheet], day: dt.date) -> list[Worksheet]:
+    """Return the worksheets of the actions that were announced by a day, with their events up to it."""
+    earlier = []
+    for sheet in sheets:
+        if min(filter(None, [sheet.announced, sheet.last_cum_day]), default=day) <= day:
+            products = [replace(product, events=_events_up_to(product, day)) for product in sheet.products]
+            earlier.append(replace(sheet, products=tuple(products)))
+    return earlier
+
+
+def _events_up_to(product: ProductSheet, day: dt.date) -> tuple[LifeEvent, ...]:
+    return tuple(event for event in product.events if (event.date or day) <= day)
+
+
 def _actions_on(decision: Decision, isin: str, named: set[str | None]) -> list[ActionSummary]:
-    """The named actions, and those on the ISIN or on one that it led to or came from."""
+    """Return the named actions, and those on the ISIN or on one that it led to or came from."""
     actions = [summary.action for summary in decision.actions]
     isins = Kinship((a.underlying, a.new_underlying) for a in actions if a.new_underlying).kin(isin)
     return [s for s in decision.actions if s.action.name in named or s.action.underlying in isins]

@@ -11,9 +11,10 @@ from exday.domain.facts.keys import action_name, home_name, list_of, published_f
 from exday.domain.stream import StreamEvent, project
 from exday.ledger import proposals
 from exday.ledger.proposals import Proposal
-from exday.projections.questions import history
+from exday.projections.questions import history, timelines
 from exday.projections.views.breaks import Break, breaks_of
 from exday.projections.views.changes import FactChange, fact_changes
+from exday.projections.views.comparison import Lifeline
 from exday.projections.views.trail import Entry
 from exday.projections.views.worksheet import Worksheet
 from exday.store.database import STREAM_PREFIX, Transaction
@@ -52,6 +53,7 @@ class ActionReport:
     entries: list[EntryPart]
     # Those that were rejected or still wait; the approved ones are among the entries.
     proposals: list[Proposal]
+    timelines: Sequence[Lifeline] = ()  # of its products and their successors
 
 
 @dataclass(frozen=True)
@@ -74,8 +76,13 @@ def report(known: KnownLedger, name: str, sheets: Sequence[Worksheet]) -> Report
             story for events in streams.values() for story in _break_stories(known.tx, sheet.action, events)
         ]
         moving = {entry for events in streams.values() for entry in _entries_moving(sheet.action, events)}
+        moving |= {event.entry for product in sheet.products for event in product.events if event.entry}
         own = [proposal for proposal in not_stored if sheet.action in proposal.actions]
-        parts.append(ActionReport(sheet, stories, _entry_parts(known, sheet, moving), own))
+        parts.append(
+            ActionReport(
+                sheet, stories, _entry_parts(known, sheet, moving), own, timelines.of_action(known, sheet)
+            )
+        )
     sources = {source for part in parts for entry in part.entries for source in entry.sources}
     sources |= {source for part in parts for proposal in part.proposals for source in proposal.sources}
     files = {

@@ -13,7 +13,6 @@ from exday.projections.times import business_day
 from exday.projections.views.changes import FactChange
 from exday.projections.views.next_steps import NextStep
 from exday.projections.views.trail import Entry, HistoryItem
-from exday.web.desk.chart import draw
 from exday.web.desk.steps import step_forms
 from exday.web.rendering import (
     PAGE_ROWS,
@@ -26,6 +25,7 @@ from exday.web.rendering import (
     report_file,
 )
 from exday.writers.tables import Table
+from exday.writers.timeline import Pointer, draw
 from exday.writers.worksheets import worksheet_tables
 
 WORK_ROWS = 10  # under each heading of a page
@@ -139,6 +139,7 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
         if format:
             return download(line.code, format, [Table.of("History", HistoryItem, history)])
         states = ledger.status(code, on=day, known_at=known_at or None) if line.stages else []
+        timelines = ledger.timelines(code, known_at=known_at or None) if line.stages else []
         return page(
             "product.html",
             code=line.code,
@@ -147,7 +148,7 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
             known_at=known_at,
             all=all,
             skip=skip,
-            chart=draw({"": line}, day, "▲ the day asked"),
+            picture=draw({"": timelines}, pointer=Pointer(day, "day asked")) if timelines else None,
             history=history,
             breaks=ledger.breaks(code, all=True, known_at=known_at or None) if line.stages else [],
         )
@@ -168,6 +169,7 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
             "action.html",
             name=name,
             sheets=sheets,
+            timelines={sheet.action: ledger.timelines(sheet, known_at=number) for sheet in sheets},
             known_at=known_at,
             entry=entry,
             steps=line.next if line else (),

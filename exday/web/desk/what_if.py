@@ -8,18 +8,18 @@ from fastapi import APIRouter, Request, Response
 from exday.api import Ledger
 from exday.domain.errors import Problem, Refused, quoted
 from exday.projections.questions.action_lines import ActionLine
-from exday.projections.views.comparison import ProductComparison, side_by_side
+from exday.projections.views.comparison import differing_alike
 from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.formats.cells import pairs
 from exday.uses.what_if.scenario import Scenario
 from exday.uses.what_if.sweeping import Sweep, SweepRow, sweep_of, values_between
-from exday.web.desk.chart import Chart, draw
 from exday.web.desk.curve import curve_of
 from exday.web.desk.forms import Field, Form, choices, show
 from exday.web.desk.steps import VALUE_FIELDS, term_field, values_sent
 from exday.web.rendering import Format, download
 from exday.web.sessions import SentForm
 from exday.writers.tables import Table
+from exday.writers.timeline import draw_what_if
 from exday.writers.worksheets import worksheet_tables
 
 _MAX_CHOICES = 20
@@ -95,11 +95,6 @@ def _sweep(ledger: Ledger, scenario: Scenario, values: dict[str, str]) -> Sweep 
     return ledger.sweep(scenario, values.get("sweep_term", "close"), span, known_at=values.get("known_at"))
 
 
-def _drawn(product: ProductComparison) -> Chart:
-    lanes = {"Actual": product.actual_timeline, "Scenario": product.scenario_timeline}
-    return draw(lanes, product.parts_on, "▲ they part here")
-
-
 def router(ledger: Ledger) -> APIRouter:
     routes = APIRouter(include_in_schema=False)
 
@@ -119,12 +114,15 @@ def router(ledger: Ledger) -> APIRouter:
         result = ledger.what_if(scenario, on=day, known_at=known_at)
         if format:
             return download("what-if", format, worksheet_tables(result.actions))
-        lanes = [
-            (product, _drawn(product), side_by_side(product))
-            for product in result.products
-            if product.differs
-        ]
-        return show(_FORM, sent, template="what_if.html", line=line, result=result, lanes=lanes)
+        return show(
+            _FORM,
+            sent,
+            template="what_if.html",
+            line=line,
+            result=result,
+            picture=draw_what_if(result),
+            partings=differing_alike(result.products),
+        )
 
     @routes.get("/what-if")
     def what_if(request: Request, format: Format = "", never: bool = False) -> Response:
