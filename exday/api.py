@@ -402,15 +402,22 @@ class Ledger:
         known_at: KnownAt | None = None,
         skip: int = 0,
         limit: int | None = None,
+        withdrawn: bool = False,
     ) -> list[ActionLine]:
-        """The actions announced by a day, latest first. `text` finds a company, a code or an ISIN."""
+        """The actions announced by a day, latest first. `text` finds a company, a code or an ISIN.
+
+        With `withdrawn`, those that were retracted or lost their date follow, as cancelled, with the days they had.
+        """
         from exday.projections.questions import actions
+        from exday.projections.questions.withdrawn import withdrawn as withdrawn_lines
 
         if skip < 0 or (limit or 0) < 0:
             raise Refused("`skip` and `limit` must not be negative.")
         with self._store.read() as tx:
-            lines = actions.listed(ledger_known_at(tx, known_at), text, business_day(on), only_open=open)
-            return [line() for line in islice(lines, skip, None if limit is None else skip + limit)]
+            known, day = ledger_known_at(tx, known_at), business_day(on)
+            lines = actions.listed(known, text, day, only_open=open)
+            page = [line() for line in islice(lines, skip, None if limit is None else skip + limit)]
+            return page + withdrawn_lines(known, text, day) if withdrawn else page
 
     def action(
         self, action_id: str, *, on: Day | None = None, known_at: KnownAt | None = None

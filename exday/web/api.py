@@ -208,7 +208,7 @@ def _add_questions(routes: APIRouter, ledger: Ledger) -> None:
         """
         found = partial(ledger.actions, text, open=open, on=on or None, known_at=known_at or None)
         if format == "ics":
-            return calendar_file(found(), ledger.entry_at(known_at or None))
+            return calendar_file(found(withdrawn=True), ledger.entry_at(known_at or None))
         return _json(found(skip=skip, limit=limit))
 
     @routes.get("/api/work", response_model=list[Task])

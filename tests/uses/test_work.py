@@ -103,3 +103,10 @@ def test_a_calendars_ids_stay_when_a_date_moves():
     assert after[0]["sequence"] > before[0]["sequence"]
     assert {event["status"] for event in calendar()} == {"CANCELLED"}
     assert ISIN in before[0]["description"]
+
+
+def test_a_retracted_action_stays_in_the_calendar_as_cancelled():
+    with Ledger("exday.db") as ledger:
+        ledger.record(product(), dividend())
+        ledger.retract(ACTION, reason="made up")
+    assert [event["status"] for event in calendar()] == ["CANCELLED", "CANCELLED"]

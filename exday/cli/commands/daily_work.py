@@ -114,10 +114,13 @@ def actions(
         lines = ledger.actions(text, open=open, on=on, known_at=known_at, limit=limit)
         open_breaks = ledger.breaks(known_at=known_at) if open else []
         last_entry = ledger.entry_at(known_at) if out else None
+        for_file = lines
+        if out and suffix_of(out, ".ics") == ".ics":
+            for_file = ledger.actions(text, open=open, on=on, known_at=known_at, limit=limit, withdrawn=True)
     if open_breaks:
         say(f"note: {len(open_breaks)} breaks are open; `exday breaks` shows them.")
     if out:
-        _write_actions(out, lines, last_entry)
+        _write_actions(out, for_file, last_entry)
     if not lines:
         say("No action has anything left to do." if open and not text else "No such action is on record.")
     if not write_data(format, ActionLine, lines):

@@ -99,6 +99,7 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
             known_at=known_at or None,
             skip=0 if format else skip,
             limit=None if format else PAGE_ROWS + 1,
+            withdrawn=format == "ics",
         )
         if format == "ics":
             return calendar_file(lines, ledger.entry_at(known_at or None))
