@@ -1,6 +1,8 @@
 """The pages that take a file and store nothing, and the ledger's own check."""
 
+import shutil
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
@@ -139,10 +141,16 @@ def router(ledger: Ledger) -> APIRouter:
 
     @routes.get("/export")
     def export() -> Response:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            found = ledger.export_to(path := Path(folder, "ledger.jsonl"))
-            if not found.ok:
-                raise Refused(*found.problems)
-            return attachment(f"exday-{found.entries}.jsonl", path.open("rb"))
+        with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+            path = Path(folder, "ledger.jsonl")
+            backup = ledger.export_to(path)
+            if not backup.ok:
+                raise Refused(*backup.problems)
+            # Windows cannot delete an open file. This one deletes itself when the download closes it.
+            file = stack.enter_context(tempfile.TemporaryFile())
+            with path.open("rb") as written:
+                shutil.copyfileobj(written, file)
+            stack.pop_all()
+        return attachment(f"exday-{backup.entries}.jsonl", file)
 
     return routes
