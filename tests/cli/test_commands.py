@@ -125,6 +125,10 @@ def test_the_demo_leaves_a_users_ledger_alone_and_its_suggestions_work(recorded)
         word in done.stdout
         for word in (*figures, "101.1552", "Discontinued", "Scenario", "made up", " serve")
     )
+    seven = (
+        "ActionAnnounced LastCumDayClosed OrdersDeleted Adjusted NewContractIntroduced Halted Discontinued"
+    )
+    assert [word for word in done.stdout.split() if word in seven.split()] == seven.split()
     told = json.loads(exday("demo", "--format", "json").stdout)
     assert [exday(*command.split(), "--db", told["db"]).returncode for command in told["next"][:-1]] == [
         0

@@ -4,32 +4,40 @@ import shlex
 import shutil
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from exday.api import Ledger
 from exday.cli import options
-from exday.cli.output.comparison import show_what_if
+from exday.cli.output.changes import brief
+from exday.cli.output.comparison import show_assumed
 from exday.cli.output.formats import write, write_json, write_table, write_text
-from exday.cli.output.history import show_history
 from exday.cli.output.states import size_of
+from exday.cli.output.worksheet import show_life
 from exday.readers.formats.document import Document
 from exday.uses.what_if.scenario import Scenario
+from exday.uses.what_if.what_if import WhatIf
 
-_ACTION = "DE0008402215-2019-05-09"
-_ENTRIES = [
+_NOTICE = "itv-notice.txt"
+# All of these are made up, as are the closes and the old size.
+_AFTERWARDS: dict[str, Any] = {
+    "open_interest": "yes",
+    "successor_starts": "2017-05-15",
+    "open_interest_ends": "2017-09-15",
+    "discontinued": "2017-09-29",
+}
+_DAYS = ["2017-04-26", "2017-04-27", "2017-09-18", "2017-09-29"]
+_OTHER_ENTRIES = [
     ["hannover-rueck/1-products.toml", "hannover-rueck/2-action.toml"],
     ["hannover-rueck/3-last-cum-day.toml"],
     ["hannover-rueck/4-run-off.toml"],
-    *(
-        [f"notices/{name}.toml"]
-        for name in ("admiral-2016", "itv-2017", "bank-of-ireland-2017", "atresmedia-2017")
-    ),
+    ["notices/admiral-2016.toml"],
+    ["notices/bank-of-ireland-2017.toml"],
+    ["notices/atresmedia-2017.toml"],
     ["made-up/italian-dividend-future.toml"],
     ["made-up/products.csv", "made-up/notice.txt"],
 ]
-_DAYS = ["2019-05-08", "2019-05-09", "2020-04-20", "2020-05-04"]
-_OTHERS = ["FLNI", "ITVG", "BIRF", "YT2F", "I2MU"]
+_OTHERS = ["HNRL", "FLNI", "BIRF", "YT2F", "I2MU"]
 
 
 def _examples() -> Path:
@@ -41,7 +49,7 @@ def _examples() -> Path:
 def demo(
     format: options.Format = "table", verbose: options.Verbose = False, log_json: options.LogJson = False
 ) -> None:
-    """Show one product's whole life, on a ledger of its own.
+    """Go from a notice to a future's end, on a ledger of its own.
 
     \b
     Example:
@@ -50,22 +58,9 @@ def demo(
     folder = Path(tempfile.mkdtemp(prefix="exday-demo-"))
     examples = shutil.copytree(_examples(), folder / "examples")
     db = folder / "demo.db"
-    with Ledger(db) as ledger:
-        for names in _ENTRIES:
-            ledger.record(*(Document(name, (examples / name).read_bytes()) for name in names), by="demo")
-        ledger.enter(_ACTION, close="153.10", correct=True, reason="a made-up slip", by="demo")
-        (opened_break,) = ledger.breaks("HNRL")
-        difference = opened_break.differences[0]
-        disputed = ledger.status("HNRL", on="2019-05-09")[0]
-        ledger.enter(_ACTION, close="135.10", correct=True, reason="digits swapped", by="demo")
-        history = ledger.history("HNRL")
-        states = {day: ledger.status("HNRL", on=day)[0] for day in _DAYS}
-        (sheet,) = ledger.replay(_ACTION)
-        others = [_summary_row(ledger, code) for code in _OTHERS]
-        what_if = ledger.what_if(Scenario(action=_ACTION, close="120.00"), on="2019-05-09")
     book = shlex.quote(str(examples / "hannover-rueck/positions.csv"))
     commands = [
-        "status HNRL --on 2019-05-09",
+        "status ITV --on 2017-04-27",
         "replay HNRL",
         "actions --open",
         "what-if --action DE000MADEUP0-2026-04-30 --close 40 --open-interest yes",
@@ -73,48 +68,67 @@ def demo(
         "verify",
         "serve",
     ]
-    if format == "json":
-        write_json({"db": str(db), "history": history, "what_if": what_if.products, "next": commands})
-        return
-    write_text(
-        "Hannover Rück paid a special dividend of EUR 1.50 in May 2019. This is the life of HNRL, its stock "
-        "future. The terms and the last cum day's prices are Eurex's; open interest, the successor's code "
-        "and the dates of the circulars are made up."
-    )
-    write()
-    show_history(history)
-    write()
-    write_table(
-        ["On", "Status", ">Size", "Evidence", "Successor"],
-        [
-            (day, state.status, size_of(state), state.evidence, state.successor)
-            for day, state in states.items()
-        ],
-    )
-    write()
-    write_text(
-        f"Then the close was mistyped as 153.10. The rules gave {difference.computed} and Eurex "
-        f"{difference.published}, so a break opened, and the size was {disputed.evidence}. "
-        f"Correcting the close closed the break: the size is {states['2019-05-09'].evidence} again."
-    )
-    write("", f"R = {sheet.r_factor}. What if the share had closed at 120.00 (made up)?", "")
-    only_hnrl = [product for product in what_if.products if product.code == "HNRL"]
-    show_what_if(replace(what_if, products=only_hnrl))
-    write()
-    write_text(
-        "The ledger also holds four actions from Eurex's notices, and a made-up one on an Italian "
-        "dividend future. Their prices are made up."
-    )
-    write()
-    write_table(["Code", "~Company", "Ex date", ">R", ">Size now"], others)
+    with Ledger(db) as ledger:
+        what_if = _fill(ledger, examples)
+        if format == "json":
+            history = ledger.history("ITVG")
+            write_json({"db": str(db), "history": history, "what_if": what_if.products, "next": commands})
+            return
+        _show_the_way(ledger, what_if)
+        _show_others(ledger)
     _show_next_commands(db, commands)
 
 
-def _summary_row(ledger: Ledger, code: str) -> tuple[object, ...]:
-    """Return a product's code and name, the ex date and R of its action, and its size today."""
-    sheet, state = ledger.replay(code)[0], ledger.status(code)[0]
-    r = next(product.r_factor for product in sheet.products if product.code == code)
-    return code, state.name, sheet.ex_date, r, size_of(state)
+def _fill(ledger: Ledger, examples: Path) -> WhatIf:
+    """Record the examples. Return the what-if that was asked while only the notice was on record."""
+
+    def record(*names: str) -> None:
+        ledger.record(*(Document(name, (examples / name).read_bytes()) for name in names), by="demo")
+
+    record(_NOTICE)
+    what_if = ledger.what_if(Scenario(action="ITV", close="210", **_AFTERWARDS), on=_DAYS[-1])
+    ledger.enter("ITV", size="1000", close="211.40", by="demo", **_AFTERWARDS)
+    for names in _OTHER_ENTRIES:
+        record(*names)
+    return what_if
+
+
+def _show_the_way(ledger: Ledger, what_if: WhatIf) -> None:
+    write_text(
+        "ITV paid a special dividend of 5 pence in April 2017. The notice's dates, amounts and codes are "
+        "Eurex's. The closes, the old size, open interest and the days after the ex date are made up."
+    )
+    write("", f"1. Record the notice: exday record examples/{_NOTICE}")
+    write("", "2. Ask what would follow: exday what-if --action ITV --close 210 ...", "")
+    show_assumed(what_if.assumptions)
+    write()
+    rows = [(product.code, brief(product.actual), brief(product.scenario)) for product in what_if.products]
+    write_table([f"On {what_if.on}", "Actual", "Scenario"], rows)
+    write("", "3. Enter what happened: exday enter ITV --size 1000 --close 211.40 ...")
+    write("", "4. Query any day: exday status ITVG --on DAY", "")
+    states = {day: ledger.status("ITVG", on=day)[0] for day in _DAYS}
+    write_table(
+        ["On", "Status", ">Size", "Successor"],
+        [(day, state.status, size_of(state), state.successor) for day, state in states.items()],
+    )
+    write("", "5. Replay it: exday replay ITV")
+    show_life(ledger.replay("ITV")[0])
+
+
+def _show_others(ledger: Ledger) -> None:
+    write()
+    write_text(
+        "The ledger holds five more actions. Hannover Rück's close and result are Eurex's, and confirm the "
+        "size. The other prices are made up, and so is the whole of the last action."
+    )
+    write()
+    rows = []
+    for code in _OTHERS:
+        sheet = ledger.replay(code)[0]
+        state = ledger.status(code, on=sheet.ex_date)[0]
+        r = next(product.r_factor for product in sheet.products if product.code == code)
+        rows.append((code, state.name, sheet.ex_date, r, size_of(state), state.evidence))
+    write_table(["Code", "~Company", "Ex date", ">R", ">New size", "Evidence"], rows)
 
 
 def _show_next_commands(db: Path, commands: list[str]) -> None:
