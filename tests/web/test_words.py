@@ -204,7 +204,9 @@ def test_the_list_of_proposals_names_the_company(client):
 
 
 def test_a_what_if_finds_its_action_and_compares_on_the_ex_date(client):
-    assert shown(client, "/what-if?action=müller&close=21", "//h2[starts-with(., 'On')]") == ["On 2019-05-09"]
+    assert shown(client, "/what-if?action=müller&close=21", "//h2[starts-with(., 'On')]") == [
+        "On 2019-05-09 R = 0.91304348"
+    ]
     assert "109.5238" in client.get("/what-if?action=müller&close=21").text
     assert len(shown(client, "/what-if?action=KLMF", "//*[@id='result']//li")) == 2
     drawn = shown(client, "/what-if?action=ABCF&sweep_from=21&sweep_to=41&sweep_step=10", "//svg/circle")

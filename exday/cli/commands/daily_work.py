@@ -13,7 +13,7 @@ from exday.cli.output.reconciliation import show_reconciliation
 from exday.domain.errors import Refused
 from exday.projections.questions.action_lines import ActionLine
 from exday.projections.views.differences import Difference
-from exday.projections.views.trail import Entry
+from exday.projections.views.trail import Entry, words
 from exday.readers.formats.document import ReadOptions
 from exday.uses.work import Task
 from exday.writers.tables import Table, suffix_of, whole_file, write_file
@@ -142,8 +142,10 @@ def _show_actions(lines: list[ActionLine], at_most: int | None) -> None:
     rows = []
     for line in shown:
         state = "cancelled" if line.cancelled else line.urgency
-        rows.append((line.ex_date or "unknown", line.action, line.company, line.kind, line.r_factor, state))
-    write_table(["Ex date", "Action", "~Company", "Kind", ">R", "State"], rows)
+        rows.append(
+            (line.ex_date or "unknown", line.action, line.company, words(line.kind), line.r_factor, state)
+        )
+    write_table(["Ex date", "Action", "~Company", "~Kind", ">R", "State"], rows)
     if len(lines) > len(shown):
         write("... and more; --limit shows them.")
     show_next([step for line in shown for step in line.next])

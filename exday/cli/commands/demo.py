@@ -119,7 +119,8 @@ def _show_others(ledger: Ledger) -> None:
     write()
     write_text(
         "The ledger holds five more actions. Hannover Rück's close and result are Eurex's, and confirm the "
-        "size. The other prices are made up, and so is the whole of the last action."
+        "size. The other prices are made up, and so is the whole of the last action. "
+        "Admiral's waits for a regular dividend that its notice does not state."
     )
     write()
     rows = []

@@ -53,7 +53,7 @@ def show_changes(facts: Sequence[FactChange], products: Sequence[ProductChange])
         )
         for p in products[:MAX_ROWS]
     ]
-    write_table(["Code", "Last state was", "Last state is", "~New events"], rows)
+    write_table(["Code", "~Last state was", "~Last state is", "~New events"], rows)
     _more(products, "products")
 
 

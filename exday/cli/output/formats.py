@@ -13,7 +13,7 @@ from typing import IO, Any
 from exday.projections.views.plain import plain
 from exday.writers.cells import cell, harmless
 
-_NARROWEST = 12  # of a column that wraps
+_NARROWEST = 8  # of a column that wraps
 _BREAKS = re.compile(r"(\s+|(?<=\w/)(?=\D))")  # between words, and after a folder in a path
 
 
