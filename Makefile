@@ -4,7 +4,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test soak lint benchmarks mutants
+.PHONY: demo test soak lowest lint benchmarks mutants
 
 demo: .venv/installed
 	@$(BIN)/exday demo
@@ -16,6 +16,10 @@ test: .venv/installed-dev
 
 soak: .venv/installed-dev
 	$(PYTEST) -m soak
+
+# The quick tests on the lowest releases that pyproject.toml allows.
+lowest:
+	.ci/lowest
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
