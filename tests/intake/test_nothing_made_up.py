@@ -7,7 +7,20 @@ import pytest
 
 from exday import Document, Ledger, ReadOptions, Refused
 from tests.readers.pages import ANNOUNCEMENT, PAGE, page
-from tests.support import CUM, EX, ISIN, NEW_ISIN, close, facts, facts_in, interest, option, product, size
+from tests.support import (
+    CUM,
+    EX,
+    ISIN,
+    NEW_ISIN,
+    close,
+    facts,
+    facts_in,
+    interest,
+    option,
+    product,
+    size,
+    split,
+)
 
 HEAD = ANNOUNCEMENT + "\nAdjustment result:\n"
 CLOSE_AND_R = "Closing price: EUR 135.10\nR-Factor: 0.98858013\n"
@@ -55,9 +68,10 @@ def test_a_result_on_the_newsboard_is_of_the_last_cum_day(ledger):
         "A name change has no effect on which dividend counts.",
     ],
 )
-def test_one_word_of_the_prose_sets_no_kind(ledger, prose):
+@pytest.mark.parametrize("title", ["Müller Werke AG: Relevant dividends", "Rules for dividends"])
+def test_one_word_of_the_prose_sets_no_kind(ledger, title, prose):
     with pytest.raises(Refused, match="names no kind"):
-        record(ledger, page("Müller Werke AG: Relevant dividends", prose))
+        record(ledger, page(title, prose))
 
 
 def test_prose_with_whole_terms_sets_the_kind(ledger):
@@ -71,6 +85,8 @@ def test_prose_with_whole_terms_sets_the_kind(ledger):
         "Resolution No 4 approved the dividend.",
         "ABCF will not get a successor.",
         "No successor will be made.",
+        "No fees will be applied.",
+        "It is paid no later than the payment date.",
     ],
 )
 def test_what_only_looks_like_a_denial_leaves_the_date(ledger, sentence):
@@ -156,6 +172,7 @@ def closes_in(receipt):
     [
         ("Closing price Müller Werke 135.10\nR-Factor: 0.98858013", {}, ["135.10"]),
         ("Closing price Müller 135.10 adjusted contract size ABCF: 101.1552", {}, ["135.10"]),
+        ("Closing price on 8 May 2019 135.10\nR-Factor: 0.98858013", {}, ["135.10"]),
         ("Closing price: 135,100\nR-Factor: 0,98858013", {}, ["135.100"]),
         ("Closing price: 135,100\nSettlement price ABCF JUN19 132.3508 -> 130.8394", {}, ["135.100"]),
         ("Closing price: 1,351\nSettlement price ABCF JUN19 1323.50 -> 1322.03", {}, ["1351"]),
@@ -243,3 +260,13 @@ def test_a_refusal_names_all_that_a_page_lacks(ledger, underlying, keys):
     assert [problem.key for problem in refusal.value.problems] == keys
     record(ledger, text, ex_date=EX, currency="EUR")
     assert ledger.status("ABCF", on=CUM)[0].contract_size == 100
+
+
+def test_a_result_on_the_day_that_another_action_left_keeps_its_figures(ledger):
+    ledger.record(product(), split())
+    ledger.enter(f"{ISIN}-{EX}", ex_date="2019-09-02", correct=True, reason="moved")
+    receipt = record(ledger, PAGE)
+    published = [change.fact for change in receipt.facts if change.fact.startswith("published")]
+    assert published
+    assert all(fact.endswith(f"{ISIN}-{EX}-2") for fact in published)
+    assert size(ledger) == "101.1552"

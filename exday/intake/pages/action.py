@@ -16,6 +16,7 @@ from exday.domain.errors import Refused, quoted
 from exday.domain.facts.combining import combined
 from exday.domain.facts.keys import action_name, undated_id
 from exday.domain.facts.lists import Action, Cancellation
+from exday.domain.facts.merge import default_id
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import exact_factor
 from exday.intake.pages.placed import PlacedPage
@@ -137,7 +138,11 @@ def _stated_action(placed: PlacedPage, *, correct: bool) -> Action:
     reading = facts_from(placed.name, [RawRow("action", as_row(values), None)], placed.options)
     if reading.problems:
         raise Refused(*reading.problems)
-    return cast(Action, reading.facts[0].fact)
+    action = cast(Action, reading.facts[0].fact)
+    # The result's figures name the action before it is merged, so it needs its final id now.
+    if not action.id and default_id(action, placed.dossier) != action.name:
+        return action.model_copy(update={"id": default_id(action, placed.dossier)})
+    return action
 
 
 def _new_identity(placed: PlacedPage, isin: str) -> dict[str, Any]:

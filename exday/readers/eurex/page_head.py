@@ -73,9 +73,14 @@ def _title(flat: FlatText, start: int) -> tuple[str | None, str, int]:
 
 
 def _is_in_the_prose(flat: FlatText, title_start: int, place: int) -> bool:
-    """Return whether a place is in the middle of a line below a title that has its colon or dash."""
+    """Return whether a place is in the middle of a line below a whole title.
+
+    A title may run over several lines. It is whole where it has its colon or dash, or an empty line follows.
+    """
     first_line, *below = flat.lines(title_start, place)
-    return bool(below and below[-1] and re.search(r"(?::| [–-] ).*\w", first_line))
+    if not (below and below[-1]):
+        return False
+    return "" in below or bool(re.search(r"(?::| [–-] ).*\w", first_line))
 
 
 def _name(text: str) -> str | None:

@@ -27,11 +27,13 @@ _FILLER = rf"(?:[:() ]|\b(?:current|adjusted|new|old|neue?|alte?|series?|LEPOs?|
 _SIDE = rf"(?:\bLEPOs?\b{_FILLER})?(?:{_VERSION}{_FILLER})?"
 _R = r"\bR ?-? ?Fa[ck]tor\b"
 _CLOSE = r"\b(?:clos(?:ing|e)(?: auction)? ?price|schluss\w*(?:preis|kurs))\b"
-# Who a close is of. Without a colon or a currency behind it, only capitals set a name apart from prose.
-_NAME_BEFORE_A_PRICE = (
-    rf"(?: (?:of|der|von|(?!{_R}|adjust|version|{CURRENCY}\b)(?-i:[A-ZÄÖÜ])[^\s:]*)){{1,6}}?(?= \d+[.,]\d)"
-)
 _WORDS_BEFORE_A_COLON = rf"(?:(?!{_R}|{_CLOSE}|[a-z]{{2}}\. |\b(?:is|will|last)\b)[^:]){{0,70}}?"
+# Without a colon or a currency, a close is set apart from prose by the capitals of its name, or by the R behind it.
+_CAPITALS = rf"(?: (?:of|der|von|(?!{_R}|adjust|version|{CURRENCY}\b)(?-i:[A-ZÄÖÜ])[^\s:]*)){{1,6}}?"
+_NAME_BEFORE_A_PRICE = (
+    rf"{_CAPITALS}(?= \d+[.,]\d)"
+    rf"|{_WORDS_BEFORE_A_COLON}(?<!{CURRENCY})(?= \d+[.,]\d+(?: {CURRENCY})? {_R})"
+)
 _SECTIONS = {
     "size": _SIZE,
     "price": r"settlement[- ]?pr\w+|abrechnungspreis\w*|fair values?",

@@ -21,8 +21,11 @@ _CONDITION = _words(
     r"|may(?! ?\d)(?<!\d may)|might|could|would|potential\w*|possibl[ey]|sobald|vorbehaltlich|w.{1,2}rden? dann"
     r"|(?:upon|after|on) (?:the |a )?(?:success\w*|complet\w+|fulfil\w+))\b|subject to(?![^,]*approval)"
 )
-# "No 4" is a number.
-_NOT = r"(?:(?:not|no(?!\.? ?\d)|never|neither|nor|cannot|nicht|kein\w*)\b|(?<=\w)n't\b)(?! (?:\w+ )?yet\b)"
+_NO = r"no(?!\.? ?\d)"  # "No 4" is a number
+_NOT = (
+    rf"(?:(?:not|{_NO}|never|neither|nor|cannot|nicht|kein\w*)\b|(?<=\w)n't\b)"
+    r"(?! (?:\w+ )?yet\b| (?:later|earlier|less|more|only)\b)"
+)
 _NEGATION = re.compile(rf"(?<!noch )\b{_NOT}|n't\b", re.IGNORECASE)
 _HAPPENS = (
     r"take place|taking place|go(?:ing)? ahead|happen|proce[es]|carr|implement|execut|pa(?:y"
@@ -44,6 +47,13 @@ _CALLS_OFF = _words(
 _THE_ACTION = _words(
     r"offer|bid|transaction|action\b|deal|proposal|plan|dividend|pay(?:out|ment)|distribution|adjustment|settlement"
     rf"|\w*angebot|transaktion|{ANY_KIND}"
+)
+# A negated verb denies the action only in a sentence that is about it, its conditions or its contracts.
+_ABOUT_IT = _words(
+    rf"{_THE_ACTION.pattern}|condition|threshold|acceptance|approv|clearance|regulator|authorit|shareholder|meeting"
+    r"|contract|option|future|position|adjust|settle|paid|ISIN|(?:it|this) (?:will|is|was|has|does|did|can)"
+    r"|\w*(?:bedingung|schwelle|versammlung|kontrakt|dividende|zahlung|nahme)|angepasst|anpassung|abgerechnet"
+    r"|abrechnung|gezahlt|statt|zustande|take place|go ahead"
 )
 _GOES_ON = _words(
     r"(?:trading|contracts|options|futures|products|positions)\b[^;]{0,80}\b(?:continues? (?:to trade "
@@ -92,21 +102,22 @@ def speaks_of_settling(text: str) -> bool:
 
 
 def is_settled(text: str) -> bool:
-    """Whether positions are settled. After "if the bid succeeds", even plain sentences tell only what would follow."""
+    """Return whether positions are settled. After "if the bid succeeds", plain sentences tell only what may follow."""
     is_supposed = any(_SETTLED.search(part) and _CONDITION.search(part) for part in sentences(text))
     return says_outright(_SETTLED, text) and (not is_supposed or says_outright(_FULFILLED, text))
 
 
 def is_pending(text: str) -> bool:
-    """Whether an offer is only planned or still open."""
+    """Return whether an offer is only planned or still open."""
     return bool(_PENDING.search(text)) and not says_outright(_FULFILLED, text)
 
 
 def denial_in(text: str) -> str | None:
-    """The first sentence that denies the action or calls it off."""
+    """Return the first sentence that denies the action or calls it off."""
     for sentence in sentences(text):
         is_called_off = _CALLS_OFF.search(sentence) and _THE_ACTION.search(sentence)
-        denies = is_called_off or _NEGATED.search(sentence) or _GOES_ON.search(sentence)
+        is_negated = _NEGATED.search(sentence) and _ABOUT_IT.search(sentence)
+        denies = is_called_off or is_negated or _GOES_ON.search(sentence)
         if denies and not any(words.search(sentence) for words in (_SUPPOSES, _OF_A_PART, _OF_A_PRODUCT)):
             return sentence.strip()
     return None
