@@ -34,11 +34,11 @@ def sheets(document: Document, notes: list[str]) -> Iterator[Sheet]:
                 )
             else:
                 yield sheet
+    except (Refused, MemoryError):
+        raise
     except BaseException as error:
         # On damage the libraries raise anything, and one of them panics, which is no Exception.
-        if isinstance(error, Refused) or not (
-            isinstance(error, Exception) or "Panic" in type(error).__name__
-        ):
+        if not (isinstance(error, Exception) or "Panic" in type(error).__name__):
             raise
         refuse(
             document.name, "is a workbook that is damaged or locked with a password. Save it again as xlsx."
