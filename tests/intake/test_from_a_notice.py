@@ -150,6 +150,13 @@ def test_one_command_takes_all_futures_to_their_end(itv):
     assert statuses(itv, "2017-09-29") == {"ITVG": "discontinued", "ITVH": "discontinued", "ITVI": "active"}
 
 
+def test_a_future_that_still_trades_is_not_discontinued_with_one_that_is_halted(itv):
+    itv.enter("ITV", size=1000, close="210", open_interest=True, successor_starts="2017-05-15")
+    itv.enter("ITVG", open_interest_ends="2017-06-16")
+    assert "ITVH" in itv.enter("ITV", discontinued="2017-06-26").notes[0]
+    assert statuses(itv, "2017-06-26") == {"ITVG": "discontinued", "ITVH": "run_off", "ITVI": "active"}
+
+
 def test_the_end_of_open_interest_can_be_corrected_to_a_later_day(ledger):
     ledger.record(ADJUSTED, introduction())
     ledger.enter(ACTION, open_interest_ends="2019-06-21")

@@ -9,7 +9,7 @@ from exday import Ledger, Refused
 from exday.web import guard
 from exday.web.access import Access, add_token
 from tests.readers.samples import notice, pdf
-from tests.support import ACTION, ADJUSTED, EX, ISIN, close, exday, option, product
+from tests.support import ACTION, ADJUSTED, EX, EXAMPLES, ISIN, close, exday, option, product
 from tests.web.serving import TOKEN, WRITER, serving
 
 
@@ -38,6 +38,22 @@ def test_questions_give_what_the_command_gives(client):
     }.items():
         printed = json.loads(exday(*command.split(), "--db", "served.db", "--format", "json").stdout)
         assert client.get(path).json() == (printed[0] if "status" in command else printed)
+
+
+def test_a_notice_is_enough_and_each_file_stands_alone(client):
+    files = [
+        ("files", ("lunch.txt", b"Soup.")),
+        ("files", ("itv.txt", (EXAMPLES / "itv-notice.txt").read_bytes())),
+    ]
+    refused, stored = client.post("/api/files/each", files=files, headers=WRITER).json()
+    assert (refused["file"], refused["receipt"]) == ("lunch.txt", None)
+    assert stored["receipt"]["entry"] == 2
+    values = {"product": "ITVG", "size": 1040.5, "currency": "GBX", "close": 210, "open_interest": True}
+    assumed = client.post("/api/what-if", json={"action": "ITV", **values}).json()
+    assert assumed["products"][0]["scenario"]["contract_size"] == "1066.4865"  # 1040.5 / (200.2 / 205.2)
+    assert client.post("/api/enter", json={"name": "ITV", **values}, headers=WRITER).status_code == 201
+    products = client.get("/api/products?name=ITV").json()["items"]
+    assert [product["contract_size"] for product in products] == ["1066.4865", None, "1000"]
 
 
 def test_lists_and_the_feed_come_in_pages(client):

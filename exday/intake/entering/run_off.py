@@ -42,8 +42,8 @@ def _futures_meant(draft: Draft, step: EndStep) -> list[str]:
     if codes := needing(draft, step):
         if left := [code for code in to_come if code not in codes]:
             draft.notes.append(
-                f"This is taken for {', '.join(codes)} only, since {', '.join(left)} is not that far. "
-                "Name that future if it is meant too."
+                f"This is taken only for {', '.join(codes)}, whose next step it is. "
+                f"If it holds for {', '.join(left)} too, name that future."
             )
         return codes
     all_futures = list(futures_of(draft))
