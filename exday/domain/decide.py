@@ -7,14 +7,15 @@ from collections.abc import Callable
 
 from exday.domain.events import business_order
 from exday.domain.facts.dossier import Dossier
-from exday.domain.lifecycle import ex_date, idle_facts, listing, slips
+from exday.domain.lifecycle import by_lists, ex_date, idle_facts, listing, reported, slips
 from exday.domain.lifecycle.decision import Decision
 from exday.domain.lifecycle.timeline import Timeline
 
 PASSES: tuple[Callable[[Timeline], None], ...] = (
     # Put what the facts say on the agenda.
     listing.schedule_terms,
-    listing.schedule_reports,
+    by_lists.schedule,
+    reported.schedule,
     listing.schedule_discontinuations,
     listing.schedule_suspensions,
     ex_date.schedule,
@@ -25,6 +26,7 @@ PASSES: tuple[Callable[[Timeline], None], ...] = (
     idle_facts.warn_of_cancellations,
     idle_facts.warn_of_published_figures,
     idle_facts.warn_of_series,
+    reported.warn_of_open_interest_after_a_halt,
     slips.same_terms_again,
 )
 

@@ -157,3 +157,4 @@ class NeededValue:
 
     name: str
     of: str | None = None
+    offered: str | None = field(default=None, compare=False)  # a likely value, for the user to confirm

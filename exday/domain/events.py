@@ -33,6 +33,10 @@ class Event(Frozen):
         return type(self).__name__
 
 
+# Where Eurex's figures come from, in the order in which they count within a day.
+ComparedWith = Literal["result", "terms", "list", "report", "old_sizes"]
+
+
 class ProductTerms(Frozen):
     type: ProductType | None = None
     contract_size: Decimal | None = None
@@ -51,17 +55,19 @@ class ProductTerms(Frozen):
 class Listed(Event):
     """A life of the code begins: with its terms, or with the action that brings or first names it."""
 
-    rests_on = ("product", "action")
+    rests_on = ("product", "action", "sighting")
     status: TradingStatus
     terms: ProductTerms
     evidence: Evidence | None = None  # that of the old code, where a product goes on under a new one
+    replaces: bool = False  # an earlier life of the code ends on the same day
 
 
 class TermsRestated(Event):
-    """A later product table gives the terms anew."""
+    """A later table or list gives the terms anew. A list also shows that a product of unknown terms trades."""
 
-    rests_on = ("product",)
+    rests_on = ("product", "sighting")
     terms: ProductTerms
+    source: ComparedWith = "terms"
 
 
 class SizeReported(Event):
@@ -71,6 +77,7 @@ class SizeReported(Event):
     version: int
     derived: Decimal | None
     reported: Decimal
+    source: ComparedWith | None = None  # None before edition 4
 
 
 class ActionAnnounced(Event):
@@ -103,6 +110,7 @@ class InputAwaited(Event):
     """The ex date comes, and the action cannot be applied yet."""
 
     awaiting: tuple[Input, ...]
+    likely_ended: bool = False  # it was in run-off already, and Eurex's result does not name it
 
 
 WaiverReason = Literal["no_open_interest", "worthless_right", "total_return"]
@@ -132,21 +140,19 @@ class Adjusted(Event):
     lepo_versions: dict[int, Decimal] = {}
     basket: dict[str, Decimal] = {}
     as_published: bool = False
-
-
-# Where Eurex's figures come from, in the order in which they count within a day.
-ComparedWith = Literal["result", "terms", "report", "old_sizes"]
+    against_terms: bool = False  # Eurex's R gives these sizes, and the action's terms give others
 
 
 class FiguresCompared(Event):
     """Eurex's figures beside the ledger's. Those that differ are a break, until they are accepted."""
 
-    rests_on = ("published", "series", "product", "acceptance")
+    rests_on = ("published", "series", "product", "sighting", "acceptance")
 
     source: ComparedWith
     figures: tuple[Comparison, ...]
     evidence: Evidence | None  # what the product's size rests on from now on
     cause: Cause | None = None
+    version_evidence: dict[int, Evidence] = {}  # only where the versions differ in it
 
 
 class BasketChanged(Event):
@@ -194,16 +200,20 @@ class RunOffBegan(Event):
     suspended_months: tuple[str, ...] = ()
 
 
+DropReason = Literal["not_adjusted", "forerunners_ended"]
+
+
 class SuccessorDropped(Event):
-    pass
+    reason: DropReason = "not_adjusted"
 
 
 class NewContractIntroduced(Event):
     """In a future's stream and in its successor's. For an option it is the new version 0."""
 
-    rests_on = ("introduction",)
+    rests_on = ("introduction", "sighting")
     code: str
     contract_size: Decimal
+    seen_in: ComparedWith | None = None  # with no circular on record: what showed that it trades by this day
 
 
 class Suspended(Event):
@@ -214,19 +224,22 @@ class Resumed(Event):
     rests_on = ("suspension",)
 
 
-HaltReason = Literal["no_open_interest", "discontinued", "early_settlement"]
-EndReason = Literal["circular", "early_settlement", "new_code"]
+HaltReason = Literal["no_open_interest", "discontinued", "early_settlement", "new_life"]
+EndReason = Literal["circular", "early_settlement", "new_code", "list", "new_life"]
 
 
 class Halted(Event):
-    rests_on = ("introduction", "series", "discontinuation")
+    rests_on = ("introduction", "series", "discontinuation", "sighting")
     reason: HaltReason
     report_date: dt.date | None = None
 
 
 class Discontinued(Event):
-    rests_on = ("discontinuation",)
+    """A whole list shows only that a product is gone by its day: it lacks the code, or gives it to a new life."""
+
+    rests_on = ("discontinuation", "sighting")
     reason: EndReason
+    last_seen: dt.date | None = None
 
 
 class Superseded(Event):
@@ -270,9 +283,32 @@ RANK = {event: rank for rank, event in enumerate(EVENTS.values())}
 
 def business_order(event: Event) -> tuple[dt.date, int, int, str]:
     """The key that puts a product's events into the order in which they happen."""
-    turn = 0
-    if isinstance(event, SizeReported):
-        turn = event.version
-    elif isinstance(event, FiguresCompared):
-        turn = get_args(ComparedWith).index(event.source)
-    return event.date or dt.date.min, RANK[type(event)], turn, event.action or ""
+    kind, turn = type(event), 0
+    rank = RANK[kind]
+    if kind in _WITH_A_TURN:
+        rank, turn = _place_in_the_day(event, rank)
+    return event.date or dt.date.min, rank, turn, event.action or ""
+
+
+_WITH_A_TURN = {SizeReported, FiguresCompared, TermsRestated, Halted, Discontinued, Listed}
+_SOURCES = {source: turn for turn, source in enumerate(get_args(ComparedWith))}
+
+
+def _place_in_the_day(event: Event, rank: int) -> tuple[int, int]:
+    """Return an event's rank, and its turn among those of that rank."""
+    match event:
+        # Where a list gives a code to a new product, the lives change over before all else.
+        case Halted(reason="new_life"):
+            return -1, 0
+        case Discontinued(reason="new_life"):
+            return -1, 1
+        case Listed(replaces=True):
+            return -1, 2
+        case SizeReported(source="result"):  # it stands for an adjustment
+            return RANK[Adjusted], event.version
+        case SizeReported():
+            return rank, event.version
+        case FiguresCompared() | TermsRestated():
+            return rank, _SOURCES[event.source]
+        case _:
+            return rank, 0

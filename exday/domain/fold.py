@@ -1,11 +1,11 @@
 """A product's state as the fold of its events. Nothing here computes a figure or reads a calendar."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from exday.domain import events as ev
-from exday.domain.state import Input, Pending, ProductStatus
+from exday.domain.state import Evidence, Input, Pending, ProductStatus
 
 
 class Period(NamedTuple):
@@ -58,6 +58,16 @@ def state_on(timeline: Iterable[Period], day: dt.date) -> ProductStatus | None:
     return states[-1] if states else None
 
 
+def life_on(events: Sequence[ev.Event], day: dt.date) -> Sequence[ev.Event]:
+    """Return the events of that life of a code which has begun last by a day. `events` are in business order."""
+    starts = [index for index, event in enumerate(events) if isinstance(event, ev.Listed)]
+    begun = [index for index in starts if (events[index].date or day) <= day]
+    if len(starts) < 2 or not begun:
+        return events
+    following = [index for index in starts if index > begun[-1]]
+    return events[begun[-1] : following[0] if following else None]
+
+
 def state_at_action(
     timeline: list[Period], last_cum_day: dt.date | None, ex_date: dt.date | None
 ) -> ProductStatus | None:
@@ -87,11 +97,29 @@ def evolve(
     """Return the state after one event. `awaited` has the inputs that each action turns out to lack."""
     if isinstance(event, ev.Listed):
         evidence = event.evidence or ("terms" if event.terms.contract_size else None)
-        return ProductStatus(code=code, status=event.status, evidence=evidence, **vars(event.terms))
+        listed = ProductStatus(code=code, status=event.status, evidence=evidence, **vars(event.terms))
+        return listed.changed({"version_evidence": listed.usual_version_evidence()})
     if state is None or isinstance(event, ev.SuccessorDropped):
         return None
     changes = _changes(state, event, awaited)
-    return state.changed(changes) if changes else state
+    if not changes:
+        return state
+    after = state.changed(changes)
+    if _SIZES.isdisjoint(changes):
+        return after
+    return after.changed({"version_evidence": _version_evidence(state, after, event)})
+
+
+_SIZES = frozenset({"contract_size", "versions", "evidence"})
+
+
+def _version_evidence(before: ProductStatus, after: ProductStatus, event: ev.Event) -> dict[int, Evidence]:
+    """Return each version's evidence. Only a comparison tells the versions apart, until the sizes change."""
+    usual = after.usual_version_evidence()
+    if isinstance(event, ev.FiguresCompared):
+        return {version: event.version_evidence.get(version, evidence) for version, evidence in usual.items()}
+    is_unchanged = after.evidence == before.evidence and after.sizes() == before.sizes()
+    return before.version_evidence if is_unchanged and not isinstance(event, ev.Adjusted) else usual
 
 
 def _changes(
@@ -121,10 +149,7 @@ def _changes(
             months = tuple(sorted({*state.suspended_months, *event.suspended_months}))
             return {"status": "run_off", "successor": event.successor, "suspended_months": months}
         case ev.TermsRestated(date=dt.date() as day):
-            return vars(event.terms) | {
-                "pending": _due_after(state, day),
-                "evidence": state.evidence or "terms",
-            }
+            return _restated(state, event, day)
         case ev.SizeReported():
             return _reported(state, event)
         case ev.FiguresCompared():
@@ -138,6 +163,15 @@ def _changes(
             return {}
 
 
+def _restated(state: ProductStatus, event: ev.TermsRestated, day: dt.date) -> dict[str, Any]:
+    changes = dict(vars(event.terms))
+    if event.terms.contract_size:
+        changes |= {"pending": _due_after(state, day), "evidence": state.evidence or "terms"}
+    if state.status == "unknown" and event.source == "list":
+        changes["status"] = "active"
+    return changes
+
+
 def _done(state: ProductStatus, event: ev.Event) -> dict[str, Any]:
     return {"pending": tuple(pending for pending in state.pending if pending.action != event.action)}
 
@@ -148,7 +182,8 @@ def _due_after(state: ProductStatus, day: dt.date) -> tuple[Pending, ...]:
 
 
 def _adjusted(state: ProductStatus, event: ev.Adjusted) -> dict[str, Any]:
-    changes: dict[str, Any] = {"evidence": "disputed" if state.evidence == "disputed" else "derived"}
+    basis = "published" if event.against_terms else "derived"
+    changes: dict[str, Any] = {"evidence": "disputed" if state.evidence == "disputed" else basis}
     if event.basket:
         changes["basket"] = event.basket
     if event.as_published and event.date:
@@ -165,10 +200,13 @@ def _reported(state: ProductStatus, event: ev.SizeReported) -> dict[str, Any]:
     # From edition 3 on, a FiguresCompared follows and has the last word on the evidence.
     changes: dict[str, Any] = {"evidence": "disputed"} if event.derived else {}
     if state.type == "option":
-        return changes | {
-            "versions": dict(sorted((state.versions | {event.version: event.reported}).items()))
-        }
-    return changes | {"contract_size": event.reported}
+        changes["versions"] = dict(sorted((state.versions | {event.version: event.reported}).items()))
+    # From edition 4 on, an option's version 0 gives its standard size.
+    if state.type != "option" or (event.source and event.version == 0):
+        changes["contract_size"] = event.reported
+        if event.source and event.date and state.contract_size is None:
+            changes["pending"] = _due_after(state, event.date)
+    return changes
 
 
 def _renamed(state: ProductStatus, event: ev.Renamed) -> dict[str, Any]:

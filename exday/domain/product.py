@@ -27,6 +27,8 @@ from decimal import Decimal
 from typing import Any
 
 from exday.domain import events as ev
+from exday.domain.evidence import SizeEvidence, overall
+from exday.domain.facts.lists import SeriesKey
 from exday.domain.fold import evolve
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.adjusting import Adjustment
@@ -61,6 +63,7 @@ TRANSITIONS: dict[type[ev.Event], Moves] = {
     # The other events that change the status.
     ev.RunOffBegan: {"active": "run_off", "run_off": "run_off"},
     ev.SuccessorDropped: {"planned": None},
+    ev.TermsRestated: {**_IN_ANY_STATUS, "unknown": "active"},
     # Those that leave it as it is. A suspension lies over the status, and the life goes on underneath.
     ev.ActionCancelled: _stays("unknown", "planned", "active", "run_off"),
     ev.InputAwaited: _stays("unknown", "planned", "active", "run_off"),
@@ -69,7 +72,6 @@ TRANSITIONS: dict[type[ev.Event], Moves] = {
     ev.BasketChanged: _IN_ANY_STATUS,
     ev.Settled: _IN_ANY_STATUS,
     ev.Renamed: _IN_ANY_STATUS,
-    ev.TermsRestated: _IN_ANY_STATUS,
     ev.SizeReported: _IN_ANY_STATUS,
     ev.FiguresCompared: _IN_ANY_STATUS,
     ev.Suspended: _IN_ANY_STATUS,
@@ -106,6 +108,7 @@ class NewTerms:
     lepo_versions: dict[int, Decimal] = field(default_factory=dict)
     basket: dict[str, Decimal] = field(default_factory=dict)
     as_published: bool = False
+    against_terms: bool = False
     series: tuple[ev.SeriesChange, ...] = ()
     standard_size: Decimal | None = None  # at which an option's version 0 starts anew
 
@@ -125,9 +128,13 @@ class Product:
         terms: ev.ProductTerms,
         action: str | None = None,
         evidence: Evidence | None = None,
+        *,
+        replaces: bool = False,
     ) -> None:
         """List the product from a day. Without a day, it has been listed from before every action."""
-        listed = ev.Listed(date=day, action=action, status=status, terms=terms, evidence=evidence)
+        listed = ev.Listed(
+            date=day, action=action, status=status, terms=terms, evidence=evidence, replaces=replaces
+        )
         stream.append(listed)
         state = evolve(code, None, listed, {})
         assert state is not None
@@ -135,7 +142,10 @@ class Product:
         self.code = code
         self.state: ProductStatus = state
         self.since = day or dt.date.min
+        self.halted: ev.Halted | None = None
         self.ended: dt.date | None = None
+        self.has_ended_by_list = False
+        # What its actions have left.
         self.last_ex_date: dt.date | None = None
         self.adjusted_by: str | None = None  # the action of its latest adjustment
         self.standard_size: Decimal | None = None  # an option's, which is still known while the option waits
@@ -144,8 +154,14 @@ class Product:
         self.exchanged_from: set[str] = set()  # the shares that it was on before an exchange
         self.basket_has_isin = False  # else a product on a basket goes by the parent share's ISIN
         self.moved_to: Product | None = None  # where it goes on under a new code
-        self.basis: Evidence = "terms"  # what its size rests on, apart from any break
-        self.is_disputed = False  # a break is open, and no later size has been confirmed
+        # What Eurex has shown of it.
+        self.isins = {terms.isin} if terms.isin else set()  # every product ISIN that it has had
+        self.last_stated: dt.date | None = None  # the last day as of which terms or a circular had it
+        self.last_published: dt.date | None = None  # the last ex date whose result gave its size
+        self.knows_versions = day is None or len(terms.versions) > 1  # else an option may have further ones
+        self.series_sizes: dict[SeriesKey, Decimal] = {}  # of the series that have a size of their own
+        self.evidence = SizeEvidence()
+        self.disputed_in: str | None = None  # the action of its latest open break
 
     # The seven events, in the order of a life.
 
@@ -209,48 +225,71 @@ class Product:
                 lepo_versions=new.lepo_versions,
                 basket=new.basket,
                 as_published=new.as_published,
+                against_terms=new.against_terms,
             )
         )
-        self.basis = "derived"
-        self.adjusted_by = action
+        self._count_as_adjusted(action, "published" if new.against_terms else "derived")
+        self.series_sizes = _own_sizes(new.series, self.state)
         if new.series:
             self._record(ev.SeriesAdjusted(date=ex_date, action=action, series=new.series))
         if new.standard_size:
             self.start_trading(action, ex_date, new.standard_size)
 
-    def introduce_successor(self, action: str | None, day: dt.date, code: str, size: Decimal) -> None:
+    def introduce_successor(
+        self, action: str, day: dt.date, code: str, size: Decimal, seen_in: ev.ComparedWith | None = None
+    ) -> None:
         """Note that this future's successor trades from that day. So this one can now be halted."""
-        event = ev.NewContractIntroduced(date=day, action=action, code=code, contract_size=size)
+        event = ev.NewContractIntroduced(
+            date=day, action=action, code=code, contract_size=size, seen_in=seen_in
+        )
         self.successor_introduced = event
         self._record(event)
 
-    def start_trading(self, action: str | None, day: dt.date, size: Decimal) -> None:
+    def start_trading(
+        self, action: str, day: dt.date, size: Decimal, seen_in: ev.ComparedWith | None = None
+    ) -> None:
         """The same event for the new contract itself: a planned successor, or an option's new version 0."""
-        self._record(ev.NewContractIntroduced(date=day, action=action, code=self.code, contract_size=size))
+        if self.state.status == "planned":
+            self.last_stated = day
+        self._record(
+            ev.NewContractIntroduced(
+                date=day, action=action, code=self.code, contract_size=size, seen_in=seen_in
+            )
+        )
 
     def halt(
         self, action: str | None, day: dt.date, reason: ev.HaltReason, report_date: dt.date | None = None
     ) -> None:
         """Stop trading. Of several causes, the first halts it."""
         if self.state.status != "halted" and not self.ended:
-            self._record(ev.Halted(date=day, action=action, reason=reason, report_date=report_date))
+            self.halted = ev.Halted(date=day, action=action, reason=reason, report_date=report_date)
+            self._record(self.halted)
 
-    def discontinue(self, action: str | None, day: dt.date, reason: ev.EndReason) -> None:
+    def discontinue(
+        self, action: str | None, day: dt.date, reason: ev.EndReason, last_seen: dt.date | None = None
+    ) -> None:
         """End the life. A product that still trades is halted on that day too."""
         if self.ended:
             return
-        self.halt(action, day, "discontinued")
-        self._record(ev.Discontinued(date=day, action=action, reason=reason))
+        self.halt(action, day, "new_life" if reason == "new_life" else "discontinued")
+        self._record(ev.Discontinued(date=day, action=action, reason=reason, last_seen=last_seen))
         self.ended = day
+        self.has_ended_by_list = reason == "list"
 
     # What else an action can do to it.
 
     def cancel_action(self, action: str, day: dt.date) -> None:
         self._record(ev.ActionCancelled(date=day, action=action))
 
-    def await_inputs(self, action: str, ex_date: dt.date, awaiting: tuple[Input, ...]) -> None:
+    def await_inputs(
+        self, action: str, ex_date: dt.date, awaiting: tuple[Input, ...], *, likely_ended: bool
+    ) -> None:
         """The ex date comes and inputs are lacking, so the size is unknown from then on."""
-        self._record(ev.InputAwaited(date=ex_date, action=action, awaiting=awaiting))
+        self._record(
+            ev.InputAwaited(date=ex_date, action=action, awaiting=awaiting, likely_ended=likely_ended)
+        )
+        self.evidence = SizeEvidence(disputed=self.evidence.disputed)
+        self.knows_versions = False
 
     def waive(self, action: str, ex_date: dt.date, reason: ev.WaiverReason) -> None:
         """Keep the terms, though the action reaches the product."""
@@ -315,9 +354,9 @@ class Product:
         """A future keeps its first successor, so later actions give it no other."""
         self.has_successor = True
 
-    def drop(self, action: str | None, day: dt.date) -> None:
+    def drop(self, action: str, day: dt.date, reason: ev.DropReason) -> None:
         """End a planned successor that never comes."""
-        self._record(ev.SuccessorDropped(date=day, action=action))
+        self._record(ev.SuccessorDropped(date=day, action=action, reason=reason))
         self.ended = day
 
     def move_to(self, stream: list[ev.Event], code: str, action: str, ex_date: dt.date) -> "Product":
@@ -327,8 +366,8 @@ class Product:
         moved.adjusted_by = self.adjusted_by
         moved.has_successor = self.has_successor
         moved.basket_has_isin = self.basket_has_isin
-        moved.basis = self.basis
-        moved.is_disputed = self.is_disputed
+        moved.evidence = self.evidence
+        moved.knows_versions = self.knows_versions
         if self.has_successor or self.state.suspended_months:
             moved.begin_run_off(action, ex_date, self.state.successor, self.state.suspended_months)
         # Another action of that day may still lack an input. It is then pending on the new code too.
@@ -347,19 +386,56 @@ class Product:
 
     # What Eurex shows of it between actions.
 
-    def restate_terms(self, day: dt.date, terms: ev.ProductTerms) -> None:
-        """Take later terms, over those that the ledger has derived."""
+    def begin_anew(
+        self, day: dt.date, terms: ev.ProductTerms, last_seen: dt.date | None, *, keeps_size: bool
+    ) -> "Product":
+        """End, and return the other product that has this code from that day. It may keep the adjusted size."""
+        before = self.state
+        self.discontinue(None, day, "new_life", last_seen)
+        if not keeps_size:
+            return Product(self._stream, self.code, day, "active", terms, replaces=True)
+        stated = {key: value for key, value in terms if value and key not in ("contract_size", "versions")}
+        status: TradingStatus = "run_off" if before.status == "run_off" else "active"
+        terms = self.terms.model_copy(update=stated)
+        new = Product(self._stream, self.code, day, status, terms, evidence=before.evidence, replaces=True)
+        new.evidence = self.evidence
+        new.adjusted_by = self.adjusted_by
+        return new
+
+    def restate_terms(self, day: dt.date, terms: ev.ProductTerms, source: ev.ComparedWith) -> None:
+        """Take later terms, over those that the ledger has derived. The same terms again are no event."""
+        if terms == self.terms and self.state.status != "unknown":
+            return
         if self.basket and terms.underlying != self.state.underlying:
             self.basket_has_isin = terms.underlying not in self.state.basket
-        if not self.state.sizes():
-            self.basis = "terms"
-        self._record(ev.TermsRestated(date=day, terms=terms))
+        self._record(ev.TermsRestated(date=day, terms=terms, source=source))
+
+    def note_stated(self, day: dt.date) -> None:
+        """Remember that dated terms show the product on that day."""
+        self.last_stated = day
 
     def take_size(
-        self, action: str | None, day: dt.date, version: int, size: Decimal, was: Decimal | None
+        self, action: str | None, day: dt.date, source: ev.ComparedWith, figure: Comparison
     ) -> None:
         """Let Eurex's size for a version hold from that day."""
-        self._record(ev.SizeReported(date=day, action=action, version=version, derived=was, reported=size))
+        assert figure.published is not None
+        self._record(
+            ev.SizeReported(
+                date=day,
+                action=action,
+                version=figure.version or 0,
+                derived=figure.computed,
+                reported=figure.published,
+                source=source,
+            )
+        )
+
+    def take_series_size(self, series: SeriesKey, size: Decimal) -> None:
+        self.series_sizes[series] = size
+
+    def learn_versions(self) -> None:
+        """A source has shown all of an option's versions, so a further one now points to a missed action."""
+        self.knows_versions = True
 
     def compare(
         self,
@@ -367,31 +443,34 @@ class Product:
         day: dt.date,
         source: ev.ComparedWith,
         figures: Sequence[Comparison],
-        basis: Evidence,
+        evidence: SizeEvidence,
         cause: Cause,
     ) -> None:
-        """Keep Eurex's figures beside ours. One that differs makes the size disputed, until a later is confirmed."""
+        """Keep Eurex's figures beside ours, and the `evidence` that the sizes have from now on."""
+        self.evidence = evidence
         if any(figure.result == "differs" for figure in figures):
-            self.is_disputed = True
-        elif basis == "confirmed" and self.basis != "confirmed":
-            self.is_disputed = False
-        self.basis = basis
-        evidence: Evidence = "disputed" if self.is_disputed else basis
+            self.disputed_in = action
+        if source == "result" and any(figure.figure == "contract_size" for figure in figures):
+            self.last_published = day
+        by_version = evidence.by_version(self.state.sizes())
+        of_all = overall(by_version)
+        is_usual = by_version == self.state.changed({"evidence": of_all}).usual_version_evidence()
         self._record(
             ev.FiguresCompared(
                 date=day,
                 action=action,
                 source=source,
                 figures=tuple(figures),
-                evidence=evidence if self.state.sizes() else None,
+                evidence=of_all,
                 cause=cause if any(figure.is_difference for figure in figures) else None,
+                version_evidence={} if is_usual else by_version,
             )
         )
 
-    def count_as_adjusted(self, action: str, ex_date: dt.date) -> None:
+    def list_as_adjusted(self, action: str, ex_date: dt.date) -> None:
         """For a product that is known only from an action's result, and so is listed with its new size."""
         self.last_ex_date = ex_date
-        self.adjusted_by = action
+        self._count_as_adjusted(action, "derived")
 
     def suspend(self, day: dt.date) -> None:
         self._record(ev.Suspended(date=day))
@@ -426,6 +505,12 @@ class Product:
             market = inferred_market(self.state)
         return [market] if market else []
 
+    def _count_as_adjusted(self, action: str, basis: Evidence) -> None:
+        # An option's version 0 starts anew, unless the versions stay as they are under the basket method.
+        versions = [version for version in self.state.sizes() if version] or list(self.state.sizes())
+        self.evidence = self.evidence.after_adjustment(versions, basis)
+        self.adjusted_by = action
+
     def _is_pending(self, action: str | None) -> bool:
         return any(pending.action == action for pending in self.state.pending)
 
@@ -433,6 +518,20 @@ class Product:
         self._stream.append(event)
         self.standard_size = self.state.contract_size or self.standard_size
         self.state = evolve(self.code, self.state, event, {}) or self.state
+        if self.state.isin:
+            self.isins.add(self.state.isin)
+
+
+def _own_sizes(series: Sequence[ev.SeriesChange], state: ProductStatus) -> dict[SeriesKey, Decimal]:
+    """Return the adjusted series whose size is not that of their version."""
+    sizes, own = state.sizes(), {}
+    for change in series:
+        size, version = change.after.contract_size, change.after.version
+        if size and not change.lepo and size != sizes.get(version):
+            own[SeriesKey.of(change.expiry, change.call_put, change.after.strike, version, change.flex)] = (
+                size
+            )
+    return own
 
 
 def _if_new(value: str | None, old: str | None) -> str | None:

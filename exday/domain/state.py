@@ -67,6 +67,7 @@ class ProductStatus:
     former_underlyings: tuple[str, ...] = ()
     pending: tuple[Pending, ...] = ()
     evidence: Evidence | None = None  # what the size rests on; None while there is no size
+    version_evidence: dict[int, Evidence] = field(default_factory=dict)  # the same for each of its `sizes`
 
     def changed(self, changes: Mapping[str, object]) -> "ProductStatus":
         """As `dataclasses.replace`, which takes five times as long. Every fold is made of these."""
@@ -79,6 +80,15 @@ class ProductStatus:
         if self.type == "option" or self.contract_size is None:
             return self.versions
         return {0: self.contract_size}
+
+    def usual_version_evidence(self) -> dict[int, Evidence]:
+        """Return each version's evidence, where nothing tells them apart. Version 0 is never adjusted."""
+        if self.evidence is None:
+            return {}
+        by_version = dict.fromkeys(self.sizes(), self.evidence)
+        if len(by_version) > 1 and 0 in by_version:
+            by_version[0] = "terms"
+        return by_version
 
     def size_of(self, version: int, lepo: bool = False) -> Decimal | None:
         return self.lepo_versions.get(version) if lepo and version else self.sizes().get(version)

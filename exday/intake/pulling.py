@@ -7,13 +7,12 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import cast
 
-from exday.domain.advice import Message, With
 from exday.domain.decide import decide
 from exday.domain.errors import NotFound, Refused, near_matches, quoted
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
-from exday.domain.facts.lists import ProductFact, Series, Stated
+from exday.domain.facts.lists import ListRow, ProductFact, Series, Stated
 from exday.domain.rounding import places_of
 from exday.domain.state import ProductStatus
 from exday.intake.so_far import FactsSoFar
@@ -22,7 +21,8 @@ from exday.ledger.receipt import Plan
 from exday.progress import Progress, tracked
 from exday.projections.questions import lookup, morning
 from exday.readers.eurex.reference_api import ReferenceApi
-from exday.readers.eurex.reference_rows import CumAndEx, day_in, products_in, series_in
+from exday.readers.eurex.reference_rows import CumAndEx, codes_listed, day_in, products_in, series_in
+from exday.readers.facts.whole_list import row_of, whole_list_of
 from exday.readers.reading import Reading
 from exday.store.database import Store, Transaction
 from exday.store.records import folders
@@ -42,6 +42,8 @@ class Pull:
         if day is None:
             raise Refused("The product list does not say for which day it holds, so nothing was stored.")
         self.day, self.listed = day, products_in(answer, day)
+        self.list_name = answer.name
+        self.all_codes = None if names else codes_listed(answer)  # without names, the list is whole
         with snapshot(store) as tx:
             if names:
                 self.listed.facts = self._chosen({name.strip().upper() for name in names})
@@ -99,8 +101,8 @@ class Pull:
     def _states(self, tx: Transaction) -> dict[str, ProductStatus]:
         return {state.code: state for state in lookup.listed(KnownLedger(tx), self.day, {}, "", None)}
 
-    def _reading(self, stated: Stated, state: ProductStatus | None) -> Reading:
-        """What one product adds: its series, and its terms if the ledger lacks them. The others are only checked."""
+    def _reading(self, stated: Stated, state: ProductStatus | None) -> tuple[Reading, ProductFact]:
+        """Return what one product adds besides its row of the list, and what of that row can be taken."""
         product, reading = _product(stated), Reading()
         assert product.contract_size is not None
         actions = self.actions.get(product.code, [])
@@ -108,36 +110,51 @@ class Pull:
             sizes = state.sizes() if state and state.sizes() else {0: product.contract_size}
             reading = series_in(product.code, answers, actions, sizes)
         rows = [cast(Series, row.fact) for row in reading.facts]
+        # The product list gives a default size, which may outlive an adjustment. The series know better.
+        left_out = ["contract_size"] if _size_on(self.day, rows) else []
         if state is None or _is_new(state):
-            reading.facts.append(stated._replace(fact=_first_terms(product, rows, actions, self.day)))
-        elif state.status == "planned":
-            reading.notes.append(
-                Message(
-                    f"Eurex lists {state.code} by now. Enter its first day ", With("successor_starts"), "."
-                )
+            first = _first_terms(product, rows, actions, self.day)
+            if first != product or self.all_codes is None:
+                reading.facts.append(stated._replace(fact=first))
+            return reading, product if first == product else product.model_copy(
+                update={"contract_size": None}
             )
-        elif state.status == "discontinued" or state.contract_size is None:
-            pass
-        elif _has_another_size(product, state):
-            # The product list gives a default size, which may outlive an adjustment. The series know better.
-            is_default = state.evidence != "terms" and places_of(product.contract_size) == 0
-            if _size_on(self.day, rows) is None and is_default:
-                reading.warnings.append(
-                    _missed(state.code, "contract size", product.contract_size, state.contract_size)
-                )
-            elif _size_on(self.day, rows) is None:
-                reading.facts.append(stated)
-        elif product.underlying and not state.underlying:
-            reading.facts.append(stated)
-        elif product.underlying not in (None, state.underlying) and not state.basket:
-            reading.warnings.append(_missed(state.code, "share", product.underlying, state.underlying))
-        return reading
+        is_default = places_of(product.contract_size) == 0 and state.evidence != "terms"
+        if state.contract_size is None and state.pending:
+            left_out.append("contract_size")
+        elif (
+            _has_another_size(product, state)
+            and is_default
+            and not left_out
+            and _is_same_life(product, state)
+        ):
+            reading.warnings.append(
+                _missed(state.code, "contract size", product.contract_size, state.contract_size)
+            )
+            left_out.append("contract_size")
+        if (
+            state.underlying
+            and product.underlying not in (None, state.underlying)
+            and _is_same_life(product, state)
+        ):
+            left_out.append("underlying")
+            if not state.basket:
+                reading.warnings.append(_missed(state.code, "share", product.underlying, state.underlying))
+        return reading, product.model_copy(update=dict.fromkeys(left_out))
 
     def plan(self, known: KnownLedger, progress: Progress, *, correct: bool) -> Plan:
         reading, states = Reading(), self._states(known.tx)
         reading.extend(replace(self.listed, facts=[]))
+        rows: list[ListRow] = []
         for stated in self.listed.facts:
-            reading.extend(self._reading(stated, states.get(_product(stated).code)))
+            state = states.get(_product(stated).code)
+            added, taken = self._reading(stated, state)
+            reading.extend(added)
+            rows.append(row_of(taken))
+            if self.all_codes is None and state and _is_news(taken, state):
+                reading.facts.append(stated._replace(fact=taken))
+        if self.all_codes is not None and rows:
+            reading.facts.append(Stated(whole_list_of(self.day, [*self.all_codes, *rows]), self.list_name))
         reading.notes.append(
             f"Eurex lists {len(self.listed.facts)} such products on {self.day}; the series of "
             f"{len(self.series)} were asked for."
@@ -157,6 +174,20 @@ def _product(stated: Stated) -> ProductFact:
 
 def _is_new(state: ProductStatus | None) -> bool:
     return state is None or state.status == "unknown"
+
+
+def _is_same_life(product: ProductFact, state: ProductStatus) -> bool:
+    """Return False where the code may have gone to another product, which the whole list then tells."""
+    has_another_isin = product.type != "option" and state.isin not in (None, product.isin)
+    return state.status != "discontinued" and not (product.isin and has_another_isin)
+
+
+def _is_news(product: ProductFact, state: ProductStatus) -> bool:
+    """Return whether a named product's terms say something that the ledger lacks, or has otherwise."""
+    if _is_new(state) or state.status == "discontinued" or product.contract_size is None:
+        return False
+    lacks_share = bool(product.underlying and not state.underlying)
+    return state.status == "planned" or state.contract_size != product.contract_size or lacks_share
 
 
 def _has_another_size(product: ProductFact, state: ProductStatus | None) -> bool:

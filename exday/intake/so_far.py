@@ -1,15 +1,19 @@
 """What is known while a call is planned: the ledger, with the call's own facts so far."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 
 from exday.domain.companies import company_key
 from exday.domain.facts.dossier import Dossier, names_in
 from exday.domain.facts.keys import home_name
-from exday.domain.facts.lists import Action, Listing, ProductFact, Stated
+from exday.domain.facts.lists import Action, Listing, ListRow, ProductFact, Sighting, Stated, WholeList
+from exday.domain.facts.merge import Merged
 from exday.domain.state import ProductType
-from exday.ledger import planning
+from exday.ledger.families import families
 from exday.projections.questions import lookup
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
@@ -19,18 +23,21 @@ from exday.store.records.known import KnownLedger
 class FactsSoFar:
     known: KnownLedger
     incoming: list[Stated] = field(default_factory=list)
+    taken_back: Merged = field(default_factory=Merged)  # the folders without what a corrected page had said
 
     def dossier(self, names: Iterable[str] | None = None, *, also: Iterable[str] = ()) -> Dossier:
         """The families of these names; without names, those of the incoming facts and of `also`."""
         wanted = {name for name in (also if names is None else names) if name.isprintable()}
         dossier: Dossier = {}
-        for family in planning.families(self.known, self.incoming, correct=True):
-            own = family.dossier
-            if names is None or any(
-                wanted & {home_name(key), *names_in(folder)} for key, folder in own.items()
-            ):
-                dossier |= own
-        return folders.dossier_of(folders.load(self.known, wanted)) | dossier
+        for family in families(
+            self.known, self.incoming, correct=True, replaced=self.taken_back, spare_the_idle=True
+        ):
+            its = family.dossier
+            is_wanted = any(wanted & {home_name(key), *names_in(folder)} for key, folder in its.items())
+            if is_wanted or (names is None and not family.is_idle):
+                dossier |= its
+        # A page may bring a new ex date, near which every report counts.
+        return folders.load_dossier(self.known, wanted, every_report=names is not None) | dossier
 
     def shares_named(self, company: str, day: dt.date) -> set[str]:
         """The ISINs whose products or actions bear a company's name."""
@@ -46,21 +53,33 @@ class FactsSoFar:
         named += [(fact.company, fact.underlying) for fact in facts if isinstance(fact, Action)]
         return {isin for name, isin in named if name and isin and company_key(name) == key}
 
-    @property
-    def _listings(self) -> list[Listing]:
-        incoming = [stated.fact for stated in self.incoming if isinstance(stated.fact, Listing)]
-        return [*folders.listings(self.known), *incoming]
+    def _listings(self, day: dt.date) -> list[Listing]:
+        """Return a row for each code that a list has: as the whole lists have it around that day, if they do."""
+        facts = [*folders.listings(self.known), *(stated.fact for stated in self.incoming)]
+        listings = {fact.code: fact for fact in facts if isinstance(fact, Listing)}
+        rows = [row for fact in facts if isinstance(fact, WholeList) for row in fact.rows]
+        for _, sightings in groupby(self._sightings, attrgetter("code")):
+            rows += filter(None, [_row_nearest(list(sightings), day)])
+        for row in rows:
+            listings[row.code] = Listing.model_construct(
+                code=row.code, type=row.type, name=row.name, isin=row.isin
+            )
+        return list(listings.values())
 
-    def types_listed(self, codes: Collection[str]) -> dict[str, ProductType]:
+    @cached_property
+    def _sightings(self) -> list[Sighting]:
+        return folders.sightings(self.known) if self.known.list_types else []
+
+    def types_listed(self, codes: Collection[str], day: dt.date) -> dict[str, ProductType]:
         """Return the types that a list of products on record has for these codes."""
-        return {row.code: row.type for row in self._listings if row.code in codes and row.type}
+        return {row.code: row.type for row in self._listings(day) if row.code in codes and row.type}
 
-    def shares_listed(self, codes: Collection[str], company: str) -> set[str]:
+    def shares_listed(self, codes: Collection[str], company: str, day: dt.date) -> set[str]:
         """Return the ISINs that a list without sizes has for these codes, else for a company's name.
 
         Only a company's first option may carry its share's. A further one, such as FTEE beside FTE, has its own.
         """
-        listings = self._listings
+        listings = self._listings(day)
         names = {company_key(listing.name or "") for listing in listings if listing.code in codes}
         names = (names | {company_key(company)}) - {""}
         options = {row.code: row for row in listings if row.type == "option" and row.isin}
@@ -68,6 +87,16 @@ class FactsSoFar:
         by_code = [option for option in firsts if option.code in codes]
         by_name = [option for option in firsts if company_key(option.name or "") in names]
         return {option.isin for option in by_code or by_name if option.isin}
+
+
+def _row_nearest(sightings: Sequence[Sighting], day: dt.date) -> ListRow | None:
+    """Return a code's row in the list that is nearest to a day, of those that have one."""
+    distances = []
+    for sighting, following in zip(sightings, [*sightings[1:], None], strict=True):
+        last_seen = following.previous if following and following.previous else dt.date.max
+        if sighting.row:
+            distances.append((max(sighting.date - day, day - last_seen), sighting.date, sighting.row))
+    return min(distances)[2] if distances else None
 
 
 def _is_a_further_option(option: Listing, options: Mapping[str, Listing]) -> bool:

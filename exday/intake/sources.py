@@ -1,17 +1,19 @@
 """From users' files to facts. A price file or a page is set against what is on record."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 
+from exday.domain.advice import Message, Option
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts.lists import Close, Series
+from exday.domain.facts.lists import Close, Series, WholeList
+from exday.domain.facts.merge import Merged
 from exday.domain.facts.page import MarkedPage, Page
 from exday.intake.introductions import with_their_actions
 from exday.intake.price_file import from_price_file
 from exday.intake.so_far import FactsSoFar
 from exday.ledger import planning
-from exday.ledger.application import EntryApplication
+from exday.ledger.families import families
 from exday.ledger.receipt import Plan
 from exday.progress import Progress, log, tracked
 from exday.projections.questions import lookup
@@ -39,6 +41,7 @@ class Intake:
     # A page's name, figures and action.
     results: list[tuple[str, PageFigures, str]] = field(default_factory=list)
     pages: list[MarkedPage] = field(default_factory=list)
+    taken_back: Merged = field(default_factory=Merged)
 
     @classmethod
     def of(cls, sources: Sequence[Source], options: ReadOptions | None, progress: Progress) -> "Intake":
@@ -62,18 +65,22 @@ class Intake:
         total, kept = Reading(problems=list(self.problems)), {}
         self.results, self.pages = [], []
         so_far = FactsSoFar(known, total.facts)
+        self.taken_back = so_far.taken_back
         # Each kind of file needs what the kinds before it say.
         for document, content in sorted(self.contents, key=lambda pair: _turn(pair[1])):
             try:
                 if isinstance(content, PriceFile):
                     dossier = so_far.dossier(also=lookup.adjusting_on(known.tx, content.date))
-                    listed = lookup.listed(known, content.date, {}, "", None)
-                    content, kept[document] = from_price_file(document.name, content, dossier, listed)
+                    content, kept[document] = from_price_file(known, document.name, content, dossier)
                 elif isinstance(content, Page):
                     content = self._take_page(so_far, document.name, content, correct=correct)
                 total.extend(content)
             except Refused as refused:
                 total.problems += refused.problems
+        if self.options.whole_list and not any(isinstance(stated.fact, WholeList) for stated in total.facts):
+            total.notes.append(
+                Message("No file is a table of products, so ", Option("whole_list"), " has no effect.")
+            )
         total.facts[:] = with_their_actions(so_far, total.notes)
         return total, [evidence(document, kept.get(document)) for document, _ in self.contents]
 
@@ -82,8 +89,13 @@ class Intake:
         from exday.intake.pages.action import take_page
         from exday.intake.pages.marks import marked
         from exday.intake.pages.placing import place
+        from exday.intake.taking_back import taken_back
 
         placed = place(so_far, name, page, self.options)
+        if correct and placed.on_file and page.results:
+            so_far.taken_back.folders |= taken_back(so_far.known, placed.on_file.name, name, page)
+            if so_far.taken_back.folders:
+                placed = place(so_far, name, page, replace(self.options, action=placed.on_file.name))
         action_id, figures = take_page(placed, correct=correct)
         if figures:
             self.results.append((name, figures, action_id))
@@ -96,7 +108,9 @@ class Intake:
 
     def plan(self, known: KnownLedger, progress: Progress, *, correct: bool) -> Plan:
         reading, sources = self.facts(known, correct=correct)
-        plan = planned(known, reading, sources, progress, correct=correct, draft=self.draft)
+        plan = planned(
+            known, reading, sources, progress, correct=correct, draft=self.draft, replaced=self.taken_back
+        )
         plan.pages = self.pages
         for name, figures, action_id in self.results:
             _reconcile(plan, name, figures, action_id)
@@ -118,14 +132,14 @@ def planned(
     *,
     correct: bool,
     draft: str | None = None,
+    replaced: Merged | None = None,
 ) -> Plan:
     """What an entry with these facts would store. Raises `Refused` with all that is wrong."""
-    families = planning.families(known, reading.facts, correct=correct)
-    product_of = EntryApplication(known.tx).product
-    changes = [
-        planning.change(family, product_of)
-        for family in tracked(families, progress, "Deciding", len(families))
-    ]
+    changes = planning.changes(
+        known,
+        families(known, reading.facts, correct=correct, replaced=replaced, spare_the_idle=True),
+        progress,
+    )
     if problems := [*reading.problems, *(problem for change in changes for problem in change.problems)]:
         raise Refused(*problems, draft=draft)
     warnings = [*reading.warnings, *_from_the_future(changes)]
@@ -143,6 +157,8 @@ def _from_the_future(changes: Iterable[planning.FamilyChange]) -> list[str]:
                 found.append(f"The close of {fact.underlying} on {fact.date}")
             elif isinstance(fact, Series) and fact.date > today and fact.is_open is not None:
                 found.append(f"The open interest of {fact.product} on {fact.date}")
+            elif isinstance(fact, WholeList) and fact.date > today:
+                found.append(f"The {fact}")
     return [
         f"{what} is dated after today, so it cannot be known yet. Check the day."
         for what in dict.fromkeys(found)

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from exday.domain.decide import decide
 from exday.domain.events import Event
 from exday.domain.facts.dossier import Folder
-from exday.ledger.planning import Family, FamilyChange
+from exday.domain.state import ProductStatus
+from exday.ledger.families import Family
+from exday.ledger.planning import FamilyChange
 from exday.projections.views.changes import EventLine, ProductChange
-from exday.store.records.folders import dossier_of
 
 
 @dataclass
@@ -49,7 +50,7 @@ def decided_effect(families: Iterable[Family]) -> Effect:
     effect = Effect()
     for family in families:
         effect.add_folders(family)
-        before, after = decide(dossier_of(family.on_file)).events, decide(family.dossier).events
+        before, after = decide(family.before).events, decide(family.dossier).events
         for code in {*before, *after}:
             effect.add_events(code, before.get(code, ()), after.get(code, ()))
     return effect
@@ -61,9 +62,27 @@ def outline(products: Iterable[ProductChange]) -> dict[str, object]:
     That is each product's states, and the names, days and actions of its events.
     """
     return {
-        product.code: (product.before, product.after, _counted(product.added), _counted(product.superseded))
+        product.code: (
+            product.before,
+            product.after,
+            _counted(product.added),
+            _counted(product.superseded),
+        )
         for product in products
     }
+
+
+def changed_states(products: Iterable[ProductChange]) -> dict[str, ProductStatus | None]:
+    """Return the last state of each product whose terms or status change. Their evidence does not count."""
+    pairs = {
+        product.code: (_without_evidence(product.before), _without_evidence(product.after))
+        for product in products
+    }
+    return {code: after for code, (before, after) in pairs.items() if before != after}
+
+
+def _without_evidence(state: ProductStatus | None) -> ProductStatus | None:
+    return state.changed({"evidence": None, "version_evidence": {}}) if state else None
 
 
 def _counted(lines: Iterable[EventLine]) -> Counter[tuple[str, dt.date | None, str | None]]:

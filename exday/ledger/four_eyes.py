@@ -8,20 +8,19 @@ import unicodedata
 from dataclasses import replace
 
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts.dossier import families_in, names_in
-from exday.domain.facts.keys import home_name
 from exday.domain.facts.lists import Stated
 from exday.domain.facts.merge import Merged
+from exday.domain.rules import edition
 from exday.ledger import planning, proposals
-from exday.ledger.application import EntryApplication
-from exday.ledger.effect import decided_effect, outline
+from exday.ledger.effect import changed_states, decided_effect, outline
+from exday.ledger.families import Family, families
 from exday.ledger.outcome import filings_of, receipt_of
 from exday.ledger.proposals import Proposal
 from exday.ledger.receipt import Plan, Receipt, ResultChanged, Signature
 from exday.ledger.writer import name_of, store_plan
 from exday.progress import Progress, silent
+from exday.projections.questions import history
 from exday.store.database import Transaction
-from exday.store.records import folders
 from exday.store.records.entries import NEEDS_APPROVAL
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed
@@ -75,7 +74,10 @@ def _has_its_result(known: KnownLedger, proposal: Proposal, preview: Receipt) ->
     Its stored preview has the products' states, but its facts and events only as sentences, which may have been
     reworded since. So those are worked out again, for each family whose folders on file have changed.
     """
-    if outline(proposal.preview.products) != outline(preview.products):
+    # Another edition of the rules tells the same result by other events, so then only the states can be compared.
+    is_of_today = history.entry(known.tx, proposal.entry).edition == edition.EDITION
+    shown = outline if is_of_today else changed_states
+    if shown(proposal.preview.products) != shown(preview.products):
         return False
     filings = proposals.proposed_folders(known.tx, proposal)
     then = {_versions(family): family for family in _families(KnownLedger(known.tx, proposal.entry), filings)}
@@ -85,7 +87,7 @@ def _has_its_result(known: KnownLedger, proposal: Proposal, preview: Receipt) ->
     return effect_then == effect_now
 
 
-def _versions(family: planning.Family) -> frozenset[tuple[str, int]]:
+def _versions(family: Family) -> frozenset[tuple[str, int]]:
     """Return each of a family's folders with its version on file, which is 0 for one that is only proposed."""
     versions = dict.fromkeys(family.merged.folders, 0)
     versions |= {key: filed.version for key, filed in family.on_file.items()}
@@ -124,9 +126,7 @@ def approval_plan(known: KnownLedger, number: int) -> Plan:
     if proposal.kind == "four_eyes_off":
         plan = switch_plan(known, on=False)
     else:
-        application = EntryApplication(known.tx)
-        found = _families(known, proposals.proposed_folders(known.tx, proposal))
-        plan = Plan([planning.change(family, application.product) for family in found])
+        plan = Plan(planning.changes(known, _families(known, proposals.proposed_folders(known.tx, proposal))))
     problems = [problem for change in plan.changes for problem in change.problems]
     if problems or not (
         plan.has_news and _has_its_result(known, proposal, receipt_of(plan, known.entry + 1, silent))
@@ -142,17 +142,10 @@ def approval_plan(known: KnownLedger, number: int) -> Plan:
     return plan
 
 
-def _families(known: KnownLedger, filings: list[Filed]) -> list[planning.Family]:
-    """The families of today that the proposed folders fall into."""
-    names = {name for filed in filings for name in (home_name(filed.key), *names_in(filed.folder))}
-    on_file, proposed = folders.load(known, names), {filed.key: filed for filed in filings}
-    before = {key: filed.folder for key, filed in on_file.items()}
-    found = []
-    for keys in families_in(before | {filed.key: filed.folder for filed in filings}, before):
-        merged = Merged()
-        for filed in (proposed[key] for key in keys if key in proposed):
-            merged.folders[filed.key] = filed.folder
-            if filed.folder and filed.files:
-                merged.stated[filed.key] = [Stated(filed.folder[0], file) for file in filed.files]
-        found.append(planning.Family({key: on_file[key] for key in keys if key in on_file}, merged))
-    return found
+def _families(known: KnownLedger, filings: list[Filed]) -> list[Family]:
+    """Return the families that the proposed folders fall into."""
+    proposed = Merged({filed.key: filed.folder for filed in filings})
+    for filed in filings:
+        if filed.folder and filed.files:
+            proposed.stated[filed.key] = [Stated(filed.folder[0], file) for file in filed.files]
+    return families(known, [], correct=False, replaced=proposed)

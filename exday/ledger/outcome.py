@@ -9,6 +9,7 @@ from typing import NamedTuple
 from exday.domain.decide import decide
 from exday.domain.events import Event
 from exday.domain.facts.keys import action_name, home_name, list_of
+from exday.domain.facts.lists import WholeList
 from exday.domain.fold import Period, periods
 from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.ledger.planning import FamilyChange, lost_products
@@ -18,7 +19,6 @@ from exday.projections.views.breaks import breaks_of
 from exday.projections.views.changes import fact_changes, product_change, waiting
 from exday.projections.views.next_steps import steps_in
 from exday.projections.views.worksheet import Streams, Worksheet, worksheet
-from exday.store.records import folders
 from exday.store.records.mapper import Filed
 
 MAX_SHEETS = 5
@@ -50,8 +50,10 @@ def receipt_of(
         reconciled=plan.reconciled,
         pages=plan.pages,
     )
+    stated = (s for change in plan.changes for of_key in change.merged.stated.values() for s in of_key[:10])
+    lists = tuple(sorted({s.file for s in stated if isinstance(s.fact, WholeList)}))
     for change in tracked(plan.changes, progress, "Storing", len(plan.changes)):
-        rows = _rows(change, entry)
+        rows = _rows(change, entry, lists)
         _tell(receipt, change, rows)
         if store:
             store(rows)
@@ -72,13 +74,13 @@ def _sheets(change: FamilyChange) -> Iterator[Worksheet]:
             )
 
 
-def _rows(change: FamilyChange, entry: int) -> FamilyRows:
+def _rows(change: FamilyChange, entry: int, lists: tuple[str, ...]) -> FamilyRows:
     filings = list(filings_of(change, entry))
     files_of = _files_by_event(filings)
     products = []
     for before, events in change.amendments:
         appended = [
-            StreamEvent(before.id, version, entry, files_of(before.code, event), event)
+            StreamEvent(before.id, version, entry, files_of(before.code, event) or lists, event)
             for version, event in enumerate(events, before.version + 1)
         ]
         after = project(before, appended) or before
@@ -88,6 +90,8 @@ def _rows(change: FamilyChange, entry: int) -> FamilyRows:
 
 
 def _tell(receipt: Receipt, change: FamilyChange, rows: FamilyRows) -> None:
+    if change.family.is_relisted and not (rows.filings or rows.products):
+        return  # the entry turns out not to concern it
     receipt.waiting += waiting(change.decision)
     receipt.next += steps_in(change.decision)
     for code, events in sorted(change.decision.events.items()):
@@ -111,12 +115,12 @@ def filings_of(change: FamilyChange, entry: int) -> Iterator[Filed]:
 
 def _new_warnings(change: FamilyChange) -> list[str]:
     """The warnings that this entry brings about. Those that the family had before are not repeated."""
-    if not change.merged.folders:
+    if not (change.merged.folders or change.amendments):
         return []
     before = {product.code: product.standing.values() for product, _ in change.amendments}
     warnings = list(lost_products(before, change.decision))
     if change.decision.warnings:
-        known = {warning.message for warning in decide(folders.dossier_of(change.on_file)).warnings}
+        known = {warning.message for warning in decide(change.family.before).warnings}
         warnings += [warning.message for warning in change.decision.warnings if warning.message not in known]
     return warnings
 

@@ -1,97 +1,63 @@
 """Working out an entry before anything is stored: the facts that change, and the events that follow."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from exday.domain.advice import Command, Message
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable, Problem
 from exday.domain.events import ActionAnnounced, Event, Listed
-from exday.domain.facts.dossier import Dossier, Kinship, codes_of, names_in
-from exday.domain.facts.keys import action_name, folder_key, home_name
-from exday.domain.facts.lists import Stated
-from exday.domain.facts.merge import Merged, merge
+from exday.domain.facts.dossier import Dossier, codes_of
+from exday.domain.facts.keys import action_name
+from exday.domain.facts.merge import Merged
 from exday.domain.lifecycle.decision import Decision, Remark
 from exday.domain.stream import ProductAggregate
-from exday.store.records import folders
+from exday.ledger.application import EntryApplication
+from exday.ledger.families import Family
+from exday.progress import Progress, silent, tracked
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed
-
-
-class Family(NamedTuple):
-    """The folders on file that some new facts have a bearing on, and what the merge makes of them."""
-
-    on_file: dict[str, Filed]
-    merged: Merged
-
-    @property
-    def dossier(self) -> Dossier:
-        """The family's facts once the new ones are in."""
-        return folders.dossier_of(self.on_file) | self.merged.folders
 
 
 @dataclass
 class FamilyChange:
     """What an entry does to one family. With a problem, nothing is stored."""
 
-    on_file: dict[str, Filed]
-    merged: Merged
+    family: Family
     decision: Decision = field(default_factory=Decision)
     amendments: list[tuple[ProductAggregate, list[Event]]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
+    @property
+    def on_file(self) -> dict[str, Filed]:
+        return self.family.on_file
 
-def families(known: KnownLedger, incoming: Sequence[Stated], *, correct: bool) -> list[Family]:
-    """The incoming facts, merged into the families that they belong to.
-
-    Only the merge shows all names of a fact: an ISIN means a basket only beside the `method` on file. So
-    families are loaded and merged again until no folder leads out of its own.
-    """
-    by_folder: dict[str, list[Stated]] = defaultdict(list)
-    for stated in incoming:
-        by_folder[folder_key(stated.fact)].append(stated)
-    groups = [{home_name(key), *names_in(tuple(s.fact for s in own))} for key, own in by_folder.items()]
-    while True:
-        on_file = folders.load(known, set().union(*groups))
-        kin = Kinship([*groups, *(names_in(filed.folder) for filed in on_file.values())])
-        found = _merged_by_family(kin, by_folder, on_file, correct=correct)
-        names = (names_in(folder) for family in found for folder in family.merged.folders.values())
-        leading_out = [own for own in names if len(set(map(kin.root, own))) > 1]
-        if not leading_out:
-            return found
-        groups += leading_out
+    @property
+    def merged(self) -> Merged:
+        return self.family.merged
 
 
-def _merged_by_family(
-    kin: Kinship, by_folder: dict[str, list[Stated]], on_file: dict[str, Filed], *, correct: bool
-) -> list[Family]:
-    incoming: dict[str, list[Stated]] = defaultdict(list)
-    filed: dict[str, dict[str, Filed]] = defaultdict(dict)
-    for key, stated in by_folder.items():
-        incoming[kin.root(home_name(key))] += stated
-    for key, folder in on_file.items():
-        filed[kin.root(home_name(key))][key] = folder
-    return [
-        Family(filed[root], merge(folders.dossier_of(filed[root]), incoming[root], correct=correct))
-        for root in sorted(incoming)
-    ]
+def changes(
+    known: KnownLedger, families: Sequence[Family], progress: Progress = silent
+) -> list[FamilyChange]:
+    """Return what an entry does to each of its families."""
+    product_of = EntryApplication(known.tx).product
+    return [change(family, product_of) for family in tracked(families, progress, "Deciding", len(families))]
 
 
 def change(family: Family, product_of: Callable[[str], ProductAggregate]) -> FamilyChange:
-    """Decide again for a family whose folders change, and compare with its products' streams."""
-    on_file, merged = family
-    if merged.problems:
-        return FamilyChange(on_file, merged, problems=merged.problems)
+    """Decide again for a family, and compare with its products' streams."""
+    merged = family.merged
+    if merged.problems or family.is_idle:
+        return FamilyChange(family, problems=merged.problems)
     decision = decide(family.dossier)
-    if decision.refusals:
-        return FamilyChange(on_file, merged, decision, problems=list(placed(decision.refusals, merged)))
-    if not merged.folders:
-        return FamilyChange(on_file, merged, decision)
-    before = folders.dossier_of(on_file)
-    found = amendments(before, decision, product_of)
-    named = {event.action for product, _ in found for event in product.standing.values() if event.action}
+    if decision.refusals and (merged.folders or not family.is_relisted):
+        return FamilyChange(family, decision, problems=list(placed(decision.refusals, merged)))
+    if decision.refusals or not (merged.folders or family.is_relisted):
+        return FamilyChange(family, decision)
+    before = family.before
+    amended = amendments(before, decision, product_of)
+    named = {event.action for product, _ in amended for event in product.standing.values() if event.action}
     if lost := sorted(action for action in named if action_name(action) not in before):
         raise LedgerUnavailable(
             Message(
@@ -100,7 +66,7 @@ def change(family: Family, product_of: Callable[[str], ProductAggregate]) -> Fam
                 ".",
             )
         )
-    return FamilyChange(on_file, merged, decision, found)
+    return FamilyChange(family, decision, amended)
 
 
 def amendments(

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from exday.domain.advice import Command, Message
 from exday.domain.errors import NotFound, Refused, near_matches, quoted
 from exday.domain.facts.completeness import faults
-from exday.domain.facts.dossier import names_in
-from exday.domain.facts.keys import folder_key, home_name
-from exday.domain.facts.lists import Action, Fact
+from exday.domain.facts.keys import folder_key
+from exday.domain.facts.lists import Action, Fact, WholeList
 from exday.domain.facts.merge import Merged
 from exday.ledger import planning
-from exday.ledger.application import EntryApplication
+from exday.ledger.families import families
 from exday.ledger.receipt import Plan
 from exday.projections.questions.lookup import unknown_action
+from exday.projections.times import business_day
 from exday.readers.facts.rows import one_fact
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
@@ -20,9 +20,9 @@ from exday.store.records.known import KnownLedger
 
 def plan(known: KnownLedger, what: str, where: Mapping[str, object] | None, only: Sequence[str]) -> Plan:
     """The entry that takes back an action, or the facts of a list that have the values in `where`."""
-    pattern = one_fact(what, where) if where else one_fact("action", {"id": what})
+    pattern = _pattern(what, where)
     key = folder_key(pattern)
-    on_file = folders.load(known, [home_name(key)])
+    on_file = folders.by_keys(known, [key])
     folder = on_file[key].folder if key in on_file else ()
     given = {name: getattr(pattern, name) for name in pattern.model_fields_set}
     hits = [fact for fact in folder if all(getattr(fact, name) == value for name, value in given.items())]
@@ -36,13 +36,22 @@ def plan(known: KnownLedger, what: str, where: Mapping[str, object] | None, only
         left = tuple(_without(fact, only) if fact in hits else fact for fact in folder)
     else:
         left = tuple(fact for fact in folder if fact not in hits)
-    # What is left may lead to another family: a product without its share goes by its own ISIN.
-    on_file |= folders.load(known, names_in(left))
-    family = planning.Family(on_file, Merged({key: left} if left != folder else {}))
-    change = planning.change(family, EntryApplication(known.tx).product)
-    if change.problems:
-        raise Refused(*change.problems)
-    return Plan([change])
+    replaced = Merged({key: left} if left != folder else {})
+    changes = planning.changes(known, families(known, [], correct=False, replaced=replaced))
+    if problems := [problem for change in changes for problem in change.problems]:
+        raise Refused(*problems)
+    return Plan(changes)
+
+
+def _pattern(what: str, where: Mapping[str, object] | None) -> Fact:
+    """Return a fact that has just the values by which the user names those to take back."""
+    if what == WholeList.list_name:
+        if set(where or ()) != {"date"} or where is None:
+            raise Refused(
+                "A whole list is taken back as a whole. Give only its day, such as date=2026-07-15."
+            )
+        return WholeList(date=business_day(str(where["date"])))
+    return one_fact(what, where) if where else one_fact("action", {"id": what})
 
 
 def _without(fact: Fact, keys: Sequence[str]) -> Fact:

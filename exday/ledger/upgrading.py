@@ -5,10 +5,11 @@ from dataclasses import replace
 from exday.domain.advice import Command, Message
 from exday.domain.decide import decide
 from exday.domain.errors import LedgerUnavailable
-from exday.domain.facts.dossier import families_in
+from exday.domain.facts.dossier import Dossier, families_in
 from exday.domain.facts.merge import Merged
 from exday.domain.rules import edition
 from exday.ledger.application import EntryApplication
+from exday.ledger.families import Family
 from exday.ledger.outcome import receipt_of
 from exday.ledger.planning import FamilyChange, amendments
 from exday.ledger.receipt import Plan, Receipt, Signature
@@ -19,7 +20,8 @@ from exday.store import chain
 from exday.store.database import FORMAT, Transaction
 from exday.store.records.census import Census
 from exday.store.records.editions import rules_of
-from exday.store.records.folders import dossier_of
+from exday.store.records.folders import dossier_of, list_days
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import FACTS_PREFIX, read_facts
 
 
@@ -36,10 +38,10 @@ def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: boo
         raise LedgerUnavailable(
             Message(f"{broken} Nothing was stored. Run ", Command("verify"), ".")
         ) from None
-    application = EntryApplication(tx)
+    application, of_all = EntryApplication(tx), list_days(KnownLedger(tx).list_types)
     plan, groups = Plan([]), census.groups()
     for streams in tracked(groups, progress, "Deciding again", len(groups)):
-        _decide_again(tx, streams, application, plan)
+        _decide_again(tx, streams, of_all, application, plan)
     reason = (
         f"Decided again by edition {edition.EDITION} of the rules, with holidays {edition.holidays_version()}"
     )
@@ -53,11 +55,13 @@ def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: boo
     return store_plan(tx, plan, Signature("upgrade", by, reason), progress)
 
 
-def _decide_again(tx: Transaction, streams: list[str], application: EntryApplication, plan: Plan) -> None:
+def _decide_again(
+    tx: Transaction, streams: list[str], of_all: Dossier, application: EntryApplication, plan: Plan
+) -> None:
     rows = tx.streams(stream for stream in streams if stream.startswith(FACTS_PREFIX))
     filings = [read_facts(stream, version, state) for _, stream, version, _, state in rows]
     latest = {filed.key: filed for filed in filings}
-    for keys in families_in(dossier := dossier_of(latest)):
+    for keys in families_in(dossier := dossier_of(latest) | of_all):
         family = {key: dossier[key] for key in keys}
         decision = decide(family)
         if decision.refusals:
@@ -65,4 +69,4 @@ def _decide_again(tx: Transaction, streams: list[str], application: EntryApplica
                 f"Left as it was, since today's rules refuse it: {r.message}" for r in decision.refusals
             ]
         elif found := amendments(family, decision, application.product):
-            plan.changes.append(FamilyChange({}, Merged(), decision, found))
+            plan.changes.append(FamilyChange(Family({}, Merged()), decision, found))

@@ -2,20 +2,31 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from exday.domain import events as ev
 from exday.domain.companies import folded
 from exday.domain.facts.dossier import names_in
-from exday.domain.facts.keys import action_name, list_of
-from exday.domain.facts.lists import Action
+from exday.domain.facts.keys import action_name, list_of, report_of
+from exday.domain.facts.lists import Action, WholeList
+from exday.domain.facts.reports import SeriesRows, is_report, signature
+from exday.domain.facts.whole_lists import days_to_look_from
 from exday.domain.fold import Period, dated_states, periods
 from exday.domain.stream import ProductAggregate, StreamEvent
 from exday.progress import Progress, tracked
 from exday.projections import status
 from exday.projections.times import timestamp
 from exday.store import queries, tables
-from exday.store.database import ENTRIES, FORMAT, SEALS, STREAM_PREFIX, WITH_EVIDENCE, WITH_WORDS, Transaction
+from exday.store.database import (
+    ENTRIES,
+    FORMAT,
+    SEALS,
+    STREAM_PREFIX,
+    WITH_EVIDENCE,
+    WITH_LISTS,
+    WITH_WORDS,
+    Transaction,
+)
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import (
     FACTS_FILED,
@@ -30,8 +41,20 @@ from exday.store.records.mapper import (
 )
 
 
-def link_rows(filed: Filed) -> list[tuple[str, str]]:
-    return [(name, FACTS_PREFIX + filed.key) for name in names_in(filed.folder)]
+def link_rows(filed: Filed, format: int) -> list[tuple[str, str]]:
+    """Return the names that lead to a folder. Reports are too many for that, and have a table of their own."""
+    names = names_in(filed.folder)
+    if format >= WITH_LISTS:
+        looks = {f"{queries.LOOK}{day}" for day in days_to_look_from(filed.folder)}
+        names = looks if is_report(filed.key) else names | looks
+    return [(name, FACTS_PREFIX + filed.key) for name in names]
+
+
+def list_rows(filed: Filed) -> list[tuple[str, str]]:
+    if list_of(filed.key) != WholeList.list_name:
+        return []
+    day, types = filed.day_and_types()
+    return [(queries.LIST_DAYS, " ".join([str(day), str(filed.entry), *sorted(types)]))]
 
 
 def action_rows(filed: Filed) -> list[tuple[str, str | None]]:
@@ -114,7 +137,12 @@ class Projector:
 
     def facts(self, filed: Filed) -> None:
         self._facts += 1
-        self.filler.add("links", link_rows(filed))
+        self.filler.add("links", link_rows(filed, self.format))
+        self.filler.add("names", list_rows(filed))
+        if self.format >= WITH_LISTS and is_report(filed.key):
+            code, day = map(str, report_of(filed.key))
+            self.filler.add("report", [(code, day, signature(cast(SeriesRows, filed.folder)))])
+            self.filler.add("report_change", [(code, day, code, day)])
         self.filler.add("actions", action_rows(filed))
         self.filler.add("names", action_search_rows(filed, self.format))
 

@@ -45,7 +45,11 @@ def day_name(day: dt.date) -> str:
 
 
 def encode(state: ProductStatus) -> str:
-    return _encode({key: v for key, v in vars(state).items() if v or v == 0 or key in _ALWAYS})
+    """The versions' evidence is left out where it is the usual one. Before format 4 it always is."""
+    values = {key: value for key, value in vars(state).items() if value or value == 0 or key in _ALWAYS}
+    if state.evidence is None or state.version_evidence == state.usual_version_evidence():
+        values.pop("version_evidence", None)
+    return _encode(values)
 
 
 def decode(text: str) -> ProductStatus:
@@ -54,7 +58,10 @@ def decode(text: str) -> ProductStatus:
         values["contract_size"] = Decimal(values["contract_size"])
     for key in values.keys() & _DECODERS.keys():
         values[key] = _DECODERS[key](values[key])
-    return ProductStatus(**values)
+    state = ProductStatus(**values)
+    if not state.version_evidence:
+        state.version_evidence.update(state.usual_version_evidence())
+    return state
 
 
 def _sizes(sizes: dict[str, str]) -> dict[int, Decimal]:
@@ -73,6 +80,7 @@ def _pending(items: list[dict[str, Any]]) -> tuple[Pending, ...]:
 _DECODERS: dict[str, Any] = {
     "versions": _sizes,
     "lepo_versions": _sizes,
+    "version_evidence": lambda by_version: {int(version): word for version, word in by_version.items()},
     "basket": lambda basket: {isin: Decimal(shares) for isin, shares in basket.items()},
     "suspended_months": tuple,
     "former_underlyings": tuple,

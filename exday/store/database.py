@@ -11,9 +11,10 @@ from typing import Any, NamedTuple, Protocol
 
 from exday.domain.errors import LedgerUnavailable
 
-FORMAT = 3  # the newest; every earlier one is read as it is
+FORMAT = 4  # the newest; every earlier one is read as it is
 WITH_EVIDENCE = 3  # the first format whose states say what a size rests on
 WITH_WORDS = 3  # the first format whose projections have the words to search by
+WITH_LISTS = 4  # the first format with whole lists, and with the table of reports
 LOCK_SECONDS = 120
 NO_LIMIT = 2**62
 ENTRIES = "entries"  # the stream whose version is the entry number
@@ -58,6 +59,13 @@ class Transaction(ABC):
         for start in range(0, len(ordered), _MAX_PARAMETERS):
             part = ordered[start : start + _MAX_PARAMETERS]
             yield from self.query(sql.format(",".join("?" * len(part))), part)
+
+    def query_rows(self, sql: str, rows: Sequence[Sequence[str]]) -> Iterator[Any]:
+        """Run SQL whose `{}` stands for rows of values, however many."""
+        for start in range(0, len(rows), _MAX_PARAMETERS // 4):
+            part = rows[start : start + _MAX_PARAMETERS // 4]
+            marks = ",".join([f"({','.join('?' * len(part[0]))})"] * len(part))
+            yield from self.query(sql.format(marks), [value for row in part for value in row])
 
     def append(self, rows: Sequence[Row]) -> None:
         self.many(f"INSERT INTO stored_events ({_COLUMNS}) VALUES (?, ?, ?, ?)", rows)

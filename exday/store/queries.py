@@ -5,7 +5,10 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from exday.store.database import NO_LIMIT, SEALS, STREAM_PREFIX, Transaction
+from exday.store.database import NO_LIMIT, SEALS, STREAM_PREFIX, WITH_LISTS, Transaction
+
+LIST_DAYS = "list/days"  # the name that leads to each filing of a whole list, as "DAY ENTRY TYPE…"
+LOOK = "look/"  # starts the name that leads to the folders with that day to look from
 
 _END = dt.date.max  # the `until` of a product's last state
 _TRAIL = (
@@ -139,6 +142,56 @@ def linked_folders(tx: Transaction, names: Iterable[str]) -> Iterator[Any]:
     return tx.query_in(sql, names)
 
 
+def filings_of(tx: Transaction, streams: Iterable[str]) -> Iterator[Any]:
+    """Stream, version and state of every filing of these folders."""
+    sql = "SELECT originator_id, originator_version, state FROM stored_events WHERE originator_id IN ({})"
+    return tx.query_in(sql, streams)
+
+
+def streams_looking(tx: Transaction, after: str, until: str) -> list[str]:
+    """The folders that have had a day to look from after the one day, and up to the other."""
+    sql = "SELECT DISTINCT stream FROM links WHERE name > ? AND name <= ? AND name LIKE ?"
+    return _column(tx.query(sql, (LOOK + after, LOOK + until, f"{LOOK}%")))
+
+
+def report_days(tx: Transaction, codes: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """The code and day of every report that these codes have ever had."""
+    return tx.query_in("SELECT code, day FROM report_days WHERE code IN ({})", codes)
+
+
+def changed_report_days(tx: Transaction, codes: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """The same of those that are no repeat of the one before."""
+    return tx.query_in("SELECT code, day FROM report_days WHERE is_change = 1 AND code IN ({})", codes)
+
+
+def report_days_in(tx: Transaction, spans: Sequence[tuple[str, str, str]]) -> Iterator[tuple[str, str]]:
+    """The same of those from a first day to a last, and on to the next report if the last day has none."""
+    sql = (
+        "WITH span (code, since, until) AS (VALUES {}) SELECT r.code, r.day FROM span CROSS JOIN report_days r "
+        "WHERE r.code = span.code AND r.day >= span.since AND r.day <= COALESCE((SELECT MIN(n.day) FROM report_days n "
+        "WHERE n.code = span.code AND n.day >= span.until AND n.signature <> ''), span.until)"
+    )
+    return tx.query_rows(sql, spans)
+
+
+def reports_before(
+    tx: Transaction, days: Sequence[tuple[str, str]]
+) -> dict[tuple[str, str], tuple[str, str]]:
+    """For each code and day, the day and signature of the code's last report before it."""
+    sql = (
+        "WITH asked (code, day) AS (VALUES {}) SELECT asked.code, asked.day, r.day, r.signature FROM asked "
+        "CROSS JOIN report_days r WHERE r.code = asked.code AND r.day = (SELECT MAX(p.day) FROM report_days p "
+        "WHERE p.code = asked.code AND p.day < asked.day)"
+    )
+    return {(code, day): (before, signature) for code, day, before, signature in tx.query_rows(sql, days)}
+
+
+def codes_with_signature(tx: Transaction, codes: Iterable[str], start: str) -> set[str]:
+    """Those of the codes that have a report whose signature starts with that letter."""
+    sql = f"SELECT code FROM report_days WHERE is_change = 1 AND substr(signature, 1, 1) = '{start}' AND code IN ({{}})"
+    return set(_column(tx.query_in(sql, codes)))
+
+
 def action_folders(tx: Transaction, prefix: str, among: Iterable[str] | None) -> Iterable[Any]:
     """Stream, version and state of every filing of these actions, or of all."""
     sql = "SELECT e.originator_id, e.originator_version, e.state FROM stored_events e"
@@ -202,11 +255,14 @@ def stream_names(tx: Transaction, after: int, limit: int) -> list[tuple[int, str
     return tx.query(sql, (after, limit))
 
 
-def entries_filing(tx: Transaction, names: Iterable[str]) -> set[int]:
+def entries_filing(tx: Transaction, names: set[str]) -> set[int]:
     """The entries that have filed a folder to which one of these names has led."""
     positions = f"SELECT {tx.position} FROM stored_events WHERE originator_id"
     seals = _column(tx.query(f"{positions} = ? ORDER BY 1", (SEALS,)))
     filings = _column(tx.query_in(f"{positions} IN (SELECT stream FROM links WHERE name IN ({{}}))", names))
+    if tx.format() >= WITH_LISTS:
+        reports = "SELECT 'facts/series/' || code || '/' || day FROM report_days WHERE code IN ({})"
+        filings += _column(tx.query_in(f"{positions} IN ({reports})", names))
     return {bisect_left(seals, position) + 1 for position in filings}
 
 

@@ -101,7 +101,7 @@ def work_list(known: KnownLedger, text: str, day: dt.date, most_undated: int | N
         announced = filter(lines.is_announced, search.latest_first(names))
         return (line for line in map(lines.line, announced) if line.next)
 
-    waiting = list(open_among(actions.may_wait(known.tx)))
+    waiting = list(open_among(actions.may_wait(known)))
     dated = sorted((line for line in waiting if _first_day(line) < dt.date.max), key=_first_day)
     others = actions.may_await_eurex(known.tx) - {action_name(line.action) for line in waiting}
     undated = [line for line in waiting if line not in dated]

@@ -132,6 +132,8 @@ def test_a_retracted_action_leaves_no_trace(seeds):
 @on_markets(30)
 def test_an_action_that_is_cancelled_in_time_does_nothing(seeds):
     for seed, facts, action, others in with_an_action(seeds):
+        # A result of a cancelled action is a break, and its sizes hold.
+        facts, others = ([fact for fact in side if "published" not in fact] for side in (facts, others))
         day = action["ex_date"] - dt.timedelta(1)
         days = [later for later in DAYS if later >= day]
         cancellation = s.fact("cancellation", action=action["id"], date=day)

@@ -345,7 +345,7 @@ def causes_in(sentences):
     ("misprints", "cause"),
     [
         ({"3420": "3402"}, "a misprint"),
-        ({"3420": "3402", "4180": "4108"}, "another close"),  # two of the option's three figures differ
+        ({"3420": "3402", "4180": "4108"}, "a misprint"),  # most figures differ, but the size proves R
         ({"105.2632": "105.2623"}, "a misprint"),
     ],
 )
@@ -361,7 +361,7 @@ def test_a_receipt_and_reconcile_name_the_cause_of_the_break_and_no_other(ledger
 
 
 def test_a_close_that_is_a_little_off_is_the_only_cause_though_the_strikes_agree(ledger):
-    ledger.record(option(), dividend(), close("135.11"), interest(1, "ABC"))
+    ledger.record(option(versions={"1": "101.3204"}), dividend(), close("135.11"), interest(1, "ABC"))
     found = ledger.reconcile(Document("page", PAGE.encode()))
     assert not [difference for difference in found.differences if difference.figure.startswith("strike")]
     assert causes_in(found.causes) == {"another close"}

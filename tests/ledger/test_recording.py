@@ -269,9 +269,9 @@ def test_a_newer_format_is_refused(db):
     with Ledger(db) as ledger:
         ledger.record(product())
     with behind_its_back(db) as raw:
-        raw.execute("UPDATE ledger_format SET version = 4")
+        raw.execute("UPDATE ledger_format SET version = 5")
     for use in (Ledger.status, lambda ledger: ledger.record(option())):
-        with Ledger(db) as ledger, pytest.raises(LedgerUnavailable, match=r"format 4.*upgrade"):
+        with Ledger(db) as ledger, pytest.raises(LedgerUnavailable, match=r"format 5.*upgrade"):
             use(ledger)
 
 

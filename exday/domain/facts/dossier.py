@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from exday.domain.actions.kinds import Effect
-from exday.domain.facts.keys import action_name, folder_of, home_name
+from exday.domain.facts.keys import LIST_DAYS, action_name, folder_of, home_name
 from exday.domain.facts.lists import (
     Acceptance,
     Action,
@@ -24,6 +24,7 @@ from exday.domain.facts.lists import (
     ProductFact,
     Published,
     Series,
+    Sighting,
     Suspension,
 )
 
@@ -38,7 +39,7 @@ def codes_in(fact: Fact) -> list[str]:
     match fact:
         case Series() | Discontinuation() | Suspension() | Published() | Acceptance():
             return [fact.product]
-        case ProductFact() | Introduction():
+        case ProductFact() | Introduction() | Sighting():
             return [fact.code]
         case Action():
             codes = [*(fact.products or ()), *(fact.new_product_isins or ())]
@@ -61,6 +62,8 @@ def names_in(folder: Folder) -> set[str]:
                 names |= {action_name(fact.name), fact.underlying, fact.new_underlying}
             case Listing():
                 names.add(fact.code)
+            case Sighting() if fact.row and fact.row.type:
+                names.add(fact.row.underlying or (fact.row.isin if fact.row.type == "option" else None))
             case ProductFact() | Close():
                 names.add(fact.underlying)
             case Introduction() | Cancellation() | Published() if fact.action:
@@ -127,10 +130,11 @@ def families_in(dossier: Dossier, before: Dossier | None = None) -> list[list[st
     """The keys of each family. What was one family `before` a change counts as one."""
     folders = [*dossier.items(), *(before or {}).items()]
     kin = Kinship({home_name(key), *names_in(folder)} for key, folder in folders)
-    found: dict[str, list[str]] = defaultdict(list)
-    for key in sorted(dossier):
-        found[kin.root(home_name(key))].append(key)
-    return list(found.values())
+    families: dict[str, list[str]] = defaultdict(list)
+    for key in sorted(dossier.keys() - {LIST_DAYS}):
+        families[kin.root(home_name(key))].append(key)
+    of_all = [LIST_DAYS] if LIST_DAYS in dossier else []
+    return [keys + of_all for keys in families.values()]
 
 
 def cancelled_on(dossier: Dossier, action: str) -> dt.date | None:

@@ -8,11 +8,16 @@ from exday.domain.facts.lists import (
     Close,
     Fact,
     Introduction,
+    ListDays,
     Listing,
     ProductFact,
     Published,
     Series,
+    Sighting,
+    WholeList,
 )
+
+LIST_DAYS = ListDays.list_name  # the one key that belongs to every family
 
 
 def folder_of(model: type[Fact], name: str) -> str:
@@ -21,6 +26,16 @@ def folder_of(model: type[Fact], name: str) -> str:
 
 def series_folder(code: str, day: dt.date) -> str:
     return f"series/{code}/{day}"
+
+
+def report_of(key: str) -> tuple[str, dt.date]:
+    """Return the code and the day of a folder of series."""
+    _, code, day = key.split("/")
+    return code, dt.date.fromisoformat(day)
+
+
+def whole_list_folder(day: dt.date) -> str:
+    return folder_of(WholeList, str(day))
 
 
 def close_folder(isin: str, day: dt.date) -> str:
@@ -39,8 +54,12 @@ def folder_key(fact: Fact) -> str:
             return close_folder(fact.underlying, fact.date)
         case Action():
             return action_name(fact.name)
-        case ProductFact() | Introduction() | Listing():
+        case ProductFact() | Introduction() | Listing() | Sighting():
             return folder_of(type(fact), fact.code)
+        case WholeList():
+            return whole_list_folder(fact.date)
+        case ListDays():
+            return LIST_DAYS
         case Published():
             return published_folder(fact.product, fact.action)
         case Cancellation():
@@ -70,4 +89,6 @@ def action_id_of(name: str) -> str:
 def home_name(key: str) -> str:
     """The one name that a folder has whatever it holds."""
     list_name, _, rest = key.partition("/")
+    if list_name in (WholeList.list_name, LIST_DAYS):
+        return key
     return action_name(rest) if list_name in ("action", "cancellation") else rest.partition("/")[0]

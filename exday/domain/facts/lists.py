@@ -67,6 +67,63 @@ class Listing(Frozen):
         return f"listing of {self.code}"
 
 
+class ListRow(Frozen):
+    """A row of a whole list. It has no type if that is one which exday passes over."""
+
+    code: Code
+    type: ProductType | None = None
+    currency: Currency | None = None
+    contract_size: Positive | None = None
+    underlying: Isin | None = None
+    name: Text | None = None
+    isin: Isin | None = None
+    group: Code | None = None
+    market: Code | None = None
+    decimals: Annotated[int, Field(ge=0, le=8)] | None = None
+    versions: dict[Version, Positive] | None = None
+
+
+class WholeList(Frozen):
+    """Eurex's list of all its products on one day, of the types that the list has."""
+
+    list_name: ClassVar[str] = "whole_list"
+
+    date: Day
+    rows: tuple[ListRow, ...] = ()  # by code
+
+    @property
+    def types(self) -> frozenset[ProductType]:
+        return frozenset(row.type for row in self.rows if row.type)
+
+    def by_code(self) -> dict[str, ListRow]:
+        return {row.code: row for row in self.rows}
+
+    def __str__(self) -> str:
+        return f"whole list of {self.date}"
+
+
+class Sighting(Frozen):
+    """What the whole lists say of one code from a day on. It is worked out from them, and never stated."""
+
+    list_name: ClassVar[str] = "sighting"
+
+    code: Code
+    date: Day
+    row: ListRow | None = None  # None: the list lacks the code
+    previous: Day | None = None  # the day of the list before, which said something else
+
+    def __str__(self) -> str:
+        return f"row of {self.code} in the whole list of {self.date}"
+
+
+class ListDays(Frozen):
+    """The days of the whole lists that have each type. Every family's dossier has it, and it is never stored."""
+
+    list_name: ClassVar[str] = "list_days"
+
+    by_type: dict[ProductType, tuple[Day, ...]] = {}
+
+
 class Successor(Frozen):
     """The contract that follows an adjusted future. Of type option: the new standard size."""
 
@@ -327,7 +384,7 @@ class Published(Frozen):
 
 
 class Acceptance(Frozen):
-    """Someone accepts one difference of a break. It holds for just these two figures."""
+    """Someone accepts one difference of a break. It holds for just these two figures, on one occasion."""
 
     list_name: ClassVar[str] = "acceptance"
 
@@ -337,21 +394,23 @@ class Acceptance(Frozen):
     published: Decimal | None = None
     computed: Decimal | None = None
     reason: Reason | None = None
+    date: Day | None = None  # the occasion, where no action is
 
     @property
-    def key(self) -> tuple[str, str, Decimal, Decimal]:
+    def key(self) -> tuple[str, str, Decimal, Decimal, dt.date]:
         return (
             self.action or "",
             self.difference or "",
             self.published or _NO_STRIKE,
             self.computed or _NO_STRIKE,
+            self.date or dt.date.min,
         )
 
     def __str__(self) -> str:
         return f"acceptance of the {self.difference or 'break'} of {self.product}"
 
 
-Fact = (
+StatedFact = (
     ProductFact
     | Action
     | Close
@@ -365,7 +424,11 @@ Fact = (
     | Listing
 )
 
-LISTS: dict[str, type[Fact]] = {model.list_name: model for model in get_args(Fact)}
+Fact = StatedFact | WholeList | Sighting | ListDays
+
+# The lists of a facts file, and those of the ledger.
+LISTS: dict[str, type[Fact]] = {model.list_name: model for model in get_args(StatedFact)}
+STORED_LISTS: dict[str, type[Fact]] = LISTS | {WholeList.list_name: WholeList, Sighting.list_name: Sighting}
 
 
 class Stated(NamedTuple):

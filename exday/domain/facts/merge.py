@@ -1,9 +1,10 @@
 """Putting new facts together with those on file: a repeat, news, or a conflict."""
 
 import datetime as dt
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
+from itertools import pairwise
 from typing import Any
 
 from exday.domain.advice import AsCorrection, Message, Option
@@ -23,6 +24,7 @@ from exday.domain.facts.lists import (
     ProductFact,
     Published,
     Series,
+    Sighting,
     Stated,
     Suspension,
 )
@@ -209,7 +211,17 @@ class _Merger:
             keys = [folder_of(ProductFact, fact.product), folder_of(Introduction, fact.product)]
         others = [other for key in keys for other in self.dossier.get(key, ())]
         others += [stated.fact for key in keys for stated in self.stated.get(key, ())]
-        return [identity_of(other) for other in others]
+        return [*map(identity_of, others), *self._changes_of_life_in_lists(fact)]
+
+    def _changes_of_life_in_lists(self, fact: Introduction | Discontinuation) -> Iterator[dt.date]:
+        """Yield the days on which the whole lists show a code's end, or for a discontinuation its new life."""
+        code = fact.code if isinstance(fact, Introduction) else fact.product
+        sightings = [s for s in self.dossier.get(folder_of(Sighting, code), ()) if isinstance(s, Sighting)]
+        for before, after in pairwise(sightings):
+            has_another_isin = before.row and after.row and before.row.isin != after.row.isin
+            is_end, is_return = after.row is None, before.row is None
+            if has_another_isin or (is_end if isinstance(fact, Introduction) else is_return):
+                yield after.date
 
     def _refuse_reissues(self, dossier: Dossier) -> None:
         if not self.unnamed:
@@ -286,7 +298,7 @@ def identity_of(fact: Fact) -> Any:
             return fact.key
         case ProductFact():
             return fact.as_of or dt.date.min
-        case Introduction() | Discontinuation() | Suspension():
+        case Introduction() | Discontinuation() | Suspension() | Sighting():
             return fact.date or dt.date.min
         case _:
             return 0

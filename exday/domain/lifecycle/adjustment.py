@@ -8,6 +8,7 @@ from exday.domain.facts.lists import Close, Series
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.verdict import Verdict, waits_for
 from exday.domain.product import NewTerms, Product
+from exday.domain.rounding import divided
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.adjusting import Adjustment, Contract, is_lepo
 from exday.domain.rules.basket import Basket, handed_out
@@ -107,12 +108,26 @@ def _new_terms(cum: CumDay, product: Product, priced: Pricing, basket: dict[str,
     lepos = {s.after.version: s.after.contract_size for s in series if s.lepo and s.after.contract_size}
     return NewTerms(
         sizes=sizes,
+        against_terms=_is_against_terms(state, priced, adjustment),
         factor=priced.factor,
         adjustment=adjustment,
         lepo_versions=dict(sorted(lepos.items())),
         basket=basket,
         series=series,
         standard_size=standard,
+    )
+
+
+def _is_against_terms(state: ProductStatus, priced: Pricing, adjustment: Adjustment | None) -> bool:
+    """Return whether the action's terms give another size than Eurex's R does."""
+    from_terms = priced.factor.from_terms if priced.factor else None
+    if adjustment is None or from_terms is None or from_terms == adjustment.r:
+        return False
+    if from_terms <= 0:
+        return True
+    return any(
+        divided(size, from_terms, adjustment.size_places) != adjustment.size(size)
+        for size in state.sizes().values()
     )
 
 

@@ -36,9 +36,10 @@ def _await_date(timeline: Timeline, action: CorporateAction, products: list[Prod
     for product in products:
         product.announce(action, action.filed.announced, None, awaiting=awaiting)
     codes = tuple(product.code for product in products)
-    timeline.decision.actions.append(
-        ActionSummary(action, None, None, codes, dict.fromkeys(codes or ("",), awaiting))
-    )
+    by_product = dict.fromkeys(codes, awaiting)
+    if not codes and not timeline.has_list_from(action.filed.announced or dt.date.max):
+        by_product[""] = awaiting
+    timeline.decision.actions.append(ActionSummary(action, None, None, codes, by_product))
 
 
 def cancel(

@@ -10,8 +10,9 @@ from exday.domain.actions.workings import Quote
 from exday.domain.errors import Impossible
 from exday.domain.facts.keys import action_name, close_folder, folder_of, series_folder
 from exday.domain.facts.lists import Close, ProductFact, Published
+from exday.domain.facts.reports import SeriesRows
 from exday.domain.lifecycle import reach
-from exday.domain.lifecycle.market_data import SeriesRows, has_open_interest, open_interest
+from exday.domain.lifecycle.market_data import has_open_interest, open_interest
 from exday.domain.lifecycle.reach import CumDays
 from exday.domain.lifecycle.result import PublishedResult
 from exday.domain.lifecycle.timeline import Timeline
@@ -54,7 +55,15 @@ class CumDay:
 
     def is_open(self, product: Product) -> bool | None:
         """Whether a product had open interest. A published figure says that Eurex adjusted it, so it had."""
-        return product.code in self.published or has_open_interest(self.report(product))
+        if product.code in self.published:
+            return True
+        report = self.report(product)
+        exists = has_open_interest(report)
+        if exists is False:
+            latest = self.timeline.market.latest_open_interest(product.code, report[0].date, product.since)
+            if latest and latest.open_until >= self.ex_date:
+                return None  # a month that had some is not reported
+        return exists
 
     def close_of(self, isins: Iterable[str]) -> Close | None:
         """Return a share's close on this day, under any of its ISINs."""
@@ -134,11 +143,12 @@ class CumDay:
     def lacking(self, product: Product, awaiting: Iterable[Input]) -> tuple[Input, ...]:
         """Return all that a product waits for, given the inputs that its figures lack."""
         state, lacking = product.state, list(awaiting)
-        if state.currency is None:
+        waits_already = any(pending.due < self.ex_date for pending in state.pending)
+        if state.currency is None or (state.contract_size is None and not waits_already):
             lacking.insert(0, "product")
             if self.close and self.close.price and self.currency is None:  # the close lacks only its currency
                 lacking = [name for name in lacking if name != "closing_price"]
-        if state.contract_size is None and any(pending.due < self.ex_date for pending in state.pending):
+        if state.contract_size is None and waits_already:
             lacking.append("earlier_action")
         return tuple(dict.fromkeys(lacking))
 

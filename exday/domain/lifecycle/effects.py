@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from exday.domain.lifecycle import evidence, moving, reach, successors
+from exday.domain.lifecycle import moving, observation, published, reach, successors
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.decision import ActionSummary
 from exday.domain.lifecycle.only_published import list_unknown_products
@@ -57,7 +57,7 @@ def _apply(cum: CumDay, product: Product, verdict: Verdict, baskets: _BasketsOfT
     elif verdict.outcome == "settled":
         product.settle(action, ex_date, verdict.fair_values)
     if verdict.awaiting:
-        product.await_inputs(action, ex_date, verdict.awaiting)
+        product.await_inputs(action, ex_date, verdict.awaiting, likely_ended=_has_likely_ended(cum, product))
     elif change := verdict.basket_change:
         product.change_basket(action, ex_date, baskets.after(product, change), change.factor)
     product.pass_ex_date(ex_date)
@@ -65,11 +65,27 @@ def _apply(cum: CumDay, product: Product, verdict: Verdict, baskets: _BasketsOfT
         cum.warn(warning)
 
 
+def _has_likely_ended(cum: CumDay, product: Product) -> bool:
+    """Return whether a future is in run-off already, and neither the action nor its result names it."""
+    is_named = product.code in cum.published or product.code in cum.action.products
+    return (
+        product.state.status == "run_off"
+        and bool(cum.published)
+        and not is_named
+        and not cum.is_open(product)
+    )
+
+
 def compare_and_rename(days: list[CumDay]) -> None:
     for cum in days:
         for product, verdict in cum.verdicts.items():
             if verdict.findings:
-                evidence.conclude(cum.timeline, product, cum.ex_date, cum.action.name, verdict.findings)
+                observation.conclude(
+                    cum.timeline, product, cum.ex_date, cum.action.name, "result", *verdict.findings
+                )
+        for product in cum.products:
+            if product.code in cum.published and product not in cum.verdicts:
+                published.hold_new_sizes(cum, product, "halted")
         for product in cum.products:
             moving.rename(cum, product, cum.verdicts.get(product))
 
@@ -89,7 +105,10 @@ def _summary(cum: CumDay, only_published: list[str]) -> ActionSummary:
     awaiting: dict[str, tuple[Input, ...]] = {
         product.code: verdict.awaiting for product, verdict in cum.verdicts.items() if verdict.awaiting
     }
-    if not (cum.products or only_published or action.products or reach.has_products(cum.timeline, action)):
+    reaches_none = not (
+        cum.products or only_published or action.products or reach.has_products(cum.timeline, action)
+    )
+    if reaches_none and not cum.timeline.has_list_from(cum.ex_date):
         awaiting[""] = ("product", *cum.pricing.awaiting)
     codes = [product.code for product in cum.verdicts] + only_published
     return ActionSummary(

@@ -23,6 +23,8 @@ from exday.domain.lifecycle.verdict import Verdict, waits_for
 from exday.domain.product import Product
 from exday.domain.rules.action import CorporateAction
 
+_STANDS_FROM = dt.date(2021, 11, 1)  # since then an adjustment stands if the payout is cancelled later
+
 
 def schedule(timeline: Timeline) -> None:
     """Put each ex date on the agenda. The actions that have none yet come after all others."""
@@ -43,8 +45,15 @@ def _last_cum_day(timeline: Timeline, action: CorporateAction) -> CumDay | None:
     key, stands = action_name(action.name), timeline.stands(action)
     cancelled, issued = cancelled_on(timeline.dossier, action.name), action.filed.announced
     if cancelled and stands:
+        warning = f"The {action} was cancelled on {cancelled}, not before its ex date, so it stands."
+        if cancelled < _STANDS_FROM:
+            warning += " That rule is of November 2021. In April 2020 Eurex revoked an adjustment, so check this one."
+        timeline.warn(warning, key)
+    elif cancelled and issued and cancelled < issued:
         timeline.warn(
-            f"The {action} was cancelled on {cancelled}, not before its ex date, so it stands.", key
+            f"The {action} is announced on {issued}, but its cancellation of {cancelled} still holds, so no size "
+            "changes. If it is to happen after all, retract the cancellation.",
+            key,
         )
     if issued and issued > action.due:
         timeline.warn(f"The {action} is announced on {issued}, after its ex date.", key)
@@ -69,17 +78,18 @@ def _find_products(days: list[CumDay]) -> None:
 
 
 def _stop_the_cancelled(days: list[CumDay]) -> None:
-    """An action that was cancelled in time is only announced and called off."""
+    """An action that was cancelled in time is only announced and called off. A result of it is a break."""
     for cum in days:
         cancelled = cancelled_on(cum.timeline.dossier, cum.action.name)
         if cancelled is None or cancelled >= cum.ex_date:
             continue
-        if cum.published:
-            cum.warn(
-                f"is cancelled, so Eurex's figures for {', '.join(sorted(cum.published))} have no effect"
-            )
         products = [p for p in cum.products if _takes_part(cum, p) and p.state.status != "halted"]
         announcing.cancel(cum.timeline, cum.action, products, cum.announced, cum.day, cancelled)
+        for product in cum.products:
+            if product.code in cum.published:
+                published.hold_new_sizes(cum, product, "cancelled")
+        if unknown := sorted(cum.published.keys() - {product.code for product in cum.products}):
+            cum.warn(f"is cancelled, so Eurex's figures for {', '.join(unknown)} have no effect")
         cum.is_stopped = True
 
 
@@ -132,7 +142,7 @@ def _judge(days: list[CumDay]) -> None:
     for cum in days:
         with cum.refusing():
             for product in cum.products:
-                if product.code in cum.published:
+                if product.code in cum.published and _takes_part(cum, product):
                     cum.results[product] = published.take_old_sizes(cum, product)
             slips.in_action(cum)
             for product in cum.products:
@@ -142,16 +152,15 @@ def _judge(days: list[CumDay]) -> None:
 
 def _takes_part(cum: CumDay, product: Product) -> bool:
     """Products that do not trade are only renamed or settled."""
-    if cum.action.settles or product.code in cum.published:
+    if cum.action.settles:
         return True
     if product.state.status == "planned":
-        return bool(cum.action.products or has_open_interest(cum.report(product)))
+        is_named = cum.action.products or product.code in cum.published
+        return bool(is_named or has_open_interest(cum.report(product)))
     return product.state.status != "halted"
 
 
 def _verdict(cum: CumDay, product: Product) -> Verdict:
-    if product.state.status == "halted" and not cum.action.settles:
-        return adjustment.waived(cum, product, "no_open_interest")  # only a published figure brings it here
     if product.basket and product in cum.holders:
         return baskets.judge(cum, product, product.basket, cum.holders[product])
     return adjustment.judge(cum, product)

@@ -1,19 +1,16 @@
 """Closing prices and daily reports on series, as the rules ask for them."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import cast
+from typing import NamedTuple
 
 from exday.domain.errors import Impossible
 from exday.domain.facts.dossier import Dossier, facts_of, shares
 from exday.domain.facts.keys import close_folder
 from exday.domain.facts.lists import Close, Series
-from exday.domain.rules.adjusting import is_lepo
-from exday.domain.rules.calendar import DAY, trading_day_from
-
-SeriesRows = Sequence[Series]  # one product's rows of one day
+from exday.domain.facts.reports import SeriesRows, reports_in
+from exday.domain.rules.calendar import DAY, expiry_day, trading_day_from
 
 
 def has_open_interest(report: SeriesRows) -> bool | None:
@@ -41,25 +38,20 @@ def interest_rows(code: str, day: dt.date, report: SeriesRows, exists: bool) -> 
     ]
 
 
-def reported_sizes(report: SeriesRows, currency: str | None) -> dict[int, Decimal]:
-    """The size of each version on which the day's rows agree."""
-    if not any(row.contract_size for row in report):
-        return {}
-    sizes: dict[int, set[Decimal | None]] = defaultdict(set)
-    for row in report:
-        if row.expiry and not is_lepo(row.strike, currency, row.lepo):
-            sizes[row.version].add(row.contract_size)
-    agreed = {version: size for version, (size, *others) in sizes.items() if size and not others}
-    return agreed | {row.version: row.contract_size for row in report if not row.expiry and row.contract_size}
+class OpenInterest(NamedTuple):
+    """What a day's report and those before it say of a product's open interest."""
+
+    day: dt.date
+    exists: bool  # by that day's report alone
+    open_until: dt.date  # the last expiry of a month that had some, and has not been reported as empty since
 
 
 class MarketData:
-    def __init__(self, dossier: Dossier) -> None:
+    """`reports` default to all that the dossier has."""
+
+    def __init__(self, dossier: Dossier, reports: dict[str, dict[dt.date, SeriesRows]] | None = None) -> None:
         self._closes = {(close.underlying, close.date): close for close in facts_of(dossier, Close)}
-        self.reports: dict[str, dict[dt.date, SeriesRows]] = defaultdict(dict)
-        for _, folder in sorted(dossier.items()):
-            if folder and isinstance(first := folder[0], Series):
-                self.reports[first.product][first.date] = cast(SeriesRows, folder)
+        self.reports = reports_in(dossier) if reports is None else reports
 
     def report(self, code: str, day: dt.date) -> SeriesRows:
         return self.reports.get(code, {}).get(day, ())
@@ -82,22 +74,37 @@ class MarketData:
         earlier = [c for (isin, on), c in self._closes.items() if on < day and isin in isins and c.price]
         return max(earlier, key=lambda close: (close.date, close.underlying), default=None)
 
-    def latest_open_interest(self, code: str, day: dt.date, since: dt.date) -> tuple[dt.date, bool] | None:
-        """The latest report of open interest from `since` and before `day`."""
-        for reported, report in reversed(self.reports.get(code, {}).items()):
-            if since <= reported < day and (exists := has_open_interest(report)) is not None:
-                return reported, exists
-        return None
+    def open_interest_from(self, code: str, since: dt.date) -> Iterator[OpenInterest]:
+        """Yield each report that tells the open interest. A month that is not reported is not empty."""
+        open_months: set[str] = set()
+        for day, report in self.reports.get(code, {}).items():
+            if day < since:
+                continue
+            if any(row.expiry is None and row.is_open is False for row in report):
+                open_months.clear()
+            else:
+                open_months -= {row.expiry for row in report if row.is_open is False}
+                open_months |= {row.expiry for row in report if row.expiry and row.is_open}
+            if (exists := has_open_interest(report)) is not None:
+                open_until = dt.date.min if exists else max(map(expiry_day, open_months), default=dt.date.min)
+                yield OpenInterest(day, exists, open_until)
+
+    def latest_open_interest(self, code: str, day: dt.date, since: dt.date) -> OpenInterest | None:
+        """Return the latest report of open interest from `since` up to that day."""
+        reported = [told for told in self.open_interest_from(code, since) if told.day <= day]
+        return reported[-1] if reported else None
 
     def halt_day(
         self, code: str, start: dt.date, since: dt.date, markets: Sequence[str]
     ) -> tuple[dt.date, dt.date] | None:
-        """The first trading day from `start` whose latest earlier report is empty, and that report's day."""
-        later = [day + DAY for day in self.reports.get(code, {}) if day >= start]
-        for day in (trading_day_from(day, markets) for day in (start, *later)):
-            latest = self.latest_open_interest(code, day, since)
-            if latest and not latest[1]:
-                return day, latest[0]
+        """Return the first trading day from `start` with no open interest left, and the day of that report."""
+        reported = list(self.open_interest_from(code, since))
+        next_days = [*(told.day for told in reported[1:]), dt.date.max]
+        for told, next_day in zip(reported, next_days, strict=False):
+            if not told.exists:
+                day = trading_day_from(max(start, told.day + DAY, told.open_until + DAY), markets)
+                if day <= next_day:  # else a later report is the latest by then
+                    return day, told.day
         return None
 
 

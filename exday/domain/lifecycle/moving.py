@@ -3,7 +3,7 @@
 from functools import partial
 
 from exday.domain.errors import Impossible
-from exday.domain.lifecycle import reach, successors
+from exday.domain.lifecycle import introducing, reach
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.timeline import Phase
 from exday.domain.lifecycle.verdict import Outcome, Verdict
@@ -88,4 +88,6 @@ def _move(cum: CumDay, product: Product, code: str) -> None:
         raise Impossible(f"the new code {code} is in use on {ex_date}")
     moved = timeline.move(product, code, action, ex_date)
     if introduced := product.successor_introduced:
-        successors.run_off_beside(timeline, moved, action, ex_date, introduced.code, introduced.contract_size)
+        introducing.run_off_beside(
+            timeline, moved, action, ex_date, introduced.code, introduced.contract_size
+        )

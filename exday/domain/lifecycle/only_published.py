@@ -3,10 +3,9 @@
 from decimal import Decimal
 
 from exday.domain import events as ev
-from exday.domain.lifecycle import evidence
+from exday.domain.lifecycle import observation
 from exday.domain.lifecycle.cum_day import CumDay
-from exday.domain.lifecycle.evidence import Findings
-from exday.domain.lifecycle.published import basis_of, cause_of, result_for
+from exday.domain.lifecycle.published import findings_of, result_for
 from exday.domain.lifecycle.recomputing import Recomputing
 from exday.domain.lifecycle.result import PublishedResult
 from exday.domain.rules.adjusting import Adjustment
@@ -15,7 +14,8 @@ from exday.domain.state import ProductStatus, ProductType, TradingStatus
 
 def list_unknown_products(cum: CumDay) -> list[str]:
     """List, from the ex date on, each product that is known only from its figures. Returns their codes."""
-    codes = sorted(cum.published.keys() - cum.timeline.products.keys())
+    known = {code for code, product in cum.timeline.products.items() if not product.has_ended_by_list}
+    codes = sorted(cum.published.keys() - known)
     for code in codes:
         _list_unknown(cum, code)
     return codes
@@ -44,9 +44,9 @@ def _list_unknown(cum: CumDay, code: str) -> None:
     }
     status, listed_terms = _as_listed(result, sizes, terms, before.currency)
     product = cum.timeline.list_product(code, cum.ex_date, status, listed_terms, action.name)
-    product.count_as_adjusted(action.name, cum.ex_date)
-    findings = Findings("result", figures, basis_of(result, figures), cause_of(result, figures))
-    evidence.conclude(cum.timeline, product, cum.ex_date, action.name, findings)
+    product.list_as_adjusted(action.name, cum.ex_date)
+    findings = findings_of(result, figures, shift=1 if kind == "option" else 0)
+    observation.conclude(cum.timeline, product, cum.ex_date, action.name, "result", *findings)
 
 
 def _type_of(cum: CumDay, code: str) -> ProductType | None:

@@ -9,18 +9,18 @@ from decimal import Decimal
 from exday.domain import events as ev
 from exday.domain.errors import Impossible
 from exday.domain.facts.lists import Published
-from exday.domain.lifecycle import evidence
+from exday.domain.lifecycle import observation
 from exday.domain.lifecycle.adjustment import standard_size
 from exday.domain.lifecycle.cum_day import CumDay
-from exday.domain.lifecycle.evidence import Findings
 from exday.domain.lifecycle.market_data import has_open_interest
+from exday.domain.lifecycle.observation import Observation
 from exday.domain.lifecycle.recomputing import Recomputing
 from exday.domain.lifecycle.result import PublishedResult
-from exday.domain.lifecycle.verdict import Verdict
+from exday.domain.lifecycle.verdict import Findings, Verdict
 from exday.domain.product import NewTerms, Product
 from exday.domain.rules.adjusting import Adjustment
 from exday.domain.rules.comparing import Cause, Comparison
-from exday.domain.state import Evidence, ProductStatus
+from exday.domain.state import ProductStatus
 
 _ADJUSTED_ANYWAY = Comparison("outcome", None, None, "differs")
 
@@ -52,14 +52,21 @@ def take_old_sizes(cum: CumDay, product: Product) -> PublishedResult:
     result = result_for(cum, product.state, adjustment)
     if product.state.contract_size is not None:
         old_sizes = {version: row.old for version, row in result.sizes.items() if row.old}
-        compared = evidence.sizes_compared(product, cum.ex_date, old_sizes, is_old=True)
         day = max(cum.day, product.since)
-        if evidence.take_sizes(product, day, cum.action.name, compared):
-            findings = Findings(
-                "old_sizes", compared, evidence.basis_after(product, compared), "missed_action"
-            )
-            evidence.conclude(cum.timeline, product, day, cum.action.name, findings)
+        shown = Observation("old_sizes", day, old_sizes, action=cum.action.name, cause="missed_action")
+        observation.hold(cum.timeline, product, shown)
     return result
+
+
+def hold_new_sizes(cum: CumDay, product: Product, cause: Cause) -> None:
+    """Hold a result against a product that the action leaves alone, since it is cancelled or the product halted."""
+    shift = 1 if product.state.type == "option" else 0
+    rows = result_for(cum, product.state, None).sizes
+    sizes = {version + shift: row.new for version, row in rows.items() if row.new}
+    if all(row.new == row.old for row in cum.published[product.code]):
+        return  # Eurex left it alone too
+    shown = Observation("result", cum.ex_date, sizes, action=cum.action.name, cause=cause)
+    observation.hold(cum.timeline, product, shown, other_figures=[_ADJUSTED_ANYWAY])
 
 
 def overrule(cum: CumDay, product: Product, result: PublishedResult, verdict: Verdict) -> Verdict:
@@ -79,8 +86,9 @@ def overrule(cum: CumDay, product: Product, result: PublishedResult, verdict: Ve
         verdict = replace(verdict, new_terms=_with_sizes(new, result, product.state))
     elif _needs_eurexs_size(cum, product, result, verdict):
         verdict = _as_published(cum, product, result, verdict)
-    basis = basis_of(result, figures) if verdict.outcome == "adjusted" else product.basis
-    return replace(verdict, findings=Findings("result", figures, basis, cause_of(result, figures)))
+    new = verdict.new_terms
+    has_new_versions = product.state.type == "option" and new and (new.adjustment or new.as_published)
+    return replace(verdict, findings=findings_of(result, figures, shift=1 if has_new_versions else 0))
 
 
 def _is_waived(cum: CumDay, product: Product, verdict: Verdict, figures: list[Comparison]) -> bool:
@@ -95,7 +103,7 @@ def _needs_eurexs_size(cum: CumDay, product: Product, result: PublishedResult, v
     if verdict.outcome == "pending":
         return bool(result.sizes) and not cum.action.makes_basket
     is_changed = any(row.new != product.state.size_of(version) for version, row in result.sizes.items())
-    return is_changed and verdict.outcome != "settled" and product.state.status != "halted"
+    return is_changed and verdict.outcome != "settled"
 
 
 def _with_sizes(new: NewTerms, result: PublishedResult, state: ProductStatus) -> NewTerms:
@@ -144,15 +152,23 @@ def _as_published(cum: CumDay, product: Product, result: PublishedResult, verdic
     )
 
 
-def basis_of(result: PublishedResult, figures: list[Comparison]) -> Evidence:
-    sizes = [figure.result for figure in figures if figure.figure == "contract_size" and not figure.is_old]
-    if result.misprints or not sizes:
-        return "derived"
-    is_confirmed = "agrees" in sizes and "differs" not in sizes and _ADJUSTED_ANYWAY not in figures
-    return "confirmed" if is_confirmed else "published"
+def findings_of(result: PublishedResult, figures: list[Comparison], shift: int) -> Findings:
+    """Return what the comparison found. `shift` is 1 where an option's versions have gone up."""
+    sizes = {}
+    for figure in figures:
+        version = figure.version or 0
+        if (
+            figure.figure == "contract_size"
+            and not (figure.is_old or figure.lepo)
+            and version in result.sizes
+        ):
+            # The rules by themselves would not have adjusted it, so they confirm nothing.
+            is_unproven = _ADJUSTED_ANYWAY in figures and figure.result == "agrees"
+            sizes[version + shift] = replace(figure, result="unchecked") if is_unproven else figure
+    return Findings(figures, sizes, _cause_of(result, figures))
 
 
-def cause_of(result: PublishedResult, figures: list[Comparison]) -> Cause:
+def _cause_of(result: PublishedResult, figures: list[Comparison]) -> Cause:
     differences = [figure for figure in figures if figure.is_difference]
     if _ADJUSTED_ANYWAY in figures:
         return "waiver"
@@ -162,4 +178,6 @@ def cause_of(result: PublishedResult, figures: list[Comparison]) -> Cause:
         # Where R fits the strikes and prices, only the old size can be wrong.
         moved = [figure.result for figure in figures if figure.figure in ("strike", "settlement_price")]
         return "missed_action" if moved.count("agrees") > moved.count("differs") else "inputs"
-    return "misprint" if len(differences) * 2 <= len(figures) else "inputs"
+    # Sizes that agree prove R, so then no other close explains a strike or a price.
+    has_right_r = any(figure.figure == "contract_size" and figure.result == "agrees" for figure in figures)
+    return "misprint" if has_right_r or len(differences) * 2 <= len(figures) else "inputs"

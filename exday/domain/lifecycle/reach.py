@@ -84,7 +84,7 @@ def list_named_products(timeline: Timeline, action: CorporateAction, day: dt.dat
 def _check_published(timeline: Timeline, action: CorporateAction, code: str) -> None:
     if product := timeline.living(code):
         _check_named(timeline, action, product)
-    elif code in timeline.products:
+    elif code in timeline.products and not timeline.products[code].has_ended_by_list:
         message = f"Eurex's figures for {code} have no effect: it ended before the {action}."
         timeline.warn(message, published_folder(code, action.name))
 

@@ -15,6 +15,7 @@ from exday.domain.rules.comparing import (
     Comparison,
     is_adjusted_price,
     is_near,
+    is_printed_price,
     is_same_size,
     result_of,
 )
@@ -107,9 +108,9 @@ class Recomputing:
     def _price(self, row: Published, new: Decimal) -> Iterator[Comparison]:
         series = self._series_of(row)
         own = series.before.settlement_price if series else None
-        if row.old is not None and own not in (None, row.old):
+        if row.old is not None and own is not None and not is_printed_price(row.old, own):
             yield self._beside(row, row.old, own, is_old=True)
-        old = row.old if own is None else own
+        old = row.old if own in (None, row.old) else own  # the page's has the places that were printed
         if old is None or self.adjustment is None:
             yield self._beside(row, new, None)
         else:

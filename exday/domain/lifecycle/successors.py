@@ -1,18 +1,17 @@
-"""From an adjusted future to its halt: run-off, the successor and its introduction."""
+"""An adjusted future's run-off, and the planning of its successor."""
 
 import datetime as dt
 from collections import Counter
-from decimal import Decimal
-from functools import partial
 
 from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key
 from exday.domain.facts.lists import ProductFact, Successor
+from exday.domain.lifecycle import introducing
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.lifecycle.listing import stated_terms
-from exday.domain.lifecycle.timeline import Phase, Timeline
+from exday.domain.lifecycle.timeline import Succession, Timeline
 from exday.domain.lifecycle.verdict import Outcome
 from exday.domain.product import Product
 from exday.domain.rules.action import CorporateAction
@@ -54,7 +53,7 @@ def _replace(
     new = _plan(timeline, action, successor, code, candidates, cum.announced) if code else None
     if candidates and not their_outcomes & {"adjusted", "pending"}:
         if new:
-            new.drop(action.name, cum.ex_date)
+            new.drop(action.name, cum.ex_date, "not_adjusted")
         return {}
     # Once one of them is adjusted, all that the notice names go into run-off.
     all_follow = "adjusted" in their_outcomes and (successor.replaces or action.products)
@@ -68,7 +67,9 @@ def _replace(
     for product in replaced:
         product.await_successor()
     if new:
-        _await_introduction(timeline, action, successor, new, replaced)
+        introducing.await_first_day(
+            timeline, Succession(action, new, successor.contract_size, candidates, replaced)
+        )
     return dict.fromkeys(replaced, code)
 
 
@@ -133,47 +134,6 @@ def _plan(
     values |= {"type": successor.type, "contract_size": successor.contract_size}
     since = max(day, earlier.ended + DAY) if earlier and earlier.ended else day
     return timeline.list_product(code, since, "planned", ev.ProductTerms.model_validate(values), action.name)
-
-
-def _await_introduction(
-    timeline: Timeline, action: CorporateAction, successor: Successor, new: Product, replaced: list[Product]
-) -> None:
-    """Put the successor's first day on the agenda: that of its first introduction from the ex date on."""
-    fitting = [
-        (introduction.date, introduction)
-        for introduction in timeline.unused_introductions
-        if introduction.code == new.code and introduction.action in (None, action.name) and introduction.date
-    ]
-    in_time = [pair for pair in fitting if pair[0] >= action.due]
-    early = [pair for pair in fitting if pair[0] >= new.since]
-    if not (in_time or early):
-        return
-    day, introduction = (in_time or early)[0]
-    if day < action.due:
-        message = f"The {introduction} on {day} counts from {action.due}, the ex date of {action}."
-        timeline.warn(message, folder_key(introduction))
-        day = action.due
-
-    def introduce() -> None:
-        if new.ended or introduction not in timeline.unused_introductions:
-            return
-        timeline.unused_introductions.remove(introduction)
-        new.start_trading(action.name, day, successor.contract_size)
-        for product in replaced:
-            if not product.latest.ended:
-                run_off_beside(timeline, product.latest, action.name, day, new.code, successor.contract_size)
-
-    timeline.at(day, Phase.INTRODUCTION, introduce)
-
-
-def run_off_beside(
-    timeline: Timeline, product: Product, action: str, day: dt.date, successor: str, size: Decimal
-) -> None:
-    """The successor trades from that day, so the old future is halted once it has no open interest."""
-    product.introduce_successor(action, day, successor, size)
-    if days := timeline.market.halt_day(product.code, day, product.since, product.markets):
-        halted, reported = days
-        timeline.at(halted, Phase.HALT, partial(product.halt, action, halted, "no_open_interest", reported))
 
 
 def uncoded_successors(summary: ActionSummary, decision: Decision) -> list[ProductType]:

@@ -4,12 +4,15 @@ import datetime as dt
 import heapq
 from collections import defaultdict
 from collections.abc import Callable
-from enum import IntEnum
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import IntEnum, auto
 from itertools import count
 
 from exday.domain import events as ev
 from exday.domain.facts.dossier import Dossier, facts_of, shares, stands
-from exday.domain.facts.lists import Acceptance, Action, Introduction, Published
+from exday.domain.facts.lists import Acceptance, Action, Introduction, ListDays, Published
+from exday.domain.facts.reports import reports_that_count
 from exday.domain.lifecycle.decision import Decision, Remark
 from exday.domain.lifecycle.market_data import MarketData
 from exday.domain.product import Product
@@ -20,13 +23,27 @@ from exday.domain.state import TradingStatus
 class Phase(IntEnum):
     """The order within a day. It agrees with the order of the events."""
 
-    EX_DATE = 0
-    INTRODUCTION = 1
-    TERMS = 2
-    REPORT = 3
-    SUSPENSION = 4
-    HALT = 5
-    DISCONTINUATION = 6
+    NEW_LIFE = auto()
+    EX_DATE = auto()
+    INTRODUCTION = auto()
+    TERMS = auto()
+    LIST = auto()
+    REPORT = auto()
+    SUSPENSION = auto()
+    HALT = auto()
+    DISCONTINUATION = auto()
+    LACKING = auto()  # from a list
+
+
+@dataclass(frozen=True)
+class Succession:
+    """A planned successor. It was to follow the `forerunners`, and does follow those that are `replaced`."""
+
+    action: CorporateAction
+    successor: Product
+    size: Decimal
+    forerunners: list[Product]
+    replaced: list[Product]
 
 
 class Timeline:
@@ -38,13 +55,15 @@ class Timeline:
             map(CorporateAction.of, facts_of(dossier, Action)), key=lambda action: (action.due, action.name)
         )
         self.shares = shares(dossier)
-        self.market = MarketData(dossier)
+        self.market = MarketData(dossier, reports_that_count(dossier))
+        self.list_days = next(facts_of(dossier, ListDays), None) or ListDays.model_construct(by_type={})
         self.published: dict[str, dict[str, list[Published]]] = defaultdict(dict)  # by action and product
         for row in facts_of(dossier, Published):
             self.published[row.action].setdefault(row.product, []).append(row)
         self.accepted = {(fact.product, *fact.key) for fact in facts_of(dossier, Acceptance)}
         self.products: dict[str, Product] = {}  # the latest life of each code
         self.unused_introductions = sorted(facts_of(dossier, Introduction), key=lambda i: (i.date, i.code))
+        self.unseen: dict[str, Succession] = {}  # the successors that have no first day yet, by code
         self.decision = Decision()
         self._agenda: list[tuple[dt.date, Phase, int, Callable[[], None]]] = []
         self._turn = count()
@@ -58,6 +77,10 @@ class Timeline:
 
     def stands(self, action: CorporateAction) -> bool:
         return stands(self.dossier, action.filed)
+
+    def has_list_from(self, day: dt.date) -> bool:
+        """Return whether a whole list of that day or a later one is on record. It has all that still trades."""
+        return any(days[-1] >= day for days in self.list_days.by_type.values())
 
     def living(self, code: str) -> Product | None:
         """Return the product that has this code now, if any has."""
@@ -80,6 +103,18 @@ class Timeline:
         """Give a product a new code, and return it as it goes on."""
         moved = self.products[code] = product.move_to(self.decision.events[code], code, action, ex_date)
         return moved
+
+    def begin_anew(
+        self,
+        product: Product,
+        day: dt.date,
+        terms: ev.ProductTerms,
+        last_seen: dt.date | None,
+        *,
+        keeps_size: bool,
+    ) -> None:
+        """Give a product's code to another product."""
+        self.products[product.code] = product.begin_anew(day, terms, last_seen, keeps_size=keeps_size)
 
     def warn(self, message: str, *about: str) -> None:
         self.decision.warnings.append(Remark(message, about))

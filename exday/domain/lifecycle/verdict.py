@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from exday.domain import events as ev
-from exday.domain.lifecycle.evidence import Findings
 from exday.domain.product import Closing, NewTerms
 from exday.domain.rules.basket import Basket, Shares
+from exday.domain.rules.comparing import Cause, Comparison
 from exday.domain.rules.factor import Factor
 from exday.domain.state import Input
 
@@ -20,6 +20,17 @@ class BasketChange(NamedTuple):
     becomes: Shares
     factor: Factor | None
     published: Basket | None = None
+
+
+class Findings(NamedTuple):
+    """A result's figures beside the ledger's, and the likely `cause` of a difference.
+
+    `sizes` are the figures of the sizes that hold, by their version after the action.
+    """
+
+    figures: list[Comparison]
+    sizes: dict[int, Comparison]
+    cause: Cause
 
 
 @dataclass

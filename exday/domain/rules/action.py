@@ -95,6 +95,12 @@ class CorporateAction:
         """Return the successors, without the one that only gives the options' new standard size."""
         return [successor for successor in self.successors if successor.type != "option"]
 
+    def brings(self, code: str) -> bool:
+        """Return whether the action brings a code to life: as a successor, or as a basket's new code."""
+        return code in self.new_codes.values() or any(
+            successor.code == code for successor in self.new_futures
+        )
+
     def __str__(self) -> str:
         return f"action {self.name}"
 

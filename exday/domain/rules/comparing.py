@@ -11,9 +11,11 @@ from exday.domain.rules.adjusting import Adjustment
 from exday.domain.state import ProductStatus
 
 LEPO_DIGITS = Decimal("0.01")  # Eurex's LEPO sizes can differ from ours by less than this
+_PRICE_PLACES = (2, 3, 4)  # a price with fewer is taken to be exact
+_HALF = Decimal("0.5")
 
 FigureResult = Literal["agrees", "differs", "accepted", "unchecked"]
-Cause = Literal["misprint", "missed_action", "waiver", "inputs"]
+Cause = Literal["misprint", "missed_action", "waiver", "inputs", "cancelled", "halted"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,10 +82,26 @@ def is_near(published: Decimal, computed: Decimal | None, limit: Decimal) -> boo
 
 
 def is_adjusted_price(new: Decimal, old: Decimal, adjustment: Adjustment, product: ProductStatus) -> bool:
-    """Return whether the new price is the old one, adjusted.
+    """Return whether the new price is the old one, adjusted, as far as their printed places tell.
 
     Eurex gives a dividend future's price two, three or four places, by no rule that is known.
     """
-    if product.type == "dividend_future" and 2 <= places_of(new) <= 4:
-        return new in (adjustment.price(old), times(old, adjustment.r, places_of(new)))
-    return new == adjustment.price(old)
+    if new == adjustment.price(old):
+        return True
+    if adjustment.keeps_price or not _PRICE_PLACES[0] <= places_of(new) <= _PRICE_PLACES[-1]:
+        return False
+    is_shortened = places_of(new) < adjustment.price_places or product.type == "dividend_future"
+    if is_shortened and new == times(old, adjustment.r, places_of(new)):
+        return True
+    if not _PRICE_PLACES[0] <= places_of(old) < places_of(new):
+        return False
+    # The old price has lost a place, by rounding or by being cut off.
+    unit = EXACT.scaleb(1, -places_of(old))
+    lowest, highest = EXACT.subtract(old, EXACT.multiply(unit, _HALF)), EXACT.add(old, unit)
+    return times(lowest, adjustment.r, places_of(new)) <= new <= times(highest, adjustment.r, places_of(new))
+
+
+def is_printed_price(printed: Decimal, ours: Decimal) -> bool:
+    """Return whether a page's price is the ledger's, in the places that the page gives it."""
+    places = places_of(printed)
+    return printed == ours or (places in _PRICE_PLACES and printed == rounded(ours, places))

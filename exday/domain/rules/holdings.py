@@ -47,6 +47,8 @@ class AdjustmentOnPath(NamedTuple):
     payments: Mapping[SeriesKey, Decimal]  # Eurex's equalization for one contract
     # Eurex's new strikes, where the product is adjusted as published and no R gives them.
     published_strikes: Mapping[Decimal, Decimal] | None = None
+    # Those that differ from the rules' and are accepted, by the version and the strike before.
+    accepted_strikes: Mapping[tuple[int, Decimal], Decimal] = {}
 
 
 class ProductPath(NamedTuple):
@@ -60,6 +62,11 @@ class ProductPath(NamedTuple):
     close: Decimal | None  # of the share, at about that time
     end_day: dt.date
     other_actions: tuple[str, ...] = ()  # those that change only its basket
+    waiting_from: dt.date | None = None  # the first ex date on the way whose action waits
+    has_open_break: bool = False  # of an action or a day on the way
+    # Of the series that Eurex gives a size of their own: on the first day, and after the last adjustment.
+    own_sizes_at_start: Mapping[SeriesKey, Decimal] = {}
+    own_sizes_at_end: Mapping[SeriesKey, Decimal] = {}
 
 
 def check_fits(holding: Holding, path: ProductPath, *, lepo: bool) -> None:

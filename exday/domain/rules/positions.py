@@ -144,6 +144,11 @@ def _unplaced(given: RestatedPosition, problem: str) -> Carried:
     return Carried(replace(given, flags=("unplaced",), problem=problem))
 
 
+def _key(holding: Holding, strike: Decimal | None, version: int) -> SeriesKey:
+    """Return the series as a break names it, which does not tell flexible series apart."""
+    return SeriesKey.of(holding.expiry, holding.call_put, strike, version, flex=False)
+
+
 def has_expired(holding: Holding, product: ProductStatus, ex_date: dt.date) -> bool:
     """Return whether the series' last day is before the ex date."""
     if holding.expiry is None:
@@ -174,7 +179,10 @@ class _Carrying:
         lepo = start.type == "option" and is_lepo(holding.strike, start.currency, holding.lepo)
         check_fits(holding, path, lepo=lepo)
         version = version_of(holding, path, lepo=lepo)
-        size = holding.contract_size or start.size_of(version or 0, lepo)
+        own_size = holding.contract_size or path.own_sizes_at_start.get(
+            _key(holding, holding.strike, version or 0)
+        )
+        size = own_size or start.size_of(version or 0, lepo)
         if size is None and start.contract_size is not None:
             raise Impossible(
                 f"the size of {start.code} {'LEPO ' if lepo else ''}version {version} is not known; "
@@ -182,7 +190,7 @@ class _Carrying:
             )
         contract = Contract(holding.strike, version or 0, size, holding.price)
         flags: list[Flag] = ["version_assumed"] if version is None else []
-        has_own_size = lepo or holding.contract_size is not None
+        has_own_size = lepo or own_size is not None
         return cls(
             holding, path, lepo, at_start=contract, contract=contract, has_own_size=has_own_size, flags=flags
         )
@@ -216,16 +224,11 @@ class _Carrying:
                 self._cross(adjusted, adjusted.adjustment)
             elif adjusted.published_strikes is not None:
                 self._cross_as_published(adjusted, adjusted.published_strikes)
-        if self.at_start.contract_size and self._expires_before_pending_actions():
+        waiting_from = self.path.waiting_from
+        if waiting_from and has_expired(self.holding, self.path.start, waiting_from):
             self.flags.append("expired")
-
-    def _expires_before_pending_actions(self) -> bool:
-        """Return whether the product's size waits for actions, and the series ends before the first of them."""
-        end = self.path.end
-        if end.contract_size is not None or not end.pending:
-            return False
-        first_due = min(pending.due for pending in end.pending)
-        return has_expired(self.holding, self.path.start, first_due)
+        elif waiting_from:
+            self.flags.append("waiting")
 
     def _on_cum_day(self, adjusted: AdjustmentOnPath) -> tuple[Contract, bool]:
         """Return the contract at the last cum close, and whether that day's price is known.
@@ -258,6 +261,10 @@ class _Carrying:
         size = self._new_size(adjusted, before)
         if size:
             after = replace(after, contract_size=size)
+        if adjusted.accepted_strikes and before.strike and not self.holding.flex:
+            after = replace(
+                after, strike=adjusted.accepted_strikes.get((before.version, before.strike), after.strike)
+            )
         self.contract = after
         if adjustment.equalization_places is not None:
             paid = adjustment.exact_equalization(before, after) if has_price else None
@@ -362,7 +369,7 @@ class _Carrying:
             flags.append("waiting")
         if None in self.equalization or None in self.variation_margin:
             flags.append("no_price")
-        if "disputed" in (self.path.start.evidence, end.evidence):
+        if self.path.has_open_break or "disputed" in (self.path.start.evidence, end.evidence):
             flags.append("disputed")
         if end.has_rounded_since(size, self.path.end_day) and not is_expired:
             flags.append("since_rounded")
@@ -371,8 +378,13 @@ class _Carrying:
     def _on_last_day(self) -> Contract:
         """Return the contract on the last day. Its terms are unknown while its product's size is."""
         contract, end = self.contract, self.path.end
-        if end.contract_size is None:
+        if end.contract_size is None or (self.path.waiting_from and self.is_option):
             return Contract(None, contract.version, None, None)
+        if self.path.waiting_from:  # Eurex has since shown the future's size, but no price follows from that
+            return Contract(None, contract.version, end.contract_size, None)
+        own_size = self.path.own_sizes_at_end.get(_key(self.holding, contract.strike, contract.version))
+        if own_size and not self.holding.contract_size:
+            return replace(contract, contract_size=own_size)
         if self.has_own_size:
             return contract
         # A size that the exchange reported after the last action wins.

@@ -41,7 +41,7 @@ def place(so_far: FactsSoFar, name: str, page: Page, options: ReadOptions) -> Pl
     except Refused as refused:
         raise Refused(*refused.problems, *further_needs(name, page, options, None, set())) from None
     if page.results:
-        placed.listed_types = so_far.types_listed(page.codes)
+        placed.listed_types = so_far.types_listed(page.codes, about)
     placed.markets = _home_markets(placed, about - DAY)
     placed.ex_date = day or _ex_date_of_head(page, placed.markets)
     if not options.action:
@@ -80,7 +80,7 @@ def _on_its_share(
         return PlacedPage(name, page, options, isin, dossier, decision, summary=chosen)
     company = page.head.company or ""
     named = so_far.shares_named(company, day - DAY)
-    isins = named or so_far.shares_listed(page.codes, company)
+    isins = named or so_far.shares_listed(page.codes, company, day)
     dossier = so_far.dossier([*names, *isins])
     decision = decide(dossier)
     isin = _one_share(name, page, dossier, decision, isins, day)

@@ -11,7 +11,8 @@ from functools import cached_property
 from exday.domain.actions.workings import Quote
 from exday.domain.facts.lists import ProductFact, Series
 from exday.domain.facts.page import Price, Results, is_like_price
-from exday.domain.lifecycle.market_data import MarketData, SeriesRows, has_open_interest
+from exday.domain.facts.reports import SeriesRows
+from exday.domain.lifecycle.market_data import MarketData, has_open_interest
 from exday.domain.rounding import divided, rounded, times, trimmed
 from exday.domain.rules.action import CorporateAction
 from exday.domain.state import ProductStatus, ProductType
@@ -42,8 +43,8 @@ class PageProducts:
 
     @property
     def unknown(self) -> list[str]:
-        """Return the products that have figures on the page, and no size in the ledger."""
-        sized = {code for code, state in self.states.items() if state.contract_size}
+        """Return the products that have figures on the page, and no size or no currency in the ledger."""
+        sized = {code for code, state in self.states.items() if state.contract_size and state.currency}
         return sorted(self.results.adjusted - sized)
 
     @property

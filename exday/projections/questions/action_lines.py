@@ -16,8 +16,9 @@ from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.factor import Factor, is_worthless_right, pricing, quote_of
 from exday.projections.projector import reach_rows
 from exday.projections.questions import lookup
+from exday.projections.questions.likely_successors import likely_successor
 from exday.projections.views.impact import Impact
-from exday.projections.views.next_steps import NextStep, next_steps
+from exday.projections.views.next_steps import NextStep, next_steps, with_likely_successors
 from exday.store import queries
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
@@ -60,7 +61,7 @@ class Lines:
 
     def _decision(self, action: Action) -> Decision:
         if action.name not in self._decisions:
-            dossier = folders.dossier_of(folders.load(self.known, [action_name(action.name)]))
+            dossier = folders.load_dossier(self.known, [action_name(action.name)], every_report=False)
             decision = decide(dossier)
             self._decisions |= dict.fromkeys(
                 [action.name, *(s.action.name for s in decision.actions)], decision
@@ -79,11 +80,13 @@ class Lines:
         return [code for code, events in streams if (name, code) in reach_rows(code, events)]
 
     def _events(self, code: str, action: str) -> list[ev.Event]:
-        """Only the next step of a future that has not ended depends on other actions."""
+        """Return the events that the action's line needs. Later ones count only while it waits or a future runs off."""
         outline = load_outline(self.known, code, action)
         listed = [event for event in outline if isinstance(event, ev.Listed)]
         have_ended = len(listed) == sum(isinstance(event, ev.Discontinued) for event in outline)
-        return outline if have_ended or all(e.terms.type == "option" for e in listed) else self._stream(code)
+        waits = any(isinstance(event, ev.InputAwaited) for event in outline)
+        is_option = all(event.terms.type == "option" for event in listed)
+        return outline if have_ended or (is_option and not waits) else self._stream(code)
 
     def _needs_deciding(self, action: CorporateAction, impacts: list[Impact]) -> bool:
         """Whether the events leave open what R is, or which closes a basket lacks."""
@@ -97,6 +100,11 @@ class Lines:
             return False
         # There is no R yet if a product waits for something that R needs.
         return awaited.isdisjoint(pricing(action, quote_of(None, None)).awaiting)
+
+    def _with_offers(self, step: NextStep, action: CorporateAction) -> NextStep:
+        futures = [value.of for value in step.inputs if value.name == "successor" and value.of]
+        likely = {code: new for code in futures if (new := likely_successor(self.known, code, action.due))}
+        return with_likely_successors(step, likely) if likely else step
 
     def line(self, filed: Action) -> ActionLine:
         action, codes = CorporateAction.of(filed), self._codes(filed)
@@ -123,7 +131,7 @@ class Lines:
             ex_date=action.ex_date,
             r_factor=factor.r if factor and not is_worthless_right(action, factor) else None,
             codes=tuple(codes),
-            next=tuple(steps),
+            next=tuple(self._with_offers(step, action) for step in steps),
             urgency=_urgency(steps, action.due, self.day),
             cancelled=cancelled,
         )

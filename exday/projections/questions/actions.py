@@ -28,7 +28,7 @@ def listed(
 ) -> Iterator[Callable[[], ActionLine]]:
     """For each action announced by a day, latest first, a function that works out its line."""
     lines = Lines(known, day)
-    among = may_wait(known.tx) | may_await_eurex(known.tx) if only_open and known.is_latest else None
+    among = may_wait(known) | may_await_eurex(known.tx) if only_open and known.is_latest else None
     for action in Search(known, text).latest_first(among):
         if lines.is_announced(action):
             line = cache(partial(lines.line, action))
@@ -36,14 +36,15 @@ def listed(
                 yield line
 
 
-def may_wait(tx: Transaction) -> set[str]:
+def may_wait(known: KnownLedger) -> set[str]:
     """Return names that include every action which awaits an input. The caller filters them."""
+    tx = known.tx
     if tx.format() < WITH_WORDS:
         states = lookup.pending_states(tx, LAST_DAY, dt.date.max)
         waiting = [own.action for state in states for own in state.pending]
     else:
         waiting = queries.waiting_actions(tx)
-    without_products = [name for name, _ in queries.actions_without_products(tx)]
+    without_products = [name for name, _ in lookup.actions_without_products(known)]
     return {*map(action_name, waiting), *without_products, *queries.actions_of_sizeless_products(tx)}
 
 

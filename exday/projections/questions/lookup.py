@@ -183,6 +183,12 @@ def pending_states(tx: Transaction, on: dt.date, until: dt.date) -> Sequence[Pro
     return [_decoded(state) for state in queries.pending_states(tx, on.isoformat(), until.isoformat())]
 
 
+def actions_without_products(known: KnownLedger) -> list[tuple[str, str]]:
+    """Return the name and ex date of each action that reaches no product, and is later than every whole list."""
+    latest = str(max(known.list_types, default=""))
+    return [(name, day) for name, day in queries.actions_without_products(known.tx) if day > latest]
+
+
 def adjusting_on(tx: Transaction, day: dt.date) -> list[str]:
     """The codes that have, or once had, an action with that last cum day or ex date."""
     return queries.codes_named(tx, [status.day_name(day)])

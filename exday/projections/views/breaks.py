@@ -24,6 +24,14 @@ _CAUSES: dict[Cause, tuple[str, str]] = {
         "a wrong record of open interest, since Eurex adjusted a product that the ledger leaves alone",
         "Correct the open interest of the last cum day.",
     ),
+    "cancelled": (
+        "a wrong cancellation, since Eurex has published a result of the action",
+        "Retract the cancellation, or correct its day.",
+    ),
+    "halted": (
+        "a wrong halt, since Eurex adjusted a future that has no open interest by the ledger",
+        "Correct the open interest that led to the halt, else accept the break.",
+    ),
     "inputs": (
         "another close, a regular dividend or other terms than are on record",
         "Correct the close or the terms, or record Eurex's R.",
@@ -75,19 +83,21 @@ class Break:
         return f"{self.product} has a break: {self.differences[0]}{more}. The likely cause is {self.cause}."
 
 
-def differing(events: Iterable[ev.Event]) -> dict[str | None, list[ev.FiguresCompared]]:
-    """A product's comparisons that found a difference, by action."""
-    found = defaultdict(list)
+def differing(
+    events: Iterable[ev.Event],
+) -> dict[tuple[str | None, dt.date | None], list[ev.FiguresCompared]]:
+    """Return a product's comparisons that found a difference, by occasion: the action, or without one the day."""
+    by_occasion = defaultdict(list)
     for event in events:
         if isinstance(event, ev.FiguresCompared) and event.cause:
-            found[event.action].append(event)
-    return found
+            by_occasion[event.action, None if event.action else event.date].append(event)
+    return by_occasion
 
 
 def breaks_of(code: str, events: Iterable[ev.Event]) -> list[Break]:
     """A product's breaks, open and accepted. `events` are in business order."""
     found = []
-    for action, compared in differing(events).items():
+    for (action, _), compared in differing(events).items():
         figures = [figure for event in compared for figure in event.figures if figure.is_difference]
         cause, remedy = _CAUSES[compared[0].cause or "inputs"]
         is_accepted = all(figure.result == "accepted" for figure in figures)

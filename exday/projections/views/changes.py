@@ -9,7 +9,7 @@ from exday.domain.actions.terms import UNKNOWN
 from exday.domain.events import Event, business_order
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Folder
-from exday.domain.facts.lists import Fact, Published, Series
+from exday.domain.facts.lists import Fact, Published, Series, Sighting, WholeList
 from exday.domain.facts.merge import identity_of
 from exday.domain.fold import Period
 from exday.domain.lifecycle.decision import Decision
@@ -67,6 +67,12 @@ class Waiting:
 
 
 def _values(fact: Fact) -> dict[str, str]:
+    if isinstance(fact, WholeList):
+        return {"rows": str(len(fact.rows))}
+    if isinstance(fact, Sighting):
+        if fact.row is None:
+            return {"listed": "no"}
+        return {key: shown(value) for key, value in fact.row if value is not None and key != "code"}
     skip = _IDENTITY | _ALSO_IDENTITY.get(fact.list_name, set())
     return {
         k: shown(v)
@@ -80,13 +86,20 @@ def fact_changes(before: Folder, after: Folder) -> list[FactChange]:
         return [_changed(before[0], after[0])]
     old = {identity_of(fact): fact for fact in before}
     pairs = [(old.pop(identity_of(fact), None) if old else None, fact) for fact in after]
-    changes = [_changed(was, fact) for was, fact in pairs if was is not None and was != fact]
+    changes = [_changed(was, fact) for was, fact in pairs if was is not None and _differ(was, fact)]
     new = [fact for was, fact in pairs if was is None]
     if len(new) > MAX_NEW_ROWS and (rows := _name_of_rows(new[0])):
         changes.append(FactChange(rows, "new", {"rows": str(len(new))}, {}))
     else:
         changes += [FactChange(str(fact), "new", _values(fact), {}) for fact in new]
     return changes + [FactChange(str(fact), "retracted", {}, _values(fact)) for fact in old.values()]
+
+
+def _differ(before: Fact, after: Fact) -> bool:
+    """A sighting also changes when another list comes before it, which is no news of its code."""
+    if isinstance(before, Sighting) and isinstance(after, Sighting):
+        return before.row != after.row
+    return before != after
 
 
 def _name_of_rows(first: Fact) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 from typing import Literal, TypeVar
 
 from exday.domain import events as ev
@@ -67,6 +67,17 @@ class Impact:
         return ()
 
     @property
+    def is_pressing(self) -> bool:
+        """Return False if a missing input no longer leaves the size of a trading product unknown.
+
+        That is so once Eurex has shown a later size, or if the future has most likely ended.
+        """
+        if self.awaited is None:
+            return True
+        later = dropwhile(lambda event: event is not self.awaited, self.life)
+        return not (self.awaited.likely_ended or any(map(_shows_size, later)))
+
+    @property
     def successor(self) -> str | None:
         """Return the code of the future that follows this one, once it is known."""
         return next((e.successor for e in self.life if isinstance(e, ev.RunOffBegan) and e.successor), None)
@@ -109,6 +120,14 @@ class Impact:
             if isinstance(event, ev.Adjusted) or (isinstance(event, ev.Listed) and event.status == "run_off"):
                 last_adjusting = event.action
         return last_adjusting
+
+
+def _shows_size(event: ev.Event) -> bool:
+    if isinstance(event, ev.TermsRestated):
+        return event.terms.contract_size is not None
+    if isinstance(event, ev.SizeReported):
+        return event.version == 0
+    return isinstance(event, ev.Adjusted)
 
 
 def _first(events: Sequence[ev.Event], kind: type[E]) -> E | None:

@@ -3,7 +3,7 @@
 import datetime as dt
 import shlex
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from exday.domain import events as ev
@@ -42,6 +42,8 @@ NEED_WORDS: dict[Need, str] = {
 _ORDER = [need for kinds in get_args(Need) for need in get_args(kinds)]
 _NAME_FOR = {need: name for name, declared in DECLARED.items() for need in declared.meets}
 
+_OF_EACH_PRODUCT: tuple[Input, ...] = ("product", "open_interest", "earlier_action", "published_size")
+
 
 @dataclass(frozen=True)
 class NextStep:
@@ -76,20 +78,26 @@ def next_steps(
 def _awaited_inputs(
     action: Action, impacts: list[Impact], summary: ActionSummary | None
 ) -> Iterator[NextStep]:
-    awaited: dict[Input, list[str]] = {need: [] for need in summary.awaiting.get("", ())} if summary else {}
-    due = summary.last_cum_day if summary else None
+    """Yield a step for each input. Where it no longer presses for some products, theirs is a step without a day."""
+    awaited: dict[tuple[Input, bool], list[str]] = {}
+    due = None
+    if summary:
+        awaited = {(need, True): [] for need in summary.awaiting.get("", ())}
+        due = summary.last_cum_day
     for impact in impacts:
         if impact.announced:
             due = impact.announced.last_cum_day
         for need in impact.awaiting:
-            awaited.setdefault(need, []).append(impact.code)
-    for need, codes in awaited.items():
+            awaited.setdefault((need, impact.is_pressing), []).append(impact.code)
+    for (need, is_pressing), codes in awaited.items():
+        if not is_pressing and (need, True) in awaited and need not in _OF_EACH_PRODUCT:
+            continue  # the pressing step asks for the same value
         if need == "product":
             inputs = _size_inputs(action, [impact for impact in impacts if impact.code in codes])
         else:
             inputs = _inputs(action, need, codes, summary.baskets if summary else ())
         command = _command(action.name, inputs) if inputs else _other_command(need, codes)
-        yield NextStep(action.name, need, tuple(codes), command, due, inputs)
+        yield NextStep(action.name, need, tuple(codes), command, due if is_pressing else None, inputs)
 
 
 def _missing_sizes(action: Action, impacts: list[Impact]) -> Iterator[NextStep]:
@@ -201,6 +209,21 @@ def due_together(steps: Sequence[NextStep]) -> list[tuple[list[NextStep], str]]:
         inputs = [value for step in group for value in step.inputs]
         commands.append((group, _command(group[0].action, inputs) if len(group) > 1 else group[0].command))
     return commands
+
+
+def with_likely_successors(step: NextStep, likely: Mapping[str, str]) -> NextStep:
+    """Return the step with the likely code offered for each future that has one. Those trade already."""
+    inputs = []
+    for value in step.inputs:
+        if value.of is None or value.of not in likely:
+            inputs.append(value)
+        elif value.name == "successor":
+            inputs.append(replace(value, offered=likely[value.of]))
+    # One command names one future's successor, since which follows which must not be guessed.
+    future, successor = min(likely.items())
+    name = step.action if len(step.codes) == 1 else future
+    command = f"exday enter {shlex.quote(name)} {DECLARED['successor'].flag} {successor}"
+    return replace(step, command=command, inputs=tuple(inputs))
 
 
 def steps_in(decision: Decision) -> list[NextStep]:

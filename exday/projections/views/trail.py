@@ -62,6 +62,8 @@ def describe(event: ev.Event) -> str:
             return f"{words(event.status)}, standard size not known"
         case ev.Listed():
             return f"{words(event.status)}, size {shown(event.terms.contract_size)}"
+        case ev.TermsRestated() if event.terms.contract_size is None:
+            return "terms stated anew, without a size"
         case ev.TermsRestated():
             return f"terms stated anew, size {shown(event.terms.contract_size)}"
         case ev.SizeReported():
@@ -108,10 +110,18 @@ def describe(event: ev.Event) -> str:
         case ev.RunOffBegan():
             months = f", suspended {', '.join(event.suspended_months)}" if event.suspended_months else ""
             return f"successor {event.successor or 'not named yet'}{months}"
+        case ev.NewContractIntroduced(seen_in=str(source)):
+            return f"{event.code}, size {event.contract_size:f}; it trades by this day, as {_SEEN_IN[source]}"
         case ev.NewContractIntroduced():
             return f"{event.code}, size {event.contract_size:f}"
         case ev.Halted(reason="no_open_interest"):
             return f"no open interest on {event.report_date}"
+        case ev.Discontinued(reason="list" | "new_life"):
+            how = "lacks it" if event.reason == "list" else "has another product under its code"
+            last_seen = f"; last seen on {event.last_seen}" if event.last_seen else ""
+            return f"by {event.date}, when Eurex's list {how}{last_seen}"
+        case ev.SuccessorDropped(reason="forerunners_ended"):
+            return "Eurex's list lacks it, and the futures that it was to replace have ended"
         case ev.Discontinued():
             return f"by {words(event.reason)}"
         case ev.Superseded():
@@ -126,6 +136,7 @@ def _compared(event: ev.FiguresCompared) -> str:
     return f"Eurex's figures: {', '.join(told) or 'none'}; the size is {event.evidence or 'not known'}"
 
 
+_SEEN_IN = {"list": "Eurex's list shows", "terms": "its terms show", "report": "its prices show"}
 _RESULTS: dict[FigureResult, str] = {
     "agrees": "agree",
     "differs": "differ",

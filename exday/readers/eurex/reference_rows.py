@@ -7,13 +7,14 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple, get_args
 
-from exday.domain.facts.lists import SeriesKey
+from exday.domain.facts.lists import ListRow, SeriesKey
 from exday.domain.rounding import trimmed
 from exday.domain.rules.calendar import listed_expiry
 from exday.domain.state import ProductType
 from exday.readers.eurex.reference_api import Answer
 from exday.readers.eurex.terms.whole import as_row
 from exday.readers.facts.rows import RawRow, facts_from
+from exday.readers.facts.whole_list import passed_over_row
 from exday.readers.formats import cells
 from exday.readers.formats.dates import parse_date
 from exday.readers.formats.document import ReadOptions
@@ -73,6 +74,16 @@ def products_in(answer: Answer, day: dt.date) -> Reading:
         if (kind := cells.product_type(str(row.get("ProductType")))) in _TYPES
     ]
     return _facts(answer.name, "product", rows)
+
+
+def codes_listed(answer: Answer) -> list[ListRow]:
+    """Return a bare row for every product of the answer. One with an odd value must not seem to have ended."""
+    rows = []
+    for values in answer.rows:
+        if row := passed_over_row(values.get("Product") or "", values.get("ProductISIN") or ""):
+            kind = cells.product_type(str(values.get("ProductType")))
+            rows.append(row.model_copy(update={"type": kind if kind in _TYPES else None}))
+    return rows
 
 
 class _Contract(NamedTuple):

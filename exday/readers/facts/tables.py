@@ -7,9 +7,10 @@ from typing import get_args
 
 from exday.domain.advice import Message, With
 from exday.domain.errors import Problem, Refused, near_matches, quoted
-from exday.domain.facts.lists import LISTS
+from exday.domain.facts.lists import LISTS, ListRow
 from exday.domain.state import ProductType
 from exday.readers.facts.rows import RawRow, facts_from, keys_of
+from exday.readers.facts.whole_list import make_whole, passed_over_row
 from exday.readers.formats.cells import product_type, squeezed
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.grid import Grid, is_total
@@ -84,7 +85,9 @@ def read_table(name: str, grid: Grid, options: ReadOptions) -> Reading:
     reading = facts_from(name, rows, options, point_is_usual=grid.point_is_usual)
     reading.extend(table.found)
     reading.notes += [f"{name}: {count} {what}." for what, count in table.counts.items()]
-    if table.list_name == "listing":
+    if table.is_whole and (rows or reading.passed_over):
+        make_whole(name, reading, table.other_rows)
+    elif table.list_name == "listing":
         reading.notes.append(
             f"{name} has no sizes, so it lists no product. It serves to find a page's share."
         )
@@ -104,6 +107,8 @@ class _Table:
         has_foreign_codes = any(heading in _FOREIGN_CODES for heading in self.headings)
         self.is_foreign = self.list_name == "listing" or (self.list_name == "product" and has_foreign_codes)
         self.keys = self._keys(ignored)
+        self.is_whole = options.whole_list and self.list_name in ("product", "listing")
+        self.other_rows: list[ListRow] = []  # those of a whole list whose type is passed over
 
     def _keys(self, ignored: set[str]) -> dict[int, str]:
         keys: dict[int, str] = {}
@@ -182,17 +187,25 @@ class _Table:
                     if self.grid.sheet
                     else None
                 )
-                yield RawRow(self.list_name, values, place, odd or None)
+                yield RawRow("product" if self.is_whole else self.list_name, values, place, odd or None)
 
     def _is_ours(self, values: dict[str, str], cells: list[str], place: str) -> bool:
         code, kind = values["code"].strip(), values.get("type", "future").strip()
         if isinstance(values.get("type"), Faulty):
             return True
-        if "type" in values and "contract_size" in values and not (kind and values["contract_size"].strip()):
-            self._pass_over(place, code, "no type or no size")
-            return False
-        if kind and product_type(kind) not in _OUR_TYPES and (self.is_foreign or _EUREX_TYPE.fullmatch(kind)):
-            self._pass_over(place, code, "another type of product")
+        has_terms = kind and values.get("contract_size", "").strip()
+        is_of_another_type = kind and product_type(kind) not in _OUR_TYPES
+        why = None
+        if self.is_whole and not kind:
+            why = "no type"
+        elif not self.is_whole and "type" in values and "contract_size" in values and not has_terms:
+            why = "no type or no size"
+        elif is_of_another_type and (self.is_foreign or _EUREX_TYPE.fullmatch(kind)):
+            why = "another type of product"
+        if why:
+            self._pass_over(place, code, why)
+            if self.is_whole and (row := passed_over_row(code, values.get("isin", ""))):
+                self.other_rows.append(row)
             return False
         # Eurex gives these futures the type of stock futures, and tells them apart by name or group.
         group = [

@@ -32,6 +32,7 @@ class ReadOptions:
 
     `as_of` dates the products that have no date of their own. `action` is the id of the action that a
     notice or a page is about; `underlying`, `ex_date` and `currency` supply what a page lacks.
+    `whole_list` says that a table of products is Eurex's list of all products of the types that it has.
     The others are needed only where a file is ambiguous, and the refusal then names them.
     """
 
@@ -44,6 +45,7 @@ class ReadOptions:
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     ignore_columns: Sequence[str] = ()
+    whole_list: bool = False
 
     def __post_init__(self) -> None:
         for option, value, allowed in (

@@ -1,11 +1,14 @@
 """All streams of a ledger, in groups that have never had a bearing on each other. It trusts no projection."""
 
+import datetime as dt
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from exday.domain.facts.dossier import Kinship, names_in
 from exday.domain.facts.keys import home_name, list_of
+from exday.domain.facts.lists import WholeList
+from exday.domain.state import ProductType
 from exday.store.database import ENTRIES, SEALS, STREAM_PREFIX, PlacedRow, StoredRow
 from exday.store.records.mapper import FACTS_FILED, FACTS_PREFIX, OF_NO_PRODUCT, Unreadable, read_facts
 
@@ -18,6 +21,7 @@ class Census:
         self.seals = array("q")  # the position of each entry's last row
         self.events = array("q")  # the position of each event, so its index is its cursor
         self.facts: Counter[int] = Counter()  # by entry
+        self.lists: list[tuple[int, dt.date, frozenset[ProductType]]] = []  # entry, day and types
         self.unreadable: tuple[int, Unreadable] | None = None
         self._last_entry: dict[str, int] = {}  # by stream
         self._kin = Kinship()
@@ -42,11 +46,13 @@ class Census:
         try:
             if topic != FACTS_FILED or not stream.startswith(FACTS_PREFIX):
                 raise Unreadable(stream, version)
-            if list_of(key := stream.removeprefix(FACTS_PREFIX)) not in (
-                "series",
-                "close",
-            ):  # their keys name all
-                self._kin.join({home_name(key), *names_in(read_facts(stream, version, state).folder)})
+            key = stream.removeprefix(FACTS_PREFIX)
+            if list_of(key) in ("series", "close"):  # their keys name all that they lead to
+                return
+            filed = read_facts(stream, version, state)
+            self._kin.join({home_name(key), *names_in(filed.folder)})
+            if list_of(key) == WholeList.list_name:
+                self.lists.append((entry, *filed.day_and_types()))
         except Unreadable as error:
             self.unreadable = self.unreadable or (entry, error)
 

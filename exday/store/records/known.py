@@ -1,7 +1,11 @@
 """The ledger as it was known at one entry. Free of pydantic, since every question starts from it."""
 
+import datetime as dt
 from functools import cached_property
+from typing import cast
 
+from exday.domain.state import ProductType
+from exday.store import queries
 from exday.store.database import WITH_EVIDENCE, Transaction
 
 
@@ -25,3 +29,13 @@ class KnownLedger:
     def has_status_table(self) -> bool:
         """Whether states can be read from the projection. Else they are folded from the events."""
         return self.is_latest and self.tx.format() >= WITH_EVIDENCE
+
+    @cached_property
+    def list_types(self) -> dict[dt.date, frozenset[ProductType]]:
+        """Return the day of each whole list, with the types that it has."""
+        filings = [name.split() for name in queries.codes_named(self.tx, [queries.LIST_DAYS])]
+        latest = {}
+        for day, entry, *types in sorted(filings, key=lambda filing: int(filing[1])):
+            if int(entry) <= self.entry:
+                latest[dt.date.fromisoformat(day)] = frozenset(cast(list[ProductType], types))
+        return {day: types for day, types in latest.items() if types}

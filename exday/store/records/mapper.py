@@ -25,9 +25,10 @@ from exday.domain.events import (
 )
 from exday.domain.facts.dossier import Folder
 from exday.domain.facts.keys import list_of
-from exday.domain.facts.lists import LISTS
+from exday.domain.facts.lists import STORED_LISTS, WholeList
 from exday.domain.fold import Period, periods
 from exday.domain.rules import edition
+from exday.domain.state import ProductType
 from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.domain.values import Frozen
 from exday.store.database import ENTRIES, FORMAT, STREAM_PREFIX, Row, StoredRow
@@ -90,6 +91,11 @@ class Filed(NamedTuple):
     files: tuple[str, ...]
     folder: Folder
 
+    def day_and_types(self) -> tuple[dt.date, frozenset[ProductType]]:
+        """Return the day of a whole list's folder, and the list's types. A retracted one has none."""
+        types = [fact.types for fact in self.folder if isinstance(fact, WholeList)]
+        return dt.date.fromisoformat(self.key.partition("/")[2]), types[0] if types else frozenset()
+
 
 class _Envelope(Frozen, Generic[T]):
     entry: int
@@ -104,7 +110,7 @@ def _event_envelope(topic: str) -> Any:
 
 @cache
 def _facts_envelope(list_name: str) -> Any:
-    return _Envelope[tuple[LISTS[list_name], ...]]  # type: ignore[valid-type]
+    return _Envelope[tuple[STORED_LISTS[list_name], ...]]  # type: ignore[valid-type]
 
 
 def header_row(entry: int, header: Header) -> Row:

@@ -1,16 +1,20 @@
 """Checking one group of streams against its own facts. It needs no database, so any process can do it."""
 
-from bisect import bisect_left
+import datetime as dt
+from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from exday.domain import events as ev
 from exday.domain.advice import Command, without
 from exday.domain.decide import decide
 from exday.domain.events import Event
-from exday.domain.facts.dossier import Dossier, families_in, tacit_names
+from exday.domain.facts.dossier import Dossier, Folder, codes_of, families_in, tacit_names
+from exday.domain.facts.keys import home_name, report_of, series_folder
+from exday.domain.facts.reports import Occasions, SeriesRows, is_report, signature
+from exday.domain.facts.whole_lists import days_to_look_from, is_affected
 from exday.domain.fold import periods
 from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.ledger.planning import amendments
@@ -18,6 +22,7 @@ from exday.projections.projector import (
     action_rows,
     action_search_rows,
     link_rows,
+    list_rows,
     name_rows,
     product_search_rows,
     reach_rows,
@@ -25,8 +30,9 @@ from exday.projections.projector import (
 )
 from exday.projections.views.trail import describe
 from exday.store.chain import Broken
-from exday.store.database import STREAM_PREFIX, PlacedRow
+from exday.store.database import STREAM_PREFIX, WITH_LISTS, PlacedRow
 from exday.store.records.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, read_expecting, read_facts
+from exday.uses.audit.list_checking import ListHistory
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,7 @@ class Entries:
     seals: Sequence[int]  # the position of each one's last row
     ours: frozenset[int]  # decided by today's rules
     upgrades: frozenset[int]
+    lists: ListHistory
     format: int
     since: int  # those up to this one are not decided again
 
@@ -69,10 +76,54 @@ def check_groups(groups: list[list[PlacedRow]], entries: Entries) -> Checked:
     return checked
 
 
+class _Reports:
+    """A group's reports so far. They are most of its rows, and few of them are needed for a decision."""
+
+    def __init__(self) -> None:
+        self._days: dict[str, list[dt.date]] = defaultdict(list)
+        self._filed: dict[tuple[str, dt.date], tuple[str, Folder]] = {}  # each with its signature
+
+    def file(self, key: str, folder: Folder, occasions: Occasions) -> bool:
+        """Keep a report, and return whether it has a bearing."""
+        code, day = report_of(key)
+        days, new, old = self._days[code], signature(cast(SeriesRows, folder)), self._filed.get((code, day))
+        if old is None:
+            insort(days, day)
+        self._filed[code, day] = new, folder
+        index = bisect_left(days, day)
+        if index == 0 or self._filed[code, days[index - 1]][0] != new or (old and old[0] != new):
+            return True
+        return occasions.make_count(code, day, days[index - 1])
+
+    def that_count(self, occasions: Occasions) -> Dossier:
+        dossier = {}
+        for code, days in self._days.items():
+            day_before, signature_before = dt.date.min, ""
+            for day in days:
+                its_signature, folder = self._filed[code, day]
+                if not folder:
+                    continue
+                if its_signature != signature_before or occasions.make_count(code, day, day_before):
+                    dossier[series_folder(code, day)] = folder
+                day_before, signature_before = day, its_signature
+        return dossier
+
+    def table_rows(self) -> Iterator[tuple[str, str, str, int]]:
+        for code, days in self._days.items():
+            before = None
+            for day in days:
+                its_signature = self._filed[code, day][0]
+                yield code, str(day), its_signature, int(its_signature != before)
+                before = its_signature
+
+
 class _Group:
     def __init__(self, entries: Entries, checked: Checked) -> None:
         self.entries, self.checked = entries, checked
-        self.dossier: Dossier = {}
+        self.dossier: Dossier = {}  # without the reports
+        self.reports = _Reports()
+        self.occasions = Occasions({})
+        self.days_to_look_from: set[dt.date] = set()
         self.filed_in: dict[str, int] = {}
         self.products: dict[str, ProductAggregate] = {}
         self.trail: dict[tuple[str, int], list[Any]] = {}
@@ -85,13 +136,16 @@ class _Group:
         by_entry: dict[int, list[PlacedRow]] = {entry: [] for entry in self.entries.upgrades}
         for row in rows:
             by_entry.setdefault(bisect_left(self.entries.seals, row[0]) + 1, []).append(row)
-        for entry in sorted(by_entry):
-            try:
-                self._entry(entry, by_entry[entry])
-            except Unreadable as error:
-                raise Broken(entry, unreadable(error)) from None
+        for entry in sorted(by_entry.keys() | self.entries.lists.spans.keys()):
+            if entry in by_entry or self._is_relisted(entry, self.days_to_look_from):
+                try:
+                    self._entry(entry, by_entry.get(entry, []))
+                except Unreadable as error:
+                    raise Broken(entry, unreadable(error)) from None
         if not self.entries.ours.issuperset(by_entry):
             self.checked.outdated += self._outdated()
+        if self.entries.format >= WITH_LISTS:
+            self.checked.rows["report_days"].update(self.reports.table_rows())
         found = self.checked.rows
         found["trail"].update(map(tuple, self.trail.values()))
         found["actions"].update(self.actions.items())
@@ -101,11 +155,21 @@ class _Group:
             found["names"] |= product_search_rows(code, timeline, self.entries.format)
             found["names"] |= reach_rows(code, product.standing.values())
 
+    def _is_relisted(self, entry: int, days: Iterable[dt.date]) -> bool:
+        return entry in self.entries.lists.spans and is_affected(days, self.entries.lists.spans[entry])
+
+    def _whole_dossier(self, entry: int) -> Dossier:
+        return self.dossier | self.reports.that_count(self.occasions) | self.entries.lists.list_days(entry)
+
     def _entry(self, entry: int, rows: list[PlacedRow]) -> None:
         before = self.dossier
         changed = self._file(entry, [row for row in rows if row[3] == FACTS_FILED])
         is_decided = entry in self.entries.ours and entry > self.entries.since
-        decided = self._decide(entry, before, changed) if is_decided else {}
+        changed.update(row[1].removeprefix(STREAM_PREFIX) for row in rows if row[3] != FACTS_FILED)
+        has_news = (
+            changed or entry in self.entries.upgrades or self._is_relisted(entry, self.days_to_look_from)
+        )
+        decided = self._decide(entry, before, changed) if is_decided and has_news else {}
         expected = {STREAM_PREFIX + code: iter(events) for code, events in decided.items()}
         events: dict[str, list[StreamEvent]] = defaultdict(list)
         for row in rows:
@@ -122,20 +186,28 @@ class _Group:
             self.products[code] = project(self.products.get(code), own) or self.product(code)
 
     def _file(self, entry: int, rows: list[PlacedRow]) -> set[str]:
-        """Gives the keys that change."""
+        """Return the home names of the folders whose change has a bearing."""
         filings = [read_facts(stream, version, state) for _, stream, version, _, state in rows]
-        self.dossier = self.dossier | {filed.key: filed.folder for filed in filings}
+        others = {filed.key: filed.folder for filed in filings if not is_report(filed.key)}
+        if others:
+            self.dossier = self.dossier | others
+            self.occasions = Occasions(self.dossier)
+        changed = set()
         for filed in filings:
+            if filed.key in others or self.reports.file(filed.key, filed.folder, self.occasions):
+                changed.add(home_name(filed.key))
+            self.days_to_look_from.update(days_to_look_from(filed.folder))
             if filed.entry != entry:
                 raise Broken(entry, "holds rows of another entry")
             self.filed_in[filed.key] = entry
-            self.checked.rows["links"].update(link_rows(filed))
+            self.checked.rows["links"].update(link_rows(filed, self.entries.format))
+            self.checked.rows["names"].update(list_rows(filed))
             self.checked.rows["names"].update(action_search_rows(filed, self.entries.format))
             self.checked.optional.update(
                 (name, FACTS_PREFIX + filed.key) for name in tacit_names(filed.folder)
             )
             self.actions.update(action_rows(filed))
-        return {filed.key for filed in filings}
+        return changed
 
     def _project(self, position: int, stored: StreamEvent, entry: int) -> None:
         if stored.entry != entry:
@@ -152,22 +224,26 @@ class _Group:
     def _decide(self, entry: int, before: Dossier, changed: set[str]) -> dict[str, list[Event]]:
         is_upgrade = entry in self.entries.upgrades
         decided: dict[str, list[Event]] = {}
-        for keys in families_in(self.dossier, before):
-            if is_upgrade or changed.intersection(keys):
-                decision = decide({key: self.dossier[key] for key in keys})
-                if not decision.refusals:
-                    found = amendments({key: before.get(key, ()) for key in keys}, decision, self.product)
-                    decided |= {product.code: events for product, events in found}
-                elif not is_upgrade:
-                    raise Broken(
-                        entry, f"holds facts that the rules refuse: {decision.refusals[0].message[:-1]}"
-                    )
+        dossier = self._whole_dossier(entry)
+        for keys in families_in(dossier, before):
+            family = {key: dossier[key] for key in keys}
+            is_changed = not changed.isdisjoint({*map(home_name, keys), *codes_of(family)})
+            looks = (day for folder in family.values() for day in days_to_look_from(folder))
+            if not (is_upgrade or is_changed or self._is_relisted(entry, looks)):
+                continue
+            decision = decide(family)
+            if not decision.refusals:
+                amended = amendments({key: before.get(key, ()) for key in keys}, decision, self.product)
+                decided |= {product.code: events for product, events in amended}
+            elif is_changed and not is_upgrade:
+                raise Broken(entry, f"holds facts that the rules refuse: {decision.refusals[0].message[:-1]}")
         return decided
 
     def _outdated(self) -> Iterator[Outdated]:
-        for keys in families_in(self.dossier):
-            family = {key: self.dossier[key] for key in keys}
-            decision, last = decide(family), max(self.filed_in[key] for key in keys)
+        dossier = self._whole_dossier(len(self.entries.seals))
+        for keys in families_in(dossier):
+            family = {key: dossier[key] for key in keys}
+            decision, last = decide(family), max(self.filed_in.get(key, 0) for key in keys)
             for refusal in decision.refusals:
                 yield Outdated(last, None, f"today's rules refuse this: {refusal.message}")
             for product, events in () if decision.refusals else amendments(family, decision, self.product):

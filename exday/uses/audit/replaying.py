@@ -9,7 +9,15 @@ from exday.domain.decide import decide
 from exday.domain.events import Event, business_order
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Dossier, Kinship, codes_of, facts_of, shares
-from exday.domain.facts.keys import action_name, close_folder, folder_of, home_name, list_of, series_folder
+from exday.domain.facts.keys import (
+    LIST_DAYS,
+    action_name,
+    close_folder,
+    folder_of,
+    home_name,
+    list_of,
+    series_folder,
+)
 from exday.domain.facts.lists import ProductFact, Series
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.lifecycle.market_data import has_open_interest, open_interest
@@ -44,7 +52,7 @@ def replay(known: KnownLedger, name: str) -> list[Worksheet]:
     on_share = lookup.by_isin(known, word) if lookup.is_name(word) and len(word) == 12 else []
     codes = {word, *(state.code for _, _, state in on_share)}
     dossier = folders.load_dossier(
-        known, [action_name(name), action_name(word), *codes, word.partition("-")[0]]
+        known, [action_name(name), action_name(word), *codes, word.partition("-")[0]], every_report=False
     )
     decision = decide(dossier)
     stored = {code: load_standing(known, code) for code in codes_of(dossier)}
@@ -96,7 +104,7 @@ def _actions_on(decision: Decision, isin: str, named: set[str | None]) -> list[A
 
 def _has_other_rules(known: KnownLedger, dossier: Dossier) -> bool:
     """Whether the last entry that decided the family, its own or an upgrade, had other rules than today's."""
-    own = max(folders.filings(known, key)[-1].entry for key in dossier)
+    own = max(folders.filings(known, key)[-1].entry for key in dossier if key != LIST_DAYS)
     headers = [
         read_header(entry, state) for _, entry, _, state in known.tx.stream(ENTRIES, own - 1, known.entry)
     ]

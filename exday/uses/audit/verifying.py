@@ -15,13 +15,22 @@ from exday.store import chain, tables
 from exday.store.database import PlacedRow, StoredRow, Transaction
 from exday.store.records.census import Census
 from exday.store.records.entries import NEEDS_APPROVAL, FactsKind
+from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Header, Unreadable, read_header
+from exday.uses.audit.list_checking import ListHistory, wrong_sightings
 from exday.uses.audit.redeciding import Checked, Entries, Outdated, check_groups, unreadable
 from exday.uses.audit.workers import in_processes
 
 ROWS_A_TASK = 2_000
 STREAMS_FOR_PROCESSES = 5_000  # fewer are checked before other processes would have started
-_KEYS = {"trail": 1, "status": 0, "names": 0, "links": 0, "actions": 0}  # the column that a message names
+_KEYS = {
+    "trail": 1,
+    "status": 0,
+    "names": 0,
+    "links": 0,
+    "actions": 0,
+    "report_days": 0,
+}  # the column that a message names
 
 
 @dataclass(frozen=True)
@@ -106,6 +115,8 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
     if not after:
         projections.compare_counts()
     problems = (*found.problems, *projections.problems())
+    if not after:
+        problems += tuple(wrong_sightings(KnownLedger(tx), entries.lists))
     outdated.sort(key=lambda item: (item.entry, item.code or ""))
     return replace(
         found,
@@ -134,7 +145,9 @@ def _entries(census: Census, format: int, since: int) -> Entries:
             ours.add(entry)
         if header.kind == "upgrade":
             upgrades.add(entry)
-    return Entries(census.seals, frozenset(ours), frozenset(upgrades), format, since)
+    return Entries(
+        census.seals, frozenset(ours), frozenset(upgrades), ListHistory.of(census.lists), format, since
+    )
 
 
 def _check_kind(entry: int, header: Header, facts: int, *, four_eyes: bool) -> None:
@@ -164,7 +177,8 @@ class _Projections:
     def __init__(self, tx: Transaction, census: Census) -> None:
         self.tx, self.census = tx, census
         self.is_format_1 = tx.format() == 1
-        self.missing = [table for table in tables.TABLES if tx.columns(table) != tables.columns(table)]
+        self.missing = [table for table in tables.of_format(tx) if tx.columns(table) != tables.columns(table)]
+        self.compared = [table for table in tables.of_format(tx, _KEYS) if table not in self.missing]
         self.faults: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
         self.seen: Counter[str] = Counter()
 
@@ -172,12 +186,11 @@ class _Projections:
         events = self.census.events
         checked.rows["trail"] = {(bisect_left(events, row[0]) + 1, *row[1:]) for row in checked.rows["trail"]}
         optional = checked.optional if self.is_format_1 else set()
-        for table in _KEYS:
-            if table not in self.missing:
-                wanted = checked.rows[table]
-                stored = tables.held(self.tx, table, wanted | optional if table == "names" else wanted)
-                self.seen[table] += len(stored)
-                self.faults[table] += sorted(wanted - stored - optional, key=str)[:1_000]
+        for table in self.compared:
+            wanted = checked.rows[table]
+            stored = tables.held(self.tx, table, wanted | optional if table == "names" else wanted)
+            self.seen[table] += len(stored)
+            self.faults[table] += sorted(wanted - stored - optional, key=str)[:1_000]
 
     def compare_entries(self, digests: list[str]) -> None:
         if "entries" in self.missing:
@@ -192,12 +205,8 @@ class _Projections:
 
     def compare_counts(self) -> None:
         """Each row that should be there is, so any further one is wrong."""
-        for table in _KEYS:
-            if (
-                table not in self.missing
-                and not self.faults[table]
-                and tables.count(self.tx, table) != self.seen[table]
-            ):
+        for table in self.compared:
+            if not self.faults[table] and tables.count(self.tx, table) != self.seen[table]:
                 self.faults[table].append(())
 
     @property

@@ -8,11 +8,12 @@ from decimal import Decimal
 from typing import cast
 
 from exday.domain import events as ev
+from exday.domain.events import business_order
 from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import series_folder
 from exday.domain.facts.lists import SeriesKey
-from exday.domain.fold import periods, state_on
-from exday.domain.lifecycle.market_data import SeriesRows
+from exday.domain.facts.reports import SeriesRows
+from exday.domain.fold import life_on, periods, state_on
 from exday.domain.rounding import times
 from exday.domain.rules.adjusting import Contract
 from exday.domain.rules.calendar import listed_expiry
@@ -20,6 +21,7 @@ from exday.domain.rules.comparing import Comparison
 from exday.domain.rules.holdings import AdjustmentOnPath, ProductPath
 from exday.projections.questions import history, lookup
 from exday.projections.times import KnownAt, ledger_known_at
+from exday.projections.views.breaks import breaks_of
 from exday.projections.views.impact import Impact
 from exday.projections.views.trail import describe
 from exday.store.database import Store
@@ -82,12 +84,18 @@ class ProductPaths:
         last_day = max(end_day, min((day for day, _ in adjusted if day > start_day), default=end_day))
         return events + load_series(known, code, [a for day, a in adjusted if first_day <= day <= last_day])
 
+    def _life(
+        self, known: KnownLedger, code: str, day: dt.date, start_day: dt.date, end_day: dt.date
+    ) -> list[ev.Event]:
+        """Return the events of the product that has the code on `day`. A later one of that code is another."""
+        return list(life_on(sorted(self._stream(known, code, start_day, end_day), key=business_order), day))
+
     def between(self, start_day: dt.date, end_day: dt.date, code: str) -> ProductPath | str:
         """The path, or the reason why the code has none."""
         if not lookup.is_name(code):
             return f"{code} is no product code"
         with self._reading() as known:
-            events = self._stream(known, code, start_day, end_day)
+            events = self._life(known, code, start_day, start_day, end_day)
             start = state_on(periods(code, events), start_day)
             if start is None:
                 return f"the ledger knows no product {code}" + (f" on {start_day}" if events else "")
@@ -99,12 +107,13 @@ class ProductPaths:
                 self._strikes(known, code, events, start_day),
                 _close(code, events, start_day),
                 end_day,
+                own_sizes_at_start=_own_sizes(events, start_day),
             )
             if start.status == "discontinued":
                 return path
             path, day = self._extended(known, path, code, events, start_day, end_day)
             while code := path.end.new_code or "":
-                events = self._stream(known, code, start_day, end_day)
+                events = self._life(known, code, day, start_day, end_day)
                 path, day = self._extended(known, path, code, events, day, end_day)
             return path
 
@@ -128,7 +137,6 @@ class ProductPaths:
         end_day: dt.date,
     ) -> tuple[ProductPath, dt.date]:
         """The path with what happens under one code after `day`, and the day up to which that goes."""
-        # A code that comes back after its end is another product.
         ends = [e.date for e in events if isinstance(e, ev.Discontinued) and e.date and e.date >= day]
         last_day = min([end_day, *ends])
         adjustments, others = list(path.adjustments), list(path.other_actions)
@@ -145,7 +153,17 @@ class ProductPaths:
             elif not any(adjusted.action == event.action for adjusted in adjustments):
                 others.append(event.action or "")
         end = state_on(periods(code, events), last_day) or path.start
-        return path._replace(adjustments=tuple(adjustments), end=end, other_actions=tuple(others)), last_day
+        on_the_way = [event for event in events if event.date and day < event.date <= last_day]
+        waiting = [event.date for event in on_the_way if isinstance(event, ev.InputAwaited)]
+        path = path._replace(
+            adjustments=tuple(adjustments),
+            end=end,
+            other_actions=tuple(others),
+            waiting_from=path.waiting_from or next(iter(waiting), None),
+            has_open_break=path.has_open_break or _has_open_break(code, events, on_the_way),
+            own_sizes_at_end=_own_sizes(events, last_day),
+        )
+        return path, last_day
 
     def _note(self, code: str, event: ev.Adjusted | ev.BasketChanged, events: Sequence[ev.Event]) -> None:
         announced = Impact(code, events, event.action or "").announced
@@ -177,6 +195,7 @@ class ProductPaths:
             new_sizes=new_sizes,
             payments=_payments(published),
             published_strikes=_strikes(published) if event.as_published else None,
+            accepted_strikes=_accepted_strikes(published),
         )
 
     def _strikes(
@@ -215,6 +234,38 @@ def _payments(figures: Sequence[Comparison]) -> dict[SeriesKey, Decimal]:
 
 def _strikes(figures: Sequence[Comparison]) -> dict[Decimal, Decimal]:
     return {f.strike: f.published for f in figures if f.figure == "strike" and f.strike and f.published}
+
+
+def _accepted_strikes(figures: Sequence[Comparison]) -> dict[tuple[int, Decimal], Decimal]:
+    accepted = [figure for figure in figures if figure.figure == "strike" and figure.result == "accepted"]
+    return {(f.version or 0, f.strike): f.published for f in accepted if f.strike and f.published}
+
+
+def _has_open_break(code: str, events: Sequence[ev.Event], on_the_way: Sequence[ev.Event]) -> bool:
+    """Return whether an action or a day on the way has one. A later file may be what opened it."""
+    actions = {event.action for event in on_the_way if event.action}
+    days = {event.date for event in on_the_way}
+    return any(
+        not each.accepted and (each.action in actions or each.date in days)
+        for each in breaks_of(code, events)
+    )
+
+
+def _own_sizes(events: Sequence[ev.Event], day: dt.date) -> dict[SeriesKey, Decimal]:
+    """Return the sizes that Eurex has given single series by that day, since the last adjustment."""
+    sizes: dict[SeriesKey, Decimal] = {}
+    for event in events:
+        if event.date is None or event.date > day:
+            continue
+        if isinstance(event, ev.Adjusted | ev.SizeReported):
+            sizes.clear()
+        elif isinstance(event, ev.FiguresCompared):
+            for f in event.figures:
+                if f.figure == "contract_size" and f.expiry and f.published:
+                    sizes[SeriesKey.of(f.expiry, f.call_put, f.strike, f.version or 0, flex=False)] = (
+                        f.published
+                    )
+    return sizes
 
 
 def _listed(key: SeriesKey) -> SeriesKey:

@@ -18,6 +18,7 @@ from exday.domain.lifecycle.decision import Decision
 from exday.intake.entering.plan import successor_codes
 from exday.intake.sources import Intake
 from exday.ledger import planning
+from exday.ledger.families import families
 from exday.progress import silent
 from exday.projections.questions import actions, companies, lookup, morning
 from exday.projections.questions.action_lines import Lines
@@ -102,8 +103,8 @@ class Simulation:
         files, without = (_as_list(given) for given in (scenario.files, scenario.without))
         intake = Intake.of(files, scenario.options, silent)
         reading, _ = intake.facts(self.known)
-        for family in planning.families(self.known, reading.facts, correct=True):
-            self.actual |= folders.dossier_of(family.on_file)
+        for family in families(self.known, reading.facts, correct=True):
+            self.actual |= family.before
         without = [self._action_found_by(name) or name for name in without]
         for action_id in without:
             self._load_action(action_id)

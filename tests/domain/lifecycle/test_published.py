@@ -61,8 +61,8 @@ WRONG = [strike(20, "19.50"), strike(30, "29.00"), strike(10, "9.00")]
         (3, 0, "105.2632", None),
         (2, 1, "105.2632", "misprint"),
         (2, 3, "105.2632", "misprint"),
-        (1, 3, "105.2632", "inputs"),
-        (0, 2, "105.2632", "inputs"),
+        (1, 3, "105.2632", "misprint"),
+        (0, 2, "105.2632", "misprint"),
         (2, 1, "110", "missed_action"),
         (1, 1, "110", "inputs"),
         (1, 2, "110", "inputs"),
@@ -75,7 +75,12 @@ def test_the_likely_cause_follows_from_how_many_figures_differ(right, wrong, siz
 
 
 def test_each_series_gets_eurexs_size_for_its_version_and_a_lepo_its_own():
-    rows = [call(50), call(60, version=1), call("0.01"), call("0.01", version=2, contract_size=103)]
+    rows = [
+        call(50, contract_size=100),
+        call(60, version=1),
+        call("0.01"),
+        call("0.01", version=2, contract_size=103),
+    ]
     sizes = [published("105.3", "ABC"), published("108.5", "ABC", version=1)]
     lepos = [published("105.27", "ABC", lepo=True), published("108.43", "ABC", lepo=True, version=2, old=103)]
     decided = Decided(OPTION, *rows, call(70, contract_size=19), *sizes, *lepos)
@@ -159,11 +164,12 @@ def test_a_size_that_eurexs_own_r_contradicts_is_a_misprint(old, new):
         ("dividend_future", "1.2", "differs"),
         ("dividend_future", "1.17278", "differs"),
         ("dividend_future", "1.18", "differs"),
-        ("future", "1.17", "differs"),
+        ("future", "1.17", "agrees"),
+        ("future", "1.18", "differs"),
         ("future", "1.1728", "agrees"),
     ],
 )
-def test_only_a_dividend_futures_price_may_have_two_to_four_places(kind, new, result):
+def test_a_price_may_have_two_to_four_places(kind, new, result):
     # 1.2345 × 0.95 = 1.172775
     decided = Decided(product(type=kind), interest(), PAYOUT, price("1.2345", new))
     assert compared(decided)[0][1] == result
@@ -279,14 +285,12 @@ def test_a_dispute_lasts_until_a_later_action_is_confirmed():
 
 def test_later_terms_dispute_a_size_and_supply_one_that_was_awaited():
     decided = Decided(FUTURE, product(as_of=LATER, contract_size="105.3"))
-    assert (decided.on(LATER)["evidence"], decided.event("FiguresCompared")["cause"]) == (
-        "disputed",
-        "missed_action",
-    )
-    assert "has size 105.3 as of 2019-06-03, but the ledger derives 105.2632" in decided.warnings
+    assert decided.on(LATER)["evidence"] == "disputed"
+    assert decided.event("FiguresCompared")["cause"] == "inputs"
+    assert "is stated at size 105.3 on 2019-06-03, but the ledger derives 105.2632" in decided.warnings
     assert "planned" not in decided.warnings
     agreed = Decided(FUTURE, product(as_of=LATER, contract_size="105.2632"))
-    assert (agreed.on(LATER)["evidence"], "FiguresCompared" in agreed.names()) == ("derived", False)
+    assert agreed.on(LATER)["evidence"] == "confirmed"
     waiting = Decided(
         product(), action("special_dividend", amount=2), product(as_of=LATER, contract_size="105.3")
     )
@@ -307,15 +311,17 @@ def test_only_the_nearest_whole_size_is_the_one_that_eurex_has_since_rounded(siz
     assert decided.on("2025-12-01", "ABC")["evidence"] == evidence
 
 
-@pytest.mark.parametrize(("as_of", "evidence"), [(LATER, "terms"), (CUM, "disputed")])
-def test_an_unknown_version_opens_no_break_on_the_day_of_the_first_terms(as_of, evidence):
+@pytest.mark.parametrize(
+    ("as_of", "evidence"), [(LATER, "published"), (CUM, "published"), (None, "disputed")]
+)
+def test_an_unknown_version_opens_a_break_only_after_undated_terms(as_of, evidence):
     decided = Decided(option(as_of=as_of), call(50, LATER, version=2, contract_size=103))
     assert decided.on(LATER, "ABC")["evidence"] == evidence
 
 
 def test_a_reported_size_that_differs_is_told_with_both_figures():
     warnings = Decided(FUTURE, series(date=LATER, expiry="2019-12", contract_size=103)).warnings
-    assert "ABCF version 0 is reported at size 103 on 2019-06-03, but the ledger derives 105.2632" in warnings
+    assert "ABCF is reported at size 103 on 2019-06-03, but the ledger derives 105.2632" in warnings
 
 
 @pytest.mark.parametrize(("new", "cause"), [(100, None), (103, "waiver")])

@@ -60,10 +60,6 @@ CASES = {
         "an open interest of 7",
     ),
     "ended before the report": (facts(product(), interest(7), discontinuation("2019-05-07")), ""),
-    "terms of a planned future": (
-        facts(payout(successors=successor()), product("ABCG", as_of="2019-06-03")),
-        "stays planned",
-    ),
     "introduced early": (
         facts(payout(successors=successor(), announced="2019-03-07"), introduction("2019-04-01")),
         "counts from 2019-05-09",

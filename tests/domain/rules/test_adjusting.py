@@ -110,7 +110,7 @@ def test_a_reported_size_wins_with_a_warning():
 
 
 def test_a_size_reported_for_one_series_leaves_the_others_and_the_standard_size():
-    decided = Decided(option(), split(), call("10", contract_size="102"), call("20"))
+    decided = Decided(option(), split(), call("10", contract_size="102"), call("20", contract_size="100"))
     assert [s["contract_size"] for s in after(decided)] == ["204.0000", "200.0000"]
     assert decided.size(code="ABC") == "100"
 

@@ -69,7 +69,7 @@ def test_a_damaged_export_is_refused_and_creates_nothing():
         *cuts,
         text[:-9],
         text.replace("135.10", "153.10"),
-        text.replace('ledger": 3', 'ledger": 4'),
+        text.replace('ledger": 4', 'ledger": 5'),
         text + "[]",
     ]:
         Path("b.jsonl").write_text(damaged)

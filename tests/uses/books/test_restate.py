@@ -65,7 +65,7 @@ def test_an_option_is_carried_across_two_actions_with_its_fraction_in_cash(ledge
 def test_a_series_with_a_size_of_its_own_keeps_it(ledger):
     rows = [
         series("ABC", expiry="2019-12", call_put="C", strike=k, contract_size=n, open_interest=1)
-        for k, n in ((10, 102), (20, None))
+        for k, n in ((10, 102), (20, 100))
     ]
     ledger.record(option(), split(), close("10.01"), *rows)
     found, _ = restated(ledger, "ABC,2019-12,C,10,0,1,,\nABC,2019-12,C,20,0,1,,\nABC,2019-12,C,0.01,0,1,,")

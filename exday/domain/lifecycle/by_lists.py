@@ -1,0 +1,245 @@
+"""What Eurex's whole lists do: they introduce successors, end products, and tell a code's two lives apart.
+
+A list is looked at on the days on which a code's row changes, and as the first list after anything else has
+happened in the family. On all other days it says nothing new.
+"""
+
+import datetime as dt
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from functools import partial
+from operator import attrgetter
+from typing import cast
+
+from exday.domain.facts.dossier import facts_of
+from exday.domain.facts.keys import folder_of, series_folder
+from exday.domain.facts.lists import Discontinuation, ListRow, ProductFact, Sighting
+from exday.domain.facts.whole_lists import days_to_look_from
+from exday.domain.lifecycle import introducing, listing, observation, reach
+from exday.domain.lifecycle.timeline import Phase, Timeline
+from exday.domain.product import Product
+from exday.domain.rules.calendar import DAY
+from exday.domain.state import ProductType
+
+
+def schedule(timeline: Timeline) -> None:
+    if timeline.list_days.by_type:
+        _Lists(timeline).schedule()
+
+
+class _Lists:
+    def __init__(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        self.codes = sorted({sighting.code for sighting in facts_of(timeline.dossier, Sighting)})
+        # The row and the ex date as of which each product was last held against a list.
+        self.held: dict[Product, tuple[Sighting, dt.date | None]] = {}
+
+    def schedule(self) -> None:
+        timeline = self.timeline
+        days = {sighting.date for sighting in facts_of(timeline.dossier, Sighting)}
+        for start in self._days_to_look_from():
+            days.update(filter(None, (self._next_list(kind, start) for kind in timeline.list_days.by_type)))
+        for day in days:
+            timeline.at(day, Phase.NEW_LIFE, partial(self._tell_lives_apart, day))
+            timeline.at(day, Phase.LIST, partial(self._take_rows, day))
+            timeline.at(day, Phase.LACKING, partial(self._end_the_lacking, day))
+        timeline.at(dt.date.max, Phase.LACKING, self._end_those_of_undated_actions)
+
+    def _days_to_look_from(self) -> set[dt.date]:
+        dossier, reports = self.timeline.dossier, self.timeline.market.reports
+        keys = [key for key in dossier if not key.startswith("series/")]
+        keys += [series_folder(code, day) for code, of_code in reports.items() for day in of_code]
+        return {day for key in keys for day in days_to_look_from(dossier[key])}
+
+    def _next_list(self, kind: ProductType, start: dt.date) -> dt.date | None:
+        days = self.timeline.list_days.by_type.get(kind, ())
+        index = bisect_left(days, start)
+        return days[index] if index < len(days) else None
+
+    def _covers(self, day: dt.date, product: Product) -> bool:
+        """Return whether that day's list has the product's type. An unknown type takes futures and options."""
+        kinds: list[ProductType] = [product.state.type] if product.state.type else ["future", "option"]
+        return all(self._next_list(kind, day) == day for kind in kinds)
+
+    def _sightings(self, code: str) -> Sequence[Sighting]:
+        return cast(Sequence[Sighting], self.timeline.dossier.get(folder_of(Sighting, code), ()))
+
+    def _sighting(self, code: str, day: dt.date) -> Sighting | None:
+        """Return the sighting that holds on a day."""
+        sightings = self._sightings(code)
+        index = bisect_right(sightings, day, key=attrgetter("date"))
+        return sightings[index - 1] if index else None
+
+    def _last_seen(self, product: Product, day: dt.date) -> dt.date | None:
+        """Return the last day before this one on which a list or dated terms had the product."""
+        days = [product.last_stated]
+        before = None
+        for sighting in self._sightings(product.code):
+            if before and before.row and sighting.date <= day:
+                days.append(sighting.previous)
+            before = sighting
+        return max((seen for seen in days if seen and seen >= product.since), default=None)
+
+    # The code is in the list.
+
+    def _tell_lives_apart(self, day: dt.date) -> None:
+        for code in self.codes:
+            product, sighting = self.timeline.living(code), self._sighting(code, day)
+            if product and sighting and sighting.row and _is_another_product(sighting.row, product):
+                self._replace(product, sighting.row, day)
+
+    def _replace(self, product: Product, row: ListRow, day: dt.date) -> None:
+        timeline = self.timeline
+        going_ex = [action for action in timeline.actions if action.due == day and timeline.stands(action)]
+        if any(product in reach.products_reached(timeline, action) for action in going_ex):
+            return  # the new ISIN is that action's doing, and the product lives on
+        last_seen = self._last_seen(product, day)
+        if row.type is None:
+            product.discontinue(None, day, "list", last_seen)
+            return
+        terms = listing.terms_with(timeline, _as_terms(row, day), None)
+        # A size that Eurex published since the old ISIN was last seen was the new product's already.
+        published_on = product.last_published or dt.date.min
+        keeps_size = row.type == product.state.type and published_on > (last_seen or dt.date.min)
+        timeline.begin_anew(product, day, terms, last_seen, keeps_size=keeps_size)
+
+    def _take_rows(self, day: dt.date) -> None:
+        for code in self.codes:
+            sighting = self._sighting(code, day)
+            if not (sighting and sighting.row and sighting.row.type):
+                continue
+            if product := self.timeline.living(code):
+                introducing.when_seen(self.timeline, code, day, "list")
+                self._hold(product, sighting, sighting.row, day)
+            elif self._begins_a_life(sighting, sighting.row, day):
+                terms = listing.terms_with(self.timeline, _as_terms(sighting.row, day), None)
+                product = self.timeline.list_product(code, day, "active", terms)
+                self.held[product] = sighting, None
+
+    def _hold(self, product: Product, sighting: Sighting, row: ListRow, day: dt.date) -> None:
+        """Hold a row against the product, if either has changed since. An old row only fills gaps in the terms."""
+        if self.held.get(product) == (sighting, product.last_ex_date):
+            return
+        self.held[product] = sighting, product.last_ex_date
+        stated = _as_terms(row, day)
+        if sighting.date < day:
+            known = {key for key, value in product.terms if value} - {"type", "contract_size", "versions"}
+            stated = stated.model_copy(update=dict.fromkeys(known & ProductFact.model_fields.keys()))
+        shown = listing.observation_of(stated, day, "list", folder_of(Sighting, row.code))
+        observation.hold(self.timeline, product, shown, listing.terms_with(self.timeline, stated, product))
+
+    def _begins_a_life(self, sighting: Sighting, row: ListRow, day: dt.date) -> bool:
+        """Return whether a row is a product that the ledger lacks, and not one that a circular or an action ended."""
+        if introducing.action_bringing(self.timeline, row.code, day):
+            return False
+        ended = self.timeline.products.get(row.code)
+        if ended is None or ended.ended is None or ended.has_ended_by_list or ended.state.status == "planned":
+            return True
+        if row.isin and ended.isins and row.isin not in ended.isins:
+            return True
+        if row.isin not in ended.isins and self._is_back(sighting, ended.ended):
+            return True
+        if day > ended.ended:
+            self.timeline.warn(
+                f"{row.code} was discontinued on {ended.ended}, but a later list of Eurex's still has it. "
+                "If it still trades, correct or retract that day.",
+                folder_of(Sighting, row.code),
+            )
+        return False
+
+    def _is_back(self, sighting: Sighting, ended: dt.date) -> bool:
+        """Return whether the code's present run in the lists began after its end."""
+        before = self._sighting(sighting.code, ended)
+        between = [s for s in self._sightings(sighting.code) if ended < s.date <= sighting.date]
+        return not (before and before.row and all(s.row for s in between)) and sighting.date > ended
+
+    # The code is not in the list.
+
+    def _end_the_lacking(self, day: dt.date) -> None:
+        lacking = [product for product in self.timeline.products.values() if self._lacks(day, product)]
+        for product in lacking:
+            if product.state.status != "planned" and self._has_ended(product, day):
+                product.discontinue(None, day, "list", self._last_seen(product, day))
+        for product in lacking:
+            succession = self.timeline.unseen.get(product.code)
+            forerunners = succession.forerunners if succession else []
+            is_orphan = forerunners and all(old.latest.ended for old in forerunners)
+            if succession and is_orphan and product.state.status == "planned":
+                product.drop(succession.action.name, day, "forerunners_ended")
+
+    def _lacks(self, day: dt.date, product: Product) -> bool:
+        sighting = self._sighting(product.code, day)
+        return not product.ended and not (sighting and sighting.row) and self._covers(day, product)
+
+    def _has_ended(self, product: Product, day: dt.date) -> bool:
+        """Return whether a product that the list lacks is gone. Later facts may show that it is not."""
+        if day <= max(product.since, product.last_stated or dt.date.min):
+            return False
+        again = next((s for s in self._sightings(product.code) if s.date > day and s.row), None)
+        until = again.date if again else dt.date.max
+        if self._has_a_day_of_its_own(product, day, until) or self._has_yet_to_begin(product, day):
+            return False
+        if again is None or again.row is None or not self._is_the_same(again.row, product, day, until):
+            return True
+        if self._last_seen(product, day):
+            self.timeline.warn(
+                f"Eurex's lists lack {product.code} before {again.date}, and then have it again. It is taken never "
+                "to have ended. Was a list cut off?",
+                folder_of(Sighting, product.code),
+            )
+        return False
+
+    def _has_a_day_of_its_own(self, product: Product, day: dt.date, until: dt.date) -> bool:
+        """Return whether a circular or a settlement ends the product later. Their day wins over a list's."""
+        ends = self.timeline.dossier.get(folder_of(Discontinuation, product.code), ())
+        days = [end.date for end in ends if isinstance(end, Discontinuation)]
+        if product.halted and product.halted.reason == "early_settlement":
+            return True
+        until = min(until, self._next_life(product.code, day))
+        return any(end and day < end < until for end in days)
+
+    def _next_life(self, code: str, day: dt.date) -> dt.date:
+        """Return the next ex date on which an action brings the code to life."""
+        standing = filter(self.timeline.stands, self.timeline.actions)
+        return next((a.due for a in standing if a.due > day and a.brings(code)), dt.date.max)
+
+    def _has_yet_to_begin(self, product: Product, day: dt.date) -> bool:
+        """Undated terms do not say when a product began. If all that is known of it is later, it had not yet."""
+        if product.since > dt.date.min or product.last_ex_date or self._last_seen(product, day):
+            return False
+        days = [*self.timeline.market.reports.get(product.code, ())]
+        if days and days[0] < day:
+            return False
+        days += [action.due for action in self.timeline.actions]
+        days += [s.date for s in self._sightings(product.code) if s.row]
+        return any(later > day for later in days)
+
+    def _is_the_same(self, row: ListRow, product: Product, day: dt.date, until: dt.date) -> bool:
+        """Return whether a later row is this product again. After a gap, an option's ISIN counts too."""
+        if self._next_life(product.code, day) <= until or _is_another_product(row, product):
+            return False
+        return not (row.isin and product.isins) or row.isin in product.isins
+
+    def _end_those_of_undated_actions(self) -> None:
+        """Such an action is taken up after all days have run, and only then lists the products that it names."""
+        for product in self.timeline.products.values():
+            if product.state.status == "unknown" and not product.ended and not self._sightings(product.code):
+                day = self._next_list(product.state.type or "future", product.since + DAY)
+                if day and self._covers(day, product) and not product.last_ex_date:
+                    product.discontinue(None, day, "list")
+
+
+def _is_another_product(row: ListRow, product: Product) -> bool:
+    """Return whether a row has the product's code, but is about another product."""
+    if row.isin in product.isins:
+        return False
+    has_another_isin = bool(row.isin and product.isins)
+    if row.type is None:  # a type that exday passes over
+        return has_another_isin
+    if product.state.type not in (None, row.type):
+        return True
+    return has_another_isin and row.type != "option"  # an option's ISIN mostly follows its share's
+
+
+def _as_terms(row: ListRow, day: dt.date) -> ProductFact:
+    return ProductFact.model_construct(as_of=day, **vars(row))
