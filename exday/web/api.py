@@ -96,9 +96,11 @@ def _read_options(
     decimal: Literal["point", "comma"] | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
     ignore_column: Annotated[list[str] | None, Query()] = None,
+    whole_list: bool = False,
 ) -> ReadOptions:
     return ReadOptions(
         as_of=as_of,
+        whole_list=whole_list,
         action=action,
         underlying=underlying,
         ex_date=ex_date,

@@ -24,6 +24,12 @@ def record(
     as_of: Annotated[
         str | None, Option(metavar="DATE", help="The day on which a product table held.")
     ] = None,
+    whole_list: Annotated[
+        bool,
+        Option(
+            "--whole-list", help="That table has all of Eurex's products: those that it lacks have ended."
+        ),
+    ] = False,
     action: Annotated[
         str | None, Option(metavar="ID", help="The action that a notice or page is about.")
     ] = None,
@@ -47,19 +53,24 @@ def record(
 ) -> None:
     """Store the facts in files as one entry: all of them, or none.
 
-    It tells the files apart by their content: Eurex's pages (text, HTML, PDF, mail), notices, circulars
-    and product tables, the settlement price file, facts files (TOML, JSON) and tables (CSV, Excel).
+        It tells the files apart by their content: Eurex's pages (text, HTML, PDF, mail), notices, circulars
+        and product tables, the settlement price file, facts files (TOML, JSON) and tables (CSV, Excel).
 
-    \b
-    Examples:
-      exday record page.html --underlying FR0000120073
-      exday record notice.pdf --dry-run
-      exday record --each tonight/*
-      exday record productlist.csv --as-of 2016-03-01
-      exday record close.toml --correct --reason "digits swapped"
+        \b
+        Examples:
+          exday record page.html --underlying FR0000120073
+          exday record notice.pdf --dry-run
+    <<<<<<< HEAD
+          exday record --each tonight/*
+          exday record productlist.csv --as-of 2016-03-01
+    =======
+          exday record productlist.csv --as-of 2016-03-01 --whole-list
+    >>>>>>> ec3c25b (wip)
+          exday record close.toml --correct --reason "digits swapped"
     """
     read_options = ReadOptions(
         as_of=as_of,
+        whole_list=whole_list,
         action=action,
         underlying=underlying,
         ex_date=ex_date,

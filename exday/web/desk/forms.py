@@ -146,7 +146,9 @@ def read_options(values: Mapping[str, str]) -> ReadOptions:
         if values.get(f.name) and f.name != "ignore_columns"
     }
     return ReadOptions(
-        **given, ignore_columns=[name for name in values.get("ignore_column", "").split(",") if name]
+        **given,
+        whole_list=bool(values.get("whole_list")),
+        ignore_columns=[name for name in values.get("ignore_column", "").split(",") if name],
     )
 
 

@@ -41,6 +41,9 @@ def fields_for(value: NeededValue) -> list[Field]:
             return [term_field(value.of)] if value.of else []
         case "yes_or_no":
             return [Field(name, text, declared.hint, "select", _YES_OR_NO)]
+        case "code" if value.offered:
+            hint = f"Most likely {value.offered}, which Eurex has listed since. Type it if that is right."
+            return [Field(name, text, hint), _SUCCESSOR_SIZE]
         case "code":
             return [Field(name, text, declared.hint), _SUCCESSOR_SIZE]
         case "date":

@@ -12,7 +12,7 @@ from exday.domain.actions.kinds import Kind
 from exday.domain.actions.terms import UNKNOWN
 from exday.domain.entered import NeededValue
 from exday.domain.errors import NotFound, Problem, Refused, quoted
-from exday.domain.facts.lists import LISTS
+from exday.domain.facts.lists import STORED_LISTS
 from exday.intake.entering.on_record import OnRecord
 from exday.ledger.receipt import Receipt
 from exday.readers.formats.cells import pairs
@@ -64,6 +64,13 @@ def _record_form(ledger: Ledger, values: Values) -> Form:
             "currency", "Currency", "such as EUR", is_rare=True, question="In which currency do they trade?"
         ),
         Field("as_of", "As of", "the day of a product list", "date", is_rare=True),
+        Field(
+            "whole_list",
+            "It is Eurex's whole list",
+            "Products that it lacks have ended.",
+            "check",
+            is_rare=True,
+        ),
         *READING,
         CORRECT,
         replace(REASON, hint="Only a correction needs one."),
@@ -194,6 +201,7 @@ _RETRACTABLE = {
     "suspension": "a suspension",
     "cancellation": "an action's cancellation",
     "acceptance": "the acceptance of a break",
+    "whole_list": "a day's whole list of products",
 }
 # The keys that each field may stand for, of which a list has one at most.
 _KEYS_OF_FIELD = {
@@ -230,7 +238,7 @@ def _retract_form(ledger: Ledger, values: Values) -> Form:
         ),
         Field("code", "Product's code", "for all but a closing price"),
         Field("underlying", "Share's ISIN", "for a closing price"),
-        Field("date", "Day", "for prices and open interest", "date"),
+        Field("date", "Day", "for prices, open interest or a whole list", "date"),
         Field("action", "Action", "its id, for Eurex's figures or a cancellation", is_rare=True),
         Field("expiry", "Expiry", "of one series, such as 2019-06", is_rare=True),
         Field("call_put", "Call or put", "", "select", [("", ""), ("C", "call"), ("P", "put")], is_rare=True),
@@ -243,9 +251,9 @@ def _retract_form(ledger: Ledger, values: Values) -> Form:
 def _retract(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     values, what = sent.values, sent.values.get("what", "")
     where: dict[str, Any] = dict(pairs(values.get("where", "").split()))
-    if what in LISTS:
+    if what in STORED_LISTS:
         for field in _KEYS_OF_FIELD.keys() & values.keys():
-            keys = [key for key in _KEYS_OF_FIELD[field] if key in LISTS[what].model_fields]
+            keys = [key for key in _KEYS_OF_FIELD[field] if key in STORED_LISTS[what].model_fields]
             if not keys:
                 raise Refused(Problem("Leave this empty for that kind of fact.", key=field))
             where[keys[0]] = values[field]
