@@ -1,0 +1,165 @@
+"""Assuming the inputs of an adjustment: the ex date, the terms, the sizes, the close and the open interest."""
+
+import datetime as dt
+from collections.abc import Mapping
+from decimal import Decimal
+
+from exday.domain.actions.catalogue import TERMS
+from exday.domain.advice import Message, Option, With
+from exday.domain.facts.combining import shown
+from exday.domain.facts.dossier import Folder, facts_of, shares
+from exday.domain.facts.keys import close_folder, folder_key, folder_of, series_folder
+from exday.domain.facts.lists import Close, ProductFact
+from exday.domain.lifecycle.decision import ActionSummary
+from exday.domain.lifecycle.market_data import MarketData, has_open_interest
+from exday.domain.rules.markets import currency_of_country
+from exday.intake.entering.draft import Draft, state_before
+from exday.intake.entering.product_terms import lacking_terms, likely_currency, new_terms
+from exday.intake.entering.successors import replaces
+from exday.readers.facts.rows import one_value
+from exday.uses.what_if.assuming import Assuming
+
+
+def ex_date(assuming: Assuming, given: object) -> None:
+    was, before = assuming.action.due, assuming.draft.summary
+    day = one_value(Close, "date", given, Option("ex_date"))
+    assuming.enter("ex_date", day)
+    if before.last_cum_day is None:
+        assuming.sentences.append(f"The ex date is {day}.")
+        return
+    cum_day = assuming.draft.cum_day
+    _move_cum_day(assuming, before, before.last_cum_day, cum_day)
+    assuming.sentences.append(
+        f"The ex date is {day}, not {was}; the market data of {before.last_cum_day} hold on {cum_day}."
+    )
+
+
+def _move_cum_day(assuming: Assuming, before: ActionSummary, old: dt.date, new: dt.date) -> None:
+    """The closes, the reports and the products' terms of the real last cum day hold on the assumed one."""
+    dossier = assuming.draft.dossier
+    isins = (*shares(dossier).kin(before.action.underlying), *before.baskets)
+    keys = [close_folder(isin, old) for isin in isins] + [
+        series_folder(code, old) for code in before.products
+    ]
+    moved = [
+        tuple(fact.model_copy(update={"date": new}) for fact in dossier[key])
+        for key in keys
+        if key in dossier
+    ]
+    assuming.put(dict.fromkeys(keys, ()))
+    if new < old:
+        assuming.put({key: _terms_moved(dossier.get(key, ()), old, new) for key in _product_keys(before)})
+    assuming.put({folder_key(folder[0]): folder for folder in moved})
+
+
+def _product_keys(summary: ActionSummary) -> list[str]:
+    return [folder_of(ProductFact, code) for code in summary.products]
+
+
+def _terms_moved(folder: Folder, old: dt.date, new: dt.date) -> Folder:
+    """Return a product's terms, with the last of those from between the two days dated back to the earlier one."""
+    between = [
+        fact for fact in folder if isinstance(fact, ProductFact) and fact.as_of and new <= fact.as_of <= old
+    ]
+    return tuple(
+        fact.model_copy(update={"as_of": new}) if fact in between else fact
+        for fact in folder
+        if fact not in between[:-1]
+    )
+
+
+def terms(assuming: Assuming, given: Mapping[str, object]) -> None:
+    (news,) = assuming.enter("terms", given)
+    values = {key: value for key, value in vars(news).items() if value is not None and key != "id"}
+    assuming.sentences += [f"{key} is {shown(value)}." for key, value in values.items()]
+    if "r_factor" not in values and values.keys() & TERMS:
+        _set_aside_published_r(assuming)
+
+
+def currency(assuming: Assuming, given: object) -> None:
+    assuming.enter("currency", given)
+    if assuming.has_sizes or lacking_terms(assuming.draft):
+        return
+    assuming.draft.given = ()  # no size follows, so the currency is for the terms on record
+    assuming.as_entered(given, "currency")
+
+
+def size(assuming: Assuming, given: object) -> None:
+    for terms in assuming.enter("size", given):
+        assert isinstance(terms, ProductFact)
+        currency = f", in {terms.currency}" if terms.currency else ""
+        assuming.sentences.append(
+            f"{terms.code} has size {terms.contract_size:f} before the action{currency}."
+        )
+
+
+def standard_sizes(assuming: Assuming) -> None:
+    """Give each product that lacks terms the standard size that the notice names for its successor."""
+    draft = assuming.draft
+    new_facts = []
+    for code in lacking_terms(draft):
+        if code not in draft.summary.products:
+            continue
+        size = _standard_size(draft, code)
+        currency = (
+            draft.currency or likely_currency(draft) or currency_of_country(draft.summary.action.underlying)
+        )
+        if size is None or currency is None:
+            advice = With("size", f"{code}=SIZE") if size is None else With("currency")
+            draft.warnings.append(
+                Message(f"The terms of {code} are not on record. Assume them ", advice, ".")
+            )
+            continue
+        new_facts.append(new_terms(draft, code, size, currency))
+        assuming.sentences.append(
+            f"{code} has size {size:f}, in {currency}: its terms are not on record, "
+            "and this is the notice's standard size."
+        )
+    assuming.state(*new_facts)
+    assuming.facts += new_facts
+
+
+def _standard_size(draft: Draft, code: str) -> Decimal | None:
+    """Return the size that the action gives the product's successor, if it gives just one."""
+    state = state_before(draft, code)
+    if state is None or state.type is None:
+        return None
+    sizes = {
+        successor.contract_size for successor in draft.summary.action.successors if replaces(successor, state)
+    }
+    return sizes.pop() if len(sizes) == 1 else None
+
+
+def close(assuming: Assuming, given: object) -> None:
+    has_it21 = any(product.group == "IT21" for product in facts_of(assuming.draft.dossier, ProductFact))
+    kin = shares(assuming.draft.dossier).kin(assuming.draft.summary.action.underlying)
+    sentences = []
+    for close in (fact for fact in assuming.enter("close", given) if isinstance(fact, Close)):
+        what, verb = ("The share" if close.underlying in kin else close.underlying), "closes"
+        if has_it21 and close.underlying in kin:
+            assuming.state(close.model_copy(update={"official_price": close.price}))
+            verb = "closes, and has its official price,"
+        sentences.append(f"{what} {verb} at {close.price:f} on {close.date}.")
+    assuming.sentences += dict.fromkeys(sentences)
+    _set_aside_published_r(assuming)
+
+
+def open_interest(assuming: Assuming, given: object) -> None:
+    assuming.enter("open_interest", given)
+    day, market = assuming.draft.cum_day, MarketData(assuming.draft.dossier)
+    codes = [assuming.draft.code] if assuming.draft.code else assuming.draft.summary.products
+    for exists, words in ((True, "open interest"), (False, "no open interest")):
+        if such := [code for code in codes if has_open_interest(market.report(code, day)) is exists]:
+            assuming.sentences.append(f"There is {words} on {day} in {', '.join(such)}.")
+
+
+def _set_aside_published_r(assuming: Assuming) -> None:
+    if (published := assuming.action.r_factor) is None:
+        return
+    if missing := [term for step in assuming.action.stated_steps for term in step.missing_terms]:
+        assuming.sentences.append(
+            f"R stays at the published {published:f}: the action has no {', '.join(missing)}."
+        )
+    else:
+        assuming.amend(r_factor=None)
+        assuming.sentences.append(f"R comes from the terms, not from the published {published:f}.")
