@@ -131,13 +131,14 @@ class Ledger:
         dry_run: bool = False,
         options: ReadOptions | None = None,
     ) -> list[FileReceipt]:
-        """Store each source as an entry of its own, in turn. One that is refused holds back no other."""
+        """Store each source as an entry of its own. One that is refused holds back no other."""
         from exday.intake.one_by_one import record_each
         from exday.ledger.receipt import Signature
+        from exday.readers.formats.document import ReadOptions
 
         Signature("correct" if correct else "record", by, reason)  # a bad one is no fault of any file
         record = partial(self.record, correct=correct, reason=reason, by=by, dry_run=dry_run, options=options)
-        return record_each(sources, record)
+        return record_each(sources, options or ReadOptions(), record)
 
     def enter(
         self,

@@ -3,10 +3,17 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import IntEnum, auto
+from pathlib import Path
+from typing import NamedTuple
 
 from exday.domain.errors import Problem, Refused
+from exday.domain.facts.lists import WholeList
 from exday.ledger.receipt import Receipt
-from exday.readers.formats.document import Document, Source, printable
+from exday.readers.eurex.price_file import PriceFile
+from exday.readers.formats.document import Document, ReadOptions, Source, load, printable
+from exday.readers.reading import Reading
+from exday.readers.recognise import read
 
 
 @dataclass(frozen=True)
@@ -18,17 +25,53 @@ class FileReceipt:
     problems: tuple[Problem, ...] = ()
 
 
-def record_each(sources: Sequence[Source], record: Callable[[Source], Receipt]) -> list[FileReceipt]:
+class _Turn(IntEnum):
+    WHOLE_LIST = auto()
+    AS_GIVEN = auto()
+    PRICE_FILE = auto()
+
+
+class _File(NamedTuple):
+    number: int
+    source: Source
+    turn: _Turn
+
+
+def record_each(
+    sources: Sequence[Source], options: ReadOptions, record: Callable[[Source], Receipt]
+) -> list[FileReceipt]:
+    """Return what came of each source, in the order given.
+
+    They are recorded in that order too, but for two kinds. A whole list comes first, since pages find their share
+    by it. A price file comes last, since only the rows of products and actions on record are taken from it.
+    """
     if not sources:
         raise Refused("There is nothing to record. Give at least one file.")
-    receipts = []
-    for number, source in enumerate(sources, 1):
-        name = _name_of(source, number)
+    files = [_File(number, *_with_its_turn(source, options)) for number, source in enumerate(sources, 1)]
+    receipts = {}
+    for number, source, _ in sorted(files, key=lambda file: file.turn):
+        name = _name_of(sources[number - 1], number)
         try:
-            receipts.append(FileReceipt(name, record(source)))
+            receipts[number] = FileReceipt(name, record(source))
         except Refused as refused:
-            receipts.append(FileReceipt(name, None, refused.problems))
-    return receipts
+            receipts[number] = FileReceipt(name, None, refused.problems)
+    return [receipts[file.number] for file in files]
+
+
+def _with_its_turn(source: Source, options: ReadOptions) -> tuple[Source, _Turn]:
+    """Return a source that can be read once more, and its turn. What was read is not kept, to spare memory."""
+    try:
+        document = load(source)
+        if isinstance(source, str | os.PathLike) and not Path(source).is_file():
+            source = document  # a pipe gives its content only once
+        content = read(document, options)
+    except Refused:
+        return source, _Turn.AS_GIVEN  # recording it tells why
+    if isinstance(content, PriceFile):
+        return source, _Turn.PRICE_FILE
+    if isinstance(content, Reading) and any(isinstance(stated.fact, WholeList) for stated in content.facts):
+        return source, _Turn.WHOLE_LIST
+    return source, _Turn.AS_GIVEN
 
 
 def _name_of(source: Source, number: int) -> str:

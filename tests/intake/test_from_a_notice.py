@@ -1,10 +1,11 @@
 """`enter` with nothing but a notice on record. Closes, sizes before the action and circulars' days are made up."""
 
 import json
+from decimal import Decimal
 
 import pytest
 
-from exday import Document, Ledger, NotFound, Refused
+from exday import Document, Ledger, NotFound, ReadOptions, Refused
 from tests.readers.samples import notice
 from tests.support import (
     ACTION,
@@ -326,3 +327,13 @@ def test_a_refused_file_holds_back_no_other():
     assert [result["receipt"] and result["receipt"]["entry"] for result in results] == [1, None, None, 2]
     assert [len(result["problems"]) for result in results] == [0, 1, 1, 0]
     assert exday("record", "--each", "a.json", "c.json").returncode == 0
+
+
+def test_a_whole_list_goes_first_and_a_price_file_last(ledger):
+    prices = "P;ABCF;0.01;1;EUR;F\nE;19;06;19;06;21;135.10\nS;;0;0;1;100;C;E;;N;131.00\n*EOF*;P;1;20190508\n"
+    table = f"code,type,currency,contract_size,underlying\nABCF,future,EUR,100,{ISIN}\n"
+    files = [Document("prices.csv", prices.encode()), dividend(), Document("list.csv", table.encode())]
+    results = ledger.record_each(*files, options=ReadOptions(as_of="2019-05-08", whole_list=True))
+    assert [result.problems for result in results] == [(), (), ()]
+    assert [result.receipt.entry for result in results] == [3, 2, 1]
+    assert ledger.replay(ACTION)[0].r_factor == Decimal("0.98858013")
