@@ -22,16 +22,21 @@ _GIVE_A_SIZE = (
     ev.InputAwaited,
     ev.BasketChanged,
 )
+_HALTS_BEFORE_THE_END = ("no_open_interest", "early_settlement")
 
 
 class Aftermath(NamedTuple):
-    """A part of one product's real life, from a day until the day on which the code's next life begins."""
+    """A part of one product's real life, from a day until the day on which the code's next life begins.
 
-    what: Literal["sizes", "successor", "halt", "end"]
+    `absence` is that Eurex's lists lack a product which only the scenario has. `rest` is all that came after the
+    day on which the scenario ends the product.
+    """
+
+    what: Literal["sizes", "successor", "halt", "end", "absence", "rest"]
     code: str
     since: dt.date
     until: dt.date
-    day: dt.date | None = None  # that of the real event
+    day: dt.date | None = None  # that of the halt or the end
     forerunners: tuple[str, ...] = ()  # of a successor
 
     def covers(self, day: dt.date | None) -> bool:
@@ -44,40 +49,86 @@ class Aftermath(NamedTuple):
             case "sizes":
                 return f"The sizes that Eurex showed for {self.code} from {self.since} on are set aside."
             case "successor":
-                return f"The successor {self.code} is set aside, since no future runs off for it."
+                return f"The successor {self.code} is set aside, since what led to it does not happen."
             case "halt":
                 return f"The halt of {self.code} on {self.day} is set aside, since it does not run off."
             case "end":
                 return f"The end of {self.code} on {self.day} is set aside, since what led to it does not happen."
+            case "absence":
+                return (
+                    f"That Eurex's lists lack {self.code} is set aside, since it trades only in the scenario."
+                )
+            case "rest":
+                return f"What Eurex showed of {self.code} after its assumed end on {self.day} is set aside."
 
 
 def without_cause(actual: Decision, scenario: Decision) -> Iterator[Aftermath]:
     """Yield each part of a real life that has no cause in the scenario."""
     for code, stream in sorted(actual.events.items()):
-        real_lives = lives(stream)
-        next_starts = [*(_start(life) for life in real_lives[1:]), dt.date.max]
-        for real, until in zip(real_lives, next_starts, strict=False):
-            assumed = life_on(scenario.events.get(code, ()), until - dt.timedelta(1))
+        for real, until in _lives_with_their_ends(stream):
+            assumed = _life_between(scenario.events.get(code, ()), _start(real), until)
             if _is_successor(real) and not _is_successor(assumed):
                 forerunners = _forerunners(actual, code, real[0].action)
                 # Terms without a day describe a successor too, unless the code had a life before.
-                since = dt.date.min if real is real_lives[0] else _start(real)
+                since = dt.date.min if real[0] is stream[0] else _start(real)
                 yield Aftermath("successor", code, since, until, forerunners=forerunners)
             elif assumed:
                 yield from _of_one_life(code, real, assumed, until)
+    for code, stream in sorted(scenario.events.items()):
+        for assumed, until in _lives_with_their_ends(stream):
+            end = _end(assumed)
+            if end and end.date and end.reason == "list":
+                real = life_on(actual.events.get(code, ()), end.date)
+                ended = _end(real)
+                if ended is None or (ended.date or dt.date.min) < _start(assumed):
+                    yield Aftermath("absence", code, _start(assumed), until)
+
+
+def real_end(code: str, stream: Sequence[ev.Event], ex_date: dt.date, day: dt.date) -> Aftermath | None:
+    """Return the end of the life that has this ex date, if it comes by that day."""
+    for life, until in _lives_with_their_ends(stream):
+        end = _end(life)
+        if ex_date < until:
+            has_ended = end and end.date and end.date <= day
+            return Aftermath("end", code, ex_date, until, end.date) if end and has_ended else None
+    return None
+
+
+def _lives_with_their_ends(stream: Sequence[ev.Event]) -> Iterator[tuple[list[ev.Event], dt.date]]:
+    """Return each life of a code, with the day on which the next begins."""
+    all_lives = lives(stream)
+    next_starts = [*(_start(life) for life in all_lives[1:]), dt.date.max]
+    return zip(all_lives, next_starts, strict=False)
+
+
+def _life_between(stream: Sequence[ev.Event], since: dt.date, until: dt.date) -> list[ev.Event]:
+    """Return a code's first life that has one of these days."""
+    for life in lives(stream):
+        end = _end(life)
+        has_ended_before = end and end.date and end.date <= since and _start(life) < since
+        if _start(life) < until and not has_ended_before:
+            return life
+    return []
+
+
+def _end(life: Sequence[ev.Event]) -> ev.Discontinued | None:
+    return next((event for event in life if isinstance(event, ev.Discontinued)), None)
 
 
 def _of_one_life(
     code: str, real: Sequence[ev.Event], assumed: Sequence[ev.Event], until: dt.date
 ) -> Iterator[Aftermath]:
-    end = next((event for event in real if isinstance(event, ev.Discontinued)), None)
+    end, assumed_end = _end(real), _end(assumed)
     if (sizes_part := parting_day(_size_events(real), _size_events(assumed))) is not None:
         yield Aftermath("sizes", code, sizes_part, until)
     halt = _halt(real)
-    if halt and halt.report_date and _runs_off(real) and not _runs_off(assumed):
+    if halt and halt.report_date and _run_off_day(real) and not _run_off_day(assumed):
         yield Aftermath("halt", code, halt.report_date, until, halt.date)
     if end and end.date and _stage(assumed, end.date) < _stage(real, end.date):
-        yield Aftermath("end", code, end.date, until, end.date)
+        yield Aftermath("end", code, _run_off_day(real) or end.date, until, end.date)
+    is_by_a_fact = assumed_end and assumed_end.reason in ("circular", "early_settlement")
+    if is_by_a_fact and assumed_end and assumed_end.date and not (end and end.date == assumed_end.date):
+        yield Aftermath("rest", code, assumed_end.date + dt.timedelta(1), until, assumed_end.date)
 
 
 def _start(life: Sequence[ev.Event]) -> dt.date:
@@ -109,13 +160,18 @@ def _forerunners(decision: Decision, successor: str, action: str | None) -> tupl
     return tuple(codes)
 
 
-def _runs_off(life: Sequence[ev.Event]) -> bool:
-    return any(isinstance(event, ev.Adjusted | ev.RunOffBegan | ev.Settled) for event in life)
+def _run_off_day(life: Sequence[ev.Event]) -> dt.date | None:
+    """Return the day on which an action sent the product on its way to the end."""
+    for event in life:
+        is_listed_so = isinstance(event, ev.Listed) and event.status == "run_off"
+        if is_listed_so or isinstance(event, ev.Adjusted | ev.RunOffBegan | ev.Settled):
+            return event.date
+    return None
 
 
 def _halt(life: Sequence[ev.Event]) -> ev.Halted | None:
     """Return the halt that leads to an end, not the one that only comes with it."""
-    return next((e for e in life if isinstance(e, ev.Halted) and e.reason != "discontinued"), None)
+    return next((e for e in life if isinstance(e, ev.Halted) and e.reason in _HALTS_BEFORE_THE_END), None)
 
 
 def _stage(life: Sequence[ev.Event], day: dt.date) -> int:
@@ -125,4 +181,4 @@ def _stage(life: Sequence[ev.Event], day: dt.date) -> int:
         return 0
     if _halt(so_far):
         return 2
-    return 1 if _runs_off(so_far) else 0
+    return 1 if _run_off_day(so_far) else 0

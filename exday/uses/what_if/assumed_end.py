@@ -7,12 +7,11 @@ from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.lists import Close, Introduction, Successor
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest, interest_rows
-from exday.domain.rules.calendar import DAY
 from exday.intake.entering.futures import futures_of, named_future
 from exday.intake.entering.run_off import futures_that_end
 from exday.intake.entering.successors import replaces
 from exday.readers.facts.rows import one_value
-from exday.uses.what_if.aftermath import Aftermath
+from exday.uses.what_if.aftermath import real_end
 from exday.uses.what_if.assuming import Assuming
 from exday.uses.what_if.setting_aside import OwnFacts, without
 
@@ -71,13 +70,10 @@ def open_interest_ends(assuming: Assuming, given: object) -> None:
 
 def _set_aside_end_before(assuming: Assuming, code: str, day: dt.date) -> None:
     """A future that is assumed to have open interest until a day has not ended before it."""
-    end = assuming.draft.impact(code).discontinued
-    if end and end.date and end.date <= day:
-        aftermath = Aftermath("end", code, end.date, end.date + DAY, end.date)
-        assuming.draft.replace(
-            without(aftermath, assuming.draft.dossier, assuming.draft.decision, OwnFacts(()))
-        )
-        assuming.sentences.append(str(aftermath))
+    draft = assuming.draft
+    if end := real_end(code, draft.decision.events[code], assuming.action.due, day):
+        draft.replace(without(end, draft.dossier, draft.decision, OwnFacts(())))
+        assuming.sentences.append(str(end))
 
 
 def discontinued(assuming: Assuming, given: object) -> None:

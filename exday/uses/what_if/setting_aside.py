@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
+from typing import NamedTuple
 
+from exday.domain import events as ev
 from exday.domain.decide import decide
 from exday.domain.facts.dossier import Dossier, codes_in, facts_of
 from exday.domain.facts.keys import folder_key
@@ -12,13 +14,16 @@ from exday.domain.facts.lists import (
     Fact,
     Introduction,
     ProductFact,
-    Published,
     Series,
     Successor,
     Suspension,
 )
 from exday.domain.facts.merge import identity_of
 from exday.domain.lifecycle.decision import Decision
+from exday.domain.rules.calendar import DAY
+from exday.domain.state import ProductType
+from exday.projections.views.lives import life_on
+from exday.uses.what_if import other_lists
 from exday.uses.what_if.aftermath import Aftermath, without_cause
 from exday.uses.what_if.unpublishing import without_figures
 
@@ -64,14 +69,13 @@ def made_whole(actual: Decision, dossier: Dossier, own: OwnFacts) -> tuple[Dossi
 
 def without(aftermath: Aftermath, dossier: Dossier, decision: Decision, own: OwnFacts) -> Dossier:
     """Return the facts without those that tell of the aftermath."""
-    if aftermath.what == "sizes":
-        for summary in decision.actions:
-            if aftermath.covers(summary.action.due):
-                dossier = dossier | without_figures(summary, dossier, own.folders, only=aftermath.code)
-                dossier = {key: folder for key, folder in dossier.items() if folder}
     if aftermath.what == "successor":
         dossier = _with_forerunners_in_its_place(aftermath, dossier)
-    what_stays = partial(_WHAT_STAYS[aftermath.what], aftermath, own)
+    treatment = _TREATMENTS[aftermath.what]
+    if treatment.drops_figures:
+        dossier = _without_figures(aftermath, dossier, decision, own)
+    dossier = treatment.lists(aftermath, dossier, _type_of(aftermath, decision))
+    what_stays = partial(treatment.what_stays, aftermath, own)
     rest: Dossier = {}
     for key, folder in dossier.items():
         if not isinstance(folder[0], Action) and aftermath.code in codes_in(folder[0]):
@@ -79,6 +83,21 @@ def without(aftermath: Aftermath, dossier: Dossier, decision: Decision, own: Own
         if folder:
             rest[key] = folder
     return rest
+
+
+def _without_figures(aftermath: Aftermath, dossier: Dossier, decision: Decision, own: OwnFacts) -> Dossier:
+    """Return the facts without the product's figures in the results of the aftermath's days."""
+    for summary in decision.actions:
+        if aftermath.covers(summary.action.due):
+            changed = without_figures(summary, dossier, own.folders, only=aftermath.code)
+            dossier = {key: folder for key, folder in (dossier | changed).items() if folder}
+    return dossier
+
+
+def _type_of(aftermath: Aftermath, decision: Decision) -> ProductType | None:
+    life = life_on(decision.events.get(aftermath.code, ()), aftermath.until - DAY)
+    types = [event.terms.type for event in life if isinstance(event, ev.Listed | ev.TermsRestated)]
+    return types[-1] if types else None
 
 
 # Each of these returns what stays of one of the product's facts.
@@ -103,8 +122,6 @@ def _without_life(aftermath: Aftermath, own: OwnFacts, fact: Fact) -> Fact | Non
             return None if aftermath.covers(fact.as_of) else fact
         case Series() | Introduction() | Discontinuation() | Suspension():
             return None if aftermath.covers(fact.date) else fact
-        case Published():
-            return None
     return fact
 
 
@@ -118,11 +135,21 @@ def _without_end(aftermath: Aftermath, own: OwnFacts, fact: Fact) -> Fact | None
     return None if is_the_end and not own.stating(fact) else fact
 
 
-_WHAT_STAYS: dict[str, Callable[[Aftermath, OwnFacts, Fact], Fact | None]] = {
-    "sizes": _without_size,
-    "successor": _without_life,
-    "halt": _without_halt,
-    "end": _without_end,
+class _Treatment(NamedTuple):
+    """What goes with one kind of aftermath: of the product's own facts, in the lists, and in Eurex's results."""
+
+    what_stays: Callable[[Aftermath, OwnFacts, Fact], Fact | None]
+    lists: Callable[[Aftermath, Dossier, ProductType | None], Dossier]
+    drops_figures: bool = False
+
+
+_TREATMENTS = {
+    "sizes": _Treatment(_without_size, other_lists.without_sizes, drops_figures=True),
+    "successor": _Treatment(_without_life, other_lists.lacking_it, drops_figures=True),
+    "rest": _Treatment(_without_life, other_lists.lacking_it, drops_figures=True),
+    "halt": _Treatment(_without_halt, lambda aftermath, dossier, product_type: dossier),
+    "end": _Treatment(_without_end, other_lists.having_it),
+    "absence": _Treatment(lambda aftermath, own, fact: fact, other_lists.having_it),
 }
 
 

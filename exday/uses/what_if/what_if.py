@@ -12,7 +12,7 @@ from exday.domain.decide import decide
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import action_name
-from exday.domain.facts.lists import Action, Fact
+from exday.domain.facts.lists import Action, Fact, WholeList
 from exday.domain.facts.merge import Merged, default_id, merge
 from exday.domain.lifecycle.decision import Decision
 from exday.intake.entering.plan import successor_codes
@@ -103,6 +103,11 @@ class Simulation:
         files, without = (_as_list(given) for given in (scenario.files, scenario.without))
         intake = Intake.of(files, scenario.options, silent)
         reading, _ = intake.facts(self.known)
+        if any(isinstance(stated.fact, WholeList) for stated in reading.facts):
+            message = Message(
+                "A scenario cannot have a whole list. To see what one does, record it ", With("dry_run"), "."
+            )
+            raise Refused(message)
         for family in families(self.known, reading.facts, correct=True):
             self.actual |= family.before
         without = [self._action_found_by(name) or name for name in without]

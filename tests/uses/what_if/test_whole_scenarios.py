@@ -2,7 +2,7 @@
 
 import pytest
 
-from exday import Document, Ledger, Scenario, plain
+from exday import Document, Ledger, ReadOptions, Refused, Scenario, plain
 from tests.readers.samples import notice
 from tests.support import (
     ACTION,
@@ -10,6 +10,7 @@ from tests.support import (
     CUM,
     EX,
     EXAMPLES,
+    ISIN,
     close,
     discontinuation,
     dividend,
@@ -173,3 +174,73 @@ def test_a_later_notice_on_the_successor_reaches_the_future_that_trades_on(ledge
     result = ledger.what_if(Scenario(without=[ACTION]), on="2020-05-07")
     assert states(result) == {"ABCF": ("active", None)}
     assert [(item.code, item.awaiting) for item in result.waiting] == [("ABCF", ("open_interest",))]
+
+
+def test_what_eurex_showed_after_an_assumed_end_begins_no_new_life(ledger):
+    ledger.record(ADJUSTED, introduction(), product(as_of="2019-08-01", contract_size="101.1552"))
+    result = ledger.what_if(Scenario(action=ACTION, discontinued="2019-07-01"), on="2019-08-01")
+    assert states(result)["ABCF"] == ("discontinued", "101.1552")
+    assert "after its assumed end" in set_aside(result)
+
+
+# Whole lists.
+
+
+def table(**sizes):
+    rows = [f"{code},future,EUR,{size},{ISIN}" for code, size in {"ZZZF": 10, **sizes}.items()]
+    rows[0] = rows[0].replace(ISIN, "DE000MADEU33")
+    return Document("list.csv", "\n".join(["code,type,currency,contract_size,underlying", *rows]).encode())
+
+
+def record_list(ledger, day, **sizes):
+    ledger.record(table(**sizes), options=ReadOptions(as_of=day, whole_list=True))
+
+
+@pytest.fixture
+def listed(ledger):
+    """Only whole lists tell of the successor's start, the new size and the end."""
+    ledger.record(ADJUSTED)
+    record_list(ledger, "2019-04-01", ABCF=100)
+    record_list(ledger, "2019-06-03", ABCF="101.1552", ABCG=100)
+    record_list(ledger, "2019-08-01", ABCG=100)
+    record_list(ledger, "2019-12-02", ABCG=100)
+    return ledger
+
+
+@pytest.mark.parametrize(
+    "scenario", [Scenario(action=ACTION, open_interest=False), Scenario(without=[ACTION])]
+)
+def test_what_lists_showed_of_a_run_off_goes_with_it(listed, scenario):
+    result = listed.what_if(scenario, on="2019-12-02")
+    assert states(result) == {"ABCF": ("active", "100")}
+    for what in ("sizes that Eurex showed for ABCF", "The successor ABCG", "The end of ABCF on 2019-08-01"):
+        assert what in set_aside(result)
+    assert result.warnings == []
+
+
+def test_lists_still_start_the_successor_and_end_the_future_at_another_size(listed):
+    result = listed.what_if(Scenario(action=ACTION, close="18.75"), on="2019-12-02")
+    assert states(result) == {"ABCF": ("discontinued", "111.1111"), "ABCG": ("active", "100")}
+    assert result.warnings == []
+
+
+def test_a_future_can_outlive_the_list_that_ended_it(listed):
+    scenario = Scenario(action=ACTION, open_interest_ends="2019-09-20", discontinued="2019-10-01")
+    results = [listed.what_if(scenario, on=day) for day in ("2019-09-20", "2019-09-23", "2019-12-02")]
+    assert [states(result)["ABCF"][0] for result in results] == ["run_off", "halted", "discontinued"]
+    assert results[0].warnings == []
+
+
+def test_a_size_that_the_lists_never_changed_does_not_undo_an_assumed_adjustment(ledger):
+    ledger.record(product(), dividend(), close(), interest(0))
+    record_list(ledger, "2019-04-01", ABCF=100)
+    record_list(ledger, "2019-08-01", ABCF=100)
+    scenario = Scenario(action=ACTION, open_interest=True, successor_starts="2019-06-03")
+    result = ledger.what_if(scenario, on="2019-08-01")
+    assert states(result) == {"ABCF": ("run_off", "101.1552"), "ABCG": ("active", "100")}
+    assert "lists lack ABCG" in set_aside(result)
+
+
+def test_a_whole_list_is_no_part_of_a_scenario(listed):
+    with pytest.raises(Refused, match="--dry-run"):
+        listed.what_if(Scenario(files=[table()], options=ReadOptions(as_of="2020-01-02", whole_list=True)))
