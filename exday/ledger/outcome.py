@@ -90,6 +90,7 @@ def _rows(change: FamilyChange, entry: int, lists: tuple[str, ...]) -> FamilyRow
 
 
 def _tell(receipt: Receipt, change: FamilyChange, rows: FamilyRows) -> None:
+    receipt.warnings += _new_warnings(change)
     if change.family.is_relisted and not (rows.filings or rows.products):
         return  # the entry turns out not to concern it
     receipt.waiting += waiting(change.decision)
@@ -97,7 +98,6 @@ def _tell(receipt: Receipt, change: FamilyChange, rows: FamilyRows) -> None:
     for code, events in sorted(change.decision.events.items()):
         receipt.breaks += [found for found in breaks_of(code, events) if not found.accepted]
     receipt.notes += change.merged.notes
-    receipt.warnings += _new_warnings(change)
     for filed in rows.filings:
         old = change.on_file.get(filed.key)
         receipt.facts += fact_changes(old.folder if old else (), filed.folder)
@@ -115,7 +115,7 @@ def filings_of(change: FamilyChange, entry: int) -> Iterator[Filed]:
 
 def _new_warnings(change: FamilyChange) -> list[str]:
     """The warnings that this entry brings about. Those that the family had before are not repeated."""
-    if not (change.merged.folders or change.amendments):
+    if not (change.merged.folders or change.family.is_relisted):
         return []
     before = {product.code: product.standing.values() for product, _ in change.amendments}
     warnings = list(lost_products(before, change.decision))
