@@ -128,8 +128,10 @@ def test_a_long_sentence_is_quoted_where_it_matters(ledger):
     assert "has been terminated" in warnings_of(record(ledger, text))
 
 
-def test_the_list_on_record_gives_the_type(ledger):
-    ledger.record(Document("list.csv", f"{LIST}ABC,OPT ON MUELLER,{ISIN},SINGLE STOCK OPTIONS\n".encode()))
+@pytest.mark.parametrize("options", [{}, {"whole_list": True, "as_of": "2020-01-02"}])
+def test_the_list_on_record_gives_the_type(ledger, options):
+    products = Document("list.csv", f"{LIST}ABC,OPT ON MUELLER,{ISIN},SINGLE STOCK OPTIONS\n".encode())
+    ledger.record(products, options=ReadOptions(**options))
     assert "guesses" not in warnings_of(record(ledger, BARE_SIZE))
     assert ledger.status("ABC", on=EX)[0].type == "option"
 

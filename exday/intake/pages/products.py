@@ -129,7 +129,7 @@ class PageProducts:
         if guesses:
             self.placed.warn(
                 f"it does not give each product's type, so exday guesses {', '.join(guesses)}. "
-                "With Eurex's list of products on record, it need not"
+                "A list of products that has these codes would settle it"
             )
 
     def has_another_r(self, code: str, r: Decimal | None) -> bool:
