@@ -103,10 +103,10 @@ def _lives_with_their_ends(stream: Sequence[ev.Event]) -> Iterator[tuple[list[ev
 
 def _life_between(stream: Sequence[ev.Event], since: dt.date, until: dt.date) -> list[ev.Event]:
     """Return a code's first life that has one of these days."""
-    for life in lives(stream):
-        end = _end(life)
-        has_ended_before = end and end.date and end.date <= since and _start(life) < since
-        if _start(life) < until and not has_ended_before:
+    for life, next_start in _lives_with_their_ends(stream):
+        last_days = [e.date for e in life if isinstance(e, ev.Discontinued | ev.SuccessorDropped) and e.date]
+        is_over = next_start <= since or any(day < since for day in last_days)
+        if _start(life) < until and not is_over:
             return life
     return []
 

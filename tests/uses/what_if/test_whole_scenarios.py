@@ -23,6 +23,7 @@ from tests.support import (
     split,
     successor,
 )
+from tests.worlds import world
 
 TO_THE_END = {
     "close": "210",
@@ -181,6 +182,15 @@ def test_what_eurex_showed_after_an_assumed_end_begins_no_new_life(ledger):
     result = ledger.what_if(Scenario(action=ACTION, discontinued="2019-07-01"), on="2019-08-01")
     assert states(result)["ABCF"] == ("discontinued", "101.1552")
     assert "after its assumed end" in set_aside(result)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 5, 10])
+def test_a_scenario_that_changes_nothing_sets_nothing_aside(ledger, seed):
+    ledger.record(facts(*world(seed)))
+    for line in ledger.actions():
+        result = ledger.what_if(Scenario(action=line.action))
+        assert not set_aside(result)
+        assert not any(product.differs for product in result.products)
 
 
 # Whole lists.
