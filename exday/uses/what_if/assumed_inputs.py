@@ -48,7 +48,11 @@ def _move_cum_day(assuming: Assuming, before: ActionSummary, old: dt.date, new: 
     ]
     assuming.put(dict.fromkeys(keys, ()))
     if new < old:
-        assuming.put({key: _terms_moved(dossier.get(key, ()), old, new) for key in _product_keys(before)})
+        terms = {key: _terms_moved(dossier.get(key, ()), old, new) for key in _product_keys(before)}
+        assuming.put(terms)
+        # Moved terms are the scenario's own now, and no later sizes to set aside.
+        for key, folder in terms.items():
+            assuming.facts += [fact for fact in folder if fact not in dossier[key]]
     assuming.put({folder_key(folder[0]): folder for folder in moved})
 
 

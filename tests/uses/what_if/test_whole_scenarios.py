@@ -193,6 +193,12 @@ def test_a_scenario_that_changes_nothing_sets_nothing_aside(ledger, seed):
         assert not any(product.differs for product in result.products)
 
 
+def test_terms_that_move_with_an_earlier_ex_date_stay(ledger):
+    ledger.record(product(as_of=CUM), split(), interest())
+    result = ledger.what_if(Scenario(action=ACTION, ex_date="2019-04-30"), on=EX)
+    assert states(result) == {"ABCF": ("run_off", "200.0000")}
+
+
 # Whole lists.
 
 
