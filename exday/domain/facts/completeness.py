@@ -30,15 +30,17 @@ _NEEDED = {
 
 
 def faults(fact: Fact) -> Iterator[str]:
-    """What is wrong with a merged fact. Each text continues a sentence that starts with the fact."""
-    if missing := [key for key in _NEEDED.get(fact.list_name, ()) if getattr(fact, key) is None]:
+    """Yield what is wrong with a merged fact. Each text continues a sentence that starts with the fact."""
+    if missing := _missing_keys(fact):
         yield f"lacks {', '.join(missing)}, here and on record. Add what is missing"
         return
     match fact:
         case Series():
             yield from _series_faults(fact)
         case Action():
-            yield from _action_faults(fact)
+            yield from _faults_of_steps(fact)
+            yield from _method_faults(fact)
+            yield from _date_faults(fact)
             yield from _successor_faults(fact)
         case ProductFact():
             yield from _product_faults(fact)
@@ -51,22 +53,23 @@ def faults(fact: Fact) -> Iterator[str]:
 
 
 def lacking_key(fact: Fact) -> str | None:
-    """The first key that a fact needs and lacks, for a form to point at."""
-    lacking = [key for key in _NEEDED.get(fact.list_name, ()) if getattr(fact, key) is None]
+    """Return the first key that a fact needs and lacks, for a form to point at."""
+    lacking = _missing_keys(fact)
     if isinstance(fact, Action):
         lacking += fact.missing_terms
     return next(iter(lacking), None)
 
 
+def _missing_keys(fact: Fact) -> list[str]:
+    return [key for key in _NEEDED.get(fact.list_name, ()) if getattr(fact, key) is None]
+
+
 def _series_faults(series: Series) -> Iterator[str]:
     if series.has_open_interest not in (None, series.is_open):
-        yield (
-            Message(
-                f"has open_interest {series.open_interest}, but has_open_interest is "
-                f"{str(series.has_open_interest).lower()}, here or on record. Keep the right one, if need "
-                "be ",
-                AsCorrection(),
-            )
+        yield Message(
+            f"has open_interest {series.open_interest}, but has_open_interest is "
+            f"{str(series.has_open_interest).lower()}, here or on record. Keep the right one, if need be ",
+            AsCorrection(),
         )
     if series.expiry is None:
         if series.strike or series.call_put or series.flex or series.settlement_price is not None:
@@ -102,10 +105,15 @@ def _product_faults(product: ProductFact) -> Iterator[str]:
         yield f"has version 0 at {versions[0]} but contract_size {product.contract_size}. Make them equal"
 
 
-def _action_faults(action: Action) -> Iterator[str]:
-    for number, step in enumerate(action.stated_steps, 1):
+def _faults_of_steps(action: Action) -> Iterator[str]:
+    yield from _step_faults(action, action)  # an action is its own first step
+    for number, step in enumerate(action.then or (), 2):
         for fault in _step_faults(step, action):
-            yield fault if number == 1 else f"has a step {number} that {fault}"
+            yield f"has a step {number} that {fault}"
+
+
+def _method_faults(action: Action) -> Iterator[str]:
+    """Yield what does not go together with further steps, or with the basket method."""
     if action.then and action.effects & {Effect.RENAMING, Effect.SETTLEMENT}:
         yield "has steps, and one has no factor. A new ISIN or name needs no step: give new_underlying or new_name"
     elif action.makes_basket and not action.effects <= {Effect.BASKET, Effect.SHARE_COUNT}:
@@ -116,6 +124,9 @@ def _action_faults(action: Action) -> Iterator[str]:
         yield f"has r_factor {action.r_factor}, but the basket method has no R. Leave one of them out"
     if action.new_codes and not action.makes_basket:
         yield "has new_codes, which only the basket method gives. For a new future, use successors"
+
+
+def _date_faults(action: Action) -> Iterator[str]:
     if action.last_cum_day and (action.last_cum_day >= action.due or not action.day):
         yield f"has last_cum_day {action.last_cum_day}, which must be before the ex date {action.ex_date}"
     if action.booked_out and action.day and action.booked_out < action.day:
@@ -139,7 +150,9 @@ def _step_faults(step: FiledStep, action: Action) -> Iterator[str]:
     yield from _rate_faults(step, action)
     yield from _company_faults(step)
     old, new = step.old_shares, step.new_shares
-    if old and new and old != new and step.kind == ("split" if old > new else "consolidation"):
+    if not (old and new):
+        return
+    if (step.kind == "split" and new < old) or (step.kind == "consolidation" and new > old):
         yield (
             f"is a {step.kind}, but old_shares {old} and new_shares {new} say the opposite. "
             "Swap them, or change the kind"
@@ -151,8 +164,9 @@ def _rate_faults(step: FiledStep, action: Action) -> Iterator[str]:
         yield f"has fx_rate {step.fx_rate} but no cash_currency. Name the currency of the cash"
     priced: list[FiledStep | Distributed] = [step, *(step.distributed or ())]
     if not any(part.price_currency for part in priced):
-        for rate in filter(None, (part.price_fx_rate for part in priced)):
-            yield f"has price_fx_rate {rate} but no price_currency. Name the currency of the price"
+        for part in priced:
+            if part.price_fx_rate:
+                yield f"has price_fx_rate {part.price_fx_rate} but no price_currency. Name the currency of the price"
 
 
 def _company_faults(step: FiledStep) -> Iterator[str]:
@@ -166,13 +180,17 @@ def _company_faults(step: FiledStep) -> Iterator[str]:
 
 
 def _successor_faults(action: Action) -> Iterator[str]:
-    successors = action.successors or ()
-    new = [s.code for s in successors if s.code and s.type != "option"]
-    new += (action.new_codes or {}).values()
-    old = {*(action.products or ()), *(code for s in successors for code in s.replaces or ())}
-    for code, count in Counter(new).items():
-        if count > 1 or code in old or code in (action.new_codes or {}):
+    successors, moved = action.successors or (), action.new_codes or {}
+    old_codes = {*(action.products or ()), *moved}
+    new_codes = []
+    for successor in successors:
+        old_codes.update(successor.replaces or ())
+        if successor.code and successor.type != "option":
+            new_codes.append(successor.code)
+    for code, count in Counter([*new_codes, *moved.values()]).items():
+        if count > 1 or code in old_codes:
             yield f"names {code} twice, once as a new contract. Give each new contract its own code"
-    for type_, count in Counter(s.type for s in successors).items():
-        if count > 1 and any(s.type == type_ and not s.replaces for s in successors):
-            yield f"has {count} successors of type {type_}. Say in `replaces` what each one replaces"
+    types_without_replaces = {successor.type for successor in successors if not successor.replaces}
+    for product_type, count in Counter(successor.type for successor in successors).items():
+        if count > 1 and product_type in types_without_replaces:
+            yield f"has {count} successors of type {product_type}. Say in `replaces` what each one replaces"

@@ -35,7 +35,7 @@ F = TypeVar("F", bound=Fact)
 
 
 def codes_in(fact: Fact) -> list[str]:
-    """The product codes that a fact names."""
+    """Return the product codes that a fact names."""
     match fact:
         case Series() | Discontinuation() | Suspension() | Published() | Acceptance():
             return [fact.product]
@@ -43,7 +43,8 @@ def codes_in(fact: Fact) -> list[str]:
             return [fact.code]
         case Action():
             codes = [*(fact.products or ()), *(fact.new_product_isins or ())]
-            codes += (code for pair in (fact.new_codes or {}).items() for code in pair)
+            for old_code, new_code in (fact.new_codes or {}).items():
+                codes += [old_code, new_code]
             for successor in fact.successors or ():
                 codes += filter(None, [successor.code, *(successor.replaces or ())])
             return codes
@@ -52,6 +53,7 @@ def codes_in(fact: Fact) -> list[str]:
 
 
 def names_in(folder: Folder) -> set[str]:
+    """Return the codes, ISINs and actions that tie a folder to its family."""
     names: set[str | None] = set()
     for fact in folder:
         names.update(codes_in(fact))
@@ -63,7 +65,10 @@ def names_in(folder: Folder) -> set[str]:
             case Listing():
                 names.add(fact.code)
             case Sighting() if fact.row and fact.row.type:
-                names.add(fact.row.underlying or (fact.row.isin if fact.row.type == "option" else None))
+                if fact.row.underlying:
+                    names.add(fact.row.underlying)
+                elif fact.row.type == "option":  # its ISIN is that of its share
+                    names.add(fact.row.isin)
             case ProductFact() | Close():
                 names.add(fact.underlying)
             case Introduction() | Cancellation() | Published() if fact.action:
@@ -72,27 +77,33 @@ def names_in(folder: Folder) -> set[str]:
 
 
 def tacit_names(folder: Folder) -> set[str]:
-    """The shares that a folder is about without naming them as underlyings. Format 1 has no links for these.
+    """Return the shares that a folder is about without naming them as underlyings.
 
     Only a basket ties a share to the companies that it hands out; under the ratio method they stay apart.
+    Format 1 has no links for these names.
     """
     names: set[str | None] = set()
     for fact in folder:
         if isinstance(fact, ProductFact):
-            names.add(None if fact.underlying else fact.isin)
+            if not fact.underlying:
+                names.add(fact.isin)
         elif isinstance(fact, Action):
             names.update(fact.basket or ())
-            names.update(
-                c.isin for step in fact.stated_steps if step.method == "basket" for c in step.companies
-            )
+            for step in fact.stated_steps:
+                if step.method == "basket":
+                    names.update(company.isin for company in step.companies)
         else:
-            break
+            break  # a folder's facts are all of one list
     return {name for name in names if name}
 
 
 def codes_of(dossier: Dossier) -> set[str]:
-    """Every code that can have events under this dossier."""
-    return {code for folder in dossier.values() for fact in folder[:1] for code in codes_in(fact)}
+    """Return every code that can have events under this dossier."""
+    codes: set[str] = set()
+    for folder in dossier.values():
+        if folder:
+            codes.update(codes_in(folder[0]))  # the other facts name the same product
+    return codes
 
 
 def facts_of(dossier: Dossier, model: type[F]) -> Iterator[F]:
@@ -115,42 +126,45 @@ class Kinship:
             self._parent[root] = min(roots)
 
     def root(self, name: str) -> str:
-        """The name that stands for all that are joined to this one."""
+        """Return the name that stands for all that are joined to this one."""
         parent = self._parent
         while (above := parent.get(name, name)) != name:
-            parent[name] = name = parent.get(above, above)
+            grandparent = parent.get(above, above)
+            parent[name] = grandparent  # so the next search takes half the steps
+            name = grandparent
         return name
 
     def kin(self, name: str) -> list[str]:
+        """Return the name and all that are joined to it, sorted."""
         root = self.root(name)
         return sorted({name, *(other for other in list(self._parent) if self.root(other) == root)})
 
 
 def families_in(dossier: Dossier, before: Dossier | None = None) -> list[list[str]]:
-    """The keys of each family. What was one family `before` a change counts as one."""
+    """Return the keys of each family. What was one family `before` a change counts as one."""
     folders = [*dossier.items(), *(before or {}).items()]
     kin = Kinship({home_name(key), *names_in(folder)} for key, folder in folders)
     families: dict[str, list[str]] = defaultdict(list)
     for key in sorted(dossier.keys() - {LIST_DAYS}):
         families[kin.root(home_name(key))].append(key)
-    of_all = [LIST_DAYS] if LIST_DAYS in dossier else []
-    return [keys + of_all for keys in families.values()]
+    shared_keys = [LIST_DAYS] if LIST_DAYS in dossier else []
+    return [keys + shared_keys for keys in families.values()]
 
 
 def cancelled_on(dossier: Dossier, action: str) -> dt.date | None:
-    """The day on which an action was called off, if it was."""
+    """Return the day on which an action was called off, if it was."""
     facts = dossier.get(folder_of(Cancellation, action), ())
     return next((fact.date for fact in facts if isinstance(fact, Cancellation)), None)
 
 
 def stands(dossier: Dossier, action: Action) -> bool:
-    """False for an action that was cancelled before its ex date."""
+    """Return False for an action that was cancelled before its ex date."""
     day = cancelled_on(dossier, action.name)
     return day is None or day >= action.due
 
 
 def shares(dossier: Dossier) -> Kinship:
-    """The ISINs that one share has had. An exchange or a basket leads to another share."""
+    """Return the ISINs, joined where one share has had them. An exchange or a basket gives another share."""
     return Kinship(
         (action.underlying, action.new_underlying)
         for action in facts_of(dossier, Action)

@@ -47,6 +47,7 @@ def published_folder(code: str, action_id: str) -> str:
 
 
 def folder_key(fact: Fact) -> str:
+    """Return the key of the folder in which a fact is filed."""
     match fact:
         case Series():
             return series_folder(fact.product, fact.date)
@@ -73,12 +74,15 @@ def list_of(key: str) -> str:
 
 
 def action_name(action_id: str) -> str:
-    """An action's folder, and its name among codes and ISINs, which its id could otherwise equal."""
+    """Return the key of an action's folder.
+
+    It is also the action's name among codes and ISINs, which its bare id could equal.
+    """
     return folder_of(Action, action_id)
 
 
 def undated_id(isin: str, kind: str) -> str:
-    """The id of an action that a text announces without a date."""
+    """Return the id of an action that a text announces without a date."""
     return f"{isin}-{kind.replace('_', '-')}"
 
 
@@ -87,8 +91,10 @@ def action_id_of(name: str) -> str:
 
 
 def home_name(key: str) -> str:
-    """The one name that a folder has whatever it holds."""
+    """Return the one name that a folder has whatever it holds."""
     list_name, _, rest = key.partition("/")
     if list_name in (WholeList.list_name, LIST_DAYS):
         return key
-    return action_name(rest) if list_name in ("action", "cancellation") else rest.partition("/")[0]
+    if list_name in ("action", "cancellation"):
+        return action_name(rest)
+    return rest.partition("/")[0]  # a code or an ISIN

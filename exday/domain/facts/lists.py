@@ -50,7 +50,9 @@ class ProductFact(Frozen):
     versions: dict[Version, Positive] | None = None
 
     def __str__(self) -> str:
-        return f"product {self.code}" + (f" as of {self.as_of}" if self.as_of else "")
+        if self.as_of:
+            return f"product {self.code} as of {self.as_of}"
+        return f"product {self.code}"
 
 
 class Listing(Frozen):
@@ -133,7 +135,7 @@ class Successor(Frozen):
     replaces: tuple[Code, ...] | None = None
 
     def order(self) -> tuple[str, tuple[str, ...]]:
-        """Successors are filed in this order, so that two statements of them can be matched."""
+        """Return the key by which successors are filed, so that two statements of them can be matched."""
         return self.type, self.replaces or ()
 
 
@@ -148,7 +150,7 @@ class FiledStep(Terms, _Kind):
 
     @property
     def missing_terms(self) -> list[str]:
-        """The terms that R needs and this step lacks."""
+        """Return the terms that R needs and this step lacks."""
         return missing_terms(self.kind, self) if self.kind else []
 
 
@@ -196,12 +198,12 @@ class Action(FiledStep, _Heading):
 
     @property
     def day(self) -> dt.date | None:
-        """The ex date, once it is announced."""
+        """Return the ex date, once it is announced."""
         return self.ex_date if isinstance(self.ex_date, dt.date) else None
 
     @property
     def due(self) -> dt.date:
-        """The ex date. One that is not announced yet comes after all others."""
+        """Return the ex date. One that is not announced yet comes after all others."""
         return self.ex_date if isinstance(self.ex_date, dt.date) else dt.date.max
 
     @property
@@ -210,7 +212,7 @@ class Action(FiledStep, _Heading):
 
     @property
     def effects(self) -> set[Effect]:
-        """What its steps do, as far as they have a kind."""
+        """Return what its steps do, as far as they have a kind."""
         return {effect_of(step.kind, step.method) for step in self.stated_steps if step.kind}
 
     @property
@@ -223,7 +225,7 @@ class Action(FiledStep, _Heading):
 
     @property
     def missing_isins(self) -> list[str]:
-        """The keys that an exchange or a basket lacks, to say which shares its contracts are then on."""
+        """Return the keys that an exchange or a basket lacks, to say which shares it leads to."""
         if not (self.makes_basket or Effect.EXCHANGE in self.effects):
             return []
         is_one_company = self.method == "basket" and not (self.distributed or self.basket)
@@ -248,7 +250,7 @@ class Close(Frozen):
 
 
 LEPO_STRIKE = Decimal("0.01")
-_NO_STRIKE = Decimal(0)
+_NO_FIGURE = Decimal(0)  # stands for None in a key, so that keys sort
 
 
 class SeriesKey(NamedTuple):
@@ -264,7 +266,17 @@ class SeriesKey(NamedTuple):
     def of(
         cls, expiry: str | None, call_put: str | None, strike: Decimal | None, version: int, flex: bool
     ) -> "SeriesKey":
-        return tuple.__new__(cls, (expiry or "", call_put or "", strike or _NO_STRIKE, version, flex))
+        # Quicker than `cls(…)`, and every series of a price file comes through here.
+        return tuple.__new__(cls, (expiry or "", call_put or "", strike or _NO_FIGURE, version, flex))
+
+
+def _series_words(
+    expiry: str | None, call_put: str | None, strike: Decimal | None, version: int
+) -> list[str]:
+    words = [str(part) for part in (expiry, call_put, strike) if part]
+    if version:
+        words.append(f"version {version}")
+    return words
 
 
 class Series(Frozen):
@@ -285,7 +297,7 @@ class Series(Frozen):
 
     @property
     def is_open(self) -> bool | None:
-        """Whether there is open interest, if the row says so in either way."""
+        """Return whether there is open interest, if the row says so in either way."""
         return self.has_open_interest if self.open_interest is None else self.open_interest > 0
 
     @property
@@ -293,8 +305,8 @@ class Series(Frozen):
         return SeriesKey.of(self.expiry, self.call_put, self.strike, self.version, self.flex)
 
     def __str__(self) -> str:
-        parts = [self.expiry, self.call_put, self.strike, self.version and f"version {self.version}"]
-        return " ".join(["series", self.product, *(str(p) for p in parts if p), f"on {self.date}"])
+        series = _series_words(self.expiry, self.call_put, self.strike, self.version)
+        return " ".join(["series", self.product, *series, f"on {self.date}"])
 
 
 class Introduction(Frozen):
@@ -361,25 +373,37 @@ class Published(Frozen):
 
     @property
     def old_strike(self) -> Decimal | None:
-        return (self.old or self.strike) if self.figure == "strike" else self.strike
+        if self.figure == "strike" and self.old:
+            return self.old
+        return self.strike
 
     @property
     def is_lepo(self) -> bool:
-        return self.old_strike == LEPO_STRIKE if self.lepo is None else self.lepo
+        if self.lepo is None:
+            return self.old_strike == LEPO_STRIKE
+        return self.lepo
 
     @property
     def key(self) -> tuple[str, int, bool, str, str, Decimal]:
-        """What tells this figure from the others of its product and action, in a form that sorts."""
+        """Return what tells this figure from the others of its product and action, in a form that sorts."""
         if self.figure == "contract_size":
-            return self.figure, self.version, self.is_lepo, "", "", _NO_STRIKE
+            return self.figure, self.version, self.is_lepo, "", "", _NO_FIGURE
         # Some pages print a price without its month, and then only the old price tells it from the others.
-        telling = self.old if self.figure == "settlement_price" and not self.expiry else self.old_strike
-        return self.figure, self.version, False, self.expiry or "", self.call_put or "", telling or _NO_STRIKE
+        old_figure = self.old if self.figure == "settlement_price" and not self.expiry else self.old_strike
+        return (
+            self.figure,
+            self.version,
+            False,
+            self.expiry or "",
+            self.call_put or "",
+            old_figure or _NO_FIGURE,
+        )
 
     def __str__(self) -> str:
-        series = ["LEPO" if self.lepo else None, self.expiry, self.call_put, self.old_strike]
-        series.append(f"version {self.version}" if self.version else None)
-        words = [self.figure.replace("_", " "), "of", self.product, *(str(part) for part in series if part)]
+        words = [self.figure.replace("_", " "), "of", self.product]
+        if self.lepo:
+            words.append("LEPO")
+        words += _series_words(self.expiry, self.call_put, self.old_strike, self.version)
         return f"published {' '.join(words)} for action {self.action}"
 
 
@@ -401,8 +425,8 @@ class Acceptance(Frozen):
         return (
             self.action or "",
             self.difference or "",
-            self.published or _NO_STRIKE,
-            self.computed or _NO_STRIKE,
+            self.published or _NO_FIGURE,
+            self.computed or _NO_FIGURE,
             self.date or dt.date.min,
         )
 
