@@ -17,29 +17,32 @@ from exday.domain.state import Input, ProductStatus
 
 
 def judge(cum: CumDay, product: Product) -> Verdict:
+    """Return what the action does to the product. Nothing is changed yet."""
     if cum.action.settles:
         return _settled(cum, product)
     if cum.action.only_renames:
         return Verdict("renamed")
-    if (priced := cum.pricing_of(product)) is None:
+    pricing = cum.pricing_of(product)
+    if pricing is None:
         return waived(cum, product, "total_return")
-    return adjusted(
-        cum, product, priced, cum.close, {} if priced.awaiting else _new_basket(cum.action, product)
-    )
+    basket = {} if pricing.awaiting else _new_basket(cum.action, product)
+    return adjusted(cum, product, pricing, cum.close, basket)
 
 
 def _new_basket(action: CorporateAction, product: Product) -> dict[str, Decimal]:
     """Return what the product delivers afterwards for each share of its size. Empty if that does not change."""
     if action.basket and (action.makes_basket or product.basket):
         return dict(action.basket)
-    return dict(Basket.of(handed_out(action)).weights) if action.makes_basket else {}
+    if action.makes_basket:
+        return dict(Basket.of(handed_out(action)).weights)
+    return {}
 
 
 def _settled(cum: CumDay, product: Product) -> Verdict:
     # Fair values may be on record under either day.
     rows = (*cum.report(product), *cum.timeline.market.report(product.code, cum.ex_date))
-    priced = {row.key: row for row in rows if row.settlement_price is not None}
-    series = _series_changes(product.state, [row for _, row in sorted(priced.items())], None)
+    with_price = {row.key: row for row in rows if row.settlement_price is not None}
+    series = _series_changes(product.state, [row for _, row in sorted(with_price.items())], None)
     return Verdict("settled", fair_values=series)
 
 
@@ -48,17 +51,17 @@ def waived(cum: CumDay, product: Product, reason: ev.WaiverReason) -> Verdict:
 
 
 def adjusted(
-    cum: CumDay, product: Product, priced: Pricing, close: Close | None, basket: dict[str, Decimal]
+    cum: CumDay, product: Product, pricing: Pricing, close: Close | None, basket: dict[str, Decimal]
 ) -> Verdict:
     """Return the verdict: adjusted if the product had open interest and all is known, else waived or pending."""
     is_open = cum.is_open(product)
     if is_open is False:
         return _without_open_interest(cum, product)
-    if is_worthless_right(cum.action, priced.factor):
+    if is_worthless_right(cum.action, pricing.factor):
         return waived(cum, product, "worthless_right")
-    if lacking := cum.lacking(product, _awaited(cum, product, priced, is_open)):
+    if lacking := cum.lacking(product, _awaited(cum, product, pricing, is_open)):
         return waits_for(*lacking)
-    new_terms = _new_terms(cum, product, priced, basket)
+    new_terms = _new_terms(cum, product, pricing, basket)
     verdict = Verdict("adjusted", closing=cum.closing(product, close), new_terms=new_terms)
     if product.state.status == "planned":
         verdict.warnings.append(
@@ -81,23 +84,24 @@ def _without_open_interest(cum: CumDay, product: Product) -> Verdict:
     return verdict
 
 
-def _awaited(cum: CumDay, product: Product, priced: Pricing, is_open: bool | None) -> list[Input]:
-    state, awaited = product.state, list(priced.awaiting)
+def _awaited(cum: CumDay, product: Product, pricing: Pricing, is_open: bool | None) -> list[Input]:
+    """Return the inputs that the product's adjustment still needs."""
+    state, awaited = product.state, list(pricing.awaiting)
     # A LEPO's size needs the cum price, also where R does not.
-    may_lack_cum = state.type == "option" and priced.cum_awaiting and product.code not in cum.published
+    may_lack_cum = state.type == "option" and pricing.cum_awaiting and product.code not in cum.published
     if may_lack_cum and any(is_lepo(row.strike, state.currency, row.lepo) for row in cum.report(product)):
-        awaited += priced.cum_awaiting
+        awaited += pricing.cum_awaiting
     if is_open is None:
         awaited.append("open_interest")
     return awaited
 
 
-def _new_terms(cum: CumDay, product: Product, priced: Pricing, basket: dict[str, Decimal]) -> NewTerms:
+def _new_terms(cum: CumDay, product: Product, pricing: Pricing, basket: dict[str, Decimal]) -> NewTerms:
     """Return the new sizes and series. Under the basket method there is no R, and they stay as they are."""
     state, adjustment, standard = product.state, None, None
-    if priced.factor:
+    if pricing.factor:
         it21 = cum.follows_it21(product)
-        adjustment = Adjustment.of(state, cum.ex_date, priced.factor.r, priced.cum, it21=it21)
+        adjustment = Adjustment.of(state, cum.ex_date, pricing.factor.r, pricing.cum, it21=it21)
         if state.type == "option":
             standard = standard_size(cum.action, state)
     sizes = tuple(
@@ -105,11 +109,15 @@ def _new_terms(cum: CumDay, product: Product, priced: Pricing, basket: dict[str,
         for version, size in state.sizes().items()
     )
     series = _series_changes(state, [row for row in cum.report(product) if row.expiry], adjustment)
-    lepos = {s.after.version: s.after.contract_size for s in series if s.lepo and s.after.contract_size}
+    lepos = {
+        change.after.version: change.after.contract_size
+        for change in series
+        if change.lepo and change.after.contract_size
+    }
     return NewTerms(
         sizes=sizes,
-        against_terms=_is_against_terms(state, priced, adjustment),
-        factor=priced.factor,
+        against_terms=_is_against_terms(state, pricing, adjustment),
+        factor=pricing.factor,
         adjustment=adjustment,
         lepo_versions=dict(sorted(lepos.items())),
         basket=basket,
@@ -118,9 +126,9 @@ def _new_terms(cum: CumDay, product: Product, priced: Pricing, basket: dict[str,
     )
 
 
-def _is_against_terms(state: ProductStatus, priced: Pricing, adjustment: Adjustment | None) -> bool:
+def _is_against_terms(state: ProductStatus, pricing: Pricing, adjustment: Adjustment | None) -> bool:
     """Return whether the action's terms give another size than Eurex's R does."""
-    from_terms = priced.factor.from_terms if priced.factor else None
+    from_terms = pricing.factor.from_terms if pricing.factor else None
     if adjustment is None or from_terms is None or from_terms == adjustment.r:
         return False
     if from_terms <= 0:
@@ -162,10 +170,12 @@ def _series_changes(
 
 
 def _size_warnings(state: ProductStatus, series: tuple[ev.SeriesChange, ...]) -> list[str]:
+    """Return a warning for each size, and one for the strikes, that do not fit the product."""
     warnings = []
-    for version, lepo, size in dict.fromkeys(
-        (s.before.version, s.lepo, s.before.contract_size) for s in series
-    ):
+    sizes = dict.fromkeys(
+        (change.before.version, change.lepo, change.before.contract_size) for change in series
+    )
+    for version, lepo, size in sizes:
         what = f"{state.code} {'LEPO ' if lepo else ''}version {version}"
         derived = _derived_size(state, version, lepo)
         if size is None:
@@ -174,6 +184,10 @@ def _size_warnings(state: ProductStatus, series: tuple[ev.SeriesChange, ...]) ->
             )
         elif derived not in (None, size):
             warnings.append(f"uses the reported size {size:f} for a series of {what}, not {derived:f}")
-    if any((change.before.strike is None) == (state.type == "option") for change in series):
+    if state.type == "option":
+        strikes_fit = all(change.before.strike is not None for change in series)
+    else:
+        strikes_fit = all(change.before.strike is None for change in series)
+    if not strikes_fit:
         warnings.append(f"finds series of the {state.type} {state.code} whose strikes do not fit that type")
     return warnings

@@ -1,7 +1,7 @@
 """Which products an action reaches, on which day they close, and in which currency."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from exday.domain import events as ev
@@ -16,9 +16,10 @@ from exday.domain.rules.markets import inferred_market
 
 
 def is_on_share(timeline: Timeline, isin: str, product: Product) -> bool:
-    """Whether a product is on a share, under any of its ISINs, or was until an exchange."""
+    """Return whether a product is on a share, under any of its ISINs, or was until an exchange."""
     root = timeline.shares.root
-    return any(own and root(own) == root(isin) for own in (product.state.underlying, *product.exchanged_from))
+    underlyings = (product.state.underlying, *product.exchanged_from)
+    return any(underlying and root(underlying) == root(isin) for underlying in underlyings)
 
 
 def products_on_share(timeline: Timeline, isin: str) -> list[Product]:
@@ -27,37 +28,45 @@ def products_on_share(timeline: Timeline, isin: str) -> list[Product]:
 
 
 def component(timeline: Timeline, action: CorporateAction, product: Product) -> str | None:
-    """The ISIN under which the action's share is in a product's basket, if it is."""
+    """Return the ISIN under which the action's share is in a product's basket, if it is."""
     root = timeline.shares.root
     return next((isin for isin in product.state.basket if root(isin) == root(action.underlying)), None)
 
 
 def holders(timeline: Timeline, action: CorporateAction, products: list[Product]) -> dict[Product, str]:
-    """Those of the products that hold the share in their basket. One that a settlement names ends with the share."""
-    products = [product for product in products if not (action.settles and product.code in action.products)]
-    return {product: isin for product in products if (isin := component(timeline, action, product))}
+    """Return those of the products that hold the share in their basket, each with the share's ISIN there."""
+    isins = {}
+    for product in products:
+        if action.settles and product.code in action.products:
+            continue  # it ends with the share
+        if isin := component(timeline, action, product):
+            isins[product] = isin
+    return isins
+
+
+def _living(timeline: Timeline, codes: Iterable[str]) -> list[Product]:
+    """Return the living product of each code that has one."""
+    return list(filter(None, map(timeline.living, codes)))
 
 
 def products_reached(timeline: Timeline, action: CorporateAction) -> list[Product]:
-    """The products that it names, else all on the share.
+    """Return the products that the action names, else all on its share.
 
     It always reaches those with the share in their basket, and those for which Eurex has published figures.
     """
     if action.products:
-        own = list(filter(None, map(timeline.living, action.products)))
+        reached = set(_living(timeline, action.products))
     else:
-        own = products_on_share(timeline, action.underlying)
-    own += filter(None, map(timeline.living, timeline.published.get(action.name, ())))
-    holding = [
-        product
-        for product in timeline.products.values()
-        if not product.ended and component(timeline, action, product)
-    ]
-    return sorted({*own, *holding}, key=lambda product: product.code)
+        reached = set(products_on_share(timeline, action.underlying))
+    reached.update(_living(timeline, timeline.published.get(action.name, ())))
+    for product in timeline.products.values():
+        if not product.ended and component(timeline, action, product):
+            reached.add(product)
+    return sorted(reached, key=lambda product: product.code)
 
 
 def has_products(timeline: Timeline, action: CorporateAction) -> bool:
-    """Whether any product is on record for the action's share, on any day."""
+    """Return whether any product is on record for the action's share, on any day."""
     isins = {*timeline.shares.kin(action.underlying), action.new_underlying or action.underlying}
     return any(
         (product.underlying or product.isin) in isins for product in facts_of(timeline.dossier, ProductFact)
@@ -65,7 +74,7 @@ def has_products(timeline: Timeline, action: CorporateAction) -> bool:
 
 
 def list_named_products(timeline: Timeline, action: CorporateAction, day: dt.date | None) -> None:
-    """A product that an action names, and that is not on record, gets a life without terms from that day."""
+    """Give a life without terms, from that day, to each product that the action names and is not on record."""
     for code in sorted(timeline.published.get(action.name, {}).keys() - set(action.products)):
         _check_published(timeline, action, code)
     for code in action.products:
@@ -118,30 +127,33 @@ class CumDays(NamedTuple):
 
 
 def last_cum_days(timeline: Timeline, action: CorporateAction) -> CumDays:
-    """The day that the action states, else the last one on which Eurex and the home market are open."""
+    """Return the day that the action states, else the last one on which Eurex and the home market are open."""
     if action.filed.last_cum_day:
         return CumDays((action.filed.last_cum_day,))
-    products = [
-        *products_on_share(timeline, action.underlying),
-        *filter(None, map(timeline.living, action.products)),
-    ]
-    if markets := sorted({product.state.market for product in products if product.state.market}):
-        _check_calendar(timeline, action, products, markets)
+    products = products_on_share(timeline, action.underlying) + _living(timeline, action.products)
+    markets = sorted({product.state.market for product in products if product.state.market})
+    _check_calendar(timeline, action, products, markets)
+    if markets:
         return CumDays((trading_day_before(action.due, markets),))
-    _check_calendar(timeline, action, products, [])
-    inferred = tuple(sorted({market for product in products if (market := inferred_market(product.state))}))
+    return _days_by_inferred_markets(timeline, action, products)
+
+
+def _days_by_inferred_markets(
+    timeline: Timeline, action: CorporateAction, products: list[Product]
+) -> CumDays:
+    """Return the last cum days where no product states its market. Figures beat an inferred holiday."""
+    markets = {inferred_market(product.state) for product in products}
+    inferred = tuple(sorted(market for market in markets if market))
     at_eurex, at_home = trading_day_before(action.due), trading_day_before(action.due, inferred)
     isins = timeline.shares.kin(action.underlying)
     if not timeline.market.close(isins, at_home):  # a close shows that the home market was open
         _warn_of_unknown_years(timeline, action, inferred)
-    if at_home == at_eurex:
-        return CumDays((at_eurex,), inferred)
 
-    def has_data(day: dt.date) -> bool:
+    def has_figures(day: dt.date) -> bool:
         reports = (timeline.market.report(product.code, day) for product in products)
         return bool(timeline.market.close(isins, day) or any(reports))
 
-    if has_data(at_eurex) and not has_data(at_home):
+    if at_home == at_eurex or (has_figures(at_eurex) and not has_figures(at_home)):
         return CumDays((at_eurex,), inferred)
     return CumDays((at_home, at_eurex), inferred)
 
@@ -174,7 +186,7 @@ def _check_calendar(
 
 
 def currencies_of(products: list[Product]) -> list[str]:
-    """The currencies of these products. A dividend future may have another than its share, so it counts last."""
+    """Return the products' currencies. A dividend future's may not be its share's, so it counts last."""
     states = [product.state for product in products if product.state.currency]
     on_price = [state for state in states if state.type != "dividend_future"]
     return sorted({state.currency for state in on_price or states if state.currency})
@@ -183,7 +195,7 @@ def currencies_of(products: list[Product]) -> list[str]:
 def share_currency(
     timeline: Timeline, action: CorporateAction, products: list[Product], close: Close | None
 ) -> str | None:
-    """The currency of the share's close: its own, else the one that the products agree on."""
+    """Return the currency of the share's close: its own, else the one that the products agree on."""
     if close and close.currency:
         return close.currency
     currencies = currencies_of(products)

@@ -33,7 +33,7 @@ class Recomputing:
     keeps_terms: bool  # by the rules, nothing changes
 
     def compared(self, row: Published, *, is_misprint: bool) -> Iterator[Comparison]:
-        """The row's new figure beside ours. Before it comes its old one, if that differs and does not hold."""
+        """Yield the row's new figure beside ours. Its old one comes first, if that differs and does not hold."""
         assert row.new is not None, "the merge refuses a row without it"
         match row.figure:
             case "contract_size":
@@ -50,40 +50,42 @@ class Recomputing:
         row: Published,
         theirs: Decimal,
         ours: Decimal | None,
-        is_alike: bool = False,
         *,
+        is_alike: bool = False,
         is_old: bool = False,
     ) -> Comparison:
+        """Return the comparison of two figures. With `is_alike` they agree, though they are not equal."""
         version = row.version if self.product.type == "option" else None
         result = result_of(ours, is_alike=is_alike or theirs == ours)
-        series = (
-            (None, None, None)
-            if row.figure == "contract_size"
-            else (row.expiry, row.call_put, row.old_strike)
-        )
+        if row.figure == "contract_size":  # a size is of a whole version, and names no series
+            return Comparison(row.figure, theirs, ours, result, is_old, version, row.is_lepo)
+        series = row.expiry, row.call_put, row.old_strike
         return Comparison(row.figure, theirs, ours, result, is_old, version, row.is_lepo, *series)
 
     def _size(self, row: Published, new: Decimal, *, is_misprint: bool) -> Iterator[Comparison]:
-        own = self.product.size_of(row.version, row.is_lepo)
-        if row.old and is_same_size(row.old, own, self.product, self.ex_date):
-            own = row.old
-        if is_misprint and row.old and own not in (None, row.old):
-            yield self._beside(row, row.old, own, is_old=True)
-        computed = self._new_size(row, own or row.old)
-        yield self._beside(row, new, computed, row.is_lepo and is_near(new, computed, LEPO_DIGITS))
+        ours = self.product.size_of(row.version, row.is_lepo)
+        if row.old and is_same_size(row.old, ours, self.product, self.ex_date):
+            ours = row.old
+        if is_misprint and row.old and ours not in (None, row.old):
+            yield self._beside(row, row.old, ours, is_old=True)
+        computed = self._new_size(row, ours or row.old)
+        is_alike = row.is_lepo and is_near(new, computed, LEPO_DIGITS)
+        yield self._beside(row, new, computed, is_alike=is_alike)
 
     def _new_size(self, row: Published, old: Decimal | None) -> Decimal | None:
+        """Return what the rules make of an old size, or None if they give nothing."""
         if old is None or self.adjustment is None:
             return old if self.keeps_terms else None
-        strike = row.strike or next((change.before.strike for change in self.series if change.lepo), None)
         try:
-            return (
-                self.adjustment.lepo_size(old, strike or LEPO_STRIKE)
-                if row.is_lepo
-                else self.adjustment.size(old)
-            )
+            if row.is_lepo:
+                return self.adjustment.lepo_size(old, self._lepo_strike(row))
+            return self.adjustment.size(old)
         except Impossible:
             return None
+
+    def _lepo_strike(self, row: Published) -> Decimal:
+        on_record = next((change.before.strike for change in self.series if change.lepo), None)
+        return row.strike or on_record or LEPO_STRIKE
 
     def _strike(self, row: Published, new: Decimal) -> Comparison:
         old = row.old_strike
@@ -94,32 +96,36 @@ class Recomputing:
         return self._beside(row, new, self.adjustment.strike(old, flex=places_of(new) == FLEX_STRIKE_PLACES))
 
     def _series_of(self, row: Published) -> SeriesChange | None:
-        """The one series on record that a row is about."""
-        is_option = self.product.type == "option"
+        """Return the series on record that a row is about, if there is just one."""
+        wanted = row.expiry, row.call_put, row.strike
         fitting = [
             change
             for change in self.series
-            if (change.expiry, change.call_put, change.before.strike)
-            == (row.expiry, row.call_put, row.strike)
-            and (change.before.version == row.version or not is_option)
+            if (change.expiry, change.call_put, change.before.strike) == wanted
         ]
+        if self.product.type == "option":
+            fitting = [change for change in fitting if change.before.version == row.version]
         return fitting[0] if len(fitting) == 1 else None
 
     def _price(self, row: Published, new: Decimal) -> Iterator[Comparison]:
         series = self._series_of(row)
-        own = series.before.settlement_price if series else None
-        if row.old is not None and own is not None and not is_printed_price(row.old, own):
-            yield self._beside(row, row.old, own, is_old=True)
-        old = row.old if own in (None, row.old) else own  # the page's has the places that were printed
+        ours = series.before.settlement_price if series else None
+        if row.old is not None and ours is not None and not is_printed_price(row.old, ours):
+            yield self._beside(row, row.old, ours, is_old=True)
+        old = row.old if ours in (None, row.old) else ours  # the page's has the places that were printed
         if old is None or self.adjustment is None:
             yield self._beside(row, new, None)
         else:
             is_alike = is_adjusted_price(new, old, self.adjustment, self.product)
-            yield self._beside(row, new, self.adjustment.price(old), is_alike)
+            yield self._beside(row, new, self.adjustment.price(old), is_alike=is_alike)
 
     def _payment(self, row: Published, amount: Decimal) -> Comparison:
-        """How Eurex rounds a payment is known only roughly, so one unit of the last place is no difference."""
+        """Return the comparison of an equalization payment.
+
+        How Eurex rounds a payment is known only roughly, so one unit of the last place is no difference.
+        """
         series = self._series_of(row)
-        own = series.equalization if series else None
+        ours = series.equalization if series else None
         places = self.adjustment.equalization_places if self.adjustment else None
-        return self._beside(row, amount, own, is_near(amount, own, EXACT.scaleb(1, -(places or 0))))
+        one_unit = EXACT.scaleb(1, -(places or 0))
+        return self._beside(row, amount, ours, is_alike=is_near(amount, ours, one_unit))

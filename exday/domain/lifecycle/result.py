@@ -17,15 +17,17 @@ class PublishedResult:
 
     @property
     def sizes(self) -> dict[int, Published]:
-        """The sizes that hold, by their version before the action."""
-        return {row.version: row for row in self._holding if not row.is_lepo}
+        """Return the sizes that hold, by their version before the action."""
+        return {row.version: row for row in self._size_rows if not row.is_lepo}
 
     @property
     def lepo_versions(self) -> dict[int, Decimal]:
-        """The LEPOs' sizes that hold, by their version after the action."""
-        rows = self._holding if self.before.type == "option" else []
-        return {row.version + 1: row.new for row in rows if row.is_lepo and row.new}
+        """Return the LEPOs' sizes that hold, by their version after the action."""
+        if self.before.type != "option":
+            return {}
+        return {row.version + 1: row.new for row in self._size_rows if row.is_lepo and row.new}
 
     @property
-    def _holding(self) -> list[Published]:
+    def _size_rows(self) -> list[Published]:
+        """Return the rows of the sizes that hold, which are all but the misprints."""
         return [row for row in self.rows if row.figure == "contract_size" and row not in self.misprints]

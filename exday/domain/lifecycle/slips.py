@@ -6,7 +6,7 @@ from fractions import Fraction
 from exday.domain.actions.money import needs_rate
 from exday.domain.facts.combining import same_terms
 from exday.domain.facts.keys import folder_key
-from exday.domain.facts.lists import Close
+from exday.domain.facts.lists import Close, FiledStep
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.timeline import Timeline
 from exday.domain.rounding import EXACT
@@ -17,7 +17,7 @@ FAR_FROM_A_RECENT_CLOSE = Fraction(5, 4)
 FAR_FROM_AN_OLD_CLOSE = Fraction(2)
 RECENT_DAYS = 31
 _ADVICE = "Check its digits and its unit"
-_CASH = ("amount", "regular_dividend", "subscription_price", "dividend_disadvantage")
+_CASH_TERMS = ("amount", "regular_dividend", "subscription_price", "dividend_disadvantage")
 
 
 def in_action(cum: CumDay) -> None:
@@ -34,41 +34,46 @@ def in_action(cum: CumDay) -> None:
                 f"gives {step.new_shares} new shares for {step.old_shares} old ones, so nothing "
                 f"changes on {cum.action.due}"
             )
-    _idle_conversions(cum)
+    _warn_of_idle_conversions(cum)
     if cum.close and cum.close.price:
-        _far_close(cum, cum.close, cum.close.price)
+        _warn_of_far_close(cum, cum.close, cum.close.price)
 
 
-def _idle_conversions(cum: CumDay) -> None:
-    """A currency or a rate that converts nothing suggests that another term is wrong."""
-    steps, quoted = cum.action.filed.stated_steps, cum.currency
-    may_have_cash = any(step.terms or any(getattr(step, term) for term in _CASH) for step in steps)
+def _warn_of_idle_conversions(cum: CumDay) -> None:
+    """Warn of a currency or a rate that converts nothing. It suggests that another term is wrong."""
+    steps = cum.action.filed.stated_steps
+    may_have_cash = any(map(_may_have_cash, steps))
     computes_r = cum.action.has_factor and not cum.action.r_factor
     for step in steps:
         if step.cash_currency and computes_r and not may_have_cash:
             cum.warn(f"has cash_currency {step.cash_currency}, but no cash to convert")
         if step.price_currency and step.kind == "share_exchange" and not (step.amount or step.terms):
             cum.warn(f"has price_currency {step.price_currency}, but without cash it needs no price")
-        rates = [("fx_rate", step.fx_rate, "cash", step.cash_currency)]
-        rates.append(("price_fx_rate", step.price_fx_rate, "price", step.price_currency))
-        rates += [
-            ("price_fx_rate", c.price_fx_rate, "price", c.price_currency) for c in step.distributed or ()
-        ]
-        for name, rate, what, currency in rates:
-            if rate and currency and quoted and not needs_rate(currency, quoted):
-                cum.warn(
-                    f"has {name} {rate}, which converts nothing: the {what} is in {currency} and the share in {quoted}"
-                )
+        _warn_of_idle_rate(cum, "fx_rate", step.fx_rate, "cash", step.cash_currency)
+        _warn_of_idle_rate(cum, "price_fx_rate", step.price_fx_rate, "price", step.price_currency)
+        for company in step.distributed or ():
+            _warn_of_idle_rate(cum, "price_fx_rate", company.price_fx_rate, "price", company.price_currency)
+
+
+def _may_have_cash(step: FiledStep) -> bool:
+    return step.terms is not None or any(getattr(step, term) for term in _CASH_TERMS)
+
+
+def _warn_of_idle_rate(cum: CumDay, key: str, rate: Decimal | None, what: str, currency: str | None) -> None:
+    if rate and currency and cum.currency and not needs_rate(currency, cum.currency):
+        cum.warn(
+            f"has {key} {rate}, which converts nothing: the {what} is in {currency} and the share in {cum.currency}"
+        )
 
 
 def _is_far(a: Fraction, b: Fraction, limit: Fraction) -> bool:
     return max(a, b) > min(a, b) * limit
 
 
-def _far_close(cum: CumDay, close: Close, price: Decimal) -> None:
+def _warn_of_far_close(cum: CumDay, close: Close, price: Decimal) -> None:
     """Hold a close against that day's futures prices, or without those against the share's last close."""
     futures = [product for product in cum.products if product.state.type == "future" and not product.basket]
-    quotes = [
+    by_distance = [
         (abs(EXACT.subtract(row.settlement_price, price)), row.settlement_price, product.code)
         for product in futures
         if product.state.currency == cum.currency
@@ -76,17 +81,16 @@ def _far_close(cum: CumDay, close: Close, price: Decimal) -> None:
         if row.settlement_price
     ]
     warning = f"has the close {price:f} on {close.date}, but"
-    if quotes:
-        _, nearest, code = min(quotes)
+    if by_distance:
+        _, nearest, code = min(by_distance)
         if _is_far(Fraction(nearest), Fraction(price), FAR_FROM_FUTURES):
             cum.warn(f"{warning} {code} settled at {nearest:f} that day. {_ADVICE}")
         return
     last = cum.timeline.market.close_before(cum.timeline.shares.kin(close.underlying), close.date)
     if last and (expected := _adjusted_since(cum.timeline, last)):
         is_recent = (close.date - last.date).days <= RECENT_DAYS
-        if _is_far(
-            expected, Fraction(price), FAR_FROM_A_RECENT_CLOSE if is_recent else FAR_FROM_AN_OLD_CLOSE
-        ):
+        limit = FAR_FROM_A_RECENT_CLOSE if is_recent else FAR_FROM_AN_OLD_CLOSE
+        if _is_far(expected, Fraction(price), limit):
             cum.warn(f"{warning} the last one was {last.price:f} on {last.date}. {_ADVICE}")
 
 
@@ -95,11 +99,9 @@ def _adjusted_since(timeline: Timeline, close: Close) -> Fraction | None:
     isins, price = timeline.shares.kin(close.underlying), Fraction(close.price or 0)
     for earlier in timeline.decision.actions:
         action = earlier.action
-        if (
-            action.due > close.date
-            and action.underlying in isins
-            and not (earlier.cancelled or action.only_renames)
-        ):
+        if earlier.cancelled or action.only_renames:
+            continue
+        if action.due > close.date and action.underlying in isins:
             if earlier.factor is None:
                 return None
             price *= Fraction(earlier.factor.r)
@@ -110,15 +112,21 @@ def same_terms_again(timeline: Timeline) -> None:
     """Warn of an action with the terms of one that still waits. Most likely its date has moved."""
     root = timeline.shares.root
     summaries = [summary for summary in timeline.decision.actions if not summary.cancelled]
-    for index, first in enumerate(summaries):
-        if not first.awaiting:
+    for index, summary in enumerate(summaries):
+        if not summary.awaiting:
             continue
-        for other in summaries[index + 1 :] if first.action.ex_date else summaries:
-            a, b = first.action, other.action
-            if a is not b and root(a.underlying) == root(b.underlying) and same_terms(a.filed, b.filed):
+        # An action without a date comes last, so all the others may be its repeat.
+        others = summaries[index + 1 :] if summary.action.ex_date else summaries
+        for other in others:
+            waiting, repeat = summary.action, other.action
+            if (
+                waiting is not repeat
+                and root(waiting.underlying) == root(repeat.underlying)
+                and same_terms(waiting.filed, repeat.filed)
+            ):
                 timeline.warn(
-                    f"The {b} has the kind and terms of {a}, which still waits. If the date has moved, "
+                    f"The {repeat} has the kind and terms of {waiting}, which still waits. If the date has moved, "
                     f"retract one and correct the other's ex_date.",
-                    folder_key(a.filed),
-                    folder_key(b.filed),
+                    folder_key(waiting.filed),
+                    folder_key(repeat.filed),
                 )

@@ -18,7 +18,9 @@ from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import DAY
 from exday.domain.state import ProductType
 
-_INHERITED = ("currency", "name", "group", "market", "decimals")
+# The terms that a successor inherits: from any product on its share, and only from one of its own type.
+_OF_THE_SHARE = ("currency", "name", "market")
+_OF_THE_TYPE = ("group", "decimals")
 
 
 def follow(cum: CumDay, outcomes: dict[Product, Outcome]) -> None:
@@ -28,13 +30,15 @@ def follow(cum: CumDay, outcomes: dict[Product, Outcome]) -> None:
         replaced |= _replace(cum, successor, outcomes)
     for product in dict.fromkeys([*outcomes, *replaced]):
         is_adjusted_future = outcomes.get(product) == "adjusted" and product.state.type != "option"
-        months = _suspended_months(cum, product) if product in replaced or is_adjusted_future else ()
-        if product in replaced or months:
-            code = replaced.get(product, product.state.successor)
-            product.begin_run_off(cum.action.name, cum.ex_date, code, months)
+        if product in replaced:
+            months = _suspended_months(cum, product)
+            product.begin_run_off(cum.action.name, cum.ex_date, replaced[product], months)
+        elif is_adjusted_future and (months := _suspended_months(cum, product)):
+            product.begin_run_off(cum.action.name, cum.ex_date, product.state.successor, months)
 
 
 def _suspended_months(cum: CumDay, product: Product) -> tuple[str, ...]:
+    """Return the months without open interest, if the action suspends those."""
     if not cum.action.filed.suspend_months:
         return ()
     return tuple(
@@ -45,15 +49,15 @@ def _suspended_months(cum: CumDay, product: Product) -> tuple[str, ...]:
 def _replace(
     cum: CumDay, successor: Successor, outcomes: dict[Product, Outcome]
 ) -> dict[Product, str | None]:
-    """Plan one successor. Returns the futures that it replaces, each with its code if that is known."""
+    """Plan one successor. Return the futures that it replaces, each with the successor's code if known."""
     timeline, action = cum.timeline, cum.action
     candidates = _candidates(timeline, action, successor, outcomes)
     their_outcomes = {outcomes.get(product) for product in candidates}
     code = successor.code or _code_from_circular(timeline, action, successor)
-    new = _plan(timeline, action, successor, code, candidates, cum.announced) if code else None
+    planned = _plan(timeline, action, successor, code, candidates, cum.announced) if code else None
     if candidates and not their_outcomes & {"adjusted", "pending"}:
-        if new:
-            new.drop(action.name, cum.ex_date, "not_adjusted")
+        if planned:
+            planned.drop(action.name, cum.ex_date, "not_adjusted")
         return {}
     # Once one of them is adjusted, all that the notice names go into run-off.
     all_follow = "adjusted" in their_outcomes and (successor.replaces or action.products)
@@ -66,9 +70,9 @@ def _replace(
     ]
     for product in replaced:
         product.await_successor()
-    if new:
+    if planned:
         introducing.await_first_day(
-            timeline, Succession(action, new, successor.contract_size, candidates, replaced)
+            timeline, Succession(action, planned, successor.contract_size, candidates, replaced)
         )
     return dict.fromkeys(replaced, code)
 
@@ -76,7 +80,7 @@ def _replace(
 def _candidates(
     timeline: Timeline, action: CorporateAction, successor: Successor, outcomes: dict[Product, Outcome]
 ) -> list[Product]:
-    """The futures that a successor is to replace. One whose type is not known yet may be among them."""
+    """Return the futures that a successor is to replace. One whose type is not known yet may be among them."""
     if successor.replaces:
         moved = action.new_codes
         products = [
@@ -87,19 +91,18 @@ def _candidates(
 
 
 def _code_from_circular(timeline: Timeline, action: CorporateAction, successor: Successor) -> str | None:
-    """The code that an introduction gives a successor which the notice left without one, if that is clear."""
-    siblings = action.new_futures
-    uncoded = [s for s in siblings if not s.code]
-    codes = [
-        introduction.code
-        for introduction in timeline.unused_introductions
-        if introduction.action == action.name
-        and introduction.code not in {s.code for s in siblings}
-        and (introduction.type == successor.type or (not introduction.type and len(uncoded) == 1))
-    ]
-    if len(codes) == 1 and sum(s.type == successor.type for s in uncoded) == 1:
-        return codes[0]
-    return None
+    """Return the code that an introduction gives a successor that has none, if that is clear."""
+    taken_codes = {future.code for future in action.new_futures}
+    uncoded_types = [future.type for future in action.new_futures if not future.code]
+    if uncoded_types.count(successor.type) != 1:
+        return None
+    codes = []
+    for introduction in timeline.unused_introductions:
+        if introduction.action != action.name or introduction.code in taken_codes:
+            continue
+        if introduction.type == successor.type or (not introduction.type and len(uncoded_types) == 1):
+            codes.append(introduction.code)
+    return codes[0] if len(codes) == 1 else None
 
 
 def _plan(
@@ -110,7 +113,7 @@ def _plan(
     candidates: list[Product],
     day: dt.date,
 ) -> Product | None:
-    """Begin the successor's life as `planned`, with the conventions of the future that it replaces."""
+    """Begin the successor's life as `planned`, and return it. Return None if its code is in use."""
     earlier = timeline.products.get(code)
     if earlier and (not earlier.ended or earlier.ended >= action.due):
         timeline.warn(
@@ -119,30 +122,42 @@ def _plan(
             folder_key(action.filed),
         )
         return None
-    # The successor of a basket is on the share again.
-    underlying = action.underlying if action.makes_basket else action.new_underlying or action.underlying
-    products = sorted(facts_of(timeline.dossier, ProductFact), key=lambda fact: fact.code)
-    models = [product.state for product in candidates if product.state.currency]
-    model = models[0] if models else next((p for p in products if p.underlying == action.underlying), None)
-    values: dict[str, object] = {name: getattr(model, name, None) for name in _INHERITED}
-    if not models:  # a product of another type has other conventions
-        values |= {"group": None, "decimals": None}
-    values["underlying"] = underlying
-    for fact in products:
-        if fact.code == code and not fact.as_of and not earlier:
-            values |= stated_terms(fact)
-    values |= {"type": successor.type, "contract_size": successor.contract_size}
-    since = max(day, earlier.ended + DAY) if earlier and earlier.ended else day
-    return timeline.list_product(code, since, "planned", ev.ProductTerms.model_validate(values), action.name)
+    terms = _inherited_terms(timeline, action, candidates)
+    if earlier and earlier.ended:
+        day = max(day, earlier.ended + DAY)
+    else:  # undated terms are those of a code's first life
+        for fact in facts_of(timeline.dossier, ProductFact):
+            if fact.code == code and not fact.as_of:
+                terms |= stated_terms(fact)
+    terms |= {"type": successor.type, "contract_size": successor.contract_size}
+    return timeline.list_product(code, day, "planned", ev.ProductTerms.model_validate(terms), action.name)
+
+
+def _inherited_terms(
+    timeline: Timeline, action: CorporateAction, candidates: list[Product]
+) -> dict[str, object]:
+    """Return a successor's share, and the conventions of a future that it replaces or else of a sibling."""
+    terms: dict[str, object] = {"underlying": action.underlying}
+    if action.new_underlying and not action.makes_basket:  # the successor of a basket is on the share again
+        terms["underlying"] = action.new_underlying
+    for future in candidates:
+        if future.state.currency:
+            return terms | {name: getattr(future.state, name) for name in _OF_THE_SHARE + _OF_THE_TYPE}
+    for fact in sorted(facts_of(timeline.dossier, ProductFact), key=lambda fact: fact.code):
+        if fact.underlying == action.underlying:
+            return terms | {name: getattr(fact, name) for name in _OF_THE_SHARE}
+    return terms
 
 
 def uncoded_successors(summary: ActionSummary, decision: Decision) -> list[ProductType]:
-    """The types of an action's successors that are to come, and have no code yet."""
+    """Return the types of an action's successors that are to come, and have no code yet."""
     action = summary.action
     events = [event for stream in decision.events.values() for event in stream if event.action == action.name]
     is_decided = summary.products and not summary.awaiting
     if summary.cancelled or (is_decided and not any(isinstance(event, ev.RunOffBegan) for event in events)):
         return []
-    planned = Counter(e.terms.type for e in events if isinstance(e, ev.Listed) and e.status == "planned")
+    planned = Counter(
+        event.terms.type for event in events if isinstance(event, ev.Listed) and event.status == "planned"
+    )
     wanted: Counter[ProductType | None] = Counter(successor.type for successor in action.new_futures)
-    return [kind for kind in (wanted - planned).elements() if kind]
+    return [product_type for product_type in (wanted - planned).elements() if product_type]
