@@ -42,6 +42,7 @@ def from_price_file(
     """
     reading = Reading()
     used: dict[str, int] = {}
+    on_record: set[str] = set()
     try:
         decision = decide(dossier)
         for summary in decision.actions:
@@ -49,6 +50,7 @@ def from_price_file(
                 facts = _for_action(file, summary, dossier, decision, used, reading.notes)
                 reading.facts += [Stated(fact, name, str(fact)) for fact in facts]
         priced = [state for state in _states_on(known, decision, file.date) if state.code in file.products]
+        on_record = {state.code for state in priced if state.status != "discontinued"}
         unseen = _options_without_versions(known, priced)
         for state in priced:
             if state.status == "discontinued":
@@ -65,7 +67,9 @@ def from_price_file(
     reading.notes.append(
         f"{name} ({file.count} series of {file.date}): {kept}; {len(others)} products passed over."
     )
-    reading.passed_over += [f"{name}: {code}: no action needs it on {file.date}" for code in others]
+    for code in others:
+        why = "no action needs it" if code in on_record else "it is not on record"
+        reading.passed_over.append(f"{name}: {code}: {why} on {file.date}")
     return reading, file.excerpt(list(used))
 
 

@@ -33,7 +33,7 @@ def test_a_price_file_gives_an_action_its_close_series_and_unknown_products(ledg
     receipt = ledger.record(PRICES, dividend(products=["ABC", "ABCF"]), interest(), interest(1, "ABC"))
     assert size(ledger) == "101.1552"
     assert plain(ledger.status("ABC", on=EX)[0].versions) == {"0": "100", "1": "101.1552", "2": "102.4908"}
-    assert receipt.passed_over == ["prices.zip: XYZF: no action needs it on 2019-05-08"]
+    assert receipt.passed_over == ["prices.zip: XYZF: it is not on record on 2019-05-08"]
     lines = plain(ledger.replay(ACTION)[0].products[0].series)
     assert [(s["lepo"], s["after"]["strike"], s["before"]["settlement_price"]) for s in lines] == [
         (True, "0.01", "135.09"),
