@@ -98,10 +98,18 @@ class _Lists:
             product.discontinue(None, day, "list", last_seen)
             return
         terms = listing.terms_with(timeline, _as_terms(row, day), None)
-        # A size that Eurex published since the old ISIN was last seen was the new product's already.
-        published_on = product.last_published or dt.date.min
-        keeps_size = row.type == product.state.type and published_on > (last_seen or dt.date.min)
+        # A size that Eurex published since the old ISIN was last seen may have been the new product's already.
+        is_published_since = (product.last_published or dt.date.min) > (last_seen or dt.date.min)
+        keeps_size = is_published_since and self._fits_the_result(row, product, day)
         timeline.begin_anew(product, day, terms, last_seen, keeps_size=keeps_size)
+
+    def _fits_the_result(self, row: ListRow, product: Product, day: dt.date) -> bool:
+        """Return whether Eurex shows the code, on that day, with no other type, share or size than its result."""
+        state = product.state
+        is_on_its_share = not row.underlying or reach.is_on_share(self.timeline, row.underlying, product)
+        reported = observation.of_report(state, day, self.timeline.market.report(row.code, day))
+        sizes = {row.contract_size, reported.sizes.get(0)} - {None}
+        return row.type == state.type and is_on_its_share and sizes <= {state.contract_size}
 
     def _take_rows(self, day: dt.date) -> None:
         for code in self.codes:

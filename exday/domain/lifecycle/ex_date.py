@@ -70,11 +70,19 @@ def _last_cum_day(timeline: Timeline, action: CorporateAction) -> CumDay | None:
 
 def _find_products(days: list[CumDay]) -> None:
     for cum in days:
-        cum.products = reach.products_reached(cum.timeline, cum.action)
+        reached = reach.products_reached(cum.timeline, cum.action)
+        cum.products = [product for product in reached if not _is_another_shares(cum, product, days)]
         cum.holders = reach.holders(cum.timeline, cum.action, cum.products)
         cum.named_after_it = {
             product for product, isin in cum.holders.items() if isin == product.state.underlying
         }
+
+
+def _is_another_shares(cum: CumDay, product: Product, days: list[CumDay]) -> bool:
+    """Return whether only another action's result names the code. Eurex has then used it again, for that share."""
+    if product.basket or product.code in cum.published or product.code in cum.action.products:
+        return False
+    return any(product.code in other.published for other in days)
 
 
 def _stop_the_cancelled(days: list[CumDay]) -> None:
