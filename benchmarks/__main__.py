@@ -5,7 +5,7 @@ import sqlite3
 import tempfile
 from pathlib import Path
 
-from benchmarks import books, commands, desk, exchange, growth, service
+from benchmarks import books, commands, desk, exchange, growth, nights, service
 from benchmarks.versus import Versus
 from exday import Ledger
 
@@ -33,6 +33,7 @@ def main() -> None:
         )
         desk.run(small, shares)
         Versus(small, shares).run(recording)
+        nights.run(small, shares)
         commands.run(Path(folder), shares)
         growth.run(small, large, shares, recording)
         service.run(small, small.with_suffix(".jsonl"), shares)

@@ -3,13 +3,13 @@
 import datetime as dt
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from random import Random
 from typing import Any
 
 from stdnum import isin
 
-from exday import Document
+from exday import Document, Ledger
 from exday.domain.rules.calendar import trading_day_before, trading_day_from
 
 SHARES = 1_000
@@ -92,8 +92,9 @@ def files(shares: int, chains: bool = True) -> Iterator[Document]:
         yield Document(f"shares-{first}.json", json.dumps(facts, default=str).encode())
 
 
-def price_file(shares: int, day: dt.date, sizes: Mapping[str, object]) -> str:
-    """About 195 series a share, as the real file of 2015 has 195,000 in all. `sizes` has each future's."""
+def prices_of(ledger: Ledger, shares: int, day: dt.date) -> Document:
+    """Return a price file with the ledger's sizes: about 195 series a share, as the real one of 2015 has."""
+    sizes = {state.code: state.contract_size for state in ledger.status(on=day)}
     lines = []
     for share in range(shares):
         lines += [f"P;{future(share)};0.0001;0.0001;EUR;F"]
@@ -111,4 +112,5 @@ def price_file(shares: int, day: dt.date, sizes: Mapping[str, object]) -> str:
                 for c in "CP"
             ]
     count = sum(line[0] == "S" for line in lines)
-    return "\n".join([*lines, f"*EOF*;P;{count};{day:%Y%m%d};EUREX;EUREX;;", ""])
+    lines.append(f"*EOF*;P;{count};{day:%Y%m%d};EUREX;EUREX;;\n")
+    return Document("prices", "\n".join(lines).encode())

@@ -1,6 +1,7 @@
 """Taking times, and printing them as a table."""
 
 import gc
+import resource
 import time
 from collections.abc import Callable, Sequence
 from statistics import median
@@ -12,6 +13,19 @@ def seconds(work: Callable[[], object]) -> float:
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
+
+
+def processor_seconds(work: Callable[[], object]) -> float:
+    """Return the processor time of the work and of its processes. Other work on the machine hardly moves it."""
+    gc.collect()
+    started = _processor_clock()
+    work()
+    return _processor_clock() - started
+
+
+def _processor_clock() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def medians(works: Sequence[Callable[[Any], object]], inputs: Sequence[Any]) -> list[float]:

@@ -16,7 +16,7 @@ from benchmarks import exchange
 from benchmarks.growth import record_in_bulk
 from benchmarks.plain_app import PlainApplication
 from benchmarks.timing import heading, medians, row, seconds, shown
-from exday import Document, Ledger, ReadOptions
+from exday import Ledger, ReadOptions
 from exday.domain.rules.calendar import trading_day_before
 from exday.progress import silent
 from exday.readers.eurex.price_file import PriceFile
@@ -171,14 +171,11 @@ class Versus:
         )
         _within("`exday status CODE` as a process", times[0], times[1], "1.5")
 
-    def _prices_of(self, day: dt.date) -> Document:
-        sizes = {state.code: state.contract_size for state in self.ledger.status(on=day)}
-        return Document("prices", exchange.price_file(self.shares, day, sizes).encode())
-
     def _price_file(self) -> None:
         """The file's day is the last cum day of a few actions. The file of the day before is recorded first."""
         day = trading_day_before(exchange.ex_date(0, 2020))
-        first, prices = self._prices_of(trading_day_before(day)), self._prices_of(day)
+        first = exchange.prices_of(self.ledger, self.shares, trading_day_before(day))
+        prices = exchange.prices_of(self.ledger, self.shares, day)
 
         def read_only(_: object) -> None:
             file = read(prices, ReadOptions())
@@ -193,8 +190,7 @@ class Versus:
                 pass
 
         with Ledger(shutil.copy(self.db, self.db.with_name("priced.db"))) as copy:
-            confirming = seconds(lambda: copy.record(first, correct=True, reason="x"))
+            copy.record(first, correct=True, reason="x")
             times = medians([read_only, record, floor], range(5))
         _within("reading the settlement price file", times[0], times[2], "3")
         _within("the same, and deciding that day's actions", times[1], times[2], "")
-        _within("a ledger's first such file, which confirms every future's size", confirming, times[2], "")
