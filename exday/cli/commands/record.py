@@ -53,20 +53,16 @@ def record(
 ) -> None:
     """Store the facts in files as one entry: all of them, or none.
 
-        It tells the files apart by their content: Eurex's pages (text, HTML, PDF, mail), notices, circulars
-        and product tables, the settlement price file, facts files (TOML, JSON) and tables (CSV, Excel).
+    It tells the files apart by their content: Eurex's pages (text, HTML, PDF, mail), notices, circulars
+    and product tables, the settlement price file, facts files (TOML, JSON) and tables (CSV, Excel).
 
-        \b
-        Examples:
-          exday record page.html --underlying FR0000120073
-          exday record notice.pdf --dry-run
-    <<<<<<< HEAD
-          exday record --each tonight/*
-          exday record productlist.csv --as-of 2016-03-01
-    =======
-          exday record productlist.csv --as-of 2016-03-01 --whole-list
-    >>>>>>> ec3c25b (wip)
-          exday record close.toml --correct --reason "digits swapped"
+    \b
+    Examples:
+      exday record page.html --underlying FR0000120073
+      exday record notice.pdf --dry-run
+      exday record --each tonight/*
+      exday record productlist.csv --as-of 2016-03-01 --whole-list
+      exday record close.toml --correct --reason "digits swapped"
     """
     read_options = ReadOptions(
         as_of=as_of,
