@@ -25,11 +25,13 @@ class DueAction:
 def _as_json(value: object) -> object:
     if isinstance(value, Decimal):
         return format(value, "f")
-    return value.isoformat() if isinstance(value, dt.date) else vars(value)
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    return vars(value)
 
 
 _encode = json.JSONEncoder(default=_as_json, separators=(",", ":"), check_circular=False).encode
-_ALWAYS = ("type", "contract_size")
+_KEPT_WHEN_EMPTY = ("type", "contract_size")
 
 
 # The names that lead to products with a break.
@@ -40,13 +42,18 @@ WORDS = "words/"  # starts a name that holds the words by which a search finds a
 
 
 def day_name(day: dt.date) -> str:
-    """The name under which a day leads to the products with an action on it."""
+    """Return the name under which a day leads to the products with an action on it."""
     return f"day/{day}"
 
 
 def encode(state: ProductStatus) -> str:
-    """The versions' evidence is left out where it is the usual one. Before format 4 it always is."""
-    values = {key: value for key, value in vars(state).items() if value or value == 0 or key in _ALWAYS}
+    """Return the state as JSON, without its empty values.
+
+    The versions' evidence is left out where it is the usual one. Before format 4 it always is.
+    """
+    values = {
+        key: value for key, value in vars(state).items() if value or value == 0 or key in _KEPT_WHEN_EMPTY
+    }
     if state.evidence is None or state.version_evidence == state.usual_version_evidence():
         values.pop("version_evidence", None)
     return _encode(values)
@@ -68,13 +75,9 @@ def _sizes(sizes: dict[str, str]) -> dict[int, Decimal]:
     return {int(version): Decimal(size) for version, size in sizes.items()}
 
 
-def _pending(items: list[dict[str, Any]]) -> tuple[Pending, ...]:
-    return tuple(
-        Pending(
-            p["action"], p["kind"], p["ex_date"] and dt.date.fromisoformat(p["ex_date"]), tuple(p["awaiting"])
-        )
-        for p in items
-    )
+def _pending(item: dict[str, Any]) -> Pending:
+    ex_date = dt.date.fromisoformat(item["ex_date"]) if item["ex_date"] else None
+    return Pending(item["action"], item["kind"], ex_date, tuple(item["awaiting"]))
 
 
 _DECODERS: dict[str, Any] = {
@@ -84,16 +87,22 @@ _DECODERS: dict[str, Any] = {
     "basket": lambda basket: {isin: Decimal(shares) for isin, shares in basket.items()},
     "suspended_months": tuple,
     "former_underlyings": tuple,
-    "pending": _pending,
+    "pending": lambda items: tuple(map(_pending, items)),
 }
 
 
 def due_actions(states: Iterable[ProductStatus], on: dt.date, until: dt.date) -> set[DueAction]:
-    return {
-        DueAction(
-            p.action, p.kind, p.ex_date, state.code, p.awaiting, overdue=p.ex_date <= on and bool(p.awaiting)
-        )
-        for state in states
-        for p in state.pending
-        if p.ex_date and p.ex_date <= until and state.status != "discontinued"
-    }
+    """Return the pending actions that go ex by `until`. One that is ex by `on` and still waits is overdue."""
+    due = set()
+    for state in states:
+        if state.status == "discontinued":
+            continue
+        for pending in state.pending:
+            if pending.ex_date and pending.ex_date <= until:
+                overdue = pending.ex_date <= on and bool(pending.awaiting)
+                due.add(
+                    DueAction(
+                        pending.action, pending.kind, pending.ex_date, state.code, pending.awaiting, overdue
+                    )
+                )
+    return due

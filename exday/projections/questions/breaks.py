@@ -16,10 +16,10 @@ from exday.store.records.mapper import load_product
 def streams_with_breaks(
     known: KnownLedger, among: set[str] | None, *, accepted_too: bool
 ) -> dict[str, list[Event]]:
-    """The events of each product that may have such a break at that entry."""
-    codes = queries.codes_named(
-        known.tx, [OPEN_BREAK if known.is_latest and not accepted_too else EVER_A_BREAK]
-    )
+    """Return the events of each product that may have such a break at that entry."""
+    # Which breaks are open is on file only for the latest entry.
+    name = OPEN_BREAK if known.is_latest and not accepted_too else EVER_A_BREAK
+    codes = queries.codes_named(known.tx, [name])
     return {
         code: load_product(known, code, series=False).events
         for code in codes
@@ -28,29 +28,33 @@ def streams_with_breaks(
 
 
 def listed(known: KnownLedger, name: str | None, *, accepted_too: bool) -> list[Break]:
-    """The latest first. Raises `NotFound` for a name that the ledger does not know."""
-    actions, codes = _named(known, name.strip()) if name else (set(), set())
+    """Return the breaks, the latest first. Raise `NotFound` for a name that the ledger does not know."""
+    if not name:
+        return _breaks(known, None, accepted_too=accepted_too)
+    actions, codes = _named(known, name.strip())
     among = None
-    if name and known.is_latest:
+    if known.is_latest:
         among = {*codes, *queries.codes_named(known.tx, map(action_name, actions))}
-    streams = streams_with_breaks(known, among, accepted_too=accepted_too)
-    found = [
-        own
-        for code, events in streams.items()
-        for own in breaks_of(code, events)
-        if accepted_too or not own.accepted
-    ]
-    if name:
-        found = [own for own in found if own.action in actions or own.product in codes]
-    return sorted(found, key=lambda own: own.date or dt.date.min, reverse=True)
+    breaks = _breaks(known, among, accepted_too=accepted_too)
+    return [each for each in breaks if each.action in actions or each.product in codes]
+
+
+def _breaks(known: KnownLedger, among: set[str] | None, *, accepted_too: bool) -> list[Break]:
+    breaks = []
+    for code, events in streams_with_breaks(known, among, accepted_too=accepted_too).items():
+        breaks += [each for each in breaks_of(code, events) if accepted_too or not each.accepted]
+    return sorted(breaks, key=lambda each: each.date or dt.date.min, reverse=True)
 
 
 def _named(known: KnownLedger, name: str) -> tuple[set[str], set[str]]:
-    """The action or the products that a name stands for."""
-    word = name.upper()
-    if name.isprintable() and (actions := folders.actions(known, {action_name(name), action_name(word)})):
-        return {action.name for action in actions}, set()
-    spans = (lookup.spans(known, word) or lookup.by_isin(known, word)) if lookup.is_name(word) else []
-    if not spans:
-        raise lookup.unknown_name(known, name, or_action=True)
-    return set(), {state.code for _, _, state in spans}
+    """Return the actions and the codes that a name stands for. One of the two is empty."""
+    in_capitals = name.upper()
+    if name.isprintable():
+        actions = folders.actions(known, {action_name(name), action_name(in_capitals)})
+        if actions:
+            return {action.name for action in actions}, set()
+    if lookup.is_name(in_capitals):
+        spans = lookup.spans(known, in_capitals) or lookup.by_isin(known, in_capitals)
+        if spans:
+            return set(), {state.code for _, _, state in spans}
+    raise lookup.unknown_name(known, name, or_action=True)

@@ -31,25 +31,25 @@ class EntryChanges:
 
 
 def entries(tx: Transaction, before: int | None, limit: int | None) -> list[Entry]:
-    """Newest first."""
+    """Return the entries, the newest first."""
     return [_entry(*row) for row in queries.entries(tx, before, limit)]
 
 
 def _entry(number: int, header: str, facts: int, events: int, digest: str) -> Entry:
-    told = dict(mapper.read_header(number, header))
-    del told["format"]
-    return Entry(entry=number, facts=facts, events=events, digest=digest, **told)
+    values = dict(mapper.read_header(number, header))
+    del values["format"]
+    return Entry(entry=number, facts=facts, events=events, digest=digest, **values)
 
 
 def entry(tx: Transaction, number: int) -> Entry:
-    for found in entries(tx, number + 1, 1):
-        if found.entry == number:
-            return found
+    for latest in entries(tx, number + 1, 1):
+        if latest.entry == number:
+            return latest
     raise NotFound(f"There is no entry {number}; the ledger's entries end with {tx.head()[0]}.")
 
 
 def streams_of(tx: Transaction, number: int, at_a_time: int = 1_000) -> Iterator[str]:
-    """The stream of each of an entry's rows, in order."""
+    """Yield the stream of each of an entry's rows, in order."""
     position = tx.position_of(ENTRIES, number)
     while rows := queries.stream_names(tx, position, at_a_time):
         for _, stream in rows:
@@ -60,20 +60,25 @@ def streams_of(tx: Transaction, number: int, at_a_time: int = 1_000) -> Iterator
 
 
 def changes(tx: Transaction, number: int, skip: int = 0, limit: int | None = None) -> EntryChanges:
-    found = entry(tx, number)
+    """Return what an entry changed. `skip` and `limit` count its folders and products."""
+    heading = entry(tx, number)
     # A product's rows of one entry follow each other.
     streams = (stream for stream, _ in groupby(streams_of(tx, number)))
     changed = (stream for stream in streams if stream.startswith((mapper.FACTS_PREFIX, STREAM_PREFIX)))
+    stop = None if limit is None else skip + limit
     facts, products = [], []
-    for stream in islice(changed, skip, None if limit is None else skip + limit):
+    for stream in islice(changed, skip, stop):
         if stream.startswith(STREAM_PREFIX):
             products.append(_product_change(tx, stream, number))
         else:
-            *earlier, filed = folders.filings(
-                KnownLedger(tx, number), stream.removeprefix(mapper.FACTS_PREFIX)
-            )
-            facts += fact_changes(earlier[-1].folder if earlier else (), filed.folder)
-    return EntryChanges(found, facts, products, has_more=next(changed, None) is not None)
+            facts += _folder_changes(tx, stream, number)
+    return EntryChanges(heading, facts, products, has_more=next(changed, None) is not None)
+
+
+def _folder_changes(tx: Transaction, stream: str, number: int) -> list[FactChange]:
+    *earlier, filed = folders.filings(KnownLedger(tx, number), stream.removeprefix(mapper.FACTS_PREFIX))
+    before = earlier[-1].folder if earlier else ()
+    return fact_changes(before, filed.folder)
 
 
 def _product_change(tx: Transaction, stream: str, number: int) -> ProductChange:
@@ -85,19 +90,28 @@ def _product_change(tx: Transaction, stream: str, number: int) -> ProductChange:
 
 
 def history(known: KnownLedger, name: str, *, superseded: bool, details: bool = True) -> list[HistoryItem]:
-    """The events of a code, or of all products on an ISIN, in business order."""
+    """Return the events of a code, or of all products on an ISIN, in business order."""
     name = name.strip().upper()
-    rows = queries.trail_of(known.tx, name, known.entry) if lookup.is_name(name) else []
-    if not rows and lookup.is_name(name):
-        codes = sorted({state.code for _, _, state in lookup.by_isin(known, name)})
-        rows = [row for code in codes for row in queries.trail_of(known.tx, code, known.entry)]
+    rows = _trail_rows(known, name)
     if not rows:
         raise lookup.unknown_name(known, name)
-    pairs = [
-        pair for pair in _items(known, rows, details=details) if not isinstance(pair[0].event, Superseded)
-    ]
-    pairs.sort(key=lambda pair: (business_order(pair[0].event), pair[1].cursor))
-    return [item for _, item in pairs if superseded or item.superseded_by is None]
+    in_order = []
+    for stored, item in _items(known, rows, details=details):
+        if isinstance(stored.event, Superseded):
+            continue
+        if superseded or item.superseded_by is None:
+            in_order.append((business_order(stored.event), item.cursor, item))
+    return [item for _, _, item in sorted(in_order)]
+
+
+def _trail_rows(known: KnownLedger, name: str) -> list[Any]:
+    """Return the rows of a code's events, else those of all products on an ISIN."""
+    if not lookup.is_name(name):
+        return []
+    if rows := queries.trail_of(known.tx, name, known.entry):
+        return rows
+    codes = sorted({state.code for _, _, state in lookup.by_isin(known, name)})
+    return [row for code in codes for row in queries.trail_of(known.tx, code, known.entry)]
 
 
 def feed(tx: Transaction, after: int, limit: int) -> list[HistoryItem]:
@@ -109,11 +123,13 @@ def _items(
 ) -> list[tuple[StreamEvent, HistoryItem]]:
     entry_of = cache(lambda number: entry(known.tx, number))
     items = []
-    for (cursor, superseded_by, *_), stored in zip(
-        rows, mapper.events_in(row[2:] for row in rows), strict=True
-    ):
-        event, own = stored.event, entry_of(stored.entry)
-        later = entry_of(superseded_by) if superseded_by and superseded_by <= known.entry else None
+    for cursor, superseding_entry, *row in rows:
+        stored = mapper.read_event(*row)
+        event, its_entry = stored.event, entry_of(stored.entry)
+        superseded_by = superseded_because = None
+        if superseding_entry and superseding_entry <= known.entry:
+            superseded_by = superseding_entry
+            superseded_because = entry_of(superseding_entry).reason or "new facts came in"
         item = HistoryItem(
             code=stored.code,
             event=event.name,
@@ -121,11 +137,11 @@ def _items(
             action=event.action,
             summary=describe(event),
             entry=stored.entry,
-            recorded_at=own.recorded_at,
-            recorded_by=own.recorded_by,
+            recorded_at=its_entry.recorded_at,
+            recorded_by=its_entry.recorded_by,
             files=stored.files,
-            superseded_by=later.entry if later else None,
-            superseded_because=(later.reason or "new facts came in") if later else None,
+            superseded_by=superseded_by,
+            superseded_because=superseded_because,
             version=stored.originator_version,
             cursor=cursor,
             details=plain(event.model_dump(exclude={"date", "action"})) if details else {},
@@ -135,13 +151,16 @@ def _items(
 
 
 def kept_bytes(tx: Transaction, file: SourceFile) -> bytes:
-    return tx.stream(mapper.SOURCE_PREFIX + (file.excerpt or file.sha256))[0][3]
+    """Return what the ledger keeps of a source file: its excerpt, or else all of it."""
+    _, _, _, content = tx.stream(mapper.SOURCE_PREFIX + (file.excerpt or file.sha256))[0]
+    return content
 
 
 def source(tx: Transaction, sha256: str) -> bytes:
-    """A source file's bytes, by its hash or the start of it."""
+    """Return a source file's bytes, by its hash or the start of it."""
     start = sha256.strip().lower()
-    if not 8 <= len(start) <= 64 or start.strip("0123456789abcdef"):
+    is_hex = set(start) <= set("0123456789abcdef")
+    if not (is_hex and 8 <= len(start) <= 64):
         raise Refused(
             Message(
                 f"{quoted(sha256)} is no hash. Give 8 to 64 hex digits, as ",

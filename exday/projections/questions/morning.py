@@ -9,24 +9,28 @@ from exday.store.records.known import KnownLedger
 
 
 def due(known: KnownLedger, on: dt.date, days: int) -> list[DueAction]:
-    until = on + dt.timedelta(min(days, (dt.date.max - on).days))
-    found = due_actions(lookup.pending_states(known.tx, on, until), on, until)
-    if on > dt.date.min:  # what goes ex today is no longer pending, and is the news of the morning
-        eve = on - dt.timedelta(1)
-        found |= {
-            item
-            for item in due_actions(lookup.pending_states(known.tx, eve, eve), on, on)
-            if item.ex_date == on
-        }
-    if names := [name for name, day in lookup.actions_without_products(known) if day <= until.isoformat()]:
-        found |= _without_products(known, names, on)
-    found = {_unless_likely_ended(known, item) if item.overdue else item for item in found}
-    return sorted(found, key=lambda item: (item.ex_date, item.action, item.code or ""))
+    """Return what goes ex within so many days and what is overdue, by ex date."""
+    days_left = (dt.date.max - on).days
+    until = on + dt.timedelta(min(days, days_left))
+    items = due_actions(lookup.pending_states(known.tx, on, until), on, until)
+    items |= _ex_today(known, on)
+    items |= _without_products(known, on, until)
+    items = {_unless_likely_ended(known, item) for item in items}
+    return sorted(items, key=lambda item: (item.ex_date, item.action, item.code or ""))
+
+
+def _ex_today(known: KnownLedger, today: dt.date) -> set[DueAction]:
+    """Return what goes ex today. It is no longer pending, so it is taken from the states of the eve."""
+    if today == dt.date.min:
+        return set()
+    eve = today - dt.timedelta(1)
+    items = due_actions(lookup.pending_states(known.tx, eve, eve), today, today)
+    return {item for item in items if item.ex_date == today}
 
 
 def _unless_likely_ended(known: KnownLedger, item: DueAction) -> DueAction:
-    """Nothing is overdue for a future that has most likely ended. Only its events say that."""
-    if item.code is None or "open_interest" not in item.awaiting:
+    """Return the item, as not overdue if its future has most likely ended. Only the events say that."""
+    if not item.overdue or item.code is None or "open_interest" not in item.awaiting:
         return item
     from exday.projections.views.impact import Impact
     from exday.store.records.mapper import load_outline
@@ -35,15 +39,22 @@ def _unless_likely_ended(known: KnownLedger, item: DueAction) -> DueAction:
     return replace(item, overdue=False) if awaited and awaited.likely_ended else item
 
 
-def _without_products(known: KnownLedger, names: list[str], on: dt.date) -> set[DueAction]:
-    """An action that reaches no product has no events, so only its facts can say what it lacks."""
+def _without_products(known: KnownLedger, on: dt.date, until: dt.date) -> set[DueAction]:
+    """Return the actions that reach no product. They have no events, so only their facts say what they lack."""
+    names = [name for name, day in lookup.actions_without_products(known) if day <= until.isoformat()]
+    if not names:
+        return set()  # and the slow imports are spared
     from exday.domain.decide import decide
     from exday.domain.facts.keys import action_name
     from exday.store.records import folders
 
-    return {
-        DueAction(s.action.name, s.action.kind or "", s.action.due, None, s.awaiting[""], s.action.due <= on)
-        for name in names
-        for s in decide(folders.load_dossier(known, [name], every_report=False)).actions
-        if "" in s.awaiting and action_name(s.action.name) == name
-    }
+    items = set()
+    for name in names:
+        for summary in decide(folders.load_dossier(known, [name], every_report=False)).actions:
+            action = summary.action
+            awaiting = summary.awaiting.get("")  # under no product's code
+            if awaiting is not None and action_name(action.name) == name:
+                items.add(
+                    DueAction(action.name, action.kind or "", action.due, None, awaiting, action.due <= on)
+                )
+    return items

@@ -53,12 +53,12 @@ class FigureLine:
     result: FigureResult
 
     @classmethod
-    def of(cls, found: Comparison) -> "FigureLine":
-        if found.published is None:
-            return cls(found.name, "adjusted", "waived", found.result)
-        if found.computed is None and found.is_difference:
-            return cls(found.name, found.published, "no such version", found.result)
-        return cls(found.name, found.published, found.computed, found.result)
+    def of(cls, comparison: Comparison) -> "FigureLine":
+        if comparison.published is None:
+            return cls(comparison.name, "adjusted", "waived", comparison.result)
+        if comparison.computed is None and comparison.is_difference:
+            return cls(comparison.name, comparison.published, "no such version", comparison.result)
+        return cls(comparison.name, comparison.published, comparison.computed, comparison.result)
 
     def __str__(self) -> str:
         return (
@@ -79,8 +79,9 @@ class Break:
     remedy: str
 
     def __str__(self) -> str:
-        more = f", and {len(self.differences) - 1} more" if self.differences[1:] else ""
-        return f"{self.product} has a break: {self.differences[0]}{more}. The likely cause is {self.cause}."
+        first, *others = self.differences
+        more = f", and {len(others)} more" if others else ""
+        return f"{self.product} has a break: {first}{more}. The likely cause is {self.cause}."
 
 
 def differing(
@@ -90,17 +91,18 @@ def differing(
     by_occasion = defaultdict(list)
     for event in events:
         if isinstance(event, ev.FiguresCompared) and event.cause:
-            by_occasion[event.action, None if event.action else event.date].append(event)
+            day = None if event.action else event.date
+            by_occasion[event.action, day].append(event)
     return by_occasion
 
 
 def breaks_of(code: str, events: Iterable[ev.Event]) -> list[Break]:
-    """A product's breaks, open and accepted. `events` are in business order."""
-    found = []
+    """Return a product's breaks, open and accepted. `events` are in business order."""
+    breaks = []
     for (action, _), compared in differing(events).items():
         figures = [figure for event in compared for figure in event.figures if figure.is_difference]
         cause, remedy = _CAUSES[compared[0].cause or "inputs"]
         is_accepted = all(figure.result == "accepted" for figure in figures)
         differences = tuple(dict.fromkeys(map(FigureLine.of, figures)))
-        found.append(Break(action, code, differences, cause, is_accepted, compared[0].date, remedy))
-    return found
+        breaks.append(Break(action, code, differences, cause, is_accepted, compared[0].date, remedy))
+    return breaks

@@ -1,7 +1,7 @@
 """What an entry changes: in the facts, and for each product."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -67,43 +67,56 @@ class Waiting:
 
 
 def _values(fact: Fact) -> dict[str, str]:
+    """Return the values that a change shows: those that are given, and are not in the fact's name."""
     if isinstance(fact, WholeList):
         return {"rows": str(len(fact.rows))}
     if isinstance(fact, Sighting):
         if fact.row is None:
             return {"listed": "no"}
         return {key: shown(value) for key, value in fact.row if value is not None and key != "code"}
-    skip = _IDENTITY | _ALSO_IDENTITY.get(fact.list_name, set())
-    return {
-        k: shown(v)
-        for k, v in vars(fact).items()
-        if v is not None and (v is not False or k == "has_open_interest") and k not in skip
-    }
+    identity = _IDENTITY | _ALSO_IDENTITY.get(fact.list_name, set())
+    values = {}
+    for key, value in vars(fact).items():
+        if value is None or key in identity:
+            continue
+        if value is not False or key == "has_open_interest":  # the one "no" that is news
+            values[key] = shown(value)
+    return values
 
 
 def fact_changes(before: Folder, after: Folder) -> list[FactChange]:
+    """Return how a folder has changed: first the changed facts, then the new ones, then the retracted."""
     if len(before) == len(after) == 1 and before[0].list_name in ("introduction", "discontinuation"):
         return [_changed(before[0], after[0])]
-    old = {identity_of(fact): fact for fact in before}
-    pairs = [(old.pop(identity_of(fact), None) if old else None, fact) for fact in after]
-    changes = [_changed(was, fact) for was, fact in pairs if was is not None and _differ(was, fact)]
-    new = [fact for was, fact in pairs if was is None]
-    if len(new) > MAX_NEW_ROWS and (rows := _name_of_rows(new[0])):
-        changes.append(FactChange(rows, "new", {"rows": str(len(new))}, {}))
-    else:
-        changes += [FactChange(str(fact), "new", _values(fact), {}) for fact in new]
-    return changes + [FactChange(str(fact), "retracted", {}, _values(fact)) for fact in old.values()]
+    if not before:
+        return _new_facts(after)
+    unmatched = {identity_of(fact): fact for fact in before}
+    changed, new = [], []
+    for fact in after:
+        was = unmatched.pop(identity_of(fact), None)
+        if was is None:
+            new.append(fact)
+        elif _differ(was, fact):
+            changed.append(_changed(was, fact))
+    retracted = [FactChange(str(fact), "retracted", {}, _values(fact)) for fact in unmatched.values()]
+    return changed + _new_facts(new) + retracted
+
+
+def _new_facts(facts: Sequence[Fact]) -> list[FactChange]:
+    if len(facts) > MAX_NEW_ROWS and (name := _name_of_rows(facts[0])):
+        return [FactChange(name, "new", {"rows": str(len(facts))}, {})]
+    return [FactChange(str(fact), "new", _values(fact), {}) for fact in facts]
 
 
 def _differ(before: Fact, after: Fact) -> bool:
-    """A sighting also changes when another list comes before it, which is no news of its code."""
+    """Return whether a fact has changed. Of a sighting only the row counts, not which list came before."""
     if isinstance(before, Sighting) and isinstance(after, Sighting):
         return before.row != after.row
     return before != after
 
 
 def _name_of_rows(first: Fact) -> str | None:
-    """What to call the many rows of one folder. None for facts that are always listed."""
+    """Return what to call the many rows of one folder. None for facts that are always listed."""
     if isinstance(first, Series):
         return f"series {first.product} on {first.date}"
     if isinstance(first, Published):
@@ -115,22 +128,29 @@ def _changed(before: Fact, after: Fact) -> FactChange:
     old, new = _values(before), _values(after)
     was = {key: value for key, value in old.items() if new.get(key) != value}
     values = {key: value for key, value in new.items() if old.get(key) != value}
-    return FactChange(str(after), "corrected" if set(was.values()) - {UNKNOWN} else "completed", values, was)
+    replaces_known = any(value != UNKNOWN for value in was.values())
+    return FactChange(str(after), "corrected" if replaces_known else "completed", values, was)
 
 
 def event_lines(events: Iterable[Event]) -> tuple[EventLine, ...]:
-    return tuple(EventLine(e.name, e.date, e.action, describe(e)) for e in sorted(events, key=business_order))
+    return tuple(
+        EventLine(event.name, event.date, event.action, describe(event))
+        for event in sorted(events, key=business_order)
+    )
 
 
 def product_change(
     before: ProductAggregate, after: ProductAggregate, was: list[Period], now: list[Period]
 ) -> ProductChange:
+    """Return what an entry did to a product. `was` and `now` are the periods of `before` and `after`."""
+    added = (event for version, event in after.standing.items() if version > before.version)
+    superseded = (event for version, event in before.standing.items() if version not in after.standing)
     return ProductChange(
-        after.code,
-        was[-1].state if was else None,
-        now[-1].state if now else None,
-        event_lines(event for version, event in after.standing.items() if version > before.version),
-        event_lines(event for version, event in before.standing.items() if version not in after.standing),
+        code=after.code,
+        before=was[-1].state if was else None,
+        after=now[-1].state if now else None,
+        added=event_lines(added),
+        superseded=event_lines(superseded),
     )
 
 

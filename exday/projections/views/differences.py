@@ -63,21 +63,41 @@ class Reconciliation:
 
 
 def against_sizes(reports: Iterable[tuple[ProductStatus, Sequence[Series]]]) -> Reconciliation:
-    """Check each size of a day's price file against the product's state on that day."""
+    """Return how each size of a day's price file compares with the product's state on that day."""
     result = Reconciliation()
     for state, rows in reports:
-        option = state.type == "option"
-        sizes = {(r.version * option, is_lepo(r.strike, state.currency), r.contract_size) for r in rows}
-        for version, lepo, size in sorted({(v, lepo and v > 0, size) for v, lepo, size in sizes if size}):
-            figure = "contract size" + (f", {'LEPO ' * lepo}version {version}" if option else "")
-            own = state.size_of(version, lepo)
+        for version, lepo, reported in _sizes_in(rows, state):
+            figure = _name_of_size(state, version, lepo)
+            ours = state.size_of(version, lepo)
             if state.contract_size is None:
                 result.unchecked.append(Unchecked(state.code, figure, "the product waits for an input"))
-            elif own is None and lepo:
+            elif ours is None and lepo:
                 result.unchecked.append(Unchecked(state.code, figure, "no such LEPO is on record"))
             else:
-                found = Difference(state.code, figure, size, own or "no such version")
-                result.count(found, differs=not is_same_size(size, own, state, rows[0].date))
+                pair = Difference(state.code, figure, reported, ours or "no such version")
+                result.count(pair, differs=not is_same_size(reported, ours, state, rows[0].date))
     if codes := sorted({difference.product or "" for difference in result.differences}):
         result.causes.append(f"The likely cause is a missed earlier action on {', '.join(codes[:20])}.")
     return result
+
+
+def _sizes_in(rows: Sequence[Series], state: ProductStatus) -> list[tuple[int, bool, Decimal]]:
+    """Return each size that the rows have, after its version and whether it is a LEPO's."""
+    is_option = state.type == "option"
+    sizes = set()
+    for row in rows:
+        if not row.contract_size:
+            continue
+        if is_option and row.version:
+            sizes.add((row.version, is_lepo(row.strike, state.currency), row.contract_size))
+        else:  # a LEPO has a size of its own only once it is adjusted
+            sizes.add((0, False, row.contract_size))
+    return sorted(sizes)
+
+
+def _name_of_size(state: ProductStatus, version: int, lepo: bool) -> str:
+    if state.type != "option":
+        return "contract size"
+    if lepo:
+        return f"contract size, LEPO version {version}"
+    return f"contract size, version {version}"

@@ -7,7 +7,7 @@ from typing import Any
 
 
 def plain(value: Any) -> Any:
-    """A result of `Ledger` as the lists, dicts and strings that `--format json` prints."""
+    """Return a result of `Ledger` as the lists, dicts and strings that `--format json` prints."""
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Decimal):
@@ -19,6 +19,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if dataclasses.is_dataclass(value):
+        # `repr=False` marks a field that is no part of the JSON.
         return {
             field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value) if field.repr
         }
