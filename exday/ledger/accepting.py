@@ -14,7 +14,7 @@ from exday.store.records.known import KnownLedger
 
 
 def plan(known: KnownLedger, name: str, reason: str, product: str | None = None) -> Plan:
-    """The entry that accepts the open breaks of an action or a product; with `product`, only that one's."""
+    """Return the entry that accepts the open breaks of a name. With `product`, only that one's."""
     open_breaks = breaks.listed(known, name, accepted_too=False)
     open_breaks = [each for each in open_breaks if product in (None, each.product)]
     if not (open_breaks and name.strip()):
@@ -26,18 +26,17 @@ def plan(known: KnownLedger, name: str, reason: str, product: str | None = None)
             )
         )
     application = EntryApplication(known.tx)
-    accepted = []
+    reason = " ".join(reason.split())
+    acceptances = []
     for code, action in dict.fromkeys((each.product, each.action) for each in open_breaks):
         for event in application.product(code).events:
             if isinstance(event, FiguresCompared) and event.action == action:
-                accepted += [
-                    Stated(
-                        acceptance_of(code, action, event.date, figure, " ".join(reason.split())), "accept"
-                    )
+                acceptances += [
+                    Stated(acceptance_of(code, action, event.date, figure, reason), "accept")
                     for figure in event.figures
                     if figure.result == "differs"
                 ]
-    changes = planning.changes(known, families(known, accepted, correct=False))
+    changes = planning.changes(known, families(known, acceptances, correct=False))
     if problems := [problem for change in changes for problem in change.problems]:
         raise Refused(*problems)
     return Plan(changes)

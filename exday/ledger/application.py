@@ -57,8 +57,11 @@ class _Recorder(ApplicationRecorder):
         inclusive_of_start: bool = True,
     ) -> Sequence[Notification]:
         names = stored_names(topics)
+        after = start or 0
+        if inclusive_of_start:
+            after -= 1
         with self._reading() as tx:
-            rows = queries.trail_after(tx, (start or 0) - inclusive_of_start, limit, stop, names)
+            rows = queries.trail_after(tx, after, limit, stop, names)
         return [
             Notification(stream, version, Topic(topic), state, cursor)
             for cursor, _, stream, version, topic, state in rows
@@ -85,7 +88,10 @@ class _EntryRecorder(_Recorder):
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> None:
         sealer: Sealer = kwargs["sealer"]
-        rows = [Row(str(e.originator_id), e.originator_version, e.topic, e.state) for e in stored_events]
+        rows = [
+            Row(str(event.originator_id), event.originator_version, event.topic, event.state)
+            for event in stored_events
+        ]
         sealer.append(self._tx, rows)
 
 
@@ -93,7 +99,7 @@ class _Products(Repository[str]):
     def get(
         self, aggregate_id: str, *, projector_func: ProjectorFunction[Any, Any] = project, **more: Any
     ) -> Any:
-        """A product's aggregate, by its code or its stream's name."""
+        """Return a product's aggregate, by its code or its stream's name."""
         return super().get(aggregate_id, projector_func=projector_func, **more)
 
 
@@ -119,7 +125,7 @@ class EntryApplication(_ProductApplication):
         return _EntryRecorder(self._tx)
 
     def product(self, code: str) -> ProductAggregate:
-        """A code's aggregate; an empty one if it has no events yet."""
+        """Return a code's aggregate; an empty one if it has no events yet."""
         try:
             product: Any = self.repository.get(code)
         except AggregateNotFoundError:

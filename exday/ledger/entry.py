@@ -24,42 +24,58 @@ def write_entry(
     *,
     dry_run: bool,
 ) -> Receipt:
-    """Plan without holding up other writers. If one gets in first, plan again while holding the lock."""
+    """Store what `make_plan` gives, and return the receipt.
+
+    It plans without holding up other writers. If one gets in first, it plans again while holding the lock.
+    """
     with snapshot(store) as tx:
         head = checked_head(tx)
-        plan = make_plan(KnownLedger(tx, head[0]))
+        last_entry, _ = head
+        plan = make_plan(KnownLedger(tx, last_entry))
+        if dry_run and plan.has_news:
+            plan.notes += _what_else_would_happen(tx, signature)
         if dry_run or not plan.has_news:
-            if dry_run and plan.has_news:
-                plan.notes += _what_else_would_happen(tx, signature)
-            receipt = receipt_of(plan, head[0] + 1, progress)
+            receipt = receipt_of(plan, last_entry + 1, progress)
             return replace(receipt, dry_run=dry_run, _effect=effect_of(plan.changes))
+    upgraded = None
     with store.write() as tx:
-        upgraded = upgrading.upgrade(tx, signature.by, progress) if rules_of(tx).are_older else None
+        if rules_of(tx).are_older:
+            upgraded = upgrading.upgrade(tx, signature.by, progress)
         if checked_head(tx) != head:
-            head = tx.head()
-            plan = make_plan(KnownLedger(tx, head[0]))
-        if not plan.has_news:
-            receipt = receipt_of(plan, head[0] + 1, progress)
-        elif four_eyes.needs_approval(tx, signature):
-            receipt = four_eyes.propose(tx, plan, signature, progress)
+            last_entry, _ = tx.head()
+            plan = make_plan(KnownLedger(tx, last_entry))
+        if plan.has_news:
+            receipt = _store_or_propose(tx, plan, signature, progress)
         else:
-            receipt = store_plan(tx, plan, signature, progress)
-        if signature.confirms and plan.has_news and not _is_as_seen(signature.confirms, plan, receipt):
-            raise ResultChanged(
-                "The ledger has changed since the dry run, and so has the result. Nothing was stored."
-            )
+            receipt = receipt_of(plan, last_entry + 1, progress)
     if upgraded:
-        changed = Message(
-            f"changed {len(upgraded.products)} products; ", Command("log", f"{upgraded.entry}"), " shows them"
-        )
-        receipt.notes.insert(
-            0,
-            Message(f"The ledger was upgraded to today's rules first. Entry {upgraded.entry} ", changed, "."),
-        )
+        receipt.notes.insert(0, _note_of_upgrade(upgraded))
         receipt.warnings += upgraded.warnings
     if receipt.entry:
         log("entry_recorded", entry=receipt.entry, kind=signature.kind, products=len(receipt.products))
     return receipt
+
+
+def _store_or_propose(tx: Transaction, plan: Plan, signature: Signature, progress: Progress) -> Receipt:
+    """Return the receipt. `ResultChanged` rolls the transaction back if it is not what the dry run showed."""
+    if four_eyes.needs_approval(tx, signature):
+        receipt = four_eyes.propose(tx, plan, signature, progress)
+    else:
+        receipt = store_plan(tx, plan, signature, progress)
+    if signature.confirms and not _is_as_seen(signature.confirms, plan, receipt):
+        raise ResultChanged(
+            "The ledger has changed since the dry run, and so has the result. Nothing was stored."
+        )
+    return receipt
+
+
+def _note_of_upgrade(upgraded: Receipt) -> Message:
+    return Message(
+        f"The ledger was upgraded to today's rules first. Entry {upgraded.entry} "
+        f"changed {len(upgraded.products)} products; ",
+        Command("log", f"{upgraded.entry}"),
+        " shows them.",
+    )
 
 
 def _what_else_would_happen(tx: Transaction, signature: Signature) -> Iterator[str]:

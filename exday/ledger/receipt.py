@@ -85,17 +85,18 @@ class Signature:
 
     def __post_init__(self) -> None:
         if self.kind in _NEEDS_A_REASON and not (self.reason or "").strip():
-            raise Refused(
-                Problem(
-                    Message(f"To {_NEEDS_A_REASON[self.kind]}, say why ", With("reason"), "."), key="reason"
-                )
-            )
-        for name, text in (
-            (Option("reason"), self.reason),
-            (Option("by"), self.by),
-            (Option("by"), self.approved_by),
-        ):
-            if text and (len(text) > MAX_REASON or not " ".join(text.split()).isprintable()):
-                raise Refused(
-                    Message(name, f" is {quoted(text)}; give plain text of at most {MAX_REASON} characters.")
-                )
+            message = Message(f"To {_NEEDS_A_REASON[self.kind]}, say why ", With("reason"), ".")
+            raise Refused(Problem(message, key="reason"))
+        _check_plain_text(Option("reason"), self.reason)
+        _check_plain_text(Option("by"), self.by)
+        _check_plain_text(Option("by"), self.approved_by)
+
+
+def _check_plain_text(option: Option, text: str | None) -> None:
+    if not text:
+        return
+    in_one_line = " ".join(text.split())
+    if len(text) > MAX_REASON or not in_one_line.isprintable():
+        raise Refused(
+            Message(option, f" is {quoted(text)}; give plain text of at most {MAX_REASON} characters.")
+        )

@@ -19,23 +19,23 @@ from exday.store.records.known import KnownLedger
 
 
 def plan(known: KnownLedger, what: str, where: Mapping[str, object] | None, only: Sequence[str]) -> Plan:
-    """The entry that takes back an action, or the facts of a list that have the values in `where`."""
+    """Return the entry that takes back an action, or the facts of a list that have the values in `where`."""
     pattern = _pattern(what, where)
     key = folder_key(pattern)
     on_file = folders.by_keys(known, [key])
     folder = on_file[key].folder if key in on_file else ()
     given = {name: getattr(pattern, name) for name in pattern.model_fields_set}
-    hits = [fact for fact in folder if all(getattr(fact, name) == value for name, value in given.items())]
-    if not hits and not folder and isinstance(pattern, Action):
+    matching = [fact for fact in folder if all(getattr(fact, name) == value for name, value in given.items())]
+    if not matching and not folder and isinstance(pattern, Action):
         raise unknown_action(known.tx, pattern.name)
-    if not hits:
+    if not matching:
         raise NotFound(
             Message(f"No such {pattern} is on record. ", Command("log"), " shows what was recorded.")
         )
     if only:
-        left = tuple(_without(fact, only) if fact in hits else fact for fact in folder)
+        left = tuple(_without(fact, only) if fact in matching else fact for fact in folder)
     else:
-        left = tuple(fact for fact in folder if fact not in hits)
+        left = tuple(fact for fact in folder if fact not in matching)
     replaced = Merged({key: left} if left != folder else {})
     changes = planning.changes(known, families(known, [], correct=False, replaced=replaced))
     if problems := [problem for change in changes for problem in change.problems]:
@@ -46,15 +46,18 @@ def plan(known: KnownLedger, what: str, where: Mapping[str, object] | None, only
 def _pattern(what: str, where: Mapping[str, object] | None) -> Fact:
     """Return a fact that has just the values by which the user names those to take back."""
     if what == WholeList.list_name:
-        if set(where or ()) != {"date"} or where is None:
+        if where is None or set(where) != {"date"}:
             raise Refused(
                 "A whole list is taken back as a whole. Give only its day, such as date=2026-07-15."
             )
         return WholeList(date=business_day(str(where["date"])))
-    return one_fact(what, where) if where else one_fact("action", {"id": what})
+    if where:
+        return one_fact(what, where)
+    return one_fact("action", {"id": what})
 
 
 def _without(fact: Fact, keys: Sequence[str]) -> Fact:
+    """Return the fact without these values. Refuse if one of them identifies it, or if it needs one."""
     identity = {"id", "as_of", "date", "expiry", "call_put", "strike"}
     fields = type(fact).model_fields
     optional = [name for name, field in fields.items() if field.default is None and name not in identity]
