@@ -61,12 +61,13 @@ class Pull:
         self.documents = api.documents
 
     def _chosen(self, names: set[str]) -> list[Stated]:
+        """Return the listed products that have one of these codes or ISINs. Refuse a name that none has."""
         chosen, unknown = [], set(names)
         for stated in self.listed.facts:
             product = _product(stated)
-            if own := names & {product.code, product.underlying, product.isin}:
+            if its_names := names & {product.code, product.underlying, product.isin}:
                 chosen.append(stated)
-                unknown -= own
+                unknown -= its_names
         if unknown:
             codes = [code for stated in self.listed.facts for code in codes_in(stated.fact)]
             raise NotFound(
@@ -78,71 +79,67 @@ class Pull:
         return chosen
 
     def _near_actions(self, so_far: FactsSoFar) -> dict[str, list[CumAndEx]]:
-        """By code, the last cum day and the ex date of each action that is near or waits."""
+        """Return, by code, the last cum day and the ex date of each action that is near or waits."""
         waiting = {due.action for due in morning.due(so_far.known, self.day, 0) if due.awaiting}
         names = {
             action.name
             for action in folders.actions(so_far.known)
             if action.name in waiting or self.day - AFTER <= action.due <= self.day + BEFORE
         }
-        found: dict[str, list[CumAndEx]] = defaultdict(list)
-        decision = decide(so_far.dossier(map(action_name, names)))
-        for summary in decision.actions:
-            if summary.action.name in names and summary.last_cum_day and not summary.cancelled:
-                products = map(_product, self.listed.facts)
-                on_share = [
-                    product.code for product in products if product.underlying == summary.action.underlying
-                ]
-                new_codes = summary.action.filed.new_codes or {}
-                for code in {*summary.products, *on_share, *new_codes.values()}:
-                    found[code].append(CumAndEx(summary.last_cum_day, summary.action.due))
-        return found
+        days_by_code: dict[str, list[CumAndEx]] = defaultdict(list)
+        for summary in decide(so_far.dossier(map(action_name, names))).actions:
+            action = summary.action
+            if action.name in names and summary.last_cum_day and not summary.cancelled:
+                new_codes = action.filed.new_codes or {}
+                for code in {*summary.products, *self._codes_on(action.underlying), *new_codes.values()}:
+                    days_by_code[code].append(CumAndEx(summary.last_cum_day, action.due))
+        return days_by_code
+
+    def _codes_on(self, share: str) -> list[str]:
+        return [product.code for product in map(_product, self.listed.facts) if product.underlying == share]
 
     def _states(self, tx: Transaction) -> dict[str, ProductStatus]:
         return {state.code: state for state in lookup.listed(KnownLedger(tx), self.day, {}, "", None)}
 
     def _reading(self, stated: Stated, state: ProductStatus | None) -> tuple[Reading, ProductFact]:
         """Return what one product adds besides its row of the list, and what of that row can be taken."""
-        product, reading = _product(stated), Reading()
-        assert product.contract_size is not None
-        actions = self.actions.get(product.code, [])
-        if answers := self.series.get(product.code):
-            sizes = state.sizes() if state and state.sizes() else {0: product.contract_size}
-            reading = series_in(product.code, answers, actions, sizes)
+        product = _product(stated)
+        reading = self._series_reading(product, state)
         rows = [cast(Series, row.fact) for row in reading.facts]
-        # The product list gives a default size, which may outlive an adjustment. The series know better.
-        left_out = ["contract_size"] if _size_on(self.day, rows) else []
         if state is None or _is_new(state):
-            first = _first_terms(product, rows, actions, self.day)
+            first = _first_terms(product, rows, self.actions.get(product.code, []), self.day)
             if first != product or self.all_codes is None:
                 reading.facts.append(stated._replace(fact=first))
-            return reading, product if first == product else product.model_copy(
-                update={"contract_size": None}
-            )
-        is_default = places_of(product.contract_size) == 0 and state.evidence != "terms"
-        if state.contract_size is None and state.pending:
-            left_out.append("contract_size")
-        elif (
-            _has_another_size(product, state)
-            and is_default
-            and not left_out
-            and _is_same_life(product, state)
-        ):
+            if first != product:
+                product = _without(product, "contract_size")
+            return reading, product
+        # The product list gives a default size, which may outlive an adjustment. The series know better.
+        waits_for_size = state.contract_size is None and bool(state.pending)
+        if _size_on(self.day, rows) or waits_for_size:
+            product = _without(product, "contract_size")
+        elif _has_another_default_size(product, state):
             reading.warnings.append(
                 _missed(state.code, "contract size", product.contract_size, state.contract_size)
             )
-            left_out.append("contract_size")
-        if (
-            state.underlying
-            and product.underlying not in (None, state.underlying)
-            and _is_same_life(product, state)
-        ):
-            left_out.append("underlying")
+            product = _without(product, "contract_size")
+        if _has_another_share(product, state):
             if not state.basket:
                 reading.warnings.append(_missed(state.code, "share", product.underlying, state.underlying))
-        return reading, product.model_copy(update=dict.fromkeys(left_out))
+            product = _without(product, "underlying")
+        return reading, product
+
+    def _series_reading(self, product: ProductFact, state: ProductStatus | None) -> Reading:
+        """Return the product's series, or an empty reading if they were not asked for."""
+        assert product.contract_size is not None
+        answers = self.series.get(product.code)
+        if not answers:
+            return Reading()
+        sizes = state.sizes() if state else {}
+        actions = self.actions.get(product.code, [])
+        return series_in(product.code, answers, actions, sizes or {0: product.contract_size})
 
     def plan(self, known: KnownLedger, progress: Progress, *, correct: bool) -> Plan:
+        """Return the entry that records what was fetched."""
         reading, states = Reading(), self._states(known.tx)
         reading.extend(replace(self.listed, facts=[]))
         rows: list[ListRow] = []
@@ -172,6 +169,10 @@ def _product(stated: Stated) -> ProductFact:
     return cast(ProductFact, stated.fact)
 
 
+def _without(product: ProductFact, key: str) -> ProductFact:
+    return product.model_copy(update={key: None})
+
+
 def _is_new(state: ProductStatus | None) -> bool:
     return state is None or state.status == "unknown"
 
@@ -196,8 +197,21 @@ def _has_another_size(product: ProductFact, state: ProductStatus | None) -> bool
     return state.contract_size not in (None, product.contract_size)
 
 
+def _has_another_default_size(product: ProductFact, state: ProductStatus) -> bool:
+    """Return whether the list has a whole number against a size that rests on more than the product's terms."""
+    assert product.contract_size is not None
+    is_default = places_of(product.contract_size) == 0 and state.evidence != "terms"
+    return is_default and _has_another_size(product, state) and _is_same_life(product, state)
+
+
+def _has_another_share(product: ProductFact, state: ProductStatus) -> bool:
+    if not state.underlying or product.underlying in (None, state.underlying):
+        return False
+    return _is_same_life(product, state)
+
+
 def _size_on(day: dt.date, rows: Sequence[Series]) -> Decimal | None:
-    """The one size that a day's listed series of version 0 have."""
+    """Return the one size that a day's listed series of version 0 have."""
     sizes = {row.contract_size for row in rows if row.date == day and not (row.version or row.flex)} - {None}
     return sizes.pop() if len(sizes) == 1 else None
 
@@ -205,7 +219,10 @@ def _size_on(day: dt.date, rows: Sequence[Series]) -> Decimal | None:
 def _first_terms(
     product: ProductFact, rows: Sequence[Series], actions: Sequence[CumAndEx], today: dt.date
 ) -> ProductFact:
-    """As of a last cum day that the series tell of, so that its action reaches the product. Else as of today."""
+    """Return a new product's terms, with the size that its series have.
+
+    They are as of a last cum day that the series tell of, so that its action reaches the product. Else as of today.
+    """
     for day in sorted({today, *(action.last_cum_day for action in actions if action.ex_date <= today)}):
         if size := _size_on(day, rows):
             return product.model_copy(update={"as_of": day, "contract_size": size})
