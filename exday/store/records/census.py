@@ -27,6 +27,7 @@ class Census:
         self._kin = Kinship()
 
     def taking(self, rows: Iterable[PlacedRow]) -> Iterator[StoredRow]:
+        """Yield each row without its position, and count it."""
         for row in rows:
             yield row[1:]  # first, so that the hash chain refuses a damaged row before it is parsed
             position, stream, version, topic, state = row
@@ -38,10 +39,11 @@ class Census:
             elif stream == SEALS:
                 self.seals.append(position)
             elif topic not in OF_NO_PRODUCT:
-                self._filing(stream, version, topic, state)
+                self._count_filing(stream, version, topic, state)
 
-    def _filing(self, stream: str, version: int, topic: str, state: bytes) -> None:
-        entry = self._last_entry[stream] = len(self.headers)
+    def _count_filing(self, stream: str, version: int, topic: str, state: bytes) -> None:
+        entry = len(self.headers)
+        self._last_entry[stream] = entry
         self.facts[entry] += 1
         try:
             if topic != FACTS_FILED or not stream.startswith(FACTS_PREFIX):
@@ -57,14 +59,19 @@ class Census:
             self.unreadable = self.unreadable or (entry, error)
 
     def groups(self, after: int = 0) -> list[list[str]]:
-        """The streams of each group that has a row in an entry after this one."""
-        found: dict[str, list[str]] = defaultdict(list)
+        """Return the streams of each group that has a row in an entry after this one."""
+        by_root: dict[str, list[str]] = defaultdict(list)
         for stream in self._last_entry:
-            is_product = stream.startswith(STREAM_PREFIX)
-            name = (
-                stream.removeprefix(STREAM_PREFIX)
-                if is_product
-                else home_name(stream.removeprefix(FACTS_PREFIX))
-            )
-            found[self._kin.root(name)].append(stream)
-        return [streams for streams in found.values() if any(self._last_entry[s] > after for s in streams)]
+            by_root[self._kin.root(_name_of(stream))].append(stream)
+        return [
+            streams
+            for streams in by_root.values()
+            if any(self._last_entry[stream] > after for stream in streams)
+        ]
+
+
+def _name_of(stream: str) -> str:
+    """Return the name by which a stream belongs to its group: a product's code, or a folder's home name."""
+    if stream.startswith(STREAM_PREFIX):
+        return stream.removeprefix(STREAM_PREFIX)
+    return home_name(stream.removeprefix(FACTS_PREFIX))

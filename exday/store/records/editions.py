@@ -17,7 +17,10 @@ class Rules(NamedTuple):
 
 
 def rules_of(tx: Transaction) -> Rules:
-    """An empty ledger has today's. So has one whose last header is damaged: that is for `verify` to tell."""
+    """Return the rules of the last entry.
+
+    An empty ledger has today's. So has one whose last header is damaged: that is for `verify` to tell.
+    """
     for _, _, _, state in tx.stream(ENTRIES, desc=True, limit=1):
         with suppress(ValueError, TypeError, AttributeError):
             return Rules(int(json.loads(state).get("edition", 1)))

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from itertools import starmap, takewhile
@@ -93,8 +93,11 @@ class Filed(NamedTuple):
 
     def day_and_types(self) -> tuple[dt.date, frozenset[ProductType]]:
         """Return the day of a whole list's folder, and the list's types. A retracted one has none."""
-        types = [fact.types for fact in self.folder if isinstance(fact, WholeList)]
-        return dt.date.fromisoformat(self.key.partition("/")[2]), types[0] if types else frozenset()
+        day = dt.date.fromisoformat(self.key.partition("/")[2])
+        for fact in self.folder:
+            if isinstance(fact, WholeList):
+                return day, fact.types
+        return day, frozenset()
 
 
 class _Envelope(Frozen, Generic[T]):
@@ -164,23 +167,33 @@ def read_event(stream: str, version: int, topic: str, state: bytes) -> StreamEve
 
 
 def read_expecting(row: StoredRow, entry: int, expected: Event | None) -> StreamEvent:
-    """A row that is byte for byte the expected event need not be parsed. For series, encoding is the quicker way."""
+    """Return the row's event. One of series that is byte for byte the expected event is not parsed.
+
+    For series, encoding the expected event is quicker than parsing the row.
+    """
     stream, version, _, state = row
     if isinstance(expected, SeriesAdjusted):
         with suppress(ValueError, KeyError, TypeError, RecursionError):
-            files = json.loads(state[: state.index(b',"data":')] + b"}")["files"]
-            if event_row(found := StreamEvent(stream, version, entry, tuple(files), expected)) == row:
-                return found
-    return next(events_in([row]))
+            envelope_alone = state[: state.index(b',"data":')] + b"}"
+            files = json.loads(envelope_alone)["files"]
+            candidate = StreamEvent(stream, version, entry, tuple(files), expected)
+            if event_row(candidate) == row:
+                return candidate
+    return read_event(*row)
 
 
 def events_in(rows: Iterable[StoredRow], until_entry: int | None = None) -> Iterator[StreamEvent]:
     events = starmap(read_event, rows)
-    return events if until_entry is None else takewhile(lambda event: event.entry <= until_entry, events)
+    if until_entry is None:
+        return events
+    return takewhile(lambda event: event.entry <= until_entry, events)
 
 
 def load_product(known: KnownLedger, code: str, *, series: bool = True) -> ProductAggregate:
-    """A code's aggregate as of an entry; an empty one if it had no events yet. Series are most of the bytes."""
+    """Return a code's aggregate as of an entry, or an empty one if it had no events yet.
+
+    Series are most of the bytes, so leave them out where they are not needed.
+    """
     rows = known.tx.stream(STREAM_PREFIX + code, without=[] if series else [SeriesAdjusted.__name__])
     return project(None, events_in(rows, known.entry)) or ProductAggregate(STREAM_PREFIX + code)
 
@@ -194,32 +207,42 @@ def load_standing(known: KnownLedger, code: str) -> list[StreamEvent]:
 
 
 def load_series(known: KnownLedger, code: str, actions: Iterable[str]) -> list[Event]:
-    """The SeriesAdjusted events that stand for these actions. The others are not parsed."""
+    """Return the SeriesAdjusted events that stand for these actions. The others are not parsed."""
     marks = list(map(_mark_of, actions))
-    rows = (
-        row
-        for row in known.tx.stream(STREAM_PREFIX + code)
-        if row[2] == Superseded.__name__
-        or (row[2] == SeriesAdjusted.__name__ and any(mark in row[3] for mark in marks))
-    )
-    product = project(None, events_in(rows, known.entry)) if marks else None
-    return product.events if product else []
+    if not marks:
+        return []
+
+    def is_wanted(topic: str, state: bytes) -> bool:
+        if topic == SeriesAdjusted.__name__:
+            return any(mark in state for mark in marks)
+        return topic == Superseded.__name__
+
+    return _standing_among(known, known.tx.stream(STREAM_PREFIX + code), is_wanted)
 
 
 def load_outline(known: KnownLedger, code: str, action: str) -> list[Event]:
-    """Where a code's lives begin and end, and one action's main events. The others are not parsed."""
-    mark, rows = _mark_of(action), known.tx.stream(STREAM_PREFIX + code, without=_DETAIL)
-    product = project(
-        None, events_in((row for row in rows if row[2] in _OUTLINE or mark in row[3]), known.entry)
+    """Return where a code's lives begin and end, and one action's main events. The others are not parsed."""
+    mark = _mark_of(action)
+    rows = known.tx.stream(STREAM_PREFIX + code, without=_DETAIL)
+    return _standing_among(known, rows, lambda topic, state: topic in _OUTLINE or mark in state)
+
+
+def _standing_among(
+    known: KnownLedger, rows: list[StoredRow], is_wanted: Callable[[str, bytes], bool]
+) -> list[Event]:
+    """Return the events that stand, of the rows whose topic and bytes are wanted."""
+    wanted = (
+        (stream, version, topic, state) for stream, version, topic, state in rows if is_wanted(topic, state)
     )
+    product = project(None, events_in(wanted, known.entry))
     return product.events if product else []
 
 
 def _mark_of(action: str) -> bytes:
-    """What the row of each of an action's events holds."""
+    """Return the bytes that are in the row of each of an action's events."""
     return b'"action":' + json.dumps(action, ensure_ascii=False).encode()
 
 
 def load_periods(known: KnownLedger, code: str) -> list[Period]:
-    """A code's states as of an entry. Series have no bearing on them."""
+    """Return a code's states as of an entry. Series have no bearing on them."""
     return periods(code, load_product(known, code, series=False).standing.values())
