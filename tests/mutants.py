@@ -27,8 +27,8 @@ TESTS = [
     "tests/uses/test_work.py",
     "tests/uses/books",
     "tests/intake/test_published_files.py",
-    "tests/intake/test_entering.py",
-    "tests/projections/test_breaks.py",
+    "tests/intake/entering/test_entering.py",
+    "tests/projections/views/test_breaks.py",
     "tests/test_evidence.py",
 ]
 COMMAND = f"{sys.executable} -B -m pytest -x -q -p no:cacheprovider -k 'not postgres' -m 'not soak' {' '.join(TESTS)}"
