@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     from exday.intake.entering.on_record import OnRecord as OnRecord
     from exday.intake.one_by_one import FileReceipt as FileReceipt
     from exday.ledger.application import LedgerApplication as LedgerApplication
+    from exday.ledger.approving import Review as Review
     from exday.ledger.following import EventMapper as EventMapper
     from exday.ledger.proposals import Proposal as Proposal
     from exday.ledger.receipt import Receipt as Receipt
@@ -161,6 +162,7 @@ _HOMES = {
     "exday.intake.entering.on_record": ["OnRecord"],
     "exday.intake.one_by_one": ["FileReceipt"],
     "exday.ledger.following": ["EventMapper"],
+    "exday.ledger.approving": ["Review"],
     "exday.ledger.proposals": ["Proposal"],
     "exday.ledger.receipt": ["Receipt"],
     "exday.uses.books.outlook": ["AffectedPosition", "Outlook"],

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from exday.intake.entering.on_record import OnRecord
     from exday.intake.one_by_one import FileReceipt
     from exday.ledger.application import LedgerApplication
+    from exday.ledger.approving import Review
     from exday.ledger.proposals import Proposal
     from exday.ledger.receipt import Plan, Receipt, Signature
     from exday.projections.questions.action_lines import ActionLine
@@ -282,29 +283,85 @@ class Ledger:
             return proposals.four_eyes_are_on(tx)
 
     def proposals(
-        self, *, all: bool = False, newest_first: bool = False, skip: int = 0, limit: int | None = None
+        self,
+        *,
+        all: bool = False,
+        newest_first: bool = False,
+        skip: int = 0,
+        limit: int | None = None,
+        brief: bool = False,
     ) -> list[Proposal]:
-        """The proposals that wait, oldest first. `all` adds the approved and the rejected ones."""
+        """The proposals that wait, oldest first. `all` adds the approved and the rejected ones.
+
+        Those that wait have every fact, corrections first. With `brief`, many new rows are only counted.
+        """
         from exday.ledger import proposals
 
+        listed = []
         with self._store.read() as tx:
             numbers = sorted(proposals.numbers(tx, ended_too=all), reverse=newest_first)
-            return [proposals.one(KnownLedger(tx), number) for number in numbers[skip:][:limit]]
+            for number in numbers[skip:][:limit]:
+                proposal = proposals.one(KnownLedger(tx), number)
+                if proposal.state == "waiting" and not brief:
+                    proposal = proposals.with_every_fact(tx, proposal)
+                listed.append(proposal)
+        return listed
 
-    def proposal(self, number: int) -> Proposal:
-        """One proposal, whatever has become of it."""
+    def count_proposals(self) -> int:
+        """Return how many proposals wait. None of them is loaded."""
         from exday.ledger import proposals
 
         with self._store.read() as tx:
-            return proposals.one(KnownLedger(tx), number)
+            return len(proposals.numbers(tx, ended_too=False))
 
-    def approve(self, number: int, *, by: str | None = None, dry_run: bool = False) -> Receipt:
-        """Store another person's proposal, unless it would by now have another result."""
-        from exday.ledger import four_eyes
+    def proposal(self, number: int) -> Proposal:
+        """One proposal with every fact, corrections first, whatever has become of it."""
+        from exday.ledger import proposals
 
         with self._store.read() as tx:
-            signature = four_eyes.approval_signature(tx, number, by)
-        return self._write(partial(four_eyes.approval_plan, number=number), signature, dry_run)
+            return proposals.with_every_fact(tx, proposals.one(KnownLedger(tx), number))
+
+    def review(self, number: int) -> Review:
+        """What a waiting proposal's facts would do today, and whether that is what its preview shows."""
+        from exday.ledger import approving
+        from exday.store.snapshot import snapshot
+
+        with snapshot(self._store) as tx:
+            return approving.review(KnownLedger(tx), number)
+
+    def approve(
+        self,
+        number: int,
+        *,
+        by: str | None = None,
+        dry_run: bool = False,
+        as_now: bool = False,
+        confirms: Receipt | None = None,
+    ) -> Receipt:
+        """Store another person's proposal, unless it would by now have another result.
+
+        With `as_now`, store what the same facts do today, if they conflict with nothing.
+        """
+        from exday.ledger import approving
+
+        with self._store.read() as tx:
+            signature = approving.approval_signature(tx, number, by, confirms)
+        return self._write(partial(approving.approval_plan, number=number, as_now=as_now), signature, dry_run)
+
+    def rejections(self, maker: str) -> list[Proposal]:
+        """A maker's recent proposals that another person rejected, and that the maker has not followed up."""
+        from exday.ledger.rejections import unanswered
+
+        with self._store.read() as tx:
+            return unanswered(KnownLedger(tx), maker)
+
+    def send_again(self, number: int, *, reason: str | None = None, by: str | None = None) -> Receipt:
+        """Make a new proposal of the facts of your own rejected one."""
+        from exday.ledger import approving
+
+        with self._store.read() as tx:
+            signature = approving.sending_again(tx, number, by, reason)
+        return self._write(partial(approving.plan_to_send_again, number=number), signature, dry_run=False)
 
     def reject(self, number: int, *, reason: str, by: str | None = None) -> Receipt:
         """End a proposal without storing its facts. Its maker may do that too."""

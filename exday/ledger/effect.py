@@ -1,59 +1,64 @@
-"""Whether a write would still do what its preview showed. Facts and events are compared, never sentences."""
+"""What a write does, in a form that can be compared with its preview: facts and events, never sentences."""
 
 import datetime as dt
 from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from exday.domain.decide import decide
 from exday.domain.events import Event
 from exday.domain.facts.dossier import Folder
-from exday.domain.state import ProductStatus
 from exday.ledger.families import Family
 from exday.ledger.planning import FamilyChange
 from exday.projections.views.changes import EventLine, ProductChange
 
 
-@dataclass
+class EventChanges(NamedTuple):
+    """What a write does to one product's events."""
+
+    added: list[Event]
+    superseded: list[Event]
+
+    @classmethod
+    def between(cls, before: Collection[Event], after: Collection[Event]) -> "EventChanges":
+        return cls(
+            added=[event for event in after if event not in before],
+            superseded=[event for event in before if event not in after],
+        )
+
+
+@dataclass(frozen=True)
 class Effect:
-    """What a write does: each folder before and after it, and each product's added and superseded events."""
+    """Each folder that a write changes, before and after it, and the changes of each product's events."""
 
-    folders: dict[str, tuple[Folder, Folder]] = field(default_factory=dict)
-    events: dict[str, tuple[list[Event], list[Event]]] = field(default_factory=dict)
-
-    def add_folders(self, family: Family | FamilyChange) -> None:
-        for key, folder in family.merged.folders.items():
-            filed = family.on_file.get(key)
-            self.folders[key] = (filed.folder if filed else (), folder)
-
-    def add_events(self, code: str, before: Collection[Event], after: Collection[Event]) -> None:
-        added = [event for event in after if event not in before]
-        superseded = [event for event in before if event not in after]
-        if added or superseded:
-            self.events[code] = (added, superseded)
+    folders: dict[str, tuple[Folder, Folder]]
+    events: dict[str, EventChanges]
 
 
 def effect_of(changes: Iterable[FamilyChange]) -> Effect:
     """Return what a plan's changes do to the folders on file and to the events that stand."""
-    effect = Effect()
+    effect = Effect({}, {})
     for change in changes:
-        effect.add_folders(change)
-        for stream, _ in change.amendments:
-            effect.add_events(
-                stream.code, stream.standing.values(), change.decision.events.get(stream.code, ())
-            )
+        for key, folder in change.merged.folders.items():
+            filed = change.on_file.get(key)
+            effect.folders[key] = (filed.folder if filed else (), folder)
+        for product, _ in change.amendments:
+            decided = change.decision.events.get(product.code, ())
+            effect.events[product.code] = EventChanges.between(product.standing.values(), decided)
     return effect
 
 
-def decided_effect(families: Iterable[Family]) -> Effect:
-    """Return the same from the facts alone, so that it can be had for the ledger of an earlier entry."""
-    effect = Effect()
+def decided_changes(families: Iterable[Family]) -> dict[str, EventChanges]:
+    """Return the changes of events by code, from the facts alone. So they can be had for an earlier entry too."""
+    by_code = {}
     for family in families:
-        effect.add_folders(family)
         before, after = decide(family.before).events, decide(family.dossier).events
         for code in {*before, *after}:
-            effect.add_events(code, before.get(code, ()), after.get(code, ()))
-    return effect
+            changes = EventChanges.between(before.get(code, ()), after.get(code, ()))
+            if changes.added or changes.superseded:
+                by_code[code] = changes
+    return by_code
 
 
 def outline(products: Iterable[ProductChange]) -> dict[str, object]:
@@ -62,28 +67,11 @@ def outline(products: Iterable[ProductChange]) -> dict[str, object]:
     That is each product's states, and the names, days and actions of its events.
     """
     return {
-        product.code: (
-            product.before,
-            product.after,
-            _counted(product.added),
-            _counted(product.superseded),
-        )
+        product.code: (product.before, product.after, counted(product.added), counted(product.superseded))
         for product in products
     }
 
 
-def changed_states(products: Iterable[ProductChange]) -> dict[str, ProductStatus | None]:
-    """Return the last state of each product whose terms or status change. Their evidence does not count."""
-    pairs = {
-        product.code: (_without_evidence(product.before), _without_evidence(product.after))
-        for product in products
-    }
-    return {code: after for code, (before, after) in pairs.items() if before != after}
-
-
-def _without_evidence(state: ProductStatus | None) -> ProductStatus | None:
-    return state.changed({"evidence": None, "version_evidence": {}}) if state else None
-
-
-def _counted(lines: Iterable[EventLine]) -> Counter[tuple[str, dt.date | None, str | None]]:
+def counted(lines: Iterable[EventLine]) -> Counter[tuple[str, dt.date | None, str | None]]:
+    """Return how often each name, day and action occurs among some events."""
     return Counter((line.event, line.date, line.action) for line in lines)

@@ -1,7 +1,7 @@
 """Proposals as they are stored and read, and whether four eyes are on. docs/ledger-format.md describes the rows."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Literal, TypeVar
@@ -9,19 +9,29 @@ from typing import Literal, TypeVar
 from pydantic import ValidationError
 
 from exday.domain.advice import Command, Message
-from exday.domain.errors import NotFound
+from exday.domain.errors import NotFound, Refused
+from exday.domain.facts.dossier import Folder
 from exday.domain.facts.keys import action_id_of, home_name, list_of
+from exday.domain.facts.lists import Action, Sighting
 from exday.domain.values import Frozen
-from exday.ledger.receipt import Receipt
+from exday.ledger.persons import SHARED_TOKEN, SharedName
+from exday.ledger.receipt import Receipt, Signature
+from exday.projections.views.changes import FactChange, fact_changes
 from exday.store import queries
 from exday.store.database import ENTRIES, NO_LIMIT, SEALS, Row, StoredRow, Transaction
-from exday.store.records import mapper
+from exday.store.records import folders, mapper
 from exday.store.records.entries import EntryKind, SourceFile
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed, Header, Unreadable
 
-# In the first two streams, a row's version is the proposal's number. So none can be made or ended twice.
-_MADE, _ENDED, _SWITCH, _FACTS = "proposals", "proposals-ended", "four-eyes", "proposed"
+# In these two streams, a row's version is the proposal's number. So none can be made or ended twice.
+_MADE = "proposals"
+_ENDED = "proposals-ended"
+_SWITCH = "four-eyes"
+_FACTS = "proposed"
+
+# What replaces or takes away a value needs the closest look, so a checker gets it first.
+_ORDER_OF_CHANGES = ("corrected", "retracted", "completed", "new")
 
 M = TypeVar("M", bound=Frozen)
 
@@ -44,6 +54,8 @@ class Proposal:
     decided_at: dt.datetime | None = None
     decided_in: int | None = None  # the entry
     rejected_because: str | None = None
+    by_shared_access: bool = False  # made with the shared token or the printed link, so by no named person
+    as_now: bool = False  # approved for what it did by then, which its preview does not show
 
 
 class _Made(Frozen):
@@ -51,10 +63,12 @@ class _Made(Frozen):
     kind: EntryKind
     actions: tuple[str, ...]
     preview: Receipt
+    by_shared_access: bool = False
 
 
 class _Ended(Frozen):
     entry: int
+    as_now: bool = False
 
 
 class _Switched(Frozen):
@@ -73,11 +87,19 @@ def _read(model: type[M], row: StoredRow) -> M:
 
 
 def _next_version(tx: Transaction, stream: str) -> int:
-    return next((row[1] for row in tx.stream(stream, desc=True, limit=1)), 0) + 1
+    last = tx.stream(stream, desc=True, limit=1)
+    return last[0][1] + 1 if last else 1
+
+
+def _row_of(tx: Transaction, stream: str, version: int) -> StoredRow | None:
+    if not 0 < version < NO_LIMIT:
+        return None
+    return next(iter(tx.stream(stream, version - 1, version)), None)
 
 
 def four_eyes_are_on(tx: Transaction) -> bool:
-    return any(_read(_Switched, row).on for row in tx.stream(_SWITCH, desc=True, limit=1))
+    last = tx.stream(_SWITCH, desc=True, limit=1)
+    return bool(last) and _read(_Switched, last[0]).on
 
 
 def switch_row(tx: Transaction, *, on: bool) -> Row:
@@ -88,72 +110,87 @@ def next_number(tx: Transaction) -> int:
     return _next_version(tx, _MADE)
 
 
-def made_rows(number: int, entry: int, kind: EntryKind, preview: Receipt, filings: list[Filed]) -> list[Row]:
-    """A proposal, and each folder as it would be."""
-    made = _Made(entry=entry, kind=kind, actions=_actions_in(preview, filings), preview=preview)
-    return [
-        _row(_MADE, number, mapper.PROPOSAL_MADE, made),
-        *(
-            Row(f"{_FACTS}/{number}/{filed.key}", 1, mapper.FACTS_PROPOSED, mapper.facts_row(filed).state)
-            for filed in filings
-        ),
-    ]
+def made_rows(
+    number: int, entry: int, signature: Signature, preview: Receipt, filings: list[Filed]
+) -> list[Row]:
+    """Return the row of a proposal, and one for each folder as it would be."""
+    made = _Made(
+        entry=entry,
+        kind=signature.kind,
+        actions=_actions_in(preview, filings),
+        preview=preview,
+        by_shared_access=isinstance(signature.by, SharedName),
+    )
+    rows = [_row(_MADE, number, mapper.PROPOSAL_MADE, made)]
+    for filed in filings:
+        state = mapper.facts_row(filed).state
+        rows.append(Row(f"{_FACTS}/{number}/{filed.key}", 1, mapper.FACTS_PROPOSED, state))
+    return rows
 
 
 def _actions_in(preview: Receipt, filings: Iterable[Filed]) -> tuple[str, ...]:
-    homes = (home_name(filed.key) for filed in filings)
-    filed = [action_id_of(home) for home in homes if list_of(home) == "action"]
-    moved = [line.action for product in preview.products for line in (*product.added, *product.superseded)]
-    return tuple(dict.fromkeys(filter(None, [*filed, *moved])))
+    """Return the ids of the actions whose facts or events a proposal changes."""
+    homes = [home_name(filed.key) for filed in filings]
+    ids = [action_id_of(home) for home in homes if list_of(home) == Action.list_name]
+    for product in preview.products:
+        ids += [line.action for line in (*product.added, *product.superseded) if line.action]
+    return tuple(dict.fromkeys(ids))
 
 
-def ended_row(number: int, entry: int) -> Row:
-    return _row(_ENDED, number, mapper.PROPOSAL_ENDED, _Ended(entry=entry))
+def ended_row(number: int, entry: int, *, as_now: bool = False) -> Row:
+    return _row(_ENDED, number, mapper.PROPOSAL_ENDED, _Ended(entry=entry, as_now=as_now))
 
 
 def proposed_key(stream: str) -> str | None:
-    """The key of the folder that a row proposes, if it is such a row."""
+    """Return the key of the folder that a row proposes, or None for any other row."""
     return stream.split("/", 2)[-1] if stream.startswith(f"{_FACTS}/") else None
 
 
 def proposed_folders(tx: Transaction, proposal: Proposal) -> list[Filed]:
-    rows = takewhile(lambda row: row[0] != SEALS, tx.rows(tx.position_of(ENTRIES, proposal.entry)))
-    return [
-        mapper.read_facts(key, version, state)
-        for stream, version, _, state in rows
-        if (key := proposed_key(stream))
-    ]
+    """Return each folder as the proposal would have left it when it was made."""
+    filings = []
+    for stream, version, _, state in tx.rows(tx.position_of(ENTRIES, proposal.entry)):
+        if stream == SEALS:
+            break
+        if key := proposed_key(stream):
+            filings.append(mapper.read_facts(key, version, state))
+    return filings
+
+
+def stated_folders(tx: Transaction, proposal: Proposal) -> list[Filed]:
+    """Return the same without the sightings, which an approval works out anew from the lists of its time."""
+    return [filed for filed in proposed_folders(tx, proposal) if list_of(filed.key) != Sighting.list_name]
+
+
+def proposed_changes(tx: Transaction, proposal: Proposal) -> dict[str, tuple[Folder, Folder]]:
+    """Return each folder as it was when the proposal was made, and as it would have become."""
+    proposed = {filed.key: filed.folder for filed in proposed_folders(tx, proposal)}
+    on_file = folders.dossier_of(folders.by_keys(KnownLedger(tx, proposal.entry), proposed))
+    return {key: (on_file.get(key, ()), folder) for key, folder in proposed.items()}
+
+
+def every_change(before_and_after: Mapping[str, tuple[Folder, Folder]]) -> list[FactChange]:
+    """Return a line for each fact that changes in some folders, with corrections first."""
+    changes = []
+    for key in sorted(before_and_after):
+        changes += fact_changes(*before_and_after[key], every_row=True)
+    return sorted(changes, key=lambda change: _ORDER_OF_CHANGES.index(change.change))
+
+
+def with_every_fact(tx: Transaction, proposal: Proposal) -> Proposal:
+    """Return the proposal with all its facts in its preview. The stored one only counts many new rows."""
+    facts = every_change(proposed_changes(tx, proposal))
+    return replace(proposal, preview=replace(proposal.preview, facts=facts))
 
 
 def one(known: KnownLedger, number: int) -> Proposal:
-    for row in known.tx.stream(_MADE, number - 1, number) if 0 < number < NO_LIMIT else ():
-        return _proposal(known, row)
-    raise NotFound(
-        Message(f"There is no proposal {number}. ", Command("proposals"), " lists those that wait.")
-    )
-
-
-def numbers(tx: Transaction, *, ended_too: bool) -> Sequence[int]:
-    return range(1, next_number(tx)) if ended_too else queries.versions_missing_from(tx, _MADE, _ENDED)
-
-
-def waiting(tx: Transaction) -> Iterator[Proposal]:
-    """The oldest first."""
-    return (one(KnownLedger(tx), number) for number in numbers(tx, ended_too=False))
-
-
-def every(known: KnownLedger) -> Iterator[Proposal]:
-    """The oldest first, each as it stood at an entry."""
-    found = (one(known, number) for number in numbers(known.tx, ended_too=True))
-    return takewhile(lambda proposal: proposal.entry <= known.entry, found)
-
-
-def _header(tx: Transaction, entry: int) -> Header:
-    return mapper.read_header(entry, tx.stream(ENTRIES, entry - 1, entry)[0][3])
-
-
-def _proposal(known: KnownLedger, row: StoredRow) -> Proposal:
-    number, made = row[1], _read(_Made, row)
+    """Return a proposal as it stood at an entry."""
+    row = _row_of(known.tx, _MADE, number)
+    if row is None:
+        raise NotFound(
+            Message(f"There is no proposal {number}. ", Command("proposals"), " lists those that wait.")
+        )
+    made = _read(_Made, row)
     header = _header(known.tx, made.entry)
     proposal = Proposal(
         proposal=number,
@@ -166,12 +203,65 @@ def _proposal(known: KnownLedger, row: StoredRow) -> Proposal:
         sources=header.sources,
         actions=made.actions,
         preview=made.preview,
+        by_shared_access=made.by_shared_access or header.recorded_by == SHARED_TOKEN,
     )
-    ended = next((_read(_Ended, found) for found in known.tx.stream(_ENDED, number - 1, number)), None)
-    if ended is None or ended.entry > known.entry:
+    return _with_its_end(known, proposal)
+
+
+def _with_its_end(known: KnownLedger, proposal: Proposal) -> Proposal:
+    row = _row_of(known.tx, _ENDED, proposal.proposal)
+    if row is None:
         return proposal
-    end = _header(known.tx, ended.entry)
-    proposal = replace(proposal, decided_at=end.recorded_at, decided_in=ended.entry)
-    if end.approved_by:
-        return replace(proposal, state="approved", decided_by=end.approved_by)
-    return replace(proposal, state="rejected", decided_by=end.recorded_by, rejected_because=end.reason)
+    ended = _read(_Ended, row)
+    if ended.entry > known.entry:
+        return proposal
+    header = _header(known.tx, ended.entry)
+    proposal = replace(proposal, decided_at=header.recorded_at, decided_in=ended.entry)
+    if header.approved_by:
+        return replace(proposal, state="approved", decided_by=header.approved_by, as_now=ended.as_now)
+    return replace(proposal, state="rejected", decided_by=header.recorded_by, rejected_because=header.reason)
+
+
+def _header(tx: Transaction, entry: int) -> Header:
+    row = _row_of(tx, ENTRIES, entry)
+    if row is None:
+        raise Unreadable(ENTRIES, entry)
+    return mapper.read_header(entry, row[3])
+
+
+def still_waiting(tx: Transaction, number: int) -> Proposal:
+    """Return a proposal that waits. One that has ended is refused."""
+    proposal = one(KnownLedger(tx), number)
+    if proposal.state != "waiting":
+        raise Refused(
+            f"Proposal {number} was {proposal.state} already, by {proposal.decided_by} in entry {proposal.decided_in}."
+        )
+    return proposal
+
+
+def numbers(tx: Transaction, *, ended_too: bool) -> Sequence[int]:
+    """Return the numbers of the proposals that wait, or of all, in order."""
+    if ended_too:
+        return range(1, next_number(tx))
+    return queries.versions_missing_from(tx, _MADE, _ENDED)
+
+
+def waiting(tx: Transaction) -> Iterator[Proposal]:
+    """Yield the proposals that wait, oldest first."""
+    return (one(KnownLedger(tx), number) for number in numbers(tx, ended_too=False))
+
+
+def not_approved(known: KnownLedger, *, after: int = 0) -> Iterator[Proposal]:
+    """Yield the proposals that waited or were rejected at an entry, from the one after a number on.
+
+    Nearly all are approved, and their previews are not read.
+    """
+    approved = set()
+    for row in known.tx.stream(_ENDED, after):
+        entry = _read(_Ended, row).entry
+        if entry <= known.entry and _header(known.tx, entry).approved_by:
+            approved.add(row[1])
+    others = (
+        one(known, number) for number in range(after + 1, next_number(known.tx)) if number not in approved
+    )
+    return takewhile(lambda proposal: proposal.entry <= known.entry, others)

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from exday.cli import options
 from exday.cli.opening import asking, working
-from exday.cli.output.changes import show_breaks, show_changes
+from exday.cli.output.changes import MAX_ROWS, RowLimit, show_breaks, show_changes
 from exday.cli.output.formats import say, write, write_json, write_text
 from exday.cli.output.receipt import show_receipt
 from exday.ledger.proposals import Proposal
@@ -48,6 +48,9 @@ def four_eyes(
 
 
 def proposals(
+    number: Annotated[
+        int | None, Argument(metavar="[N]", help="One proposal, with all that it changes.")
+    ] = None,
     all: Annotated[bool, Option("--all", help="Add the approved and the rejected ones.")] = False,
     format: options.Format = "table",
     db: options.Db = None,
@@ -59,10 +62,11 @@ def proposals(
     \b
     Examples:
       exday proposals
+      exday proposals 1
       exday proposals --all
     """
     with asking(db) as ledger:
-        listed = ledger.proposals(all=all)
+        listed = ledger.proposals(all=all) if number is None else [ledger.proposal(number)]
     if not listed:
         say("There is no proposal." if all else "No proposal waits.")
     if format == "json":
@@ -71,27 +75,35 @@ def proposals(
     for index, proposal in enumerate(listed):
         if index > 0:
             write()
-        _show_proposal(proposal)
+        _show_proposal(proposal, in_full=number is not None)
 
 
-def _show_proposal(proposal: Proposal) -> None:
+def _show_proposal(proposal: Proposal, *, in_full: bool) -> None:
     made = f"{words(proposal.kind)}, by {proposal.proposed_by} at {pasteable(proposal.proposed_at)}"
     write(f"Proposal {proposal.proposal}: {made}")
+    if proposal.by_shared_access:
+        write_text("Its maker is no named person: it came with the shared token or the printed link.")
     if proposal.reason:
         write_text(f"Why: {proposal.reason}")
     for source in proposal.sources:
         write(f"From: {source.name} (exday source {source.sha256[:16]})")
-    show_changes(proposal.preview.facts, proposal.preview.products)
-    show_breaks(proposal.preview.breaks)
+    limit = RowLimit(None) if in_full else RowLimit(MAX_ROWS, f"`exday proposals {proposal.proposal}`")
+    show_changes(proposal.preview.facts, proposal.preview.products, limit)
+    show_breaks(proposal.preview.breaks, limit)
     for line in (*proposal.preview.notes, *proposal.preview.warnings):
         write_text(line)
     if proposal.state != "waiting":
         why = f": {proposal.rejected_because}" if proposal.rejected_because else "."
         write_text(f"It was {proposal.state} by {proposal.decided_by} in entry {proposal.decided_in}{why}")
+    if proposal.as_now:
+        write_text(f"It had another result by then, which `exday log {proposal.decided_in}` shows.")
 
 
 def approve(
     number: options.ProposalNumber,
+    as_now: Annotated[
+        bool, Option("--as-now", help="Store what the same facts do today, if that is another result.")
+    ] = False,
     dry_run: options.DryRun = False,
     by: options.By = None,
     format: options.Format = "table",
@@ -101,14 +113,17 @@ def approve(
 ) -> None:
     """Store another person's proposal.
 
-    It is refused if the proposal would by now have another result than its maker saw.
+    It is refused if the proposal would by now have another result than its maker saw. With --as-now, it is
+    refused only if its facts conflict with the ledger.
 
     \b
-    Example:
+    Examples:
       exday approve 1
+      exday approve 2 --as-now --dry-run
+      exday approve 2 --as-now
     """
     with working(db) as ledger:
-        receipt = ledger.approve(number, by=by, dry_run=dry_run)
+        receipt = ledger.approve(number, by=by, dry_run=dry_run, as_now=as_now)
     show_receipt(receipt, format)
 
 

@@ -1,6 +1,7 @@
 """Changes to facts and products, laid out for a terminal."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from exday.cli.output.formats import write, write_table, write_text
 from exday.cli.output.states import size_of
@@ -14,9 +15,19 @@ from exday.writers.cells import cell
 MAX_ROWS = 40
 
 
-def _more(items: Sequence[object], what: str) -> None:
-    if len(items) > MAX_ROWS:
-        write(f"... and {len(items) - MAX_ROWS} more {what}; --format json lists all.")
+class RowLimit(NamedTuple):
+    """How many rows of a list are shown, with None for all, and what shows the rest."""
+
+    rows: int | None = MAX_ROWS
+    full_listing: str = "--format json"
+
+
+_USUAL = RowLimit()
+
+
+def _more(items: Sequence[object], what: str, limit: RowLimit = _USUAL) -> None:
+    if limit.rows is not None and len(items) > limit.rows:
+        write(f"... and {len(items) - limit.rows} more {what}; {limit.full_listing} lists all.")
 
 
 def brief(state: ProductStatus | None) -> str:
@@ -27,34 +38,37 @@ def brief(state: ProductStatus | None) -> str:
     return ", ".join([state.status, cell(size_of(state)), *newest])
 
 
-def show_changes(facts: Sequence[FactChange], products: Sequence[ProductChange]) -> None:
-    for change in facts[:MAX_ROWS]:
-        values = [
-            f"{k} {v}" + (f" (was {change.was[k]})" if k in change.was else "")
-            for k, v in change.values.items()
-        ]
-        values += [f"{k} {v} taken back" for k, v in change.was.items() if k not in change.values]
-        detail = "" if change.change == "retracted" or not values else ": " + "; ".join(values)
-        write_text(f"{change.change} {change.fact}{detail}", "  ")
-    _more(facts, "facts")
+def show_changes(
+    facts: Sequence[FactChange], products: Sequence[ProductChange], limit: RowLimit = _USUAL
+) -> None:
+    for change in facts[: limit.rows]:
+        write_text(_in_words(change), "  ")
+    _more(facts, "facts", limit)
     if products:
         write()
     rows = [
-        (
-            p.code,
-            brief(p.before) if p.before else "",
-            brief(p.after),
-            ", ".join(
-                [
-                    *dict.fromkeys(e.event for e in p.added),
-                    *[f"{len(p.superseded)} superseded"] * bool(p.superseded),
-                ]
-            ),
-        )
-        for p in products[:MAX_ROWS]
+        (p.code, brief(p.before) if p.before else "", brief(p.after), _new_events(p))
+        for p in products[: limit.rows]
     ]
     write_table(["Code", "~Last state was", "~Last state is", "~New events"], rows)
-    _more(products, "products")
+    _more(products, "products", limit)
+
+
+def _in_words(change: FactChange) -> str:
+    values = []
+    for key, value in change.values.items():
+        values.append(f"{key} {value} (was {change.was[key]})" if key in change.was else f"{key} {value}")
+    values += [f"{key} {value} taken back" for key, value in change.was.items() if key not in change.values]
+    if change.change == "retracted" or not values:
+        return f"{change.change} {change.fact}"
+    return f"{change.change} {change.fact}: {'; '.join(values)}"
+
+
+def _new_events(product: ProductChange) -> str:
+    names = list(dict.fromkeys(line.event for line in product.added))
+    if product.superseded:
+        names.append(f"{len(product.superseded)} superseded")
+    return ", ".join(names)
 
 
 def show_waiting(items: Sequence[Waiting]) -> None:
@@ -85,15 +99,15 @@ def _needs_in_words(steps: list[NextStep]) -> str:
     return text
 
 
-def show_breaks(found: Sequence[Break]) -> None:
-    for own in found[:MAX_ROWS]:
+def show_breaks(found: Sequence[Break], limit: RowLimit = _USUAL) -> None:
+    for own in found[: limit.rows]:
         state = "Accepted break" if own.accepted else "Open break"
         write("", f"{state}: {own.product} on {own.date}" + (f", action {own.action}" if own.action else ""))
-        rows = [(line.figure, line.published, line.computed) for line in own.differences[:MAX_ROWS]]
+        rows = [(line.figure, line.published, line.computed) for line in own.differences[: limit.rows]]
         write_table(["~Figure", ">Eurex", ">Ours"], rows)
-        _more(own.differences, "differences")
+        _more(own.differences, "differences", limit)
         write_text(f"The likely cause is {own.cause}.")
         if not own.accepted:
             write_text(f"{own.remedy} To let it stand:")
             write(f"    exday accept {own.product} --reason TEXT")
-    _more(found, "breaks")
+    _more(found, "breaks", limit)

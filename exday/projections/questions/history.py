@@ -59,6 +59,12 @@ def streams_of(tx: Transaction, number: int, at_a_time: int = 1_000) -> Iterator
         position = rows[-1][0]
 
 
+def keys_filed(tx: Transaction, number: int) -> list[str]:
+    """Return the keys of the folders that an entry filed."""
+    streams = [stream for stream in streams_of(tx, number) if stream.startswith(mapper.FACTS_PREFIX)]
+    return [stream.removeprefix(mapper.FACTS_PREFIX) for stream in streams]
+
+
 def changes(tx: Transaction, number: int, skip: int = 0, limit: int | None = None) -> EntryChanges:
     """Return what an entry changed. `skip` and `limit` count its folders and products."""
     heading = entry(tx, number)

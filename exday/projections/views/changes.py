@@ -79,17 +79,17 @@ def _values(fact: Fact) -> dict[str, str]:
     for key, value in vars(fact).items():
         if value is None or key in identity:
             continue
-        if value is not False or key == "has_open_interest":  # the one "no" that is news
+        if value is not False or key != "flex":  # a series is no flexible one unless it says so
             values[key] = shown(value)
     return values
 
 
-def fact_changes(before: Folder, after: Folder) -> list[FactChange]:
+def fact_changes(before: Folder, after: Folder, *, every_row: bool = False) -> list[FactChange]:
     """Return how a folder has changed: first the changed facts, then the new ones, then the retracted."""
     if len(before) == len(after) == 1 and before[0].list_name in ("introduction", "discontinuation"):
         return [_changed(before[0], after[0])]
     if not before:
-        return _new_facts(after)
+        return _new_facts(after, every_row)
     unmatched = {identity_of(fact): fact for fact in before}
     changed, new = [], []
     for fact in after:
@@ -99,11 +99,11 @@ def fact_changes(before: Folder, after: Folder) -> list[FactChange]:
         elif _differ(was, fact):
             changed.append(_changed(was, fact))
     retracted = [FactChange(str(fact), "retracted", {}, _values(fact)) for fact in unmatched.values()]
-    return changed + _new_facts(new) + retracted
+    return changed + _new_facts(new, every_row) + retracted
 
 
-def _new_facts(facts: Sequence[Fact]) -> list[FactChange]:
-    if len(facts) > MAX_NEW_ROWS and (name := _name_of_rows(facts[0])):
+def _new_facts(facts: Sequence[Fact], every_row: bool) -> list[FactChange]:
+    if len(facts) > MAX_NEW_ROWS and not every_row and (name := _name_of_rows(facts[0])):
         return [FactChange(name, "new", {"rows": str(len(facts))}, {})]
     return [FactChange(str(fact), "new", _values(fact), {}) for fact in facts]
 
@@ -129,6 +129,9 @@ def _changed(before: Fact, after: Fact) -> FactChange:
     was = {key: value for key, value in old.items() if new.get(key) != value}
     values = {key: value for key, value in new.items() if old.get(key) != value}
     replaces_known = any(value != UNKNOWN for value in was.values())
+    if isinstance(before, WholeList) and isinstance(after, WholeList):  # its values only count the rows
+        rows = after.by_code()
+        replaces_known = any(rows.get(row.code) != row for row in before.rows)
     return FactChange(str(after), "corrected" if replaces_known else "completed", values, was)
 
 

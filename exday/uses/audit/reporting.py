@@ -68,7 +68,7 @@ class Report:
 def report(known: KnownLedger, name: str, sheets: Sequence[Worksheet]) -> Report:
     if not sheets:
         raise NotFound(f"No action is on record for {quoted(name)}, so there is nothing to report.")
-    not_stored = [proposal for proposal in proposals.every(known) if proposal.state != "approved"]
+    not_stored = list(proposals.not_approved(known))
     parts = []
     for sheet in sheets:
         streams = {product.code: _stream(known, product.code) for product in sheet.products}

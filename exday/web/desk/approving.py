@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 
 from exday.api import Ledger
 from exday.domain.errors import Refused
-from exday.ledger.four_eyes import is_same_person
+from exday.ledger.persons import is_same_person
 from exday.ledger.receipt import Receipt
 from exday.web.desk.forms import Sent, told
 from exday.web.rendering import PAGE_ROWS, VISIT, Skip, page
