@@ -17,6 +17,7 @@ from exday.store.records.census import Census
 from exday.store.records.entries import NEEDS_APPROVAL, FactsKind
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Header, Unreadable, read_header
+from exday.uses.audit.approval_checking import fault_of_approval
 from exday.uses.audit.list_checking import ListHistory, wrong_sightings
 from exday.uses.audit.redeciding import Checked, Entries, Outdated, check_groups, unreadable
 from exday.uses.audit.workers import in_processes
@@ -93,7 +94,7 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
         return found
     after = digests.index(kept["since"]) + 1 if kept.get("since") in digests else 0
     try:
-        entries = _entries(census, tx.format(), after)
+        entries = _entries(tx, census, after)
     except chain.Broken as broken:
         return replace(
             found, ok=False, first_wrong_entry=broken.entry, problems=(str(broken), *found.problems)
@@ -127,7 +128,7 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
     )
 
 
-def _entries(census: Census, format: int, since: int) -> Entries:
+def _entries(tx: Transaction, census: Census, since: int) -> Entries:
     ours, upgrades, latest, four_eyes = set(), set(), 0, False
     for entry, state in enumerate(census.headers, 1):
         try:
@@ -139,6 +140,8 @@ def _entries(census: Census, format: int, since: int) -> Entries:
         if header.edition < latest:
             raise chain.Broken(entry, f"claims edition {header.edition} of the rules, after edition {latest}")
         _check_kind(entry, header, census.facts[entry], four_eyes=four_eyes)
+        if header.approved_by and entry > since and (fault := fault_of_approval(tx, entry, header)):
+            raise chain.Broken(entry, fault)
         latest = header.edition
         four_eyes = {"four_eyes_on": True, "four_eyes_off": False}.get(header.kind, four_eyes)
         if header.has_our_rules:
@@ -146,7 +149,7 @@ def _entries(census: Census, format: int, since: int) -> Entries:
         if header.kind == "upgrade":
             upgrades.add(entry)
     return Entries(
-        census.seals, frozenset(ours), frozenset(upgrades), ListHistory.of(census.lists), format, since
+        census.seals, frozenset(ours), frozenset(upgrades), ListHistory.of(census.lists), tx.format(), since
     )
 
 
