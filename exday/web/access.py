@@ -13,14 +13,26 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exday.domain.errors import Problem, Refused, quoted
+from exday.ledger.persons import SHARED_TOKEN, SharedName, is_blank
 
 _NAME = re.compile(r"\w[\w.@ -]{0,59}")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::\d{1,5})?")
+
+SHARED_ACCESS_CANNOT_APPROVE = (
+    "This service has named tokens, so neither the shared token nor the printed link may approve: whoever holds "
+    "one of them could be both maker and checker. Earlier releases took such an approval, and this refusal "
+    "corrects that wrong result. Approve with a token of your own."
+)
 
 
 class Token(NamedTuple):
     name: str
     writes: bool
+
+    @property
+    def is_named(self) -> bool:
+        """Whether it is one person's, and so neither EXDAY_TOKEN nor the printed link."""
+        return not isinstance(self.name, SharedName)
 
 
 def _hash(secret: str) -> str:
@@ -44,12 +56,14 @@ class Access:
     tokens: dict[str, Token]  # by the hash of the secret
     hosts: frozenset[str] = frozenset()
     reads_need_token: bool = False
+    has_named_tokens: bool = False
 
     @classmethod
     def of(cls, host: str, allowed: Sequence[str], file: Path | None, secret: str | None) -> "Access":
         tokens = _read_tokens(file) if file else {}
+        has_named_tokens = bool(tokens)
         if secret and secret.strip():
-            tokens[_hash(secret.strip())] = Token("EXDAY_TOKEN", writes=True)
+            tokens[_hash(secret.strip())] = Token(SharedName(SHARED_TOKEN), writes=True)
         # Another name on loopback means a proxy in front, and so the outside world.
         exposed = not all(map(_is_loopback, [host, *allowed]))
         if exposed and not tokens:
@@ -57,11 +71,15 @@ class Access:
                 "Beyond loopback every request needs a token. Set EXDAY_TOKEN, or give --tokens FILE."
             )
         names = [host, *allowed, socket.gethostname()] if exposed else []
-        return cls(tokens, frozenset(name.lower() for name in names), exposed)
+        return cls(tokens, frozenset(name.lower() for name in names), exposed, has_named_tokens)
 
     @property
     def anyone_writes(self) -> bool:
         return any(token.writes for token in self.tokens.values())
+
+    def may_approve(self, token: Token | None) -> bool:
+        """Return False for shared access beside named tokens: who holds both would be maker and checker."""
+        return token is not None and token.writes and (token.is_named or not self.has_named_tokens)
 
     def token(self, secret: str) -> Token | None:
         return self.tokens.get(_hash(secret))  # comparing hashes gives away nothing of a secret
@@ -103,7 +121,7 @@ def _read_tokens(path: Path) -> dict[str, Token]:
 
 
 def add_token(path: Path, name: str, *, writes: bool) -> str:
-    if not _NAME.fullmatch(name):
+    if not _NAME.fullmatch(name) or is_blank(name):
         raise Refused(f"The name is {quoted(name)}; use up to 60 letters, digits, spaces and . @ - _")
     if path.exists() and name in (token.name for token in _read_tokens(path).values()):
         raise Refused(

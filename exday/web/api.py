@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Query, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response, UploadFile
 from fastapi.security import HTTPBearer
 from pydantic import TypeAdapter
 
@@ -32,6 +32,7 @@ from exday.uses.what_if.sweeping import Sweep, values_between
 from exday.uses.what_if.what_if import WhatIf
 from exday.uses.work import Task
 from exday.web import bodies, problems
+from exday.web.access import SHARED_ACCESS_CANNOT_APPROVE, Token
 from exday.web.bodies import RetractionBody, SweepBody, WhatIfBody, documented
 from exday.web.desk.forms import MAX_FILES
 from exday.web.rendering import attachment, calendar_file, download, report_file
@@ -79,7 +80,8 @@ async def _body(request: Request) -> bytes:
 
 async def _writer(request: Request, _: Annotated[object, Depends(HTTPBearer(auto_error=False))]) -> str:
     """The guard has checked the token; the scheme is named here for the OpenAPI description."""
-    return str(request.state.token.name)
+    token: Token = request.state.token
+    return token.name
 
 
 Body = Annotated[bytes, Depends(_body)]
@@ -412,10 +414,19 @@ def _add_four_eyes(routes: APIRouter, ledger: Ledger) -> None:
         """The proposals that wait, oldest first; `all` adds the approved and the rejected ones."""
         return _json(ledger.proposals(all=all))
 
+    @routes.get("/api/proposals/{number}", response_model=Proposal)
+    def proposal(number: int) -> Response:
+        """One proposal with every fact, whatever has become of it."""
+        return _json(ledger.proposal(number))
+
     @routes.post("/api/proposals/{number}/approval", **_WRITES)
-    def approve(by: Writer, number: int, dry_run: bool = False) -> Response:
-        """Store another person's proposal."""
-        return _receipt(ledger.approve(number, by=by, dry_run=dry_run))
+    def approve(
+        request: Request, by: Writer, number: int, dry_run: bool = False, as_now: bool = False
+    ) -> Response:
+        """Store another person's proposal; with `as_now`, what its facts do today."""
+        if not request.state.may_approve:
+            raise HTTPException(403, SHARED_ACCESS_CANNOT_APPROVE)
+        return _receipt(ledger.approve(number, by=by, dry_run=dry_run, as_now=as_now))
 
     @routes.post(
         "/api/proposals/{number}/rejection",

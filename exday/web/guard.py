@@ -103,7 +103,13 @@ class Guard:
             token = self._token(headers, bearer_only=writes)
         # The server leaves out the body of an answer to HEAD.
         scope = {**scope, "method": "GET" if method == "HEAD" else method}
-        scope["state"] = {"token": token, "session": session, "cookie": cookie, "is_head": method == "HEAD"}
+        scope["state"] = {
+            "token": token,
+            "may_approve": self.access.may_approve(token),
+            "session": session,
+            "cookie": cookie,
+            "is_head": method == "HEAD",
+        }
         VISIT.set(Visit(scope.get("raw_path", b"/").count(b"/") - 1, path, session))
         limit = (
             MAX_BODY_BYTES

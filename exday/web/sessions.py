@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from hashlib import sha256
 
+from exday.ledger.persons import SharedName
 from exday.ledger.receipt import Receipt
 from exday.readers.formats.document import Document
 from exday.web.access import Token
@@ -59,7 +60,7 @@ class Sessions:
 
     def invite(self, name: str, tell: Callable[[str], None]) -> None:
         """Let whoever started the service write under that name. `tell` shows them a code that signs in once."""
-        self._guest = Token(name, writes=True), tell
+        self._guest = Token(SharedName(name), writes=True), tell
         self.invite_again()
 
     def invite_again(self) -> None:
