@@ -3,11 +3,17 @@
 import datetime as dt
 from collections.abc import Iterable
 
+from exday.domain.errors import Problem, Refused, quoted
+from exday.projections.questions import companies, lookup
 from exday.projections.views.comparison import Lifeline, lifeline
 from exday.projections.views.lives import life_on
 from exday.projections.views.worksheet import Worksheet
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_product
+
+
+class SeveralProducts(Refused):
+    """One product was asked for, by a company or an ISIN that has more."""
 
 
 def with_successors(known: KnownLedger, codes: Iterable[str], day: dt.date | None) -> list[Lifeline]:
@@ -31,3 +37,33 @@ def with_successors(known: KnownLedger, codes: Iterable[str], day: dt.date | Non
 
 def of_action(known: KnownLedger, sheet: Worksheet) -> list[Lifeline]:
     return with_successors(known, [product.code for product in sheet.products], sheet.ex_date or dt.date.max)
+
+
+def of_name(known: KnownLedger, name: str) -> list[Lifeline]:
+    """Return the lifelines of a code, or of the products of an ISIN or a company, and those of their successors."""
+    return with_successors(known, _codes_meant(known, name), None)
+
+
+def of_product(known: KnownLedger, name: str) -> Lifeline:
+    """Return the lifeline of a code. An ISIN or a company will do, if it has only one product."""
+    code = name.strip().upper()
+    # A code whose events were all superseded has no state, but it still has a history.
+    if not (lookup.is_name(code) and load_product(known, code, series=False).version):
+        code, *others = _codes_meant(known, name)
+        if others:
+            message = f"{quoted(name)} has several products. Name one: {', '.join([code, *others])}."
+            raise SeveralProducts(Problem(message, key="name"))
+    return lifeline(code, load_product(known, code).events)
+
+
+def _codes_meant(known: KnownLedger, name: str) -> list[str]:
+    """Return the code itself, else those of an ISIN, else those of a company."""
+    word = name.strip().upper()
+    spans = []
+    if lookup.is_name(word):
+        spans = lookup.spans(known, word) or lookup.by_isin(known, word)
+    if not spans and (isin := companies.share_of(known, name)):
+        spans = lookup.by_isin(known, isin)
+    if not spans:
+        raise lookup.unknown_name(known, word if lookup.is_name(word) else name)
+    return sorted({state.code for _, _, state in spans})
