@@ -7,6 +7,7 @@ from exday.domain.actions.kinds import Kind
 from exday.domain.entered import NeededValue
 from exday.domain.facts.combining import shown
 from exday.domain.facts.keys import action_name
+from exday.domain.facts.lists import Close
 from exday.domain.lifecycle.market_data import MarketData, close_isins, has_open_interest
 from exday.intake.entering.draft import Draft, products_of, state_before
 from exday.intake.entering.futures import futures_of
@@ -24,6 +25,7 @@ class OnRecord:
     kind: Kind
     futures: list[str]
     values: dict[NeededValue, str]
+    close_currency: str | None = None
 
 
 def on_record(tx: Transaction, action_id: str) -> OnRecord:
@@ -31,7 +33,9 @@ def on_record(tx: Transaction, action_id: str) -> OnRecord:
     if action_name(action_id) not in draft.dossier:
         raise lookup.unknown_action(tx, action_id)
     values = {key: "" if value is None else shown(value) for key, value in values_on_record(draft).items()}
-    return OnRecord(draft.summary.action.kind, list(futures_of(draft)), values)
+    close = _close(draft)
+    currency = (close and close.currency) or values[NeededValue("currency")] or None
+    return OnRecord(draft.summary.action.kind, list(futures_of(draft)), values, currency)
 
 
 def values_on_record(draft: Draft) -> dict[NeededValue, object]:
@@ -56,10 +60,19 @@ def _product_terms(draft: Draft) -> Iterator[tuple[NeededValue, object]]:
     yield NeededValue("currency"), currencies.pop() if len(currencies) == 1 else None
 
 
+def _close(draft: Draft) -> Close | None:
+    day = draft.summary.last_cum_day
+    if day is None:
+        return None
+    return MarketData(draft.dossier).close(
+        close_isins(draft.summary.action.underlying, day, draft.dossier), day
+    )
+
+
 def _last_cum_day(draft: Draft) -> Iterator[tuple[NeededValue, object]]:
     summary, market = draft.summary, MarketData(draft.dossier)
     day = summary.last_cum_day
-    close = market.close(close_isins(summary.action.underlying, day, draft.dossier), day) if day else None
+    close = _close(draft)
     yield NeededValue("close"), close and close.price
     yield NeededValue("official_price"), close and close.official_price
     for isin in summary.baskets:
