@@ -108,10 +108,7 @@ class Pull:
         rows = [cast(Series, row.fact) for row in reading.facts]
         if state is None or _is_new(state):
             first = _first_terms(product, rows, self.actions.get(product.code, []), self.day)
-            if first != product or self.all_codes is None:
-                reading.facts.append(stated._replace(fact=first))
-            if first != product:
-                product = _without(product, "contract_size")
+            reading.facts.append(stated._replace(fact=first))
             return reading, product
         # The product list gives a default size, which may outlive an adjustment. The series know better.
         waits_for_size = state.contract_size is None and bool(state.pending)
@@ -147,8 +144,9 @@ class Pull:
             state = states.get(_product(stated).code)
             added, taken = self._reading(stated, state)
             reading.extend(added)
-            rows.append(row_of(taken))
-            if self.all_codes is None and state and _is_news(taken, state):
+            # A default size would be held against each later adjustment, so only new terms keep it.
+            rows.append(row_of(_without(taken, "contract_size")))
+            if state and _is_news(taken, state):
                 reading.facts.append(stated._replace(fact=taken))
         if self.all_codes is not None and rows:
             reading.facts.append(Stated(whole_list_of(self.day, [*self.all_codes, *rows]), self.list_name))
@@ -184,11 +182,19 @@ def _is_same_life(product: ProductFact, state: ProductStatus) -> bool:
 
 
 def _is_news(product: ProductFact, state: ProductStatus) -> bool:
-    """Return whether a named product's terms say something that the ledger lacks, or has otherwise."""
-    if _is_new(state) or state.status == "discontinued" or product.contract_size is None:
+    """Return whether a product's terms say something that the ledger lacks, or has otherwise."""
+    if _is_new(state) or product.contract_size is None:
         return False
+    if state.status == "discontinued":  # under its old ISIN, the whole list tells whether it ever ended
+        return None not in (state.isin, product.isin) and state.isin != product.isin
     lacks_share = bool(product.underlying and not state.underlying)
-    return state.status == "planned" or state.contract_size != product.contract_size or lacks_share
+    is_new_life = not _is_same_life(product, state)
+    return (
+        state.status == "planned"
+        or state.contract_size != product.contract_size
+        or lacks_share
+        or is_new_life
+    )
 
 
 def _has_another_size(product: ProductFact, state: ProductStatus | None) -> bool:
