@@ -200,7 +200,7 @@ class RunOffBegan(Event):
     suspended_months: tuple[str, ...] = ()
 
 
-DropReason = Literal["not_adjusted", "forerunners_ended"]
+DropReason = Literal["not_adjusted", "forerunners_ended", "code_taken"]
 
 
 class SuccessorDropped(Event):
@@ -290,7 +290,7 @@ def business_order(event: Event) -> tuple[dt.date, int, int, str]:
     return event.date or dt.date.min, rank, turn, event.action or ""
 
 
-_WITH_A_TURN = {SizeReported, FiguresCompared, TermsRestated, Halted, Discontinued, Listed}
+_WITH_A_TURN = {SizeReported, FiguresCompared, TermsRestated, Halted, Discontinued, SuccessorDropped, Listed}
 _SOURCES = {source: turn for turn, source in enumerate(get_args(ComparedWith))}
 
 
@@ -300,7 +300,7 @@ def _place_in_the_day(event: Event, rank: int) -> tuple[int, int]:
         # Where a list gives a code to a new product, the lives change over before all else.
         case Halted(reason="new_life"):
             return -1, 0
-        case Discontinued(reason="new_life"):
+        case Discontinued(reason="new_life") | SuccessorDropped(reason="code_taken"):
             return -1, 1
         case Listed(replaces=True):
             return -1, 2

@@ -55,7 +55,7 @@ def from_price_file(
         for state in priced:
             if state.status == "discontinued":
                 reading.warnings.append(f"{name} prices {state.code}, which is discontinued by the ledger.")
-            elif state.code not in used and (
+            if state.code not in used and (
                 rows := _telling_sizes(file, state, is_first=state.code in unseen)
             ):
                 reading.facts += [Stated(row, name, str(row)) for row in rows]

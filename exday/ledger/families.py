@@ -79,10 +79,12 @@ def families(
     if spare_the_idle and known.tx.format() >= WITH_LISTS:
         _mark_the_idle(known, list(by_root.values()))
     _load_reports(known, by_root)
+    # What is wrong with a whole list belongs to no family.
+    remarks = Merged(problems=given.problems, warnings=lists.warnings)
     return (
-        [*by_root.values(), Family({}, Merged(problems=given.problems))]
-        if given.problems
-        else [*by_root.values()]
+        [*by_root.values(), Family({}, remarks)]
+        if given.problems or lists.warnings
+        else list(by_root.values())
     )
 
 

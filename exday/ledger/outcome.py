@@ -90,7 +90,7 @@ def _rows(change: FamilyChange, entry: int, lists: tuple[str, ...]) -> FamilyRow
 
 
 def _tell(receipt: Receipt, change: FamilyChange, rows: FamilyRows) -> None:
-    receipt.warnings += _new_warnings(change)
+    receipt.warnings += [*change.merged.warnings, *_new_warnings(change)]
     if change.family.is_relisted and not (rows.filings or rows.products):
         return  # the entry turns out not to concern it
     receipt.waiting += waiting(change.decision)

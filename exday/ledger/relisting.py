@@ -16,6 +16,7 @@ from exday.domain.facts.lists import ListRow, Sighting, Stated, WholeList
 from exday.domain.facts.merge import Merged
 from exday.domain.facts.whole_lists import ListTypes
 from exday.store import queries
+from exday.store.database import WITH_LISTS
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import FACTS_PREFIX
@@ -24,10 +25,11 @@ CUT_OFF_DAYS = 31  # a list is held against the latest one of so many days befor
 CUT_OFF_SHARE = 10  # and may lack one product in so many
 
 Lists = Callable[[dt.date], WholeList | None]
+Pair = tuple[WholeList | None, WholeList]
 
 
 def merged_lists(known: KnownLedger, incoming: Sequence[Stated], *, correct: bool) -> Merged:
-    """Put new whole lists together with those on file. Lists of one day add up if their types differ."""
+    """Put new whole lists together with those on file. A day's lists add up, and a correction replaces them."""
     merged = Merged()
     by_day: dict[dt.date, list[tuple[Stated, WholeList]]] = defaultdict(list)
     for stated in incoming:
@@ -37,9 +39,7 @@ def merged_lists(known: KnownLedger, incoming: Sequence[Stated], *, correct: boo
         first, key = of_day[0][0], whole_list_folder(day)
         new = _joined(day, of_day, merged.problems)
         on_file = folders.whole_list(known, day)
-        if on_file and not correct:
-            new = _completed(new, on_file)
-        whole = _over(on_file, new) if on_file else new
+        whole = _over(on_file, _completed(new, on_file)) if on_file and not correct else new
         if whole == on_file:
             continue
         merged.folders[key], merged.stated[key] = (whole,), [stated for stated, _ in of_day]
@@ -101,17 +101,24 @@ def _cut_off(known: KnownLedger, new: WholeList, merged: Merged) -> str | None:
     by_day = {**known.list_types, **{day: whole.types for day, whole in incoming.items()}}
     recent = [day for day, its in by_day.items() if 0 < (new.date - day).days <= CUT_OFF_DAYS and its & types]
     before = (incoming.get(max(recent)) or folders.whole_list(known, max(recent))) if recent else None
-    if before is None:
-        return None
-    had = {row.code for row in before.rows if row.type in types}
-    lacking = sorted(had - new.by_code().keys())
-    if len(lacking) * CUT_OFF_SHARE <= len(had):
+    if before is None or not (lack := _great_lack(before, new)):
         return None
     return Message(
-        f"lacks {len(lacking)} of the {len(had)} products in the {before}, such as {', '.join(lacking[:5])}. "
-        "That is over a tenth, so it looks cut off. Fetch it again. If they have really ended, record it ",
+        f"{lack}. That is over a tenth, so it looks cut off. Fetch it again. If they have really ended, record it ",
         AsCorrection(),
         ".",
+    )
+
+
+def _great_lack(before: WholeList, after: WholeList) -> str | None:
+    """Return what a list lacks of a recent one, among its own types, if that is more than a list may lack."""
+    types = after.types
+    had = {row.code for row in before.rows if row.type in types}
+    lacking = sorted(had - after.by_code().keys())
+    if (after.date - before.date).days > CUT_OFF_DAYS or len(lacking) * CUT_OFF_SHARE <= len(had):
+        return None
+    return (
+        f"lacks {len(lacking)} of the {len(had)} products in the {before}, such as {', '.join(lacking[:5])}"
     )
 
 
@@ -122,6 +129,7 @@ class Relisting:
     types: ListTypes
     sightings: Merged = field(default_factory=Merged)
     names: set[str] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
 
 
 def relisting(known: KnownLedger, changed: Merged) -> Relisting:
@@ -139,8 +147,13 @@ def relisting(known: KnownLedger, changed: Merged) -> Relisting:
 
     on_file: Lists = cache(lambda day: folders.whole_list(known, day))
     days = {*new, *_following(new, sorted(known.list_types)), *_following(new, sorted(types))}
-    before = _sightings_on(days, sorted(known.list_types), on_file)
-    after = _sightings_on(days, sorted(types), lambda day: new[day] if day in new else on_file(day))
+    pairs = _with_the_one_before(days, sorted(types), lambda day: new[day] if day in new else on_file(day))
+    # A list is refused only by those on record before it. An earlier one may come later, or wait for approval.
+    for earlier, whole in pairs:
+        if earlier and (lack := _great_lack(earlier, whole)):
+            result.warnings.append(f"The {whole} {lack}. If it is cut off, correct or retract it.")
+    before = _sightings(_with_the_one_before(days, sorted(known.list_types), on_file))
+    after = _sightings(pairs)
     codes = [code for code in before.keys() | after.keys() if before.get(code) != after.get(code)]
     filed = folders.by_keys(known, (folder_of(Sighting, code) for code in codes))
     files = [stated for day in new for stated in changed.stated.get(whole_list_folder(day), ())]
@@ -156,6 +169,8 @@ def relisting(known: KnownLedger, changed: Merged) -> Relisting:
     for after_day, until in whole_lists.spans_affected(known.list_types, types):
         streams = queries.streams_looking(known.tx, str(after_day or ""), str(until))
         result.names.update(home_name(stream.removeprefix(FACTS_PREFIX)) for stream in streams)
+        if known.tx.format() >= WITH_LISTS:
+            result.names.update(queries.codes_first_reported(known.tx, str(after_day or ""), str(until)))
     return result
 
 
@@ -165,12 +180,18 @@ def _following(days: Iterable[dt.date], list_days: list[dt.date]) -> set[dt.date
     return {list_days[index] for index in indexes if index < len(list_days)}
 
 
-def _sightings_on(days: set[dt.date], list_days: list[dt.date], lists: Lists) -> dict[str, list[Sighting]]:
-    """Return, by code, the sightings that the lists of these days give."""
-    by_code = defaultdict(list)
+def _with_the_one_before(days: set[dt.date], list_days: list[dt.date], lists: Lists) -> list[Pair]:
+    """Return the list of each of these days that has one, behind the list before it."""
+    pairs = []
     for index, day in enumerate(list_days):
         if day in days and (whole := lists(day)):
-            before = lists(list_days[index - 1]) if index else None
-            for code, sighting in whole_lists.sightings_between(before, whole).items():
-                by_code[code].append(sighting)
+            pairs.append((lists(list_days[index - 1]) if index else None, whole))
+    return pairs
+
+
+def _sightings(pairs: list[Pair]) -> dict[str, list[Sighting]]:
+    by_code = defaultdict(list)
+    for before, whole in pairs:
+        for code, sighting in whole_lists.sightings_between(before, whole).items():
+            by_code[code].append(sighting)
     return by_code

@@ -154,6 +154,15 @@ def streams_looking(tx: Transaction, after: str, until: str) -> list[str]:
     return _column(tx.query(sql, (LOOK + after, LOOK + until, f"{LOOK}%")))
 
 
+def codes_first_reported(tx: Transaction, since: str, before: str) -> list[str]:
+    """The codes whose first report that stands is from the one day on, and before the other."""
+    sql = (
+        "SELECT code FROM report_days r WHERE is_change = 1 AND day >= ? AND day < ? AND NOT EXISTS "
+        "(SELECT 1 FROM report_days p WHERE p.code = r.code AND p.day < r.day AND p.signature <> '')"
+    )
+    return _column(tx.query(sql, (since, before)))
+
+
 def report_days(tx: Transaction, codes: Iterable[str]) -> Iterator[tuple[str, str]]:
     """The code and day of every report that these codes have ever had."""
     return tx.query_in("SELECT code, day FROM report_days WHERE code IN ({})", codes)

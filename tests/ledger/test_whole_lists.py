@@ -284,3 +284,64 @@ def test_verify_finds_a_sighting_that_no_list_gives(tmp_path):
     with Ledger("b.db") as forged:
         forged.import_from(resealed("a.jsonl", '"rows":[{"code":"ABCF', '"rows":[{"code":"ABCX'))
         assert "does not follow from the whole lists" in forged.verify().problems[0]
+
+
+def test_a_list_before_a_products_first_report_leaves_its_end_to_a_later_list(ledger):
+    ledger.record(s.product(), s.interest(date=JULY))
+    record(ledger, MAY)
+    assert seen(ledger, "ABCF", JULY)[0] == "active"
+    record(ledger, SEPTEMBER)
+    assert [seen(ledger, "ABCF", day)[0] for day in (JULY, SEPTEMBER)] == ["active", "discontinued"]
+    assert is_whole(ledger)
+
+
+def test_a_new_name_in_a_row_says_nothing_new_of_its_size(ledger):
+    record(ledger, MAY, row("ABCF", 100))
+    ledger.record(s.series(date=JUNE, contract_size=105))
+    record(ledger, JULY, row("ABCF", 100).replace("Altwerk", "Neuwerk"))
+    (state,) = ledger.status("ABCF", on=JULY)
+    assert (state.name, plain(state.contract_size)) == ("Neuwerk", "105")
+
+
+@pytest.mark.parametrize(("day", "size"), [(s.EX, "101.1552"), ("2019-05-16", "101.1552"), (JUNE, None)])
+def test_an_isin_that_changes_soon_after_an_ex_date_is_that_actions_doing(ledger, day, size):
+    ledger.record(s.ADJUSTED)
+    record(ledger, MAY, row("ABCF"))
+    record(ledger, day, row("ABCF", own=7))
+    assert seen(ledger, "ABCF", day)[1] == size
+
+
+def test_a_future_on_another_share_is_not_the_planned_successor(ledger):
+    ledger.record(s.ADJUSTED)
+    record(ledger, JUNE, OLD, row("ABCG", own=2, share=s.OTHER_ISIN))
+    assert seen(ledger, "ABCG", JUNE) == ("active", None)
+    assert "NewContractIntroduced" not in [item.event for item in ledger.history("ABCF")]
+    assert is_whole(ledger)
+
+
+@pytest.mark.parametrize("rows", [[], [row("ABCG", 25, 9, kind="FINX")]])
+def test_a_successor_is_dropped_if_its_forerunner_ended_before_the_ex_date(ledger, rows):
+    ledger.record(s.product(), s.discontinuation("2019-04-01"), s.dividend())
+    record(ledger, JUNE, *rows)
+    assert seen(ledger, "ABCG", JUNE) is None
+
+
+def test_a_list_that_turns_out_cut_off_gets_a_warning(ledger):
+    record(ledger, "2019-06-04", rest=others(4))
+    (warning,) = record(ledger, JUNE).warnings
+    assert warning.startswith("The whole list of 2019-06-04 lacks 26 of the 30 products")
+
+
+def test_a_correction_replaces_the_days_list_with_all_its_types(ledger):
+    ledger.record(s.option())
+    futures = others()[::2]
+    record(ledger, JUNE, row("ODD", 5, 9, kind="OSTK"), rest=futures)
+    record(ledger, JUNE, rest=futures, correct=True, reason="a stray row")
+    assert seen(ledger, "ABC", JUNE)[0] == "active"
+    assert is_whole(ledger)
+
+
+def test_a_list_that_moves_a_product_to_another_share_warns(ledger):
+    record(ledger, MAY, row("ABCF", 100))
+    (warning,) = record(ledger, JUNE, row("ABCF", 100, share=s.OTHER_ISIN)).warnings
+    assert f"on the share {s.OTHER_ISIN}" in warning

@@ -40,6 +40,7 @@ class Merged:
     stated: dict[str, list[Stated]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def merge(dossier: Dossier, incoming: Iterable[Stated], *, correct: bool) -> Merged:

@@ -21,6 +21,8 @@ from exday.domain.product import Product
 from exday.domain.rules.calendar import DAY
 from exday.domain.state import ProductType
 
+_SOON = dt.timedelta(8)  # after an ex date, so that a few missed nights change nothing
+
 
 def schedule(timeline: Timeline) -> None:
     if timeline.list_days.by_type:
@@ -31,7 +33,7 @@ class _Lists:
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
         self.codes = sorted({sighting.code for sighting in facts_of(timeline.dossier, Sighting)})
-        # The row and the ex date as of which each product was last held against a list.
+        # The sighting and the ex date as of which each product was last held against a list.
         self.held: dict[Product, tuple[Sighting, dt.date | None]] = {}
 
     def schedule(self) -> None:
@@ -49,7 +51,8 @@ class _Lists:
         dossier, reports = self.timeline.dossier, self.timeline.market.reports
         keys = [key for key in dossier if not key.startswith("series/")]
         keys += [series_folder(code, day) for code, of_code in reports.items() for day in of_code]
-        return {day for key in keys for day in days_to_look_from(dossier[key])}
+        first_reports = {min(of_code) + DAY for of_code in reports.values() if of_code}
+        return first_reports | {day for key in keys for day in days_to_look_from(dossier[key])}
 
     def _next_list(self, kind: ProductType, start: dt.date) -> dt.date | None:
         days = self.timeline.list_days.by_type.get(kind, ())
@@ -85,15 +88,29 @@ class _Lists:
     def _tell_lives_apart(self, day: dt.date) -> None:
         for code in self.codes:
             product, sighting = self.timeline.living(code), self._sighting(code, day)
-            if product and sighting and sighting.row and _is_another_product(sighting.row, product):
+            if not (product and sighting and sighting.row):
+                continue
+            if product.state.status == "planned":
+                self._replace_if_not_the_successor(product, sighting.row, day)
+            elif _is_another_product(sighting.row, product):
                 self._replace(product, sighting.row, day)
+
+    def _replace_if_not_the_successor(self, planned: Product, row: ListRow, day: dt.date) -> None:
+        """A successor that never came has no ISIN to go by, and its code may go to a future on another share."""
+        is_on_another_share = row.underlying and not reach.is_on_share(self.timeline, row.underlying, planned)
+        succession = self.timeline.unseen.get(planned.code)
+        if succession and row.type and (is_on_another_share or _is_another_product(row, planned)):
+            planned.drop(succession.action.name, day, "code_taken")
+            terms = listing.terms_with(self.timeline, _as_terms(row, day), None)
+            self.timeline.list_product(row.code, day, "active", terms, replaces=True)
 
     def _replace(self, product: Product, row: ListRow, day: dt.date) -> None:
         timeline = self.timeline
         going_ex = [action for action in timeline.actions if action.due == day and timeline.stands(action)]
-        if any(product in reach.products_reached(timeline, action) for action in going_ex):
-            return  # the new ISIN is that action's doing, and the product lives on
         last_seen = self._last_seen(product, day)
+        has_gone_ex = max(last_seen or dt.date.min, day - _SOON) < (product.last_ex_date or dt.date.min)
+        if has_gone_ex or any(product in reach.products_reached(timeline, action) for action in going_ex):
+            return  # the new ISIN is that action's doing, and the product lives on
         if row.type is None:
             product.discontinue(None, day, "list", last_seen)
             return
@@ -126,15 +143,37 @@ class _Lists:
 
     def _hold(self, product: Product, sighting: Sighting, row: ListRow, day: dt.date) -> None:
         """Hold a row against the product, if either has changed since. An old row only fills gaps in the terms."""
-        if self.held.get(product) == (sighting, product.last_ex_date):
+        before, ex_date = self.held.get(product, (None, None))
+        has_gone_ex = ex_date != product.last_ex_date
+        if before == sighting and not has_gone_ex:
             return
         self.held[product] = sighting, product.last_ex_date
-        stated = _as_terms(row, day)
+        said_before = set()
         if sighting.date < day:
-            known = {key for key, value in product.terms if value} - {"type", "contract_size", "versions"}
-            stated = stated.model_copy(update=dict.fromkeys(known & ProductFact.model_fields.keys()))
+            said_before = {key for key, value in product.terms if value} - {
+                "type",
+                "contract_size",
+                "versions",
+            }
+        elif before and before.row and not has_gone_ex and _sizes(before.row) == _sizes(row):
+            said_before = {"contract_size", "versions"}
+        stated = _as_terms(row, day).model_copy(
+            update=dict.fromkeys(said_before & ListRow.model_fields.keys())
+        )
+        self._warn_of_another_share(product, stated)
         shown = listing.observation_of(stated, day, "list", folder_of(Sighting, row.code))
         observation.hold(self.timeline, product, shown, listing.terms_with(self.timeline, stated, product))
+
+    def _warn_of_another_share(self, product: Product, stated: ProductFact) -> None:
+        share = product.state.underlying
+        if not (share and stated.underlying) or product.basket:
+            return
+        if not reach.is_on_share(self.timeline, stated.underlying, product):
+            self.timeline.warn(
+                f"{product.code} is listed on the share {stated.underlying} on {stated.as_of}, but the ledger has "
+                f"it on {share}. The listed share is used; is an action missing?",
+                folder_of(Sighting, product.code),
+            )
 
     def _begins_a_life(self, sighting: Sighting, row: ListRow, day: dt.date) -> bool:
         """Return whether a row is a product that the ledger lacks, and not one that a circular or an action ended."""
@@ -177,7 +216,10 @@ class _Lists:
 
     def _lacks(self, day: dt.date, product: Product) -> bool:
         sighting = self._sighting(product.code, day)
-        return not product.ended and not (sighting and sighting.row) and self._covers(day, product)
+        row = sighting.row if sighting else None
+        # A type that exday passes over is no successor.
+        is_listed = row is not None and (row.type is not None or product.state.status != "planned")
+        return not product.ended and not is_listed and self._covers(day, product)
 
     def _has_ended(self, product: Product, day: dt.date) -> bool:
         """Return whether a product that the list lacks is gone. Later facts may show that it is not."""
@@ -247,6 +289,10 @@ def _is_another_product(row: ListRow, product: Product) -> bool:
     if product.state.type not in (None, row.type):
         return True
     return has_another_isin and row.type != "option"  # an option's ISIN mostly follows its share's
+
+
+def _sizes(row: ListRow) -> object:
+    return row.contract_size, row.versions
 
 
 def _as_terms(row: ListRow, day: dt.date) -> ProductFact:

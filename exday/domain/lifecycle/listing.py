@@ -128,7 +128,7 @@ def _discontinue(timeline: Timeline, fact: Discontinuation, day: dt.date) -> Non
         count = open_interest(timeline.market.report(product.code, latest.day))
         shown = f"an open interest of {count}" if count else "open interest"
         timeline.warn(
-            f"{product.code} is discontinued on {day}, but the report of {latest.day} still shows {shown}, "
+            f"{product.code} is discontinued on {day}, but the report of {latest.day} shows {shown}, "
             "and no later one shows its end.",
             folder_key(fact),
         )

@@ -7,7 +7,7 @@ from exday.domain import events as ev
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.keys import folder_key
 from exday.domain.facts.lists import ProductFact, Successor
-from exday.domain.lifecycle import introducing
+from exday.domain.lifecycle import introducing, reach
 from exday.domain.lifecycle.cum_day import CumDay
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.lifecycle.listing import stated_terms
@@ -71,8 +71,9 @@ def _replace(
     for product in replaced:
         product.await_successor()
     if planned:
+        forerunners = candidates or _ended_before(timeline, action, successor)
         introducing.await_first_day(
-            timeline, Succession(action, planned, successor.contract_size, candidates, replaced)
+            timeline, Succession(action, planned, successor.contract_size, forerunners, replaced)
         )
     return dict.fromkeys(replaced, code)
 
@@ -88,6 +89,15 @@ def _candidates(
         ]
         return [product for product in products if product and product.state.type != "option"]
     return [product for product in outcomes if product.state.type in (successor.type, None)]
+
+
+def _ended_before(timeline: Timeline, action: CorporateAction, successor: Successor) -> list[Product]:
+    """Return the futures that a successor would have replaced, had they not ended before the ex date."""
+    named = successor.replaces or action.products
+    ended = [p for p in timeline.products.values() if p.ended and p.state.type == successor.type]
+    if named:
+        return [product for product in ended if product.code in named]
+    return [product for product in ended if reach.is_on_share(timeline, action.underlying, product)]
 
 
 def _code_from_circular(timeline: Timeline, action: CorporateAction, successor: Successor) -> str | None:

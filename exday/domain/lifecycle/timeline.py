@@ -94,9 +94,13 @@ class Timeline:
         status: TradingStatus,
         terms: ev.ProductTerms,
         action: str | None = None,
+        *,
+        replaces: bool = False,
     ) -> Product:
         """Begin a life of a code, and return it."""
-        product = self.products[code] = Product(self.decision.events[code], code, day, status, terms, action)
+        product = self.products[code] = Product(
+            self.decision.events[code], code, day, status, terms, action, replaces=replaces
+        )
         return product
 
     def move(self, product: Product, code: str, action: str, ex_date: dt.date) -> Product:

@@ -72,7 +72,7 @@ def _values(fact: Fact) -> dict[str, str]:
         return {"rows": str(len(fact.rows))}
     if isinstance(fact, Sighting):
         if fact.row is None:
-            return {"listed": "no"}
+            return {"row": "none"}
         return {key: shown(value) for key, value in fact.row if value is not None and key != "code"}
     identity = _IDENTITY | _ALSO_IDENTITY.get(fact.list_name, set())
     values = {}

@@ -143,6 +143,8 @@ def _introduced(event: ev.NewContractIntroduced) -> str:
 
 
 def _dropped(event: ev.SuccessorDropped) -> str:
+    if event.reason == "code_taken":
+        return "Eurex's list has another product under its code"
     if event.reason == "forerunners_ended":
         return "Eurex's list lacks it, and the futures that it was to replace have ended"
     return "no future that it was to replace is adjusted"
