@@ -12,7 +12,8 @@ from exday.domain.advice import Command, without
 from exday.domain.decide import decide
 from exday.domain.events import Event
 from exday.domain.facts.dossier import Dossier, Folder, codes_of, families_in, tacit_names
-from exday.domain.facts.keys import home_name, report_of, series_folder
+from exday.domain.facts.keys import home_name, list_of, report_of, series_folder
+from exday.domain.facts.lists import WholeList
 from exday.domain.facts.reports import Occasions, SeriesRows, is_report, signature
 from exday.domain.facts.whole_lists import days_to_look_from, is_affected
 from exday.domain.fold import periods
@@ -136,7 +137,9 @@ class _Group:
         by_entry: dict[int, list[PlacedRow]] = {entry: [] for entry in self.entries.upgrades}
         for row in rows:
             by_entry.setdefault(bisect_left(self.entries.seals, row[0]) + 1, []).append(row)
-        for entry in sorted(by_entry.keys() | self.entries.lists.spans.keys()):
+        # Every list may bear on a family. But a list is a group too, and no other list bears on that.
+        is_a_list = all(_is_of_a_list(row[1].removeprefix(FACTS_PREFIX)) for row in rows)
+        for entry in sorted({*by_entry, *(() if is_a_list else self.entries.lists.spans)}):
             if entry in by_entry or self._is_relisted(entry, self.days_to_look_from):
                 try:
                     self._entry(entry, by_entry.get(entry, []))
@@ -194,7 +197,11 @@ class _Group:
             self.occasions = Occasions(self.dossier)
         changed = set()
         for filed in filings:
-            if filed.key in others or self.reports.file(filed.key, filed.folder, self.occasions):
+            if is_report(filed.key):
+                has_a_bearing = self.reports.file(filed.key, filed.folder, self.occasions)
+            else:
+                has_a_bearing = not _is_of_a_list(filed.key)  # a list bears on families through its sightings
+            if has_a_bearing:
                 changed.add(home_name(filed.key))
             self.days_to_look_from.update(days_to_look_from(filed.folder))
             if filed.entry != entry:
@@ -251,6 +258,10 @@ class _Group:
                 first = min((self.trail[product.code, version][3] for version in gone), default=last)
                 was, now = _told(product.standing[version] for version in gone), _told(events[bool(gone) :])
                 yield Outdated(first, product.code, f"on record: {was}. Today's rules: {now}")
+
+
+def _is_of_a_list(key: str) -> bool:
+    return list_of(key) == WholeList.list_name
 
 
 def _told(events: Iterable[Event]) -> str:

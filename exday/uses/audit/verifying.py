@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import Refused, quoted
+from exday.domain.facts.reports import is_report
 from exday.progress import Progress, tracked
 from exday.projections.projector import entry_row
 from exday.store import chain, tables
@@ -16,7 +17,7 @@ from exday.store.database import PlacedRow, StoredRow, Transaction
 from exday.store.records.census import Census
 from exday.store.records.entries import NEEDS_APPROVAL, FactsKind
 from exday.store.records.known import KnownLedger
-from exday.store.records.mapper import Header, Unreadable, read_header
+from exday.store.records.mapper import FACTS_PREFIX, Header, Unreadable, read_header
 from exday.uses.audit.approval_checking import fault_of_approval
 from exday.uses.audit.list_checking import ListHistory, wrong_sightings
 from exday.uses.audit.redeciding import Checked, Entries, Outdated, check_groups, unreadable
@@ -24,6 +25,7 @@ from exday.uses.audit.workers import in_processes
 
 ROWS_A_TASK = 2_000
 STREAMS_FOR_PROCESSES = 5_000  # fewer are checked before other processes would have started
+_REPORTS_A_STREAM = 10  # so many reports take as long as another stream, since few are decided on
 _KEYS = {
     "trail": 1,
     "status": 0,
@@ -104,7 +106,7 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
     broken_entries: list[tuple[int, str]] = []
     outdated: list[Outdated] = []
     tasks = _tasks(tx, tracked(groups, progress, "Deciding again", len(groups)))
-    run = map if sum(map(len, groups)) < STREAMS_FOR_PROCESSES else in_processes
+    run = map if _work_in(groups) < STREAMS_FOR_PROCESSES else in_processes
     for checked in run(partial(check_groups, entries=entries), tasks):
         broken_entries += checked.broken
         outdated += checked.outdated
@@ -126,6 +128,12 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
         problems=problems,
         outdated=tuple(outdated),
     )
+
+
+def _work_in(groups: list[list[str]]) -> float:
+    """Return the time that the groups take, counted in streams."""
+    keys = (stream.removeprefix(FACTS_PREFIX) for streams in groups for stream in streams)
+    return sum(1 / _REPORTS_A_STREAM if is_report(key) else 1 for key in keys)
 
 
 def _entries(tx: Transaction, census: Census, since: int) -> Entries:
