@@ -1,3 +1,5 @@
+"""`make benchmarks`: prints the tables of docs/speed.md."""
+
 import argparse
 import os
 import platform
@@ -5,39 +7,47 @@ import sqlite3
 import tempfile
 from pathlib import Path
 
-from benchmarks import books, commands, desk, exchange, growth, nights, service
-from benchmarks.versus import Versus
+from benchmarks import books, desk, exchange, nights, waiting
+from benchmarks.timing import shown
 from exday import Ledger
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description="Measure exday on a made-up exchange, and on ten times that."
-    )
+    parser = argparse.ArgumentParser(description="Measure exday on a made-up exchange.")
     parser.add_argument("--shares", type=int, default=exchange.SHARES, help="fewer make a quick trial")
-    shares = parser.parse_args().shares
+    parser.add_argument("--ten-times", action="store_true", help="also on a ledger ten times that size")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="exday-benchmarks-") as folder:
         # Commands are timed as they are installed: compiled once.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder, "compiled"))
-        small, large = Path(folder, "small.db"), Path(folder, "large.db")
-        recording = growth.record_in_bulk(small, shares)
-        with Ledger(small) as ledger:
-            events = sum(entry.events for entry in ledger.log())
-        print(
-            f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, "
-            f"SQLite {sqlite3.sqlite_version}."
-        )
-        print(
-            f"{3 * shares:,} products, {10 * shares:,} actions, {events:,} events, {small.stat().st_size >> 20} MB."
-        )
-        desk.run(small, shares)
-        Versus(small, shares).run(recording)
-        nights.run(small, shares)
-        commands.run(Path(folder), shares)
-        growth.run(small, large, shares, recording)
-        service.run(small, small.with_suffix(".jsonl"), shares)
-        books.run(small, shares)
+        _run(Path(folder), arguments.shares, ten_times=arguments.ten_times)
+
+
+def _run(folder: Path, shares: int, *, ten_times: bool) -> None:
+    print(
+        f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, "
+        f"SQLite {sqlite3.sqlite_version}."
+    )
+    db = _ledger(folder / "exchange.db", shares)
+    larger = _ledger(folder / "larger.db", 10 * shares) if ten_times else None
+    waiting.questions(db)
+    waiting.calls(db, shares, larger)
+    desk.run(db, shares)
+    nights.run(db, shares)
+    books.run(db, shares)
+    waiting.upkeep(db, larger)
+
+
+def _ledger(db: Path, shares: int) -> Path:
+    recording = exchange.record_in_bulk(db, shares)
+    with Ledger(db) as ledger:
+        events = sum(entry.events for entry in ledger.log())
+    print(
+        f"{3 * shares:,} products, {10 * shares:,} actions, {events:,} events, {db.stat().st_size >> 20} MB, "
+        f"recorded in {shown(recording)}."
+    )
+    return db
 
 
 main()

@@ -59,7 +59,7 @@ def _chain(rng: Random, code: str, day: dt.date, price: int) -> Iterator[dict[st
                 }
 
 
-def _add_share(facts: Facts, share: int, chains: bool) -> None:
+def _add_share(facts: Facts, share: int) -> None:
     """A future, an option and, after the last action, the future's successor."""
     rng, on = Random(share), underlying(share)
     option, successor = f"O{share}", f"N{share}"
@@ -76,7 +76,7 @@ def _add_share(facts: Facts, share: int, chains: bool) -> None:
         for month in (3, 6, 9):
             row = {"date": cum, "product": future(share), "expiry": f"{year + 1}-{month:02}"}
             facts["series"].append(row | {"open_interest": 20, "settlement_price": f"{price}.{month}123"})
-        if chains and rng.randrange(CHAINS_ONE_IN) == 0:
+        if rng.randrange(CHAINS_ONE_IN) == 0:
             facts["series"] += _chain(rng, option, cum, price)
     action["successors"] = [{"type": "future", "code": successor, "contract_size": 100}]
     facts["introduction"].append({"code": successor, "date": ex + dt.timedelta(20)})
@@ -84,11 +84,11 @@ def _add_share(facts: Facts, share: int, chains: bool) -> None:
     facts["discontinuation"].append({"product": future(share), "date": ex + dt.timedelta(230)})
 
 
-def files(shares: int, chains: bool = True) -> Iterator[Document]:
+def files(shares: int) -> Iterator[Document]:
     for first in range(0, shares, SHARES_AN_ENTRY):
         facts: Facts = defaultdict(list)
         for share in range(first, min(shares, first + SHARES_AN_ENTRY)):
-            _add_share(facts, share, chains)
+            _add_share(facts, share)
         yield Document(f"shares-{first}.json", json.dumps(facts, default=str).encode())
 
 

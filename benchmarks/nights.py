@@ -15,7 +15,6 @@ from random import Random
 from statistics import median
 
 from benchmarks import exchange
-from benchmarks.growth import record_in_bulk
 from benchmarks.timing import heading, processor_seconds, row, shown
 from exday import Document, Ledger, ReadOptions
 from exday.domain.rules.calendar import trading_day_before, trading_day_from
@@ -141,7 +140,7 @@ def main() -> None:
     shares = parser.parse_args().shares
     with tempfile.TemporaryDirectory(prefix="exday-benchmarks-") as folder:
         db = Path(folder, "exchange.db")
-        record_in_bulk(db, shares)
+        exchange.record_in_bulk(db, shares)
         run(db, shares)
 
 

@@ -2,10 +2,20 @@
 
 import gc
 import resource
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from statistics import median
 from typing import Any
+
+# Runs the command, then tells its peak memory. `getrusage` would count this process's memory too.
+_MEASURED = """
+import atexit, sys
+from exday.cli.main import main
+atexit.register(lambda: print(*(l for l in open("/proc/self/status") if "VmHWM" in l), file=sys.stderr))
+main()
+"""
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -26,6 +36,19 @@ def processor_seconds(work: Callable[[], object]) -> float:
 def _processor_clock() -> float:
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def command(*arguments: object) -> tuple[float, int]:
+    """Return a command's seconds and its peak memory in MB."""
+    peaks: list[int] = []
+
+    def run() -> None:
+        words = [sys.executable, "-c", _MEASURED, *map(str, arguments)]
+        done = subprocess.run(words, check=False, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        assert done.returncode in (0, 1), done.stderr
+        peaks.append(int(done.stderr.split()[-2]) // 1024)
+
+    return seconds(run), peaks[0]
 
 
 def medians(works: Sequence[Callable[[Any], object]], inputs: Sequence[Any]) -> list[float]:

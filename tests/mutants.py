@@ -1,7 +1,7 @@
 """`make mutants`: how many of a seeded sample of small faults in `exday/domain` the tests catch.
 
 cosmic-ray makes the faults, in a copy of the checkout. Those that survive are printed. To try only some again, give
-their numbers.
+their numbers. `make mutants SAMPLE=50` tries only the first 50.
 """
 
 import ast
@@ -18,12 +18,15 @@ from cosmic_ray.ast import ast_nodes, get_ast_from_path
 from cosmic_ray.mutating import use_mutation
 from cosmic_ray.testing import run_tests
 
-SEED, SAMPLE, SECONDS = 18, 300, 240
+SEED, SECONDS = 31, 240
+SAMPLE = int(os.environ.get("SAMPLE", "300"))
 # The quickest first. The pinned digest is not among them: it kills every mutant, and proves no figure right.
 TESTS = [
     "tests/domain/rules",
     "tests/domain/lifecycle",
     "tests/domain/facts",
+    "tests/domain/test_product.py",
+    "tests/ledger/test_whole_lists.py",
     "tests/uses/test_work.py",
     "tests/uses/books",
     "tests/intake/test_published_files.py",

@@ -1,4 +1,4 @@
-"""A real PostgreSQL on loopback, in a temporary folder. The benchmarks use it too."""
+"""A real PostgreSQL on loopback, in a temporary folder."""
 
 import os
 import shutil
