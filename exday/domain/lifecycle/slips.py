@@ -3,6 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
+from exday.domain.actions.kinds import Effect
 from exday.domain.actions.money import needs_rate
 from exday.domain.facts.combining import same_terms
 from exday.domain.facts.keys import folder_key
@@ -16,6 +17,7 @@ FAR_FROM_FUTURES = Fraction(6, 5)  # dividends alone can put a future a tenth be
 FAR_FROM_A_RECENT_CLOSE = Fraction(5, 4)
 FAR_FROM_AN_OLD_CLOSE = Fraction(2)
 RECENT_DAYS = 31
+LARGE_PAYOUT = Fraction(1, 5)  # of the price
 _ADVICE = "Check its digits and its unit"
 _CASH_TERMS = ("amount", "regular_dividend", "subscription_price", "dividend_disadvantage")
 
@@ -37,6 +39,24 @@ def in_action(cum: CumDay) -> None:
     _warn_of_idle_conversions(cum)
     if cum.close and cum.close.price:
         _warn_of_far_close(cum, cum.close, cum.close.price)
+        _warn_of_large_payout(cum, cum.close.price)
+
+
+def _warn_of_large_payout(cum: CumDay, price: Decimal) -> None:
+    """Warn of cash that takes much of the price, as it seems to if the close is a tenth of the true one.
+
+    This needs no other price to compare with. Once Eurex has published figures, those check the close.
+    """
+    factor = cum.pricing.factor
+    if factor is None or factor.published or cum.published:
+        return
+    for step, its_factor in zip(cum.action.steps, factor.steps or [factor], strict=False):
+        paid_out = 1 - Fraction(its_factor.r)
+        if step.effect is Effect.CASH and paid_out > LARGE_PAYOUT:
+            cum.warn(
+                f"pays out {round(100 * paid_out)}% of the price at the close {price:f}, which is rare. "
+                "Check the digits and the unit of the close and of the amount"
+            )
 
 
 def _warn_of_idle_conversions(cum: CumDay) -> None:

@@ -46,6 +46,16 @@ CASES = {
     "a later close": (facts(payout(), close(400, "2019-06-03")), ""),
     "after a split, near": (facts(payout(), EARLIER_SPLIT, close(200, "2019-01-08")), ""),
     "after a split, far": (facts(payout(), EARLIER_SPLIT, close(201, "2019-01-08")), "the last one was 201"),
+    "a payout of a fifth": (payout(10), ""),
+    "a payout of over a fifth": (payout("9.99"), "pays out 20% of the price at the close 9.99"),
+    # 5 / (21.05 − 4.80) = 0.3077
+    "a close of a tenth": (payout("21.05", amount=5, regular_dividend="4.80"), "pays out 31% of the price"),
+    "a large payout before a consolidation": (
+        payout(4, then=[{"kind": "consolidation", "old_shares": 2, "new_shares": 1}]),
+        "pays out 50% of the price",
+    ),
+    "a large payout that Eurex confirms": (payout(4, r_factor="0.5"), ""),
+    "a large split": (facts(FUTURE, split(new_shares=10), close(40)), ""),
     "a ratio of one": (facts(FUTURE, split(old_shares=3, new_shares=3)), "nothing changes"),
     "an idle price currency": (
         facts(FUTURE, action("share_exchange", **EXCHANGE)),
