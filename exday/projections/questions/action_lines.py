@@ -17,6 +17,7 @@ from exday.domain.rules.factor import Factor, is_worthless_right, pricing, quote
 from exday.projections.projector import reach_rows
 from exday.projections.questions import lookup
 from exday.projections.questions.likely_successors import likely_successor
+from exday.projections.views.breaks import breaks_of
 from exday.projections.views.impact import Impact
 from exday.projections.views.next_steps import NextStep, next_steps, with_likely_successors
 from exday.store import queries
@@ -42,6 +43,7 @@ class ActionLine:
     next: tuple[NextStep, ...]
     urgency: Urgency | None  # None if nothing is left to do
     cancelled: bool = False
+    open_breaks: int = 0  # how many of its products have one under this action
 
 
 class Lines:
@@ -134,7 +136,12 @@ class Lines:
             next=tuple(self._with_offers(step, action) for step in steps),
             urgency=_urgency(steps, action.due, self.day),
             cancelled=cancelled,
+            open_breaks=sum(map(_has_open_break, impacts)),
         )
+
+
+def _has_open_break(impact: Impact) -> bool:
+    return any(not a_break.accepted for a_break in breaks_of(impact.code, impact.compared))
 
 
 def _shares_factor(impacts: list[Impact]) -> Factor | None:

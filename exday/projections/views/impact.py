@@ -1,5 +1,6 @@
 """What one action did to one product: the typed view that all readers of events share."""
 
+import datetime as dt
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import dropwhile, pairwise
@@ -65,6 +66,13 @@ class Impact:
             if any(event.action == self.action for event in self._stream[start:end]):
                 return self._stream[start:end]
         return ()
+
+    def currency_before(self, day: dt.date) -> str | None:
+        currency = None
+        for event in self.life:
+            if isinstance(event, ev.Listed | ev.TermsRestated) and (event.date or dt.date.min) < day:
+                currency = event.terms.currency or currency
+        return currency
 
     @property
     def is_pressing(self) -> bool:

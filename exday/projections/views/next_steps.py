@@ -50,6 +50,7 @@ class NextStep:
     """What an action needs now: as the `inputs` of a form, and as a `command` whose capitals are to be filled in.
 
     `due` is the last cum day, for an input of the adjustment. Eurex has yet to date the other steps.
+    `currency` is the one in which a price of the share is asked for.
     """
 
     action: str
@@ -58,6 +59,7 @@ class NextStep:
     command: str
     due: dt.date | None = None
     inputs: tuple[NeededValue, ...] = ()
+    currency: str | None = None
 
 
 def next_steps(
@@ -97,7 +99,15 @@ def _awaited_inputs(
         else:
             inputs = _inputs(action, need, codes, summary.baskets if summary else ())
         command = _command(action.name, inputs) if inputs else _other_command(need, codes)
-        yield NextStep(action.name, need, tuple(codes), command, due if is_pressing else None, inputs)
+        currency = _only_currency(impacts, action) if need in ("closing_price", "official_price") else None
+        day = due if is_pressing else None
+        yield NextStep(action.name, need, tuple(codes), command, day, inputs, currency)
+
+
+def _only_currency(impacts: list[Impact], action: Action) -> str | None:
+    """Return the currency that the products have before the action, if they agree on one."""
+    currencies = {impact.currency_before(action.due) for impact in impacts} - {None}
+    return currencies.pop() if len(currencies) == 1 else None
 
 
 def _missing_sizes(action: Action, impacts: list[Impact]) -> Iterator[NextStep]:
