@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import astuple, fields
 from decimal import Decimal
 from functools import cache, lru_cache, partial
@@ -13,7 +13,7 @@ from exday.readers.formats.cells import squeezed
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.sheet_cells import DayAndMonth, SheetDate
 from exday.uses.books.paths import AppliedAction
-from exday.uses.books.restatement import Restatement
+from exday.uses.books.restatement import CurrencyTotal, Restatement
 from exday.writers.book_lines import OURS, beside_the_book, passed_over, result_of
 from exday.writers.cells import cell
 from exday.writers.tables import Mark, Marked, Table
@@ -34,7 +34,7 @@ def book_tables(book: Restatement) -> list[Table]:
             delimiter,
             beside_the_book(book, delimiter),
         ),
-        Table("Totals", totals, _totals(book, totals)),
+        Table("Totals", totals, _totals(book)),
         Table(
             "Actions", [*(field.name for field in fields(AppliedAction)), "entry", "digest"], _actions(book)
         ),
@@ -92,12 +92,17 @@ def _as_in_its_sheet(text: str) -> object:
     return text.day if isinstance(text, DayAndMonth) else text
 
 
-def _totals(book: Restatement, names: Sequence[str]) -> Iterator[list[object]]:
+def _totals(book: Restatement) -> Iterator[list[object]]:
     parts = sorted(book.account_totals.values(), key=lambda total: (total.account or "", total.currency))
     if any(total.account for total in parts):
-        yield from ([getattr(total, name) for name in names] for total in parts)
+        yield from (_total_row(book, total.account, total) for total in parts)
     for total in book.totals.values():
-        yield ["all accounts", *(getattr(total, name) for name in names[1:])]
+        yield _total_row(book, "all accounts", total)
+
+
+def _total_row(book: Restatement, account: str | None, total: CurrencyTotal) -> list[object]:
+    payments = book.known_sum(total, "equalization"), book.known_sum(total, "variation_margin")
+    return [account, total.currency, total.positions, *payments, total.incomplete]
 
 
 def _actions(book: Restatement) -> Iterator[list[object]]:

@@ -23,6 +23,7 @@ OURS = (
     "actions",
     "flags",
     "problem",
+    "missing_prices",
 )
 _FIELDS = [field.name for field in fields(RestatedPosition)]
 
@@ -37,7 +38,7 @@ def result_of(series: RestatedPosition) -> tuple[Mark | None, str]:
 
 
 def passed_over(why: object) -> list[object]:
-    return ["passed over", *[None] * (len(OURS) - 1), why]
+    return ["passed over", *(why if name == "problem" else None for name in OURS)]
 
 
 class _Joiner:
@@ -96,7 +97,13 @@ def in_our_columns(book: Restatement) -> Iterator[str]:
     join = _Joiner(",")
     yield join.line(_FIELDS) + "\n"
     quantity_at, amounts_at = _FIELDS.index("quantity"), _FIELDS.index(AMOUNTS[0])
-    parts = _FIELDS[2:quantity_at], _FIELDS[quantity_at + 1 : amounts_at], _FIELDS[amounts_at + 4 : -1]
+    delivers_at = _FIELDS.index("delivers")
+    parts = (
+        _FIELDS[2:quantity_at],
+        _FIELDS[quantity_at + 1 : amounts_at],
+        _FIELDS[amounts_at + 4 : delivers_at],
+        _FIELDS[delivers_at + 1 :],
+    )
     series = lru_cache(MAX_SERIES)(lambda carried: [join.fields(carried, names) for names in parts])
     place, text, is_sheet = (
         book.file.grid.place,
@@ -105,11 +112,11 @@ def in_our_columns(book: Restatement) -> Iterator[str]:
     )
     for (line, _, _, _, quantity, account), carried, amounts in book.rows():
         if carried and amounts:
-            held, new, rest = series(carried)
+            held, new, rest, last = series(carried)
             yield (
                 f"{text(place(line)) if is_sheet else place(line)},{text(account)},{held},"
                 f"{'' if quantity is None else quantity},{new},{join.amounts(amounts)},{rest},"
-                f"{join.cell(amounts[4]) if amounts[4] else ''}\n"
+                f"{join.cell(amounts[4]) if amounts[4] else ''},{last}\n"
             )
 
 

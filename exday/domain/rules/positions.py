@@ -33,6 +33,8 @@ Flag = Literal[
     "since_rounded",
 ]
 
+Payment = Literal["equalization", "variation_margin"]
+
 T = TypeVar("T")
 
 
@@ -63,6 +65,7 @@ class RestatedPosition:
     flags: tuple[Flag, ...] = ()
     problem: str | None = None
     delivers: dict[str, Decimal] = field(default_factory=dict)  # of a basket: the shares of each company
+    missing_prices: tuple[dt.date, ...] = ()  # the days whose settlement price of this series a payment lacks
 
 
 # The fields of a restated position that grow with its quantity.
@@ -82,6 +85,7 @@ class Carried:
     equalization: Sequence[Decimal] = ()  # one for each ex date, not rounded
     variation_margin: Sequence[Decimal] = ()
     basket: Mapping[str, Decimal] = field(default_factory=dict)
+    payment: Payment = "variation_margin"  # the one that an adjustment brings for its type of product
 
     def __post_init__(self) -> None:
         self._places = cash_places(self.series.currency)
@@ -171,6 +175,7 @@ class _Carrying:
     actions: list[str] = field(default_factory=list)
     equalization: list[Decimal | None] = field(default_factory=list)  # for each ex date; None if not known
     variation_margin: list[Decimal | None] = field(default_factory=list)
+    missing_prices: list[dt.date] = field(default_factory=list)
 
     @classmethod
     def of(cls, holding: Holding, path: ProductPath) -> "_Carrying":
@@ -269,8 +274,15 @@ class _Carrying:
         if adjustment.equalization_places is not None:
             paid = adjustment.exact_equalization(before, after) if has_price else None
             self._equalize(adjusted, before, paid)
+            if not has_price and self.equalization[-1] is None:
+                self.missing_prices.append(adjusted.last_cum_day)
         if not self.is_option and not adjustment.keeps_price:
-            margin = _margin(self._ex_price(adjusted, after), after) if has_price else None
+            ex_price = self._ex_price(adjusted, after)
+            if not has_price:
+                self.missing_prices.append(adjusted.last_cum_day)
+            if ex_price is None:
+                self.missing_prices.append(adjusted.ex_date)
+            margin = _margin(ex_price, after) if has_price else None
             self.variation_margin.append(self._booked(adjusted, margin))
 
     def _ex_price(self, adjusted: AdjustmentOnPath, after: Contract) -> Decimal | None:
@@ -346,11 +358,13 @@ class _Carrying:
             currency=end.currency,
             actions=actions,
             flags=flags,
+            missing_prices=tuple(dict.fromkeys(self.missing_prices)),
         )
         carried = Carried(
             series,
             equalization=_all_or_none(self.equalization),
             variation_margin=_all_or_none(self.variation_margin),
+            payment="equalization" if self.is_option else "variation_margin",
         )
         if size and self.is_option:
             carried.delivery = int(size), EXACT.subtract(size, int(size))

@@ -12,7 +12,7 @@ from exday.domain.advice import Message, Option
 from exday.domain.errors import Problem, Refused
 from exday.domain.rounding import EXACT
 from exday.domain.rules.holdings import Holding
-from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, RestatedPosition, carry
+from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, Payment, RestatedPosition, carry
 from exday.progress import Progress, tracked
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MAX_SERIES, Row
@@ -58,6 +58,16 @@ class Restatement:
         self.account_totals: dict[tuple[str | None, str | None], AccountTotal] = {}
         self.passed_over: Counter[str] = Counter()
         self.unplaced = 0
+        self._lacking: set[tuple[str | None, str, Payment]] = set()  # by account and currency
+
+    def known_sum(self, total: CurrencyTotal, payment: Payment) -> Decimal | None:
+        """Return a total's payment, or None where it is 0 only because the amounts are not known."""
+        amount: Decimal = getattr(total, payment)
+        if isinstance(total, AccountTotal):
+            is_lacking = (total.account, total.currency, payment) in self._lacking
+        else:
+            is_lacking = any(key[1:] == (total.currency, payment) for key in self._lacking)
+        return None if is_lacking and not amount else amount
 
     @property
     def totals(self) -> dict[str, CurrencyTotal]:
@@ -109,7 +119,9 @@ class Restatement:
                         series.currency or "unknown", account=account
                     )
                 total.positions += 1
-                total.incomplete += carried.is_incomplete
+                if carried.is_incomplete:
+                    total.incomplete += 1
+                    self._lacking.add((account, total.currency, carried.payment))
                 _, _, equalization, margin, _ = amounts
                 if equalization is not None:
                     total.equalization = EXACT.add(total.equalization, equalization)
