@@ -14,6 +14,24 @@ from exday.projections.views import stories
 from exday.projections.views.next_steps import NEED_WORDS
 from exday.writers import timeline, wording
 
+# Values are escaped, so each < and > in a page belongs to a tag. These elements can hold no <span>.
+_PLAIN_TEXT = re.compile(r"<(svg|textarea|title|select|style)\b.*?</\1>", re.DOTALL)
+# A date in running text: neither within a tag nor a part of an id.
+_DATE = re.compile(r"\d(?<![\w-]\d)\d{3}-\d\d-\d\d(?![\w-]|[^<>]*>)")
+
+
+def with_unbroken_dates(html: str) -> str:
+    """Return a page with each date marked, so that the style sheet can keep a line from breaking at its hyphens."""
+    parts, position = [], 0
+    for element in _PLAIN_TEXT.finditer(html):
+        parts += [_marked(html[position : element.start()]), element[0]]
+        position = element.end()
+    return "".join([*parts, _marked(html[position:])])
+
+
+def _marked(html: str) -> str:
+    return _DATE.sub(r'<span class="date">\g<0></span>', html)
+
 
 def _shown(value: object) -> object:
     if isinstance(value, Decimal):
