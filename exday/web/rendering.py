@@ -3,27 +3,30 @@
 import io
 import re
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from contextvars import ContextVar
 from functools import partial
+from http import HTTPStatus
 from typing import IO, Annotated, Literal, NamedTuple
 from urllib.parse import quote, urlencode
 
 from fastapi import Query
 from starlette.responses import RedirectResponse, Response, StreamingResponse
 
+from exday.domain.errors import LedgerUnavailable
 from exday.projections.questions.action_lines import ActionLine
 from exday.projections.views.trail import Entry
 from exday.uses.audit.reporting import Report
 from exday.web.passages import passages
 from exday.web.sessions import Session
 from exday.writers import calendar
-from exday.writers.html import environment
+from exday.writers.html import environment, with_unbroken_dates
 from exday.writers.report import write_report
 from exday.writers.tables import Table, write_to
 
 PAGE_ROWS = 50
+_OPEN_PAGES = ("/sign-in", "/sign-out", "/static/exday.css")
 Skip = Annotated[int, Query(ge=0, le=10**9)]
 Format = Literal["", "xlsx", "csv"]
 
@@ -32,6 +35,7 @@ class Visit(NamedTuple):
     depth: int  # of the page below the start page
     path: str
     session: Session | None
+    count_proposals: Callable[[], int] = lambda: 0  # a request that the guard refuses learns nothing
 
     @property
     def may_write(self) -> bool:
@@ -53,10 +57,21 @@ _TEMPLATES = environment("exday.web")
 _TEMPLATES.globals.update(link=link, visit=VISIT.get, PAGE_ROWS=PAGE_ROWS, passages=passages)
 
 
+def _waiting_proposals(status: int) -> int:
+    """Return the count for the menu, or 0 on a page that anyone may see and on one that tells of a failure."""
+    if status >= HTTPStatus.INTERNAL_SERVER_ERROR or VISIT.get().path in _OPEN_PAGES:
+        return 0
+    try:
+        return VISIT.get().count_proposals()
+    except LedgerUnavailable:
+        return 0
+
+
 def page(
     template: str, status: int = 200, headers: Mapping[str, str] | None = None, **values: object
 ) -> Response:
-    html = _TEMPLATES.get_template(template).render(values)
+    values["waiting_proposals"] = _waiting_proposals(status)
+    html = with_unbroken_dates(_TEMPLATES.get_template(template).render(values))
     return Response(html.encode(errors="replace"), status, headers, "text/html")
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import uvicorn
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from exday.api import Ledger
 from exday.domain.errors import Refused
@@ -14,7 +15,19 @@ from exday.web import api, problems
 from exday.web.access import Access
 from exday.web.desk import approving, checking, pages, signing, what_if, writing
 from exday.web.guard import Guard
+from exday.web.rendering import VISIT
 from exday.web.sessions import Sessions
+
+
+def _with_menu(app: ASGIApp, ledger: Ledger) -> ASGIApp:
+    """Return the application, with what each page's menu needs."""
+
+    async def with_menu(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            VISIT.set(VISIT.get()._replace(count_proposals=ledger.count_proposals))
+        await app(scope, receive, send)
+
+    return with_menu
 
 
 def create_app(ledger: Ledger, access: Access, sessions: Sessions) -> FastAPI:
@@ -33,6 +46,7 @@ def create_app(ledger: Ledger, access: Access, sessions: Sessions) -> FastAPI:
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for error in problems.HANDLED:
         app.add_exception_handler(error, problems.handle)
+    app.add_middleware(_with_menu, ledger=ledger)
     app.add_middleware(Guard, access=access, sessions=sessions)
     return app
 

@@ -53,6 +53,11 @@ def signed_in(browser, client, token=None):
         yield page
 
 
+def open_from_the_work_list(page):
+    page.goto("/")
+    page.get_by_role("region", name="Awaiting Eurex").get_by_role("link").first.click()
+
+
 def paste(page, text):
     page.get_by_label("Paste Eurex's page").fill(text)
     press(page, "Show what would change")
@@ -83,8 +88,9 @@ def test_a_notice_leads_to_a_discontinued_future_and_its_replay(browser):
         press(page, "Confirm and store")
 
         page.goto("/what-if")
+        page.get_by_label("Action", exact=True).fill("ITV")
+        press(page, "Continue")
         assumed = {
-            "Action": "ITV",
             "Closing price": "210",
             "Successor starts": "2017-05-15",
             "Open interest ends": "2017-09-15",
@@ -92,7 +98,8 @@ def test_a_notice_leads_to_a_discontinued_future_and_its_replay(browser):
         }
         for label, value in assumed.items():
             page.get_by_label(label, exact=True).fill(value)
-        page.get_by_label("Open interest", exact=True).select_option("yes")
+        for code in ("ITVG", "ITVH"):
+            page.get_by_label(f"Open interest of {code}").select_option("yes")
         press(page, "Simulate")
         assert "ITVG has size 1000" in page.inner_text("#result")
         assert page.locator(".wide-rows .discontinued .size").all_text_contents() == ["1024.9750"] * 2
@@ -101,7 +108,7 @@ def test_a_notice_leads_to_a_discontinued_future_and_its_replay(browser):
         sizes = {f"Contract_size_of_{code}": "1000" for code in ("ITVG", "ITVH")}
         store(page, Closing_price="211.40", Open_interest_of_ITVG="yes", Open_interest_of_ITVH="yes", **sizes)
         for label in ("Successor starts", "Open interest ends", "Discontinued"):
-            page.goto("/")
+            open_from_the_work_list(page)
             row = page.get_by_role("form", name="Next step of ITVG")
             row.get_by_label(label, exact=True).fill(assumed[label])
             press(page, "Preview", row)
@@ -154,7 +161,7 @@ def test_an_action_with_three_futures_goes_to_its_end(browser):
                 {"Open interest ends": "2019-06-21"},
                 {"Discontinued": "2019-07-01"},
             ):
-                page.goto("/")
+                open_from_the_work_list(page)
                 row = page.get_by_role("form", name=f"Next step of {code}")
                 for label, value in fields.items():
                     row.get_by_label(label, exact=True).fill(value)
@@ -215,9 +222,8 @@ def test_a_book_is_restated_and_downloaded(browser):
         press(page, "Restate")
         (changed,) = page.locator("tr.changed").all_inner_texts()
         assert all(part in changed for part in ("Fund 1", "101.1552"))
-        page.get_by_label("Result").select_option("xlsx")
         with page.expect_download() as download:
-            page.get_by_role("button", name="Restate").click()
+            page.get_by_role("button", name="Download for Excel").click()
         download.value.save_as("restated.xlsx")
     sheet = openpyxl.load_workbook("restated.xlsx").active
     assert 101.1552 in list(sheet.values)[1]
@@ -236,6 +242,7 @@ def hidden(answer, name):
 FORMS = (
     "/record",
     "/new",
+    "/terms",
     "/enter",
     "/retract",
     "/pull",
@@ -421,4 +428,4 @@ def test_a_fact_is_retracted_through_its_fields(client):
     preview = client.post(
         "/retract", data=key | {"what": "close", "underlying": ISIN, "date": CUM, "reason": "wrong"}
     )
-    assert f"This takes back the close of {ISIN} on {CUM}" in preview.text
+    assert f"This takes back the close of {ISIN} on {CUM}" in re.sub("<.*?>", "", preview.text)

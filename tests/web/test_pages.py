@@ -92,6 +92,8 @@ def test_the_product_page_has_both_times(page):
 def test_the_what_if_form_draws_both_timelines(page):
     page.goto("/what-if")
     page.get_by_label("Action", exact=True).fill(ACTION)
+    with page.expect_navigation():
+        page.locator("main button").click()
     for price, where, expected in (("18.75", ".wide-rows", "111.1111"), ("1", "[role=alert]", "not below")):
         page.get_by_label("Closing price", exact=True).fill(price)
         with page.expect_navigation():

@@ -51,6 +51,9 @@ SENT = [
     ("/record", {"text": notice("Bonus Issue", "issues bonus shares at 1:10.")}),
     ("/record", {"text": f"underlying;date;price\n{ISIN};05/08/2019;1.250"}),
     ("/record", {"text": "code,type,contract_size,colour\nQQQF,futur,-1,red"}),
+    ("/record", {"text": "hello", "each": "true"}),
+    ("/terms", {}),
+    ("/terms", {"code": "ABCF", "contract_size": "10"}),
     ("/new", {"kind": "split"}),
     ("/new", {"kind": "rights_issue", "underlying": ISIN, "ex_date": "2020-05-07", "held_shares": "x"}),
     ("/new", {"kind": "spin_off", "underlying": NEW_ISIN, "ex_date": "2022-05-09", "method": "basket"}),
@@ -179,7 +182,9 @@ def shown(client, path, xpath):
 def test_the_work_list_has_its_headings_and_its_search_filters_it(client):
     headings = [text.split()[0] for text in shown(client, "/", "//main//h2")]
     assert headings == ["Open", "Overdue", "Waiting", "Coming", "Awaiting"]
-    assert set(shown(client, "/?q=invented", "//main//h3")) == {
+    assert set(
+        shown(client, "/?q=invented", "//main//h3 | //*[@aria-label='Awaiting Eurex']//tbody//th")
+    ) == {
         "Invented Foods NV: capital repayment",
         "Invented Foods NV: split",
     }

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
@@ -14,7 +15,7 @@ from exday.projections.views.differences import Difference, Unchecked
 from exday.readers.formats.document import Document
 from exday.uses.books.outlook import AffectedPosition
 from exday.web.desk.forms import PAGE, READING, Field, Form, Sent, documents, read_options, show
-from exday.web.rendering import PAGE_ROWS, attachment, download, page
+from exday.web.rendering import PAGE_ROWS, attachment, download, link, page
 from exday.web.sessions import SentForm
 from exday.writers.book import book_tables
 from exday.writers.book_lines import result_of
@@ -42,7 +43,8 @@ _BOOKS = Form(
         *READING,
     ],
     "Restate",
-    "The book is not stored.",
+    "The book is not stored. A table of your own needs only a product and a quantity. "
+    "An option also needs its expiry, call or put, and strike.",
     writes=False,
 )
 _RECONCILE = Form(
@@ -61,6 +63,14 @@ _RECONCILE = Form(
 )
 
 
+def _books_form() -> Form:
+    links = [
+        ("Template for Excel", link("/books/template")),
+        ("Template as CSV", link("/books/template", format="csv")),
+    ]
+    return replace(_BOOKS, links=links)
+
+
 def _one_file(sent: SentForm) -> Document:
     if not (files := documents(sent)):
         raise Refused(Problem("A file is needed.", key="files"))
@@ -73,7 +83,7 @@ def router(ledger: Ledger) -> APIRouter:
     @routes.get("/books")
     @routes.get("/reconcile")
     def empty(request: Request) -> Response:
-        return show(_BOOKS if request.scope["path"] == "/books" else _RECONCILE)
+        return show(_books_form() if request.scope["path"] == "/books" else _RECONCILE)
 
     @routes.post("/books")
     def restate(sent: Sent) -> Response:
@@ -86,7 +96,7 @@ def router(ledger: Ledger) -> APIRouter:
                 touches = list(outlook)
                 if format:
                     return download("ahead", format, [Table.of("Ahead", AffectedPosition, touches)])
-                return show(_BOOKS, sent, template="ahead.html", touches=touches, book=outlook)
+                return show(_books_form(), sent, template="ahead.html", touches=touches, book=outlook)
             book = ledger.restate(file, start=start or "", end=values.get("to") or None, options=options)
             if format:
                 return download("restated", format, book_tables(book))
@@ -96,7 +106,7 @@ def router(ledger: Ledger) -> APIRouter:
                 if len(rows := unplaced if position.problem else placed) < PAGE_ROWS:
                     rows.append(position)
             return show(
-                _BOOKS,
+                _books_form(),
                 sent,
                 template="book.html",
                 book=book,
@@ -105,7 +115,7 @@ def router(ledger: Ledger) -> APIRouter:
                 result_of=result_of,
             )
         except Refused as refused:
-            return show(_BOOKS, sent, refused)
+            return show(_books_form(), sent, refused)
 
     @routes.post("/reconcile")
     def reconcile(sent: Sent) -> Response:

@@ -18,6 +18,7 @@ from exday.writers.wording import worded, words
 MAX_FILES = 100
 PASTED = "pasted text"  # the name under which such text is kept
 TYPED = "form"  # and that of facts which were typed into a form
+HAS_CHANGED = "The ledger has changed meanwhile, and so has the result. Nothing was stored; check it again."
 _NO_FILES = (TYPED, "enter")
 _FIELD_FOR_KEY = {"price": "close", "has_open_interest": "open_interest", "start": "from"}
 

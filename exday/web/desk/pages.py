@@ -1,5 +1,6 @@
 """The pages that only show: the work list, products, actions and entries. Each table can be downloaded."""
 
+import datetime as dt
 import io
 from dataclasses import astuple
 from typing import Literal, cast, get_args
@@ -9,6 +10,7 @@ from fastapi import APIRouter, Response
 from exday.api import Ledger
 from exday.domain.state import ProductStatus, TradingStatus
 from exday.projections.questions.action_lines import ActionLine
+from exday.projections.questions.timelines import SeveralProducts
 from exday.projections.times import business_day
 from exday.projections.views.changes import FactChange
 from exday.projections.views.next_steps import NextStep
@@ -31,6 +33,17 @@ from exday.writers.worksheets import worksheet_tables
 WORK_ROWS = 10  # under each heading of a page
 ENTRY_PARTS = 25  # folders and products of one entry on a page
 PRODUCT_TEMPLATE = ("code", "type", "currency", "contract_size", "underlying", "name")
+BOOK_TEMPLATE = (
+    "account",
+    "product",
+    "expiry",
+    "call_put",
+    "strike",
+    "version",
+    "quantity",
+    "price",
+    "ex_price",
+)
 
 
 def router(ledger: Ledger) -> APIRouter:
@@ -38,6 +51,10 @@ def router(ledger: Ledger) -> APIRouter:
     _add_lists(routes, ledger)
     _add_details(routes, ledger)
     return routes
+
+
+def _products_page(states: list[ProductStatus], day: dt.date, query: dict[str, str]) -> Response:
+    return page("products.html", query=query, day=day, products=states, statuses=get_args(TradingStatus))
 
 
 def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
@@ -68,6 +85,10 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
     def product_template(format: Format = "xlsx") -> Response:
         return download("products", format or "xlsx", [Table("Products", PRODUCT_TEMPLATE, [])])
 
+    @routes.get("/books/template")
+    def book_template(format: Format = "xlsx") -> Response:
+        return download("book", format or "xlsx", [Table("Book", BOOK_TEMPLATE, [])])
+
     @routes.get("/products")
     def products(
         q: str = "", on: str = "", after: str = "", known_at: str = "", status: str = "", format: Format = ""
@@ -81,7 +102,7 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
         if format:
             return download(f"products-{day}", format, [Table.of("Status", ProductStatus, found)])
         query = {"q": q, "on": on, "known_at": known_at, "status": status}
-        return page("products.html", query=query, day=day, products=found, statuses=get_args(TradingStatus))
+        return _products_page(found, day, query)
 
     @routes.get("/actions")
     def actions(
@@ -135,7 +156,12 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
         code: str, on: str = "", known_at: str = "", all: bool = False, skip: Skip = 0, format: Format = ""
     ) -> Response:
         day = business_day(on or None)
-        line = ledger.timeline(code, known_at=known_at or None)
+        try:
+            line = ledger.timeline(code, known_at=known_at or None)
+        except SeveralProducts:
+            states = ledger.status(code, on=day, known_at=known_at or None)
+            return _products_page(states, day, {"q": code, "on": on, "known_at": known_at, "status": ""})
+        code = line.code
         history = ledger.history(code, known_at=known_at or None, superseded=all, details=bool(format))
         if format:
             return download(line.code, format, [Table.of("History", HistoryItem, history)])
@@ -173,7 +199,7 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
             timelines={sheet.action: ledger.timelines(sheet, known_at=number) for sheet in sheets},
             known_at=known_at,
             entry=entry,
-            steps=line.next if line else (),
+            line=line,
             breaks=ledger.breaks(name, all=True, known_at=number) if sheets else [],
             forms=step_forms,
             skip=skip,

@@ -15,6 +15,7 @@ from exday.writers.wording import label
 OF_A_FUTURE = ("successor", "successor_starts", "open_interest_ends", "discontinued")
 _SUCCESSOR_SIZE = Field("successor_size", "Its contract size", "if it is not that of the old future")
 _YES_OR_NO = [("", "not known"), ("yes", "yes"), ("no", "no")]
+_CURRENCY_WORDS = {"GBX": "GBX (pence)", "GBP": "GBP (pounds)"}
 _CHOICES = {"method": choices("ratio", "basket"), "cash_per": choices("old_share", "new_share")}
 
 
@@ -30,8 +31,14 @@ def term_field(key: str, *, is_rare: bool = False) -> Field:
     return Field(key, label(key), MEANINGS.get(key, ""), kind, _CHOICES.get(key, ()), is_rare)
 
 
-def fields_for(value: NeededValue) -> list[Field]:
-    """The fields that ask for one value."""
+def _price_hint(hint: str, currency: str | None) -> str:
+    if currency is None:
+        return hint
+    return f"in {_CURRENCY_WORDS.get(currency, currency)}, {hint}"
+
+
+def fields_for(value: NeededValue, currency: str | None = None) -> list[Field]:
+    """Return the fields that ask for one value. `currency` is that of the share's price."""
     declared = DECLARED[value.name]
     name, text = value.name, declared.label
     if value.of and value.name not in OF_A_FUTURE:
@@ -50,8 +57,10 @@ def fields_for(value: NeededValue) -> list[Field]:
             return [Field(name, text, declared.hint, "date")]
         case "size" | "currency":
             return [Field(name, text, declared.hint)]
+        case "price" if value.of:
+            return [Field(name, text, "on the last cum day")]
         case "price":
-            return [Field(name, text, "on the last cum day" if value.of else declared.hint)]
+            return [Field(name, text, _price_hint(declared.hint, currency))]
 
 
 VALUE_FIELDS = [field for name in DECLARED for field in fields_for(NeededValue(name))]
@@ -63,7 +72,8 @@ def step_forms(steps: Sequence[NextStep]) -> list[StepForm]:
     for step in steps:
         for value in step.inputs:
             product = value.of if value.name in OF_A_FUTURE else None
-            forms.setdefault(product, {}).update({field.name: field for field in fields_for(value)})
+            fields = fields_for(value, step.currency)
+            forms.setdefault(product, {}).update({field.name: field for field in fields})
     return [StepForm(product, list(fields.values())) for product, fields in forms.items()]
 
 

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from exday.api import Ledger
 from exday.domain.actions.catalogue import KINDS
@@ -13,6 +13,7 @@ from exday.domain.actions.terms import UNKNOWN
 from exday.domain.entered import NeededValue
 from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.facts.lists import STORED_LISTS
+from exday.domain.state import ProductType
 from exday.intake.entering.on_record import OnRecord
 from exday.ledger.receipt import Receipt
 from exday.readers.formats.cells import pairs
@@ -59,6 +60,9 @@ def _record_form(ledger: Ledger, values: Values) -> Form:
         Field(
             "files", "Or drop files here", "pages, notices, circulars, product lists, price files", "files"
         ),
+        Field(
+            "each", "Make each file an entry of its own", "A refused file then holds back no other.", "check"
+        ),
         *PAGE[1:],
         Field(
             "currency", "Currency", "such as EUR", is_rare=True, question="In which currency do they trade?"
@@ -75,15 +79,25 @@ def _record_form(ledger: Ledger, values: Values) -> Form:
         CORRECT,
         replace(REASON, hint="Only a correction needs one."),
     ]
-    others = (("Type a new action", "/new"), ("Pull reference data", "/pull"), ("Retract a fact", "/retract"))
+    others = (
+        ("Type a new action", "/new"),
+        ("Type a product's terms", "/terms"),
+        ("Pull reference data", "/pull"),
+        ("Retract a fact", "/retract"),
+    )
     return Form(
         "/record", "Record a page or files", fields, links=[(text, link(path)) for text, path in others]
     )
 
 
-def _record(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
+def files_to_record(sent: SentForm) -> list[Document]:
     if not (files := documents(sent)):
         raise Refused(Problem("There is nothing to record. Paste a page, or choose files.", key="text"))
+    return files
+
+
+def _record(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
+    files = files_to_record(sent)
     return ledger.record(
         *files, correct="correct" in sent.values, options=read_options(sent.values), **signed
     )
@@ -121,10 +135,42 @@ def _new(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     return ledger.record(Document(TYPED, json.dumps({"action": [action]}).encode()), **signed)
 
 
+_PRODUCT_FIELDS = [
+    Field("code", "Product's code", "Eurex's, such as ALVF"),
+    Field("type", "Type", "", "select", choices(*get_args(ProductType))),
+    Field("currency", "Currency", "such as EUR; GBX for pence"),
+    Field("contract_size", "Contract size", "before the action; of an option, the standard size"),
+    Field("underlying", "Share's ISIN"),
+    Field("name", "Company's name"),
+]
+
+
+def _terms_form(ledger: Ledger, values: Values) -> Form:
+    links = [("Record a list of products instead", link("/record"))]
+    return Form("/terms", "A product's terms", _PRODUCT_FIELDS, links=links)
+
+
+def _terms(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
+    product = {field.name: sent.values[field.name] for field in _PRODUCT_FIELDS if field.name in sent.values}
+    return ledger.record(Document(TYPED, json.dumps({"product": [product]}).encode()), **signed)
+
+
+def _action_meant(ledger: Ledger, name: str) -> str | None:
+    """Return the action of an id, or the only one of a company.
+
+    None for a product, and for a company with several actions: the values that are sent decide then.
+    """
+    if ledger.action(name):
+        return name
+    sheets = ledger.replay(name)  # refuses a name that the ledger does not know
+    if len(sheets) != 1 or any(product.code == name.upper() for product in sheets[0].products):
+        return None
+    return sheets[0].action
+
+
 def _entered(ledger: Ledger, values: Values) -> OnRecord | None:
-    """None where the form names a product, whose action is found only by the values that are sent."""
-    name = values.get("name", "")
-    return ledger.entered(name) if ledger.action(name) else None
+    action = _action_meant(ledger, values.get("name", ""))
+    return ledger.entered(action) if action else None
 
 
 def _asked(entered: OnRecord, product: str | None) -> list[NeededValue]:
@@ -154,16 +200,15 @@ def _enter_on_record(ledger: Ledger, values: Values) -> Values:
 def _enter_form(ledger: Ledger, values: Values) -> Form:
     name, product, entered = values.get("name", ""), values.get("product"), _entered(ledger, values)
     fields, links, intro = VALUE_FIELDS, [], "Fill in what is wrong. An empty field changes nothing."
-    if entered is None:
-        ledger.replay(name)  # refuses a name that the ledger does not know
-    else:
+    if entered:
+        name = _action_meant(ledger, name) or name
         intro = "The fields show what is on record. Change what is wrong. Emptying a field changes nothing."
         fields = [
             replace(
                 field, is_rare=value.name in ("terms", "official_price") and not entered.values.get(value)
             )
             for value in _asked(entered, product)
-            for field in fields_for(value)
+            for field in fields_for(value, entered.close_currency)
         ]
         links = [
             (f"The successor and the end of {code}", link("/enter", name=name, product=code, correct="true"))
@@ -315,6 +360,7 @@ def _upgrade(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
 WRITINGS = {
     "/record": Writing(_record_form, _record),
     "/new": Writing(_new_form, _new),
+    "/terms": Writing(_terms_form, _terms),
     "/enter": Writing(_enter_form, _enter, _enter_on_record),
     "/retract": Writing(_retract_form, _retract),
     "/accept": Writing(_accept_form, _accept),

@@ -8,12 +8,11 @@ from exday.api import Ledger
 from exday.domain.actions.catalogue import KINDS
 from exday.domain.errors import NotFound, Refused
 from exday.ledger.receipt import Receipt, ResultChanged
-from exday.web.desk.forms import Sent, show
+from exday.web.desk.each_file import EachFile, FilesShown
+from exday.web.desk.forms import HAS_CHANGED, Sent, show
 from exday.web.desk.write_forms import WRITINGS
 from exday.web.rendering import page
 from exday.web.sessions import SentForm, Session
-
-_HAS_CHANGED = "The ledger has changed meanwhile, and so has the result. Nothing was stored; check it again."
 
 
 def _write(ledger: Ledger, sent: SentForm, by: str, confirms: Receipt | None) -> Receipt:
@@ -61,6 +60,11 @@ def router(ledger: Ledger) -> APIRouter:
         return show_form(sent)
 
     def send_form(request: Request, sent: Sent) -> Response:
+        if sent.form == "/record" and "each" in sent.values:
+            try:
+                return EachFile(ledger, request.state.session, sent).preview()
+            except Refused as refused:
+                return show_form(sent, refused)
         return preview(request.state.session, sent)
 
     for path in WRITINGS:
@@ -71,6 +75,8 @@ def router(ledger: Ledger) -> APIRouter:
     def confirm(request: Request, sent: Sent) -> Response:
         session = request.state.session
         draft = session.drafts.pop(sent.values.get("key", ""), None)
+        if isinstance(draft, FilesShown):
+            return EachFile(ledger, session, draft).confirm(draft.results)
         if draft is None or draft.shown is None:
             raise NotFound(
                 "This was confirmed already, or its preview is too old. The entries show what is stored."
@@ -78,7 +84,7 @@ def router(ledger: Ledger) -> APIRouter:
         try:
             receipt = _write(ledger, draft, session.token.name, draft.shown)
         except ResultChanged:
-            return preview(session, draft, _HAS_CHANGED)
+            return preview(session, draft, HAS_CHANGED)
         except Refused as refused:
             return show_form(draft, refused)
         return page("stored.html", receipt=replace(receipt, sheets=draft.shown.sheets))

@@ -1,0 +1,136 @@
+"""The what-if form of one action: the fields of its kind, filled with the values on record."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from fastapi import Response
+
+from exday.api import Ledger
+from exday.domain.entered import NeededValue
+from exday.domain.errors import NotFound, Refused
+from exday.intake.entering.on_record import OnRecord
+from exday.projections.questions.action_lines import ActionLine
+from exday.readers.facts.parsers import NUMERIC_TERMS
+from exday.web.desk.forms import Field, Form, choices, hidden, show
+from exday.web.desk.steps import OF_A_FUTURE, VALUE_FIELDS, fields_for, term_field
+from exday.web.rendering import link
+from exday.web.sessions import SentForm
+from exday.writers.facts_template import keys_of_kind
+from exday.writers.wording import words
+
+Values = dict[str, str]
+
+FIRST_FORM = Form(
+    "/what-if",
+    "What if",
+    [
+        Field("action", "Action", "the company's name, or a product's code"),
+        Field("known_at", "Known at", "an entry or a time", is_rare=True),
+    ],
+    "Continue",
+    "Choose an action, and then change its values. Nothing is stored.",
+    writes=False,
+)
+SPAN = (
+    Field("sweep_from", "Sweep from", "the lowest value to try", is_rare=True),
+    Field("sweep_to", "Sweep to", "the highest", is_rare=True),
+    Field("sweep_step", "In steps of", "such as 5", is_rare=True),
+)
+_ANY_FIELD = [*VALUE_FIELDS, *map(term_field, NUMERIC_TERMS)]
+
+
+class Asked(NamedTuple):
+    """A form as it was sent. Only the values that were `changed` are assumed; the others stay facts."""
+
+    form: Form
+    on_record: Values
+    changed: Values
+
+    def show(self, refused: Refused | None = None, **more: Any) -> Response:
+        sent = SentForm(self.form.path, self.on_record | self.changed, [])
+        return show(self.form, sent, refused, unchanged=self.on_record.keys() - self.changed.keys(), **more)
+
+
+def asked_of(ledger: Ledger, line: ActionLine, sent: Values) -> Asked:
+    filled = _filled_fields(ledger, line, sent)
+    # An address may have more values than this kind of action has fields. One for all products replaces theirs.
+    names = {field.name for field, _ in filled}
+    others = [field for field in _ANY_FIELD if field.name in sent and field.name not in names]
+    replaced = {field.name for field in others}
+    filled = [(field, value) for field, value in filled if field.name.partition(":")[0] not in replaced]
+    fields = [*(field for field, _ in filled), *others]
+
+    # Today's values say nothing of an earlier entry.
+    on_record = {} if "known_at" in sent else {field.name: value for field, value in filled if value}
+    changed = {name: value for name, value in sent.items() if value != on_record.get(name)}
+    if "successor_size" in changed and "successor" in sent:
+        changed["successor"] = sent["successor"]
+    return Asked(_form(line, fields, sent.get("known_at")), on_record, changed | {"action": line.action})
+
+
+def _form(line: ActionLine, fields: list[Field], known_at: str | None) -> Form:
+    terms = [field.name for field in fields if field.name in NUMERIC_TERMS]
+    intro = "Change what should be otherwise. Nothing is stored, and an empty field stays as it is on record."
+    return Form(
+        FIRST_FORM.path,
+        f"What if: {line.company or line.underlying}, {words(line.kind)}",
+        [
+            hidden("action"),
+            hidden("known_at"),
+            *fields,
+            Field("on", "Compare on", "if empty, the day when the timelines part", "date"),
+            Field("never", "Instead: it never happens", type="check"),
+            Field("product", "Only for the product", "its code; else the values are for all", is_rare=True),
+            Field("sweep_term", "Try a range of", "", "select", choices(*terms, empty="closing price"), True),
+            *SPAN,
+        ],
+        "Simulate",
+        f"The ledger is taken as known at {known_at}. {intro}" if known_at else intro,
+        writes=False,
+        links=[
+            ("Start again", link(FIRST_FORM.path, action=line.action, known_at=known_at)),
+            ("Another action", link(FIRST_FORM.path)),
+        ],
+    )
+
+
+def _filled_fields(ledger: Ledger, line: ActionLine, sent: Values) -> list[tuple[Field, str]]:
+    """Return each field of this action, with its value on record."""
+    try:
+        entered = ledger.entered(line.action)
+    except NotFound:  # it was known at an earlier entry, and has been retracted since
+        return [(field, "") for field in _ANY_FIELD]
+    return [*_up_to_the_ex_date(entered), *_of_the_futures(entered, sent.get("product"))]
+
+
+def _up_to_the_ex_date(entered: OnRecord) -> Iterator[tuple[Field, str]]:
+    needed, optional = keys_of_kind(entered.kind)
+    terms = [NeededValue("terms", key) for key in (*needed, *optional) if key in NUMERIC_TERMS]
+    others = [value for value in entered.values if value.name not in (*OF_A_FUTURE, "terms")]
+    for value in (*terms, *others):
+        text = entered.values.get(value, "")
+        if value.name == "terms":
+            is_rare = not text and value.of not in (*needed, "regular_dividend")
+        elif value.name in ("size", "currency"):
+            is_rare = bool(text)
+        else:
+            is_rare = value.name == "official_price" and not text
+        for field in fields_for(value, entered.close_currency):
+            yield replace(field, is_rare=is_rare), text
+
+
+def _of_the_futures(entered: OnRecord, product: str | None) -> Iterator[tuple[Field, str]]:
+    """Yield the fields that speak for all futures. Where their values differ, the hint has them."""
+    futures = [code for code in entered.futures if code == (product or "").upper()] or entered.futures
+    for name in OF_A_FUTURE if futures else ():
+        field, *further = fields_for(NeededValue(name))
+        field = replace(field, is_rare=name == "successor")
+        texts = {code: entered.values[NeededValue(name, code)] for code in futures}
+        if len(set(texts.values())) == 1:
+            yield field, texts[futures[0]]
+        else:
+            each = ", ".join(f"{text} for {code}" for code, text in texts.items() if text)
+            yield replace(field, hint=f"on record: {each}"), ""
+        for other in further:
+            yield replace(other, is_rare=True), ""
