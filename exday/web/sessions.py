@@ -34,6 +34,13 @@ class Session:
     ends: float
     form_key: str = field(default_factory=secrets.token_urlsafe)  # another site cannot know it
     drafts: dict[str, SentForm] = field(default_factory=dict)
+    reviews: dict[str, Receipt] = field(default_factory=dict)
+
+    def keep_review(self, shown: Receipt) -> str:
+        """Return the key to what a checker was shown that a proposal does today. The oldest give way."""
+        key = secrets.token_urlsafe(12)
+        self.reviews = dict([*self.reviews.items(), (key, shown)][-MAX_DRAFTS:])
+        return key
 
     def keep(self, draft: SentForm) -> str:
         """The oldest drafts give way."""

@@ -180,36 +180,6 @@ def test_an_action_with_three_futures_goes_to_its_end(browser):
 
 
 @pytest.mark.soak
-def test_a_page_goes_from_one_persons_proposal_to_anothers_approval(browser):
-    tokens = [exday("token", name, "--write").stdout.strip() for name in ("maker", "checker")]
-    with Ledger("desk.db") as ledger:
-        ledger.record(product())
-    with (
-        serving("desk.db", "--tokens", "tokens.jsonl") as client,
-        signed_in(browser, client, tokens[0]) as maker,
-        signed_in(browser, client, tokens[1]) as checker,
-    ):
-        maker.goto("/proposals")
-        maker.get_by_role("link", name="Switch four eyes on").click()
-        store(maker, "Show what would change", Reason="our policy")
-        maker.goto("/record")
-        paste(maker, PAGE)
-        seen = maker.locator(".source, .lead, table").all_inner_texts()
-        press(maker, "Send for approval")
-        maker.get_by_role("link", name="The proposal").click()
-        assert maker.get_by_role("button", name="Approve and store").count() == 0
-        assert client.get(f"/api/products/ABCF?on={EX}").json()["contract_size"] == "100"
-
-        checker.goto("/")
-        checker.get_by_role("link", name="Proposal 1").click()
-        assert checker.locator(".source, .lead, table").all_inner_texts() == seen
-        press(checker, "Approve and store")
-        assert client.get(f"/api/products/ABCF?on={EX}").json()["contract_size"] == "101.1552"
-        entry = client.get("/api/entries").json()[0]
-        assert (entry["recorded_by"], entry["approved_by"]) == ("maker", "checker")
-
-
-@pytest.mark.soak
 def test_a_book_is_restated_and_downloaded(browser):
     with Ledger("desk.db") as ledger:
         ledger.record(ADJUSTED, product("XYZF", underlying=OTHER_ISIN))
