@@ -95,11 +95,11 @@ if TYPE_CHECKING:
     )
     from exday.readers.formats.document import Document as Document, ReadOptions as ReadOptions
     from exday.store.records.entries import SourceFile as SourceFile
+    from exday.uses.audit.provenance import EntryPart as EntryPart
     from exday.uses.audit.redeciding import Outdated as Outdated
     from exday.uses.audit.reporting import (
         ActionReport as ActionReport,
         BreakStory as BreakStory,
-        EntryPart as EntryPart,
         Report as Report,
     )
     from exday.uses.audit.subjects import Subject as Subject
@@ -156,7 +156,8 @@ _HOMES = {
     "exday.projections.questions.action_lines": ["ActionLine"],
     "exday.projections.questions.history": ["EntryChanges"],
     "exday.uses.audit.redeciding": ["Outdated"],
-    "exday.uses.audit.reporting": ["ActionReport", "BreakStory", "EntryPart", "Report"],
+    "exday.uses.audit.provenance": ["EntryPart"],
+    "exday.uses.audit.reporting": ["ActionReport", "BreakStory", "Report"],
     "exday.uses.audit.subjects": ["Subject"],
     "exday.uses.audit.verifying": ["Verification"],
     "exday.intake.entering.on_record": ["OnRecord"],

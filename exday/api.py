@@ -569,14 +569,13 @@ class Ledger:
         return sheets if day is None else replaying.up_to(sheets, day)
 
     def report(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> Report:
-        """The evidence for an auditor on an action, or on all actions of a code or an ISIN."""
+        """The evidence for an auditor on an action, or on all actions of a code or an ISIN, retracted ones too."""
         from exday.uses.audit import reporting
 
+        day = None if on is None else business_day(on)
         with self._store.read() as tx:
-            entry = ledger_known_at(tx, known_at).entry
-        sheets = self.replay(name, on=on, known_at=entry)
-        with self._store.read() as tx:
-            return reporting.report(KnownLedger(tx, entry), name, sheets)
+            known = ledger_known_at(tx, known_at)
+            return _or_company(known, name, partial(reporting.report, known, day=day))
 
     def log(
         self,

@@ -54,13 +54,16 @@ def replay(
             report = ledger.report(name, on=on, known_at=known_at)
             with whole_file(out) as file:
                 write_report(file, report)
-            sheets = [part.sheet for part in report.actions]
+            sheets = [part.sheet for part in report.actions if not part.retracted]
+            for part in report.actions:
+                if part.retracted:
+                    say(f"note: {part.sheet.action} was retracted in entry {part.retracted.entry}.")
         else:
             sheets = ledger.replay(name, on=on, known_at=known_at)
             if out:
                 write_file(out, worksheet_tables(sheets))
-    if not sheets:
-        say(f"No action is on record for {name}.")
+            if not sheets:
+                say(f"No action is on record for {name}.")
     if not write_data(format, WorksheetRow, rows_of(sheets), sheets):
         _show_worksheets(sheets)
     outdated = [sheet.action for sheet in sheets if sheet.outdated]

@@ -1,19 +1,24 @@
-"""All the evidence on an action in one piece: its worksheet, its breaks, the entries behind it, and their files."""
+"""All the evidence on an action in one piece: its worksheet, its breaks, the entries behind it, and their files.
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+The law of a report: whatever changed an event that it shows is in it, with its file.
+"""
 
+import datetime as dt
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+
+from exday.domain import events as ev
+from exday.domain.decide import decide
 from exday.domain.errors import NotFound, quoted
-from exday.domain.events import Superseded
-from exday.domain.facts.keys import action_name, home_name, list_of, published_folder
+from exday.domain.facts.dossier import names_in
+from exday.domain.facts.keys import action_id_of, action_name, home_name, list_of
+from exday.domain.facts.lists import Action, WholeList
 from exday.domain.stream import StreamEvent, project
 from exday.ledger import proposals
 from exday.ledger.proposals import Proposal
 from exday.projections.questions import history, timelines
 from exday.projections.views.breaks import Break, breaks_of
-from exday.projections.views.changes import FactChange, fact_changes
 from exday.projections.views.comparison import Lifeline
 from exday.projections.views.trail import Entry
 from exday.projections.views.worksheet import Worksheet
@@ -21,10 +26,10 @@ from exday.store.database import STREAM_PREFIX, Transaction
 from exday.store.records import folders, mapper
 from exday.store.records.entries import SourceFile
 from exday.store.records.known import KnownLedger
-from exday.store.records.mapper import Filed
+from exday.uses.audit import replaying
+from exday.uses.audit.provenance import Days, EntryPart, FamilyHistory, Shown, entries_behind
 
-# The lists whose folders have no day.
-_OF_A_PRODUCT = ("product", "acceptance", "discontinuation", "suspension")
+Streams = Mapping[str, list[StreamEvent]]  # by code, with the events that were superseded
 
 
 @dataclass(frozen=True)
@@ -38,22 +43,16 @@ class BreakStory:
 
 
 @dataclass(frozen=True)
-class EntryPart:
-    """What an entry changed of the facts that an action rests on, and the files that those came from."""
-
-    entry: Entry
-    facts: list[FactChange]
-    sources: list[SourceFile]
-
-
-@dataclass(frozen=True)
 class ActionReport:
+    """If the action was `retracted`, its sheet is that of the entry before. All else goes up to the report's."""
+
     sheet: Worksheet
     breaks: list[BreakStory]
     entries: list[EntryPart]
     # Those that were rejected or still wait; the approved ones are among the entries.
     proposals: list[Proposal]
     timelines: Sequence[Lifeline] = ()  # of its products and their successors
+    retracted: Entry | None = None
 
 
 @dataclass(frozen=True)
@@ -63,99 +62,193 @@ class Report:
     as_of: Entry
     actions: list[ActionReport]
     files: dict[SourceFile, bytes]
+    approved: dict[int, Proposal] = field(default_factory=dict)  # by the entry that approved each
 
 
-def report(known: KnownLedger, name: str, sheets: Sequence[Worksheet]) -> Report:
-    if not sheets:
+def report(known: KnownLedger, name: str, *, day: dt.date | None = None) -> Report:
+    """Return the evidence on an action, or on all that a code or a share has had, with the retracted ones last."""
+    subjects = _subjects(known, name, day)
+    if not subjects:
         raise NotFound(f"No action is on record for {quoted(name)}, so there is nothing to report.")
     not_stored = list(proposals.not_approved(known))
-    parts = []
-    for sheet in sheets:
-        streams = {product.code: _stream(known, product.code) for product in sheet.products}
-        stories = [
-            story for events in streams.values() for story in _break_stories(known.tx, sheet.action, events)
-        ]
-        moving = {entry for events in streams.values() for entry in _entries_moving(sheet.action, events)}
-        moving |= {event.entry for product in sheet.products for event in product.events if event.entry}
-        own = [proposal for proposal in not_stored if sheet.action in proposal.actions]
-        parts.append(
-            ActionReport(
-                sheet, stories, _entry_parts(known, sheet, moving), own, timelines.of_action(known, sheet)
-            )
-        )
-    sources = {source for part in parts for entry in part.entries for source in entry.sources}
-    sources |= {source for part in parts for proposal in part.proposals for source in proposal.sources}
-    files = {
-        source: history.kept_bytes(known.tx, source)
-        for source in sorted(sources, key=lambda s: (s.name, s.sha256))
-    }
-    return Report(history.entry(known.tx, known.entry), parts, files)
+    actions = [_action_report(known, sheet, retracted, not_stored) for sheet, retracted in subjects]
+    parts = [part for action in actions for part in action.entries]
+    sources = {source for part in parts for source in part.sources}
+    sources |= {source for action in actions for proposal in action.proposals for source in proposal.sources}
+    in_order = sorted(sources, key=lambda source: (source.name, source.sha256, source.excerpt or ""))
+    return Report(
+        as_of=history.entry(known.tx, known.entry),
+        actions=actions,
+        files={source: history.kept_bytes(known.tx, source) for source in in_order},
+        approved={
+            part.entry.entry: proposals.one(known, part.entry.proposal)
+            for part in parts
+            if part.entry.proposal
+        },
+    )
+
+
+def _subjects(known: KnownLedger, name: str, day: dt.date | None) -> list[tuple[Worksheet, Entry | None]]:
+    """Return the sheet of each action that a name means, with the entry that retracted it, if one did."""
+    retracted = list(_retracted(known, name.strip()))
+    try:
+        standing = replaying.replay(known, name)
+    except NotFound:
+        if not retracted:
+            raise
+        standing = []
+    subjects: list[tuple[Worksheet, Entry | None]] = [*((sheet, None) for sheet in standing), *retracted]
+    if day is None:
+        return subjects
+    return [(cut, retraction) for sheet, retraction in subjects for cut in replaying.up_to([sheet], day)]
+
+
+def _retracted(known: KnownLedger, name: str) -> Iterator[tuple[Worksheet, Entry]]:
+    """Yield each retracted action that a name means, as it last stood, with the entry that retracted it."""
+    if not name.isprintable():
+        return
+    spellings = {name, name.upper()}
+    family = FamilyHistory(known, [*spellings, *map(action_name, spellings)])
+    for key, filings in sorted(family.filings.items()):
+        if list_of(key) != Action.list_name or filings[-1].folder:
+            continue
+        retraction = history.entry(known.tx, filings[-1].entry)
+        for sheet in replaying.replay(KnownLedger(known.tx, retraction.entry - 1), action_id_of(key)):
+            if spellings & {sheet.action, sheet.underlying, *(product.code for product in sheet.products)}:
+                yield sheet, retraction
+
+
+def _action_report(
+    known: KnownLedger, sheet: Worksheet, retracted: Entry | None, not_stored: list[Proposal]
+) -> ActionReport:
+    family = FamilyHistory(known, [action_name(sheet.action), *(product.code for product in sheet.products)])
+    streams = {code: _stream(known, code) for code in sorted(folders.codes_among(family.names))}
+    lifelines = timelines.of_action(known, sheet)
+    shown = _shown(family, streams, sheet, lifelines)
+    breaks = []
+    for code, stream in streams.items():
+        stories = _break_stories(known.tx, stream)
+        breaks += [story for story in stories if _concerns(story.found, sheet.action, shown.lives.get(code))]
+    its_proposals = [
+        _for_family(family, proposal) for proposal in not_stored if sheet.action in proposal.actions
+    ]
+    return ActionReport(sheet, breaks, entries_behind(family, shown), its_proposals, lifelines, retracted)
 
 
 def _stream(known: KnownLedger, code: str) -> list[StreamEvent]:
     return list(mapper.events_in(known.tx.stream(STREAM_PREFIX + code), known.entry))
 
 
-def _entries_moving(action: str, stream: list[StreamEvent]) -> Iterator[int]:
-    """The entries that added or superseded an event of the action."""
-    own = {stored.originator_version for stored in stream if stored.event.action == action}
+def _shown(family: FamilyHistory, streams: Streams, sheet: Worksheet, lifelines: Sequence[Lifeline]) -> Shown:
+    """Return all events that the action has ever had, and all of the lives that its picture draws."""
+    lives = {line.code: _days_of(line, streams.get(line.code, [])) for line in lifelines}
+    for code in _former_codes(family, lives):
+        lives[code] = Days()
+    events = [
+        stored
+        for code, stream in streams.items()
+        for stored in _rows_about(stream, sheet.action, lives.get(code))
+    ]
+    actions = {sheet.action, *(stored.event.action for stored in events if stored.event.action)}
+    decision = decide(folders.load_dossier(family.known, family.names, every_report=False))
+    days = {summary.last_cum_day for summary in decision.actions if summary.action.name in actions}
+    days |= {stored.event.last_cum_day for stored in events if isinstance(stored.event, ev.ActionAnnounced)}
+    return Shown(events, lives, actions, set(filter(None, [*days, sheet.last_cum_day])))
+
+
+def _days_of(line: Lifeline, stream: list[StreamEvent]) -> Days:
+    """Return the days of a lifeline's life, and those around it that belong to no other life of the code."""
+    product = project(None, stream)
+    starts = [
+        event.date or dt.date.min
+        for event in (product.events if product else ())
+        if isinstance(event, ev.Listed)
+    ]
+    start = min(event.date or dt.date.min for event in line.events)
+    is_first_life = all(day >= start for day in starts)
+    end = min((day for day in starts if day > start), default=dt.date.max)
+    return Days(dt.date.min if is_first_life else start, end)
+
+
+def _former_codes(family: FamilyHistory, codes: Iterable[str]) -> set[str]:
+    """Return the codes under which these products traded before. Their sizes go on from those."""
+    moves = [move for action in family.actions() for move in (action.new_codes or {}).items()]
+    reached = set(codes)
+    former: set[str] = set()
+    while earlier := {old for old, new in moves if new in reached} - reached:
+        reached |= earlier
+        former |= earlier
+    return former
+
+
+def _rows_about(stream: list[StreamEvent], action: str, life: Days | None) -> Iterator[StreamEvent]:
+    """Yield a code's events that are the action's or fall into the life, and the rows that superseded any."""
+    versions: set[int] = set()
     for stored in stream:
-        gone = stored.event.versions if isinstance(stored.event, Superseded) else ()
-        if own.intersection((stored.originator_version, *gone)):
-            yield stored.entry
+        event = stored.event
+        if isinstance(event, ev.Superseded):
+            if not versions.isdisjoint(event.versions):
+                yield stored
+        elif event.action == action or (life and life.include(event.date)):
+            versions.add(stored.originator_version)
+            yield stored
 
 
-def _break_stories(tx: Transaction, action: str, stream: list[StreamEvent]) -> list[BreakStory]:
-    """Follows a product entry by entry. A break whose figures change ends, and another opens."""
+def _concerns(found: Break, action: str, life: Days | None) -> bool:
+    """Return whether a break is the action's, or is over a size in the picture that no action explains."""
+    if found.action:
+        return found.action == action
+    return life is not None and life.include(found.date)
+
+
+def _break_stories(tx: Transaction, stream: list[StreamEvent]) -> list[BreakStory]:
+    """Return each break that a code has had, entry by entry. One whose figures change ends, and another opens."""
     stories: list[BreakStory] = []
-    product, was = None, None
+    product = None
+    before: list[Break] = []
     for number, events in groupby(stream, lambda stored: stored.entry):
         product = project(product, events)
         assert product is not None
-        now = next(
-            (found for found in breaks_of(product.code, product.events) if found.action == action), None
-        )
-        if now == was:
-            continue
-        entry, is_accepted = history.entry(tx, number), bool(now and now.accepted)
-        if was and not was.accepted:
-            stories[-1] = replace(stories[-1], ended=entry, is_accepted=is_accepted)
-        if now and not is_accepted:
-            stories.append(BreakStory(now, entry))
-        was = now
+        now = breaks_of(product.code, product.events)
+        if now != before:
+            stories = _continued(stories, before, now, history.entry(tx, number))
+        before = now
     return stories
 
 
-def _entry_parts(known: KnownLedger, sheet: Worksheet, moving: set[int]) -> list[EntryPart]:
-    """An entry that moved the action without touching its own facts is told by what else it changed in the family."""
-    family = folders.load(known, [action_name(sheet.action)])
-    changed: dict[int, list[tuple[Filed | None, Filed]]] = defaultdict(list)
-    for key in sorted(family):
-        for before, filed in pairwise([None, *folders.filings(known, key)]):
-            assert filed is not None
-            changed[filed.entry].append((before, filed))
-    parts = []
-    for number in sorted({*changed, *moving}):
-        own = [pair for pair in changed[number] if _rests_on(sheet, pair[1].key)]
-        if own or number in moving:
-            parts.append(_entry_part(history.entry(known.tx, number), own or changed[number]))
-    return parts
+def _continued(
+    stories: list[BreakStory], before: list[Break], now: list[Break], entry: Entry
+) -> list[BreakStory]:
+    """Return the stories once an entry has changed a product's breaks."""
+    new = [found for found in now if found not in before]
+    accepted = {_figures(found): found for found in new if found.accepted}
+    continued = []
+    for story in stories:
+        if story.ended or story.found in now:
+            continued.append(story)
+            continue
+        acceptance = accepted.pop(_figures(story.found), None)
+        continued.append(replace(story, ended=entry, is_accepted=acceptance is not None))
+    continued += [BreakStory(found, entry) for found in new if not found.accepted]
+    # These were never open, since their acceptance came with the figures or before them.
+    continued += [BreakStory(found, entry, entry, is_accepted=True) for found in accepted.values()]
+    return continued
 
 
-def _rests_on(sheet: Worksheet, key: str) -> bool:
-    home, codes = home_name(key), [product.code for product in sheet.products]
-    if list_of(key) in ("close", "series"):
-        return key.endswith(f"/{sheet.last_cum_day}") and (list_of(key) == "close" or home in codes)
-    if list_of(key) in _OF_A_PRODUCT:
-        return home in codes
-    return home == action_name(sheet.action) or key == published_folder(home, sheet.action)
+def _figures(found: Break) -> tuple[object, ...]:
+    """Return what a break keeps when it is accepted."""
+    return (
+        found.action,
+        found.date,
+        *((line.figure, line.published, line.computed) for line in found.differences),
+    )
 
 
-def _entry_part(entry: Entry, filings: list[tuple[Filed | None, Filed]]) -> EntryPart:
-    facts = [
-        change
-        for before, filed in filings
-        for change in fact_changes(before.folder if before else (), filed.folder)
-    ]
-    names = {name for _, filed in filings for name in filed.files}
-    return EntryPart(entry, facts, [source for source in entry.sources if source.name in names])
+def _for_family(family: FamilyHistory, proposal: Proposal) -> Proposal:
+    """Return a proposal with only the facts that bear on the family. A night's has those of the whole exchange."""
+    changes = {
+        key: change
+        for key, change in proposals.proposed_changes(family.known.tx, proposal).items()
+        if list_of(key) == WholeList.list_name or family.names & {home_name(key), *names_in(change[1])}
+    }
+    return replace(proposal, preview=replace(proposal.preview, facts=proposals.every_change(changes)))

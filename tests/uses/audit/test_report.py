@@ -9,8 +9,28 @@ import lxml.html
 import pytest
 
 from exday import Document, Ledger
-from exday.writers.report import write_report
-from tests.support import ACTION, ADJUSTED, OTHER_ISIN, close, exday, fact, facts, product
+from exday.projections.times import pasteable
+from exday.store.records.entries import SourceFile
+from exday.writers.report import place_of, write_report
+from tests.ledger.test_whole_lists import JULY, JUNE, MAY, NEW, OLD, SEPTEMBER, record, row
+from tests.support import (
+    ACTION,
+    ADJUSTED,
+    EX,
+    ISIN,
+    OTHER_ISIN,
+    action,
+    close,
+    dividend,
+    exday,
+    fact,
+    facts,
+    interest,
+    introduction,
+    product,
+    series,
+    split,
+)
 
 HOSTILE = '../..\\<img src=x onerror="a">:con.json'
 PUBLISHED = fact("published", action=ACTION, product="ABCF", old=100, new="101.1552")
@@ -42,6 +62,9 @@ def opened_zip(*arguments):
 
 
 def test_the_report_tells_the_whole_story(ledger):
+    def time_of(entry):
+        return pasteable(ledger.entry_at(entry).recorded_at)
+
     _, _, text = opened_zip()
     for part in (
         "goes from 100 to 101.1552",
@@ -49,8 +72,8 @@ def test_the_report_tells_the_whole_story(ledger):
         "S1 − regular dividend",
         "ABCF: ended by new facts",
         "101.0145",
-        "It opened with entry 5, recorded by <b>maker</b> and approved by checker",
-        "It ended with entry 9, recorded by clerk and approved by checker",
+        f"It opened with entry 5, recorded by <b>maker</b> at {time_of(4)} and approved by checker",
+        f"entry 9, recorded by clerk at {time_of(8)} and approved by checker at {time_of(9)}",
         "digits swapped",
         "Rejected by checker",
         "no guessing",
@@ -95,3 +118,151 @@ def test_the_same_entry_gives_the_same_bytes(ledger):
     ledger.record(close("99"), correct=True, reason="later")
     write_report(files[1], ledger.report("ABCF", known_at=9))
     assert files[0].getvalue() == files[1].getvalue()
+
+
+@pytest.fixture
+def empty():
+    with Ledger("exday.db") as opened:
+        yield opened
+
+
+def files_by_entry(ledger, name=ACTION):
+    (part,) = ledger.report(name).actions
+    return {own.entry.entry: [source.name for source in own.sources] for own in part.entries}
+
+
+def test_the_correction_of_an_earlier_action_is_there_with_its_file(empty):
+    """100 × 2 / 0.95 is 210.5263, and 100 × 3 / 0.95 is 315.7895."""
+    earlier = {"ex_date": "2018-05-09"}
+    later = facts(action("special_dividend", amount=2), close("40"), interest())
+    empty.record(document("all.json", product(), split(**earlier), interest(date="2018-05-08"), later))
+    empty.record(
+        document("ratio.json", split(new_shares=3, **earlier)),
+        document("own.json", action("special_dividend", announced="2019-03-07")),
+        document("other share.json", product("XYZF", underlying=OTHER_ISIN)),
+        correct=True,
+        reason="three for one",
+    )
+    assert files_by_entry(empty) == {1: ["all.json"], 2: ["ratio.json", "own.json"]}
+    text = opened_zip()[2]
+    assert "315.7895" in text
+    assert "new shares 3" in text
+    assert "XYZF" not in text
+
+
+def test_inputs_that_came_before_the_action_are_there(empty):
+    for name, given in {
+        "close.json": close(),
+        "interest.json": interest(),
+        "another day.json": close("99", JUNE),
+        "zero.json": interest(0, date=JULY),
+        "rest.json": facts(product(), dividend(), introduction()),
+    }.items():
+        empty.record(document(name, given))
+    assert files_by_entry(empty) == {
+        1: ["close.json"],
+        2: ["interest.json"],
+        4: ["zero.json"],
+        5: ["rest.json"],
+    }
+
+
+def test_the_terms_of_a_former_code_are_there(empty):
+    empty.record(document("old.json", product("OLDF")))
+    empty.record(
+        action("identity_change", ex_date="2018-05-09", new_name="Altwerk", new_codes={"OLDF": "ABCF"})
+    )
+    empty.record(dividend(), close(), interest())
+    assert files_by_entry(empty) == {1: ["old.json"], 2: ["python"], 3: ["python"]}
+
+
+def test_lists_and_reports_that_changed_an_event_are_there_and_idle_nights_are_not(empty):
+    empty.record(ADJUSTED)
+    record(empty, MAY, row("ABCF"))
+    start = record(empty, JUNE, row("ABCF"), NEW).entry
+    for day in range(4, 8):
+        record(empty, f"2019-06-0{day}", row("ABCF"), NEW)
+        empty.record(interest(day, date=f"2019-06-0{day}"))
+    prices = empty.record(
+        document("prices.json", series(date=JULY, expiry="2019-09", contract_size="107"))
+    ).entry
+    nights = [interest(3 if day < 30 else 0, date=f"2019-07-{day:02}") for day in range(2, 31)]
+    halt = empty.record(document("july.json", *nights)).entry
+    end = record(empty, SEPTEMBER, NEW).entry
+    files = files_by_entry(empty)
+    assert {entry: names for entry, names in files.items() if entry > 2} == {
+        start: ["list.csv"],
+        prices: ["prices.json"],
+        halt: ["july.json"],
+        end: ["list.csv"],
+    }
+    text = opened_zip()[2]
+    assert "2019-07-30" in text
+    assert "2019-07-16" not in text
+    assert "Z07" not in text
+    assert "No figure of Eurex's" not in text
+
+
+def test_a_list_that_says_nothing_new_is_there_if_it_opens_a_break(empty):
+    empty.record(ADJUSTED)
+    record(empty, MAY, row("ABCF", 100))
+    stale = record(empty, JUNE, row("ABCF", 100)).entry
+    assert files_by_entry(empty)[stale] == ["list.csv"]
+    record(empty, JUNE, OLD, correct=True, reason="a stale file")
+    text = opened_zip()[2]
+    assert "ABCF: ended by new facts" in text
+    assert f"corrected whole list of {JUNE}" in text.replace("corrected", "corrected ")
+
+
+def test_the_break_of_a_product_that_was_dropped_is_told(empty):
+    wrong = fact("published", action=ACTION, product="ABCP", old=100, new="107")
+    empty.record(ADJUSTED, PUBLISHED, product("ABCP"), interest(code="ABCP"), wrong)
+    empty.retract("published", {"action": ACTION, "product": "ABCP"}, reason="another share's")
+    empty.record(product("ABCP", underlying=OTHER_ISIN), correct=True, reason="it is on another share")
+    text = opened_zip()[2]
+    assert "ABCP: ended by new facts" in text
+    assert "it is on another share" in text
+    assert "No figure of Eurex's" not in text
+
+
+def test_a_break_that_came_with_its_acceptance_is_told(empty):
+    acceptance = {"difference": "contract size, version 0", "published": "101.1552", "computed": "101.0145"}
+    empty.record(ADJUSTED | close("153.10"))
+    empty.record(PUBLISHED, fact("acceptance", product="ABCF", action=ACTION, reason="agreed", **acceptance))
+    text = opened_zip()[2]
+    assert "ABCF: accepted" in text
+    assert "accepted from the start" in text
+
+
+def test_a_retracted_action_has_a_report(empty):
+    empty.record(document("notice.json", ADJUSTED))
+    empty.retract(ACTION, reason="it was another company's", by="clerk")
+    archive, _, text = opened_zip()
+    assert "This action was retracted with entry 2, recorded by clerk" in text
+    assert "it was another company's" in text
+    assert "101.1552" in text
+    assert f"exday replay {ACTION} --known-at 1" in text
+    assert archive.namelist()[1].endswith("notice.json")
+    for name in ("abcf", ISIN):
+        assert [part.retracted.entry for part in empty.report(name).actions] == [2]
+    assert empty.report(ACTION, known_at=1).actions[0].retracted is None
+
+    empty.record(dividend())
+    (again,) = empty.report(ACTION, on=EX).actions
+    assert again.retracted is None
+    assert [own.entry.kind for own in again.entries] == ["record", "retract", "record"]
+
+
+@pytest.mark.parametrize(
+    ("name", "excerpt", "content", "ending"),
+    [
+        ("enter", None, b'{"close": []}', "-enter.json"),
+        ("pasted text", None, b"Dear Sir", "-pasted_text.txt"),
+        ("notice of 9.5.2019", None, b"%PDF-1.4", "-notice_of_9.5.2019.pdf"),
+        ("ü" * 300 + ".xlsx", None, b"PK", "üü.xlsx"),
+        ("prices.csv", "b" * 64, b"P;", "-prices.excerpt.csv"),
+        ("prices.zip", "b" * 64, b"P;", "-prices.excerpt.txt"),
+    ],
+)
+def test_a_source_has_an_extension_that_opens_it(name, excerpt, content, ending):
+    assert place_of(SourceFile(name, "a" * 64, len(content), excerpt), content).endswith(ending)
