@@ -533,30 +533,19 @@ class Ledger:
         return [item for item in items if day is None or item.date is None or item.date <= day]
 
     def timeline(self, code: str, *, known_at: KnownAt | None = None) -> Lifeline:
-        """A product's statuses and sizes through its whole life."""
-        from exday.projections.views.comparison import lifeline
-        from exday.store.records.mapper import load_product
+        """A product's statuses and sizes through its whole life. A company will do, if it has one product."""
+        from exday.projections.questions import timelines
 
-        code = code.strip().upper()
         with self._store.read() as tx:
-            known = ledger_known_at(tx, known_at)
-            product = load_product(known, code) if lookup.is_name(code) else None
-            if product is None or not product.version:
-                raise lookup.unknown_name(known, code)
-        return lifeline(code, product.events)
+            return timelines.of_product(ledger_known_at(tx, known_at), code)
 
     def timelines(self, of: Worksheet | str, *, known_at: KnownAt | None = None) -> list[Lifeline]:
-        """The timelines of a worksheet's products, or that of a code, followed by those of their successors."""
+        """The timelines of a worksheet's products, of a code or of a company, followed by their successors'."""
         from exday.projections.questions import timelines
 
         with self._store.read() as tx:
             known = ledger_known_at(tx, known_at)
-            if not isinstance(of, str):
-                return timelines.of_action(known, of)
-            code = of.strip().upper()
-            if not (lookup.is_name(code) and lookup.spans(known, code)):
-                raise lookup.unknown_name(known, code)
-            return timelines.with_successors(known, [code], None)
+            return timelines.of_name(known, of) if isinstance(of, str) else timelines.of_action(known, of)
 
     def replay(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> list[Worksheet]:
         """The worksheets of an action, a code or an ISIN; with `on`, of those announced by that day."""
