@@ -4,11 +4,14 @@ import datetime as dt
 import json
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 from random import Random
 from typing import Any
 
 from stdnum import isin
 
+from benchmarks.timing import seconds
 from exday import Document, Ledger
 from exday.domain.rules.calendar import trading_day_before, trading_day_from
 
@@ -114,3 +117,9 @@ def prices_of(ledger: Ledger, shares: int, day: dt.date) -> Document:
     count = sum(line[0] == "S" for line in lines)
     lines.append(f"*EOF*;P;{count};{day:%Y%m%d};EUREX;EUREX;;\n")
     return Document("prices", "\n".join(lines).encode())
+
+
+def record_in_bulk(db: Path, shares: int) -> float:
+    """Record the exchange, and return the seconds that it took."""
+    with Ledger(db) as ledger:
+        return sum(seconds(partial(ledger.record, file)) for file in files(shares))
