@@ -201,3 +201,6 @@ if not TYPE_CHECKING:
         if name not in _HOME_OF:
             raise AttributeError(f"module 'exday' has no attribute {name!r}")
         return getattr(import_module(_HOME_OF[name]), name)
+
+    def __dir__() -> list[str]:
+        return __all__

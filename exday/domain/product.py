@@ -11,7 +11,7 @@ A future gets from `active` to `discontinued` like this:
     halt                   Halted                   halted         it has no open interest left
     discontinue            Discontinued             discontinued   Eurex takes it off its list
 
-Every event is made here, by a verb of `Product`, and nothing else changes a product. A rule has three parts:
+Every event of a life is made here, by a verb of `Product`, and nothing else changes a product. A rule has three parts:
 
 - *Whether and when* something happens is decided in `lifecycle/`, which then calls the verb.
 - *The figures*, such as R and the new sizes, are worked out in `rules/`.
@@ -58,9 +58,11 @@ TRANSITIONS: dict[type[ev.Event], Moves] = {
     ev.OrdersDeleted: _stays("unknown", "planned", "active", "run_off"),
     ev.Adjusted: {"active": "run_off", "run_off": "run_off", "planned": "run_off", "unknown": "run_off"},
     ev.NewContractIntroduced: {"run_off": "run_off", "planned": "active"},  # the old future, and the new one
+    # A future in run-off is halted for want of open interest. Any product is halted by a settlement or its end.
     ev.Halted: {"run_off": "halted", "active": "halted", "planned": "halted", "unknown": "halted"},
     ev.Discontinued: {"halted": "discontinued"},
     # The other events that change the status.
+    # A notice also puts a future into run-off that is not adjusted itself, if it shares the successor of one that is.
     ev.RunOffBegan: {"active": "run_off", "run_off": "run_off"},
     ev.SuccessorDropped: {"planned": None},
     ev.TermsRestated: {**_IN_ANY_STATUS, "unknown": "active"},
@@ -174,15 +176,15 @@ class Product:
         at_the_latest: dt.date = dt.date.max,
         awaiting: tuple[Input, ...] = (),
     ) -> None:
-        """Make the action pending on the product."""
-        start = self.since
+        """Make the action pending on the product, from its issue date or else from the product's previous action."""
         if day and action.filed.announced:
             start = day
-        elif (
-            self.last_ex_date
-        ):  # with no issue date, nothing says that the action was unknown on an earlier day
+        elif self.last_ex_date:
             start = self.last_ex_date + DAY
-        start = max(self.since, min(start, day or at_the_latest, at_the_latest))
+        else:
+            start = self.since
+        start = min(start, day or at_the_latest, at_the_latest)
+        start = max(start, self.since)
         self._record(
             ev.ActionAnnounced(
                 date=day,
@@ -350,8 +352,8 @@ class Product:
             )
         )
 
-    def await_successor(self) -> None:
-        """A future keeps its first successor, so later actions give it no other."""
+    def keep_its_successor(self) -> None:
+        """Remember that an action has given it a successor, with or without a code. Later ones give it no other."""
         self.has_successor = True
 
     def drop(self, action: str, day: dt.date, reason: ev.DropReason) -> None:
@@ -360,7 +362,7 @@ class Product:
         self.ended = day
 
     def move_to(self, stream: list[ev.Event], code: str, action: str, ex_date: dt.date) -> "Product":
-        """End under this code, and return the product as it goes on under the new one, with all that it had."""
+        """End under this code, and return the same product under the new one, with all that its actions have left."""
         moved = Product(stream, code, ex_date, self.state.status, self.terms, action, self.state.evidence)
         moved.last_ex_date = ex_date
         moved.adjusted_by = self.adjusted_by
@@ -389,7 +391,10 @@ class Product:
     def begin_anew(
         self, day: dt.date, terms: ev.ProductTerms, last_seen: dt.date | None, *, keeps_size: bool
     ) -> "Product":
-        """End, and return the other product that has this code from that day. It may keep the adjusted size."""
+        """End, and return the other product that has this code from that day.
+
+        It takes nothing over, unless it `keeps_size`: then the terms, with what their size rests on.
+        """
         before = self.state
         self.discontinue(None, day, "new_life", last_seen)
         if not keeps_size:

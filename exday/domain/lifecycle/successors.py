@@ -69,7 +69,7 @@ def _replace(
         and not product.has_successor
     ]
     for product in replaced:
-        product.await_successor()
+        product.keep_its_successor()
     if planned:
         forerunners = candidates or _ended_before(timeline, action, successor)
         introducing.await_first_day(
