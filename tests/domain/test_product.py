@@ -2,7 +2,9 @@
 
 import ast
 import re
+import sys
 from contextlib import suppress
+from functools import cache
 from typing import get_args
 
 import pytest
@@ -69,23 +71,77 @@ def test_the_table_has_a_row_for_every_event_of_a_life():
     assert set(ev.EVENTS.values()) - set(TRANSITIONS) == {ev.Listed, ev.Superseded}
 
 
+SOURCES = sorted((ROOT / "exday").rglob("*.py"))
+
+
+@cache
 def source_nodes():
-    for path in sorted((ROOT / "exday").rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            yield path.relative_to(ROOT / "exday").as_posix(), node
+    trees = {
+        path.relative_to(ROOT / "exday").as_posix(): ast.parse(path.read_text("utf-8")) for path in SOURCES
+    }
+    return [(path, node) for path, tree in trees.items() for node in ast.walk(tree)]
 
 
-def test_only_the_product_makes_events_and_changes_its_fields():
-    fields = set(vars(Product([], "ABCF", None, "active", ev.ProductTerms())))
-    makers, changers = set(), set()
-    for path, node in source_nodes():
-        if isinstance(node, ast.Call) and ast.unparse(node.func).removeprefix("ev.") in ev.EVENTS:
-            makers.add((path, ast.unparse(node.func) == "Superseded"))
-        is_set = isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
-        if is_set and path.startswith("domain/") and node.attr in fields:
-            changers.add(path)
+def test_only_the_product_makes_events():
+    calls = ((path, ast.unparse(node.func)) for path, node in source_nodes() if isinstance(node, ast.Call))
+    makers = {(path, name == "Superseded") for path, name in calls if name.rpartition(".")[2] in ev.EVENTS}
     assert makers == {("domain/product.py", False), ("domain/stream.py", True)}
+
+
+def changed_attribute(node):
+    """The attribute that a node assigns to, or whose contents it changes."""
+    if isinstance(node, ast.Subscript) and isinstance(node.ctx, ast.Store):
+        return node.value
+    if isinstance(node, ast.Call) and getattr(node.func, "attr", "") in (
+        "add",
+        "append",
+        "update",
+        "clear",
+        "pop",
+    ):
+        return node.func.value
+    return node if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store) else None
+
+
+def test_only_the_product_changes_its_fields():
+    fields = set(vars(Product([], "ABCF", None, "active", ev.ProductTerms())))
+    sources = {path.relative_to(ROOT / "exday").as_posix(): path.read_text("utf-8") for path in SOURCES}
+    with_products = {
+        path for path, text in sources.items() if re.search(r"domain\.(product|lifecycle\.timeline)\b", text)
+    }
+    changers = set()
+    for path, node in source_nodes():
+        is_private = getattr(node, "attr", "") in ("_record", "_stream")
+        is_changed = getattr(changed_attribute(node), "attr", "") in fields
+        if (is_private or is_changed) and (path in with_products or path.startswith("domain/")):
+            changers.add(path)
     assert changers == {"domain/product.py"}
+
+
+def test_the_domain_opens_no_file_and_reads_no_clock():
+    calls = {
+        ast.unparse(node.func)
+        for path, node in source_nodes()
+        if path.startswith("domain/") and isinstance(node, ast.Call)
+    }
+    assert {call for call in calls if call.rpartition(".")[2] in ("open", "today", "now", "print")} == set()
+
+
+def test_the_products_docstring_shows_a_way_through_the_table():
+    rows = re.findall(r"(?m)^    (\w+) +([A-Z]\w+) +(\w+)", sys.modules[Product.__module__].__doc__)
+    assert [event for _, event, _ in rows] == SEVEN
+    status = "active"
+    for verb, event, after in rows:
+        assert callable(getattr(Product, verb))
+        assert TRANSITIONS[ev.EVENTS[event]][status] == after
+        status = after
+
+
+def test_the_table_never_leads_back():
+    order = [*get_args(TradingStatus), None]
+    for moves in (*TRANSITIONS.values(), *OPTION_TRANSITIONS.values()):
+        assert all(order.index(before) <= order.index(after) for before, after in moves.items())
+    assert TRANSITIONS[ev.Discontinued] == {"halted": "discontinued"}
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/architecture.md"])
