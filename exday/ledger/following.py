@@ -75,14 +75,14 @@ class _Followed(StreamEvent):
     def model_dump_json(self, **options: Any) -> str:
         return self.event.model_dump_json(**options)
 
-    def model_copy(self, **options: Any) -> Event:
-        return self.event.model_copy(**options)
+    def model_copy(self, **options: Any) -> Any:
+        return _followed(self._in_its_place(self.event.model_copy(**options)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        in_stream = StreamEvent(
-            self.originator_id, self.originator_version, self.entry, self.files, self.event
-        )
-        return _followed, (in_stream,)
+        return _followed, (self._in_its_place(self.event),)
+
+    def _in_its_place(self, event: Event) -> StreamEvent:
+        return StreamEvent(self.originator_id, self.originator_version, self.entry, self.files, event)
 
     def __copy__(self) -> Any:
         return _followed(self)

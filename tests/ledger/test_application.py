@@ -157,7 +157,14 @@ def test_what_a_follower_gets_can_be_dumped_copied_and_pickled(ledger, env):
     (event,) = followed(ledger, ["Adjusted"], env)
     assert event.model_dump()["sizes"][0]["after"] == Decimal("101.1552")
     assert "101.1552" in event.model_dump_json()
-    for twin in (copy.copy(event), copy.deepcopy(event), pickle.loads(pickle.dumps(event))):
+    assert event.model_copy(update={"sizes": ()}).sizes == ()
+    for twin in (
+        copy.copy(event),
+        copy.deepcopy(event),
+        pickle.loads(pickle.dumps(event)),
+        event.model_copy(),
+    ):
+        assert twin.originator_version == event.originator_version
         assert isinstance(twin, Adjusted)
         assert twin == event
         assert twin.sizes[0].after == Decimal("101.1552")
