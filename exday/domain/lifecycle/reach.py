@@ -12,7 +12,7 @@ from exday.domain.lifecycle.timeline import Timeline
 from exday.domain.product import Product
 from exday.domain.rules.action import CorporateAction
 from exday.domain.rules.calendar import EUREX, is_known, shut_on, trading_day_before
-from exday.domain.rules.markets import inferred_market
+from exday.domain.rules.markets import home_markets, market_of_country
 
 
 def is_on_share(timeline: Timeline, isin: str, product: Product) -> bool:
@@ -142,12 +142,12 @@ def _days_by_inferred_markets(
     timeline: Timeline, action: CorporateAction, products: list[Product]
 ) -> CumDays:
     """Return the last cum days where no product states its market. Figures beat an inferred holiday."""
-    markets = {inferred_market(product.state) for product in products}
-    inferred = tuple(sorted(market for market in markets if market))
+    inferred = tuple(home_markets(action.underlying, [product.state for product in products]))
     at_eurex, at_home = trading_day_before(action.due), trading_day_before(action.due, inferred)
     isins = timeline.shares.kin(action.underlying)
-    if not timeline.market.close(isins, at_home):  # a close shows that the home market was open
-        _warn_of_unknown_years(timeline, action, inferred)
+    _warn_of_unknown_years(timeline, action, inferred)
+    if not inferred:
+        _warn_of_holiday_at_home(timeline, action, at_eurex)
 
     def has_figures(day: dt.date) -> bool:
         reports = (timeline.market.report(product.code, day) for product in products)
@@ -156,6 +156,17 @@ def _days_by_inferred_markets(
     if at_home == at_eurex or (has_figures(at_eurex) and not has_figures(at_home)):
         return CumDays((at_eurex,), inferred)
     return CumDays((at_home, at_eurex), inferred)
+
+
+def _warn_of_holiday_at_home(timeline: Timeline, action: CorporateAction, day: dt.date) -> None:
+    """Warn if the exchange of the share's country was shut, though the products' currency does not point to it."""
+    market = market_of_country(action.underlying)
+    if market and shut_on(day, [market]):
+        timeline.warn(
+            f"{market} was shut on {day}, the last cum day of {action}. "
+            "If the share trades there, give its products that market, or give last_cum_day.",
+            action_name(action.name),
+        )
 
 
 def _warn_of_unknown_years(timeline: Timeline, action: CorporateAction, markets: Sequence[str]) -> None:

@@ -25,6 +25,9 @@ _EARLIER_YEARS_FROM = {
     **dict.fromkeys(("XAMS", "XBRU", "XPAR"), 2002),
     "XLIS": 2003,
 }
+_COMPLETE_FROM = {
+    "XMAD": 2007
+}  # the package answers for earlier years too, but lacks days on which it was shut
 
 
 @cache
@@ -38,6 +41,8 @@ def _holidays(market: str, year: int) -> frozenset[dt.date]:
     market = _MARKET_OF_SEGMENT.get(market, market)
     # The package would also answer to a country's code.
     if market in _NOT_EXCHANGES or not any(market in codes for _, *codes in FINANCIAL.values()):
+        return frozenset()
+    if year < _COMPLETE_FROM.get(market, dt.MINYEAR):
         return frozenset()
     days = set(holidays.financial_holidays(market, years=year))
     if not days and year >= _EARLIER_YEARS_FROM.get(market, dt.MAXYEAR):

@@ -1,7 +1,7 @@
 """A product's home market, where nobody typed it."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from exday.domain.rules.calendar import third_friday, trading_day_before
 from exday.domain.state import ProductStatus
@@ -43,6 +43,26 @@ def inferred_market(product: ProductStatus) -> str | None:
         return None
     market, *currencies = _HOMES[country]
     return market if product.currency in currencies else None
+
+
+def market_of_country(isin: str) -> str | None:
+    """Return the exchange of the ISIN's country, or None."""
+    home = _HOMES.get(isin[:2])
+    return home[0] if home else None
+
+
+def home_markets(isin: str, products: Collection[ProductStatus]) -> list[str]:
+    """Return the markets whose holidays count for a share.
+
+    They are those that its products state, else those inferred from them. While no product has a currency that
+    could point elsewhere, it is that of the ISIN's country.
+    """
+    stated = {product.market for product in products if product.market}
+    markets = stated or set(filter(None, map(inferred_market, products)))
+    if markets or any(product.currency for product in products):
+        return sorted(markets)
+    market = market_of_country(isin)
+    return [market] if market else []
 
 
 def home_currency(isin: str, named: Iterable[str | None]) -> str | None:

@@ -14,7 +14,7 @@ from exday.domain.facts.page import Page
 from exday.domain.fold import periods, state_on
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.rules.calendar import DAY, trading_day_from
-from exday.domain.rules.markets import inferred_market
+from exday.domain.rules.markets import home_currency, home_markets
 from exday.domain.state import ProductStatus
 from exday.intake.pages.needs import further_needs
 from exday.intake.pages.placed import PlacedPage
@@ -100,17 +100,14 @@ def _tell_guessed_share(placed: PlacedPage) -> None:
 
 
 def _home_markets(placed: PlacedPage, day: dt.date) -> list[str]:
-    """Return those of the share's products, else the one that its ISIN and the page's currency point to."""
-    states = [
-        state for state in placed.states(day).values() if state.underlying == placed.isin and state.currency
-    ]
-    if not states:
-        currency = placed.options.currency or next(
-            (quote.currency for quote in placed.page.results.closes), None
-        )
-        states = [ProductStatus("", None, "unknown", None, currency=currency, underlying=placed.isin)]
-    stated = sorted({state.market for state in states if state.market})
-    return stated or sorted({market for state in states if (market := inferred_market(state))})
+    """Return the markets that the rules will find for the share, once the page's own products are on record."""
+    isin = placed.isin
+    states = [state for state in placed.states(day).values() if state.underlying == isin]
+    if not any(state.currency for state in states):
+        named = [close.currency for close in placed.page.results.closes if close.currency]
+        currency = home_currency(isin, named) or next(iter(named), placed.options.currency)
+        states.append(ProductStatus("", None, "unknown", None, currency=currency, underlying=isin))
+    return home_markets(isin, states)
 
 
 def _share(name: str, page: Page, decision: Decision, day: dt.date, given: list[str | None]) -> str | None:

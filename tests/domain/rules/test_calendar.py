@@ -94,8 +94,21 @@ def test_the_nordic_markets_have_their_earlier_years(market, ex_date, expected):
     assert last_cum_day(ex_date, market) == expected
 
 
-def test_an_inferred_markets_unknown_year_is_a_warning_until_a_close_shows_that_it_was_open():
+def test_an_inferred_markets_unknown_year_is_a_warning_even_with_a_close():
     austrian = product(group="AT01"), split(ex_date="2016-05-11")
     assert "holidays of XWBO in 2016" in Decided(*austrian).warnings
-    assert "holidays" not in Decided(*austrian, close(date="2016-05-10")).warnings
+    assert "holidays of XWBO in 2016" in Decided(*austrian, close(date="2016-05-10")).warnings
     assert "holidays" not in Decided(product(group="FR01"), split(ex_date="2016-05-11")).warnings
+
+
+def test_madrids_holidays_are_known_only_from_2007():
+    assert "holidays of XMAD in 2004" in Decided(product(group="ES01"), split(ex_date="2004-10-13")).warnings
+    assert "holidays" not in Decided(product(group="ES01"), split(ex_date="2007-10-10")).warnings
+
+
+def test_a_holiday_of_the_shares_country_is_a_warning_where_the_currency_points_elsewhere():
+    swedish = "SE0000108656"
+    in_euros = product(underlying=swedish)
+    midsummer = Decided(in_euros, split(ex_date="2015-06-22", underlying=swedish))
+    assert "XSTO was shut on 2015-06-19" in midsummer.warnings
+    assert "XSTO" not in Decided(in_euros, split(ex_date="2015-06-23", underlying=swedish)).warnings
