@@ -53,6 +53,7 @@ def _against_page(
     summary = replaying.one_action(so_far.known, action)
     dossier = so_far.dossier([action_name(action), *page.codes])
     placed = PlacedPage(name, page, options, summary.action.underlying, dossier, decide(dossier), summary)
+    placed.listed_types = so_far.types_listed(page.codes, summary.action.due)
     figures = PageFigures(page.results)
     if summary.action.ex_date:
         products = PageProducts.of(placed, summary.action)
