@@ -71,6 +71,7 @@ class Results:
     payments: list[Payment] = field(default_factory=list)
     not_adjusted: list[tuple[int, str]] = field(default_factory=list)
     unread: list[tuple[int, str]] = field(default_factory=list)
+    doubts: dict[int, str] = field(default_factory=dict)  # by line, why a part of it is not taken
     types: dict[str, ProductType] = field(default_factory=dict)  # as headings give them
 
     def __bool__(self) -> bool:
@@ -97,6 +98,11 @@ class Results:
     def adjusts(self) -> bool:
         """Return whether there are figures that only an adjustment has, and no announcement."""
         return bool(self.sizes or self.strikes or (self.r_factors and self.closes))
+
+    @property
+    def has_figures(self) -> bool:
+        """Return whether there is more than a close or "no open interest", which any remark may hold."""
+        return bool(self.r_factors or self.sizes or self.strikes or self.prices or self.payments)
 
     def version_of(self, size: Size, option: str) -> int | None:
         """Return the version of an option's size. A heading may repeat the size of a version below it."""
@@ -164,7 +170,7 @@ class Page:
 
         The newsboard dates a message by its writing. Only a result or a settlement is written on such a day.
         """
-        if self.head.is_newsboard and not (self.results or self.kind == "early_settlement"):
+        if self.head.is_newsboard and not (self.results.has_figures or self.kind == "early_settlement"):
             return None
         return self.head.date
 

@@ -93,6 +93,8 @@ class _Placing:
             state = self.products.states.get(code)
             if state and state.type == "option" and self.products.action.underlying in state.basket:
                 self._skip(code, figure, "the action changes only its basket", line)
+            elif code in self.products.results.left_alone:
+                self._skip(code, figure, "the page also says that it is not adjusted", line)
             elif state or code in self.unknown:
                 usable.append(code)
             else:
@@ -153,12 +155,6 @@ class _Placing:
             if not codes:
                 self._skip(None, figure, _WHOSE, size.line)
         for code in codes:
-            if (
-                size.version is not None
-                and code in self.products.results.left_alone
-                and not self._is_option(code)
-            ):
-                continue
             self._add(
                 size.line,
                 code,
@@ -237,6 +233,8 @@ class _Placing:
         figure = f"equalization {payment.expiry} {payment.call_put} {trimmed(payment.strike):f}"
         if option is None or option.type != "option":
             self._skip(payment.code, figure, _NOT_REACHED, payment.line)
+            return
+        if not self._usable([payment.code], figure, payment.line):
             return
         series = self._series_with(option, payment.strike)
         if len(series) != 1:

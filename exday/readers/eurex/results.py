@@ -20,7 +20,11 @@ _NUMBER = r"(?<![\w.,])\d{1,15}+(?:[.,']\d{1,15}+){0,5}+(?![\w%])"
 _SMALL = r"\d{1,2}(?![\w]|[.,]\d)"
 _ARROW = r"(?:(?:[-–—=] ?){1,4}>|[→⇒➔]|(?<=\d )>(?= \d))"
 _EXPIRY = rf"\b(?:{MONTH}[-. ]?(?:20)?\d\d|20\d\d-?(?:0[1-9]|1[0-2]))\b(?![.,]\d)"
-_MORE_YEARS = r"(?: ?[/,&-] ?(?:20)?\d\d\b(?![.,]\d| ?[-–—=>→])){0,12}"  # as in DEC22/23/24
+_YEAR = rf"(?:20)?\d\d\b(?![.,]\d| ?{_ARROW})"
+_UP_TO = r" ?(?:[-–—]|\bto\b|\bbis\b) ?"
+# As in DEC22/23/24. After a mere space, the last figure of a row is its price.
+_MORE_YEARS = rf"(?:(?: ?[/,&] ?| [au]nd |{_UP_TO}){_YEAR}| {_YEAR}(?=[ :]+\d)){{0,12}}"
+_MAX_YEARS_APART = 10
 _VERSION = r"\bversion(?: number)?:? ?(\d{1,3})\b(?![.,]\d)"
 _SIZE = r"contracts? ?sizes?|trading units?|kontraktgr\w+"
 _FILLER = rf"(?:[:() ]|\b(?:current|adjusted|new|old|neue?|alte?|series?|LEPOs?|{_SIZE})\b){{0,14}}"
@@ -47,6 +51,7 @@ _NOT_ADJUSTED = (
 )
 _BECAUSE = rf"(?:,? (?:[a-zäöü]+ |0 ){{0,6}}{_INTEREST})?"
 _WORD = rf"(?!adjusted\b|{CODE}|(?:options?|futures?):)[^\s.(]+(?:\.\w[^\s(]*)?"
+_TYPE = r"dividend(?:en)?[- ]?futures?|total return futures?|option(?:s|en)?|futures?"
 _TYPES: dict[str, ProductType] = {
     "div": "dividend_future",
     "tot": "total_return_future",
@@ -63,7 +68,9 @@ _FORMS = {
     "r": rf"{_R}(?:[^:=.]{{1,40}}?[:=] ?(?=\d+[.,]\d)| ?[:=]? ?)(?P<factor>{_NUMBER})(?! ?[:/*x×] ?\d)",
     "payment_row": rf"(?P<holder>{CODE}) (?P<month>{_EXPIRY}) (?P<at>{_NUMBER}) (?P<side>[CP])"
     rf" ?= ?(?P<sign>-?)(?P<sum>{_NUMBER})",
-    "left": rf"(?P<left1>{CODES})\)?(?::| -| (?:there will be|there is|gets?|has|have|is|are|will|wird|werden|hat)) "
+    "left": rf"\b(?:{_TYPE}):? (?P<left0>{CODES})(?::| -)? (?:{_NOT_ADJUSTED})\b"
+    rf"(?! (?:in|for|on|of|if|für) |:){_BECAUSE}"
+    rf"|(?P<left1>{CODES})\)?(?::| -| (?:there will be|there is|gets?|has|have|is|are|will|wird|werden|hat)) "
     rf"(?:{_NOT_ADJUSTED})(?! (?:in|for) ){_BECAUSE}"
     rf"|\b(?:(?:no|keine) (?:adjustments?|anpassung)|(?:no|kein\w*) {_INTEREST}(?= (?:in|for|on) ))"
     rf"(?::? {_WORD}){{0,14}}:? \(?(?P<left2>{CODES}(?:\)?,? (?:and|or|und) (?:{_WORD} ){{1,4}}\(?{CODES}){{0,3}})"
@@ -74,7 +81,7 @@ _FORMS = {
     "figure": rf"(?=LEPO|version|\d|{_ARROW})(?P<before>{_SIDE})"
     rf"(?:(?:(?P<old>{_NUMBER})[. ]{{0,2}})?(?P<arrow>{_ARROW})(?P<after>{_FILLER}{_SIDE}))?(?P<new>{_NUMBER})",
     **{name: rf"(?:{words})" for name, words in _SECTIONS.items()},
-    "group": r"\b(?P<type>dividend(?:en)?[- ]?futures?|total return futures?|option(?:s|en)?|futures?)\b"
+    "group": rf"\b(?P<type>{_TYPE})\b"
     rf"(?: contracts?)?(?::? \(?(?P<members>{CODES}))?",
     "codes": CODES,
     "lepo": r"\bLEPOs?\b",
@@ -83,6 +90,9 @@ _FORMS = {
 }
 _TOKEN = re.compile("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()), re.IGNORECASE)
 _ONLY_FILLER = re.compile(rf"(?:{_FILLER}|\.|,|/|for|of|für|{_INTEREST}|with|maturities)+", re.IGNORECASE)
+_NEXT_LABEL = re.compile(
+    rf"{_R}|{_CLOSE}|adjust|angepasst|version|{_TYPE}|{'|'.join(_SECTIONS.values())}", re.I
+)
 _CONDITION = re.compile(r"\b(?:if|should|in case|falls|sofern)\b[^.]*$", re.IGNORECASE)
 _PROSE_ENDS = re.compile(r"[a-z)]\.(?: |$)|(?i:results?\b|ergebnis)")
 _GLUED = re.compile(
@@ -149,6 +159,7 @@ class _Reader:
         self.is_lepo = False  # as the heading says
         self.group: tuple[str, ...] = ()  # from "Option: GLEN"
         self.codes: tuple[str, ...] = ()
+        self.are_codes_inherited = False  # from the group, and not named beside the figure's own heading
         self.type: ProductType | None = None  # from a bare "Options", for the next codes
         self.months: list[str] = []
         self.previous, self.position = "", start
@@ -163,7 +174,9 @@ class _Reader:
         try:
             if form in _SECTIONS:
                 self._heading(form, token, self.previous == "codes" and is_close_by)
-            elif form in ("group", "codes", "expiry", "lepo"):
+            elif form == "expiry":
+                self._expiry(token, gap, line)
+            elif form in ("group", "codes", "lepo"):
                 self._label(form, token)
             elif self._figure(form, token, line, is_close_by):
                 self.first = token.start() if self.first is None else self.first
@@ -188,18 +201,34 @@ class _Reader:
         ):
             self.section = None  # a word of the prose
             return
-        if not (self.in_heading and self.section == section):
-            self.codes = self.codes if follows_codes else self.group
+        goes_on = self.in_heading and self.section == section
+        if not (goes_on or follows_codes):
+            self.codes, self.are_codes_inherited = self.group, True
         self.section, self.in_heading, self.months = section, True, []
+
+    def _is_under_a_future(self) -> bool:
+        """Return whether the last heading with codes, such as "Future: GLEF", is a future's."""
+        return any(self.results.types.get(code, "option") != "option" for code in self.group)
+
+    def _end_group(self) -> None:
+        if self.are_codes_inherited:
+            self.codes = ()
+        self.group = ()
+
+    def _expiry(self, token: re.Match[str], gap: str, line: int) -> None:
+        first = parse_expiry(token["first_month"], lambda: None)
+        years = [2000 + int(year[-2:]) for year in re.findall(r"\d+", token["more_years"])]
+        if not all(0 < year - int(first[:4]) <= _MAX_YEARS_APART for year in years):
+            self.section, self.months = None, []  # so that the row's prices are unread too
+            raise ValueError
+        ends_a_range = self.previous == "expiry" and re.fullmatch(_UP_TO, gap)
+        if self.first is not None and (ends_a_range or re.search(_UP_TO, token["more_years"])):
+            self.results.doubts[line] = "has a range of months. Only the months that it names are taken"
+        self.months = [*self.months[-50:], first, *(f"{year}{first[4:]}" for year in years)]
 
     def _label(self, form: str, token: re.Match[str]) -> None:
         if form == "lepo":
             self.is_lepo = self.in_heading
-            return
-        if form == "expiry":
-            first = parse_expiry(token["first_month"], lambda: None)
-            later = [f"20{year[-2:]}{first[4:]}" for year in re.findall(r"\d+", token["more_years"])]
-            self.months = [*self.months[-50:], first, *later]
             return
         if form == "group":
             self.type = _TYPES[token["type"][:3].lower()]
@@ -209,6 +238,7 @@ class _Reader:
                 self.group = self.codes = codes_within(token["members"] or "")
         if codes := codes_within((token["members"] or "") if form == "group" else token[0]):
             self.codes, self.months = codes, []
+            self.are_codes_inherited = form == "group" and codes == self.group
             if self.type and (form == "group" or self.in_heading):
                 self.results.types |= dict.fromkeys(codes, self.type)
             self.type = None
@@ -220,6 +250,9 @@ class _Reader:
         close = Quotation(line, _number(token["quote"]), currency, " ".join(whose.split()))
         if not close.value:
             return False
+        if not (unit or ":" in token[0]) and self._has_a_further_figure(token):
+            self.results.doubts[line] = "has several figures behind the close's label, so none is taken"
+            return False
         with_a_point = parse_number(token["quote"], lambda _: ".")
         if self.mark:
             self.results.closes.append(
@@ -230,6 +263,11 @@ class _Reader:
         else:
             self.unclear_closes.append((close, with_a_point))
         return True
+
+    def _has_a_further_figure(self, token: re.Match[str]) -> bool:
+        """Return whether another figure follows before the next label. Then this one may be a day or a time."""
+        rest = self.text[token.end() : self.flat.line_end(token.end() - 1)][:80]
+        return bool(re.search(r"\d[.,]\d", _NEXT_LABEL.split(rest, 1)[0]))
 
     def settle_unclear_closes(self) -> None:
         """Read a close such as 1,250 as the futures' prices show, else as R is written. It is never guessed."""
@@ -256,7 +294,9 @@ class _Reader:
     def _not_adjusted(self, token: re.Match[str], line: int) -> bool:
         if _CONDITION.search(self.text[max(0, token.start() - 150) : token.start()]):
             return False
-        codes = codes_within(token["left1"] or token["left3"] or token["left2"])
+        codes = codes_within(token["left0"] or token["left1"] or token["left3"] or token["left2"])
+        if token["left0"] or set(codes) >= set(self.group):
+            self._end_group()
         self.results.not_adjusted += [(line, code) for code in codes]
         return True
 
@@ -299,6 +339,8 @@ class _Reader:
         return False
 
     def _strike(self, line: int, old: str, new: str, versions: tuple[int, int] | None) -> bool:
+        if self._is_under_a_future():  # a future has no strikes, so its part of the page is over
+            self._end_group()
         codes = self.codes if self.section == "strike" else self.group
         self.results.strikes.append(
             Strike(line, codes, _number(old), _number(new), versions, (old + new).isdigit())
@@ -312,6 +354,8 @@ class _Reader:
             re.search(_VERSION, token[side] or "", re.IGNORECASE) for side in ("before", "after")
         )
         version = int(stated[1]) if stated else max(0, int(later[1]) - 1) if later else None
+        if version is not None and self.are_codes_inherited and self._is_under_a_future():
+            return False  # it may be the future's, or that of an option whose heading is missing
         # 1,000 shares
         old, new = (
             text and _number(re.sub(r"^(\d\d?),(000|500)$", r"\1\2", text))
