@@ -5,6 +5,7 @@ import re
 
 from exday.domain.advice import Message, Option
 from exday.domain.facts.page import Page, Results
+from exday.domain.rules.calendar import trading_day_before
 from exday.readers.eurex.page_dates import Part, read_dates
 from exday.readers.eurex.page_head import has_head, read_head
 from exday.readers.eurex.page_terms import TermsReader
@@ -22,7 +23,7 @@ from exday.readers.eurex.terms.prose import (
     pattern,
     sentences,
 )
-from exday.readers.eurex.terms.stance import denial_in, speaks_of_settling
+from exday.readers.eurex.terms.stance import denial_in, simulation_in, speaks_of_settling
 from exday.readers.formats.document import ReadOptions, refuse
 from exday.readers.formats.numbers import MARKS
 
@@ -83,12 +84,24 @@ def read_page(name: str, text: str, options: ReadOptions) -> Page:
     except Unsure as doubt:
         refuse(name, Message("cannot be read with certainty: ", str(doubt), "."))
     page.sentences = _all_sentences(flat, head.start, first, last, end)
-    _read_denial(page, parts[0], flat.text[head.title_start : head.start])
+    title = flat.text[head.title_start : head.start]
+    refuse_a_simulation(name, f"{title} {' '.join(page.sentences)}")
+    _read_denial(page, parts[0], title)
     _read_share_and_codes(page)
+    page.warnings += [f"line {line} {doubt}" for line, doubt in results.doubts.items()]
     for close in results.unclear_closes:
         cause = f"the close in line {close.line} is not taken, since its comma may be for thousands. Give "
         page.warnings.append(Message(cause, Option("decimal", "point", "comma")))
     return page
+
+
+def refuse_a_simulation(name: str, text: str) -> None:
+    """Eurex announces the actions of its test system in the words of real ones."""
+    if sentence := simulation_in(text):
+        refuse(
+            name,
+            f"is about an action in Eurex's simulation, which changes no real product: {sentence[:300]!r}",
+        )
 
 
 def _all_sentences(flat: FlatText, start: int, first: int, last: int, end: int) -> list[str]:
@@ -105,13 +118,21 @@ def _read_denial(page: Page, newest: Part, title: str) -> None:
     A result outweighs a denial, since Eurex prints none for an action that does not happen.
     """
     denial = denial_in(f"{title} {' '.join(page.sentences)}")
-    if denial and page.results.adjusts:
-        page.warnings.append(f"it says {denial[:300]!r}, but it has a result, and that is taken")
-        return
-    page.denial = denial
     opening = denial_in(" ".join(sentences(newest.text)[:3]))
-    if newest.day and opening and _CALLED_OFF.search(opening) and not page.results:
-        page.called_off = newest.day
+    if newest.day and opening and _CALLED_OFF.search(opening) and not _has_result_after(page, newest.day):
+        page.denial, page.called_off = denial, newest.day
+    elif denial and page.results.adjusts:
+        page.warnings.append(f"it says {denial[:300]!r}, but it has a result, and that is taken")
+    else:
+        page.denial = denial
+
+
+def _has_result_after(page: Page, day: dt.date) -> bool:
+    """Return whether a result may be newer than that day. It has the last cum day's prices, as no announcement has."""
+    results, ex_date = page.results, page.stated_date or page.head.date
+    if not (results.adjusts and (results.closes or results.prices)):
+        return False
+    return ex_date is None or day < trading_day_before(ex_date)
 
 
 def _read_share_and_codes(page: Page) -> None:

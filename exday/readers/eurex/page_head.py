@@ -14,7 +14,7 @@ _SECTION = (
 _HEAD = re.compile(rf"(?:\b{_SECTION}|^) ?(?:(?P<date>{DATE})|(?P<undated>{TO_COME}))", re.IGNORECASE)
 _PREFIX = re.compile(
     r"(?:[ :–-]|\b(?:XEUR|adjustment results?|update[sd]?|correction|reminder|corporate actions?|anpassungsergebnis"
-    r"|eurex|the company|die gesellschaft|fwd?|re|wg|aw)\b){0,40}",
+    r"|kapitalma\w{1,2}nahmen?|eurex|the company|die gesellschaft|fwd?|re|wg|aw)\b){0,40}",
     re.IGNORECASE,
 )
 _KIND = rf"(?:{ANY_KIND})\w*"

@@ -12,7 +12,7 @@ from exday.readers.eurex.terms.contracts import TABLE_ROW, standard_sizes
 from exday.readers.eurex.terms.figures import Announcement
 from exday.readers.eurex.terms.kinds import kinds_of
 from exday.readers.eurex.terms.prose import ISIN, Unsure, sentences
-from exday.readers.eurex.terms.stance import is_pending, speaks_of_settling
+from exday.readers.eurex.terms.stance import announces_an_adjustment, is_pending, speaks_of_settling
 from exday.readers.eurex.terms.whole import has_figures, read_terms, takeover_kind
 
 
@@ -43,9 +43,9 @@ class TermsReader:
             self.page.warnings.append(Message(str(doubt), "; give it under `successors`"))
 
     def _rests_on_a_word(self) -> bool:
-        """Return whether the kind comes from a word of the prose alone, with no title, result or terms for it."""
+        """Return whether the kind comes from a word of the prose alone, with no title, result or whole announcement."""
         page = self.page
-        if page.head.label or page.results:
+        if page.head.label or page.results.has_figures:
             return False
         if page.kind == "early_settlement":
             return not speaks_of_settling(page.prose)
@@ -53,7 +53,7 @@ class TermsReader:
             return not re.search(ISIN, page.prose)
         if page.kind == "share_exchange" and is_pending(page.prose):
             return False  # it gets no date, and so changes no product
-        return page.values.get("terms") == UNKNOWN
+        return page.values.get("terms") == UNKNOWN or not announces_an_adjustment(page.prose)
 
     def _kinds(self) -> list[str]:
         page, results, newest = self.page, self.page.results, self.parts[0]

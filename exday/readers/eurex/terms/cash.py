@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from exday.domain.errors import quoted
 from exday.domain.rounding import EXACT
-from exday.readers.eurex.terms.figures import DIGITS, Announcement
+from exday.readers.eurex.terms.figures import DIGITS, Announcement, excerpt
 from exday.readers.eurex.terms.kinds import REGULAR_DIVIDEND, REPAYMENT, SPECIAL
 from exday.readers.eurex.terms.prose import CURRENCY, Unsure, pattern, sentences
 
@@ -53,13 +53,24 @@ _FOR_SEVERAL = pattern(
     r" (?:for|per|je|f.{1,2}r|pro) (?:every |each |je )?(?!1\b|one\b)(?:\d|\w+ (?:shares|aktien))"
 )
 _PER_NEW_SHARE = pattern(r"(?:per|\bje|\bpro) (?:new|consolidated|post-consolidation|neue\w?) ")
-_A_PAYOUT = pattern(r"dividend|payment|payout|distribution|zahlung|aussch.{1,2}ttung")
-_BESIDE = pattern(
-    r"on top|in addition|as well as|besides|\bplus\b|alongside|\bneben\b|zus.{1,2}tzlich|sowie|\b[au]nd\b"
+# Between a role's name and a sum, these show that the sum is something else.
+_ANOTHER_THING = pattern(r"...(?:dividend|payout)|,.*(?<!amounts)(?<!amounting)[ ](?:to|auf) $")
+
+# All that may be said of two payouts side by side, if one of them is to get its role from the other.
+_PER_SHARE = r"(?: (?:gross |brutto )?(?:per|a|je|pro) (?:[\w-]+[ ]){0,2}(?:share|aktie))?"
+_BESIDE = (
+    r"\b(?:on top of|in addition to|as well as|besides?|plus|alongside|along with|together with|and"
+    r"|neben|zus.{1,2}tzlich zur?|sowie|und)"
 )
-_MADE_UP_OF = pattern(
-    r"consist|compris|contain|made up|part of|besteh|enth.{1,2}lt|setzt sich|last year|vorjahr"
-)
+_ARTICLE = r"\b(?:an?|the|its|einer?|der|die|zur)"
+_DIVIDEND = r"(?:(?:annual|yearly|quarterly|normal|base|cash) ){0,2}(?:bar)?dividende?"
+_LOOSE_NAMES = {
+    "regular_dividend": _DIVIDEND,
+    "amount": r"(?:extra|additional|special|exceptional|one-off|one-time|supplementary|einmalige|zus.{1,2}tzliche) "
+    r"(?:cash )?(?:dividende?|payment|payout|distribution|zahlung|aussch.{1,2}ttung)|sonderzahlung",
+}
+_OF = r"(?:of|amounting to|in the amount of|(?:in H.{1,2}he )?von)"
+_JOINS = pattern(rf"^{_PER_SHARE} ,? {_BESIDE} (?:{_ARTICLE}[ ])?")
 
 
 class _Sum(NamedTuple):
@@ -81,20 +92,30 @@ def _sums(text: str) -> Iterator[_Sum]:
 
 
 def _with_the_other_role(sums: list[_Sum], notes: list[str]) -> list[_Sum]:
-    """Of two payouts side by side, where only one is called special or regular, the other is the other."""
-    unnamed = [one for one in sums if one.role is None]
+    """Return the sums, with a role for one that only a loose name and its place beside the other give it."""
     unfilled = {"amount", "regular_dividend"} - {one.role for one in sums}
+    unnamed = [one for one in sums if one.role is None]
     if not (len(sums) == 2 and len(unnamed) == 1 and len(unfilled) == 1):
         return sums
-    first, second = sums
-    words = f"{first.sentence} {second.sentence}"
-    are_side_by_side = _BESIDE.search(first.lead + second.lead) and not _MADE_UP_OF.search(words)
-    if not (are_side_by_side and _A_PAYOUT.search(unnamed[0].lead)):
-        return sums
     role = unfilled.pop()
+    if not _are_side_by_side(sums[0], sums[1], _LOOSE_NAMES[role]):
+        return sums
     what = "special payment" if role == "amount" else "regular dividend"
     notes.append(f"{quoted(unnamed[0].money[0].strip())} is taken to be the {what}")
     return [one._replace(role=one.role or role) for one in sums]
+
+
+def _are_side_by_side(first: _Sum, second: _Sum, name: str) -> bool:
+    """Return whether one sentence joins two payouts, and says nothing of the one without a role but its name."""
+    joined = _JOINS.match(second.lead)
+    if first.sentence != second.sentence or not joined:
+        return False
+    label, rest = rf"(?:{name}) {_OF} $", second.lead[joined.end() :]
+    if first.role is None:
+        is_named_next = any(_ROLES[role].match(rest.strip()) for role in _LOOSE_NAMES)
+        return is_named_next and bool(pattern(rf"{_ARTICLE} {label}").search(first.lead))
+    ends_there = pattern(rf"{_PER_SHARE} \.? $").match(second.sentence, second.money.end())
+    return bool(ends_there and pattern(label).match(rest))
 
 
 def cash(told: Announcement, kind: str, consolidates: bool, notes: list[str]) -> dict[str, Any]:
@@ -111,7 +132,7 @@ def cash(told: Announcement, kind: str, consolidates: bool, notes: list[str]) ->
         if "amount" in needed and (_PART_OF.search(sentence) or _FOR_SEVERAL.match(sentence, money.end())):
             raise Unsure("it is not clear which sum is paid for one share")
     if missing := needed - set(found):
-        raise Unsure(f"no {missing.pop()} with its currency was found in {quoted(told.text)}")
+        raise Unsure(f"no {missing.pop()} with its currency was found in {excerpt(told.text)}")
     if (
         kind == "rights_issue"
         and "dividend_disadvantage" not in found
@@ -140,7 +161,7 @@ def _role(before: str, after: str) -> str | None:
             return role
     named = [(match.end(), role) for role, words in _ROLES.items() for match in words.finditer(before)]
     end, role = max(named, default=(0, ""))
-    return role if named and not re.search("dividend", before[end + 3 :], re.IGNORECASE) else None
+    return role if named and not _ANOTHER_THING.search(before[end:]) else None
 
 
 def _money(told: Announcement, money: re.Match[str]) -> tuple[Decimal, str]:

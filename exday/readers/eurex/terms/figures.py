@@ -20,12 +20,18 @@ _STATED_R = pattern(
 
 
 COMPANY = "\N{OBJECT REPLACEMENT CHARACTER}"  # stands for the name of the company
+SUM = "¤"  # stands for a sum of money
 _GERMAN = pattern(r"\b(?:die|der|und|von|je|pro|eine[rn]?|für|wird|werden)\b")
 _ENGLISH = pattern(r"\b(?:the|of|and|per|for|will|has|a)\b")
 _DECOYS = pattern(
     r"(?:More information|Weitere Informationen)[^.]{0,200}?(?:www\.\S+|(?:web ?site|Gesellschaft)\.)|(?<=\d)[.,]--?"
     r"|standard-? ?(?:contract size|kontraktgr)[^.]{0,150}"
 )
+
+
+def excerpt(text: str) -> str:
+    """Return a part of an announcement for a message, with dots where a name or a sum was taken out."""
+    return quoted(re.sub(f"[{COMPANY}{SUM}]", "...", " ".join(text.split())))
 
 
 class Announcement:

@@ -55,13 +55,14 @@ def flattened(text: str) -> str:
 
 
 _ABBREVIATION = re.compile(
-    rf"\b(?:(?:[^\W\d]\.){{2,4}}|(?:Inc|Ltd|Co|Corp|approx|ca|Mio|Mrd|Nr|St|Dr)\.|\d\d?\.(?= ?{MONTH}\b))",
+    rf"\b(?:(?:[^\W\d]\.){{2,4}}|(?:Inc|Ltd|Co|Corp|approx|ca|Mio|Mrd|Nr|St|Dr)\.|No\.(?= ?\d)"
+    rf"|{DATE}|\d\d?\.(?= ?{MONTH}\b))",
     re.IGNORECASE,
 )
 
 
 def sentences(text: str) -> list[str]:
-    """Each with its full stop. The dots of "S.A." and "9. Mai" end none."""
+    """Each with its full stop. The dots of "S.A.", "No. 4" and a date end none."""
     blanked = _ABBREVIATION.sub(lambda found: "_" * len(found[0]), text)
     ends = [stop.end() for stop in re.finditer(r"\.(?!\d|(?<=www\.)|com\b)|[•]", blanked)]
     return [text[start:end] for start, end in pairwise([0, *ends, len(text)]) if start < end]

@@ -6,22 +6,18 @@ from decimal import Decimal
 from fractions import Fraction
 
 from exday.domain.actions.catalogue import CASH_KINDS, COUNT_KINDS
-from exday.domain.errors import quoted
 from exday.domain.rounding import EXACT, divided
 from exday.domain.rules.factor import LAST_PLACE
 from exday.readers.eurex.terms.cash import MONEY
-from exday.readers.eurex.terms.figures import COMPANY, COUNTS, DIGITS, Announcement
+from exday.readers.eurex.terms.figures import COMPANY, COUNTS, DIGITS, SUM, Announcement, excerpt
 from exday.readers.eurex.terms.prose import DATE, ISIN, Unsure, pattern, sentences
 from exday.readers.formats.dates import MONTH
 
 Ratio = tuple[Decimal, Decimal]  # old or held shares, and new ones
 
-_SUM = "¤"  # stands for a sum of money
 _COUNT = rf"(?:{DIGITS}|(?<!twenty-)(?<!thirty-)\b(?:{'|'.join(COUNTS)})\b(?: \(\d+\))?)"
 _EVERY = r"every|each|per|jeweils|jeder?|je|pro"
-_FILL = (
-    rf"(?:(?!\b(?:for|f.{{1,2}}r|into|against|gegen|{_EVERY}|{'|'.join(COUNTS)})\b)[^\d:;{_SUM}]){{0,60}}?"
-)
+_FILL = rf"(?:(?!\b(?:for|f.{{1,2}}r|into|against|gegen|{_EVERY}|{'|'.join(COUNTS)})\b)[^\d:;{SUM}]){{0,60}}?"
 # "2 new shares", "every 15 shares", "each one held"
 _SHARES = pattern(
     rf"(?:\b(?P<every>{_EVERY})(?![a-z]) (?P<own>{_COUNT})?|(?P<count>{_COUNT})) (?P<words>{_FILL})"
@@ -44,6 +40,7 @@ _BARE = pattern(rf"({DIGITS}) (?::|-?for-?|-?to-?|zu) ({DIGITS})(?! (?:CES?T|[ap
 _NO_TERMS = pattern(
     rf"{ISIN}|{DATE}|\d\d?(?:st|nd|rd|th|\.)? {MONTH}\b|\b{MONTH} \d\d?\b(?![.,]\d)"
     r"|(?<![\d.])\d{1,3}(?:\.\d{1,2}){2,4}(?!\d)(?: \(\d+\))?|\b(?:19|20)\d\d\b(?![.,]\d| [:n])"
+    r"|\b(?:no|nr|item)\.? \d{1,3}\b(?![.,]\d| :)"
     r"|(?<![\d.,])\d{1,15}(?:[.,]\d+)? (?:%|percent|prozent|(?:million|billion|mio)\w*)"
 )
 _KEYS = {
@@ -54,7 +51,7 @@ _KEYS = {
 
 
 def _plain(text: str) -> list[str]:
-    return sentences(_NO_TERMS.sub(" ", MONEY.sub(_SUM, re.sub(rf"\b{ISIN}\b", " ", text))))
+    return sentences(_NO_TERMS.sub(" ", MONEY.sub(SUM, re.sub(rf"\b{ISIN}\b", " ", text))))
 
 
 def has_ratio(text: str) -> bool:
@@ -79,7 +76,7 @@ def share_ratio(told: Announcement, kind: str, factors: Collection[Decimal]) -> 
     if not all(a and b for a, b in worded | bare):
         raise Unsure("a ratio has a zero in it")
     if len(worded or bare) != 1:
-        raise Unsure(f"{len(worded or bare)} ratios of shares were found in {quoted(told.text)}")
+        raise Unsure(f"{len(worded or bare)} ratios of shares were found in {excerpt(told.text)}")
     old, new = next(iter(worded)) if worded else _directed(*next(iter(bare)), kind, factors)
     if kind == ("split" if old > new else "consolidation"):
         raise Unsure(f"it is a {kind}, but seems to give {new} new shares for {old}")
@@ -97,7 +94,7 @@ def _pairs(sentence: str) -> Iterator[tuple[re.Match[str], re.Match[str]]]:
         if first and found.start() - first.end() < 120 and (first["count"] or found["count"]):
             yield first, found
             first = None
-        elif found["count"] or _SUM not in sentence[max(0, found.start() - 15) : found.start()]:
+        elif found["count"] or SUM not in sentence[max(0, found.start() - 15) : found.start()]:
             first = found
 
 
@@ -108,7 +105,7 @@ def _worded(told: Announcement, kind: str, sentence: str, a: re.Match[str], b: r
         x["every"] and not x["own"] and x[0].lower().endswith(("shares", "aktien")) for x in (a, b)
     )
     if is_plural or _OTHER_COUNTS.search(lead + whole):
-        raise Unsure(f"a number in {quoted(whole)} was not understood")
+        raise Unsure(f"a number in {excerpt(whole)} was not understood")
     if not b["every"] and (a["every"] or _OLD_FIRST.search(link) or _GIVES_UP.search(lead)):
         old, new = a, b
     elif b["every"] or _NEW_FIRST.search(link):
@@ -116,10 +113,10 @@ def _worded(told: Announcement, kind: str, sentence: str, a: re.Match[str], b: r
     elif "gegen" in link.lower() and _OLD.search(a["words"]):
         old, new = a, b
     else:
-        raise Unsure(f"the direction of {quoted(whole)} is in doubt")
+        raise Unsure(f"the direction of {excerpt(whole)} is in doubt")
     is_ours = [COMPANY in x["words"] and not re.search("(?i)new|neue", x["words"]) for x in (old, new)]
     if _OLD.search(new["words"]) or (kind == "share_exchange" and is_ours == [False, True]):
-        raise Unsure(f"the direction of {quoted(whole)} is in doubt")
+        raise Unsure(f"the direction of {excerpt(whole)} is in doubt")
     held, got = (told.number(x["own"] or x["count"] or "1") for x in (old, new))
     if kind == "split" and _ADDITIONAL.search(new["words"]):
         got = EXACT.add(got, held)
@@ -150,7 +147,7 @@ def check_no_figure_is_left(told: Announcement) -> None:
         for a, b in reversed(list(_pairs(rest))):
             rest = f"{rest[: a.start()]} {rest[a.end() : b.start()]} {rest[b.end() :]}"
         rest = pattern(rf"R-? ?Fa[ck]tor[^\d]{{0,30}}{DIGITS}").sub(" ", rest)
-        if (rest != sentence or _SUM in rest) and (
+        if (rest != sentence or SUM in rest) and (
             left := re.search(r"(?<![\w.,])(?!00\d)\d{1,3}(?:[.,]\d+)?(?![\w]|[.,]\d)", rest)
         ):
-            raise Unsure(f"it is not clear what {left[0]} is in {quoted(sentence.strip())}")
+            raise Unsure(f"it is not clear what {left[0]} is in {excerpt(sentence)}")

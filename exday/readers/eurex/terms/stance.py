@@ -57,7 +57,7 @@ _ABOUT_IT = _words(
 )
 _GOES_ON = _words(
     r"(?:trading|contracts|options|futures|products|positions)\b[^;]{0,80}\b(?:continues? (?:to trade "
-    r")?unchanged|stay as they are)"
+    r")?unchanged|(?:stay|remain) as they are)"
     r"|(?:handel|kontrakte)\b[^;]{0,80}unver.{1,2}ndert (?:fort|weiter)"
 )
 # These deny a part, and the action stands: a product without open interest, the orders, a new series.
@@ -87,6 +87,11 @@ _PENDING = _words(
     r"(?:yet )?been determined"
     rf"|{_IF} (?:\w+ ){{0,3}}(?:offer|bid|transa[ck]tion|\w*angebot|{ANY_KIND})"
 )
+_ADJUSTMENT = _words(r"adjust|angepasst|anpassung")
+_PAST = _words(r"(?:was|were|had|wurden?)\b")
+_NEXT_CLAUSE = re.compile(r";|, (?:and|but|so|und|aber)\b| and the ")
+_SIMULATED = _words(r"simul(?:ated|iert)|simulation(?: environment|sumgebung)|in (?:\w+ ){0,2}simulation")
+_AN_ACTION = _words(rf"corporate action|kapitalma|{ANY_KIND}")
 
 
 def is_outright(sentence: str) -> bool:
@@ -112,12 +117,39 @@ def is_pending(text: str) -> bool:
     return bool(_PENDING.search(text)) and not says_outright(_FULFILLED, text)
 
 
+def announces_an_adjustment(text: str) -> bool:
+    """Return whether a sentence speaks of adjusting, and neither denies it nor looks back on it."""
+    return any(
+        _ADJUSTMENT.search(sentence) and not (_NEGATION.search(sentence) or _PAST.search(sentence))
+        for sentence in sentences(text)
+    )
+
+
+def simulation_in(text: str) -> str | None:
+    """Return the first sentence that puts an action into Eurex's test system."""
+    for sentence in sentences(text):
+        if _SIMULATED.search(sentence) and _AN_ACTION.search(sentence):
+            return sentence.strip()
+    return None
+
+
 def denial_in(text: str) -> str | None:
     """Return the first sentence that denies the action or calls it off."""
     for sentence in sentences(text):
-        is_called_off = _CALLS_OFF.search(sentence) and _THE_ACTION.search(sentence)
+        if _SUPPOSES.search(sentence):
+            continue
         is_negated = _NEGATED.search(sentence) and _ABOUT_IT.search(sentence)
-        denies = is_called_off or is_negated or _GOES_ON.search(sentence)
-        if denies and not any(words.search(sentence) for words in (_SUPPOSES, _OF_A_PART, _OF_A_PRODUCT)):
+        if (is_negated or _GOES_ON.search(sentence)) and not _is_about_a_part(sentence):
+            return sentence.strip()
+        # What another clause says of a part does not take a calling off back.
+        if any(map(_calls_off, [sentence, *_NEXT_CLAUSE.split(sentence)])):
             return sentence.strip()
     return None
+
+
+def _calls_off(words: str) -> bool:
+    return bool(_CALLS_OFF.search(words) and _THE_ACTION.search(words)) and not _is_about_a_part(words)
+
+
+def _is_about_a_part(words: str) -> bool:
+    return bool(_OF_A_PART.search(words) or _OF_A_PRODUCT.search(words))
