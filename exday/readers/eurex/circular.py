@@ -1,12 +1,15 @@
 """Circulars that introduce or discontinue products, where their text names the codes."""
 
+import datetime as dt
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
 
 from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import quoted
-from exday.readers.eurex.page import MAX_CHARACTERS, MAX_PROSE
+from exday.domain.rules.calendar import trading_day_before
+from exday.readers.eurex.endings import PASSIVE, ends_the_product
+from exday.readers.eurex.page import MAX_CHARACTERS, MAX_PROSE, refuse_a_simulation
 from exday.readers.eurex.page_dates import first_day_without_trading
 from exday.readers.eurex.terms.prose import (
     CODE,
@@ -53,8 +56,15 @@ _NAMED = re.compile(
     rf"[A-Z]{{2}}\d\d X[A-Z]{{3}})",
     re.IGNORECASE,
 )
-_PASSIVE = pattern(r"(?:will be|is|are|wird|werden)\b")
-_PARAGRAPH_END = re.compile(r"(?<=[^\n]{40}[^\n.:])\n\s*\n(?=[A-ZÄÖÜ][^\n]{40})")  # a title has no full stop
+_DECIDED_ON = pattern(
+    rf"\b(?:decided|resolved|announced|meeting|sitzung) (?:on|of|am|vom) {DATE}"
+    rf"|{DATE},?[^,:]{{0,60}}(?:decided|resolved|beschlossen)"
+)
+# A title has no full stop. A short one is told from a table's cell by the verb of the sentence below it.
+_PARAGRAPH_END = re.compile(
+    r"(?<=[^\n]{40}[^\n.:])\n\s*\n(?=[A-ZÄÖÜ][^\n]{40})"
+    r"|(?<=[^\n.:])\n\s*\n(?=[A-ZÄÖÜ][^\n]{0,200} (?:will|is|are|was|wird|werden) )"
+)
 _STAYS_OPEN = pattern(
     r"(?:series|serien)[^.]{0,80}(?:remain|continue to|bleiben)[^.]{0,40}(?:trad|handel)\w*"
 )
@@ -77,7 +87,8 @@ _NO_PRODUCTS = {
     "SIX",
 }
 _PRODUCT_NOUN = pattern(r"[ -](?:index|futures|options)\b")
-_ITEM = re.compile(rf";|(?= (?!(?i:\d\. {MONTH}\b))[A-F1-9]\. )")  # of a list, but "5. Mai" is a day
+# Of a list, but "5. Mai" and "5. 5. 2019" are days.
+_ITEM = re.compile(rf";|(?= (?!(?i:\d\. {MONTH}\b|{DATE})|\d\. \d{{4}}\b)[A-F1-9]\. )")
 
 
 def is_circular(text: str) -> bool:
@@ -92,6 +103,7 @@ def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
     if len(text) > MAX_CHARACTERS:
         refuse(name, f"is longer than the {MAX_CHARACTERS:,} characters that a circular may have.")
     text = flattened(_PARAGRAPH_END.sub(". ", text))
+    refuse_a_simulation(name, text)
     if stays := _STAYS_OPEN.search(text):
         refuse(
             name,
@@ -101,23 +113,9 @@ def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
                 ".",
             ),
         )
-    rows: dict[tuple[str, str], RawRow] = {}
     try:
         days = {day_of(day, options.date_order) for day in _EFFECTIVE.findall(text)}
-        for decision, code, sentence in _named(text):
-            own = _EFFECTIVE.findall(sentence) or _ON.findall(sentence)
-            day = {day_of(day, options.date_order) for day in own} or days
-            if decision == "discontinuation" and (
-                ends := first_day_without_trading(sentence, options.date_order)
-            ):
-                day = {ends}
-            if len(day) == 1:
-                key = "code" if decision == "introduction" else "product"
-                rows.setdefault(
-                    (decision, code), RawRow(decision, {key: code, "date": min(day)}, f"{decision} of {code}")
-                )
-            elif (decision, code) not in rows:
-                raise Unsure(f"{len(day) or 'no'} dates were found for the {decision} of {code}")
+        rows = _rows(text, days, options.date_order)
     except Unsure as doubt:
         refuse(
             name,
@@ -152,6 +150,35 @@ def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
     return reading
 
 
+def _rows(text: str, general_days: set[dt.date], date_order: str | None) -> dict[tuple[str, str], RawRow]:
+    """Return a row for each decision and code. Its one day is that of its sentences, else the circular's."""
+    own_days: dict[tuple[str, str], set[dt.date]] = {}
+    for decision, code, sentence in _named(text):
+        own_days.setdefault((decision, code), set()).update(_days_in(sentence, decision, date_order))
+    rows = {}
+    for (decision, code), own in own_days.items():
+        days = own or general_days
+        if len(days) != 1:
+            raise Unsure(f"{len(days) or 'no'} dates were found for the {decision} of {code}")
+        key = "code" if decision == "introduction" else "product"
+        rows[decision, code] = RawRow(decision, {key: code, "date": min(days)}, f"{decision} of {code}")
+    return rows
+
+
+def _days_in(sentence: str, decision: str, date_order: str | None) -> set[dt.date]:
+    """Return the days on which a sentence may have its decision take effect."""
+    effective = {day_of(day, date_order) for day in _EFFECTIVE.findall(sentence)}
+    days = {day_of(day, date_order) for day in _ON.findall(sentence)}
+    if _DECIDED_ON.search(sentence) and len(days - effective) == 1:
+        if not effective:
+            raise Unsure(f"the day in {quoted(sentence.strip())} may be that of the decision")
+        days = set()
+    days |= effective
+    if decision == "discontinuation" and (first := first_day_without_trading(sentence, date_order)):
+        return days - {trading_day_before(first)} | {first}
+    return days
+
+
 def _named(text: str) -> Iterator[tuple[str, str, str]]:
     """Each code with the decision that is named last before it in its sentence, else first after it."""
     announced = ""  # by a sentence that a list follows
@@ -160,17 +187,33 @@ def _named(text: str) -> Iterator[tuple[str, str, str]]:
             (m.start(), name) for name, words in _DECISIONS.items() for m in words.finditer(sentence)
         )
         marks = marks if is_outright(sentence) else [(0, "")]
-        is_passive = bool(marks) and bool(_PASSIVE.search(sentence, 0, marks[0][0]))
+        is_passive = bool(marks) and bool(PASSIVE.search(sentence, 0, marks[0][0]))
         for found in _NAMED.finditer(sentence):
             index = bisect_right(marks, (found.start(), "~"))
             before, after = marks[max(0, index - 1) : index], marks[index : index + 1]
-            following = bool(after) and bool(_PASSIVE.search(sentence, found.end(), after[0][0]))
+            following = bool(after) and bool(PASSIVE.search(sentence, found.end(), after[0][0]))
             nearest = after if (following and is_passive) or not before else before
             decision = nearest[0][1] if nearest else announced
+            if (
+                nearest
+                and decision == "discontinuation"
+                and not ends_the_product(sentence, nearest[0][0], found.start())
+            ):
+                continue
             for code in _codes(found) if decision else ():
                 yield decision, code, sentence
         if marks or len(sentence) > 60:
-            announced = marks[-1][1] if marks and sentence.rstrip(" •").endswith(":") else ""
+            announced = _announced(sentence, marks)
+
+
+def _announced(sentence: str, marks: list[tuple[int, str]]) -> str:
+    """Return the decision that a sentence announces for the list below it, or an empty text."""
+    if not (marks and sentence.rstrip(" •").endswith(":")):
+        return ""
+    place, decision = marks[-1]
+    if decision == "discontinuation" and not ends_the_product(sentence, place, place):
+        return ""
+    return decision
 
 
 def _codes(found: re.Match[str]) -> list[str]:
