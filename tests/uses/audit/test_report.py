@@ -18,6 +18,7 @@ from tests.support import (
     ADJUSTED,
     EX,
     ISIN,
+    NEW_ISIN,
     OTHER_ISIN,
     action,
     close,
@@ -168,12 +169,15 @@ def test_inputs_that_came_before_the_action_are_there(empty):
 
 
 def test_the_terms_of_a_former_code_are_there(empty):
-    empty.record(document("old.json", product("OLDF")))
-    empty.record(
-        action("identity_change", ex_date="2018-05-09", new_name="Altwerk", new_codes={"OLDF": "ABCF"})
+    basket = {"method": "basket", "held_shares": 10, "distributed_shares": 1, "distributed_isin": NEW_ISIN}
+    moved = action(
+        "spin_off", ex_date="2018-05-09", new_underlying=OTHER_ISIN, new_codes={"OLDF": "ABCF"}, **basket
     )
-    empty.record(dividend(), close(), interest())
-    assert files_by_entry(empty) == {1: ["old.json"], 2: ["python"], 3: ["python"]}
+    empty.record(document("old.json", product("OLDF")))
+    empty.record(moved, interest(1, "OLDF", "2018-05-08"))
+    empty.record(split(id="later", underlying=OTHER_ISIN), interest())
+    assert [sheet.code for sheet in empty.replay("later")[0].products] == ["ABCF"]
+    assert files_by_entry(empty, "later")[1] == ["old.json"]
 
 
 def test_lists_and_reports_that_changed_an_event_are_there_and_idle_nights_are_not(empty):
@@ -226,7 +230,7 @@ def test_the_break_of_a_product_that_was_dropped_is_told(empty):
 
 
 def test_a_break_that_came_with_its_acceptance_is_told(empty):
-    acceptance = {"difference": "contract size, version 0", "published": "101.1552", "computed": "101.0145"}
+    acceptance = {"difference": "contract size", "published": "101.1552", "computed": "101.0145"}
     empty.record(ADJUSTED | close("153.10"))
     empty.record(PUBLISHED, fact("acceptance", product="ABCF", action=ACTION, reason="agreed", **acceptance))
     text = opened_zip()[2]
