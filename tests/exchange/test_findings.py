@@ -35,3 +35,18 @@ def test_a_code_that_is_used_again_goes_with_the_result_that_names_it():
     old_life = s.facts(s.product(underlying=s.OTHER_ISIN), s.split(underlying=s.OTHER_ISIN))
     decided = s.Decided(old_life, s.dividend(successors=None), s.close(), RESULT)
     assert decided.size() == "101.1552"
+
+
+def test_a_results_old_size_holds_for_a_product_that_a_list_gave_no_size(ledger):
+    record(ledger, MAY, row("ABCF"))
+    ledger.record(s.facts(s.dividend(), s.close(), RESULT))
+    assert seen(ledger, "ABCF", s.CUM) == ("active", "100")
+    assert ledger.status("ABCF", on=s.EX)[0].evidence == "confirmed"
+
+
+def test_one_empty_month_halts_no_future_whose_result_priced_another():
+    adjusted = s.facts(s.ADJUSTED, s.introduction(), s.series(expiry="2019-12", settlement_price="132.35"))
+    june_is_empty = s.series(date="2019-06-04", expiry="2019-06", open_interest=0)
+    december_is_empty = s.series(date="2019-06-04", expiry="2019-12", open_interest=0)
+    assert s.Decided(adjusted, june_is_empty).status("2019-06-05") == "run_off"
+    assert s.Decided(adjusted, june_is_empty, december_is_empty).status("2019-06-05") == "halted"

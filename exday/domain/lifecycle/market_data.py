@@ -38,6 +38,14 @@ def interest_rows(code: str, day: dt.date, report: SeriesRows, exists: bool) -> 
     ]
 
 
+def _months_that_may_be_open(report: SeriesRows) -> set[str]:
+    """Where only the whole product is said to have open interest, as on a page, any of its months may have it."""
+    months = {row.expiry for row in report if row.expiry and row.is_open}
+    if months or not has_open_interest(report):
+        return months
+    return {row.expiry for row in report if row.expiry and row.is_open is None}
+
+
 class OpenInterest(NamedTuple):
     """What a day's report and those before it say of a product's open interest."""
 
@@ -84,7 +92,7 @@ class MarketData:
                 open_months.clear()
             else:
                 open_months -= {row.expiry for row in report if row.is_open is False}
-                open_months |= {row.expiry for row in report if row.expiry and row.is_open}
+                open_months |= _months_that_may_be_open(report)
             if (exists := has_open_interest(report)) is not None:
                 open_until = dt.date.min if exists else max(map(expiry_day, open_months), default=dt.date.min)
                 yield OpenInterest(day, exists, open_until)

@@ -50,7 +50,9 @@ def take_old_sizes(cum: CumDay, product: Product) -> PublishedResult:
     if priced and priced.factor and priced.factor.published and product.state.type:
         adjustment = Adjustment.of(product.state, cum.ex_date, priced.factor.r, None, it21=False)
     result = result_for(cum, product.state, adjustment)
-    if product.state.contract_size is not None:
+    # A list may have given the product no size. One that waits or has no terms takes only the new sizes.
+    has_terms = product.state.currency and not product.state.pending
+    if product.state.contract_size is not None or has_terms:
         old_sizes = {version: row.old for version, row in result.sizes.items() if row.old}
         day = max(cum.day, product.since)
         shown = Observation("old_sizes", day, old_sizes, action=cum.action.name, cause="missed_action")
