@@ -80,17 +80,15 @@ def _a_year_of_nights(folder: Path) -> None:
 
     turns = [(again(10), again(NIGHTS_A_YEAR)) for _ in range(_TURNS)]
     early, late = map(median, zip(*turns, strict=True))
-    _ratio(f"night {NIGHTS_A_YEAR} against night 10", late, early, "1.5")
-    _ratio(
-        "`verify` after ten times the nights", _verifying(db), _verifying(after[NIGHTS_A_YEAR // 10]), "12"
-    )
+    _ratio(f"night {NIGHTS_A_YEAR} against night 10", late, early)
+    _ratio("`verify` after ten times the nights", _verifying(db), _verifying(after[NIGHTS_A_YEAR // 10]))
     with Ledger(db) as ledger:
         events = sum(entry.events for entry in ledger.log(limit=NIGHTS_A_YEAR - 1))
-    row(f"events of nights 2 to {NIGHTS_A_YEAR}, in which nothing happened", f"{events}", "", "", "none")
+    row(f"events of nights 2 to {NIGHTS_A_YEAR}, in which nothing happened", f"{events}", "", "")
 
 
-def _ratio(work: str, time: float, against: float, goal: str) -> None:
-    row(work, shown(time), shown(against), f"{time / against:.2f}", goal)
+def _ratio(work: str, time: float, against: float) -> None:
+    row(work, shown(time), shown(against), f"{time / against:.2f}")
 
 
 def _first_price_file(db: Path, shares: int) -> None:
@@ -103,7 +101,7 @@ def _first_price_file(db: Path, shares: int) -> None:
         record = partial(ledger.record, correct=True, reason="made-up prices")
         times = [processor_seconds(partial(record, file)) for file in (first, second)]
     db.with_name("priced.db").unlink()
-    _ratio("a ledger's first price file, against its second", times[0], times[1], "10")
+    _ratio("a ledger's first price file, against its second", times[0], times[1])
 
 
 def _nights_of_the_exchange(db: Path, shares: int) -> None:
@@ -128,7 +126,7 @@ def _nights_of_the_exchange(db: Path, shares: int) -> None:
 
 def run(db: Path, shares: int) -> None:
     """`db` has the made-up exchange with its ten years of actions. It is not changed."""
-    heading("work", "processor time", "against", "ratio", "goal")
+    heading("work", "processor time", "against", "ratio")
     _a_year_of_nights(db.parent)
     _first_price_file(db, shares)
     _nights_of_the_exchange(db, shares)
