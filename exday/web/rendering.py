@@ -48,9 +48,8 @@ VISIT: ContextVar[Visit] = ContextVar("visit")
 def link(path: str, name: object = "", /, **query: object) -> str:
     """Relative, so that it holds behind a proxy under any prefix."""
     given = urlencode({key: value for key, value in query.items() if value})
-    return (
-        ("../" * VISIT.get().depth or "./") + path[1:] + quote(str(name), safe="") + f"?{given}" * bool(given)
-    )
+    address = ("../" * VISIT.get().depth or "./") + path[1:] + quote(str(name), safe="")
+    return f"{address}?{given}" if given else address
 
 
 _TEMPLATES = environment("exday.web")

@@ -51,10 +51,12 @@ _LABELS = {declared.option.name: declared.label for declared in DECLARED.values(
 # The page that stands for each command.
 _PAGES = {
     "actions": "Actions",
+    "approve": "Approvals",
     "breaks": "Work",
     "enter": "Actions",
     "history": "Products",
     "log": "Entries",
+    "new": "A product's terms",
     "proposals": "Approvals",
     "reconcile": "Reconcile",
     "record": "Record",
@@ -63,9 +65,11 @@ _PAGES = {
     "status": "Products",
     "verify": "Verify",
 }
-# A quotation, a word that may be a key (but no part of a path or a file's name), or a name in backticks.
+# A quotation, an id as a file states it, a word that may be a key (but no part of a path or a file's name), or a
+# name in backticks.
 _NAME = re.compile(
     r"(?<!\w)'[^']*'(?!\w)"
+    r'|\bid = "(?P<id>[^"]*)"'
     r"|(?<![\w./\\-])`?(?P<key>[a-z]+(?:_[a-z]+)+)`?(?![\w/\\-]|\.\w)"
     r"|`(?P<word>[a-z]+)`"
 )
@@ -104,18 +108,40 @@ def _advice_in_words(advice: Advice, *, starts_a_sentence: bool) -> str:
             return f"“{_field_label(advice)}”"
         case AsCorrection():
             return "as a correction, with a reason"
-        case Command(name=name):
-            what = f"page “{_PAGES[name]}”" if name in _PAGES else f"command “exday {name}”"
+        case Command():
+            what = _command_in_words(advice)
             return f"The {what}" if starts_a_sentence else f"the {what}"
     raise NotImplementedError(type(advice))
 
 
+def _command_in_words(command: Command) -> str:
+    """Return a command's page. That of `enter` has many forms, so its fields and their values say which is meant."""
+    if command.name not in _PAGES:
+        return f"command “exday {command.name}”"
+    page = f"page “{_PAGES[command.name]}”"
+    options = [argument for argument in command.arguments if isinstance(argument, Option)]
+    if command.name != "enter" or not options:
+        return page
+    return f"{page} to fill in {' and '.join(map(_field_with_value, options))}"
+
+
+def _field_with_value(option: Option) -> str:
+    """Return a field's label, and the value for it. An example in capitals only stands for a value."""
+    values = [example for example in option.examples if not example.isupper()]
+    return f"“{_field_label(option)}” with {values[0]}" if values else f"“{_field_label(option)}”"
+
+
 def _field_label(option: Option) -> str:
-    return _LABELS.get(option.field) or label(option.field)
+    """Where the command takes CODE=VALUE, a form has a field for each product."""
+    text = _LABELS.get(option.field) or label(option.field)
+    code, is_of_one_product, _ = "".join(option.examples[:1]).partition("=")
+    return f"{text} of {code}" if is_of_one_product and option.field == option.name else text
 
 
 def _name_in_words(name: re.Match[str]) -> str:
     """Keys are what users write in their files, so they stand as they are in messages, formulas and events."""
+    if name["id"]:
+        return f"the id “{name['id']}”"
     if name["key"] in _KEYS:
         return words(name["key"])
     return f"“{name['word']}”" if name["word"] else name[0]

@@ -107,6 +107,16 @@ def test_a_products_terms_have_a_form_that_knows_the_share(desk):
     assert texts(preview, "//*[@aria-label='Products']//tbody//th") == ["LONF"]
 
 
+def test_a_reissued_action_can_be_moved_from_the_form_that_refused_it(desk):
+    typed = {"underlying": OTHER_ISIN, "ex_date": "2019-05-10", "amount": "5"}
+    refused = submit(desk, get(desk, "/new?kind=special_dividend"), **typed)
+    form = lxml.html.fromstring(refused.text, base_url=str(refused.url))
+    assert f"record the id “{WAITING}”" in form.text_content()
+    assert form.xpath("//*[@name='correct']")
+    preview = parsed(submit(desk, form, id=WAITING, correct="true", reason="a reissue"))
+    assert "It takes effect on 2019-05-10" in texts(preview, "//*[@class='lead']")[0]
+
+
 @pytest.mark.parametrize(
     "path", ["/", f"/actions/{WAITING}", f"/enter?name={WAITING}", f"/what-if?action={WAITING}"]
 )

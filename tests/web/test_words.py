@@ -7,7 +7,7 @@ import lxml.html
 import pytest
 
 from exday import Ledger
-from exday.domain.advice import Command, Message, With
+from exday.domain.advice import Command, Message, Option, With
 from exday.writers.wording import worded
 from tests.readers.pages import ANNOUNCEMENT, GERMAN, PAGE, RESULT, page
 from tests.readers.samples import notice
@@ -231,6 +231,21 @@ def test_a_what_if_finds_its_action_and_compares_on_the_ex_date(client):
             "has regular dividend 'cash_per --x' in cash_currency.csv",
         ),
         ("a file named --close or `exday log`", "a file named --close or `exday log`"),
+        (
+            Message(
+                "Use ",
+                Command(
+                    "enter", "ACTION", Option("successor", "CODE"), Option("successor_starts", "2019-06-03")
+                ),
+            ),
+            "Use the page “Actions” to fill in “Successor” and “Successor starts” with 2019-06-03",
+        ),
+        (Message("Give it ", With("size", "MUW=SIZE")), "Give it under “Contract size of MUW”"),
+        (
+            Message("Write one with ", Command("new", "product")),
+            "Write one with the page “A product's terms”",
+        ),
+        ('record id = "merger-2027" and the new ex_date', "record the id “merger-2027” and the new ex date"),
         ("Made_Up AG and my_own_words", "Made_Up AG and my_own_words"),
     ],
 )

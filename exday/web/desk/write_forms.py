@@ -120,6 +120,8 @@ def _new_form(ledger: Ledger, values: Values) -> Form:
         Field("successor_size", "Successor's size", "if a new future follows", is_rare=True),
         Field("successor_code", "Successor's code", "if it is known", is_rare=True),
         Field("terms", "The terms are not announced yet", type="check"),
+        replace(CORRECT, is_rare=True),
+        replace(REASON, hint="Only a correction needs one.", is_rare=True),
     ]
     return Form("/new", f"New {words(kind)}", fields)
 
@@ -132,7 +134,9 @@ def _new(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     if {"successor_size", "successor_code"} & values.keys():
         size, code = values.get("successor_size"), values.get("successor_code")
         action["successors"] = [{"type": "future", "contract_size": size, "code": code}]
-    return ledger.record(Document(TYPED, json.dumps({"action": [action]}).encode()), **signed)
+    return ledger.record(
+        Document(TYPED, json.dumps({"action": [action]}).encode()), correct="correct" in values, **signed
+    )
 
 
 _PRODUCT_FIELDS = [
@@ -232,7 +236,7 @@ def _enter(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     given = values_sent(news)
     if not any(given.values()):
         raise Refused("There is nothing to store. Fill in a field, or change one.")
-    name, product = values.get("name", ""), values.get("product")
+    name, product = values.get("name", ""), values.get("product") or None
     return ledger.enter(name, product=product, correct="correct" in values, **given, **signed)
 
 
