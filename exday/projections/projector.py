@@ -1,6 +1,6 @@
 """What each stored row adds to the projections: after an entry, for a rebuild, and for `verify` to compare."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -16,6 +16,7 @@ from exday.domain.stream import ProductAggregate, StreamEvent
 from exday.progress import Progress, tracked
 from exday.projections import status
 from exday.projections.times import timestamp
+from exday.projections.views.impact import Impact
 from exday.store import queries, tables
 from exday.store.database import (
     ENTRIES,
@@ -115,6 +116,35 @@ def reach_rows(code: str, events: Iterable[ev.Event]) -> set[tuple[str, str]]:
     return {(name, code) for name in names}
 
 
+def step_rows(code: str, events: Iterable[ev.Event], format: int) -> set[tuple[str, str]]:
+    """Return the actions that have a step for a product which its states do not show: its end, or its size."""
+    if format < WITH_LISTS:
+        return set()
+    stream = sorted(events, key=ev.business_order)
+    if not stream or isinstance(stream[-1], ev.Discontinued):
+        return set()
+    may_lead = (ev.Adjusted, ev.RunOffBegan, ev.Listed, ev.FiguresCompared)
+    names = set()
+    for action in {event.action for event in stream if isinstance(event, may_lead) and event.action}:
+        impact = Impact(code, stream, action)
+        if impact.next_end_step:
+            names.add(status.ENDS + action)
+        if impact.lacks_standard_size:
+            names.add(status.WAITS + action)
+    return {(name, code) for name in names}
+
+
+def product_name_rows(
+    code: str, events: Collection[ev.Event], timeline: Sequence[Period], format: int
+) -> set[tuple[str, str]]:
+    """Return the names that lead to a product for as long as these events stand."""
+    return (
+        reach_rows(code, events)
+        | product_search_rows(code, timeline, format)
+        | step_rows(code, events, format)
+    )
+
+
 def status_rows(code: str, timeline: list[Period], format: int) -> list[tuple[Any, ...]]:
     """A ledger of an older format stays as the release that wrote it can verify it: without the evidence."""
     if format < WITH_EVIDENCE:
@@ -167,12 +197,12 @@ class Projector:
         self,
         product: ProductAggregate,
         timeline: list[Period],
-        before: Iterable[ev.Event] = (),
+        before: Collection[ev.Event] = (),
         timeline_before: Sequence[Period] = (),
     ) -> None:
         code = product.code
-        was = reach_rows(code, before) | product_search_rows(code, timeline_before, self.format)
-        now = reach_rows(code, product.standing.values()) | product_search_rows(code, timeline, self.format)
+        was = product_name_rows(code, before, timeline_before, self.format)
+        now = product_name_rows(code, product.standing.values(), timeline, self.format)
         self.filler.add("names", now - was)
         self.filler.add("unname", was - now)
         self.filler.add("clear", [(code,)])

@@ -38,6 +38,7 @@ _KEPT_WHEN_EMPTY = ("type", "contract_size")
 OPEN_BREAK, EVER_A_BREAK = "break/open", "break/ever"
 LACKS_ISIN = "lacks/isin"  # leads to the actions that have ever lacked a new ISIN
 WAITS = "waits/"  # starts the name of an action for which a product lacks an input
+ENDS = "ends/"  # starts the name of an action that leads a future to its end, and has a step left
 WORDS = "words/"  # starts a name that holds the words by which a search finds a product or an action
 
 

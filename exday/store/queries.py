@@ -2,7 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 from exday.store.database import NO_LIMIT, SEALS, STREAM_PREFIX, WITH_LISTS, Transaction
@@ -10,6 +10,7 @@ from exday.store.database import NO_LIMIT, SEALS, STREAM_PREFIX, WITH_LISTS, Tra
 LIST_DAYS = "list/days"  # the name that leads to each filing of a whole list, as "DAY ENTRY TYPE…"
 LOOK = "look/"  # starts the name that leads to the folders with that day to look from
 
+_FEW_ACTIONS = 500  # of more than these, the latest are found sooner by going back through all actions
 _END = dt.date.max  # the `until` of a product's last state
 _TRAIL = (
     "SELECT t.cursor, t.superseded_by, e.originator_id, e.originator_version, e.topic, e.state FROM trail t "
@@ -109,10 +110,10 @@ def actions(tx: Transaction) -> list[tuple[str, str]]:
     return tx.query("SELECT action, ex_date FROM actions WHERE ex_date IS NOT NULL")
 
 
-def latest_actions(tx: Transaction, among: Iterable[str] | None) -> Iterator[str]:
+def latest_actions(tx: Transaction, among: Set[str] | None) -> Iterator[str]:
     """The names of all actions, or of some, by falling ex date. One that is "unknown" comes first, also as text."""
     rows = "SELECT ex_date, action FROM actions WHERE ex_date IS NOT NULL"
-    if among is not None:
+    if among is not None and len(among) <= _FEW_ACTIONS:
         yield from (
             name for _, name in sorted(tx.query_in(f"{rows} AND action IN ({{}})", among), reverse=True)
         )
@@ -122,15 +123,17 @@ def latest_actions(tx: Transaction, among: Iterable[str] | None) -> Iterator[str
     days = "SELECT ex_date FROM actions WHERE ex_date < ? ORDER BY ex_date DESC LIMIT 200"
     while found := _column(tx.query(days, (before,))):
         some = tx.query(f"{rows} AND ex_date < ? AND ex_date >= ?", (before, found[-1]))
-        yield from (name for _, name in sorted(some, reverse=True))
+        yield from (name for _, name in sorted(some, reverse=True) if among is None or name in among)
         before = found[-1]
 
 
 def actions_without_products(tx: Transaction) -> list[tuple[str, str]]:
-    return tx.query(
-        "SELECT action, ex_date FROM actions a "
-        "WHERE ex_date IS NOT NULL AND NOT EXISTS (SELECT 1 FROM names WHERE name = a.action)"
+    # Both sides come sorted by their keys, which is twice as quick as looking each action up.
+    names = tx.query(
+        "SELECT action FROM actions WHERE ex_date IS NOT NULL "
+        "EXCEPT SELECT name FROM names WHERE name > 'action' AND name < 'actioo' ORDER BY 1"
     )
+    return list(tx.query_in("SELECT action, ex_date FROM actions WHERE action IN ({})", _column(names)))
 
 
 def linked_folders(tx: Transaction, names: Iterable[str]) -> Iterator[Any]:
@@ -234,6 +237,18 @@ def waiting_actions(tx: Transaction) -> list[str]:
     """The ids of the actions for which a product lacks an input."""
     sql = "SELECT DISTINCT name FROM names WHERE name > 'waits' AND name < 'waitt' AND name LIKE ?"
     return [name.removeprefix("waits/") for name in _column(tx.query(sql, ("waits/%",)))]
+
+
+def ending_actions(tx: Transaction) -> list[str]:
+    """Return the ids of the actions that lead a future to its end, and have a step left."""
+    sql = "SELECT name FROM names WHERE name > 'ends' AND name < 'endt' AND name LIKE ?"
+    return [name.removeprefix("ends/") for (name,) in tx.query(sql, ("ends/%",))]
+
+
+def codes_used_again(tx: Transaction, codes: Iterable[str]) -> set[str]:
+    """Return codes that include each of these that has had more than one life."""
+    sql = f"SELECT code FROM status WHERE code IN ({{}}) AND status = 'discontinued' AND until <> '{_END}'"
+    return set(_column(tx.query_in(sql, codes)))
 
 
 def last_states(tx: Transaction, codes: Iterable[str]) -> list[str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from icalendar import Calendar
 
 from exday import Ledger
+from exday.projections.questions.action_lines import Lines
 from tests.support import (
     ACTION,
     ADJUSTED,
@@ -110,3 +111,33 @@ def test_a_retracted_action_stays_in_the_calendar_as_cancelled():
         ledger.record(product(), dividend())
         ledger.retract(ACTION, reason="made up")
     assert [event["status"] for event in calendar()] == ["CANCELLED", "CANCELLED"]
+
+
+def test_the_work_list_works_out_no_line_of_an_action_that_is_over(ledger, monkeypatch):
+    """One future has been adjusted three times. The other has too, and now waits for a close."""
+    days = [("2017-05-08", "2017-05-09"), ("2018-05-07", "2018-05-08"), (CUM, EX)]
+    for code, isin in (("ABCF", ISIN), ("XYZF", OTHER_ISIN)):
+        ledger.record(product(code, underlying=isin))
+        for cum_day, ex_date in days:
+            ledger.record(split(underlying=isin, ex_date=ex_date), interest(5, code, cum_day))
+    ledger.record(dividend(underlying=OTHER_ISIN, ex_date="2020-05-07", successors=None))
+    worked_out, line = [], Lines.line
+    monkeypatch.setattr(
+        Lines, "line", lambda lines, action: worked_out.append(action.name) or line(lines, action)
+    )
+
+    with_a_task = {task.action for task in ledger.work()}
+
+    assert with_a_task == {ACTION, f"{OTHER_ISIN}-{EX}", f"{OTHER_ISIN}-2020-05-07"}
+    assert sorted(worked_out) == sorted(with_a_task)
+    assert ledger.verify().ok
+
+
+def test_a_retraction_gives_a_futures_end_back_to_the_earlier_action(ledger):
+    ledger.record(product(), split(), interest(), split(ex_date="2020-05-07"), interest(date="2020-05-06"))
+    assert [task.action for task in ledger.work()] == [f"{ISIN}-2020-05-07"]
+    ledger.retract(f"{ISIN}-2020-05-07", reason="a double")
+    assert [task.action for task in ledger.work()] == [ACTION]
+    assert ledger.verify().ok
+    assert ledger.rebuild().ok
+    assert [task.action for task in ledger.work()] == [ACTION]

@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
 from typing import Literal
 
 from exday.domain import events as ev
@@ -23,7 +22,7 @@ from exday.projections.views.next_steps import NextStep, next_steps, with_likely
 from exday.store import queries
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
-from exday.store.records.mapper import load_outline, load_product
+from exday.store.records.mapper import load_outline
 
 Urgency = Literal["overdue", "due today", "coming"]
 
@@ -51,7 +50,6 @@ class Lines:
 
     def __init__(self, known: KnownLedger, day: dt.date) -> None:
         self.known, self.day = known, day
-        self._stream = cache(lambda code: load_product(known, code, series=False).events)
         self._decisions: dict[str, Decision] = {}
 
     def is_announced(self, action: Action) -> bool:
@@ -81,14 +79,8 @@ class Lines:
         streams = sorted(self._decision(action).events.items())
         return [code for code, events in streams if (name, code) in reach_rows(code, events)]
 
-    def _events(self, code: str, action: str) -> list[ev.Event]:
-        """Return the events that the action's line needs. Later ones count only while it waits or a future runs off."""
-        outline = load_outline(self.known, code, action)
-        listed = [event for event in outline if isinstance(event, ev.Listed)]
-        have_ended = len(listed) == sum(isinstance(event, ev.Discontinued) for event in outline)
-        waits = any(isinstance(event, ev.InputAwaited) for event in outline)
-        is_option = all(event.terms.type == "option" for event in listed)
-        return outline if have_ended or (is_option and not waits) else self._stream(code)
+    def _events(self, code: str, action: CorporateAction) -> Sequence[ev.Event]:
+        return load_outline(self.known, code, action.name, action.due)
 
     def _needs_deciding(self, action: CorporateAction, impacts: list[Impact]) -> bool:
         """Whether the events leave open what R is, or which closes a basket lacks."""
@@ -110,12 +102,12 @@ class Lines:
 
     def line(self, filed: Action) -> ActionLine:
         action, codes = CorporateAction.of(filed), self._codes(filed)
-        streams = {code: self._events(code, action.name) for code in codes}
+        streams = {code: self._events(code, action) for code in codes}
         impacts = [Impact(code, stream, action.name) for code, stream in streams.items()]
         impacts = [impact for impact in impacts if impact.events]
         for impact in impacts:
             if impact.renamed and (new_code := impact.renamed.new_code):
-                streams[new_code] = self._events(new_code, action.name)
+                streams[new_code] = self._events(new_code, action)
         factor = _shares_factor(impacts)
         cum_day = next((impact.announced.last_cum_day for impact in impacts if impact.announced), None)
         cancelled = any(impact.cancelled for impact in impacts)

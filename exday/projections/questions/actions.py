@@ -15,12 +15,12 @@ from exday.projections.questions import lookup
 from exday.projections.questions.action_lines import ActionLine, Lines
 from exday.projections.status import LACKS_ISIN
 from exday.store import queries
-from exday.store.database import WITH_WORDS, Transaction
+from exday.store.database import WITH_LISTS, WITH_WORDS, Transaction
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import FACTS_PREFIX, load_product
 
-_AT_A_TIME = 64
+_AT_A_TIME = 18
 
 
 def listed(
@@ -45,14 +45,20 @@ def may_wait(known: KnownLedger) -> set[str]:
     else:
         waiting = queries.waiting_actions(tx)
     without_products = [name for name, _ in lookup.actions_without_products(known)]
-    return {*map(action_name, waiting), *without_products, *queries.actions_of_sizeless_products(tx)}
+    names = {*map(action_name, waiting), *without_products}
+    if tx.format() < WITH_LISTS:  # since then, these count as waiting
+        names.update(queries.actions_of_sizeless_products(tx))
+    return names
 
 
 def may_await_eurex(tx: Transaction) -> set[str]:
     """Return names that include every action with a step after its ex date. The caller filters them."""
     if tx.format() < WITH_WORDS:
         return {name for name, _ in queries.actions(tx)}
-    return {*queries.actions_in_run_off(tx), *queries.codes_named(tx, [LACKS_ISIN])}
+    without_isin = queries.codes_named(tx, [LACKS_ISIN])
+    if tx.format() < WITH_LISTS:
+        return {*queries.actions_in_run_off(tx), *without_isin}
+    return {*map(action_name, queries.ending_actions(tx)), *without_isin}
 
 
 def _todays(known: KnownLedger, among: set[str] | None) -> Iterator[Action]:
@@ -85,13 +91,18 @@ class Search:
         """Return the days of each life of a code that fits. A former name fits too."""
         if self._is_code:
             return {self._word: [lookup.ALL_DAYS]}
-        codes = (
-            queries.codes(self._known.tx)
-            if self._by_words is None
-            else filter(lookup.is_name, self._by_words)
-        )
-        lives = {code: lookup.lives_with_words(self._known, code, self._text) for code in sorted(codes)}
-        return {code: days for code, days in lives.items() if days}
+        lives = {}
+        if self._by_words is None:
+            undecided = set(queries.codes(self._known.tx))
+        else:
+            # The projection tells that a code fits, but not in which of its lives.
+            fitting = set(filter(lookup.is_name, self._by_words))
+            undecided = queries.codes_used_again(self._known.tx, fitting)
+            lives = {code: [lookup.ALL_DAYS] for code in fitting - undecided}
+        for code in undecided:
+            if days := lookup.lives_with_words(self._known, code, self._text):
+                lives[code] = days
+        return dict(sorted(lives.items()))
 
     @property
     def codes(self) -> list[str]:

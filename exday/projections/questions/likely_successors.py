@@ -12,7 +12,9 @@ def likely_successor(known: KnownLedger, code: str, ex_date: dt.date) -> str | N
 
     In 2015, 38 of 40 adjusted futures had the next letter listed beside them. Dividend futures raise their digit.
     """
-    *_, (_, _, future) = lookup.spans(known, code)
+    future = lookup.state_on(known, code, dt.date.max)
+    if future is None:
+        return None
     place = 1 if future.type == "dividend_future" and code[1:2].isdigit() else len(code) - 1
     following = code[:place] + chr(ord(code[place]) + 1) + code[place + 1 :]
     spans = lookup.spans(known, following) if lookup.is_name(following) else []

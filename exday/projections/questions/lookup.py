@@ -54,13 +54,27 @@ def is_name(name: str) -> bool:
 def named(known: KnownLedger, name: str, day: dt.date) -> list[ProductStatus]:
     """The products that a code or an ISIN names on a day. None may be listed on that day."""
     name = name.strip().upper()
-    if not is_name(name):
+    states = _named_if_known(known, name, day)
+    if states is None:
         raise unknown_name(known, name)
+    return states
+
+
+def _named_if_known(known: KnownLedger, name: str, day: dt.date) -> list[ProductStatus] | None:
+    if not is_name(name):
+        return None
     if known.has_status_table and (state := queries.state_on(known.tx, name, day.isoformat())):
         return [_decoded(state)]
-    if found := spans(known, name) or by_isin(known, name):
-        return _on(found, day)
-    raise unknown_name(known, name)
+    its_spans = spans(known, name) or by_isin(known, name)
+    return _on(its_spans, day) if its_spans else None
+
+
+def state_on(known: KnownLedger, code: str, day: dt.date) -> ProductStatus | None:
+    """Return a code's state on a day, or None if it is not listed then."""
+    if not known.has_status_table:
+        return next(iter(_on(spans(known, code), day)), None)
+    text = queries.state_on(known.tx, code, _text_of(day))
+    return _decoded(text) if text else None
 
 
 def by_isin(known: KnownLedger, isin: str) -> list[Span]:
@@ -133,9 +147,9 @@ def lives_with_words(known: KnownLedger, code: str, text: str) -> list[Days]:
 def name_before(known: KnownLedger, codes: Iterable[str], ex_date: dt.date) -> str | None:
     """Return the company's name that an action with this ex date finds on its products."""
     for code in codes:
-        its_spans = spans(known, code)
-        for state in (*_on(its_spans, ex_date - dt.timedelta(1)), *_on(its_spans, ex_date)):
-            if state.name:
+        for day in (ex_date - dt.timedelta(1), ex_date):
+            state = state_on(known, code, day)
+            if state and state.name:
                 return state.name
     return None
 
@@ -166,10 +180,8 @@ def search(
     known: KnownLedger, text: str, day: dt.date, limit: int, wanted: dict[str, str], after: str | None
 ) -> list[ProductStatus]:
     """The products that the text names come first, unless a page `after` a code is wanted."""
-    try:
-        exact = [state for state in named(known, text, day) if state.code > (after or "")]
-    except NotFound:
-        exact = []
+    named_states = _named_if_known(known, text.strip().upper(), day) or []
+    exact = [state for state in named_states if state.code > (after or "")]
     others = (state for state in found_by(known, text, day, after or "") if state not in exact)
     found = [*matching(exact, wanted), *islice(matching(others, wanted), limit)]
     return (found if after is None else sorted(found, key=lambda state: state.code))[:limit]

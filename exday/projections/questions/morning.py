@@ -35,7 +35,9 @@ def _unless_likely_ended(known: KnownLedger, item: DueAction) -> DueAction:
     from exday.projections.views.impact import Impact
     from exday.store.records.mapper import load_outline
 
-    awaited = Impact(item.code, load_outline(known, item.code, item.action), item.action).awaited
+    awaited = Impact(
+        item.code, load_outline(known, item.code, item.action, item.ex_date), item.action
+    ).awaited
     return replace(item, overdue=False) if awaited and awaited.likely_ended else item
 
 

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import dropwhile, pairwise
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from exday.domain import events as ev
 from exday.domain.state import Input
@@ -22,16 +22,17 @@ class Impact:
     def __init__(self, code: str, stream: Sequence[ev.Event], action: str) -> None:
         self.code, self.action, self._stream = code, action, stream
         self.events = [event for event in stream if event.action == action]
-        self.announced = _first(self.events, ev.ActionAnnounced)
-        self.cancelled = _first(self.events, ev.ActionCancelled)
-        self.closed = _first(self.events, ev.LastCumDayClosed)
-        self.awaited = _first(self.events, ev.InputAwaited)
-        self.waived = _first(self.events, ev.Waived)
-        self.adjusted = _first(self.events, ev.Adjusted)
-        self.series_adjusted = _first(self.events, ev.SeriesAdjusted)
-        self.basket_changed = _first(self.events, ev.BasketChanged)
-        self.settled = _first(self.events, ev.Settled)
-        self.renamed = _first(self.events, ev.Renamed)
+        first: dict[type[ev.Event], Any] = {type(event): event for event in reversed(self.events)}
+        self.announced: ev.ActionAnnounced | None = first.get(ev.ActionAnnounced)
+        self.cancelled: ev.ActionCancelled | None = first.get(ev.ActionCancelled)
+        self.closed: ev.LastCumDayClosed | None = first.get(ev.LastCumDayClosed)
+        self.awaited: ev.InputAwaited | None = first.get(ev.InputAwaited)
+        self.waived: ev.Waived | None = first.get(ev.Waived)
+        self.adjusted: ev.Adjusted | None = first.get(ev.Adjusted)
+        self.series_adjusted: ev.SeriesAdjusted | None = first.get(ev.SeriesAdjusted)
+        self.basket_changed: ev.BasketChanged | None = first.get(ev.BasketChanged)
+        self.settled: ev.Settled | None = first.get(ev.Settled)
+        self.renamed: ev.Renamed | None = first.get(ev.Renamed)
         self.compared = [event for event in self.events if isinstance(event, ev.FiguresCompared)]
 
     @property
@@ -66,6 +67,18 @@ class Impact:
             if any(event.action == self.action for event in self._stream[start:end]):
                 return self._stream[start:end]
         return ()
+
+    @property
+    def terms(self) -> list[ev.ProductTerms]:
+        """Return the product's terms, each time that they were stated."""
+        return [event.terms for event in self.life if isinstance(event, ev.Listed | ev.TermsRestated)]
+
+    @property
+    def lacks_standard_size(self) -> bool:
+        """Whether the product is known only from Eurex's figures, and those give no standard size."""
+        if not self.compared or self.announced:
+            return False
+        return not any(terms.contract_size for terms in self.terms)
 
     def currency_before(self, day: dt.date) -> str | None:
         currency = None
@@ -114,9 +127,7 @@ class Impact:
 
     @property
     def _is_option(self) -> bool:
-        return any(
-            isinstance(e, ev.Listed | ev.TermsRestated) and e.terms.type == "option" for e in self.life
-        )
+        return any(terms.type == "option" for terms in self.terms)
 
     @property
     def _leading_action(self) -> str | None:

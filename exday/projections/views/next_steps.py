@@ -112,26 +112,16 @@ def _only_currency(impacts: list[Impact], action: Action) -> str | None:
 
 def _missing_sizes(action: Action, impacts: list[Impact]) -> Iterator[NextStep]:
     """Yield a step for the products that are known only from Eurex's figures, where those give no standard size."""
-    sizeless = [
-        impact for impact in impacts if impact.compared and not impact.announced and _has_no_size(impact)
-    ]
+    sizeless = [impact for impact in impacts if impact.lacks_standard_size]
     if sizeless:
         codes, inputs = [impact.code for impact in sizeless], _size_inputs(action, sizeless)
         command = _command(action.name, inputs) if inputs else _other_command("product", codes)
         yield NextStep(action.name, "product", tuple(codes), command, action.day, inputs)
 
 
-def _terms_in(impact: Impact) -> list[ev.ProductTerms]:
-    return [event.terms for event in impact.life if isinstance(event, ev.Listed | ev.TermsRestated)]
-
-
-def _has_no_size(impact: Impact) -> bool:
-    return not any(terms.contract_size for terms in _terms_in(impact))
-
-
 def _size_inputs(action: Action, impacts: list[Impact]) -> tuple[NeededValue, ...]:
     """Return the values that complete the products' terms. A product of an unknown type needs more than these."""
-    if not impacts or not all(any(terms.type for terms in _terms_in(impact)) for impact in impacts):
+    if not impacts or not all(any(terms.type for terms in impact.terms) for impact in impacts):
         return ()
     sizes = [NeededValue("size", impact.code) for impact in impacts]
     if home_currency(action.underlying or "", [action.cash_currency]):

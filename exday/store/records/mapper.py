@@ -2,9 +2,10 @@
 
 import datetime as dt
 import json
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from itertools import starmap, takewhile
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -14,12 +15,18 @@ from exday.domain.advice import Command, Message
 from exday.domain.errors import LedgerUnavailable
 from exday.domain.events import (
     EVENTS,
+    Adjusted,
     Discontinued,
     Event,
+    Halted,
+    InputAwaited,
     LastCumDayClosed,
     Listed,
+    NewContractIntroduced,
     OrdersDeleted,
+    RunOffBegan,
     SeriesAdjusted,
+    SizeReported,
     Superseded,
     TermsRestated,
 )
@@ -48,7 +55,13 @@ FACTS_PROPOSED = "FactsProposed"
 PROPOSAL_ENDED = "ProposalEnded"
 OF_NO_PRODUCT = (SOURCE_KEPT, FOUR_EYES_SWITCHED, PROPOSAL_MADE, FACTS_PROPOSED, PROPOSAL_ENDED)
 
-_OUTLINE = {event.__name__ for event in (Listed, TermsRestated, Discontinued, Superseded)}
+_OUTLINE = {
+    event.__name__
+    for event in (Listed, TermsRestated, RunOffBegan, NewContractIntroduced, Halted, Discontinued, Superseded)
+}
+_OUTLINES_REMEMBERED = 1_024  # enough for the pages that a desk keeps coming back to
+_SIZES = {Adjusted.__name__, SizeReported.__name__}
+_EVENTS_DAY = re.compile(rb',"data":\{"date":"([\d-]+)"')
 _DETAIL = [event.__name__ for event in (SeriesAdjusted, LastCumDayClosed, OrdersDeleted)]
 
 T = TypeVar("T")
@@ -220,11 +233,52 @@ def load_series(known: KnownLedger, code: str, actions: Iterable[str]) -> list[E
     return _standing_among(known, known.tx.stream(STREAM_PREFIX + code), is_wanted)
 
 
-def load_outline(known: KnownLedger, code: str, action: str) -> list[Event]:
-    """Return where a code's lives begin and end, and one action's main events. The others are not parsed."""
+def load_outline(known: KnownLedger, code: str, action: str, ex_date: dt.date) -> Sequence[Event]:
+    """Return the few events of a code on which an action's result and its next steps depend."""
+    rows = tuple(known.tx.stream(STREAM_PREFIX + code, without=_DETAIL))
+    return _outline(rows, None if known.is_latest else known.entry, action, ex_date)
+
+
+# The rows themselves are the key, so nothing that is remembered can be out of date.
+@lru_cache(_OUTLINES_REMEMBERED)
+def _outline(
+    rows: tuple[StoredRow, ...], until_entry: int | None, action: str, ex_date: dt.date
+) -> Sequence[Event]:
+    """Return the stages of the code's lives, and the action's main events. Most other rows are not parsed."""
     mark = _mark_of(action)
-    rows = known.tx.stream(STREAM_PREFIX + code, without=_DETAIL)
-    return _standing_among(known, rows, lambda topic, state: topic in _OUTLINE or mark in state)
+    main_rows, later_sizes = [], []
+    for row in rows:
+        _, _, topic, state = row
+        if topic in _OUTLINE or mark in state:
+            main_rows.append(row)
+        elif topic in _SIZES and not _is_before(state, ex_date):
+            later_sizes.append(row)
+    stored = list(events_in(main_rows, until_entry))
+    outline = _standing(stored)
+    if later_sizes and _is_unfinished(outline):
+        stored += events_in(later_sizes, until_entry)
+        outline = _standing(sorted(stored, key=lambda item: item.originator_version))
+    return outline
+
+
+def _standing(stored: Iterable[StreamEvent]) -> Sequence[Event]:
+    product = project(None, stored)
+    return tuple(product.events) if product else ()
+
+
+def _is_before(state: bytes, day: dt.date) -> bool:
+    """Whether a row's bytes show that its event is of an earlier day."""
+    its_day = _EVENTS_DAY.search(state)
+    return its_day is not None and its_day[1].decode() < day.isoformat()
+
+
+def _is_unfinished(outline: Sequence[Event]) -> bool:
+    """Whether the action waits, or a future still trades. Only then have later sizes a bearing on its steps."""
+    listed = [event for event in outline if isinstance(event, Listed)]
+    if len(listed) == sum(isinstance(event, Discontinued) for event in outline):
+        return False
+    is_option = all(event.terms.type == "option" for event in listed)
+    return not is_option or any(isinstance(event, InputAwaited) for event in outline)
 
 
 def _standing_among(

@@ -25,7 +25,7 @@ from exday.projections.projector import (
     link_rows,
     list_rows,
     name_rows,
-    product_search_rows,
+    product_name_rows,
     reach_rows,
     status_rows,
 )
@@ -155,8 +155,9 @@ class _Group:
         for code, product in self.products.items():
             timeline = periods(code, product.standing.values())
             found["status"].update(status_rows(code, timeline, self.entries.format))
-            found["names"] |= product_search_rows(code, timeline, self.entries.format)
-            found["names"] |= reach_rows(code, product.standing.values())
+            found["names"] |= product_name_rows(
+                code, product.standing.values(), timeline, self.entries.format
+            )
 
     def _is_relisted(self, entry: int, days: Iterable[dt.date]) -> bool:
         return entry in self.entries.lists.spans and is_affected(days, self.entries.lists.spans[entry])
