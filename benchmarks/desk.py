@@ -1,18 +1,25 @@
 """Each page of the desk, against a page of products. One `exday serve` process answers on loopback."""
 
+import datetime as dt
 import shutil
-from functools import partial
+import time
+from collections import defaultdict
 from pathlib import Path
+from statistics import median
 
 import httpx
 
 from benchmarks import exchange
-from benchmarks.timing import heading, medians, row, shown
+from benchmarks.timing import heading, row, shown
 from exday import Ledger
+from exday.domain.rules.calendar import trading_day_before
 from tests.web.serving import serving
 
+ROUNDS = 21
 OPEN_ACTIONS = 20
+RUN_OFFS_A_SHARE = 2.5
 _ACTION = f"{exchange.underlying(0)}-{exchange.ex_date(0, 2020)}"
+_TERMS = {"kind": "special_dividend", "amount": "1.50", "regular_dividend": "0.75"}
 PAGES = {
     "products": "/products",
     "the work list": "/",
@@ -23,6 +30,7 @@ PAGES = {
     "actions, searched": "/actions?q=made-up+17",
     "open actions": "/actions?open=true",
     "an action": f"/actions/{_ACTION}",
+    "the form of a what-if": f"/what-if?action={_ACTION}",
     "entries": "/entries",
     "an entry of 100 shares": "/entries/1",
     "proposals": "/proposals",
@@ -32,9 +40,8 @@ PAGES = {
 def with_open_actions(db: Path, shares: int) -> Path:
     """A copy in which some actions still wait for their close, as on any working day."""
     copy = Path(shutil.copy(db, db.with_name("desk.db")))
-    terms = {"kind": "special_dividend", "amount": "1.50", "regular_dividend": "0.75"}
     actions = [
-        {"underlying": exchange.underlying(share), "ex_date": exchange.ex_date(share, 2027), **terms}
+        {"underlying": exchange.underlying(share), "ex_date": exchange.ex_date(share, 2027), **_TERMS}
         for share in range(min(shares, OPEN_ACTIONS))
     ]
     with Ledger(copy) as ledger:
@@ -42,13 +49,56 @@ def with_open_actions(db: Path, shares: int) -> Path:
     return copy
 
 
-def _get(client: httpx.Client, path: str, _: object) -> None:
+def with_run_offs(db: Path, shares: int) -> Path:
+    """Return a copy with more futures, which run off. Each one's successor trades, but nobody has typed it."""
+    copy = Path(shutil.copy(db, db.with_name("run-offs.db")))
+    facts: exchange.Facts = defaultdict(list)
+    for share in range(shares, shares + int(shares * RUN_OFFS_A_SHARE)):
+        isin, ex_date = exchange.underlying(share), exchange.ex_date(share, 2016 + share % 10)
+        cum_day = trading_day_before(ex_date)
+        terms = {"type": "future", "currency": "EUR", "contract_size": 100, "underlying": isin}
+        terms["name"] = f"Made-Up {share} AG"
+        facts["product"].append({"code": f"R{share}F", **terms})
+        facts["product"].append({"code": f"R{share}G", "as_of": ex_date + dt.timedelta(20), **terms})
+        facts["action"].append({"underlying": isin, "ex_date": ex_date, **_TERMS})
+        facts["close"].append({"underlying": isin, "date": cum_day, "price": "80.50"})
+        facts["series"].append({"product": f"R{share}F", "date": cum_day, "open_interest": 20})
+    with Ledger(copy) as ledger:
+        ledger.record(facts)
+    return copy
+
+
+def _seconds_of(client: httpx.Client, service: int, path: str) -> float:
+    """Return the processor time that the service takes for a page. Other work on the machine hardly moves it."""
+    clock = _clock_of(service)
+    started = time.clock_gettime(clock)
     client.get(path).raise_for_status()
+    return time.clock_gettime(clock) - started
+
+
+def _clock_of(process: int) -> int:
+    """Return Linux's id for the processor clock of another process, as `clock_getcpuclockid` makes it."""
+    return (~process << 3) | 2
+
+
+def measure(db: Path) -> dict[str, float]:
+    """Return each page's median time, for someone who is signed in. The pages take turns."""
+    times: dict[str, list[float]] = {name: [] for name in PAGES}
+    with serving(str(db)) as client:
+        client.get(client.sign_in)
+        for _ in range(ROUNDS):
+            for name, path in PAGES.items():
+                times[name].append(_seconds_of(client, client.process.pid, path))
+    return {name: median(taken) for name, taken in times.items()}
+
+
+def show(usual: dict[str, float], in_run_off: dict[str, float]) -> None:
+    heading("page", "time", "times a page of products", "the same, with the futures in run-off")
+    for name in PAGES:
+        ratios = (f"{times[name] / times['products']:.1f}" for times in (usual, in_run_off))
+        row(name, shown(usual[name]), *ratios)
 
 
 def run(db: Path, shares: int) -> None:
-    with serving(str(with_open_actions(db, shares))) as client:
-        times = medians([partial(_get, client, path) for path in PAGES.values()], range(21))
-    heading("page", "time", "times a page of products", "goal")
-    for name, time in zip(PAGES, times, strict=True):
-        row(name, shown(time), f"{time / times[0]:.1f}", "5")
+    usual = with_open_actions(db, shares)
+    show(measure(usual), measure(with_run_offs(usual, shares)))
