@@ -16,6 +16,7 @@ from exday.domain.facts.lists import Action, Sighting
 from exday.domain.values import Frozen
 from exday.ledger.persons import SHARED_TOKEN, SharedName
 from exday.ledger.receipt import Receipt, Signature
+from exday.projections.questions import history
 from exday.projections.views.changes import FactChange, fact_changes
 from exday.store import queries
 from exday.store.database import ENTRIES, NO_LIMIT, SEALS, Row, StoredRow, Transaction
@@ -144,6 +145,11 @@ def ended_row(number: int, entry: int, *, as_now: bool = False) -> Row:
 def proposed_key(stream: str) -> str | None:
     """Return the key of the folder that a row proposes, or None for any other row."""
     return stream.split("/", 2)[-1] if stream.startswith(f"{_FACTS}/") else None
+
+
+def proposed_keys(tx: Transaction, proposal: Proposal) -> list[str]:
+    """Return the keys of a proposal's folders, without reading them."""
+    return list(filter(None, map(proposed_key, history.streams_of(tx, proposal.entry))))
 
 
 def proposed_folders(tx: Transaction, proposal: Proposal) -> list[Filed]:

@@ -5,7 +5,6 @@ from exday.domain.facts.lists import Sighting
 from exday.ledger import proposals
 from exday.ledger.persons import is_same_person
 from exday.ledger.proposals import Proposal
-from exday.projections.questions import history
 from exday.store.database import Transaction
 from exday.store.records.known import KnownLedger
 
@@ -39,5 +38,5 @@ def unanswered(known: KnownLedger, maker: str) -> list[Proposal]:
 
 def _subjects(tx: Transaction, proposal: Proposal) -> list[str]:
     """Return the keys of a proposal's folders. One that only switches four eyes off is about that."""
-    keys = [key for key in map(proposals.proposed_key, history.streams_of(tx, proposal.entry)) if key]
+    keys = proposals.proposed_keys(tx, proposal)
     return [key for key in keys if list_of(key) != Sighting.list_name] or [proposal.kind]

@@ -4,6 +4,7 @@
 """
 
 from dataclasses import replace
+from hashlib import sha256
 from random import Random
 
 import pytest
@@ -62,7 +63,7 @@ def check_the_trail(ledger, report, part):
         assert set(item.files) <= {source.name for source in entries[item.entry].sources}, item
     for own in part.entries:
         for source in own.sources:
-            assert report.files[source] == ledger.source(source.excerpt or source.sha256)
+            assert sha256(report.files[source]).hexdigest() == (source.excerpt or source.sha256)
 
 
 def check_each_moment(ledger, part):

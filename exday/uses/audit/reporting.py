@@ -12,7 +12,7 @@ from exday.domain import events as ev
 from exday.domain.decide import decide
 from exday.domain.errors import NotFound, quoted
 from exday.domain.facts.dossier import names_in
-from exday.domain.facts.keys import action_id_of, action_name, home_name, list_of
+from exday.domain.facts.keys import action_id_of, action_name, close_folder, home_name, list_of, series_folder
 from exday.domain.facts.lists import Action, WholeList
 from exday.domain.stream import StreamEvent, project
 from exday.ledger import proposals
@@ -130,7 +130,7 @@ def _action_report(
         stories = _break_stories(known.tx, stream)
         breaks += [story for story in stories if _concerns(story.found, sheet.action, shown.lives.get(code))]
     its_proposals = [
-        _for_family(family, proposal) for proposal in not_stored if sheet.action in proposal.actions
+        _for_family(family, proposal) for proposal in not_stored if _is_about(known.tx, proposal, sheet)
     ]
     return ActionReport(sheet, breaks, entries_behind(family, shown), its_proposals, lifelines, retracted)
 
@@ -242,6 +242,17 @@ def _figures(found: Break) -> tuple[object, ...]:
         found.date,
         *((line.figure, line.published, line.computed) for line in found.differences),
     )
+
+
+def _is_about(tx: Transaction, proposal: Proposal, sheet: Worksheet) -> bool:
+    """Return whether a proposal changes the action, or its inputs. One of those may change no event yet."""
+    if sheet.action in proposal.actions:
+        return True
+    if sheet.last_cum_day is None:
+        return False
+    inputs = {series_folder(product.code, sheet.last_cum_day) for product in sheet.products}
+    inputs.add(close_folder(sheet.underlying, sheet.last_cum_day))
+    return not inputs.isdisjoint(proposals.proposed_keys(tx, proposal))
 
 
 def _for_family(family: FamilyHistory, proposal: Proposal) -> Proposal:

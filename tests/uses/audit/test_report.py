@@ -270,3 +270,16 @@ def test_a_retracted_action_has_a_report(empty):
 )
 def test_a_source_has_an_extension_that_opens_it(name, excerpt, content, ending):
     assert place_of(SourceFile(name, "a" * 64, len(content), excerpt), content).endswith(ending)
+
+
+def test_a_rejected_close_is_there_though_it_would_have_changed_no_event(empty):
+    empty.record(product(), dividend(), close())
+    empty.four_eyes(True, reason="our policy")
+    receipt = empty.record(
+        close("13.51"), product("XYZF", underlying=OTHER_ISIN), correct=True, reason="a slip"
+    )
+    assert [change.code for change in receipt.products] == ["XYZF"]
+    empty.reject(1, reason="a tenth", by="checker")
+    text = opened_zip()[2]
+    assert "13.51" in text
+    assert "XYZF" not in text
