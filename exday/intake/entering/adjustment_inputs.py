@@ -7,7 +7,8 @@ from exday.domain.advice import Message, Option
 from exday.domain.errors import Refused, quoted
 from exday.domain.facts.lists import Action, Close, Series
 from exday.domain.lifecycle.market_data import MarketData, close_isins, has_open_interest, interest_rows
-from exday.intake.entering.draft import Draft, named_values, values_by_product
+from exday.intake.entering.draft import Draft, named_values
+from exday.intake.entering.meant import values_by_product
 from exday.readers.facts.rows import one_fact
 from exday.readers.formats import cells
 

@@ -56,8 +56,8 @@ def _fitting_the_days(
             continue
         day: dt.date = one_value(Close, "date", given, DECLARED[name].option)
         actions = [action for action in actions if action.due <= day]
-        if draft.code:
-            in_that_life = {event.action for event in life_on(draft.decision.events[draft.code], day)}
+        if draft.named:
+            in_that_life = {event.action for event in life_on(draft.decision.events[draft.named.code], day)}
             actions = [action for action in actions if action.name in in_that_life]
     return actions
 
@@ -85,7 +85,8 @@ def _corrects(draft: Draft, values: ActionValues, on_record: NeededValue) -> boo
         named_by = [
             e.action for e in draft.impact(on_record.of).life if isinstance(e, ev.RunOffBegan) and e.successor
         ]
-        is_meant = draft.code in (None, on_record.of, draft.impact(on_record.of).successor)
+        its_codes = (on_record.of, draft.impact(on_record.of).successor)
+        is_meant = draft.named is None or draft.named.code in its_codes
         return is_meant and (not named_by or named_by[0] == draft.action_id)
     return True
 
@@ -95,5 +96,6 @@ def _waiting_for(draft: Draft, actions: list[CorporateAction], values: ActionVal
     needs = {need for name in values.given() for need in DECLARED[name].meets}
     names = {action.name for action in actions}
     steps = [step for step in steps_in(draft.decision) if step.need in needs and step.action in names]
-    waiting = {step.action for step in steps if draft.code in step.codes} or {step.action for step in steps}
+    of_the_named = [step for step in steps if draft.named and draft.named.code in step.codes]
+    waiting = {step.action for step in of_the_named or steps}
     return [action for action in actions if action.name in waiting]

@@ -6,11 +6,12 @@ from collections.abc import Collection
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from exday.domain.advice import Message, Option, With
 from exday.domain.decide import decide
-from exday.domain.errors import Problem, Refused, quoted
+from exday.domain.entered import DECLARED
+from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import Dossier, facts_of
 from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import Fact, Published, Stated
@@ -35,20 +36,43 @@ def decided_somehow(dossier: Dossier) -> Decision:
     return decision
 
 
+class Named(NamedTuple):
+    """A product that the user named. `meant.py` says what follows from that."""
+
+    code: str
+    holds_for: Collection[str]  # the names of the values that are for it
+    is_only: bool = False  # whether no value may be for another product
+
+
 @dataclass
 class Draft:
     dossier: Dossier
     action_id: str | None  # None where only a product is meant
-    code: str | None = None  # the product that the user named, in place of the action or beside it
-    is_for_one_product: bool = False  # whether it was named beside the action, so that no value is for others
+    named: Named | None = None
     wins: bool = False  # whether the values win over those on record
+    assumes_sizes: bool = False  # whether a product without terms will get some, as in a what-if
     given: Collection[str] = ()  # the names of all values that are being entered
-    option: Option = field(init=False)  # the one that is being read
+    value_name: str = field(init=False)  # that of the value which is being read
     facts: list[Stated] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     currency: str | None = None  # the one that was entered
     successors: list[str] = field(default_factory=list)  # the codes that were entered
+
+    @property
+    def option(self) -> Option:
+        return DECLARED[self.value_name].option
+
+    @property
+    def code(self) -> str | None:
+        """Return the code that the user named, if the value that is being read is for it."""
+        if self.named and self.value_name in self.named.holds_for:
+            return self.named.code
+        return None
+
+    @property
+    def is_for_one_product(self) -> bool:
+        return self.named is not None and self.named.is_only
 
     @cached_property
     def decision(self) -> Decision:
@@ -76,29 +100,8 @@ class Draft:
         other.action_id = action_id
         return other
 
-    def limit_to(self, product: str) -> None:
-        """Let all values be for this one of the action's products."""
-        code = product.strip().upper()
-        codes = sorted({*products_of(self), *self.summary.action.new_codes.values()})
-        if code not in codes:
-            message = (
-                f"{quoted(code)} is no product of the action. Its products are: {', '.join(codes) or 'none'}."
-            )
-            raise Refused(Problem(message, key="product"))
-        old_codes = {new: old for old, new in self.summary.action.new_codes.items()}
-        self.code, self.is_for_one_product = old_codes.get(code, code), True
-
     def impact(self, code: str) -> Impact:
         return Impact(code, self.decision.events.get(code, ()), self.summary.action.name)
-
-    def check_is_meant(self, code: str) -> None:
-        """Refuse a value for another product than the only one that is meant."""
-        if self.is_for_one_product and code != self.code:
-            raise Refused(
-                Message(
-                    Option("product"), f" is {self.code}, but this value is for {code}. Keep one of them."
-                )
-            )
 
     def value(self, model: type[Fact], key: str, given: object) -> Any:
         """Return what was given, read as that key of a fact."""
@@ -131,24 +134,6 @@ def named_values(given: object) -> list[tuple[str | None, Any]]:
             name, equals, rest = word.partition("=")
             pairs.append((name.strip().upper(), rest.strip()) if equals else (None, word))
     return pairs
-
-
-def values_by_product(draft: Draft, given: object) -> dict[str | None, Any]:
-    """Return the values by the codes that stand before them. One without a code is under None."""
-    pairs = named_values(given)
-    values = dict(pairs)
-    if draft.is_for_one_product and None in values:
-        values[draft.code] = values.pop(None)
-    if len(values) < len(pairs):
-        raise Refused(Message(draft.option, " has two values for one product. Keep the right one."))
-    products = products_of(draft)
-    if strangers := sorted(code for code in values if code and code not in products):
-        raise Refused(
-            f"The action does not reach {', '.join(strangers)}. Its products are: {', '.join(products) or 'none'}."
-        )
-    for code in filter(None, values):
-        draft.check_is_meant(code)
-    return values
 
 
 def products_of(draft: Draft) -> list[str]:

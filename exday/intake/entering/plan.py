@@ -9,6 +9,7 @@ from exday.domain.errors import Refused
 from exday.domain.facts.keys import action_name
 from exday.intake.entering.choosing import actions_of, only_fitting
 from exday.intake.entering.draft import FILE, Draft, named_values
+from exday.intake.entering.meant import entered_under, only_for
 from exday.intake.entering.values import enter_value
 from exday.intake.sources import evidence, planned
 from exday.ledger.receipt import Plan
@@ -70,11 +71,11 @@ def _draft(
     names = [action_name(name), action_name(code), isin, *successor_codes(values)]
     draft = Draft(folders.load_dossier(known, names), None, wins=correct, given=values.given().keys())
     if draft.decision.events.get(code):
-        draft.code = code
-    if product or not (draft.code and values.given().keys() <= _OF_A_PRODUCT):
+        draft.named = entered_under(code)
+    if product or not (draft.named and values.given().keys() <= _OF_A_PRODUCT):
         draft.action_id = _action_meant(known, draft, name, values, product)
     if product:
-        draft.limit_to(product)
+        draft.named = only_for(draft, product)
     return draft
 
 
@@ -83,12 +84,12 @@ def _action_meant(
 ) -> str:
     """Return the action of that name; else the one of that product or share which these values are for."""
     actions = [summary.action for summary in draft.decision.named(name)] or actions_of(draft, name.upper())
-    if not actions and draft.code:
-        raise Refused(f"{draft.code} has no action on record. Record its page first.")
+    if not actions and draft.named:
+        raise Refused(f"{draft.named.code} has no action on record. Record its page first.")
     if not actions:
         raise lookup.unknown_name(known, name, or_action=True)
     if product and draft.decision.events.get(code := product.strip().upper()):
-        draft.code = code
+        draft.named = entered_under(code)
         actions = [action for action in actions if action in actions_of(draft, code)] or actions
     return only_fitting(draft, name, actions, values)
 

@@ -11,7 +11,8 @@ from exday.domain.fold import periods
 from exday.domain.lifecycle.market_data import MarketData
 from exday.domain.rules.markets import currency_of_country, home_currency
 from exday.domain.state import ProductType
-from exday.intake.entering.draft import Draft, products_of, state_before, values_by_product
+from exday.intake.entering.draft import Draft, products_of, state_before
+from exday.intake.entering.meant import named_product, values_by_product
 
 
 def lacking_terms(draft: Draft) -> list[str]:
@@ -44,9 +45,12 @@ def currency(draft: Draft, given: object) -> None:
     _warn_of_pounds(draft)
     if "size" in draft.given:
         return
-    codes = [draft.code] if draft.code in products_of(draft) else products_of(draft)
-    on_record = [terms for code in codes if code and (terms := _terms_on_record(draft, code))]
-    if not on_record or set(codes) & set(lacking_terms(draft)):
+    named = named_product(draft)
+    codes = [named] if named else products_of(draft)
+    lacking = set(codes) & set(lacking_terms(draft))
+    on_record = list(filter(None, (_terms_on_record(draft, code) for code in codes if code not in lacking)))
+    is_enough = draft.assumes_sizes if lacking else bool(on_record)
+    if not is_enough:
         message = Message("A currency alone is not enough. Give the contract size too, ", With("size"), ".")
         raise Refused(Problem(message, key="size"))
     for terms in on_record:
@@ -77,10 +81,8 @@ def size(draft: Draft, given: object) -> None:
 
 
 def _meant_by_bare_size(draft: Draft, named: set[str | None]) -> list[str]:
-    """Return the product that the user named, else all that lack terms if they are of one type."""
+    """Return the products that lack terms, else all, unless one size cannot do for them."""
     products = [code for code in products_of(draft) if code not in named]
-    if draft.code and draft.code in products:
-        return [draft.code]
     if not products:
         raise Refused(
             Message(

@@ -9,7 +9,8 @@ from exday.domain.errors import Refused
 from exday.domain.facts.lists import Close, Discontinuation
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest, interest_rows
 from exday.intake.entering.draft import Draft
-from exday.intake.entering.futures import futures_of, named_future, needing
+from exday.intake.entering.futures import futures_of, needing
+from exday.intake.entering.meant import named_future
 from exday.projections.views.impact import EndStep
 from exday.projections.views.lives import life_on
 

@@ -10,7 +10,8 @@ from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.lists import Action, Close, Introduction, ProductFact, Successor
 from exday.domain.state import ProductStatus, ProductType
 from exday.intake.entering.draft import Draft, named_values
-from exday.intake.entering.futures import futures_of, named_future, needing
+from exday.intake.entering.futures import futures_of, needing
+from exday.intake.entering.meant import named_future
 
 
 def successor(draft: Draft, given: object) -> None:
@@ -18,10 +19,15 @@ def successor(draft: Draft, given: object) -> None:
         code = draft.value(ProductFact, "code", named or value)
         size = draft.value(ProductFact, "contract_size", value) if named else None
         old, new = _successor_with(draft, code, size)
-        others = [other for other in draft.summary.action.successors if other is not old]
-        if new != old:
+        successors = [other for other in draft.summary.action.successors if other is not old]
+        if new != old and not draft.is_for_one_product:
             _warn_if_shared(draft, new)
-        draft.state(Action(id=draft.action_id, successors=tuple(sorted([*others, new], key=Successor.order))))
+        elif old and new != old:
+            new, left_to_others = _for_the_product_alone(draft, old, new)
+            successors += left_to_others
+        draft.state(
+            Action(id=draft.action_id, successors=tuple(sorted([*successors, new], key=Successor.order)))
+        )
         draft.successors.append(code)
 
 
@@ -29,6 +35,23 @@ def replaces(successor: Successor, future: ProductStatus) -> bool:
     if successor.replaces:
         return future.code in successor.replaces
     return successor.type == future.type
+
+
+def _for_the_product_alone(draft: Draft, old: Successor, new: Successor) -> tuple[Successor, list[Successor]]:
+    """Return the only product's successor, and what stays of the old one for the futures that share it."""
+    futures = futures_of(draft)
+    named = named_future(draft)
+    sharing = {code: future.code for code, future in futures.items() if replaces(old, future)}
+    others = tuple(code_before for code, code_before in sharing.items() if code != named)
+    if not others or (new.code, new.contract_size) == (old.code, old.contract_size):
+        return new, []
+    if old.code:
+        raise Refused(
+            f"{old.code} is the successor of {' and '.join(sharing)}, so it cannot be changed for {named} alone. "
+            "Name no product, or correct the action's `successors` in a file, each with what it `replaces`."
+        )
+    alone = new.model_copy(update={"replaces": (draft.code,)})
+    return alone, [old.model_copy(update={"replaces": others})]
 
 
 def _warn_if_shared(draft: Draft, new: Successor) -> None:
@@ -116,21 +139,7 @@ def _filed_successor(
     )
     if len(fitting) > 1:
         raise _unclear(code, futures)
-    if not fitting:
-        return None
-    if draft.is_for_one_product and fitting[0].code != code:
-        _check_is_not_shared(draft, fitting[0])
-    return fitting[0]
-
-
-def _check_is_not_shared(draft: Draft, old: Successor) -> None:
-    """Refuse to replace, for one future, a successor that others have too."""
-    sharing = [code for code, future in futures_of(draft).items() if replaces(old, future)]
-    if old.code and len(sharing) > 1:
-        raise Refused(
-            f"{old.code} is the successor of {' and '.join(sharing)}, so it cannot be replaced for one of them. "
-            "Correct the action's `successors` in a file, each with what it `replaces`."
-        )
+    return fitting[0] if fitting else None
 
 
 def _standard_size(draft: Draft, code: str, futures: list[ProductStatus]) -> Decimal:

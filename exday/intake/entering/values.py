@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from exday.domain.advice import Message
-from exday.domain.entered import DECLARED
 from exday.domain.errors import Problem, Refused
 from exday.intake.entering import adjustment_inputs, product_terms, run_off, successors
 from exday.intake.entering.draft import FILE, Draft
@@ -26,7 +25,7 @@ _WAYS: dict[str, Callable[[Draft, Any], None]] = {
 
 def enter_value(draft: Draft, name: str, given: object) -> None:
     """Add the facts for one value to the draft. Each problem of a refusal has a key."""
-    draft.option = DECLARED[name].option
+    draft.value_name = name
     try:
         _WAYS[name](draft, given)
     except Refused as refused:

@@ -7,7 +7,8 @@ from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import facts_of
 from exday.domain.facts.lists import Close, Introduction, Successor
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest, interest_rows
-from exday.intake.entering.futures import futures_of, named_future
+from exday.intake.entering.futures import futures_of
+from exday.intake.entering.meant import entered_under, named_future
 from exday.intake.entering.run_off import futures_that_end
 from exday.intake.entering.successors import replaces
 from exday.readers.facts.rows import one_value
@@ -95,6 +96,6 @@ def _futures_that_end(assuming: Assuming) -> list[str]:
 
 
 def _enter_for(assuming: Assuming, code: str, name: str, given: object) -> None:
-    named, assuming.draft.code = assuming.draft.code, code
+    named, assuming.draft.named = assuming.draft.named, entered_under(code)
     assuming.enter(name, given)
-    assuming.draft.code = named
+    assuming.draft.named = named

@@ -1,7 +1,7 @@
 """Assuming the inputs of an adjustment: the ex date, the terms, the sizes, the close and the open interest."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 
 from exday.domain.actions.catalogue import TERMS
@@ -81,11 +81,10 @@ def terms(assuming: Assuming, given: Mapping[str, object]) -> None:
 
 
 def currency(assuming: Assuming, given: object) -> None:
-    assuming.enter("currency", given)
-    if assuming.has_sizes or lacking_terms(assuming.draft):
-        return
-    assuming.draft.given = ()  # no size follows, so the currency is for the terms on record
-    assuming.as_entered(given, "currency")
+    """A size that follows, given or assumed, is told with its currency."""
+    restated = [fact.code for fact in assuming.enter("currency", given) if isinstance(fact, ProductFact)]
+    if restated:
+        assuming.sentences.append(f"The currency of {', '.join(restated)} is {assuming.draft.currency}.")
 
 
 def size(assuming: Assuming, given: object) -> None:
@@ -97,12 +96,12 @@ def size(assuming: Assuming, given: object) -> None:
         )
 
 
-def standard_sizes(assuming: Assuming) -> None:
-    """Give each product that lacks terms the standard size that the notice names for its successor."""
+def standard_sizes(assuming: Assuming, codes: Collection[str]) -> None:
+    """Give each of these products that lacks terms the standard size that the notice names for its successor."""
     draft = assuming.draft
     new_facts = []
     for code in lacking_terms(draft):
-        if code not in draft.summary.products:
+        if code not in codes:
             continue
         size = _standard_size(draft, code)
         currency = (

@@ -18,7 +18,6 @@ from exday.intake.entering.values import enter_value
 @dataclass
 class Assuming:
     draft: Draft
-    has_sizes: bool  # whether the scenario gives any
     facts: list[Fact] = field(default_factory=list)  # those that its values became
     sentences: list[str] = field(default_factory=list)
 

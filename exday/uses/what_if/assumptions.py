@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from exday.domain.entered import DECLARED
 from exday.domain.facts.dossier import Dossier
 from exday.domain.facts.lists import Fact
-from exday.intake.entering.draft import Draft
+from exday.intake.entering.draft import Draft, Named
+from exday.intake.entering.meant import assumed_under, is_ruled_out, only_for
 from exday.uses.what_if import assumed_end, assumed_inputs
 from exday.uses.what_if.assuming import Assuming
 from exday.uses.what_if.scenario import Scenario
@@ -39,15 +40,28 @@ class Assumed(NamedTuple):
 def assume(dossier: Dossier, action_id: str, scenario: Scenario) -> Assumed:
     """Return the facts with the scenario's values assumed for one action, and a sentence for each assumption."""
     values = scenario.given()
-    draft = Draft(dict(dossier), action_id, wins=True, given={*values, "size"})
-    if scenario.product:
-        draft.limit_to(scenario.product)
-    assuming = Assuming(draft, has_sizes="size" in values)
+    draft = Draft(dict(dossier), action_id, wins=True, assumes_sizes=True, given=values.keys())
+    draft.named = _named(draft, scenario)
+    assuming = Assuming(draft)
     for name in DECLARED:
+        draft.value_name = name
+        if name == "currency":  # first, so that the scenario's currency does not pass to them
+            assumed_inputs.standard_sizes(assuming, _ruled_out(draft))
         if name in values and name in _WAYS:
             _WAYS[name](assuming, values[name])
         elif name in values:
             assuming.as_entered(values[name], name)
         if name == "size":
-            assumed_inputs.standard_sizes(assuming)
+            assumed_inputs.standard_sizes(assuming, set(draft.summary.products) - _ruled_out(draft))
     return Assumed(draft.dossier, assuming.facts, assuming.sentences, draft.warnings)
+
+
+def _named(draft: Draft, scenario: Scenario) -> Named | None:
+    if scenario.product:
+        return only_for(draft, scenario.product)
+    code = (scenario.action or "").strip().upper()
+    return assumed_under(code) if draft.decision.events.get(code) else None
+
+
+def _ruled_out(draft: Draft) -> set[str]:
+    return {code for code in draft.summary.products if is_ruled_out(draft, code)}

@@ -26,6 +26,7 @@ from exday.projections.times import business_day
 from exday.projections.views.changes import FactChange, Waiting, fact_changes, waiting
 from exday.projections.views.comparison import ProductComparison, compare
 from exday.projections.views.worksheet import Streams, Worksheet, worksheet
+from exday.store import queries
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_product
@@ -160,9 +161,10 @@ class Simulation:
             return None
         if folders.actions(self.known, [action_name(text)]):
             return None
-        fitting = list(
-            islice(actions.Search(self.known, self._share_or(text)).latest_first(), _MAX_CANDIDATES + 1)
-        )
+        name = self._code_or_isin(text)
+        if name is None:
+            return None
+        fitting = list(islice(actions.Search(self.known, name).latest_first(), _MAX_CANDIDATES + 1))
         if 1 < len(fitting) <= _MAX_CANDIDATES:
             fitting = [
                 action for action in fitting if any(step.due for step in lines.line(action).next)
@@ -175,12 +177,14 @@ class Simulation:
         self.sentences.append(f"{quoted(text)} is taken to mean the action {fitting[0].name}.")
         return fitting[0].name
 
-    def _share_or(self, text: str) -> str:
-        """Return the ISIN of the company that a text names, else the text."""
+    def _code_or_isin(self, text: str) -> str | None:
+        """Return the code or the ISIN on record that a text is, else the ISIN of the company that it names."""
         word = text.strip().upper()
-        if lookup.is_name(word) and lookup.spans(self.known, word):
-            return text
-        return companies.share_of(self.known, text) or text
+        if lookup.is_name(word) and (
+            queries.streams_naming(self.known.tx, word) or lookup.by_isin(self.known, word)
+        ):
+            return word
+        return companies.share_of(self.known, text)
 
     @cached_property
     def reality(self) -> Decision:
