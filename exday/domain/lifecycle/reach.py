@@ -11,7 +11,7 @@ from exday.domain.facts.lists import Close, ProductFact
 from exday.domain.lifecycle.timeline import Timeline
 from exday.domain.product import Product
 from exday.domain.rules.action import CorporateAction
-from exday.domain.rules.calendar import EUREX, is_known, shut_on, trading_day_before
+from exday.domain.rules.calendar import DAY, EUREX, is_known, shut_on, trading_day_before
 from exday.domain.rules.markets import home_markets, market_of_country
 
 
@@ -80,14 +80,23 @@ def list_named_products(timeline: Timeline, action: CorporateAction, day: dt.dat
     for code in action.products:
         if product := timeline.living(code):
             _check_named(timeline, action, product)
-        elif _has_later_terms(timeline, code, action.due):
-            continue  # its first terms have this action in them already
-        elif code in timeline.products:
-            message = f"The {action} names {code}, which ended on {timeline.products[code].ended}."
-            timeline.warn(message, action_name(action.name))
-        else:
-            unknown = ev.ProductTerms(type=action.product_types.get(code), underlying=action.underlying)
-            timeline.list_product(code, day, "unknown", unknown, action.name)
+        elif not _begins_later(timeline, action, code):
+            _list_without_terms(timeline, action, code, day)
+
+
+def _list_without_terms(timeline: Timeline, action: CorporateAction, code: str, day: dt.date | None) -> None:
+    """Begin a life of the code. A product of this share that ended after the announcement stays ended."""
+    earlier = timeline.products.get(code)
+    if earlier and earlier.ended:
+        message = f"The {action} names {code}, which ended on {earlier.ended}."
+        if day is None or day <= earlier.ended:
+            if is_on_share(timeline, action.underlying, earlier):
+                timeline.warn(message, action_name(action.name))
+                return
+            day = earlier.ended + DAY
+        timeline.warn(f"{message} It is taken for a new product with that code.", action_name(action.name))
+    unknown = ev.ProductTerms(type=action.product_types.get(code), underlying=action.underlying)
+    timeline.list_product(code, day, "unknown", unknown, action.name)
 
 
 def _check_published(timeline: Timeline, action: CorporateAction, code: str) -> None:
@@ -98,9 +107,23 @@ def _check_published(timeline: Timeline, action: CorporateAction, code: str) -> 
         timeline.warn(message, published_folder(code, action.name))
 
 
-def _has_later_terms(timeline: Timeline, code: str, day: dt.date) -> bool:
+def _begins_later(timeline: Timeline, action: CorporateAction, code: str) -> bool:
+    """Return whether the product begins with later terms, which have this action in them already.
+
+    Terms from between two notices that name it only give the later one its size. The earlier still needs its own.
+    """
     facts = timeline.dossier.get(folder_of(ProductFact, code), ())
-    return any(isinstance(fact, ProductFact) and fact.as_of and fact.as_of >= day for fact in facts)
+    days = [fact.as_of for fact in facts if isinstance(fact, ProductFact) and fact.as_of]
+    first_day = min((day for day in days if day >= action.due), default=None)
+    if first_day is None:
+        return False
+    root = timeline.shares.root
+    for later in filter(timeline.stands, timeline.actions):
+        if later.due > action.due and later.brings(code):
+            break
+        if later.due > first_day and code in later.products:
+            return root(later.underlying) != root(action.underlying)
+    return True
 
 
 def _check_named(timeline: Timeline, action: CorporateAction, product: Product) -> None:

@@ -16,7 +16,7 @@ from exday.domain.facts.dossier import Dossier, facts_of
 from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import Fact, Published, Stated
 from exday.domain.facts.merge import merge
-from exday.domain.fold import periods, state_at_action
+from exday.domain.fold import periods, state_on
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.state import ProductStatus
 from exday.projections.views.impact import Impact
@@ -144,7 +144,11 @@ def products_of(draft: Draft) -> list[str]:
 
 
 def state_before(draft: Draft, code: str) -> ProductStatus | None:
-    """Return a product as the action finds it."""
+    """Return a product as the action finds it. None if it has not begun, or has ended."""
     summary = draft.summary
     timeline = periods(code, draft.decision.events.get(code, ()))
-    return state_at_action(timeline, summary.last_cum_day, summary.action.ex_date)
+    for day in (summary.last_cum_day, summary.action.ex_date):  # first terms may be dated between the two
+        state = state_on(timeline, day or dt.date.max)
+        if state and state.status != "discontinued":
+            return state
+    return None

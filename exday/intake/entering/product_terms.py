@@ -3,6 +3,7 @@
 import datetime as dt
 from decimal import Decimal
 
+from exday.domain import events as ev
 from exday.domain.advice import AsCorrection, Command, Message, With
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import facts_of, shares
@@ -133,7 +134,7 @@ def new_terms(draft: Draft, code: str, size: Decimal, currency: str | None = Non
         raise Refused(Problem(message, key="currency"))
     return ProductFact(
         code=code,
-        as_of=_first_day_of_size(draft),
+        as_of=_first_day_of_size(draft, code),
         type=product_type,
         currency=its_currency,
         contract_size=size,
@@ -142,7 +143,7 @@ def new_terms(draft: Draft, code: str, size: Decimal, currency: str | None = Non
     )
 
 
-def _first_day_of_size(draft: Draft) -> dt.date | None:
+def _first_day_of_size(draft: Draft, code: str) -> dt.date | None:
     """Return the day from which the size before the action is known to hold.
 
     Undated terms would hold from the start, and an earlier action would adjust a size that has it in it already.
@@ -153,7 +154,9 @@ def _first_day_of_size(draft: Draft) -> dt.date | None:
         return draft.summary.last_cum_day
     others = (summary.action for summary in draft.decision.actions if not summary.cancelled)
     ex_dates = [other.due for other in others if announced < other.due < action.due]
-    return min(max([announced, *ex_dates]), draft.summary.last_cum_day or dt.date.max)
+    # A code that is used again may have had its former life until after the announcement.
+    listed = [e.date for e in draft.impact(code).events if isinstance(e, ev.Listed) and e.date]
+    return min(max([announced, *ex_dates, *listed]), draft.summary.last_cum_day or dt.date.max)
 
 
 def likely_currency(draft: Draft) -> str | None:
