@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 
 from exday.domain import events as ev
-from exday.domain.advice import AsCorrection, Message
+from exday.domain.advice import AsCorrection, Message, With
 from exday.domain.errors import Refused
 from exday.domain.facts.lists import Close, Discontinuation
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest, interest_rows
@@ -63,13 +63,32 @@ def _has_taken(draft: Draft, code: str, step: EndStep) -> bool:
     return impact.halted is not None and impact.halted.report_date is not None
 
 
+def _life_meant(draft: Draft, code: str, day: dt.date) -> Sequence[ev.Event]:
+    """Return the life of a code that has this day. Refuse if the action is of another."""
+    life = life_on(draft.decision.events[code], day)
+    actions_life = draft.impact(code).life if draft.action_id else ()
+    if actions_life and actions_life[0] is not life[0]:
+        raise Refused(
+            f"{day} is in another life of {code} than the {draft.summary.action}: Eurex has used the code "
+            f"again. Check the day. To end that other product, name {code} without the action."
+        )
+    return life
+
+
 def open_interest_ends(draft: Draft, given: object) -> None:
     day = draft.value(Close, "date", given)
     for code in _futures_meant(draft, "open_interest_ends"):
-        life = life_on(draft.decision.events[code], day)
-        adjusted = [event.date for event in life if isinstance(event, ev.Adjusted) and event.date]
-        if adjusted and day < adjusted[0]:
-            raise Refused(f"Open interest in {code} cannot end on {day}, before the ex date {adjusted[0]}.")
+        life = _life_meant(draft, code, day)
+        ex_dates = [e.date for e in life if isinstance(e, ev.Adjusted | ev.InputAwaited) and e.date]
+        if ex_dates and day < ex_dates[0]:
+            raise Refused(
+                Message(
+                    f"Open interest in {code} cannot end on {day}, before the ex date {ex_dates[0]}. "
+                    "If it had none on the last cum day, say so ",
+                    With("open_interest", f"{code}=no"),
+                    ".",
+                )
+            )
         _take_back_earlier_end(draft, code, life, day)
         report = MarketData(draft.dossier).report(code, day)
         draft.state(*interest_rows(code, day, report, exists=False))
@@ -95,6 +114,7 @@ def _take_back_earlier_end(draft: Draft, code: str, life: Sequence[ev.Event], da
 
 def discontinued(draft: Draft, given: object) -> None:
     day = draft.value(Close, "date", given)
-    draft.state(
-        *(Discontinuation(product=code, date=day) for code in _futures_meant(draft, "discontinuation"))
-    )
+    codes = _futures_meant(draft, "discontinuation")
+    for code in codes:
+        _life_meant(draft, code, day)
+    draft.state(*(Discontinuation(product=code, date=day) for code in codes))

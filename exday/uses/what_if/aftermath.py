@@ -37,7 +37,7 @@ class Aftermath(NamedTuple):
     since: dt.date
     until: dt.date
     day: dt.date | None = None  # that of the halt or the end
-    forerunners: tuple[str, ...] = ()  # of a successor
+    in_its_place: tuple[str, ...] = ()  # the futures that trade instead of a successor
 
     def covers(self, day: dt.date | None) -> bool:
         return self.since <= (day or dt.date.min) < self.until
@@ -68,10 +68,10 @@ def without_cause(actual: Decision, scenario: Decision) -> Iterator[Aftermath]:
         for real, until in _lives_with_their_ends(stream):
             assumed = _life_between(scenario.events.get(code, ()), _start(real), until)
             if _is_successor(real) and not _is_successor(assumed):
-                forerunners = _forerunners(actual, code, real[0].action)
+                in_its_place = tuple(sorted(set(_in_its_place(actual, scenario, code, real[0].action))))
                 # Terms without a day describe a successor too, unless the code had a life before.
                 since = dt.date.min if real[0] is stream[0] else _start(real)
-                yield Aftermath("successor", code, since, until, forerunners=forerunners)
+                yield Aftermath("successor", code, since, until, in_its_place=in_its_place)
             elif assumed:
                 yield from _of_one_life(code, real, assumed, until)
     for code, stream in sorted(scenario.events.items()):
@@ -92,6 +92,11 @@ def real_end(code: str, stream: Sequence[ev.Event], ex_date: dt.date, day: dt.da
             has_ended = end and end.date and end.date <= day
             return Aftermath("end", code, ex_date, until, end.date) if end and has_ended else None
     return None
+
+
+def next_life_begins(stream: Sequence[ev.Event], day: dt.date) -> dt.date:
+    """Return the first day after this one on which the code is another product's, else the last of all days."""
+    return next((until for _, until in _lives_with_their_ends(stream) if day < until), dt.date.max)
 
 
 def _lives_with_their_ends(stream: Sequence[ev.Event]) -> Iterator[tuple[list[ev.Event], dt.date]]:
@@ -150,14 +155,23 @@ def _is_successor(life: Sequence[ev.Event]) -> bool:
     return any(map(_is_planning, life)) and not is_dropped
 
 
-def _forerunners(decision: Decision, successor: str, action: str | None) -> tuple[str, ...]:
-    codes = []
-    for code, stream in sorted(decision.events.items()):
-        if any(
-            isinstance(e, ev.RunOffBegan) and (e.successor, e.action) == (successor, action) for e in stream
-        ):
-            codes.append(code)
-    return tuple(codes)
+def _in_its_place(actual: Decision, scenario: Decision, successor: str, action: str | None) -> Iterator[str]:
+    """Yield the futures that trade in the scenario instead of the successor which an action really brought."""
+    for code, stream in actual.events.items():
+        for real, until in _lives_with_their_ends(stream):
+            if _successor_by(action, real) != successor:
+                continue
+            assumed = _life_between(scenario.events.get(code, ()), _start(real), until)
+            if other_successor := _successor_by(action, assumed):
+                yield other_successor
+            elif _is_successor(real) and not _is_successor(assumed):  # this forerunner never comes either
+                yield from _in_its_place(actual, scenario, code, real[0].action)
+            else:
+                yield code
+
+
+def _successor_by(action: str | None, life: Sequence[ev.Event]) -> str | None:
+    return next((e.successor for e in life if isinstance(e, ev.RunOffBegan) and e.action == action), None)
 
 
 def _run_off_day(life: Sequence[ev.Event]) -> dt.date | None:

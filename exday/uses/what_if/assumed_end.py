@@ -12,7 +12,7 @@ from exday.intake.entering.meant import entered_under, named_future
 from exday.intake.entering.run_off import futures_that_end
 from exday.intake.entering.successors import replaces
 from exday.readers.facts.rows import one_value
-from exday.uses.what_if.aftermath import real_end
+from exday.uses.what_if.aftermath import next_life_begins, real_end
 from exday.uses.what_if.assuming import Assuming
 from exday.uses.what_if.setting_aside import OwnFacts, without
 
@@ -54,19 +54,25 @@ def _is_meant(assuming: Assuming, successor: Successor) -> bool:
 
 
 def open_interest_ends(assuming: Assuming, given: object) -> None:
-    day, cum_day = one_value(Close, "date", given, Option("open_interest_ends")), assuming.draft.cum_day
+    day = one_value(Close, "date", given, Option("open_interest_ends"))
     if day < assuming.action.due:
         raise Refused(f"Open interest cannot end on {day}, before the ex date {assuming.action.due}.")
     futures = _futures_that_end(assuming)
     for code in futures:
-        # The reports on record must agree: there is open interest until that day, and none from then on.
-        for reported, report in MarketData(assuming.draft.dossier).reports.get(code, {}).items():
-            if reported > cum_day and has_open_interest(report) is (reported >= day):
-                assuming.state(*interest_rows(code, reported, report, exists=reported < day))
+        _let_reports_agree(assuming, code, day)
         _enter_for(assuming, code, "open_interest_ends", day)
         _set_aside_end_before(assuming, code, day)
     if futures:
         assuming.sentences.append(f"Open interest in {', '.join(futures)} ends on {day}.")
+
+
+def _let_reports_agree(assuming: Assuming, code: str, day: dt.date) -> None:
+    """In this life of the code, there is open interest until that day, and none from then on."""
+    draft = assuming.draft
+    cum_day, next_life = draft.cum_day, next_life_begins(draft.decision.events[code], assuming.action.due)
+    for reported, report in MarketData(draft.dossier).reports.get(code, {}).items():
+        if cum_day < reported < next_life and has_open_interest(report) is (reported >= day):
+            assuming.state(*interest_rows(code, reported, report, exists=reported < day))
 
 
 def _set_aside_end_before(assuming: Assuming, code: str, day: dt.date) -> None:

@@ -1,7 +1,7 @@
 """Assuming the inputs of an adjustment: the ex date, the terms, the sizes, the close and the open interest."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
 
 from exday.domain.actions.catalogue import TERMS
@@ -118,8 +118,20 @@ def standard_sizes(assuming: Assuming, codes: Collection[str]) -> None:
             f"{code} has size {size:f}, in {currency}: its terms are not on record, "
             "and this is the notice's standard size."
         )
+    assuming.sentences += _taken_to_follow_earlier_actions(draft, [terms.code for terms in new_facts])
     assuming.state(*new_facts)
     assuming.facts += new_facts
+
+
+def _taken_to_follow_earlier_actions(draft: Draft, codes: list[str]) -> Iterator[str]:
+    """Yield a sentence for each earlier action that still waits, and may have changed a size that is assumed."""
+    for earlier in draft.decision.actions:
+        waiting = [code for code in codes if code in earlier.awaiting]
+        if waiting and earlier.action.due < draft.summary.action.due:
+            yield (
+                f"The earlier {earlier.action} still waits. It is taken to leave {', '.join(waiting)} at the "
+                "standard size, though an adjustment would change that."
+            )
 
 
 def _standard_size(draft: Draft, code: str) -> Decimal | None:

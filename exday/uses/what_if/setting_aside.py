@@ -70,7 +70,7 @@ def made_whole(actual: Decision, dossier: Dossier, own: OwnFacts) -> tuple[Dossi
 def without(aftermath: Aftermath, dossier: Dossier, decision: Decision, own: OwnFacts) -> Dossier:
     """Return the facts without those that tell of the aftermath."""
     if aftermath.what == "successor":
-        dossier = _with_forerunners_in_its_place(aftermath, dossier)
+        dossier = _with_others_in_its_place(aftermath, dossier)
     treatment = _TREATMENTS[aftermath.what]
     if treatment.drops_figures:
         dossier = _without_figures(aftermath, dossier, decision, own)
@@ -153,13 +153,13 @@ _TREATMENTS = {
 }
 
 
-def _with_forerunners_in_its_place(aftermath: Aftermath, dossier: Dossier) -> Dossier:
+def _with_others_in_its_place(aftermath: Aftermath, dossier: Dossier) -> Dossier:
     """A later notice that names the successor would have named the futures that trade on instead."""
 
     def exchanged(codes: tuple[str, ...] | None) -> tuple[str, ...] | None:
         if not codes or aftermath.code not in codes:
             return codes
-        return tuple(sorted({*codes, *aftermath.forerunners} - {aftermath.code})) or None
+        return tuple(sorted((set(codes) - {aftermath.code}) | set(aftermath.in_its_place))) or None
 
     def following_them(successor: Successor) -> Successor:
         return successor.model_copy(update={"replaces": exchanged(successor.replaces)})
