@@ -5,29 +5,33 @@ from collections.abc import Mapping, Sequence
 from exday.domain.advice import Command, Message
 from exday.domain.errors import NotFound, Refused, near_matches, quoted
 from exday.domain.facts.completeness import faults
-from exday.domain.facts.keys import folder_key
-from exday.domain.facts.lists import Action, Fact, WholeList
+from exday.domain.facts.keys import action_name, folder_key
+from exday.domain.facts.lists import STORED_LISTS, Action, Fact, WholeList
 from exday.domain.facts.merge import Merged
 from exday.ledger import planning
 from exday.ledger.families import families
 from exday.ledger.receipt import Plan
-from exday.projections.questions.lookup import unknown_action
+from exday.projections.questions import lookup
+from exday.projections.questions.actions import Search
+from exday.projections.questions.companies import share_of
 from exday.projections.times import business_day
 from exday.readers.facts.rows import one_fact
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 
+_MAX_NAMED = 10
+
 
 def plan(known: KnownLedger, what: str, where: Mapping[str, object] | None, only: Sequence[str]) -> Plan:
     """Return the entry that takes back an action, or the facts of a list that have the values in `where`."""
-    pattern = _pattern(what, where)
+    pattern = _pattern(what if where else _action_id(known, what), where)
     key = folder_key(pattern)
     on_file = folders.by_keys(known, [key])
     folder = on_file[key].folder if key in on_file else ()
     given = {name: getattr(pattern, name) for name in pattern.model_fields_set}
     matching = [fact for fact in folder if all(getattr(fact, name) == value for name, value in given.items())]
     if not matching and not folder and isinstance(pattern, Action):
-        raise unknown_action(known.tx, pattern.name)
+        raise lookup.unknown_action(known.tx, pattern.name)
     if not matching:
         raise NotFound(
             Message(f"No such {pattern} is on record. ", Command("log"), " shows what was recorded.")
@@ -41,6 +45,23 @@ def plan(known: KnownLedger, what: str, where: Mapping[str, object] | None, only
     if problems := [problem for change in changes for problem in change.problems]:
         raise Refused(*problems)
     return Plan(changes)
+
+
+def _action_id(known: KnownLedger, what: str) -> str:
+    """Return the id of a company's only action, else the word as it is. A code or a list is never a company."""
+    if what in STORED_LISTS or not what.isprintable() or folders.actions(known, [action_name(what)]):
+        return what
+    code = what.strip().upper()
+    if lookup.is_name(code) and lookup.spans(known, code):
+        return what
+    isin = share_of(known, what)
+    candidates = list(Search(known, isin).latest_first()) if isin else []
+    if not candidates:
+        return what
+    if len(candidates) == 1 and candidates[0].underlying == isin:
+        return candidates[0].name
+    ids = ", ".join(action.name for action in candidates[:_MAX_NAMED])
+    raise Refused(f"{quoted(what)} leaves open which action is to be taken back. Give its id: {ids}.")
 
 
 def _pattern(what: str, where: Mapping[str, object] | None) -> Fact:
