@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+from exday.domain import events as ev
 from exday.domain.advice import Message, Option, With
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import facts_of
@@ -11,6 +12,7 @@ from exday.intake.entering.futures import futures_of
 from exday.intake.entering.meant import entered_under, named_future
 from exday.intake.entering.run_off import futures_that_end
 from exday.intake.entering.successors import replaces
+from exday.projections.views.impact import Impact
 from exday.readers.facts.rows import one_value
 from exday.uses.what_if.aftermath import next_life_begins, real_end
 from exday.uses.what_if.assuming import Assuming
@@ -19,8 +21,24 @@ from exday.uses.what_if.setting_aside import OwnFacts, without
 _NO_FUTURE_ENDS = "The action adjusts no future, so none is taken to its end."
 
 
+def successor(assuming: Assuming, given: object) -> None:
+    """A successor that only gets another code keeps its real first day, and so all that followed from it."""
+    draft = assuming.draft
+    before = [draft.impact(code) for code in futures_of(draft)]
+    assuming.as_entered(given, "successor")
+    if "successor_starts" in draft.given:
+        return
+    for impact in before:
+        real, new_code = impact.successor_introduced, draft.impact(impact.code).successor
+        if real and real.date and new_code and not draft.impact(impact.code).successor_introduced:
+            introduction = Introduction(code=new_code, date=real.date, action=real.action)
+            assuming.state(introduction)
+            assuming.facts.append(introduction)
+            assuming.sentences.append(f"The successor {new_code} starts on {real.date}, as {real.code} did.")
+
+
 def successor_starts(assuming: Assuming, given: object) -> None:
-    action = assuming.draft.summary.action
+    day, action = one_value(Close, "date", given, Option("successor_starts")), assuming.draft.summary.action
     if not action.new_futures:
         message = Message(f"The {action} names no successor. Give it one ", With("successor", "CODE"), ".")
         raise Refused(Problem(message, key="successor"))
@@ -35,10 +53,26 @@ def successor_starts(assuming: Assuming, given: object) -> None:
         coded.append(successor.model_copy(update={"code": code}))
     of_options = [successor for successor in action.successors if successor.type == "option"]
     assuming.amend(successors=(*coded, *of_options))
-    for fact in assuming.enter("successor_starts", given):
+    if not _any_comes(assuming):
+        return
+    for fact in assuming.enter("successor_starts", day):
         assert isinstance(fact, Introduction)
         aside = " (a stand-in: the notice gives no code)" if fact.code in stand_ins else ""
         assuming.sentences.append(f"The successor {fact.code}{aside} starts on {fact.date}.")
+
+
+def _any_comes(assuming: Assuming) -> bool:
+    """Take the successors that are dropped out of those that are to start. Return whether any is left."""
+    draft = assuming.draft
+    dropped = {code for code in draft.successors if _is_dropped(draft.impact(code))}
+    for code in sorted(dropped):
+        assuming.sentences.append(f"The successor {code} does not start, since no future is adjusted for it.")
+    draft.successors = [code for code in draft.successors if code not in dropped]
+    return bool(draft.successors) or not dropped
+
+
+def _is_dropped(impact: Impact) -> bool:
+    return any(isinstance(event, ev.SuccessorDropped) for event in impact.events)
 
 
 def _code_in_a_circular(assuming: Assuming, successor: Successor) -> str | None:

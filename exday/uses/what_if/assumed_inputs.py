@@ -18,6 +18,7 @@ from exday.intake.entering.product_terms import lacking_terms, likely_currency, 
 from exday.intake.entering.successors import replaces
 from exday.readers.facts.rows import one_value
 from exday.uses.what_if.assuming import Assuming
+from exday.uses.what_if.unpublishing import without_published_r
 
 
 def ex_date(assuming: Assuming, given: object) -> None:
@@ -169,12 +170,7 @@ def open_interest(assuming: Assuming, given: object) -> None:
 
 
 def _set_aside_published_r(assuming: Assuming) -> None:
-    if (published := assuming.action.r_factor) is None:
-        return
-    if missing := [term for step in assuming.action.stated_steps for term in step.missing_terms]:
-        assuming.sentences.append(
-            f"R stays at the published {published:f}: the action has no {', '.join(missing)}."
-        )
-    else:
-        assuming.amend(r_factor=None)
-        assuming.sentences.append(f"R comes from the terms, not from the published {published:f}.")
+    if assuming.action.r_factor is not None:
+        action, sentence = without_published_r(assuming.action)
+        assuming.amend(r_factor=action.r_factor)
+        assuming.sentences.append(sentence)

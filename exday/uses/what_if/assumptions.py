@@ -24,6 +24,7 @@ _WAYS: dict[str, Callable[[Assuming, Any], None]] = {
     "size": assumed_inputs.size,
     "close": assumed_inputs.close,
     "open_interest": assumed_inputs.open_interest,
+    "successor": assumed_end.successor,
     "successor_starts": assumed_end.successor_starts,
     "open_interest_ends": assumed_end.open_interest_ends,
     "discontinued": assumed_end.discontinued,

@@ -4,9 +4,10 @@ import datetime as dt
 from collections.abc import Collection
 from typing import cast
 
+from exday.domain.actions.catalogue import TERMS
 from exday.domain.facts.dossier import Dossier, facts_of, families_in, shares
 from exday.domain.facts.keys import action_name, close_folder, folder_of, list_of, series_folder
-from exday.domain.facts.lists import Cancellation, ProductFact, Published, Series
+from exday.domain.facts.lists import Action, Cancellation, Close, Fact, ProductFact, Published, Series
 from exday.domain.lifecycle.decision import ActionSummary
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest
 from exday.intake.entering.draft import decided_somehow
@@ -34,6 +35,47 @@ def without_published(
                 folders |= emptied
                 sentences.append(f"Eurex's figures for {summary.action} are set aside.")
     return folders, sentences
+
+
+def without_published_r(action: Action) -> tuple[Action, str]:
+    """Return the action with its R left to the terms, if they can give one, and a sentence that says which holds."""
+    published = f"{action.r_factor:f}"
+    if missing := [term for step in action.stated_steps for term in step.missing_terms]:
+        return action, f"R stays at the published {published}: the action has no {', '.join(missing)}."
+    without_r = action.model_copy(update={"r_factor": None})
+    return without_r, f"R comes from the terms, not from the published {published}."
+
+
+def without_displaced_r(
+    actual: Dossier, dossier: Dossier, own_facts: list[Fact]
+) -> tuple[Dossier, list[str]]:
+    """Return the actions whose published R gives way to a file's close or terms, and a sentence for each.
+
+    `dossier` has the files' facts in it. An R that they state themselves stays.
+    """
+    own_r = {fact.name for fact in own_facts if isinstance(fact, Action) and fact.r_factor}
+    published = {action.name: action for action in facts_of(actual, Action) if action.r_factor}
+    folders: Dossier = {}
+    sentences = []
+    for summary in decided_somehow(dossier).actions if own_facts and published else ():
+        action = summary.action.filed
+        if not action.r_factor or action.name not in published or action.name in own_r:
+            continue
+        has_other_terms = any(
+            getattr(action, term) != getattr(published[action.name], term) for term in TERMS
+        )
+        if has_other_terms or _prices(summary, dossier) != _prices(summary, actual):
+            without_r, sentence = without_published_r(action)
+            folders[action_name(action.name)] = (without_r,)
+            sentences.append(sentence)
+    return folders, sentences
+
+
+def _prices(summary: ActionSummary, dossier: Dossier) -> Close | None:
+    """Return the share's prices of the last cum day."""
+    if summary.last_cum_day is None:
+        return None
+    return MarketData(dossier).close(shares(dossier).kin(summary.action.underlying), summary.last_cum_day)
 
 
 def _inputs(summary: ActionSummary, dossier: Dossier) -> set[str]:

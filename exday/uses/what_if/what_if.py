@@ -1,7 +1,7 @@
 """What-ifs: decide with other facts, and store nothing."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -25,6 +25,7 @@ from exday.projections.questions.action_lines import Lines
 from exday.projections.times import business_day
 from exday.projections.views.changes import FactChange, Waiting, fact_changes, waiting
 from exday.projections.views.comparison import ProductComparison, compare
+from exday.projections.views.next_steps import NEED_WORDS, steps_in
 from exday.projections.views.worksheet import Streams, Worksheet, worksheet
 from exday.store import queries
 from exday.store.records import folders
@@ -34,7 +35,7 @@ from exday.uses.audit import replaying
 from exday.uses.what_if.assumptions import Assumed, assume
 from exday.uses.what_if.scenario import Scenario
 from exday.uses.what_if.setting_aside import OwnFacts, made_whole
-from exday.uses.what_if.unpublishing import without_published
+from exday.uses.what_if.unpublishing import without_displaced_r, without_published
 
 _MAX_CANDIDATES = 50
 # These change no figure.
@@ -80,6 +81,9 @@ class Simulation:
             )
             simulation._load(successor_codes(scenario))
         simulation._set_aside(*without_published(simulation.actual, simulation.merged.folders, None))
+        simulation._set_aside(
+            *without_displaced_r(simulation.actual, simulation.dossier, simulation.own_facts)
+        )
         if needs_action or scenario.given().keys() - _AFTER_THE_EX_DATE:
             simulation._set_aside(*without_published(simulation.dossier, (), simulation.action))
         return simulation
@@ -225,6 +229,17 @@ def _in_words(change: FactChange) -> str:
     return f"{change.fact}: {', '.join(values)}."
 
 
+def _awaited_terms(decision: Decision, action: str | None) -> Iterator[str]:
+    """Yield how to assume each term that the action still waits for. No option bears a term's name."""
+    for step in steps_in(decision):
+        if step.action != action or step.due is None:
+            continue
+        for value in step.inputs:
+            if value.name == "terms":
+                advice = With("set", f"{value.of}=VALUE")
+                yield Message(f"The action waits for {NEED_WORDS[step.need]}. Assume a value ", advice, ".")
+
+
 def what_if(known: KnownLedger, scenario: Scenario, on: dt.date) -> WhatIf:
     """Return each product of the scenario's families as it is, beside the product as it would be."""
     simulation = Simulation.of(known, scenario)
@@ -256,6 +271,7 @@ def what_if(known: KnownLedger, scenario: Scenario, on: dt.date) -> WhatIf:
         action=simulation.action,
         warnings=[
             *warnings,
+            *_awaited_terms(decision, simulation.action),
             *planning.lost_products(actual, decision),
             *(warning.message for warning in decision.warnings),
         ],

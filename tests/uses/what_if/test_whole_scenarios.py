@@ -260,3 +260,44 @@ def test_a_size_that_the_lists_never_changed_does_not_undo_an_assumed_adjustment
 def test_a_whole_list_is_no_part_of_a_scenario(listed):
     with pytest.raises(Refused, match="--dry-run"):
         listed.what_if(Scenario(files=[table()], options=ReadOptions(as_of="2020-01-02", whole_list=True)))
+
+
+# What stays, and what is said.
+
+
+def test_another_code_for_the_successor_keeps_its_first_day_and_what_followed(ledger):
+    ledger.record(WHOLE_LIFE, split(ex_date="2020-05-07", products=["ABCG"]))
+    result = ledger.what_if(Scenario(action=ACTION, successor="ABCX"), on="2019-08-01")
+    assert states(result) == {"ABCF": ("discontinued", "101.1552"), "ABCX": ("active", "100")}
+    assert [item.code for item in result.waiting] == ["ABCX"]
+
+
+def test_a_dropped_successor_is_not_said_to_start(ledger):
+    ledger.record(WHOLE_LIFE)
+    result = ledger.what_if(Scenario(action=ACTION, open_interest=False, successor_starts="2019-11-01"))
+    assert not any("starts on" in line for line in result.assumptions)
+    assert result.warnings == []
+
+
+def test_pounds_are_warned_of_once(itv):
+    itv.enter("ITV", size=1000)
+    assert len(itv.what_if(Scenario(action="ITV", currency="GBP", close="2.10")).warnings) == 1
+
+
+@pytest.mark.parametrize(
+    ("file", "size"),
+    [
+        (close("18.75"), "111.1111"),
+        (dividend(amount="65.675"), "200.0000"),  # half of 135.10 - 3.75
+        (facts(close("18.75"), dividend(r_factor="0.8")), "125.0000"),
+    ],
+)
+def test_a_files_inputs_displace_the_published_r_unless_it_gives_one(ledger, file, size):
+    ledger.record(product(), dividend(r_factor="0.98858013"), close(), interest())
+    assert states(ledger.what_if(Scenario(files=[file]), on=EX))["ABCF"][1] == size
+
+
+def test_a_term_that_is_awaited_comes_with_its_option(ledger):
+    ledger.record(product(), dividend(regular_dividend="unknown"))
+    result = ledger.what_if(Scenario(close="135.10", open_interest=True))
+    assert "--set regular_dividend=VALUE" in result.warnings[0]
