@@ -142,6 +142,8 @@ def _show_actions(lines: list[ActionLine], at_most: int | None) -> None:
     rows = []
     for line in shown:
         state = "cancelled" if line.cancelled else line.urgency
+        if line.open_breaks:
+            state = "open break"
         rows.append(
             (line.ex_date or "unknown", line.action, line.company, words(line.kind), line.r_factor, state)
         )

@@ -13,9 +13,9 @@ from exday.cli.action_values import with_action_values
 from exday.cli.opening import asking, working
 from exday.cli.output.formats import say, utf8_stdout, write, write_table
 from exday.domain.entered import ActionValues
-from exday.domain.rules.positions import RestatedPosition
+from exday.domain.rules.positions import Payment, RestatedPosition
 from exday.readers.formats.document import ReadOptions
-from exday.uses.books.restatement import NONE_PLACED, Restatement
+from exday.uses.books.restatement import NONE_PLACED, CurrencyTotal, Restatement
 from exday.uses.what_if.scenario import Scenario
 from exday.writers.book import book_tables
 from exday.writers.book_lines import as_json, in_our_columns
@@ -114,11 +114,16 @@ def _show_book(book: Restatement, shown: list[RestatedPosition], unplaced: list[
     write_table(["Not placed", "Code", "~Problem"], problems)
 
 
+def _sum(book: Restatement, total: CurrencyTotal, payment: Payment) -> str:
+    amount = book.known_sum(total, payment)
+    return "unknown" if amount is None else f"{amount:f}"
+
+
 def _say_totals(book: Restatement) -> None:
     say(
         *(
-            f"total {total.currency}: {total.positions} positions, equalization {total.equalization:f}, "
-            f"variation margin {total.variation_margin:f}, {total.incomplete} incomplete"
+            f"total {total.currency}: {total.positions} positions, equalization {_sum(book, total, 'equalization')}, "
+            f"variation margin {_sum(book, total, 'variation_margin')}, {total.incomplete} incomplete"
             for total in book.totals.values()
         )
     )
@@ -180,6 +185,7 @@ def _show_positions(book: Restatement, shown: list[RestatedPosition]) -> None:
         ],
     )
     _show_baskets(shown)
+    _show_missing_prices(shown)
     hidden = sum(total.positions for total in book.totals.values()) - len(shown)
     if hidden > 0:
         write(f"... and {hidden} more positions; --out writes all.")
@@ -196,11 +202,26 @@ def _show_baskets(positions: list[RestatedPosition]) -> None:
         write_table(["Row", "Delivers", ">Shares"], rows)
 
 
+def _show_missing_prices(positions: list[RestatedPosition]) -> None:
+    rows = [
+        (_row_number(position), position.missing_prices) for position in positions if position.missing_prices
+    ]
+    if rows:
+        write()
+        write_table(["Row", "~Lacks the settlement price of"], rows)
+
+
 def _show_totals(book: Restatement) -> None:
     write_table(
         ["Total", ">Positions", ">Equalization", ">Var. margin", ">Incomplete"],
         [
-            (total.currency, total.positions, total.equalization, total.variation_margin, total.incomplete)
+            (
+                total.currency,
+                total.positions,
+                _sum(book, total, "equalization"),
+                _sum(book, total, "variation_margin"),
+                total.incomplete,
+            )
             for total in book.totals.values()
         ],
     )
