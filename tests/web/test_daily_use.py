@@ -21,11 +21,13 @@ from tests.support import (
     action,
     close,
     dividend,
+    exday,
     fact,
     interest,
     introduction,
     option,
     product,
+    saved,
     series,
     split,
 )
@@ -248,3 +250,20 @@ def test_the_menu_counts_the_proposals_that_wait():
     with serving("eyes.db") as client:
         assert "Approvals 2 waiting" in texts(get(client, "/products"), "//nav/a")
         assert "Approvals" in texts(get(client, "/sign-in"), "//nav/a")
+
+
+def test_the_commands_tell_of_breaks_missing_prices_and_unknown_sums_too(desk):
+    assert "open break" in exday("actions", "--db", desk.db).stdout
+    book = saved("product,expiry,quantity\nABCF,2019-06,3\n", "book.csv")
+    lines = exday("restate", book, "--from", CUM, "--to", EX, "--db", desk.db).stdout.splitlines()
+    assert ["2", EX] in map(str.split, lines)
+    assert ["EUR", "1", "0", "unknown", "1"] in map(str.split, lines)
+
+
+def test_a_retraction_leads_to_the_evidence_on_its_action():
+    with Ledger("retracted.db") as ledger:
+        ledger.record(ADJUSTED)
+        ledger.retract(ACTION, reason="a double")
+    with serving("retracted.db") as client:
+        (address,) = get(client, "/entries/2").xpath("//a[starts-with(., 'Download the evidence')]/@href")
+        assert client.get(address.removeprefix("..")).content.startswith(b"PK")
