@@ -42,13 +42,13 @@ _ALWAYS_MARKED = (
 )  # also where they are another action's
 
 
-class Layout(NamedTuple):
+class PictureLayout(NamedTuple):
     name: str
     columns: int  # in a row, at most
     width: int  # of a row
 
 
-_LAYOUTS = (Layout("wide", 7, 880), Layout("narrow", 3, 354))
+_LAYOUTS = (PictureLayout("wide", 7, 880), PictureLayout("narrow", 3, 354))
 
 
 class State(NamedTuple):
@@ -97,7 +97,7 @@ class Bar(NamedTuple):
 
 
 @dataclass
-class Row:
+class PictureRow:
     """Some columns with all lanes, in pixels."""
 
     width: int
@@ -111,7 +111,7 @@ class Row:
 
 class Picture(NamedTuple):
     lanes: dict[str, list[Lane]]  # under their titles
-    rows: dict[str, list[Row]]  # for each layout
+    rows: dict[str, list[PictureRow]]  # for each layout
     pointed: str  # the text for the day that is picked out, if there is one
 
 
@@ -228,10 +228,10 @@ def _row(
     lanes: dict[str, list[Lane]],
     days: list[dt.date],
     column_width: int,
-    layout: Layout,
+    layout: PictureLayout,
     pointer: Pointer | None,
-) -> Row:
-    row = Row(layout.width, column_width)
+) -> PictureRow:
+    row = PictureRow(layout.width, column_width)
     x_of = {day: _LABEL_WIDTH + index * column_width for index, day in enumerate(days)}
     row.rules = list(x_of.values())
     row.labels = [Label(x + 6, 17, _day_in_words(day), "day") for day, x in x_of.items()]
@@ -248,7 +248,7 @@ def _row(
     return row
 
 
-def _add_lane(row: Row, lane: Lane, x_of: dict[dt.date, int]) -> None:
+def _add_lane(row: PictureRow, lane: Lane, x_of: dict[dt.date, int]) -> None:
     top = row.height
     row.labels.append(Label(0, top + 15, lane.code, "code"))
     if lane.follows:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from exday.domain import events as ev
 from exday.domain.decide import decide
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
@@ -18,7 +17,7 @@ from exday.projections.questions import lookup
 from exday.projections.questions.likely_successors import likely_successor
 from exday.projections.views.breaks import breaks_of
 from exday.projections.views.impact import Impact
-from exday.projections.views.next_steps import NextStep, next_steps, with_likely_successors
+from exday.projections.views.next_steps import NextStep, steps_of, with_likely_successors
 from exday.store import queries
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
@@ -79,8 +78,14 @@ class Lines:
         streams = sorted(self._decision(action).events.items())
         return [code for code, events in streams if (name, code) in reach_rows(code, events)]
 
-    def _events(self, code: str, action: CorporateAction) -> Sequence[ev.Event]:
-        return load_outline(self.known, code, action.name, action.due)
+    def _impact(self, code: str, action: CorporateAction) -> Impact:
+        return Impact(code, load_outline(self.known, code, action.name, action.due), action.name)
+
+    def _under_new_codes(self, impacts: list[Impact], action: CorporateAction) -> list[Impact]:
+        """Return the impacts on the codes to which the action has moved its products."""
+        new_codes = {impact.renamed.new_code for impact in impacts if impact.renamed}
+        new_codes -= {impact.code for impact in impacts}
+        return [self._impact(code, action) for code in new_codes if code]
 
     def _needs_deciding(self, action: CorporateAction, impacts: list[Impact]) -> bool:
         """Whether the events leave open what R is, or which closes a basket lacks."""
@@ -102,12 +107,8 @@ class Lines:
 
     def line(self, filed: Action) -> ActionLine:
         action, codes = CorporateAction.of(filed), self._codes(filed)
-        streams = {code: self._events(code, action) for code in codes}
-        impacts = [Impact(code, stream, action.name) for code, stream in streams.items()]
+        impacts = [self._impact(code, action) for code in codes]
         impacts = [impact for impact in impacts if impact.events]
-        for impact in impacts:
-            if impact.renamed and (new_code := impact.renamed.new_code):
-                streams[new_code] = self._events(new_code, action)
         factor = _shares_factor(impacts)
         cum_day = next((impact.announced.last_cum_day for impact in impacts if impact.announced), None)
         cancelled = any(impact.cancelled for impact in impacts)
@@ -115,7 +116,9 @@ class Lines:
         if summary:
             factor, cum_day = factor or summary.factor, cum_day or summary.last_cum_day
             cancelled = cancelled or summary.cancelled
-        steps = [] if cancelled else next_steps(filed, streams, summary)
+        steps = (
+            [] if cancelled else steps_of(filed, impacts + self._under_new_codes(impacts, action), summary)
+        )
         return ActionLine(
             action=action.name,
             company=filed.company or lookup.name_before(self.known, codes, action.due),

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import compress, islice
 
 from exday.domain.advice import Command, Message, Option
@@ -25,6 +26,9 @@ def _decoded(text: str) -> ProductStatus:
         raise LedgerUnavailable(
             Message("The status projection is damaged. ", Command("rebuild"), " restores it.")
         ) from None
+
+
+_shared_state = lru_cache(2_048)(_decoded)
 
 
 def spans(known: KnownLedger, code: str) -> list[Span]:
@@ -70,11 +74,11 @@ def _named_if_known(known: KnownLedger, name: str, day: dt.date) -> list[Product
 
 
 def state_on(known: KnownLedger, code: str, day: dt.date) -> ProductStatus | None:
-    """Return a code's state on a day, or None if it is not listed then."""
+    """Return a code's state on a day, or None if it is not listed then. It is shared, so hand it to no user."""
     if not known.has_status_table:
         return next(iter(_on(spans(known, code), day)), None)
     text = queries.state_on(known.tx, code, _text_of(day))
-    return _decoded(text) if text else None
+    return _shared_state(text) if text else None
 
 
 def by_isin(known: KnownLedger, isin: str) -> list[Span]:

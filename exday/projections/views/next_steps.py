@@ -2,7 +2,7 @@
 
 import datetime as dt
 import shlex
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
@@ -66,8 +66,14 @@ def next_steps(
     action: Action, streams: Mapping[str, Sequence[ev.Event]], summary: ActionSummary | None = None
 ) -> list[NextStep]:
     """An action's steps, from its products' `streams`. Without any, only its `summary` can say what it lacks."""
-    reached = (Impact(code, stream, action.name) for code, stream in sorted(streams.items()))
+    reached = [Impact(code, stream, action.name) for code, stream in streams.items()]
+    return steps_of(action, reached, summary)
+
+
+def steps_of(action: Action, reached: Iterable[Impact], summary: ActionSummary | None) -> list[NextStep]:
+    """Return the same, from what the action did to each product."""
     impacts = [impact for impact in reached if impact.events and not impact.discontinued]
+    impacts.sort(key=lambda impact: impact.code)
     steps = [
         *_awaited_inputs(action, impacts, summary),
         *_missing_sizes(action, impacts),
