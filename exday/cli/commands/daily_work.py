@@ -141,7 +141,7 @@ def _show_actions(lines: list[ActionLine], at_most: int | None) -> None:
     shown = lines[:at_most]
     rows = []
     for line in shown:
-        state = "cancelled" if line.cancelled else line.urgency
+        state: str | None = "cancelled" if line.cancelled else line.urgency
         if line.open_breaks:
             state = "open break"
         rows.append(
