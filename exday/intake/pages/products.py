@@ -70,7 +70,7 @@ class PageProducts:
         listed, headed = self.placed.listed_types.get(code), self.results.types.get(code)
         if (listed or headed) == "option" and prices:
             return None  # only futures have such prices
-        if listed:
+        if listed and headed != "option":  # a list of another day may have another product under this code
             return listed
         if headed and headed != "future":  # a heading "Futures" stands above dividend futures too
             return headed
