@@ -53,7 +53,7 @@ def published(exchange, seed):
     for day in exchange.days:
         if day is last_listing:
             files += whole_night(day)
-        else:
+        elif day is not exchange.days[-1]:  # a law records that night
             files += _files_of(day, rng)
     return sorted(files, key=lambda file: file.date)
 
@@ -74,6 +74,9 @@ def _files_of(day, rng):
         yield open_interest(day)
     if day.occasion == "ex" or (day.occasion == "cum" and rng.random() < 0.5):
         yield price_file(day)
+    if day.occasion in ("announcement", "ordinary") and rng.random() < 0.35:
+        # These mostly repeat the files before them, and a ledger does not load such repeats.
+        yield from rng.sample([whole_list(day, with_sizes), price_file(day), open_interest(day)], 2)
     if day.occasion in ("cum", "ex") and rng.random() < 0.15:
         yield whole_list(day, with_sizes)
 

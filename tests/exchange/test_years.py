@@ -64,7 +64,9 @@ def is_shown_empty(world, future, before):
     return any(
         file.content == files.open_interest(days[file.date]).content
         for file in world.files
-        if file.kind == "interest" and future.emptied_on <= file.date < before
+        if file.kind == "interest"
+        and future.emptied_on <= file.date < before
+        and not days[file.date].products[future.code].has_open_interest  # it may have some on its expiry day
     )
 
 

@@ -281,8 +281,9 @@ class Exchange:
         if self._unlisted_stems and self._chance(0.5 if self._free_codes("future") else 0.05):
             self._list_share()
         for share in self._shares:
-            has_futures = any(product.type == "future" for product in self._products_on(share))
-            if not has_futures and self._chance(0.3):
+            futures = [product for product in self._products.values() if product.type == "future"]
+            # A list without any future would say nothing of futures.
+            if not any(future.share is share for future in futures) and (not futures or self._chance(0.3)):
                 self._list(self._plan_future(share, self._next_code(share)))
 
     def _expire_oldest_version(self, option):

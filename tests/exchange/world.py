@@ -79,10 +79,23 @@ def record(ledger, *files, **how):
 def _keep(ledger, deliveries, too_early):
     """Make the calls, and return the price files that still have a code which is not on record.
 
-    As the manual says, a price file that came before its products is recorded again after them.
+    As the manual says, a price file that came before its products or their action is recorded again after them.
     """
-    again = list(dict.fromkeys(too_early + _make_calls(ledger, deliveries)))
+    too_early = too_early + _make_calls(ledger, deliveries) + _before_their_action(deliveries)
+    again = list(dict.fromkeys(too_early))
     return _too_early(again, record(ledger, *again)) if again else []
+
+
+def _before_their_action(deliveries):
+    """Return the price files of a last cum day or an ex date that came before the first word of an action."""
+    earlier, actions, early = [], set(), []
+    for delivery in deliveries:
+        for action in {file.action for file in delivery.files if file.kind in ("notice", "page")} - actions:
+            early += [file for file in earlier if file.date in (action.last_cum_day, action.ex_date)]
+            actions.add(action)
+        if delivery.purpose != "mistake":
+            earlier += [file for file in delivery.files if file.kind == "prices"]
+    return sorted(early, key=lambda file: file.date)
 
 
 def _too_early(files, receipt):
