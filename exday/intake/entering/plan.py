@@ -72,9 +72,9 @@ def _draft(
     draft = Draft(folders.load_dossier(known, names), None, wins=correct, given=values.given().keys())
     if draft.decision.events.get(code):
         draft.named = entered_under(code)
-    if product or not (draft.named and values.given().keys() <= _OF_A_PRODUCT):
+    if product is not None or not (draft.named and values.given().keys() <= _OF_A_PRODUCT):
         draft.action_id = _action_meant(known, draft, name, values, product)
-    if product:
+    if product is not None:
         draft.named = only_for(draft, product)
     return draft
 

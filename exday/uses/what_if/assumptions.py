@@ -58,7 +58,7 @@ def assume(dossier: Dossier, action_id: str, scenario: Scenario) -> Assumed:
 
 
 def _named(draft: Draft, scenario: Scenario) -> Named | None:
-    if scenario.product:
+    if scenario.product is not None:
         return only_for(draft, scenario.product)
     code = (scenario.action or "").strip().upper()
     return assumed_under(code) if draft.decision.events.get(code) else None

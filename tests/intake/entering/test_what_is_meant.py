@@ -106,6 +106,13 @@ def test_a_code_for_one_products_successor_leaves_the_others_open(ledger):
     assert not receipt.warnings
 
 
+def test_an_empty_product_is_not_all_products(itv):
+    with pytest.raises(Refused, match="ITVG, ITVH"):
+        itv.enter("ITV", product="", open_interest=False)
+    with pytest.raises(Refused, match="ITVG, ITVH"):
+        itv.what_if(Scenario(action="ITV", product="", open_interest=False))
+
+
 def test_part_of_a_code_names_no_action(itv):
     with pytest.raises(NotFound, match="TVG"):
         itv.what_if(Scenario(action="TVG", close="60"))
