@@ -31,6 +31,7 @@ PAGES = {
     "open actions": "/actions?open=true",
     "an action": f"/actions/{_ACTION}",
     "the form of a what-if": f"/what-if?action={_ACTION}",
+    "the result of a what-if": f"/what-if?action={_ACTION}&close=50",
     "entries": "/entries",
     "an entry of 100 shares": "/entries/1",
     "proposals": "/proposals",
