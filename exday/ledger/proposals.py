@@ -16,6 +16,7 @@ from exday.domain.facts.lists import Action, Sighting
 from exday.domain.values import Frozen
 from exday.ledger.persons import SHARED_TOKEN, SharedName
 from exday.ledger.receipt import Receipt, Signature
+from exday.ledger.stored_advice import StoredMessage, advice_in, with_its_advice
 from exday.projections.questions import history
 from exday.projections.views.changes import FactChange, fact_changes
 from exday.store import queries
@@ -65,6 +66,7 @@ class _Made(Frozen):
     actions: tuple[str, ...]
     preview: Receipt
     by_shared_access: bool = False
+    advice: tuple[StoredMessage, ...] = ()
 
 
 class _Ended(Frozen):
@@ -121,6 +123,7 @@ def made_rows(
         actions=_actions_in(preview, filings),
         preview=preview,
         by_shared_access=isinstance(signature.by, SharedName),
+        advice=advice_in(preview),
     )
     rows = [_row(_MADE, number, mapper.PROPOSAL_MADE, made)]
     for filed in filings:
@@ -208,7 +211,7 @@ def one(known: KnownLedger, number: int) -> Proposal:
         entry=made.entry,
         sources=header.sources,
         actions=made.actions,
-        preview=made.preview,
+        preview=with_its_advice(made.preview, made.advice),
         by_shared_access=made.by_shared_access or header.recorded_by == SHARED_TOKEN,
     )
     return _with_its_end(known, proposal)

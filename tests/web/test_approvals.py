@@ -3,7 +3,8 @@
 import lxml.html
 import pytest
 
-from exday import Ledger
+from exday import Document, Ledger
+from exday.writers.wording import worded
 from tests.readers.pages import PAGE
 from tests.support import ADJUSTED, EX, close, dividend, exday, facts, interest, product, series
 from tests.web.serving import WRITER, serving
@@ -187,3 +188,14 @@ def test_a_page_goes_from_one_persons_proposal_to_anothers_approval(browser, tok
         assert client.get(f"/api/products/ABCF?on={EX}").json()["contract_size"] == "101.1552"
         entry = client.get("/api/entries").json()[0]
         assert (entry["recorded_by"], entry["approved_by"]) == ("maker", "checker")
+
+
+def test_the_checker_reads_every_remark_in_the_desks_words(ledger, client):
+    table = "code,type,name,underlying,currency,contract_size\nXYZF,future,Müller,DE0007164600,EUR,100\n"
+    receipt = ledger.record(Document("list -- May.csv", table.encode("cp1252")), by="maker")
+    (remark,) = receipt.notes + receipt.warnings
+    assert "list -- May.csv" in remark
+    assert "--encoding" in remark
+    text = text_of(client.get("/proposals/1"))
+    assert worded(remark) in text
+    assert "--encoding" not in text

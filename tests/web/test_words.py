@@ -253,7 +253,7 @@ def test_only_exdays_own_options_and_keys_are_put_into_words(message, told):
     assert worded(message) == told
 
 
-def test_the_advice_on_a_successors_size_names_its_field_and_is_left_off_a_stored_proposal(tmp_path):
+def test_the_advice_on_a_successors_size_names_its_field_also_on_a_stored_proposal(tmp_path):
     with Ledger(db := str(tmp_path / "desk.db")) as ledger:
         ledger.record(product(), dividend(successors=None), close(), interest())
         ledger.four_eyes(True, reason="our policy")

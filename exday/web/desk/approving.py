@@ -1,6 +1,5 @@
 """The pages of four eyes: the inbox, and approving, rejecting or sending again one proposal."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +9,7 @@ from exday.api import Ledger
 from exday.domain.errors import Problem, Refused
 from exday.ledger.persons import is_same_person
 from exday.ledger.proposals import Proposal
-from exday.ledger.receipt import Receipt, ResultChanged
+from exday.ledger.receipt import ResultChanged
 from exday.uses.audit.subjects import Subject
 from exday.web.access import SHARED_ACCESS_CANNOT_APPROVE
 from exday.web.desk.forms import Sent, told
@@ -20,23 +19,6 @@ from exday.web.sessions import Session
 ROWS_OF_A_PROPOSAL = 500  # new facts and products on one page. Corrections are never held back.
 
 _HAS_CHANGED = "The result is no longer the one that you saw. Nothing was stored; check it again."
-
-
-def _without_advice(preview: Receipt) -> Receipt:
-    """Return a stored preview without the clauses that name a flag or a command.
-
-    It was stored as text, so its advice is no longer a value that the desk could word. And that advice was
-    for the maker, who saw it then.
-    """
-
-    def shortened(text: str) -> str:
-        clauses = re.split(r"(?<=[.;]) ", text)
-        kept = [clause for clause in clauses if " --" not in f" {clause}" and "`exday " not in clause]
-        return re.sub(";$", ".", " ".join(kept))
-
-    return replace(
-        preview, notes=list(map(shortened, preview.notes)), warnings=list(map(shortened, preview.warnings))
-    )
 
 
 def _subjects(ledger: Ledger, proposals: Sequence[Proposal]) -> dict[int, Subject]:
@@ -71,7 +53,7 @@ def _proposal_page(
         422 if problems else 200,
         proposal=proposal,
         subject=_subjects(ledger, [proposal])[proposal.entry],
-        receipt=today or _without_advice(proposal.preview),
+        receipt=today or proposal.preview,
         has_changed=today is not None,
         review_key=session.keep_review(today) if session and today else None,
         obstacles=[told(problem) for problem in review.obstacles] if review else [],
