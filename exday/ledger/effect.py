@@ -29,16 +29,16 @@ class EventChanges(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Effect:
+class Consequences:
     """Each folder that a write changes, before and after it, and the changes of each product's events."""
 
     folders: dict[str, tuple[Folder, Folder]]
     events: dict[str, EventChanges]
 
 
-def effect_of(changes: Iterable[FamilyChange]) -> Effect:
+def effect_of(changes: Iterable[FamilyChange]) -> Consequences:
     """Return what a plan's changes do to the folders on file and to the events that stand."""
-    effect = Effect({}, {})
+    effect = Consequences({}, {})
     for change in changes:
         for key, folder in change.merged.folders.items():
             filed = change.on_file.get(key)

@@ -48,7 +48,7 @@ class Receipt:
     # what the first few actions come to.
     pages: list[MarkedPage] = field(default_factory=list, repr=False, compare=False)
     sheets: list[Worksheet] = field(default_factory=list, repr=False, compare=False)
-    # The `Effect` of a dry run, which `confirms=` compares. A proposal's stored preview has none.
+    # The `Consequences` of a dry run, which `confirms=` compares. A proposal's stored preview has none.
     _effect: Annotated[Any, Field(exclude=True)] = field(default=None, repr=False, compare=False)
 
 

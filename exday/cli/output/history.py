@@ -11,10 +11,10 @@ def show_history(items: Sequence[HistoryItem]) -> None:
     several = len({item.code for item in items}) > 1
     rows = []
     for item in items:
-        gone = f" [superseded by entry {item.superseded_by}: {item.superseded_because}]" * bool(
-            item.superseded_by
-        )
-        rows.append((item.date or "start", item.code * several, item.event, item.entry, item.summary + gone))
+        what = item.summary
+        if item.superseded_by:
+            what += f" [superseded by entry {item.superseded_by}: {item.superseded_because}]"
+        rows.append((item.date or "start", item.code if several else "", item.event, item.entry, what))
     write_table(["Date", "Code", "Event", ">Entry", "~What"], rows)
     write()
     files: dict[tuple[int, str, str], dict[str, None]] = {}

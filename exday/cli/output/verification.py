@@ -11,11 +11,10 @@ def show_verification(found: Verification, format: str, done: str) -> None:
         write_json(found)
     elif found.ok:
         write(f"{done}: {found.entries} entries.", f"digest {found.digest or 'none yet'}")
+    elif found.first_wrong_entry:
+        write(f"The ledger is NOT whole. The first wrong entry is {found.first_wrong_entry}.")
     else:
-        write(
-            "The ledger is NOT whole."
-            + f" The first wrong entry is {found.first_wrong_entry}." * bool(found.first_wrong_entry)
-        )
+        write("The ledger is NOT whole.")
     if found.outdated and format != "json":
         write(
             "", "Today's rules decide these otherwise. That is no failure; `exday upgrade` supersedes them."
