@@ -12,22 +12,21 @@ import pytest
 from exday import NotFound
 from exday.domain.decide import decide
 from exday.domain.facts.keys import LIST_DAYS, action_name
-from exday.projections.views.changes import event_lines, fact_changes
+from exday.projections.views.changes import fact_changes
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 from tests.exchange import files
 from tests.exchange.days import trading_day
 from tests.exchange.world import World, record
 
-QUICK_WORLDS, ALL_WORLDS = 3, 100
+WORLDS = 100
+# In 16 a late list moves the end of a life, and in 41 a break rests on an earlier price file that changed nothing.
+QUICK_WORLDS = (0, 16, 41)
 
 
 @pytest.mark.parametrize(
     "seed",
-    [
-        *range(QUICK_WORLDS),
-        *(pytest.param(seed, marks=pytest.mark.soak) for seed in range(QUICK_WORLDS, ALL_WORLDS)),
-    ],
+    [pytest.param(seed, marks=() if seed in QUICK_WORLDS else pytest.mark.soak) for seed in range(WORLDS)],
 )
 def test_a_report_has_whatever_changed_its_events(seed, tmp_path):
     world = World(seed, tmp_path)
@@ -99,9 +98,12 @@ def check_that_its_facts_suffice(ledger, part):
         kept = [
             key for key in dossier if key == LIST_DAYS or key.startswith("sighting/") or is_told(known, key)
         ]
-    events = decide({key: dossier[key] for key in kept}).events
+    from_all = decide(dossier).events
+    from_told = decide({key: dossier[key] for key in kept}).events
     for line in part.timelines:
-        assert set(line.events) <= set(event_lines(events[line.code])), line.code
+        drawn = {(event.event, event.date) for event in line.events}
+        for event in from_all[line.code]:
+            assert (event.name, event.date) not in drawn or event in from_told[line.code], (line.code, event)
 
 
 def check_idle_nights(world, ledger, action):

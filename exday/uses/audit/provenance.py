@@ -114,6 +114,7 @@ class Shown:
     lives: Mapping[str, Days]  # by code
     actions: set[str]
     last_cum_days: set[dt.date]
+    reports: Mapping[str, Mapping[dt.date, SeriesRows]]  # those that count, by code
 
 
 def entries_behind(family: FamilyHistory, shown: Shown) -> list[EntryPart]:
@@ -141,7 +142,17 @@ def _daily_inputs(family: FamilyHistory, shown: Shown) -> set[str]:
     for stored in shown.events:
         if day_reported := _day_reported(stored.event):
             keys.add(series_folder(stored.code, day_reported))
+        if day_before := _last_sizes_before(stored.event, shown.reports.get(stored.code, {})):
+            keys.add(series_folder(stored.code, day_before))
     return keys
+
+
+def _last_sizes_before(event: ev.Event, reports: Mapping[dt.date, SeriesRows]) -> dt.date | None:
+    """Return the day of the last report of series' sizes before a break. A version that it lacks is a difference."""
+    if not (isinstance(event, ev.FiguresCompared) and event.cause and event.date):
+        return None
+    days = [day for day, rows in reports.items() if any(row.expiry and row.contract_size for row in rows)]
+    return max((day for day in days if day < event.date), default=None)
 
 
 def _day_reported(event: ev.Event) -> dt.date | None:

@@ -14,12 +14,14 @@ from exday.domain.errors import NotFound, quoted
 from exday.domain.facts.dossier import names_in
 from exday.domain.facts.keys import action_id_of, action_name, close_folder, home_name, list_of, series_folder
 from exday.domain.facts.lists import Action, WholeList
-from exday.domain.stream import StreamEvent, project
+from exday.domain.facts.reports import reports_that_count
+from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.ledger import proposals
 from exday.ledger.proposals import Proposal
 from exday.projections.questions import history, timelines
 from exday.projections.views.breaks import Break, breaks_of
 from exday.projections.views.comparison import Lifeline
+from exday.projections.views.impact import Impact
 from exday.projections.views.trail import Entry
 from exday.projections.views.worksheet import Worksheet
 from exday.store.database import STREAM_PREFIX, Transaction
@@ -150,10 +152,13 @@ def _shown(family: FamilyHistory, streams: Streams, sheet: Worksheet, lifelines:
         for stored in _rows_about(stream, sheet.action, lives.get(code))
     ]
     actions = {sheet.action, *(stored.event.action for stored in events if stored.event.action)}
-    decision = decide(folders.load_dossier(family.known, family.names, every_report=False))
+    dossier = folders.load_dossier(family.known, family.names, every_report=False)
+    decision = decide(dossier)
     days = {summary.last_cum_day for summary in decision.actions if summary.action.name in actions}
     days |= {stored.event.last_cum_day for stored in events if isinstance(stored.event, ev.ActionAnnounced)}
-    return Shown(events, lives, actions, set(filter(None, [*days, sheet.last_cum_day])))
+    return Shown(
+        events, lives, actions, set(filter(None, [*days, sheet.last_cum_day])), reports_that_count(dossier)
+    )
 
 
 def _days_of(line: Lifeline, stream: list[StreamEvent]) -> Days:
@@ -183,15 +188,37 @@ def _former_codes(family: FamilyHistory, codes: Iterable[str]) -> set[str]:
 
 def _rows_about(stream: list[StreamEvent], action: str, life: Days | None) -> Iterator[StreamEvent]:
     """Yield a code's events that are the action's or fall into the life, and the rows that superseded any."""
+    ends = _ends_told(stream, action)
     versions: set[int] = set()
     for stored in stream:
         event = stored.event
         if isinstance(event, ev.Superseded):
             if not versions.isdisjoint(event.versions):
                 yield stored
-        elif event.action == action or (life and life.include(event.date)):
+        elif event.action == action or event in ends or (life and life.include(event.date)):
             versions.add(stored.originator_version)
             yield stored
+
+
+def _ends_told(stream: list[StreamEvent], action: str) -> list[ev.Event]:
+    """Return each successor's start, halt and end that the action's worksheet has ever had for a code.
+
+    A late list can move a life's end forward, so that the earlier ones lie in the code's next life.
+    """
+    ends: list[ev.Event | None] = []
+    for _, product in _entry_by_entry(stream):
+        impact = Impact(product.code, product.events, action)
+        ends += [impact.successor_introduced, impact.halted, impact.discontinued]
+    return list(filter(None, ends))
+
+
+def _entry_by_entry(stream: list[StreamEvent]) -> Iterator[tuple[int, ProductAggregate]]:
+    """Yield each entry that has changed a product, with the product as it left it."""
+    product = None
+    for entry, events in groupby(stream, lambda stored: stored.entry):
+        product = project(product, events)
+        assert product is not None
+        yield entry, product
 
 
 def _concerns(found: Break, action: str, life: Days | None) -> bool:
@@ -204,11 +231,8 @@ def _concerns(found: Break, action: str, life: Days | None) -> bool:
 def _break_stories(tx: Transaction, stream: list[StreamEvent]) -> list[BreakStory]:
     """Return each break that a code has had, entry by entry. One whose figures change ends, and another opens."""
     stories: list[BreakStory] = []
-    product = None
     before: list[Break] = []
-    for number, events in groupby(stream, lambda stored: stored.entry):
-        product = project(product, events)
-        assert product is not None
+    for number, product in _entry_by_entry(stream):
         now = breaks_of(product.code, product.events)
         if now != before:
             stories = _continued(stories, before, now, history.entry(tx, number))
