@@ -125,10 +125,14 @@ def entries_behind(family: FamilyHistory, shown: Shown) -> list[EntryPart]:
         for change in family.changes(key):
             if key in daily_inputs or _is_an_input(change, shown):
                 changes[change.filed.entry].append(change)
+    cited: dict[int, set[str]] = defaultdict(set)
+    for stored in shown.events:
+        cited[stored.entry].update(stored.files)
     # Which of its facts made an entry change the events is not stored, so it is told with all that may have.
-    for entry in {stored.entry for stored in shown.events}:
+    for entry in list(cited):
         changes[entry] = list(_without_idle_days(family.changes_in(entry), daily_inputs))
-    return [_part(history.entry(family.known.tx, entry), changes[entry]) for entry in sorted(changes)]
+    tx = family.known.tx
+    return [_part(history.entry(tx, entry), changes[entry], cited[entry]) for entry in sorted(changes)]
 
 
 def _daily_inputs(family: FamilyHistory, shown: Shown) -> set[str]:
@@ -205,9 +209,10 @@ def _without_idle_days(changes: list[Change], daily_inputs: set[str]) -> Iterato
             yield change
 
 
-def _part(entry: Entry, changes: list[Change]) -> EntryPart:
+def _part(entry: Entry, changes: list[Change], cited: set[str]) -> EntryPart:
+    """Return an entry with these changes and their files, and with the files that its events cite."""
     facts = [fact for change in changes for fact in fact_changes(change.before, change.filed.folder)]
-    names = {name for change in changes for name in change.filed.files}
+    names = cited.union(*(change.filed.files for change in changes))
     # A folder that a corrected page empties names no file.
     names_every_file = all(change.filed.files for change in changes)
     sources = [source for source in entry.sources if source.name in names or not names_every_file]
