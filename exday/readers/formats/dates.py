@@ -78,8 +78,7 @@ def _parts(text: str, order_of: OrderOf) -> tuple[int, int, int] | None:
         if order is None:
             raise ValueError(
                 Message(
-                    "that is ambiguous: the day or the month may come first, and nothing in the file tells "
-                    "which. Give ",
+                    "that is ambiguous: the day or the month may come first, and nothing tells which. Give ",
                     Option("date_order", "dmy", "mdy"),
                 )
             )

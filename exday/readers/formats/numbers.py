@@ -63,7 +63,7 @@ def parse_number(text: str, mark_of: MarkOf, *, whole: bool = False) -> Decimal:
             raise ValueError(
                 Message(
                     f"that may mean {digits.replace(own, '')} or "
-                    f"{trimmed(Decimal(digits.replace(own, '.')))}, and nothing in the file tells whether the "
+                    f"{trimmed(Decimal(digits.replace(own, '.')))}, and nothing tells whether the "
                     "mark is decimal. Give ",
                     Option("decimal", "point", "comma"),
                 )
