@@ -152,7 +152,7 @@ def a_size_is_true_unknown_or_older_than_the_next_file(world):
             for version, true_size in product.sizes.items():
                 size = size_in(world.early.states[day.date], code, version)
                 last_shown = max(showings(world, product, version, day.date), default=None)
-                if last_shown == day.date and is_on_record(world, product, day.date):
+                if last_shown == day.date and had_its_list_first(world, product, day.date):
                     assert size == true_size, (day.date, code, version)
                 elif last_shown and not has_missed_an_action(world, product, last_shown, day.date):
                     assert size in (true_size, None), (day.date, code, version)
@@ -163,8 +163,19 @@ def is_on_record(world, product, by):
     return any(file.kind == "list" and product.listed_on <= file.date <= by for file in world.post.arrived)
 
 
+def had_its_list_first(world, product, day):
+    """Return whether no price file of the day came before this life's first list, to be taken as no news."""
+    for delivery in world.post.first:
+        if any(file.kind == "list" and product.listed_on <= file.date <= day for file in delivery.files):
+            return True
+        if any(file.kind == "prices" and file.date == day for file in delivery.files):
+            return False
+    return False
+
+
 @law
 def a_size_is_put_right_with_a_break(world):
+    """An action that waits has no size to hold Eurex's against, so its ex date shows no break."""
     disputed = {one.product for one in world.early.breaks}
     for before, day in zip(world.exchange.days, world.exchange.days[1:], strict=False):
         for code, product in day.products.items():
@@ -172,7 +183,9 @@ def a_size_is_put_right_with_a_break(world):
                 continue
             old, new = (size_in(world.early.states[when.date], code, 0) for when in (before, day))
             was_wrong = old not in (None, before.products[code].sizes[0])
-            if was_wrong and new == product.sizes[0]:
+            pending = world.early.states[before.date][code].pending if was_wrong else ()
+            waits = any(action.ex_date == day.date and action.awaiting for action in pending)
+            if was_wrong and new == product.sizes[0] and not waits:
                 assert code in disputed, (day.date, code)
 
 
