@@ -1,6 +1,6 @@
 """Tables as a workbook, a row at a time. Numbers and dates are real ones, so Excel shows them in its own language.
 
-docs/speed.md says why no library writes it.
+docs/architecture.md says why no library writes it.
 """
 
 import tempfile
