@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from exday import Document, Ledger, Refused, plain
-from tests.intake.test_pages import CIRCULAR
+from tests.intake.pages.test_pages import CIRCULAR
 from tests.readers import pages, samples
 from tests.readers.eurex.test_notices import ALL
 from tests.readers.formats.test_as_saved import JSON, TOML

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from exday import Document, Ledger, Refused
-from tests.intake.test_nothing_made_up import (
+from tests.intake.pages.test_nothing_made_up import (
     CLOSE_AND_R,
     HEAD,
     LIST,
