@@ -68,15 +68,14 @@ class _Placing:
 
     def _add(self, line: int, code: str, **values: Any) -> None:
         row = Published(action=self.products.action.name, product=code, **values)
+        figure = row.figure.replace("_", " ")
         if any(faults(row)):
-            self._skip(code, row.figure.replace("_", " "), "that figure cannot be right", line)
+            self._skip(code, figure, "that figure cannot be right", line)
             return
         first_line, earlier = self.rows.setdefault((code, row.key), (line, row))
         has_another_old = earlier.old and row.old and earlier.old != row.old
         if earlier.new != row.new or has_another_old:
-            self._skip(
-                code, row.figure.replace("_", " "), "the page gives it twice, with other figures", line
-            )
+            self._skip(code, figure, "the page gives it twice, with other figures", line)
             self.products.placed.warn(
                 f"lines {first_line} and {line} give the {row} differently. The first is taken"
             )

@@ -163,15 +163,13 @@ class PageProducts:
         kind, action = self.type_of(code, quote.price), self.action
         sizes = self._old_sizes(code, is_option=kind == "option")
         if kind != "total_return_future" and self.has_another_r(code, r):
-            self.placed.warn(
-                f"{code} is not on record, and the page does not settle what it is on. Record its terms"
-            )
+            self._ask_for_terms(code, "what it is on")
             return None
-        if kind is None or 0 not in sizes:
-            what = "its type" if 0 in sizes else "the standard size that it had"
-            self.placed.warn(
-                f"{code} is not on record, and the page does not settle {what}. Record its terms"
-            )
+        if 0 not in sizes:
+            self._ask_for_terms(code, "the standard size that it had")
+            return None
+        if kind is None:
+            self._ask_for_terms(code, "its type")
             return None
         if kind == "dividend_future" and action.filed.cash_currency not in (None, quote.currency, "GBP"):
             paid_in = action.filed.cash_currency
@@ -193,6 +191,9 @@ class PageProducts:
             decimals=self._unusual_places(code, r) if kind == "dividend_future" and r else None,
             versions=versions or None,
         )
+
+    def _ask_for_terms(self, code: str, lacking: str) -> None:
+        self.placed.warn(f"{code} is not on record, and the page does not settle {lacking}. Record its terms")
 
     def _old_sizes(self, code: str, *, is_option: bool) -> dict[int, Decimal]:
         """Return a product's old sizes by version, or none if the page contradicts itself."""

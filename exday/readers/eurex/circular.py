@@ -26,7 +26,7 @@ from exday.readers.eurex.terms.prose import (
 from exday.readers.eurex.terms.stance import is_outright
 from exday.readers.facts.rows import RawRow, facts_from
 from exday.readers.formats.dates import MONTH
-from exday.readers.formats.document import ReadOptions, refuse
+from exday.readers.formats.document import ReadOptions, check_length, refuse
 from exday.readers.reading import Reading
 
 _NUMBER = pattern(r"(?:Circular|Rundschreiben) (?:No\.? )?\d{2,3}/\d\d|^(?:Find|Circulars?|Rundschreiben)\b")
@@ -100,8 +100,7 @@ def is_circular(text: str) -> bool:
 
 
 def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
-    if len(text) > MAX_CHARACTERS:
-        refuse(name, f"is longer than the {MAX_CHARACTERS:,} characters that a circular may have.")
+    check_length(name, text, MAX_CHARACTERS, "a circular")
     text = flattened(_PARAGRAPH_END.sub(". ", text))
     refuse_a_simulation(name, text)
     if stays := _STAYS_OPEN.search(text):

@@ -16,7 +16,7 @@ from exday.readers.eurex.terms.prose import DATE, ISIN, TO_COME, Unsure, day_of,
 from exday.readers.eurex.terms.ratios import has_ratio
 from exday.readers.eurex.terms.whole import as_row, read_terms, takeover_kind
 from exday.readers.facts.rows import RawRow, facts_from
-from exday.readers.formats.document import ReadOptions, refuse
+from exday.readers.formats.document import ReadOptions, check_length
 from exday.readers.reading import Reading
 
 MAX_CHARACTERS = 100_000
@@ -52,8 +52,7 @@ def is_notice(text: str) -> bool:
 
 
 def read_notice(name: str, text: str, options: ReadOptions) -> Reading:
-    if len(text) > MAX_CHARACTERS:
-        refuse(name, f"is longer than the {MAX_CHARACTERS:,} characters that a notice may have.")
+    check_length(name, text, MAX_CHARACTERS, "a notice")
     notice = _Notice(flattened(text), options)
     if notice.values.get("ex_date") == UNKNOWN and {"underlying", "kind"} <= set(notice.values):
         notice.values["id"] = undated_id(notice.values["underlying"], notice.values["kind"])

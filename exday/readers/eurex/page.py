@@ -24,7 +24,7 @@ from exday.readers.eurex.terms.prose import (
     sentences,
 )
 from exday.readers.eurex.terms.stance import denial_in, simulation_in, speaks_of_settling
-from exday.readers.formats.document import ReadOptions, refuse
+from exday.readers.formats.document import ReadOptions, check_length, refuse
 from exday.readers.formats.numbers import MARKS
 
 MAX_CHARACTERS = 1_000_000
@@ -66,8 +66,7 @@ def is_page(text: str, *, surely: bool) -> bool:
 
 
 def read_page(name: str, text: str, options: ReadOptions) -> Page:
-    if len(text) > MAX_CHARACTERS:
-        refuse(name, f"is longer than the {MAX_CHARACTERS:,} characters that a page may have.")
+    check_length(name, text, MAX_CHARACTERS, "a page")
     flat = FlatText(text)
     try:
         head = read_head(flat, options.date_order)

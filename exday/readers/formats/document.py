@@ -60,6 +60,11 @@ def refuse(file: str, message: str, place: str | None = None, *, key: str | None
     raise Refused(Problem(message, file, place, key)) from None
 
 
+def check_length(name: str, text: str, limit: int, what: str) -> None:
+    if len(text) > limit:
+        refuse(name, f"is longer than the {limit:,} characters that {what} may have.")
+
+
 def printable(name: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in name[-255:]) or "unnamed"
 

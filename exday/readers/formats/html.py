@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from exday.readers.formats.document import refuse
+from exday.readers.formats.document import check_length, refuse
 from exday.readers.formats.text import cleaned
 
 MAX_CHARACTERS = 10_000_000
@@ -114,8 +114,7 @@ class _Text:
 def html_text(name: str, markup: str, *, may_be_empty: bool = False) -> str:
     from lxml import etree
 
-    if len(markup) > MAX_CHARACTERS:
-        refuse(name, f"is longer than the {MAX_CHARACTERS:,} characters that a saved page may have.")
+    check_length(name, markup, MAX_CHARACTERS, "a saved page")
     if may_be_empty and not markup.strip():
         return ""
     parser = etree.HTMLParser(target=_Text(name), no_network=True, encoding="utf-8")
