@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import quoted
@@ -30,6 +31,7 @@ from exday.readers.formats.document import ReadOptions, check_length, refuse
 from exday.readers.reading import Reading
 
 _NUMBER = pattern(r"(?:Circular|Rundschreiben) (?:No\.? )?\d{2,3}/\d\d|^(?:Find|Circulars?|Rundschreiben)\b")
+_NO_DECISION = ""  # a change of another kind, whose codes are neither introduced nor ended
 _DECISIONS = {
     "introduction": pattern(
         r"introduc(?:tion (?:of|date)|e[sd]?\b)|launch|einf.{1,2}hrung (?:von|eine|de)|eingef.{1,2}hrt"
@@ -41,7 +43,7 @@ _DECISIONS = {
         r"(?:handels|zulassung|produkt|kontrakt|future|option)|eingestellt(?! unter)"
         r"|terminat(?:es?|ion of) (?:\w+ ){0,3}(?:trading|product|contract|future|option)|terminated"
     ),
-    "": pattern(
+    _NO_DECISION: pattern(
         r"name change|amendment|change (?:of|to|in)|replac|succe|nderung|original|existing|bisherig|ersetz"
     ),
 }
@@ -87,6 +89,7 @@ _NO_PRODUCTS = {
     "SIX",
 }
 _PRODUCT_NOUN = pattern(r"[ -](?:index|futures|options)\b")
+_MAX_LIST_ITEM = 60  # characters; a longer sentence ends the list
 # Of a list, but "5. Mai" and "5. 5. 2019" are days.
 _ITEM = re.compile(rf";|(?= (?!(?i:\d\. {MONTH}\b|{DATE})|\d\. \d{{4}}\b)[A-F1-9]\. )")
 
@@ -138,7 +141,9 @@ def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
             ),
         )
     reading = facts_from(name, list(rows.values()), options)
-    named = {code for found in _NAMED.finditer(text) for code in _codes(found)} - {code for _, code in rows}
+    named = {code for mention in _NAMED.finditer(text) for code in _codes(mention)} - {
+        code for _, code in rows
+    }
     if named:
         reading.warnings.append(
             f"{name}: no sentence introduces or ends {', '.join(sorted(named))} outright, "
@@ -151,12 +156,12 @@ def read_circular(name: str, text: str, options: ReadOptions) -> Reading:
 
 def _rows(text: str, general_days: set[dt.date], date_order: str | None) -> dict[tuple[str, str], RawRow]:
     """Return a row for each decision and code. Its one day is that of its sentences, else the circular's."""
-    own_days: dict[tuple[str, str], set[dt.date]] = {}
-    for decision, code, sentence in _named(text):
-        own_days.setdefault((decision, code), set()).update(_days_in(sentence, decision, date_order))
+    sentence_days: dict[tuple[str, str], set[dt.date]] = {}
+    for decision, code, sentence in _decided_codes(text):
+        sentence_days.setdefault((decision, code), set()).update(_days_in(sentence, decision, date_order))
     rows = {}
-    for (decision, code), own in own_days.items():
-        days = own or general_days
+    for (decision, code), stated in sentence_days.items():
+        days = stated or general_days
         if len(days) != 1:
             raise Unsure(f"{len(days) or 'no'} dates were found for the {decision} of {code}")
         key = "code" if decision == "introduction" else "product"
@@ -178,48 +183,73 @@ def _days_in(sentence: str, decision: str, date_order: str | None) -> set[dt.dat
     return days
 
 
-def _named(text: str) -> Iterator[tuple[str, str, str]]:
-    """Each code with the decision that is named last before it in its sentence, else first after it."""
-    announced = ""  # by a sentence that a list follows
+class _Decision(NamedTuple):
+    """A decision, and where a sentence has the words for it."""
+
+    place: int
+    name: str
+
+
+def _decided_codes(text: str) -> Iterator[tuple[str, str, str]]:
+    """Yield the decision, the code and the sentence for each code that is introduced or ended."""
+    announced = _NO_DECISION  # by a sentence that a list follows
     for sentence in (item for whole in sentences(text) for item in _ITEM.split(whole)):
-        marks = sorted(
-            (m.start(), name) for name, words in _DECISIONS.items() for m in words.finditer(sentence)
-        )
-        marks = marks if is_outright(sentence) else [(0, "")]
-        is_passive = bool(marks) and bool(PASSIVE.search(sentence, 0, marks[0][0]))
-        for found in _NAMED.finditer(sentence):
-            index = bisect_right(marks, (found.start(), "~"))
-            before, after = marks[max(0, index - 1) : index], marks[index : index + 1]
-            following = bool(after) and bool(PASSIVE.search(sentence, found.end(), after[0][0]))
-            nearest = after if (following and is_passive) or not before else before
-            decision = nearest[0][1] if nearest else announced
-            if (
-                nearest
-                and decision == "discontinuation"
-                and not ends_the_product(sentence, nearest[0][0], found.start())
-            ):
-                continue
-            for code in _codes(found) if decision else ():
-                yield decision, code, sentence
-        if marks or len(sentence) > 60:
-            announced = _announced(sentence, marks)
+        decisions = _decisions_in(sentence)
+        is_passive = bool(decisions and PASSIVE.search(sentence, 0, decisions[0].place))
+        for mention in _NAMED.finditer(sentence):
+            decision = announced
+            if decisions:
+                nearest = _nearest(decisions, mention, is_passive=is_passive)
+                decision = _decided(nearest, sentence, mention.start())
+            if decision != _NO_DECISION:
+                for code in _codes(mention):
+                    yield decision, code, sentence
+        if decisions or len(sentence) > _MAX_LIST_ITEM:
+            announced = _announced(sentence, decisions)
 
 
-def _announced(sentence: str, marks: list[tuple[int, str]]) -> str:
-    """Return the decision that a sentence announces for the list below it, or an empty text."""
-    if not (marks and sentence.rstrip(" •").endswith(":")):
-        return ""
-    place, decision = marks[-1]
-    if decision == "discontinuation" and not ends_the_product(sentence, place, place):
-        return ""
-    return decision
+def _decisions_in(sentence: str) -> list[_Decision]:
+    """Return a sentence's decisions in their order. One with a condition or a denial decides nothing."""
+    if not is_outright(sentence):
+        return [_Decision(0, _NO_DECISION)]
+    return sorted(
+        _Decision(match.start(), name)
+        for name, words in _DECISIONS.items()
+        for match in words.finditer(sentence)
+    )
 
 
-def _codes(found: re.Match[str]) -> list[str]:
-    codes = codes_within(found[found.lastgroup or 0])
-    if found["labelled"] or found["row"]:
+def _nearest(decisions: list[_Decision], mention: re.Match[str], *, is_passive: bool) -> _Decision:
+    """Return the last decision before a code, else the first after it. A passive verb follows its codes."""
+    index = bisect_right(decisions, mention.start(), key=lambda decision: decision.place)
+    if index == 0:
+        return decisions[0]
+    if is_passive and index < len(decisions):
+        following = decisions[index]
+        if PASSIVE.search(mention.string, mention.end(), following.place):
+            return following
+    return decisions[index - 1]
+
+
+def _decided(decision: _Decision, sentence: str, code_place: int) -> str:
+    """Return what is decided for the code at a place. Nothing is, if something other than the product ends."""
+    if decision.name == "discontinuation" and not ends_the_product(sentence, decision.place, code_place):
+        return _NO_DECISION
+    return decision.name
+
+
+def _announced(sentence: str, decisions: list[_Decision]) -> str:
+    """Return the decision that a sentence announces for the list below it."""
+    if not (decisions and sentence.rstrip(" •").endswith(":")):
+        return _NO_DECISION
+    return _decided(decisions[-1], sentence, decisions[-1].place)
+
+
+def _codes(mention: re.Match[str]) -> list[str]:
+    codes = codes_within(mention[mention.lastgroup or 0])
+    if mention["labelled"] or mention["row"]:
         return list(codes)
     # In brackets before "Futures" stands the short form of a name, as in "Single Stock (SSF) Futures".
-    if found["aside"] and _PRODUCT_NOUN.match(found.string, found.end()):
+    if mention["aside"] and _PRODUCT_NOUN.match(mention.string, mention.end()):
         return []
     return [code for code in codes if len(code) in (3, 4) and code not in _NO_PRODUCTS]
