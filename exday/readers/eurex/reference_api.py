@@ -52,6 +52,14 @@ class Answer(NamedTuple):
     rows: list[dict[str, Any]]
 
 
+class _Trouble(NamedTuple):
+    """Why a try has failed, where the next one may not."""
+
+    cause: str
+    asked_wait: int | None = None  # seconds, if the server names them
+    is_busy: bool = False
+
+
 class _Lacking(Exception):
     """The server's schema lacks something that exday can do without."""
 
@@ -171,8 +179,8 @@ class ReferenceApi:
                 messages = [str(error.get("message")) for error in errors]
                 if self._leave_out(query, messages):
                     raise _Lacking
-                said = "; ".join(messages)
-                self._refuse(f"answers {query} with an error: {quoted(said.replace(self._key, '[key]'))}")
+                without_key = "; ".join(messages).replace(self._key, "[key]")
+                self._refuse(f"answers {query} with an error: {quoted(without_key)}")
             page = answer["data"][query]
             if query != "ProductInfos" and (page is None or page["data"] is None):
                 return {"data": []}  # the product has nothing of this kind
@@ -185,35 +193,46 @@ class ReferenceApi:
         )
 
     def _post(self, query: str) -> bytes:
-        for tried, wait in enumerate((*WAITS, None)):
-            try:
-                response, content = self._send(query)
-                if response.status_code in (404, 405) and self._url.path.endswith("/"):
-                    self._url = self._url.join("graphql")  # some keys need this form of the address
-                    response, content = self._send(query)
-            except httpx.HTTPError as error:
-                if _is_untrusted(error):
-                    self._refuse(
-                        "shows a certificate that is not trusted. If your firm's proxy inspects TLS, name the file "
-                        "of its certificates in SSL_CERT_FILE"
-                    )
-                trouble, asked = f"cannot be reached ({type(error).__name__})", ""
-            else:
-                status = response.status_code
-                if status == 200 or (status == 400 and b'"errors"' in content):
-                    return content.replace(self._key.encode(), b"[key]") if len(self._key) > 7 else content
-                if status in (401, 403):
-                    self._refuse(f"refuses the key (HTTP {status}). Check EUREX_API_KEY")
-                if status != 429 and status < 500:
-                    self._refuse(Message(f"answers with HTTP {status}. Check ", Option("url")))
-                trouble, asked = f"answers with HTTP {status}", response.headers.get("retry-after", "")
-                if status == 429 and wait is not None:
-                    wait = BUSY_WAITS[tried]
-            seconds = int(asked) if asked.isascii() and asked.isdigit() and len(asked) < 9 else wait
-            if wait is None or seconds is None or seconds > MAX_WAIT:
+        """Return the answer to a query, which is tried again while the trouble may pass."""
+        outcome = self._try(query)
+        for usual_wait, busy_wait in zip(WAITS, BUSY_WAITS, strict=False):
+            if isinstance(outcome, bytes):
+                break
+            seconds = outcome.asked_wait
+            if seconds is None:
+                seconds = busy_wait if outcome.is_busy else usual_wait
+            if seconds > MAX_WAIT:
                 break
             time.sleep(seconds)
-        self._refuse(f"{trouble}. Try again later")
+            outcome = self._try(query)
+        if isinstance(outcome, _Trouble):
+            self._refuse(f"{outcome.cause}. Try again later")
+        return outcome
+
+    def _try(self, query: str) -> bytes | _Trouble:
+        """Return the answer, or a trouble that may pass. Refuse at one that will not."""
+        try:
+            response, content = self._send(query)
+            if response.status_code in (404, 405) and self._url.path.endswith("/"):
+                self._url = self._url.join("graphql")  # some keys need this form of the address
+                response, content = self._send(query)
+        except httpx.HTTPError as error:
+            if _is_untrusted(error):
+                self._refuse(
+                    "shows a certificate that is not trusted. If your firm's proxy inspects TLS, name the file "
+                    "of its certificates in SSL_CERT_FILE"
+                )
+            return _Trouble(f"cannot be reached ({type(error).__name__})")
+        status = response.status_code
+        if status == 200 or (status == 400 and b'"errors"' in content):
+            return content.replace(self._key.encode(), b"[key]") if len(self._key) > 7 else content
+        if status in (401, 403):
+            self._refuse(f"refuses the key (HTTP {status}). Check EUREX_API_KEY")
+        if status != 429 and status < 500:
+            self._refuse(Message(f"answers with HTTP {status}. Check ", Option("url")))
+        retry_after = response.headers.get("retry-after", "")
+        asked_wait = int(retry_after) if re.fullmatch("[0-9]{1,8}", retry_after) else None
+        return _Trouble(f"answers with HTTP {status}", asked_wait, is_busy=status == 429)
 
     def _send(self, query: str) -> tuple[httpx.Response, bytes]:
         content, deadline = bytearray(), time.monotonic() + MAX_SECONDS

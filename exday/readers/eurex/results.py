@@ -25,6 +25,7 @@ _UP_TO = r" ?(?:[-–—]|\bto\b|\bbis\b) ?"
 # As in DEC22/23/24. After a mere space, the last figure of a row is its price.
 _MORE_YEARS = rf"(?:(?: ?[/,&] ?| [au]nd |{_UP_TO}){_YEAR}| {_YEAR}(?=[ :]+\d)){{0,12}}"
 _MAX_YEARS_APART = 10
+_NEAR = 80  # characters; what stands further away belongs to another figure
 _VERSION = r"\bversion(?: number)?:? ?(\d{1,3})\b(?![.,]\d)"
 _SIZE = r"contracts? ?sizes?|trading units?|kontraktgr\w+"
 _FILLER = rf"(?:[:() ]|\b(?:current|adjusted|new|old|neue?|alte?|series?|LEPOs?|{_SIZE})\b){{0,14}}"
@@ -95,6 +96,7 @@ _NEXT_LABEL = re.compile(
 )
 _CONDITION = re.compile(r"\b(?:if|should|in case|falls|sofern)\b[^.]*$", re.IGNORECASE)
 _PROSE_ENDS = re.compile(r"[a-z)]\.(?: |$)|(?i:results?\b|ergebnis)")
+_BEFORE_A_HEADING = re.compile(r"adjust|angepasst|neue|new|: $|^$|for (?:\w+ )?$")
 _GLUED = re.compile(
     r"(?<=[\w.:)])(?=Adjust|adjusted|Closing|R-[Ff]a[ck]tor|Version \d|LEPO|Options?:|Futures?:|No adj|"
     r"Equaliz|current V)"
@@ -147,6 +149,8 @@ def read_results(flat: FlatText, start: int, end: int, mark: str | None) -> tupl
 
 
 class _Reader:
+    """Takes the tokens in order. `first` and `last` are where the result's figures begin and end in the text."""
+
     def __init__(self, flat: FlatText, text: str, start: int, mark: str | None) -> None:
         self.flat, self.text, self.mark = flat, text, mark
         self.unclear_closes: list[tuple[Quotation, Decimal]] = []  # 1,250 as 1.25, and as 1250
@@ -166,7 +170,7 @@ class _Reader:
 
     def take(self, token: re.Match[str]) -> None:
         form, gap = token.lastgroup or "", self.text[self.position : token.start()]
-        is_close_by = len(gap) < 80 and (not gap or bool(_ONLY_FILLER.fullmatch(gap)))
+        is_close_by = len(gap) < _NEAR and (not gap or bool(_ONLY_FILLER.fullmatch(gap)))
         line = self.flat.line_at(token.start())
         if self.first is None and _PROSE_ENDS.search(gap):
             # A product that the prose names heads no figure of the result.
@@ -184,21 +188,22 @@ class _Reader:
             elif form not in ("left", "new_version"):
                 raise ValueError
         except ValueError:
-            unread = self.results.unread
-            if self.first is not None and not (unread and unread[-1][0] == line and len(gap) < 80):
-                unread.append(
-                    (line, self.flat.text[token.start() : self.flat.line_end(token.start())][:80].strip())
-                )
+            self._keep_unread(token, gap, line)
             form = "unread"
         self.previous, self.position = form, token.end()
 
+    def _keep_unread(self, token: re.Match[str], gap: str, line: int) -> None:
+        """Keep the text from a token on, unless it is prose above the result, or was kept with the token before."""
+        unread = self.results.unread
+        is_kept = bool(unread) and unread[-1][0] == line and len(gap) < _NEAR
+        if self.first is not None and not is_kept:
+            rest_of_line = self.flat.text[token.start() : self.flat.line_end(token.start())]
+            unread.append((line, rest_of_line[:_NEAR].strip()))
+
     def _heading(self, section: str, token: re.Match[str], follows_codes: bool) -> None:
         lead = self.text[max(0, token.start() - 25) : token.start()].lower()
-        if "standard" in lead or (
-            self.first is None
-            and not re.search("adjust|angepasst|neue|new|: $|^$|for (?:\\w+ )?$", lead)
-            and section != "price"
-        ):
+        may_open_a_result = section == "price" or _BEFORE_A_HEADING.search(lead)
+        if "standard" in lead or (self.first is None and not may_open_a_result):
             self.section = None  # a word of the prose
             return
         goes_on = self.in_heading and self.section == section
@@ -231,12 +236,15 @@ class _Reader:
             self.is_lepo = self.in_heading
             return
         if form == "group":
+            codes = codes_within(token["members"] or "")
             self.type = _TYPES[token["type"][:3].lower()]
             if self.text[token.start() - 1] == "/" or self.text[token.end() : token.end() + 1] == "/":
-                self.type = None
+                self.type = None  # "Options/Futures" gives no product its type
             if not self.in_heading or ":" in token[0]:
-                self.group = self.codes = codes_within(token["members"] or "")
-        if codes := codes_within((token["members"] or "") if form == "group" else token[0]):
+                self.group = self.codes = codes
+        else:
+            codes = codes_within(token[0])
+        if codes:
             self.codes, self.months = codes, []
             self.are_codes_inherited = form == "group" and codes == self.group
             if self.type and (form == "group" or self.in_heading):
@@ -266,7 +274,7 @@ class _Reader:
 
     def _has_a_further_figure(self, token: re.Match[str]) -> bool:
         """Return whether another figure follows before the next label. Then this one may be a day or a time."""
-        rest = self.text[token.end() : self.flat.line_end(token.end() - 1)][:80]
+        rest = self.text[token.end() : self.flat.line_end(token.end() - 1)][:_NEAR]
         return bool(re.search(r"\d[.,]\d", _NEXT_LABEL.split(rest, 1)[0]))
 
     def settle_unclear_closes(self) -> None:
@@ -350,25 +358,26 @@ class _Reader:
     def _size(self, token: re.Match[str], line: int) -> bool:
         if not token["arrow"] and self.section != "size":
             return False
-        stated, later = (
-            re.search(_VERSION, token[side] or "", re.IGNORECASE) for side in ("before", "after")
-        )
-        version = int(stated[1]) if stated else max(0, int(later[1]) - 1) if later else None
+        version = _version_before(token)
         if version is not None and self.are_codes_inherited and self._is_under_a_future():
             return False  # it may be the future's, or that of an option whose heading is missing
-        # 1,000 shares
-        old, new = (
-            text and _number(re.sub(r"^(\d\d?),(000|500)$", r"\1\2", text))
-            for text in (token["old"], token["new"])
-        )
+        old = _size_in(token["old"]) if token["old"] else None
+        is_lepo = self.is_lepo or "lepo" in token[0].lower()
         self.results.sizes.append(
-            Size(
-                line,
-                self.codes,
-                version,
-                self.is_lepo or "lepo" in token[0].lower(),
-                old or None,
-                Decimal(new),
-            )
+            Size(line, self.codes, version, is_lepo, old or None, _size_in(token["new"]))
         )
         return True
+
+
+def _version_before(token: re.Match[str]) -> int | None:
+    """Return the version that a size had before the action, from either side of its arrow."""
+    if old := re.search(_VERSION, token["before"] or "", re.IGNORECASE):
+        return int(old[1])
+    if new := re.search(_VERSION, token["after"] or "", re.IGNORECASE):
+        return max(0, int(new[1]) - 1)
+    return None
+
+
+def _size_in(text: str) -> Decimal:
+    """Return a size. Only in a round one, such as 1,000 or 2,500 shares, is a lone comma for thousands."""
+    return _number(re.sub(r"^(\d\d?),(000|500)$", r"\1\2", text))

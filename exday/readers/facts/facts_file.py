@@ -117,7 +117,10 @@ def _rows(
             Problem(f"the list {quoted(key)} is unknown.{hint}", name, lines[0][""] if lines else None)
         )
         return
-    items = items if isinstance(items, list) else [] if items is None else [items]
+    if items is None:
+        return
+    if not isinstance(items, list):
+        items = [items]
     for index, item in enumerate(items):
         own = lines[index] if len(lines) == len(items) else None
         place = own[""] if own else f"{list_name} {index + 1}"

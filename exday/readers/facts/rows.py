@@ -85,7 +85,7 @@ class _Builder:
                 try:
                     parsed = (self._parse_text if isinstance(value, str) else self.parse)(name, value)
                 except ValueError as error:
-                    faults.append((name, _sentence(f"{name} is {_found(value)}: ", str(error))))
+                    faults.append((name, _sentence(f"{name} is {_shown(value)}: ", str(error))))
                     continue
                 if parsed is not None:
                     values[name] = parsed
@@ -109,13 +109,15 @@ def _sentence(start: str, fault: str) -> str:
     return Message(start, fault, "" if fault.endswith(".") else ".")
 
 
-def _found(value: Any) -> str:
-    if isinstance(value, list | tuple | Mapping):
-        flat = all(
-            isinstance(item, str) for item in (value.values() if isinstance(value, Mapping) else value)
-        )
-        return quoted(value) if flat else "a list" if isinstance(value, list | tuple) else "a table"
-    return "a huge number" if isinstance(value, int) and value.bit_length() > 200 else quoted(value)
+def _shown(value: Any) -> str:
+    """Return a faulty value as a message shows it. What is nested or huge is only described."""
+    if isinstance(value, Mapping) and not all(isinstance(item, str) for item in value.values()):
+        return "a table"
+    if isinstance(value, list | tuple) and not all(isinstance(item, str) for item in value):
+        return "a list"
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    return quoted(value)
 
 
 def _explained(
@@ -201,7 +203,7 @@ def one_value(model: type[BaseModel], name: str, value: object, option: Option) 
     except ValueError as error:
         fault = without(Option, str(error)).removesuffix(".")
     if fault:
-        raise Refused(Problem(Message(option, f" is {_found(value)}: {fault}."), key=option.name))
+        raise Refused(Problem(Message(option, f" is {_shown(value)}: {fault}."), key=option.name))
     return parsed
 
 

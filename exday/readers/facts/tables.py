@@ -67,23 +67,24 @@ def _list_of(header: list[str], ignored: set[str]) -> str:
         _COLUMNS["product"].get, headings
     ):
         return "listing"
-    # What ends or stops a product needs few columns, so it is never inferred from those that are left over.
-    names = [
-        name
-        for name, telling in ((name, _TELLING.get(name)) for name in _COLUMNS if name != "listing")
-        if not telling or telling in columns or headings <= set(_COLUMNS[name])
-    ]
+    names = [name for name in _COLUMNS if name != "listing" and _may_be(name, headings, columns)]
     fitting = [
         name for name in names if "date" not in _COLUMNS[name] or "date" in map(_COLUMNS[name].get, columns)
     ]
     return max(fitting or names, key=lambda name: (len(columns & set(_COLUMNS[name])), -len(_COLUMNS[name])))
 
 
+def _may_be(list_name: str, headings: set[str], columns: set[str]) -> bool:
+    """What ends or stops a product needs few columns, so it is never inferred from those that are left over."""
+    telling = _TELLING.get(list_name)
+    return not telling or telling in columns or headings <= set(_COLUMNS[list_name])
+
+
 def read_table(name: str, grid: Grid, options: ReadOptions) -> Reading:
     table = _Table(name, grid, options)
     rows = list(table.rows())
     reading = facts_from(name, rows, options, point_is_usual=grid.point_is_usual)
-    reading.extend(table.found)
+    reading.extend(table.remarks)
     reading.notes += [f"{name}: {count} {what}." for what, count in table.counts.items()]
     if table.is_whole and (rows or reading.passed_over):
         make_whole(name, reading, table.other_rows)
@@ -99,7 +100,7 @@ def read_table(name: str, grid: Grid, options: ReadOptions) -> Reading:
 class _Table:
     def __init__(self, name: str, grid: Grid, options: ReadOptions) -> None:
         self.name, self.grid = name, grid
-        self.found = Reading()
+        self.remarks = Reading()  # all that is told of the table, without its facts
         self.counts: Counter[str] = Counter()
         ignored = {squeezed(column) for column in options.ignore_columns}
         self.list_name = _list_of(grid.header, ignored)
@@ -122,8 +123,8 @@ class _Table:
                 unused.append(cell.strip())
             elif key is None:
                 # A mistyped column can make a table look like a shorter list, so look in the longer ones too.
-                own = set(_COLUMNS[self.list_name].values())
-                wider = {k for c in _COLUMNS.values() if own <= set(c.values()) for k in c.values()}
+                list_keys = set(_COLUMNS[self.list_name].values())
+                wider = {k for c in _COLUMNS.values() if list_keys <= set(c.values()) for k in c.values()}
                 hint = near_matches(cell.strip().lower(), wider)
                 faults.append(
                     Message(
@@ -151,12 +152,12 @@ class _Table:
                 *(Problem(fault, self.name, self.grid.place(self.grid.header_line)) for fault in faults)
             )
         if unused:
-            self.found.notes.append(f"{self.name}: columns not used: {', '.join(unused)}.")
+            self.remarks.notes.append(f"{self.name}: columns not used: {', '.join(unused)}.")
         return keys
 
     def _pass_over(self, place: str, what: str, why: str) -> None:
         self.counts[f"rows passed over: {why}"] += 1
-        self.found.passed_over.append(f"{self.name}, {place}: {what}: {why}")
+        self.remarks.passed_over.append(f"{self.name}, {place}: {what}: {why}")
 
     def rows(self) -> Iterator[RawRow]:
         unnamed = [index for index, heading in enumerate(self.headings) if not heading]
@@ -171,23 +172,25 @@ class _Table:
             if not (fault or self.is_foreign) and any(cells[i].strip() for i in unnamed if i < len(cells)):
                 fault = "has a value in a column without a name. Name the column, or delete it."
             if fault:
-                self.found.problems.append(Problem(f"the row {fault}", self.name, place))
-                if len(self.found.problems) >= MAX_PROBLEMS:
+                self.remarks.problems.append(Problem(f"the row {fault}", self.name, place))
+                if len(self.remarks.problems) >= MAX_PROBLEMS:
                     return
                 continue
             values = {key: cells[index] for index, key in self.keys.items() if index < len(cells)}
             if self.list_name not in ("product", "listing") or self._is_ours(values, cells, place):
-                # In a sheet, a fault is told with its cell.
-                odd = (
-                    {
-                        key: self.grid.place(line, index)
-                        for index, key in self.keys.items()
-                        if type(cells[index]) not in (str, Bare)
-                    }
-                    if self.grid.sheet
-                    else None
-                )
-                yield RawRow("product" if self.is_whole else self.list_name, values, place, odd or None)
+                list_name = "product" if self.is_whole else self.list_name
+                yield RawRow(list_name, values, place, self._cell_places(line, cells))
+
+    def _cell_places(self, line: int, cells: list[str]) -> dict[str, str] | None:
+        """Return the places of a sheet's dates, errors and other unusual cells, so that a fault names its cell."""
+        if not self.grid.sheet:
+            return None
+        places = {
+            key: self.grid.place(line, index)
+            for index, key in self.keys.items()
+            if type(cells[index]) not in (str, Bare)
+        }
+        return places or None
 
     def _is_ours(self, values: dict[str, str], cells: list[str], place: str) -> bool:
         code, kind = values["code"].strip(), values.get("type", "future").strip()
@@ -207,12 +210,18 @@ class _Table:
             if self.is_whole and (row := passed_over_row(code, values.get("isin", ""))):
                 self.other_rows.append(row)
             return False
-        # Eurex gives these futures the type of stock futures, and tells them apart by name or group.
+        if kind.upper() == "FSTK":
+            self._retype_by_name(values, cells)
+        return True
+
+    def _retype_by_name(self, values: dict[str, str], cells: list[str]) -> None:
+        """Eurex gives some futures the type of stock futures, and tells them apart by name or group."""
         group = [
             cell for cell, heading in zip(cells, self.headings, strict=False) if heading == "productgroup"
         ]
-        names = " ".join([values.get("name", ""), *group]) if kind.upper() == "FSTK" else ""
-        if own := next((own for own, words in _BY_NAME.items() if words.search(names)), None):
-            values["type"] = own
-            self.counts[f"futures taken for {own.replace('_', ' ')}s, by their name"] += 1
-        return True
+        names = " ".join([values.get("name", ""), *group])
+        for kind, words in _BY_NAME.items():
+            if words.search(names):
+                values["type"] = kind
+                self.counts[f"futures taken for {kind.replace('_', ' ')}s, by their name"] += 1
+                return

@@ -1,7 +1,6 @@
 """A table of products that the user calls whole, as one fact."""
 
 import datetime as dt
-from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -35,31 +34,32 @@ def whole_list_of(day: dt.date, rows: Iterable[ListRow]) -> WholeList:
 
 def make_whole(name: str, reading: Reading, others: list[ListRow]) -> None:
     """Replace a table's products by the whole list of their day. `others` are the rows of other types."""
-    by_day: dict[dt.date | None, dict[str, Stated]] = defaultdict(dict)
-    for stated in reading.facts:
-        product = stated.fact
-        assert isinstance(product, ProductFact)
-        first = by_day[product.as_of].setdefault(product.code, stated)
-        if first.fact != product:
-            message = (
-                f"{product.code} stands in the list twice, here and in {first.place}. Keep the right row."
-            )
-            reading.problems.append(Problem(message, name, stated.place))
+    products = _once_each(name, reading)
     reading.facts = []
     if reading.problems:
         return
-    if not any(
-        isinstance(s.fact, ProductFact) and s.fact.type for of_day in by_day.values() for s in of_day.values()
-    ):
+    days = {product.as_of for product in products}
+    day = days.pop() if len(days) == 1 else None
+    if not any(product.type for product in products):
         message = "names no stock future or option by its type, so it is no whole list. Give it a column for the type."
         reading.problems.append(Problem(message, name))
-    elif None in by_day or len(by_day) > 1:
+    elif day is None:
         message = Message(
             "is called a whole list, so it needs one day for all its rows. Give it ", With("as_of"), "."
         )
         reading.problems.append(Problem(message, name, key="as_of"))
     else:
-        ((day, products),) = by_day.items()
-        assert day is not None
-        rows = [row_of(stated.fact) for stated in products.values() if isinstance(stated.fact, ProductFact)]
-        reading.facts = [Stated(whole_list_of(day, [*others, *rows]), name)]
+        reading.facts = [Stated(whole_list_of(day, [*others, *map(row_of, products)]), name)]
+
+
+def _once_each(name: str, reading: Reading) -> list[ProductFact]:
+    """Return the products without their repeats. One that is repeated with other values is added as a problem."""
+    first_rows: dict[tuple[dt.date | None, str], tuple[ProductFact, str | None]] = {}
+    for stated in reading.facts:
+        product = stated.fact
+        assert isinstance(product, ProductFact)
+        first, place = first_rows.setdefault((product.as_of, product.code), (product, stated.place))
+        if first != product:
+            message = f"{product.code} stands in the list twice, here and in {place}. Keep the right row."
+            reading.problems.append(Problem(message, name, stated.place))
+    return [product for product, _ in first_rows.values()]
