@@ -82,10 +82,11 @@ def _with_news(on_file: Action | None, news: Action) -> Action:
 
 
 def _take_action(placed: PlacedPage, *, correct: bool) -> Taken:
-    page, on_file, figures = placed.page, placed.on_file, None
+    page, on_file = placed.page, placed.on_file
+    figures = None
     news = _stated_action(placed, correct=correct)
     whole = _with_news(on_file, news)
-    if whole.day and placed.page.results:
+    if whole.day and page.results:
         news, figures = take_result(placed, news, whole, correct=correct)
     elif news.r_factor and terms_give(news, Quote(None, None), news.r_factor):
         # An announced R may be cut off, and the terms suffice.

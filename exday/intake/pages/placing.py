@@ -180,12 +180,7 @@ def _action(placed: PlacedPage) -> ActionSummary | None:
         s for s in on_share if are_alike(s.action.kind, page.kind) and not _contradicts(page, s.action.filed)
     ]
     if placed.doubt:
-        to_come = [s for s in alike if not placed.ex_date or s.action.due >= placed.ex_date - _NEAR]
-        fitting = (
-            (placed.ex_date and _on_the_day(page, placed.ex_date, on_share, alike))
-            or _undated(page, on_share)
-            or to_come[-1:]
-        )
+        fitting = _in_doubt(page, placed.ex_date, on_share, alike)
     elif placed.ex_date:
         fitting = _on_the_day(page, placed.ex_date, on_share, alike) or _undated(page, on_share)
     elif page.is_undated:
@@ -200,6 +195,16 @@ def _action(placed: PlacedPage) -> ActionSummary | None:
             placed.name, Message(f"fits the actions {names}. Name one ", With("action"), "."), key="action"
         )
     return next(iter(fitting), None)
+
+
+def _in_doubt(
+    page: Page, day: dt.date | None, on_share: list[ActionSummary], alike: list[ActionSummary]
+) -> list[ActionSummary]:
+    """Return, for a page in doubt, the actions of its day, else those without a date, else the last that is to come."""
+    if day is None:
+        return _undated(page, on_share) or alike[-1:]
+    to_come = [s for s in alike if s.action.due >= day - _NEAR]
+    return _on_the_day(page, day, on_share, alike) or _undated(page, on_share) or to_come[-1:]
 
 
 def _on_the_day(

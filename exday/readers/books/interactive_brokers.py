@@ -69,7 +69,8 @@ def is_header(cells: list[str]) -> bool:
     names = [cell.strip() for cell in cells if cell.strip()]
     if not (names and all(map(_HEADING.fullmatch, names))) or names[0] == "DATA":
         return False
-    return names[0] == "HEADER" or len({squeezed(name) for name in names} & HEADINGS) > (len(names) > 1)
+    known = {squeezed(name) for name in names} & HEADINGS
+    return names[0] == "HEADER" or len(known) >= min(2, len(names))
 
 
 def is_activity_statement(start: list[str]) -> bool:

@@ -218,7 +218,8 @@ def _quantity(own: dict[str, Any], has_side: bool, faults: list[str]) -> int | N
         quantity = own.get("long", 0) - own.get("short", 0)
     side = own.get("side")
     if quantity is None or (has_side and quantity > 0 and side is None):
-        faults += [] if faults else [f"{'quantity' if quantity is None else 'side'} is missing"]
+        if not faults:  # else the cell may be there, and be the faulty one
+            faults.append("quantity is missing" if quantity is None else "side is missing")
     elif side == 1 and quantity < 0:
         faults.append(f"the side is long, but the quantity is {quantity}")
     elif side == -1:

@@ -54,7 +54,8 @@ def read_annex(name: str, text: str, options: ReadOptions) -> Reading:
     table = grid.Grid(lambda: iter(rows), ["type", "name", *heading[1:]], first, "\t")
     reading = tables.read_table(name, table, options)
     reading.passed_over += struck
-    reading.notes += [f"{name}: {len(struck)} rows passed over: struck out."] if struck else []
+    if struck:
+        reading.notes.append(f"{name}: {len(struck)} rows passed over: struck out.")
     return reading
 
 

@@ -119,16 +119,12 @@ class _Notice:
         found = _ISIN.search(head)
         if found is None or pattern(rf"[,/;]? {ISIN}(?![a-z])").match(head.upper(), found.end()):
             raise Unsure("its head does not give one ISIN")
-        if (
-            len(
-                {
-                    self.text[label.end() :][:14]
-                    for label in _LABEL.finditer(self.text)
-                    if _ISIN.match(self.text, label.end() - 4)
-                }
-            )
-            > 1
-        ):
+        isins_of_heads = {
+            self.text[label.end() :][:14]
+            for label in _LABEL.finditer(self.text)
+            if _ISIN.match(self.text, label.end() - len("ISIN"))
+        }
+        if len(isins_of_heads) > 1:
             raise Unsure("it holds several notices; give each its own file")
         self.values["underlying"] = found[1].upper()
 

@@ -85,11 +85,7 @@ def _is_in_the_prose(flat: FlatText, title_start: int, place: int) -> bool:
 
 def _name(text: str) -> str | None:
     name = _NO_NAME.split(text, 1)[0].strip(" :–-,")
-    return (
-        name
-        if name
-        and len(name.split()) <= 8
-        and name.isprintable()
-        and not re.match(r"(?i)(?:on|in|as|am|the|die|it)\b ", name)
-        else None
-    )
+    opens_a_sentence = re.match(r"(?i)(?:on|in|as|am|the|die|it)\b ", name)
+    if not name or len(name.split()) > 8 or not name.isprintable() or opens_a_sentence:
+        return None
+    return name

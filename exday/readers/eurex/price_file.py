@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any
+from typing import Any, NoReturn
 
 from exday.domain.errors import quoted
 from exday.domain.facts.lists import Series, SeriesKey
@@ -77,7 +77,7 @@ class PriceFile:
                 yield line.split(";"), offset
                 offset += len(line) + 1
 
-    def _unreadable(self, fields: list[str], offset: int) -> Any:
+    def _unreadable(self, fields: list[str], offset: int) -> NoReturn:
         refuse(
             self.name,
             f"has the damaged record {quoted(';'.join(fields))}. Fetch it again.",
@@ -89,7 +89,7 @@ class PriceFile:
         try:
             return cells.currency(fields[4])
         except (IndexError, ValueError):
-            return str(self._unreadable(fields, offset))
+            self._unreadable(fields, offset)
 
     def closes(self, code: str) -> set[Decimal]:
         found = set()

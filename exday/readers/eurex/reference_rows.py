@@ -44,16 +44,21 @@ def _number(value: object) -> Decimal | None:
     return None
 
 
+def _type_of(row: Mapping[str, Any]) -> str | None:
+    """Return a product's type, if it is one of those that exday keeps."""
+    kind = cells.product_type(str(row.get("ProductType")))
+    return kind if kind in _TYPES else None
+
+
 def _facts(name: str, list_name: str, rows: Iterable[dict[str, Any]]) -> Reading:
     """One odd row of thousands must not stop the others."""
     raw = [RawRow(list_name, as_row(row), str(row.get("code") or row.get("product"))[:20]) for row in rows]
     reading = facts_from(name, raw, ReadOptions())
     reading.passed_over += map(str, reading.problems)
-    reading.warnings += (
-        [f"{len(reading.problems)} values were passed over; the first: {reading.problems[0]}"]
-        if reading.problems
-        else []
-    )
+    if reading.problems:
+        reading.warnings.append(
+            f"{len(reading.problems)} values were passed over; the first: {reading.problems[0]}"
+        )
     reading.problems = []
     return reading
 
@@ -63,7 +68,7 @@ def products_in(answer: Answer, day: dt.date) -> Reading:
         {
             "code": row.get("Product") or "",
             "as_of": day,
-            "type": kind,
+            "type": _type_of(row),
             "currency": row.get("Currency") or "?",
             "contract_size": _number(row.get("ContractSize")) or "none",
             "underlying": _isin(row.get("EquityISIN")) or _isin(row.get("UnderlyingISIN")),
@@ -71,7 +76,7 @@ def products_in(answer: Answer, day: dt.date) -> Reading:
             "name": row.get("Name"),
         }
         for row in answer.rows
-        if (kind := cells.product_type(str(row.get("ProductType")))) in _TYPES
+        if _type_of(row)
     ]
     return _facts(answer.name, "product", rows)
 
@@ -81,8 +86,7 @@ def codes_listed(answer: Answer) -> list[ListRow]:
     rows = []
     for values in answer.rows:
         if row := passed_over_row(values.get("Product") or "", values.get("ProductISIN") or ""):
-            kind = cells.product_type(str(values.get("ProductType")))
-            rows.append(row.model_copy(update={"type": kind if kind in _TYPES else None}))
+            rows.append(row.model_copy(update={"type": _type_of(values)}))
     return rows
 
 
@@ -146,7 +150,7 @@ class _Figures:
 
     def __init__(self, actions: Sequence[CumAndEx], wanted: set[dt.date | None]) -> None:
         self._actions, self._wanted = actions, wanted
-        self._found: dict[tuple[dt.date, SeriesKey], dict[str, list[Any]]] = defaultdict(
+        self._by_series: dict[tuple[dt.date, SeriesKey], dict[str, list[Any]]] = defaultdict(
             lambda: defaultdict(list)
         )
         self.misses_open_interest = False
@@ -154,14 +158,14 @@ class _Figures:
 
     def take(self, row: _Row, quotes: Iterable[Mapping[str, Any]]) -> None:
         if row.today and (series := _as_it_was(row, row.today, self._actions)):
-            self._found[row.today, series.key]["contract_size"].append(series.size)
+            self._by_series[row.today, series.key]["contract_size"].append(series.size)
         for quote in quotes:
             day, price = day_in(quote.get("SettlementDate")), _number(quote.get("SettlementPrice"))
             count = _number(quote.get("OpenInterest"))
             if day and day not in self._wanted:
                 continue
             if day and (series := _as_it_was(row, day, self._actions)):
-                figures = self._found[day, series.key]
+                figures = self._by_series[day, series.key]
                 figures["contract_size"].append(series.size)
                 figures["settlement_price"].append(None if price is None or price < 0 else price)
                 figures["open_interest"].append(count)
@@ -171,14 +175,14 @@ class _Figures:
 
     @property
     def with_several_prices(self) -> int:
-        prices = (set(figures.get("settlement_price", ())) - {None} for figures in self._found.values())
+        prices = (set(figures.get("settlement_price", ())) - {None} for figures in self._by_series.values())
         return sum(len(different) > 1 for different in prices)
 
     def rows(self, code: str) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = [
             {"date": day, "product": code, **key._asdict()}
             | {name: _one(name, values) for name, values in figures.items()}
-            for (day, key), figures in sorted(self._found.items())
+            for (day, key), figures in sorted(self._by_series.items())
         ]
         # Where some open interest could not be dated, the zeros of the other series would waive the product.
         open_days = {row["date"] for row in rows if row.get("open_interest")}

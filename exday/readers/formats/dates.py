@@ -74,7 +74,13 @@ def _parts(text: str, order_of: OrderOf) -> tuple[int, int, int] | None:
         return year, month, day
     if (found := _YEAR_LAST.fullmatch(text)) and (found[2] != "-" or len(found[4]) == 4):
         a, b = int(found[1]), int(found[3])
-        order = "dmy" if found[2] == "." or a > 12 or a == b else "mdy" if b > 12 else order_of()
+        order: str | None
+        if found[2] == "." or a > 12 or a == b:
+            order = "dmy"
+        elif b > 12:
+            order = "mdy"
+        else:
+            order = order_of()
         if order is None:
             raise ValueError(
                 Message(

@@ -70,9 +70,8 @@ def _texts(name: str, part: "EmailMessage", attachments: list[Document]) -> list
     if part.is_multipart():
         children = cast("list[EmailMessage]", part.get_payload())
         if kind == "multipart/related":  # the others are its pictures, style sheets and frames
-            children = [child for child in children if child.get_content_maintype() in ("text", "multipart")][
-                :1
-            ]
+            textual = [child for child in children if child.get_content_maintype() in ("text", "multipart")]
+            children = textual[:1]
         texts = ["\n".join(_texts(name, child, attachments)) for child in children]
         if kind == "multipart/alternative":
             # The first is the plainest. It is taken unless it is only a stub.

@@ -57,7 +57,7 @@ def parse_number(text: str, mark_of: MarkOf, *, whole: bool = False) -> Decimal:
     marks = "." if bare else ".,"
     if not bare and (ambiguous := _AMBIGUOUS.fullmatch(digits)):
         own = ambiguous[1]
-        grouped = ",."[own == ","]
+        grouped = "." if own == "," else ","
         marks = mark_of(own) or (grouped if whole and not digits.endswith("000") else "")
         if not marks:
             raise ValueError(

@@ -21,6 +21,7 @@ MONEY = pattern(
     rf"|(?P<b>{DIGITS}) (?P<after>{_CURRENCY}|p)(?=per|je|pro|[^a-z]|$))"
     r"(?P<more> (?:million|billion|mio|mrd|milliarde|bn\b|m\b|pence|p\b|cents?\b))?"
 )
+_NO_TERM = ""  # the role of a par value, and of a sum that no longer holds
 _ROLES = {
     "amount": pattern(
         rf"{SPECIAL}|{REPAYMENT}|cash (?:payment|component|consideration|amount|compensation)|(?:in )?cash\b(?! div)"
@@ -31,7 +32,7 @@ _ROLES = {
         r"(?:subscription|issue|offer) price|at (?:a|the) price|(?:ausgabe|bezugs|angebots|zum )preis"
     ),
     "dividend_disadvantage": pattern(r"dividend disadvantage|dividendennachteil"),
-    "": pattern(
+    _NO_TERM: pattern(
         r"(?<!repayment\sof\s)(?<!repayment\sof\sthe\s)(?:par|nominal) value of|nennwert von"
         r"|instead of|previously|(?:an)?statt|bisher"
     ),
@@ -87,7 +88,8 @@ def _sums(text: str) -> Iterator[_Sum]:
         for money in MONEY.finditer(sentence):
             lead, start = sentence[start : money.start()], money.end()
             role = _role(lead, sentence[money.end() :][:80])
-            if role != "" and not (money["more"] or " ").strip().lower().startswith(("m", "b")):
+            is_in_millions = (money["more"] or "").strip().lower().startswith(("m", "b"))
+            if role != _NO_TERM and not is_in_millions:
                 yield _Sum(money, role, sentence, lead)
 
 
@@ -157,11 +159,13 @@ def _role(before: str, after: str) -> str | None:
     """The role named right after a sum, else the one named last before it."""
     after = re.sub(r"^ ?(?:(?:per|je|pro) ?(?:share|aktie) ?)?(?:als? |as an? |as )?", "", after)
     for role, words in _ROLES.items():
-        if role and words.match(after):
+        if role != _NO_TERM and words.match(after):
             return role
     named = [(match.end(), role) for role, words in _ROLES.items() for match in words.finditer(before)]
-    end, role = max(named, default=(0, ""))
-    return role if named and not _ANOTHER_THING.search(before[end:]) else None
+    if not named:
+        return None
+    end, role = max(named)
+    return None if _ANOTHER_THING.search(before[end:]) else role
 
 
 def _money(told: Announcement, money: re.Match[str]) -> tuple[Decimal, str]:

@@ -128,7 +128,8 @@ def new_identity(
     others = set(re.findall(rf"\b{ISIN}\b", body.upper())) - seen - news
     others = {isin for isin in others if sum(map(str.isdigit, isin)) > 2}
     distributed = others.pop() if kind == "spin_off" and len(others) == 1 else None
-    if len(news := news - {underlying}) > 1 or others:
+    news.discard(underlying)
+    if len(news) > 1 or others:
         raise Unsure(f"it is not clear what the ISINs {', '.join(sorted(others or news))} stand for")
     return {
         "new_underlying": next(iter(news), None),

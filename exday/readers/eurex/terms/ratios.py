@@ -78,13 +78,20 @@ def share_ratio(told: Announcement, kind: str, factors: Collection[Decimal]) -> 
     if len(worded or bare) != 1:
         raise Unsure(f"{len(worded or bare)} ratios of shares were found in {excerpt(told.text)}")
     old, new = next(iter(worded)) if worded else _directed(*next(iter(bare)), kind, factors)
-    if kind == ("split" if old > new else "consolidation"):
+    if (kind == "split" and old > new) or (kind == "consolidation" and old <= new):
         raise Unsure(f"it is a {kind}, but seems to give {new} new shares for {old}")
-    o, n = Fraction(old), Fraction(new)
-    for a, b in bare if worded else ():
-        if not {Fraction(a) / Fraction(b), Fraction(b) / Fraction(a)} & {n / o, (n + o) / o, (n - o) / o}:
-            raise Unsure(f"the ratio {a}:{b} does not fit {new} shares for {old}")
+    if worded:
+        _check_bare_ratios(bare, old, new)
     return dict(zip(_KEYS.get(kind, ("old_shares", "new_shares")), (old, new), strict=True))
+
+
+def _check_bare_ratios(bare: Collection[Ratio], old: Decimal, new: Decimal) -> None:
+    """A ratio such as 1:10 must agree with the words. It may count the old shares in or out, in either order."""
+    per_share = Fraction(new) / Fraction(old)
+    for a, b in bare:
+        ratio = Fraction(a) / Fraction(b)
+        if not {ratio, 1 / ratio} & {per_share, per_share + 1, per_share - 1}:
+            raise Unsure(f"the ratio {a}:{b} does not fit {new} shares for {old}")
 
 
 def _pairs(sentence: str) -> Iterator[tuple[re.Match[str], re.Match[str]]]:
@@ -131,12 +138,15 @@ def _directed(a: Decimal, b: Decimal, kind: str, factors: Collection[Decimal]) -
     readings = [(small, large), (large, small)]
     if kind == "bonus_issue" and small < large:  # 1:5 may also mean that one share becomes five
         readings.append((small, EXACT.subtract(large, small)))
-    for old, new in readings if kind in (*COUNT_KINDS, "share_exchange") else ():
-        r = divided(old, EXACT.add(old, new) if kind == "bonus_issue" else new, 8)
-        if any(EXACT.abs(EXACT.subtract(r, factor)) <= LAST_PLACE for factor in factors):
-            return old, new
-    if kind in ("split", "consolidation") or a == b:
-        return readings[kind == "consolidation"]
+    if kind in (*COUNT_KINDS, "share_exchange"):
+        for old, new in readings:
+            r = divided(old, EXACT.add(old, new) if kind == "bonus_issue" else new, 8)
+            if any(EXACT.abs(EXACT.subtract(r, factor)) <= LAST_PLACE for factor in factors):
+                return old, new
+    if kind == "consolidation":
+        return large, small
+    if kind == "split" or a == b:
+        return small, large
     raise Unsure(f"the ratio {a}:{b} does not say which side is the old shares, and exday never guesses that")
 
 
@@ -147,7 +157,7 @@ def check_no_figure_is_left(told: Announcement) -> None:
         for a, b in reversed(list(_pairs(rest))):
             rest = f"{rest[: a.start()]} {rest[a.end() : b.start()]} {rest[b.end() :]}"
         rest = pattern(rf"R-? ?Fa[ck]tor[^\d]{{0,30}}{DIGITS}").sub(" ", rest)
-        if (rest != sentence or SUM in rest) and (
-            left := re.search(r"(?<![\w.,])(?!00\d)\d{1,3}(?:[.,]\d+)?(?![\w]|[.,]\d)", rest)
-        ):
+        has_a_term = rest != sentence or SUM in rest
+        left = re.search(r"(?<![\w.,])(?!00\d)\d{1,3}(?:[.,]\d+)?(?![\w]|[.,]\d)", rest)
+        if has_a_term and left:
             raise Unsure(f"it is not clear what {left[0]} is in {excerpt(sentence)}")
