@@ -80,7 +80,10 @@ def _read_text(name: str, content: str, options: ReadOptions) -> Content:
 
 
 def _read_mail(document: Document, options: ReadOptions, depth: int = 0) -> Content:
-    """Its one attachment, unless its text holds a result. The subject is the title of a text that has no head."""
+    """Return what its one attachment holds, unless its text has a result.
+
+    The subject is the title of a text that has no head.
+    """
     from exday.readers.eurex.frame import unframed
     from exday.readers.eurex.page_head import has_head
 

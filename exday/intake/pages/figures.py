@@ -33,23 +33,23 @@ def page_figures(
     results = products.results
     sized = results.sized if lists_unknown else set()
     unknown = {code for code in sized - products.states.keys() if not products.has_another_r(code, r)}
-    placing = _Placing(products, r, close, unknown, PageFigures(results), {})
+    assigner = _Assigner(products, r, close, unknown, PageFigures(results), {})
     for size in results.sizes:
-        placing.size(size)
+        assigner.size(size)
     for price in results.prices:
-        placing.price(price)
+        assigner.price(price)
     for strike in results.strikes:
-        placing.strike(strike)
+        assigner.strike(strike)
     for payment in results.payments:
-        placing.payment(payment)
-    unreached = {figure.product for figure in placing.figures.unchecked if figure.reason == _NOT_REACHED}
+        assigner.payment(payment)
+    unreached = {figure.product for figure in assigner.figures.unchecked if figure.reason == _NOT_REACHED}
     for code in sorted(filter(None, unreached - sized)):
         products.placed.warn(f"it has figures for {code}, which the action does not reach")
-    return placing.figures
+    return assigner.figures
 
 
 @dataclass
-class _Placing:
+class _Assigner:
     """Finds each figure's product, and adds it to `figures` as a row or as not checked."""
 
     products: PageProducts

@@ -143,7 +143,7 @@ def is_xml(start: str) -> bool:
 
 
 def xml_grid(name: str, lines: Callable[[], Iterable[str]]) -> Grid:
-    """The open positions as rows, under the attributes of the first."""
+    """Return the open positions as rows, under the attributes of the first."""
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import DefusedXMLParser, ParseError
 

@@ -53,18 +53,18 @@ class PositionsFile:
         self._survey(day)
 
     def _finder(self, source: Source) -> tuple[str, Callable[[Collection[str], int], Grid]]:
-        """The file's name, and a function that finds its table by known headings."""
+        """Return the file's name, and a function that finds its table by known headings."""
         name, opener = _opened(source)
         with opener() as file:
             start = file.read(2_000)
-        found: list[Sheet] | None = None
+        workbook: list[Sheet] | None = None
         if is_zip(start) or start.startswith(b"\xd0\xcf") or is_xml_workbook(start):
             document = load(source)
             if is_workbook(document):
-                found = list(sheets(document, self.notes))
+                workbook = list(sheets(document, self.notes))
             else:
                 opener = partial(io.BytesIO, unzipped(document).content)
-        if found is None:
+        if workbook is None:
             encoding, self.notes = text.encoding_of(name, opener, self._options.encoding)
             lines: Callable[[], Iterator[str]] = partial(text.lines, opener, encoding)
             self._start = list(islice(lines(), grid.MAX_TITLE_ROWS))
@@ -84,8 +84,8 @@ class PositionsFile:
         def find(known: Collection[str], enough: int) -> Grid:
             tables = (
                 [grid.from_text(name, lines, known, enough)]
-                if found is None
-                else [grid.from_sheet(s.name, s.cells, known, enough) for s in found]
+                if workbook is None
+                else [grid.from_sheet(s.name, s.cells, known, enough) for s in workbook]
             )
             usable = [table for table in tables if table]
             if len(usable) > 1:  # a sheet of totals may name an account and a price too
@@ -109,7 +109,7 @@ class PositionsFile:
 
         def column(names: Collection[str]) -> Iterator[str]:
             indexes = [index for key, index in keys.items() if key in names]
-            rows = (row for _, row, own in self._rows() if own is section)
+            rows = (row for _, row, row_section in self._rows() if row_section is section)
             return (row[index] for row in rows for index in indexes if index < len(row))
 
         conventions = Conventions(

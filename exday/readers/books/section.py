@@ -42,7 +42,7 @@ Row = tuple[int, list[str], "Section | None", Holding | str, int | None, str | N
 def columns_of(
     name: str, table: Grid, layout: Layout, options: ReadOptions, notes: list[str]
 ) -> dict[str, int]:
-    """Each key's column."""
+    """Return each key's column."""
     keys: dict[str, int] = {}
     faults: list[str] = []
     unused = []
@@ -112,7 +112,7 @@ class Section:
         )
         self._series = {key: index for key, index in keys.items() if key not in _OF_THE_ROW}
         self._series_cells = itemgetter(*self._series.values())
-        self._own_cells = itemgetter(
+        self._quantity_cells = itemgetter(
             *(keys[key] for key in ("quantity", "long", "short", "side") if key in keys)
         )
         self._holdings: dict[object, Holding | str] = {}
@@ -129,7 +129,7 @@ class Section:
                     row,
                     self,
                     self._holdings[self._series_cells(row)],
-                    self._quantities[self._own_cells(row)],
+                    self._quantities[self._quantity_cells(row)],
                     account,
                 )
         except (KeyError, ValueError):
@@ -143,8 +143,8 @@ class Section:
         row = [*row, *[""] * (self._width - len(row))]
         faults = [f"the row {misfit}"] if misfit else []
         holding = self._holdings.get(self._series_cells(row)) or self._holding(line, row, faults)
-        own = self._values(line, row, [key for key in self.keys if key in _OF_THE_ROW], faults)
-        quantity = _quantity(own, "side" in self.keys, faults)
+        row_values = self._values(line, row, [key for key in self.keys if key in _OF_THE_ROW], faults)
+        quantity = _quantity(row_values, "side" in self.keys, faults)
         if len(self._holdings) + len(self._quantities) > MAX_SERIES:
             self._holdings.clear()
             self._quantities.clear()
@@ -152,12 +152,12 @@ class Section:
         if not faults or (isinstance(holding, str) and not misfit):
             self._holdings[self._series_cells(row)] = holding
         if not faults and quantity is not None:
-            self._quantities[self._own_cells(row)] = quantity
+            self._quantities[self._quantity_cells(row)] = quantity
         if faults and (misfit or isinstance(holding, Holding)):
             holding = (holding if isinstance(holding, Holding) else Holding())._replace(
                 problem=faults[0] if misfit else joined("; ", faults)
             )
-        return holding, quantity, own.get("account")
+        return holding, quantity, row_values.get("account")
 
     def _values(self, line: int, row: list[str], keys: Iterable[str], faults: list[str]) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -180,10 +180,10 @@ class Section:
 
     def _is_flex(self, row: list[str]) -> bool:
         with suppress(ValueError):
-            said = [
+            values = [
                 self.parse(key, row[self.keys[key]]) for key in ("flex", "instrument") if key in self.keys
             ]
-            return any(value is True or "flex" in str(value).lower() for value in said)
+            return any(value is True or "flex" in str(value).lower() for value in values)
         return False
 
     def listed_expiries(self) -> Iterator[str]:
@@ -212,11 +212,11 @@ class Section:
         return Holding(**{key: value for key, value in values.items() if key in Holding._fields})
 
 
-def _quantity(own: dict[str, Any], has_side: bool, faults: list[str]) -> int | None:
-    quantity: int | None = own.get("quantity")
-    if quantity is None and ("long" in own or "short" in own):
-        quantity = own.get("long", 0) - own.get("short", 0)
-    side = own.get("side")
+def _quantity(row_values: dict[str, Any], has_side: bool, faults: list[str]) -> int | None:
+    quantity: int | None = row_values.get("quantity")
+    if quantity is None and ("long" in row_values or "short" in row_values):
+        quantity = row_values.get("long", 0) - row_values.get("short", 0)
+    side = row_values.get("side")
     if quantity is None or (has_side and quantity > 0 and side is None):
         if not faults:  # else the cell may be there, and be the faulty one
             faults.append("quantity is missing" if quantity is None else "side is missing")

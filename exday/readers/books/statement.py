@@ -71,7 +71,7 @@ class Statement:
         )
 
     def own_days(self, name: str, options: ReadOptions, wanted: dt.date) -> set[dt.date]:
-        """The day that its positions are of: none if it does not say, and two if day and month could be swapped.
+        """Return the day that its positions are of: none if it does not say, and two if day and month could be swapped.
 
         Of several days, the wanted one is taken, and the rows of the others are repeats.
         """
@@ -93,7 +93,7 @@ class Statement:
         return {day for found in days.values() for day in found}
 
     def is_repeat(self, row: list[str], section: Section) -> bool:
-        """Whether a row is of another day, or a lot of a position whose sum is there too."""
+        """Return whether a row is of another day, or a lot of a position whose sum is there too."""
         if not (self._summed or self._other_days):
             return False
         cells = _cells(row, section)

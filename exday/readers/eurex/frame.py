@@ -20,7 +20,7 @@ _SECTION_WORD = re.compile(rf"({_SECTION})")
 
 
 def unframed(text: str) -> str:
-    """The text from its date on, under its section.
+    """Return the text from its date on, under its section.
 
     The frame's lines stay as empty ones, so that each keeps its number.
     """

@@ -162,11 +162,11 @@ class _Notice:
         if label is None:
             raise Unsure("its head does not give the kind of action and the company")
         company = label[2].strip()
-        told = Announcement(self.body, self.procedure, company, self.options.decimal)
-        kinds = kinds_of(label[1], told.text)
-        if kinds == ["share_exchange"] and not has_ratio(told.text + told.procedure):
-            kinds = [takeover_kind(told.text) or "share_exchange"]
-        terms = read_terms(kinds, told)
+        announcement = Announcement(self.body, self.procedure, company, self.options.decimal)
+        kinds = kinds_of(label[1], announcement.text)
+        if kinds == ["share_exchange"] and not has_ratio(announcement.text + announcement.procedure):
+            kinds = [takeover_kind(announcement.text) or "share_exchange"]
+        terms = read_terms(kinds, announcement)
         self.values |= {"company": company, **terms.values}
         self.doubts += terms.doubts
         self.notes += terms.notes

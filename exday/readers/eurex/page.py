@@ -104,7 +104,7 @@ def refuse_a_simulation(name: str, text: str) -> None:
 
 
 def _all_sentences(flat: FlatText, start: int, first: int, last: int, end: int) -> list[str]:
-    """Those above and below the result, which runs from `first` to `last`, and those between its figures."""
+    """Return the sentences above, within and below the result, which runs from `first` to `last`."""
     if first < last:
         last = min(flat.line_end(last - 1), end)  # its last sentence may go on after the figure
     between = ". ".join(filter(_HAS_WORDS_OR_ISIN.search, flat.lines(first, last)))
@@ -176,7 +176,7 @@ def _name_the_only_product(page: Page) -> None:
 
 
 def _parts(above: str, below: str, options: ReadOptions) -> list[Part]:
-    """The updates, newest first, and then the first text."""
+    """Return the updates, newest first, and then the first text."""
     updates: list[Part] = []
     rest: list[Part] = []
     for text in (above, below):

@@ -23,11 +23,11 @@ class TermsReader:
         self.page, self.parts, self._decimal = page, parts, decimal
         self.factors = {quote.value for quote in page.results.r_factors}
 
-    def _told(self, text: str) -> Announcement:
+    def _announcement(self, text: str) -> Announcement:
         return Announcement(TABLE_ROW.sub(" ", text), "", self.page.head.company, self._decimal)
 
     def _has_figures(self, text: str) -> bool:
-        return has_figures(self._told(text).text)
+        return has_figures(self._announcement(text).text)
 
     def read(self) -> None:
         kinds = self._kinds()
@@ -59,23 +59,23 @@ class TermsReader:
         page, results, newest = self.page, self.page.results, self.parts[0]
         oldest = next((part.text for part in reversed(self.parts[:-1]) if part.text.strip()), "")
         try:
-            kinds = kinds_of(page.head.label, self._told(oldest).text)
+            kinds = kinds_of(page.head.label, self._announcement(oldest).text)
         except Unsure:
             return ["early_settlement"] if speaks_of_settling(page.prose) else []
         if kinds != ["share_exchange"] or self.factors or results.strikes or results.sizes:
             return kinds
         texts = [newest.text, page.prose] if newest.day else [page.prose]
-        stages = (takeover_kind(self._told(text).text) for text in texts)
+        stages = (takeover_kind(self._announcement(text).text) for text in texts)
         return [next(filter(None, stages), "share_exchange")]
 
     def _terms(self, kinds: list[str]) -> None:
         page = self.page
         part = next((part for part in self.parts if self._has_figures(part.text)), self.parts[-2])
-        terms = read_terms(kinds, self._told(part.text), self.factors)
+        terms = read_terms(kinds, self._announcement(part.text), self.factors)
         # The first text may follow an update with no mark between them, so the update's first sentences count.
         starts = accumulate(sentences(part.text)[:4]) if part.day and terms.doubts else ()
         first = next(filter(self._has_figures, starts), None)
-        if first and not (again := read_terms(kinds, self._told(first), self.factors)).doubts:
+        if first and not (again := read_terms(kinds, self._announcement(first), self.factors)).doubts:
             terms = again
         if kinds[0] == "spin_off" and not self.factors and "basket" in page.prose.lower():
             terms.values["method"] = "basket"

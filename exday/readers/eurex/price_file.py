@@ -66,7 +66,7 @@ class PriceFile:
         return day, count
 
     def excerpt(self, codes: list[str]) -> bytes:
-        """The records of these products, and the trailer."""
+        """Return the records of these products, and the trailer."""
         blocks = [self._text[start:end] for code in codes for start, end in self.products[code]]
         return f"{''.join(blocks).lstrip()}\n{self.trailer}\n".encode()
 

@@ -125,7 +125,7 @@ class FlatText:
         return bisect_right(self._starts, offset)
 
     def lines(self, start: int, end: int) -> list[str]:
-        """The part between two offsets, broken where the text's lines ended."""
+        """Return the part between two offsets, broken where the text's lines ended."""
         cuts = [start, *self._starts[self.line_at(start) : self.line_at(end)], end]
         return [self.text[a:b].strip() for a, b in pairwise(cuts)]
 

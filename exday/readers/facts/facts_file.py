@@ -122,10 +122,10 @@ def _rows(
     if not isinstance(items, list):
         items = [items]
     for index, item in enumerate(items):
-        own = lines[index] if len(lines) == len(items) else None
-        place = own[""] if own else f"{list_name} {index + 1}"
+        key_places = lines[index] if len(lines) == len(items) else None
+        place = key_places[""] if key_places else f"{list_name} {index + 1}"
         if isinstance(item, dict):
-            yield RawRow(list_name, item, place, own)
+            yield RawRow(list_name, item, place, key_places)
         else:
             problems.append(
                 Problem(f"a {list_name} is a table of keys and values, and this is not.", name, place)

@@ -23,7 +23,7 @@ _NOT_ADJUSTED = re.compile(r"((regular|ordinary|cash|scrip|interim|final|optiona
 
 
 def _choices(annotation: Any) -> list[Any]:
-    """The types that a key may have, other than None."""
+    """Return the types that a key may have, other than None."""
     is_union = get_origin(annotation) in (Union, UnionType)
     return [
         choice for choice in (get_args(annotation) if is_union else [annotation]) if choice is not NoneType

@@ -121,13 +121,13 @@ def _shown(value: Any) -> str:
 
 
 def _explained(
-    error: ValidationError, values: Mapping[str, Any], told: set[str]
+    error: ValidationError, values: Mapping[str, Any], explained: set[str]
 ) -> Iterator[tuple[str, str]]:
     for item in error.errors():
         name = str(item["loc"][0]) if item["loc"] else next(iter(values))
-        if name in told:
+        if name in explained:
             continue
-        told.add(name)
+        explained.add(name)
         if item["type"] == "missing":
             yield name, f"{name} is missing. Add it."
         elif name in DAY_KEYS:

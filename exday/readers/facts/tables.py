@@ -60,7 +60,7 @@ _BY_NAME = {
 
 
 def _list_of(header: list[str], ignored: set[str]) -> str:
-    """The list that knows most of the columns; of several, the one with the fewest other keys."""
+    """Return the list that knows most of the columns; of several, the one with the fewest other keys."""
     headings = {squeezed(cell) for cell in header} - {""}
     columns = headings - ignored
     if {"product", "producttype"} <= headings and "contract_size" not in map(
@@ -75,7 +75,10 @@ def _list_of(header: list[str], ignored: set[str]) -> str:
 
 
 def _may_be(list_name: str, headings: set[str], columns: set[str]) -> bool:
-    """What ends or stops a product needs few columns, so it is never inferred from those that are left over."""
+    """Return whether a table may be of that list.
+
+    What ends or stops a product needs few columns, so it is never inferred from those that are left over.
+    """
     telling = _TELLING.get(list_name)
     return not telling or telling in columns or headings <= set(_COLUMNS[list_name])
 

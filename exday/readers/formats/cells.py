@@ -252,7 +252,7 @@ class Conventions:
         return False
 
     def listed(self, expiry: str, *, from_sheet: bool = False) -> str:
-        """The expiry of a series that is not flexible. A first among no other days is Excel's way to write a month."""
+        """Return a listed series' expiry. A first among no other days is Excel's way to write a month."""
         if len(expiry) == 7:
             return expiry
         day = dt.date.fromisoformat(expiry)

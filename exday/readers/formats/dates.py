@@ -114,7 +114,7 @@ def parse_expiry(text: str, order_of: OrderOf) -> str:
 
 
 def date_order(cells: Iterable[object]) -> str | None:
-    """The order on which all dates agree that can be read in one way only."""
+    """Return the order on which all dates agree that can be read in one way only."""
     orders = set()
     for cell in cells:
         if isinstance(cell, str) and (found := _YEAR_LAST.fullmatch(_tidy(cell))) and found[2] != ".":

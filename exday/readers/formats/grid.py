@@ -54,7 +54,7 @@ class Grid:
                 yield row
 
     def misfit(self, cells: list[str]) -> str | None:
-        """What is wrong with the number of a row's cells, if anything."""
+        """Return what is wrong with the number of a row's cells, if anything."""
         width = len(self.header)
         while not self.header[width - 1].strip():
             width -= 1
@@ -79,7 +79,7 @@ def is_total(cells: list[str]) -> bool:
 def _header(
     rows: Iterable[tuple[int, list[str]]], known: Collection[str], enough: int = 999
 ) -> tuple[int, int, list[str]]:
-    """The first row with the most known column names, or with `enough`; with their number and its line."""
+    """Return the first row with the most known column names, or with `enough`; with their number and its line."""
     best: tuple[int, int, list[str]] = (1, 0, [])
     for line, cells in islice(rows, MAX_TITLE_ROWS):
         hits = len({squeezed(cell) for cell in cells[:500]}.intersection(known))

@@ -56,14 +56,14 @@ def parse_number(text: str, mark_of: MarkOf, *, whole: bool = False) -> Decimal:
     sign, digits = _unsigned(text.replace("_", "") if bare else text)
     marks = "." if bare else ".,"
     if not bare and (ambiguous := _AMBIGUOUS.fullmatch(digits)):
-        own = ambiguous[1]
-        grouped = "." if own == "," else ","
-        marks = mark_of(own) or (grouped if whole and not digits.endswith("000") else "")
+        written = ambiguous[1]
+        grouped = "." if written == "," else ","
+        marks = mark_of(written) or (grouped if whole and not digits.endswith("000") else "")
         if not marks:
             raise ValueError(
                 Message(
-                    f"that may mean {digits.replace(own, '')} or "
-                    f"{trimmed(Decimal(digits.replace(own, '.')))}, and nothing tells whether the "
+                    f"that may mean {digits.replace(written, '')} or "
+                    f"{trimmed(Decimal(digits.replace(written, '.')))}, and nothing tells whether the "
                     "mark is decimal. Give ",
                     Option("decimal", "point", "comma"),
                 )

@@ -66,7 +66,7 @@ def column_letters(column: int) -> str:
 
 
 def says_more(number_format: str) -> bool:
-    """Whether the format can change how its cell is read."""
+    """Return whether the format can change how its cell is read."""
     plain = _LITERALS.sub("", number_format).lower()
     return "e+" in plain or ("d" in plain and "y" not in plain) or bool(re.fullmatch("00+", plain))
 

@@ -55,7 +55,7 @@ def _first_bad_line(opener: Opener, encoding: str) -> int | None:
 
 
 def encoding_of(name: str, opener: Opener, given: str | None) -> tuple[str, list[str]]:
-    """The file's encoding, and a note if it had to be assumed."""
+    """Return the file's encoding, and a note if it had to be assumed."""
     with opener() as file:
         start = file.read(2_000)
     marked = next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)

@@ -120,43 +120,43 @@ def _are_side_by_side(first: _Sum, second: _Sum, name: str) -> bool:
     return bool(ends_there and pattern(label).match(rest))
 
 
-def cash(told: Announcement, kind: str, consolidates: bool, notes: list[str]) -> dict[str, Any]:
+def cash(announcement: Announcement, kind: str, consolidates: bool, notes: list[str]) -> dict[str, Any]:
     """Return the sums of an announcement by their roles. What is inferred is added to `notes`."""
-    found: dict[str, tuple[Decimal, str]] = {}
+    by_role: dict[str, tuple[Decimal, str]] = {}
     needed, optional = _ALLOWED.get(kind, (set(), set()))
-    sums = list(_sums(told.text))
+    sums = list(_sums(announcement.text))
     if "regular_dividend" in optional:
         sums = _with_the_other_role(sums, notes)
     for money, role, sentence, _ in sums:
-        value = _money(told, money)
-        if role is None or role not in needed | optional or found.setdefault(role, value) != value:
+        value = _money(announcement, money)
+        if role is None or role not in needed | optional or by_role.setdefault(role, value) != value:
             raise Unsure(f"it is not clear what {quoted(money[0].strip())} is")
         if "amount" in needed and (_PART_OF.search(sentence) or _FOR_SEVERAL.match(sentence, money.end())):
             raise Unsure("it is not clear which sum is paid for one share")
-    if missing := needed - set(found):
-        raise Unsure(f"no {missing.pop()} with its currency was found in {excerpt(told.text)}")
+    if missing := needed - set(by_role):
+        raise Unsure(f"no {missing.pop()} with its currency was found in {excerpt(announcement.text)}")
     if (
         kind == "rights_issue"
-        and "dividend_disadvantage" not in found
-        and re.search(r"(?i)dividend(?! futures?)", told.text)
+        and "dividend_disadvantage" not in by_role
+        and re.search(r"(?i)dividend(?! futures?)", announcement.text)
     ):
         raise Unsure("it speaks of a dividend, which may be a dividend_disadvantage of the new shares")
-    if not found:
+    if not by_role:
         return {}
-    terms = _in_one_currency(found)
-    if consolidates and _PER_NEW_SHARE.search(told.text):
+    terms = _in_one_currency(by_role)
+    if consolidates and _PER_NEW_SHARE.search(announcement.text):
         terms["cash_per"] = "new_share"
     return terms
 
 
-def offer_price(told: Announcement) -> dict[str, Any]:
-    """What a cash takeover pays, if the text gives one price. It is only for the record."""
-    sums = {_money(told, money) for money in MONEY.finditer(told.text) if not money["more"]}
+def offer_price(announcement: Announcement) -> dict[str, Any]:
+    """Return what a cash takeover pays, if the text gives one price. It is only for the record."""
+    sums = {_money(announcement, money) for money in MONEY.finditer(announcement.text) if not money["more"]}
     return _in_one_currency({"amount": sums.pop()}) if len(sums) == 1 else {}
 
 
 def _role(before: str, after: str) -> str | None:
-    """The role named right after a sum, else the one named last before it."""
+    """Return the role named right after a sum, else the one named last before it."""
     after = re.sub(r"^ ?(?:(?:per|je|pro) ?(?:share|aktie) ?)?(?:als? |as an? |as )?", "", after)
     for role, words in _ROLES.items():
         if role != _NO_TERM and words.match(after):
@@ -168,10 +168,10 @@ def _role(before: str, after: str) -> str | None:
     return None if _ANOTHER_THING.search(before[end:]) else role
 
 
-def _money(told: Announcement, money: re.Match[str]) -> tuple[Decimal, str]:
-    value, unit = told.number(money["a"] or money["b"]), money["before"] or money["after"]
+def _money(announcement: Announcement, money: re.Match[str]) -> tuple[Decimal, str]:
+    value, unit = announcement.number(money["a"] or money["b"]), money["before"] or money["after"]
     word = re.sub("[^a-z€£$]", "", unit.lower())
-    shouting = not re.search("[a-z]", told.text)
+    shouting = not re.search("[a-z]", announcement.text)
     if (
         money["more"]
         or word in ("$", "cent", "cents")
@@ -185,11 +185,11 @@ def _money(told: Announcement, money: re.Match[str]) -> tuple[Decimal, str]:
     return (EXACT.scaleb(value, -2) if "cent" in word else value), currency
 
 
-def _in_one_currency(found: dict[str, tuple[Decimal, str]]) -> dict[str, Any]:
-    currencies = {currency for _, currency in found.values()}
+def _in_one_currency(by_role: dict[str, tuple[Decimal, str]]) -> dict[str, Any]:
+    currencies = {currency for _, currency in by_role.values()}
     if currencies == {"GBP", "GBX"}:
-        pence = {role: EXACT.multiply(v, 100) if c == "GBP" else v for role, (v, c) in found.items()}
+        pence = {role: EXACT.multiply(v, 100) if c == "GBP" else v for role, (v, c) in by_role.items()}
         return {**pence, "cash_currency": "GBX"}
     if len(currencies) > 1:
         raise Unsure(f"its sums are in {' and '.join(sorted(currencies))}")
-    return {**{role: value for role, (value, _) in found.items()}, "cash_currency": currencies.pop()}
+    return {**{role: value for role, (value, _) in by_role.items()}, "cash_currency": currencies.pop()}

@@ -71,7 +71,7 @@ _NEW_FUTURE = pattern(rf"\b(?:new|neue[rn]?) [^.(]{{0,30}}?futures?[^.(]{{0,20}}
 
 
 def standard_sizes(prose: str) -> list[dict[str, Any]]:
-    """The successors that a page mentions in passing. It lists no products, so only plain words count."""
+    """Return the successors that a page mentions in passing. It lists no products, so only plain words count."""
     found: dict[str, dict[str, Any]] = {}
     for sentence in sentences(prose):
         sizes = {re.sub(r"\D", "", size[1] or "") for size in _STANDARD_SIZE.finditer(sentence)}
@@ -110,29 +110,31 @@ def new_identity(
     """Every ISIN in the text must be accounted for."""
     codes = "|".join(sorted(products, key=len, reverse=True)) or "(?!)"
     row = pattern(rf"({codes})(?: /? ([A-Z0-9]{{2,5}}?))?? {underlying} ({ISIN})(?: ({ISIN}))?(?: ({ISIN}))?")
-    news, isins, new_codes, seen = set(), {}, {}, {underlying}
+    new_underlyings, isins, new_codes, seen = set(), {}, {}, {underlying}
     for found in row.finditer(body.upper()):
         code, new_code, new, old_isin, new_isin = found.groups()
         if new_isin and _has_old_columns_first(body):
             new, old_isin = old_isin, new
         elif new == new_isin and old_isin != underlying:
             raise Unsure(f"it is not clear in which order the table gives the ISINs of {code}")
-        news.add(new)
+        new_underlyings.add(new)
         seen.update(filter(None, (new, old_isin, new_isin)))
         if new_isin and new_isin != old_isin:
             isins[code] = new_isin
         if new_code and new_code != code:
             new_codes[code] = new_code
-    if not news and kind != "spin_off":
-        news = {found[1].upper() for found in _NEW_ISIN.finditer(body)}
-    others = set(re.findall(rf"\b{ISIN}\b", body.upper())) - seen - news
+    if not new_underlyings and kind != "spin_off":
+        new_underlyings = {found[1].upper() for found in _NEW_ISIN.finditer(body)}
+    others = set(re.findall(rf"\b{ISIN}\b", body.upper())) - seen - new_underlyings
     others = {isin for isin in others if sum(map(str.isdigit, isin)) > 2}
     distributed = others.pop() if kind == "spin_off" and len(others) == 1 else None
-    news.discard(underlying)
-    if len(news) > 1 or others:
-        raise Unsure(f"it is not clear what the ISINs {', '.join(sorted(others or news))} stand for")
+    new_underlyings.discard(underlying)
+    if len(new_underlyings) > 1 or others:
+        raise Unsure(
+            f"it is not clear what the ISINs {', '.join(sorted(others or new_underlyings))} stand for"
+        )
     return {
-        "new_underlying": next(iter(news), None),
+        "new_underlying": next(iter(new_underlyings), None),
         "new_product_isins": isins or None,
         "new_codes": new_codes or None,
         "distributed_isin": distributed,
@@ -141,7 +143,7 @@ def new_identity(
 
 
 def _has_old_columns_first(body: str) -> bool:
-    """Whether a table's headings give the ISINs as old, old, new, new, and not in pairs."""
+    """Return whether a table's headings give the ISINs as old, old, new, new, and not in pairs."""
     row = TABLE_ROW.search(body)
     headings = sentences(body[: row.start()])[-1:] if row else []
     before, _, after = "".join(headings).partition("ISIN")

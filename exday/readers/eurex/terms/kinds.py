@@ -54,20 +54,20 @@ REGULAR_DIVIDEND = pattern(_REGULAR)
 
 
 def kinds_of(label: str, announcement: str) -> list[str]:
-    """The kinds, cash first. The label's win, unless it is a loose one."""
-    kinds, told = _kinds_in(label), _kinds_in(announcement)
-    told -= {"early_settlement"}  # it is often named as what may follow
-    if not kinds or (kinds == {"share_exchange"} and told - kinds):
+    """Return the kinds, cash first. The label's win, unless it is a loose one."""
+    kinds, in_prose = _kinds_in(label), _kinds_in(announcement)
+    in_prose -= {"early_settlement"}  # it is often named as what may follow
+    if not kinds or (kinds == {"share_exchange"} and in_prose - kinds):
         loose = {kind for kind, words in _LOOSE.items() if pattern(words).search(label or announcement)}
         if not (kinds or loose or not label):
             raise Unsure(f"the kind of action, {quoted(label)}, is not one that exday knows")
-        if len(told) > 1:
-            told -= {"share_exchange"}  # a "Reorganisation" may be a plain consolidation
-        kinds = told or loose - {"identity_change"} or loose
-    elif "consolidation" in told:
+        if len(in_prose) > 1:
+            in_prose -= {"share_exchange"}  # a "Reorganisation" may be a plain consolidation
+        kinds = in_prose or loose - {"identity_change"} or loose
+    elif "consolidation" in in_prose:
         kinds = kinds - {"split"} | {"consolidation"}
-    elif kinds == {"split"} and told == {"bonus_issue"}:
-        kinds = told
+    elif kinds == {"split"} and in_prose == {"bonus_issue"}:
+        kinds = in_prose
     if "early_settlement" in kinds:
         kinds = kinds - {"early_settlement"} or kinds
     if {"special_dividend", "capital_repayment"} <= kinds:

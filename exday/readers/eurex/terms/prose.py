@@ -73,7 +73,7 @@ def codes_within(text: str) -> tuple[str, ...]:
 
 
 def day_of(text: str, order: str | None) -> dt.date:
-    """The day of a match of DATE."""
+    """Return the day of a match of DATE."""
     try:
         day = parse_date(re.sub(r"(?i) of ", " ", text), lambda: order)
     except ValueError as error:

@@ -58,12 +58,16 @@ def has_ratio(text: str) -> bool:
     return any(_BARE.search(sentence) or next(_pairs(sentence), None) for sentence in _plain(text))
 
 
-def share_ratio(told: Announcement, kind: str, factors: Collection[Decimal]) -> dict[str, Decimal]:
+def share_ratio(announcement: Announcement, kind: str, factors: Collection[Decimal]) -> dict[str, Decimal]:
     """`factors` are the published R, which can settle a bare ratio."""
-    plain = _plain(told.text)
-    bare = {(told.number(a), told.number(b)) for sentence in plain for a, b in _BARE.findall(sentence)}
+    plain = _plain(announcement.text)
+    bare = {
+        (announcement.number(a), announcement.number(b))
+        for sentence in plain
+        for a, b in _BARE.findall(sentence)
+    }
     worded = {
-        _worded(told, kind, sentence, *pair)
+        _worded(announcement, kind, sentence, *pair)
         for sentence in (_BARE.sub(";", sentence) for sentence in plain)
         for pair in _pairs(sentence)
     }
@@ -72,11 +76,13 @@ def share_ratio(told: Announcement, kind: str, factors: Collection[Decimal]) -> 
             raise Unsure(f"it gives a ratio of shares, which a plain {kind} does not have")
         return {}
     if not worded and not bare and kind == "share_exchange":
-        bare = {(told.number(a), told.number(b)) for a, b in _BARE.findall(told.procedure)}
+        bare = {
+            (announcement.number(a), announcement.number(b)) for a, b in _BARE.findall(announcement.procedure)
+        }
     if not all(a and b for a, b in worded | bare):
         raise Unsure("a ratio has a zero in it")
     if len(worded or bare) != 1:
-        raise Unsure(f"{len(worded or bare)} ratios of shares were found in {excerpt(told.text)}")
+        raise Unsure(f"{len(worded or bare)} ratios of shares were found in {excerpt(announcement.text)}")
     old, new = next(iter(worded)) if worded else _directed(*next(iter(bare)), kind, factors)
     if (kind == "split" and old > new) or (kind == "consolidation" and old <= new):
         raise Unsure(f"it is a {kind}, but seems to give {new} new shares for {old}")
@@ -105,7 +111,9 @@ def _pairs(sentence: str) -> Iterator[tuple[re.Match[str], re.Match[str]]]:
             first = found
 
 
-def _worded(told: Announcement, kind: str, sentence: str, a: re.Match[str], b: re.Match[str]) -> Ratio:
+def _worded(
+    announcement: Announcement, kind: str, sentence: str, a: re.Match[str], b: re.Match[str]
+) -> Ratio:
     lead, link = sentence[max(0, a.start() - 20) : a.start()], sentence[a.end() : b.start()]
     whole = sentence[a.start() : b.end()]
     is_plural = any(
@@ -124,7 +132,7 @@ def _worded(told: Announcement, kind: str, sentence: str, a: re.Match[str], b: r
     is_ours = [COMPANY in x["words"] and not re.search("(?i)new|neue", x["words"]) for x in (old, new)]
     if _OLD.search(new["words"]) or (kind == "share_exchange" and is_ours == [False, True]):
         raise Unsure(f"the direction of {excerpt(whole)} is in doubt")
-    held, got = (told.number(x["own"] or x["count"] or "1") for x in (old, new))
+    held, got = (announcement.number(x["own"] or x["count"] or "1") for x in (old, new))
     if kind == "split" and _ADDITIONAL.search(new["words"]):
         got = EXACT.add(got, held)
     elif kind == "bonus_issue" and pattern("into|become|replaced").search(link) and got > held:
@@ -150,9 +158,9 @@ def _directed(a: Decimal, b: Decimal, kind: str, factors: Collection[Decimal]) -
     raise Unsure(f"the ratio {a}:{b} does not say which side is the old shares, and exday never guesses that")
 
 
-def check_no_figure_is_left(told: Announcement) -> None:
+def check_no_figure_is_left(announcement: Announcement) -> None:
     """A figure beside the terms that has no role, such as cash without a currency, may be a term too."""
-    for sentence in _plain(told.text):
+    for sentence in _plain(announcement.text):
         rest = _BARE.sub(";", sentence)
         for a, b in reversed(list(_pairs(rest))):
             rest = f"{rest[: a.start()]} {rest[a.end() : b.start()]} {rest[b.end() :]}"

@@ -36,7 +36,7 @@ def has_figures(text: str) -> bool:
 
 
 def takeover_kind(text: str) -> str | None:
-    """What a takeover has come to, or would come to. Whether it has a day yet is another question."""
+    """Return what a takeover has come to, or would come to. Whether it has a day yet is another question."""
     if is_settled(text):
         return "early_settlement"
     if says_outright(_TENDERED, text) and not ratios.has_ratio(text):
@@ -49,14 +49,16 @@ def takeover_kind(text: str) -> str | None:
     return "early_settlement" if MONEY.search(text) and not is_mixed else None
 
 
-def read_terms(kinds: Sequence[str], told: Announcement, factors: Collection[Decimal] = ()) -> TermsRead:
+def read_terms(
+    kinds: Sequence[str], announcement: Announcement, factors: Collection[Decimal] = ()
+) -> TermsRead:
     """`factors` are those of a result below the text. They win over an R in it."""
     kind, *others = kinds
     consolidates = kind in CASH_KINDS and others == ["consolidation"]
     terms = TermsRead({"kind": kind})
     if kind == "early_settlement":
         with suppress(Unsure):
-            terms.values |= offer_price(told)
+            terms.values |= offer_price(announcement)
         return terms
     if others and not consolidates:
         terms.doubts.append(f"it joins several kinds of action ({', '.join(kinds)})")
@@ -68,41 +70,43 @@ def read_terms(kinds: Sequence[str], told: Announcement, factors: Collection[Dec
         except Unsure as doubt:
             terms.doubts.append(str(doubt))
 
-    attempt(lambda: {} if factors or kind == "identity_change" else {"r_factor": told.stated_r()})
+    attempt(lambda: {} if factors or kind == "identity_change" else {"r_factor": announcement.stated_r()})
     known = factors or list(filter(None, [terms.values.get("r_factor")]))
-    attempt(lambda: cash(told, kind, consolidates, terms.notes))
-    attempt(lambda: ratios.share_ratio(told, "consolidation" if consolidates else kind, known))
-    attempt(lambda: _method(told, kind, bool(known)))
+    attempt(lambda: cash(announcement, kind, consolidates, terms.notes))
+    attempt(lambda: ratios.share_ratio(announcement, "consolidation" if consolidates else kind, known))
+    attempt(lambda: _method(announcement, kind, bool(known)))
     if not terms.doubts:
         try:
-            ratios.check_no_figure_is_left(told)
+            ratios.check_no_figure_is_left(announcement)
         except Unsure as doubt:
             return TermsRead(
                 {key: terms.values.get(key) for key in ("kind", "r_factor", "method")}, [str(doubt)]
             )
     if kind in CASH_KINDS and "regular_dividend" not in terms.values:
-        if REGULAR_DIVIDEND.search(told.text + told.procedure):
+        if REGULAR_DIVIDEND.search(announcement.text + announcement.procedure):
             terms.notes.append("a regular dividend is deducted, but its amount is not stated")
-        elif not _WHOLE_PROCEDURE.search(told.procedure):
+        elif not _WHOLE_PROCEDURE.search(announcement.procedure):
             terms.notes.append("it does not say whether a regular dividend is deducted")
         terms.values["regular_dividend"] = UNKNOWN if terms.notes else None
     return terms
 
 
-def _method(told: Announcement, kind: str, has_factor: bool) -> dict[str, str]:
+def _method(announcement: Announcement, kind: str, has_factor: bool) -> dict[str, str]:
     if kind != "spin_off":
-        if _BASKET.search(told.procedure):
+        if _BASKET.search(announcement.procedure):
             raise Unsure("it uses the basket method, which exday knows for spin-offs only")
         return {}
-    if _BASKET.search(told.text + told.procedure) and not (has_factor and _RATIO_METHOD.search(told.text)):
+    if _BASKET.search(announcement.text + announcement.procedure) and not (
+        has_factor and _RATIO_METHOD.search(announcement.text)
+    ):
         return {"method": "basket"}
-    if not (told.procedure or has_factor or _RATIO_METHOD.search(told.text)):
+    if not (announcement.procedure or has_factor or _RATIO_METHOD.search(announcement.text)):
         raise Unsure("it does not say whether the ratio or the basket method applies")
     return {"method": "ratio"}
 
 
 def as_row(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The values as a facts file would give them."""
+    """Return the values as a facts file would give them."""
     return {
         k: Bare(format(v, "f")) if isinstance(v, Decimal) else v for k, v in values.items() if v is not None
     }
