@@ -56,7 +56,7 @@ class _Trouble(NamedTuple):
     """Why a try has failed, where the next one may not."""
 
     cause: str
-    asked_wait: int | None = None  # seconds, if the server names them
+    asked_wait: float | None = None  # seconds, if the server names them
     is_busy: bool = False
 
 
