@@ -32,8 +32,9 @@ if TYPE_CHECKING:
     from exday.intake.one_by_one import FileReceipt
     from exday.ledger.application import LedgerApplication
     from exday.ledger.approving import Review
+    from exday.ledger.planning import Plan
     from exday.ledger.proposals import Proposal
-    from exday.ledger.receipt import Plan, Receipt, Signature
+    from exday.ledger.receipt import Receipt, Signature
     from exday.projections.questions.action_lines import ActionLine
     from exday.projections.questions.history import EntryChanges
     from exday.projections.status import DueAction

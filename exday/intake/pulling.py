@@ -17,7 +17,7 @@ from exday.domain.rounding import places_of
 from exday.domain.state import ProductStatus
 from exday.intake.so_far import FactsSoFar
 from exday.intake.sources import evidence, planned
-from exday.ledger.receipt import Plan
+from exday.ledger.planning import Plan
 from exday.progress import Progress, tracked
 from exday.projections.questions import lookup, morning
 from exday.readers.eurex.reference_api import ReferenceApi

@@ -14,7 +14,7 @@ from exday.intake.price_file import from_price_file
 from exday.intake.so_far import FactsSoFar
 from exday.ledger import planning
 from exday.ledger.families import families
-from exday.ledger.receipt import Plan
+from exday.ledger.planning import Plan
 from exday.progress import Progress, log, tracked
 from exday.projections.questions import lookup
 from exday.projections.times import business_day

@@ -8,7 +8,7 @@ from exday.domain.lifecycle.observation import acceptance_of
 from exday.ledger import planning
 from exday.ledger.application import EntryApplication
 from exday.ledger.families import families
-from exday.ledger.receipt import Plan
+from exday.ledger.planning import Plan
 from exday.projections.questions import breaks
 from exday.store.records.known import KnownLedger
 

@@ -14,9 +14,10 @@ from exday.ledger.effect import effect_of
 from exday.ledger.families import families
 from exday.ledger.outcome import receipt_of
 from exday.ledger.persons import is_blank, is_same_person
+from exday.ledger.planning import Plan
 from exday.ledger.proposals import Proposal
 from exday.ledger.rebasing import Conflict, rebased
-from exday.ledger.receipt import Plan, Receipt, ResultChanged, Signature
+from exday.ledger.receipt import Receipt, ResultChanged, Signature
 from exday.ledger.relisting import merged_lists
 from exday.ledger.writer import name_of
 from exday.progress import silent

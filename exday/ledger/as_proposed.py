@@ -15,8 +15,8 @@ from exday.domain.state import ProductStatus
 from exday.ledger import proposals
 from exday.ledger.effect import EventChanges, counted, decided_changes
 from exday.ledger.families import families
+from exday.ledger.planning import Plan
 from exday.ledger.proposals import Proposal
-from exday.ledger.receipt import Plan
 from exday.projections.questions import history
 from exday.projections.views.changes import ProductChange
 from exday.store.records.known import KnownLedger

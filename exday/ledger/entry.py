@@ -7,7 +7,8 @@ from exday.domain.advice import Command, Message
 from exday.ledger import four_eyes, upgrading
 from exday.ledger.effect import effect_of, outline
 from exday.ledger.outcome import receipt_of
-from exday.ledger.receipt import Plan, Receipt, ResultChanged, Signature
+from exday.ledger.planning import Plan
+from exday.ledger.receipt import Receipt, ResultChanged, Signature
 from exday.ledger.writer import checked_head, store_plan
 from exday.progress import Progress, log
 from exday.store.database import Store, Transaction

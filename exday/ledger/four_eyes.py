@@ -8,8 +8,9 @@ from dataclasses import replace
 from exday.ledger import proposals
 from exday.ledger.as_proposed import is_as_proposed
 from exday.ledger.outcome import filings_of, receipt_of
+from exday.ledger.planning import Plan
 from exday.ledger.proposals import Proposal
-from exday.ledger.receipt import Plan, Receipt, Signature
+from exday.ledger.receipt import Receipt, Signature
 from exday.ledger.writer import name_of, store_plan
 from exday.progress import Progress
 from exday.store.database import Transaction

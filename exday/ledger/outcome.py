@@ -12,8 +12,8 @@ from exday.domain.facts.keys import action_name, home_name, list_of
 from exday.domain.facts.lists import WholeList
 from exday.domain.fold import Period, periods
 from exday.domain.stream import ProductAggregate, StreamEvent, project
-from exday.ledger.planning import FamilyChange, lost_products
-from exday.ledger.receipt import Plan, Receipt
+from exday.ledger.planning import FamilyChange, Plan, lost_products
+from exday.ledger.receipt import Receipt
 from exday.progress import Progress, tracked
 from exday.projections.views.breaks import breaks_of
 from exday.projections.views.changes import fact_changes, product_change, waiting

@@ -10,11 +10,15 @@ from exday.domain.events import ActionAnnounced, Event, Listed
 from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.merge import Merged
+from exday.domain.facts.page import MarkedPage
 from exday.domain.lifecycle.decision import Decision, Remark
 from exday.domain.stream import ProductAggregate
 from exday.ledger.application import EntryApplication
 from exday.ledger.families import Family
 from exday.progress import Progress, silent, tracked
+from exday.projections.views.differences import Reconciliation
+from exday.store.database import Row
+from exday.store.records.entries import SourceFile
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed
 
@@ -35,6 +39,22 @@ class FamilyChange:
     @property
     def merged(self) -> Merged:
         return self.family.merged
+
+
+@dataclass
+class Plan:
+    changes: list[FamilyChange]
+    sources: list[tuple[SourceFile, bytes]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    reconciled: Reconciliation | None = None
+    pages: list[MarkedPage] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)  # those of four eyes
+
+    @property
+    def has_news(self) -> bool:
+        return bool(self.rows) or any(change.merged.folders or change.amendments for change in self.changes)
 
 
 def changes(

@@ -1,4 +1,4 @@
-"""What goes into an entry, and what is told of it."""
+"""Who makes an entry, and what is told of it."""
 
 from dataclasses import dataclass, field
 from typing import Annotated, Any
@@ -8,14 +8,12 @@ from pydantic import Field
 from exday.domain.advice import Message, Option, With
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.page import MarkedPage
-from exday.ledger.planning import FamilyChange
 from exday.projections.views.breaks import Break
 from exday.projections.views.changes import FactChange, ProductChange, Waiting
 from exday.projections.views.differences import Reconciliation
 from exday.projections.views.next_steps import NextStep
 from exday.projections.views.worksheet import Worksheet
-from exday.store.database import Row
-from exday.store.records.entries import EntryKind, SourceFile
+from exday.store.records.entries import EntryKind
 
 MAX_REASON = 1_000
 _NEEDS_A_REASON = {
@@ -50,22 +48,6 @@ class Receipt:
     sheets: list[Worksheet] = field(default_factory=list, repr=False, compare=False)
     # The `Consequences` of a dry run, which `confirms=` compares. A proposal's stored preview has none.
     _effect: Annotated[Any, Field(exclude=True)] = field(default=None, repr=False, compare=False)
-
-
-@dataclass
-class Plan:
-    changes: list[FamilyChange]
-    sources: list[tuple[SourceFile, bytes]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    passed_over: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    reconciled: Reconciliation | None = None
-    pages: list[MarkedPage] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)  # those of four eyes
-
-    @property
-    def has_news(self) -> bool:
-        return bool(self.rows) or any(change.merged.folders or change.amendments for change in self.changes)
 
 
 class ResultChanged(Refused):

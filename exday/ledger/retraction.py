@@ -10,7 +10,7 @@ from exday.domain.facts.lists import STORED_LISTS, Action, Fact, WholeList
 from exday.domain.facts.merge import Merged
 from exday.ledger import planning
 from exday.ledger.families import families
-from exday.ledger.receipt import Plan
+from exday.ledger.planning import Plan
 from exday.projections.questions import lookup
 from exday.projections.questions.actions import Search
 from exday.projections.questions.companies import share_of

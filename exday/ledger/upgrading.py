@@ -11,8 +11,8 @@ from exday.domain.rules import edition
 from exday.ledger.application import EntryApplication
 from exday.ledger.families import Family
 from exday.ledger.outcome import receipt_of
-from exday.ledger.planning import FamilyChange, amendments
-from exday.ledger.receipt import Plan, Receipt, Signature
+from exday.ledger.planning import FamilyChange, Plan, amendments
+from exday.ledger.receipt import Receipt, Signature
 from exday.ledger.writer import checked_head, store_plan
 from exday.progress import Progress, tracked
 from exday.projections import projector

@@ -9,7 +9,8 @@ from exday.domain.errors import LedgerUnavailable
 from exday.domain.rules import edition
 from exday.ledger.application import EntryApplication
 from exday.ledger.outcome import FamilyRows, receipt_of
-from exday.ledger.receipt import Plan, Receipt, Signature
+from exday.ledger.planning import Plan
+from exday.ledger.receipt import Receipt, Signature
 from exday.progress import Progress
 from exday.projections.projector import Projector
 from exday.store import queries, tables
