@@ -19,8 +19,8 @@ _GROUPS = {
         "work": "daily_work",
         "actions": "daily_work",
         "breaks": "breaks",
-        "accept": "daily_work",
-        "reconcile": "daily_work",
+        "accept": "accept",
+        "reconcile": "reconcile",
     },
     "Ask": {
         "status": "status",
@@ -35,7 +35,7 @@ _GROUPS = {
         "approve": "four_eyes",
         "reject": "four_eyes",
     },
-    "Audit": {"replay": "audit", "log": "audit", "source": "source", "verify": "audit"},
+    "Audit": {"replay": "audit", "log": "log", "source": "source", "verify": "audit"},
     "Look after the ledger": {
         "export": "upkeep",
         "import": "upkeep",

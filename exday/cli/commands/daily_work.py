@@ -1,20 +1,15 @@
-"""The commands under "Daily work". `breaks` has a file of its own."""
+"""`exday work` and `exday actions`."""
 
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from exday.cli import options
-from exday.cli.opening import asking, working
+from exday.cli.opening import asking
 from exday.cli.output.changes import show_next
 from exday.cli.output.formats import say, write, write_data, write_table, write_text
-from exday.cli.output.receipt import show_receipt
-from exday.cli.output.reconciliation import show_reconciliation
-from exday.domain.errors import Refused
 from exday.projections.questions.action_lines import ActionLine
-from exday.projections.views.differences import Difference
 from exday.projections.views.trail import Entry, words
-from exday.readers.formats.document import ReadOptions
 from exday.uses.work import Task
 from exday.writers.tables import Table, suffix_of, whole_file, write_file
 
@@ -151,76 +146,3 @@ def _show_actions(lines: list[ActionLine], at_most: int | None) -> None:
     if len(lines) > len(shown):
         write("... and more; --limit shows them.")
     show_next([step for line in shown for step in line.next])
-
-
-def accept(
-    name: Annotated[str, Argument(metavar="ACTION|CODE", help="Whose open breaks.")],
-    reason: Annotated[str, Option(metavar="TEXT", help="Why the difference may stand.")],
-    product: Annotated[
-        str | None, Option(metavar="CODE", help="With an action: only this product's.")
-    ] = None,
-    dry_run: options.DryRun = False,
-    by: options.By = None,
-    format: options.Format = "table",
-    db: options.Db = None,
-    verbose: options.Verbose = False,
-    log_json: options.LogJson = False,
-) -> None:
-    """Accept a break, for just its present figures.
-
-    No size changes. Other figures open the break again.
-
-    \b
-    Example:
-      exday accept A4IR --reason "the clearing house confirms our size"
-    """
-    if product:
-        product = product.upper()
-    with working(db) as ledger:
-        receipt = ledger.accept(name, reason=reason, product=product, by=by, dry_run=dry_run)
-    show_receipt(receipt, format)
-
-
-def reconcile(
-    arguments: Annotated[
-        list[str],
-        Argument(metavar="[ACTION] FILE", help="The action is needed only where the page leaves it open."),
-    ],
-    underlying: options.Underlying = None,
-    ex_date: options.PageExDate = None,
-    encoding: options.Encoding = None,
-    format: options.ListFormat = "table",
-    db: options.Db = None,
-    verbose: options.Verbose = False,
-    log_json: options.LogJson = False,
-) -> None:
-    """Compare the ledger with Eurex's own figures.
-
-    Give a page with an adjustment result. Or give a settlement price file, to
-    check all sizes of its day and so find a missed action. It exits 1 on a difference.
-
-    \b
-    Examples:
-      exday reconcile page.html
-      exday reconcile settlement-prices.zip
-    """
-    if len(arguments) > 2:
-        raise Refused("Give one file, and at most one action before it.")
-    with asking(db) as ledger:
-        action = arguments[0] if len(arguments) == 2 else None
-        result = ledger.reconcile(
-            arguments[-1],
-            action=action,
-            options=ReadOptions(encoding=encoding, underlying=underlying, ex_date=ex_date),
-        )
-    for cause in result.causes:
-        if format == "table":
-            write(cause)
-        else:
-            say(cause)  # standard output holds only the data
-    if not write_data(format, Difference, result.differences, result):
-        show_reconciliation(result)
-    if not result.compared:
-        say("warning: no figure could be compared.")
-    if result.differences:
-        raise Exit(1)
