@@ -111,6 +111,11 @@ class Draft:
         self.dossier = dossier
         vars(self).pop("decision", None)
 
+    def start_from(self, decision: Decision) -> None:
+        """Take what the draft's facts are known to give, so that they are not decided again."""
+        if not decision.refusals:
+            self.decision = decision
+
     def state(self, *facts: Fact) -> None:
         """Add facts. They count at once, since later values depend on them."""
         stated = [Stated(fact, FILE, Message(self.option)) for fact in facts]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from exday.domain.entered import DECLARED
 from exday.domain.facts.dossier import Dossier
 from exday.domain.facts.lists import Fact
+from exday.domain.lifecycle.decision import Decision
 from exday.intake.entering.draft import Draft, Named
 from exday.intake.entering.meant import assumed_under, is_ruled_out, only_for
 from exday.uses.what_if import assumed_end, assumed_inputs
@@ -38,10 +39,14 @@ class Assumed(NamedTuple):
     warnings: list[str]
 
 
-def assume(dossier: Dossier, action_id: str, scenario: Scenario) -> Assumed:
-    """Return the facts with the scenario's values assumed for one action, and a sentence for each assumption."""
+def assume(dossier: Dossier, decision: Decision, action_id: str, scenario: Scenario) -> Assumed:
+    """Return the facts with the scenario's values assumed for one action, and a sentence for each assumption.
+
+    `decision` is what the facts give before that.
+    """
     values = scenario.given()
     draft = Draft(dict(dossier), action_id, wins=True, assumes_sizes=True, given=values.keys())
+    draft.start_from(decision)
     draft.named = _named(draft, scenario)
     assuming = Assuming(draft)
     for name in DECLARED:

@@ -104,12 +104,12 @@ def _type_of(aftermath: Aftermath, decision: Decision) -> ProductType | None:
 
 
 def _without_size(aftermath: Aftermath, own: OwnFacts, fact: Fact) -> Fact | None:
-    stated = own.stating(fact)
     match fact:
         case Series() if fact.contract_size and aftermath.covers(fact.date):
+            stated = own.stating(fact)
             if not (isinstance(stated, Series) and stated.contract_size):
                 return fact.model_copy(update={"contract_size": None})
-        case ProductFact() if fact.as_of and aftermath.covers(fact.as_of) and not stated:
+        case ProductFact() if fact.as_of and aftermath.covers(fact.as_of) and not own.stating(fact):
             return None
     return fact
 

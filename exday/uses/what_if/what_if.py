@@ -194,6 +194,11 @@ class Simulation:
     def reality(self) -> Decision:
         return decide({key: folder for key, folder in self.actual.items() if folder})
 
+    @cached_property
+    def before_values(self) -> Decision:
+        """Return what the facts give with the scenario's files, and without its values."""
+        return decide(self.dossier) if self.merged.folders else self.reality
+
     @property
     def dossier(self) -> Dossier:
         return {key: folder for key, folder in (self.actual | self.merged.folders).items() if folder}
@@ -202,7 +207,7 @@ class Simulation:
         """Return the scenario's facts with its values assumed, and what they give."""
         assumed = Assumed(self.dossier, [], [], [])
         if self.action:
-            assumed = assume(self.dossier, self.action, scenario)
+            assumed = assume(self.dossier, self.before_values, self.action, scenario)
         own = OwnFacts([*self.own_facts, *assumed.facts])
         dossier, decision, set_aside = made_whole(self.reality, assumed.dossier, own)
         if decision.refusals:
