@@ -17,7 +17,7 @@ from eventsourcing.utils import Environment, EnvType
 
 from exday.domain.errors import Refused
 from exday.domain.stream import ProductAggregate, project
-from exday.ledger.following import EventMapper, StreamMapper, Topic, stored_names
+from exday.ledger.following import EventMapper, StreamMapper, Topic, register_events, stored_names
 from exday.store import queries
 from exday.store.chain import Sealer
 from exday.store.database import STREAM_PREFIX, Row, Store, Transaction
@@ -141,6 +141,7 @@ class LedgerApplication(_ProductApplication):
     log_section_size = 1_000
 
     def __init__(self, store: Store) -> None:
+        register_events()
         self._store = store
         super().__init__()
 

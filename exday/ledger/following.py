@@ -131,5 +131,7 @@ class EventMapper(StreamMapper):
         return _followed(event) if isinstance(event, StreamEvent) else event
 
 
-for _name in EVENTS:
-    register_topic(_name, _followed_class(_name))
+def register_events() -> None:
+    """Let followers find each event's class by its stored name. Making the classes is slow, so an entry does not."""
+    for name in EVENTS:
+        register_topic(name, _followed_class(name))
