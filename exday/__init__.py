@@ -95,15 +95,14 @@ if TYPE_CHECKING:
     )
     from exday.readers.formats.document import Document as Document, ReadOptions as ReadOptions
     from exday.store.records.entries import SourceFile as SourceFile
+    from exday.uses.audit.hash_checking import Outdated as Outdated, Verification as Verification
     from exday.uses.audit.provenance import EntryPart as EntryPart
-    from exday.uses.audit.redeciding import Outdated as Outdated
     from exday.uses.audit.reporting import (
         ActionReport as ActionReport,
         BreakStory as BreakStory,
         Report as Report,
     )
     from exday.uses.audit.subjects import Subject as Subject
-    from exday.uses.audit.verifying import Verification as Verification
     from exday.uses.books.outlook import AffectedPosition as AffectedPosition, Outlook as Outlook
     from exday.uses.books.restatement import CurrencyTotal as CurrencyTotal, Restatement as Restatement
     from exday.uses.what_if.scenario import Scenario as Scenario

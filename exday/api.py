@@ -45,9 +45,9 @@ if TYPE_CHECKING:
     from exday.projections.views.worksheet import Worksheet
     from exday.readers.books.positions import PositionsFile
     from exday.readers.formats.document import ReadOptions, Source
+    from exday.uses.audit.hash_checking import Verification
     from exday.uses.audit.reporting import Report
     from exday.uses.audit.subjects import Subject
-    from exday.uses.audit.verifying import Verification
     from exday.uses.books.outlook import Outlook
     from exday.uses.books.paths import ProductPaths
     from exday.uses.books.restatement import Restatement
@@ -723,11 +723,11 @@ class Ledger:
     def rebuild(self) -> Verification:
         """Fill the projections anew from the stored rows, unless the hash chain is broken."""
         from exday.projections import projector
-        from exday.uses.audit import verifying
+        from exday.uses.audit.hash_checking import check_chain
 
         self._must_exist()
         with self._writing, self._store.write() as tx:
-            found = verifying.check_chain(tx, self._progress)
+            found = check_chain(tx, self._progress)
             if found.ok:
                 projector.rebuild(tx, self._progress)
         return found

@@ -40,7 +40,7 @@ _GROUPS = {
         "export": "upkeep",
         "import": "upkeep",
         "upgrade": "upkeep",
-        "rebuild": "upkeep",
+        "rebuild": "rebuild",
         "token": "token",
     },
 }

@@ -26,7 +26,7 @@ from exday.projections.views.plain import plain
 from exday.projections.views.trail import Entry, HistoryItem
 from exday.projections.views.worksheet import Worksheet
 from exday.readers.formats.document import Document, ReadOptions
-from exday.uses.audit.verifying import Verification
+from exday.uses.audit.hash_checking import Verification
 from exday.uses.books.outlook import AffectedPosition
 from exday.uses.what_if.sweeping import Sweep, values_between
 from exday.uses.what_if.what_if import WhatIf

@@ -1,4 +1,4 @@
-"""The commands under "Look after the ledger". `token` has a file of its own."""
+"""`exday export`, `exday import` and `exday upgrade`."""
 
 from exday.cli import options
 from exday.cli.opening import asking, working
@@ -62,20 +62,3 @@ def upgrade(
     with working(db) as ledger:
         receipt = ledger.upgrade(by=by, dry_run=dry_run)
     show_receipt(receipt, format)
-
-
-def rebuild(
-    format: options.Format = "table",
-    db: options.Db = None,
-    verbose: options.Verbose = False,
-    log_json: options.LogJson = False,
-) -> None:
-    """Fill the projections anew from the stored events.
-
-    \b
-    Example:
-      exday rebuild --db desk.db
-    """
-    with working(db) as ledger:
-        verification = ledger.rebuild()
-    show_verification(verification, format, "The projections are rebuilt")

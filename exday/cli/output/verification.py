@@ -3,7 +3,7 @@
 from typer import Exit
 
 from exday.cli.output.formats import say, write, write_json, write_table
-from exday.uses.audit.verifying import Verification
+from exday.uses.audit.hash_checking import Verification
 
 
 def show_verification(found: Verification, format: str, done: str) -> None:

@@ -15,7 +15,7 @@ from exday.projections import projector
 from exday.store import chain
 from exday.store.database import FORMAT, Row, Store, Transaction
 from exday.store.records.mapper import SOURCE_KEPT, Unreadable
-from exday.uses.audit.verifying import Verification, check_chain
+from exday.uses.audit.hash_checking import Verification, check_chain
 
 MAX_LINE_BYTES = 256 * 2**20
 _BATCH = 64

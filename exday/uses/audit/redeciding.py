@@ -33,16 +33,8 @@ from exday.projections.views.trail import describe
 from exday.store.chain import Broken
 from exday.store.database import STREAM_PREFIX, WITH_LISTS, PlacedRow
 from exday.store.records.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, read_expecting, read_facts
+from exday.uses.audit.hash_checking import Outdated
 from exday.uses.audit.list_checking import ListHistory
-
-
-@dataclass(frozen=True)
-class Outdated:
-    """Events that still stand, but that today's rules decide otherwise. `entry` is the first that they are from."""
-
-    entry: int
-    code: str | None
-    change: str
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
 
@@ -13,14 +13,15 @@ from exday.domain.facts.reports import is_report
 from exday.progress import Progress, tracked
 from exday.projections.projector import entry_row
 from exday.store import chain, tables
-from exday.store.database import PlacedRow, StoredRow, Transaction
+from exday.store.database import PlacedRow, Transaction
 from exday.store.records.census import Census
 from exday.store.records.entries import NEEDS_APPROVAL, FactsKind
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import FACTS_PREFIX, Header, Unreadable, read_header
 from exday.uses.audit.approval_checking import fault_of_approval
+from exday.uses.audit.hash_checking import Outdated, Verification, check_rows
 from exday.uses.audit.list_checking import ListHistory, wrong_sightings
-from exday.uses.audit.redeciding import Checked, Entries, Outdated, check_groups, unreadable
+from exday.uses.audit.redeciding import Checked, Entries, check_groups, unreadable
 from exday.uses.audit.workers import in_processes
 
 ROWS_A_TASK = 2_000
@@ -36,18 +37,6 @@ _KEYS = {
 }  # the column that a message names
 
 
-@dataclass(frozen=True)
-class Verification:
-    """`entries` and `digest` describe the part of the ledger whose hash chain holds. `outdated` is no failure."""
-
-    ok: bool
-    entries: int
-    digest: str | None
-    first_wrong_entry: int | None = None
-    problems: tuple[str, ...] = ()
-    outdated: tuple[Outdated, ...] = ()
-
-
 def _digest(option: Option, given: str) -> str:
     digest = given.strip().lower()
     if len(digest) != 64 or digest.strip("0123456789abcdef"):
@@ -59,29 +48,6 @@ def _digest(option: Option, given: str) -> str:
     return digest
 
 
-def _chain(rows: Iterable[StoredRow], kept: Iterable[str] = ()) -> tuple[Verification, list[str]]:
-    """`kept` are digests that the ledger must once have had."""
-    digests: list[str] = []
-    wrong, problems = None, []
-    try:
-        digests += chain.digests(rows)
-    except chain.Broken as broken:
-        wrong, problems = broken.entry, [str(broken)]
-    problems += [
-        f"No entry has the digest {digest}: the history that it stood for was rewritten or cut off, "
-        "or it belongs to another ledger."
-        for digest in kept
-        if digest not in digests
-    ]
-    return Verification(
-        not problems, len(digests), digests[-1] if digests else None, wrong, tuple(problems)
-    ), digests
-
-
-def check_chain(tx: Transaction, progress: Progress) -> Verification:
-    return _chain(tracked(tx.rows(), progress, "Checking hashes", tx.row_count()))[0]
-
-
 def verify(tx: Transaction, progress: Progress, digest: str | None, since: str | None) -> Verification:
     """With `since`, only the entries after that digest are decided again, and only their projections compared."""
     kept = {
@@ -91,7 +57,7 @@ def verify(tx: Transaction, progress: Progress, digest: str | None, since: str |
     }
     census = Census()
     rows = census.taking(tracked(tx.placed_rows(), progress, "Checking hashes", tx.row_count()))
-    found, digests = _chain(rows, dict.fromkeys(kept.values()))
+    found, digests = check_rows(rows, dict.fromkeys(kept.values()))
     if found.first_wrong_entry:
         return found
     after = digests.index(kept["since"]) + 1 if kept.get("since") in digests else 0
