@@ -1,7 +1,7 @@
 """Replay: decide again from the stored facts, and lay the result out beside the stored events."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -46,15 +46,29 @@ def one_action(known: KnownLedger, action_id: str) -> ActionSummary:
     raise lookup.unknown_action(known.tx, action_id)
 
 
-def replay(known: KnownLedger, name: str) -> list[Worksheet]:
+class Decisions:
+    """What the families give as of one entry. Each is decided once, however many actions of a report ask."""
+
+    def __init__(self, known: KnownLedger) -> None:
+        self._known = known
+        self._by_keys: dict[frozenset[str], Decision] = {}
+
+    def of(self, names: Iterable[str]) -> tuple[Dossier, Decision]:
+        """Return the facts that these names lead to, and their decision."""
+        dossier = folders.load_dossier(self._known, names, every_report=False)
+        keys = frozenset(dossier)
+        if keys not in self._by_keys:
+            self._by_keys[keys] = decide(dossier)
+        return dossier, self._by_keys[keys]
+
+
+def replay(known: KnownLedger, name: str, decisions: Decisions | None = None) -> list[Worksheet]:
     """Return the worksheets of an action, or of all actions on a product or a share, by ex date."""
+    decisions = decisions or Decisions(known)
     name, word = name.strip(), name.strip().upper()
     on_share = lookup.by_isin(known, word) if lookup.is_name(word) and len(word) == 12 else []
     codes = {word, *(state.code for _, _, state in on_share)}
-    dossier = folders.load_dossier(
-        known, [action_name(name), action_name(word), *codes, word.partition("-")[0]], every_report=False
-    )
-    decision = decide(dossier)
+    dossier, decision = decisions.of([action_name(name), action_name(word), *codes, word.partition("-")[0]])
     stored = {code: load_standing(known, code) for code in codes_of(dossier)}
     events = {code: [item.event for item in items] for code, items in stored.items()}
     asked = [*events.get(word, ()), *_events_in(on_share, events)]

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from exday.domain import events as ev
-from exday.domain.decide import decide
 from exday.domain.errors import NotFound, quoted
 from exday.domain.facts.dossier import names_in
 from exday.domain.facts.keys import action_id_of, action_name, close_folder, home_name, list_of, series_folder
@@ -30,6 +29,7 @@ from exday.store.records.entries import SourceFile
 from exday.store.records.known import KnownLedger
 from exday.uses.audit import replaying
 from exday.uses.audit.provenance import Days, EntryPart, FamilyHistory, Shown, entries_behind
+from exday.uses.audit.replaying import Decisions
 
 Streams = Mapping[str, list[StreamEvent]]  # by code, with the events that were superseded
 
@@ -69,11 +69,14 @@ class Report:
 
 def report(known: KnownLedger, name: str, *, day: dt.date | None = None) -> Report:
     """Return the evidence on an action, or on all that a code or a share has had, with the retracted ones last."""
-    subjects = _subjects(known, name, day)
+    decisions = Decisions(known)
+    subjects = _subjects(known, decisions, name, day)
     if not subjects:
         raise NotFound(f"No action is on record for {quoted(name)}, so there is nothing to report.")
     not_stored = list(proposals.not_approved(known))
-    actions = [_action_report(known, sheet, retracted, not_stored) for sheet, retracted in subjects]
+    actions = [
+        _action_report(known, decisions, sheet, retracted, not_stored) for sheet, retracted in subjects
+    ]
     parts = [part for action in actions for part in action.entries]
     sources = {source for part in parts for source in part.sources}
     sources |= {source for action in actions for proposal in action.proposals for source in proposal.sources}
@@ -90,11 +93,13 @@ def report(known: KnownLedger, name: str, *, day: dt.date | None = None) -> Repo
     )
 
 
-def _subjects(known: KnownLedger, name: str, day: dt.date | None) -> list[tuple[Worksheet, Entry | None]]:
+def _subjects(
+    known: KnownLedger, decisions: Decisions, name: str, day: dt.date | None
+) -> list[tuple[Worksheet, Entry | None]]:
     """Return the sheet of each action that a name means, with the entry that retracted it, if one did."""
     retracted = list(_retracted(known, name.strip()))
     try:
-        standing = replaying.replay(known, name)
+        standing = replaying.replay(known, name, decisions)
     except NotFound:
         if not retracted:
             raise
@@ -121,12 +126,16 @@ def _retracted(known: KnownLedger, name: str) -> Iterator[tuple[Worksheet, Entry
 
 
 def _action_report(
-    known: KnownLedger, sheet: Worksheet, retracted: Entry | None, not_stored: list[Proposal]
+    known: KnownLedger,
+    decisions: Decisions,
+    sheet: Worksheet,
+    retracted: Entry | None,
+    not_stored: list[Proposal],
 ) -> ActionReport:
     family = FamilyHistory(known, [action_name(sheet.action), *(product.code for product in sheet.products)])
     streams = {code: _stream(known, code) for code in sorted(folders.codes_among(family.names))}
     lifelines = timelines.of_action(known, sheet)
-    shown = _shown(family, streams, sheet, lifelines)
+    shown = _shown(family, decisions, streams, sheet, lifelines)
     breaks = []
     for code, stream in streams.items():
         stories = _break_stories(known.tx, stream)
@@ -141,7 +150,13 @@ def _stream(known: KnownLedger, code: str) -> list[StreamEvent]:
     return list(mapper.events_in(known.tx.stream(STREAM_PREFIX + code), known.entry))
 
 
-def _shown(family: FamilyHistory, streams: Streams, sheet: Worksheet, lifelines: Sequence[Lifeline]) -> Shown:
+def _shown(
+    family: FamilyHistory,
+    decisions: Decisions,
+    streams: Streams,
+    sheet: Worksheet,
+    lifelines: Sequence[Lifeline],
+) -> Shown:
     """Return all events that the action has ever had, and all of the lives that its picture draws."""
     lives = {line.code: _days_of(line, streams.get(line.code, [])) for line in lifelines}
     for code in _former_codes(family, lives):
@@ -152,8 +167,7 @@ def _shown(family: FamilyHistory, streams: Streams, sheet: Worksheet, lifelines:
         for stored in _rows_about(stream, sheet.action, lives.get(code))
     ]
     actions = {sheet.action, *(stored.event.action for stored in events if stored.event.action)}
-    dossier = folders.load_dossier(family.known, family.names, every_report=False)
-    decision = decide(dossier)
+    dossier, decision = decisions.of(family.names)
     days = {summary.last_cum_day for summary in decision.actions if summary.action.name in actions}
     days |= {stored.event.last_cum_day for stored in events if isinstance(stored.event, ev.ActionAnnounced)}
     return Shown(
