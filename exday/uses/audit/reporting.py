@@ -7,13 +7,23 @@ import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
+from typing import cast
 
 from exday.domain import events as ev
 from exday.domain.errors import NotFound, quoted
 from exday.domain.facts.dossier import names_in
-from exday.domain.facts.keys import action_id_of, action_name, close_folder, home_name, list_of, series_folder
+from exday.domain.facts.keys import (
+    action_id_of,
+    action_name,
+    close_folder,
+    home_name,
+    list_of,
+    report_of,
+    series_folder,
+)
 from exday.domain.facts.lists import Action, WholeList
-from exday.domain.facts.reports import reports_that_count
+from exday.domain.facts.reports import SeriesRows, is_report, reports_that_count
+from exday.domain.lifecycle.market_data import has_open_interest
 from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.ledger import proposals
 from exday.ledger.proposals import Proposal
@@ -141,7 +151,10 @@ def _action_report(
         stories = _break_stories(known.tx, stream)
         breaks += [story for story in stories if _concerns(story.found, sheet.action, shown.lives.get(code))]
     its_proposals = [
-        _for_family(family, proposal) for proposal in not_stored if _is_about(known.tx, proposal, sheet)
+        _for_family(family, proposal)
+        for proposal in not_stored
+        if _changes_an_event(proposal, sheet.action, shown.lives)
+        or _gives_an_input(known.tx, proposal, sheet, shown.lives)
     ]
     return ActionReport(sheet, breaks, entries_behind(family, shown), its_proposals, lifelines, retracted)
 
@@ -282,15 +295,42 @@ def _figures(found: Break) -> tuple[object, ...]:
     )
 
 
-def _is_about(tx: Transaction, proposal: Proposal, sheet: Worksheet) -> bool:
-    """Return whether a proposal changes the action, or its inputs. One of those may change no event yet."""
-    if sheet.action in proposal.actions:
-        return True
-    if sheet.last_cum_day is None:
+def _changes_an_event(proposal: Proposal, action: str, lives: Mapping[str, Days]) -> bool:
+    """Return whether a proposal changes the action, or adds or supersedes an event in one of the lives."""
+    return action in proposal.actions or any(
+        lives[product.code].include(line.date)
+        for product in proposal.preview.products
+        if product.code in lives
+        for line in (*product.added, *product.superseded)
+    )
+
+
+def _gives_an_input(tx: Transaction, proposal: Proposal, sheet: Worksheet, lives: Mapping[str, Days]) -> bool:
+    """Return whether a proposal has an input of the adjustment or of a halt.
+
+    Its preview shows no event if another input was still missing, but it would change one once that has come.
+    """
+    keys = set(proposals.proposed_keys(tx, proposal))
+    if sheet.last_cum_day:
+        inputs = {series_folder(product.code, sheet.last_cum_day) for product in sheet.products}
+        inputs.add(close_folder(sheet.underlying, sheet.last_cum_day))
+        if keys & inputs:
+            return True
+    reports = {key for key in keys if _is_report_in(lives, key)}
+    if not reports:
         return False
-    inputs = {series_folder(product.code, sheet.last_cum_day) for product in sheet.products}
-    inputs.add(close_folder(sheet.underlying, sheet.last_cum_day))
-    return not inputs.isdisjoint(proposals.proposed_keys(tx, proposal))
+    return any(
+        has_open_interest(cast(SeriesRows, filed.folder)) is False
+        for filed in proposals.proposed_folders(tx, proposal)
+        if filed.key in reports
+    )
+
+
+def _is_report_in(lives: Mapping[str, Days], key: str) -> bool:
+    if not is_report(key):
+        return False
+    code, day = report_of(key)
+    return code in lives and lives[code].include(day)
 
 
 def _for_family(family: FamilyHistory, proposal: Proposal) -> Proposal:

@@ -22,6 +22,7 @@ from tests.support import (
     OTHER_ISIN,
     action,
     close,
+    discontinuation,
     dividend,
     exday,
     fact,
@@ -283,3 +284,26 @@ def test_a_rejected_close_is_there_though_it_would_have_changed_no_event(empty):
     text = opened_zip()[2]
     assert "13.51" in text
     assert "XYZF" not in text
+
+
+@pytest.mark.parametrize(
+    "proposed",
+    [discontinuation(SEPTEMBER), interest(0, date=JULY), discontinuation(SEPTEMBER, "ABCG")],
+    ids=["an end", "a halt", "the successor's end"],
+)
+def test_a_proposal_that_would_change_an_event_of_the_picture_is_there(empty, proposed):
+    empty.record(ADJUSTED, introduction(), product("XYZF", underlying=OTHER_ISIN))
+    empty.four_eyes(True, reason="our policy")
+    empty.record(discontinuation(SEPTEMBER, "XYZF"), by="clerk")
+    empty.record(interest(7, date=JUNE), by="clerk")
+    empty.record(document("proposed.json", proposed), by="clerk")
+    report = empty.report(ACTION)
+    assert [proposal.proposal for proposal in report.actions[0].proposals] == [3]
+    assert "proposed.json" in [source.name for source in report.files]
+
+
+def test_a_proposed_end_of_open_interest_is_there_though_the_halt_lacks_its_successor(empty):
+    empty.record(product(), action("special_dividend", amount=2), close("40"), interest())
+    empty.four_eyes(True, reason="our policy")
+    assert empty.record(interest(0, date=JULY), by="clerk").products == []
+    assert [proposal.proposal for proposal in empty.report(ACTION).actions[0].proposals] == [1]
