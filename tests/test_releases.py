@@ -32,7 +32,7 @@ def test_all_that_a_release_offered_is_still_there():
         assert newly_required == [], release.name
 
 
-@pytest.mark.parametrize("format", range(1, FORMAT))
+@pytest.mark.parametrize("format", range(1, FORMAT + 1))
 def test_a_ledger_of_each_format_opens_whole_and_stays_so_through_an_upgrade(format):
     with Ledger(shutil.copy(FIXTURES / f"format-{format}.db", "old.db")) as ledger:
         before = ledger.verify()

@@ -123,6 +123,18 @@ def test_an_older_format_answers_as_before_and_upgrades_by_one_entry(ledger, for
     assert [ledger.status(on=day, known_at=entries) for day in released] == answered
 
 
+def test_format_4_opens_whole_with_its_lists_and_proposals(ledger):
+    released = json.loads((FIXTURES / "format-4.status.json").read_text())
+    keys = ("code", "status", "contract_size", "underlying", "evidence")
+    digest = ledger.import_from(FIXTURES / "format-4.jsonl").digest
+    with Ledger(shutil.copy(FIXTURES / "format-4.db", "old.db")) as file:
+        for opened in (ledger, file):
+            assert opened.verify(digest=digest).ok
+            for day, states in released.items():
+                assert [" ".join(str(plain(s)[key]) for key in keys) for s in opened.status(on=day)] == states
+            assert opened.approve(opened.proposals()[0].proposal, by="desk").entry
+
+
 def test_format_3_opens_whole_with_its_evidence_breaks_and_proposals(ledger):
     released = json.loads((FIXTURES / "format-3.status.json").read_text())
     keys = ("code", "status", "contract_size", "underlying", "evidence")
