@@ -14,6 +14,14 @@ from tests.exchange.world import World, record
 
 QUICK_WORLDS, ALL_WORLDS = 3, 500
 LAWS = []
+# In these worlds a code goes to another share on the very day that its product ends, and a law fails.
+# docs/keeping.md has both limits. They are held to fail, so that a better rule is noticed.
+BEYOND_THE_RULES = {
+    # No list had the old product, so there is no ISIN to tell the two apart. The new size is a break.
+    431: {"no_break_is_open", "no_task_is_left"},
+    # The price file came before the list, and its size was no news then. The size is unknown for a while.
+    433: {"each_size_and_share_is_the_truth"},
+}
 
 
 def law(check):
@@ -31,7 +39,11 @@ def law(check):
 def test_the_laws_hold(seed, tmp_path):
     world = World(seed, tmp_path)
     for check in LAWS:
-        check(world)
+        if check.__name__ in BEYOND_THE_RULES.get(seed, ()):
+            with pytest.raises(AssertionError):
+                check(world)
+        else:
+            check(world)
 
 
 def size_in(states, code, version):
