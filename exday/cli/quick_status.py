@@ -17,7 +17,8 @@ def answer(
     with asking(db) as ledger:
         states = ledger.status(*names, on=day, **more)
     if not states:
-        say(f"No such product is listed on {day}." + " `exday history CODE` shows when one is." * bool(names))
+        advice = " `exday history CODE` shows when one is." if names else ""
+        say(f"No such product is listed on {day}.{advice}")
     if rounded := [
         s.code for s in states if any(s.has_rounded_since(size, day) for size in s.sizes().values())
     ]:

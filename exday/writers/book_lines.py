@@ -124,7 +124,7 @@ def as_json(book: Restatement) -> Iterator[str]:
     """A position at a time, and the totals last."""
     yield '{"positions": ['
     for index, position in enumerate(book):
-        yield f"{',' * bool(index)}\n{json.dumps(plain(position))}"
+        yield (",\n" if index else "\n") + json.dumps(plain(position))
     rest = {
         "totals": list(book.totals.values()),
         "unplaced": book.unplaced,
