@@ -14,13 +14,15 @@ from tests.exchange.world import World, record
 
 QUICK_WORLDS, ALL_WORLDS = 3, 500
 LAWS = []
-# In these worlds a code goes to another share on the very day that its product ends, and a law fails.
-# docs/keeping.md has both limits. They are held to fail, so that a better rule is noticed.
+# In these worlds a code goes to another share, no list shows it in time, and a law fails. docs/keeping.md has
+# these limits. They are held to fail, so that a better rule is noticed.
 BEYOND_THE_RULES = {
     # No list had the old product, so there is no ISIN to tell the two apart. The new size is a break.
     431: {"no_break_is_open", "no_task_is_left"},
     # The price file came before the list, and its size was no news then. The size is unknown for a while.
     433: {"each_size_and_share_is_the_truth"},
+    # A price file shows an option's sizes under an ended future's code. The old size stays, as disputed.
+    454: {"a_size_is_true_unknown_or_older_than_the_next_file"},
 }
 
 
