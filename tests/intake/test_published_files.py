@@ -45,6 +45,14 @@ def test_a_price_file_gives_an_action_its_close_series_and_unknown_products(ledg
     assert (b"P;ABCF" in kept, b"XYZF" in kept) == (True, False)
 
 
+def test_a_price_file_that_is_kept_in_part_and_then_whole_is_found_by_its_hash(ledger):
+    rows = "P;{};0.01;1;EUR;F\nE;19;06;19;06;21;135.10\nS;;0;0;1;100;C;E;;N;131.00\n"
+    content = (rows.format("ABCF") + rows.format("ABCH") + "*EOF*;P;2;20190508\n").encode()
+    for code in ("ABCF", "ABCH"):
+        ledger.record(product(code), dividend(), Document("prices.csv", content))
+    assert ledger.source(hashlib.sha256(content).hexdigest()) == content
+
+
 def test_a_price_file_that_no_action_needs_stores_nothing(ledger):
     ledger.record(product())
     receipt = ledger.record(PRICES)

@@ -179,6 +179,8 @@ def source(tx: Transaction, sha256: str) -> bytes:
         for file in mapper.read_header(number, text).sources:
             if file.sha256.startswith(start) or (file.excerpt or "").startswith(start):
                 kept[file.excerpt or file.sha256] = None
+    if start in kept:  # a price file may be kept both whole and as an excerpt
+        kept = {start: None}
     if len(kept) > 1:
         raise Refused(f"{start} fits several kept files. Give one of: {', '.join(kept)}.")
     for key in kept:
