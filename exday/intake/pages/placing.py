@@ -154,7 +154,7 @@ def _one_share(
         refuse(
             name,
             Message(
-                "does not say which share it is about: it has no ISIN and no code on record, and "
+                "does not say which share it is about: it has no ISIN, no code of it has a share on record, and "
                 f"{cause}. Give the share's ISIN ",
                 With("underlying"),
                 ".",
