@@ -139,7 +139,7 @@ class Ledger:
         from exday.readers.formats.document import ReadOptions
 
         Signature("correct" if correct else "record", by, reason)  # a bad one is no fault of any file
-        record = partial(self.record, correct=correct, reason=reason, by=by, dry_run=dry_run, options=options)
+        record = partial(self.record, correct=correct, reason=reason, by=by, dry_run=dry_run)
         return record_each(sources, options or ReadOptions(), record)
 
     def enter(

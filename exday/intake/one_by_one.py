@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from pathlib import Path
 from typing import NamedTuple
@@ -35,10 +35,11 @@ class _File(NamedTuple):
     number: int
     source: Source
     turn: _Turn
+    is_readable: bool = True
 
 
 def record_each(
-    sources: Sequence[Source], options: ReadOptions, record: Callable[[Source], Receipt]
+    sources: Sequence[Source], options: ReadOptions, record: Callable[..., Receipt]
 ) -> list[FileReceipt]:
     """Return what came of each source, in the order given.
 
@@ -47,18 +48,22 @@ def record_each(
     """
     if not sources:
         raise Refused("There is nothing to record. Give at least one file.")
-    files = [_File(number, *_with_its_turn(source, options)) for number, source in enumerate(sources, 1)]
+    files = [_with_its_turn(number, source, options) for number, source in enumerate(sources, 1)]
+    has_a_list = any(file.turn is _Turn.WHOLE_LIST for file in files)
     receipts = {}
-    for number, source, _ in sorted(files, key=lambda file: file.turn):
+    for number, source, turn, is_readable in sorted(files, key=lambda file: file.turn):
         name = _name_of(sources[number - 1], number)
+        # Beside the list, each other file would be told that the option has no effect.
+        is_beside_the_list = has_a_list and is_readable and turn is not _Turn.WHOLE_LIST
+        its_options = replace(options, whole_list=False) if is_beside_the_list else options
         try:
-            receipts[number] = FileReceipt(name, record(source))
+            receipts[number] = FileReceipt(name, record(source, options=its_options))
         except Refused as refused:
             receipts[number] = FileReceipt(name, None, refused.problems)
     return [receipts[file.number] for file in files]
 
 
-def _with_its_turn(source: Source, options: ReadOptions) -> tuple[Source, _Turn]:
+def _with_its_turn(number: int, source: Source, options: ReadOptions) -> _File:
     """Return a source that can be read once more, and its turn. What was read is not kept, to spare memory."""
     try:
         document = load(source)
@@ -66,12 +71,12 @@ def _with_its_turn(source: Source, options: ReadOptions) -> tuple[Source, _Turn]
             source = document  # a pipe gives its content only once
         content = read(document, options)
     except Refused:
-        return source, _Turn.AS_GIVEN  # recording it tells why
+        return _File(number, source, _Turn.AS_GIVEN, is_readable=False)  # recording it tells why
     if isinstance(content, PriceFile):
-        return source, _Turn.PRICE_FILE
+        return _File(number, source, _Turn.PRICE_FILE)
     if isinstance(content, Reading) and any(isinstance(stated.fact, WholeList) for stated in content.facts):
-        return source, _Turn.WHOLE_LIST
-    return source, _Turn.AS_GIVEN
+        return _File(number, source, _Turn.WHOLE_LIST)
+    return _File(number, source, _Turn.AS_GIVEN)
 
 
 def _name_of(source: Source, number: int) -> str:

@@ -336,4 +336,5 @@ def test_a_whole_list_goes_first_and_a_price_file_last(ledger):
     results = ledger.record_each(*files, options=ReadOptions(as_of="2019-05-08", whole_list=True))
     assert [result.problems for result in results] == [(), (), ()]
     assert [result.receipt.entry for result in results] == [3, 2, 1]
+    assert [note for result in results for note in result.receipt.notes if "no effect" in note] == []
     assert ledger.replay(ACTION)[0].r_factor == Decimal("0.98858013")
