@@ -29,7 +29,7 @@ from exday.ledger import proposals
 from exday.ledger.proposals import Proposal
 from exday.projections.questions import history, timelines
 from exday.projections.views.breaks import Break, breaks_of
-from exday.projections.views.comparison import Lifeline
+from exday.projections.views.comparison import Lifeline, Stage
 from exday.projections.views.impact import Impact
 from exday.projections.views.trail import Entry
 from exday.projections.views.worksheet import Worksheet
@@ -75,6 +75,7 @@ class Report:
     actions: list[ActionReport]
     files: dict[SourceFile, bytes]
     approved: dict[int, Proposal] = field(default_factory=dict)  # by the entry that approved each
+    on: dt.date | None = None  # the last day of the sheets' events and of the timelines
 
 
 def report(known: KnownLedger, name: str, *, day: dt.date | None = None) -> Report:
@@ -87,6 +88,8 @@ def report(known: KnownLedger, name: str, *, day: dt.date | None = None) -> Repo
     actions = [
         _action_report(known, decisions, sheet, retracted, not_stored) for sheet, retracted in subjects
     ]
+    if day:
+        actions = [replace(action, timelines=_timelines_up_to(action.timelines, day)) for action in actions]
     parts = [part for action in actions for part in action.entries]
     sources = {source for part in parts for source in part.sources}
     sources |= {source for action in actions for proposal in action.proposals for source in proposal.sources}
@@ -100,7 +103,22 @@ def report(known: KnownLedger, name: str, *, day: dt.date | None = None) -> Repo
             for part in parts
             if part.entry.proposal
         },
+        on=day,
     )
+
+
+def _timelines_up_to(lines: Sequence[Lifeline], day: dt.date) -> list[Lifeline]:
+    """Return the lifelines without what follows a day. A product that was not yet listed has none."""
+
+    def so_far(stages: Sequence[Stage]) -> tuple[Stage, ...]:
+        return tuple(stage for stage in stages if (stage.since or day) <= day)
+
+    shortened = []
+    for line in lines:
+        events = tuple(event for event in line.events if (event.date or day) <= day)
+        if stages := so_far(line.stages):
+            shortened.append(replace(line, stages=stages, events=events, version_1=so_far(line.version_1)))
+    return shortened
 
 
 def _subjects(

@@ -307,3 +307,25 @@ def test_a_proposed_end_of_open_interest_is_there_though_the_halt_lacks_its_succ
     empty.four_eyes(True, reason="our policy")
     assert empty.record(interest(0, date=JULY), by="clerk").products == []
     assert [proposal.proposal for proposal in empty.report(ACTION).actions[0].proposals] == [1]
+
+
+def test_a_report_up_to_a_day_says_so_and_its_picture_ends_there_too(empty):
+    empty.record(ADJUSTED, introduction(), discontinuation(SEPTEMBER))
+    _, page, text = opened_zip("--on", JUNE)
+    assert f"up to {JUNE}, as known at entry 1" in text
+    assert f"Events after {JUNE} are left out" in text
+    assert f"exday replay {ACTION} --on {JUNE} --known-at 1" in text
+    (picture,) = page.find_class("timeline")
+    assert "new contract" in picture.text_content()
+    assert "discontinued" not in picture.text_content()
+
+    _, page, text = opened_zip()
+    assert "left out" not in text
+    assert "discontinued" in page.find_class("timeline")[0].text_content()
+
+
+def test_a_report_up_to_the_announcement_draws_no_new_size(empty):
+    empty.record(ADJUSTED, introduction())
+    (picture,) = opened_zip("--on", "2019-03-07")[1].find_class("timeline")
+    assert "announced" in picture.text_content()
+    assert "101.1552" not in picture.text_content()
