@@ -8,6 +8,7 @@ from exday.cli import options
 from exday.cli.opening import asking, working
 from exday.cli.output.formats import say, write, write_data
 from exday.cli.output.worksheet import show_worksheet
+from exday.projections.times import business_day
 from exday.projections.views.worksheet import Worksheet
 from exday.projections.views.worksheet_rows import WorksheetRow, rows_of
 from exday.writers.tables import suffix_of, whole_file, write_file
@@ -58,7 +59,9 @@ def replay(
             sheets = ledger.replay(name, on=on, known_at=known_at)
             if out:
                 write_file(out, worksheet_tables(sheets))
-            if not sheets:
+            if not sheets and on:
+                say(f"No action of {name} begins by {business_day(on)}.")
+            elif not sheets:
                 say(f"No action is on record for {name}.")
     if not write_data(format, WorksheetRow, rows_of(sheets), sheets):
         _show_worksheets(sheets)

@@ -81,9 +81,15 @@ class Report:
 def report(known: KnownLedger, name: str, *, day: dt.date | None = None) -> Report:
     """Return the evidence on an action, or on all that a code or a share has had, with the retracted ones last."""
     decisions = Decisions(known)
-    subjects = _subjects(known, decisions, name, day)
+    subjects = _subjects(known, decisions, name)
     if not subjects:
         raise NotFound(f"No action is on record for {quoted(name)}, so there is nothing to report.")
+    if day:
+        subjects = [
+            (cut, retraction) for sheet, retraction in subjects for cut in replaying.up_to([sheet], day)
+        ]
+        if not subjects:
+            raise NotFound(f"No action of {quoted(name)} begins by {day}. Ask for a later day, or for none.")
     not_stored = list(proposals.not_approved(known))
     actions = [
         _action_report(known, decisions, sheet, retracted, not_stored) for sheet, retracted in subjects
@@ -121,9 +127,7 @@ def _timelines_up_to(lines: Sequence[Lifeline], day: dt.date) -> list[Lifeline]:
     return shortened
 
 
-def _subjects(
-    known: KnownLedger, decisions: Decisions, name: str, day: dt.date | None
-) -> list[tuple[Worksheet, Entry | None]]:
+def _subjects(known: KnownLedger, decisions: Decisions, name: str) -> list[tuple[Worksheet, Entry | None]]:
     """Return the sheet of each action that a name means, with the entry that retracted it, if one did."""
     retracted = list(_retracted(known, name.strip()))
     try:
@@ -132,10 +136,7 @@ def _subjects(
         if not retracted:
             raise
         standing = []
-    subjects: list[tuple[Worksheet, Entry | None]] = [*((sheet, None) for sheet in standing), *retracted]
-    if day is None:
-        return subjects
-    return [(cut, retraction) for sheet, retraction in subjects for cut in replaying.up_to([sheet], day)]
+    return [*((sheet, None) for sheet in standing), *retracted]
 
 
 def _retracted(known: KnownLedger, name: str) -> Iterator[tuple[Worksheet, Entry]]:

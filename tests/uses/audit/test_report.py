@@ -8,7 +8,7 @@ from pathlib import Path
 import lxml.html
 import pytest
 
-from exday import Document, Ledger
+from exday import Document, Ledger, NotFound
 from exday.projections.times import pasteable
 from exday.store.records.entries import SourceFile
 from exday.writers.report import place_of, write_report
@@ -329,3 +329,10 @@ def test_a_report_up_to_the_announcement_draws_no_new_size(empty):
     (picture,) = opened_zip("--on", "2019-03-07")[1].find_class("timeline")
     assert "announced" in picture.text_content()
     assert "101.1552" not in picture.text_content()
+
+
+def test_a_day_before_the_action_is_not_told_as_if_none_were_on_record(empty):
+    empty.record(ADJUSTED)
+    with pytest.raises(NotFound, match="No action of 'ABCF' begins by 2019-01-02"):
+        empty.report("ABCF", on="2019-01-02")
+    assert "No action of ABCF begins by 2019-01-02." in exday("replay", "ABCF", "--on", "2019-01-02").stderr
