@@ -267,3 +267,19 @@ def test_a_retraction_leads_to_the_evidence_on_its_action():
     with serving("retracted.db") as client:
         (address,) = get(client, "/entries/2").xpath("//a[starts-with(., 'Download the evidence')]/@href")
         assert client.get(address.removeprefix("..")).content.startswith(b"PK")
+
+
+def test_a_retracted_action_has_a_page_that_says_so_and_leads_to_its_report():
+    with Ledger("retracted.db") as ledger:
+        ledger.record(ADJUSTED)
+        ledger.retract(ACTION, reason=NAME, by="clerk")
+    with serving("retracted.db") as client:
+        for name in (ACTION, "ABCF"):
+            page = get(client, f"/actions/{name}")
+            (notice,) = texts(page, "//main//p[@class = 'notice']")
+            assert "retracted with entry 2, recorded by clerk" in notice
+            assert NAME in notice
+            (address,) = page.xpath("//a[. = 'Download the evidence']/@href")
+            assert client.get(urljoin(page.base_url, address)).content.startswith(b"PK")
+        assert "101.1552" in texts(follow(client, page, "Show it as it stood before"), "//main")[0]
+        assert client.get(f"/actions/{ISIN}-2019-05-10").status_code == 404

@@ -2,12 +2,14 @@
 
 import datetime as dt
 import io
+from contextlib import suppress
 from dataclasses import astuple
 from typing import Literal, cast, get_args
 
 from fastapi import APIRouter, Response
 
 from exday.api import Ledger
+from exday.domain.errors import NotFound
 from exday.domain.state import ProductStatus, TradingStatus
 from exday.projections.questions.action_lines import ActionLine
 from exday.projections.questions.timelines import SeveralProducts
@@ -15,6 +17,8 @@ from exday.projections.times import business_day
 from exday.projections.views.changes import FactChange
 from exday.projections.views.next_steps import NextStep
 from exday.projections.views.trail import Entry, HistoryItem
+from exday.projections.views.worksheet import Worksheet
+from exday.uses.audit.reporting import ActionReport
 from exday.web.desk.steps import step_forms
 from exday.web.rendering import (
     PAGE_ROWS,
@@ -150,6 +154,20 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
         )
 
 
+def _standing_or_retracted(
+    ledger: Ledger, name: str, entry: int
+) -> tuple[list[Worksheet], list[ActionReport]]:
+    """Return the worksheets that a name means. Only if it has none, return its retracted actions."""
+    try:
+        sheets = ledger.replay(name, known_at=entry)
+    except NotFound:
+        return [], ledger.report(name, known_at=entry).actions
+    if not sheets:
+        with suppress(NotFound):
+            return [], ledger.report(name, known_at=entry).actions
+    return sheets, []
+
+
 def _add_details(routes: APIRouter, ledger: Ledger) -> None:
     @routes.get("/products/{code}")
     def product(
@@ -188,9 +206,11 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
             return report_file(name, ledger.report(name, known_at=known_at or None))
         entry = ledger.entry_at(known_at or None)
         number = entry.entry if entry else 0
-        sheets = ledger.replay(name, known_at=number)
         if format:
-            return download(name, format, worksheet_tables(sheets))
+            return download(name, format, worksheet_tables(ledger.replay(name, known_at=number)))
+        sheets, retracted = _standing_or_retracted(ledger, name, number)
+        if retracted:
+            return page("retracted_action.html", actions=retracted, known_at=known_at)
         line = ledger.action(sheets[0].action) if len(sheets) == 1 and not known_at else None
         return page(
             "action.html",
