@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
-from exday.store.database import NO_LIMIT, SEALS, STREAM_PREFIX, WITH_LISTS, Transaction
+from exday.store.database import ENTRIES, NO_LIMIT, SEALS, STREAM_PREFIX, WITH_LISTS, Transaction
 
 LIST_DAYS = "list/days"  # the name that leads to each filing of a whole list, as "DAY ENTRY TYPE…"
 LOOK = "look/"  # starts the name that leads to the folders with that day to look from
@@ -277,6 +277,17 @@ def stream_names(tx: Transaction, after: int, limit: int) -> list[tuple[int, str
     """The position and the stream of the rows that follow a position. Their contents are not read."""
     sql = f"SELECT {tx.position}, originator_id FROM stored_events WHERE {tx.position} > ? ORDER BY 1 LIMIT ?"
     return tx.query(sql, (after, limit))
+
+
+def streams_in_entry(tx: Transaction, entry: int, prefix: str) -> list[str]:
+    """The stream of each of an entry's rows that starts so, in order. The prefix must have no % or _."""
+    sql = (
+        f"SELECT originator_id FROM stored_events WHERE {tx.position} BETWEEN ? AND ? "
+        f"AND originator_id LIKE ? ORDER BY {tx.position}"
+    )
+    return _column(
+        tx.query(sql, (tx.position_of(ENTRIES, entry), tx.position_of(SEALS, entry), f"{prefix}%"))
+    )
 
 
 def entries_filing(tx: Transaction, names: set[str]) -> set[int]:

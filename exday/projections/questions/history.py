@@ -61,7 +61,7 @@ def streams_of(tx: Transaction, number: int, at_a_time: int = 1_000) -> Iterator
 
 def keys_filed(tx: Transaction, number: int) -> list[str]:
     """Return the keys of the folders that an entry filed."""
-    streams = [stream for stream in streams_of(tx, number) if stream.startswith(mapper.FACTS_PREFIX)]
+    streams = queries.streams_in_entry(tx, number, mapper.FACTS_PREFIX)
     return [stream.removeprefix(mapper.FACTS_PREFIX) for stream in streams]
 
 
