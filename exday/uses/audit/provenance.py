@@ -7,6 +7,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import NamedTuple, cast
 
 from exday.domain import events as ev
@@ -65,6 +66,7 @@ class FamilyHistory:
         self.known = known
         self.names: set[str] = set()
         self.filings: dict[str, list[Filed]] = {}
+        self._fetched = cache(partial(folders.filings, known))
         unasked = set(names)
         while unasked:
             self.names |= unasked
@@ -93,7 +95,7 @@ class FamilyHistory:
 
     def changes(self, key: str) -> Iterator[Change]:
         before: Folder = ()
-        for filed in self.filings.get(key) or folders.filings(self.known, key):
+        for filed in self.filings.get(key) or self._fetched(key):
             yield Change(before, filed)
             before = filed.folder
 
