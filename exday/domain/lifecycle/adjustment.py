@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cache, partial
 
 from exday.domain import events as ev
 from exday.domain.facts.lists import Close, Series
@@ -155,9 +156,10 @@ def _series_changes(
     state: ProductStatus, rows: Iterable[Series], adjustment: Adjustment | None
 ) -> tuple[ev.SeriesChange, ...]:
     changes = []
+    derived_size = cache(partial(_derived_size, state))
     for row in rows:
         lepo = state.type == "option" and is_lepo(row.strike, state.currency, row.lepo)
-        size = row.contract_size or _derived_size(state, row.version, lepo)
+        size = row.contract_size or derived_size(row.version, lepo)
         before = after = Contract(row.strike, row.version, size, row.settlement_price)
         payment = None
         if adjustment:

@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 from exday.domain.errors import Impossible
 from exday.domain.facts.lists import LEPO_STRIKE
@@ -30,6 +31,14 @@ def usual_strike_places(currency: str | None) -> int:
 
 def cash_places(currency: str | None) -> int:
     return 0 if currency in _WITHOUT_CENTS else 2
+
+
+@lru_cache(64)  # all series of a version have one size
+def _new_size(size: Decimal, r: Decimal, places: int) -> Decimal:
+    new_size = divided(size, r, places)
+    if not _ZERO < new_size < _TOO_LARGE:
+        raise Impossible(f"R {r:f} would turn the contract size {size:f} into {new_size:f}")
+    return new_size
 
 
 # Never changed, but not frozen: there are two for each series, and a frozen one takes four times as long to make.
@@ -81,10 +90,7 @@ class Adjustment(Frozen):
 
     def size(self, size: Decimal) -> Decimal:
         """Return the new contract size: the old one divided by R. Raises `Impossible` if that is no size."""
-        new_size = divided(size, self.r, self.size_places)
-        if not _ZERO < new_size < _TOO_LARGE:
-            raise Impossible(f"R {self.r:f} would turn the contract size {size:f} into {new_size:f}")
-        return new_size
+        return _new_size(size, self.r, self.size_places)
 
     def lepo_size(self, size: Decimal, strike: Decimal) -> Decimal | None:
         """Return a LEPO's new size, or None without the cum price.
