@@ -21,9 +21,13 @@ class KnownLedger:
         return self.tx.head()[0] if self._asked is None else self._asked
 
     @cached_property
+    def _last_entry(self) -> int:
+        return self.tx.head()[0]
+
+    @property
     def is_latest(self) -> bool:
         """Whether no later entry exists. The projections know only the latest."""
-        return self._asked is None or self._asked == self.tx.head()[0]
+        return self._asked is None or self._asked == self._last_entry
 
     @cached_property
     def has_status_table(self) -> bool:
