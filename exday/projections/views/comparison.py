@@ -47,7 +47,10 @@ class ProductComparison:
 
 
 def lifeline(code: str, events: Sequence[Event]) -> Lifeline:
-    timeline = periods(code, events)
+    return _lifeline(code, events, periods(code, events))
+
+
+def _lifeline(code: str, events: Sequence[Event], timeline: list[Period]) -> Lifeline:
     states = [state for _, state in timeline if state]
     successors = [code for state in states for code in (state.successor, state.new_code) if code]
     version_1: tuple[Stage, ...] = ()
@@ -69,14 +72,15 @@ def _stages(timeline: list[Period], size_of: Callable[[ProductStatus], Decimal |
 def compare(code: str, actual: Sequence[Event], scenario: Sequence[Event], on: dt.date) -> ProductComparison:
     """Return a product as it is and as it would be. Both lists are in business order."""
     parts_on = parting_day(actual, scenario)
+    actual_periods, scenario_periods = periods(code, actual), periods(code, scenario)
     return ProductComparison(
         code=code,
-        actual=state_on(periods(code, actual), on),
-        scenario=state_on(periods(code, scenario), on),
+        actual=state_on(actual_periods, on),
+        scenario=state_on(scenario_periods, on),
         differs=parts_on is not None,
         parts_on=None if parts_on == dt.date.min else parts_on,
-        actual_timeline=lifeline(code, actual),
-        scenario_timeline=lifeline(code, scenario),
+        actual_timeline=_lifeline(code, actual, actual_periods),
+        scenario_timeline=_lifeline(code, scenario, scenario_periods),
     )
 
 

@@ -99,6 +99,8 @@ def size(assuming: Assuming, given: object) -> None:
 
 def standard_sizes(assuming: Assuming, codes: Collection[str]) -> None:
     """Give each of these products that lacks terms the standard size that the notice names for its successor."""
+    if not codes:
+        return
     draft = assuming.draft
     new_facts = []
     for code in lacking_terms(draft):
