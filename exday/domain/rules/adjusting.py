@@ -68,22 +68,33 @@ class Adjustment(Frozen):
         cls, product: ProductStatus, ex_date: dt.date, r: Decimal, cum: Decimal | None, *, it21: bool
     ) -> "Adjustment":
         """Return the adjustment by R, with the roundings that hold for this product on that ex date."""
-        decimals = product.decimals
-        if product.type != "option":
-            usual_places = 3 if product.type == "dividend_future" and not it21 else 4
-            return cls(
-                r=r,
-                size_places=SIZE_PLACES,
-                price_places=usual_places if decimals is None else decimals,
-                keeps_price=product.type == "total_return_future",
-            )
+        if product.type == "option":
+            return cls._of_option(product, ex_date, r, cum)
+        return cls._of_future(product, r, it21=it21)
+
+    @classmethod
+    def _of_future(cls, product: ProductStatus, r: Decimal, *, it21: bool) -> "Adjustment":
+        """Return a future's adjustment. Its `decimals` are those of its price."""
+        usual_places = 3 if product.type == "dividend_future" and not it21 else 4
+        return cls(
+            r=r,
+            size_places=SIZE_PLACES,
+            price_places=usual_places if product.decimals is None else product.decimals,
+            keeps_price=product.type == "total_return_future",
+        )
+
+    @classmethod
+    def _of_option(
+        cls, product: ProductStatus, ex_date: dt.date, r: Decimal, cum: Decimal | None
+    ) -> "Adjustment":
+        """Return an option's adjustment. Its `decimals` are those of its strikes."""
         has_whole_shares = ex_date >= WHOLE_SHARES_FROM
         usual_places = usual_strike_places(product.currency)
         return cls(
             r=r,
             size_places=0 if has_whole_shares else SIZE_PLACES,
             price_places=4,
-            strike_places=usual_places if decimals is None else decimals,
+            strike_places=usual_places if product.decimals is None else product.decimals,
             equalization_places=cash_places(product.currency) if has_whole_shares else None,
             cum=cum,
         )
