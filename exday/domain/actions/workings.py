@@ -104,23 +104,24 @@ class Workings:
         return units / self.term(rate_name + label, stated.rate)
 
     def price(self) -> Money:
-        """Return S1: the close, or what the steps before this one leave of it."""
+        """Return S1: the close for the first step, and for a later step the ex price of the one before."""
         if self.before:
-            return self._price_left_by(self.before)
+            return self._ex_price_of(self.before)
         if self.quote.price is None:
             return self._money(self.lack("official_price" if self.quote.it21 else "closing_price"))
         return self._money(self.term("S1", self.quote.price))
 
-    def _price_left_by(self, before: "Workings") -> Money:
-        price_left = before.cum() * before.applied()
+    def _ex_price_of(self, before: "Workings") -> Money:
+        """Return the share's price after the step before: that step's S2 times its factor."""
+        ex_price = before.cum() * before.applied()
         if self.lacking:
             return self._money(_STAND_IN)
-        if price_left.amount <= 0:
+        if ex_price.amount <= 0:
             raise Impossible(f"a step leaves nothing of the share's price ({before})")
-        return self.note("S1", price_left)
+        return self.note("S1", ex_price)
 
     def cum(self) -> Money:
-        """Return S2: the price less the regular dividend."""
+        """Return S2: S1 less the regular dividend. Group IT21 deducts none."""
         cum = self.price()
         if not self.quote.it21:
             cum -= self.cash("regular_dividend", self.regular_dividend)

@@ -20,10 +20,7 @@ R_PLACES = 8
 LAST_PLACE = Decimal("1e-8")  # an announced R may be cut off instead of rounded
 IT21_R_PLACES = 6
 
-_COUNT_EFFECTS = {
-    Effect.SHARE_COUNT,
-    Effect.EXCHANGE,
-}  # these change the number of shares
+_COUNT_EFFECTS = {Effect.SHARE_COUNT, Effect.EXCHANGE}  # these change the number of shares
 
 
 class Factor(Frozen):
@@ -102,13 +99,14 @@ def total_return_pricing(action: CorporateAction, quote: Quote) -> Pricing | Non
 def share_count(action: CorporateAction, quote: Quote, r: Decimal) -> Fraction | None:
     """Return the part of R that is no payout: old shares for one new share.
 
-    It is None while its terms are lacking. It is exact where it can be, so that three for one gives a weight
-    of 3.
+    It comes unrounded from the terms, so that three for one gives a weight of 3, and is None while they are
+    lacking. But an action without a payout takes all of `r`, if its terms are lacking or give another R.
     """
     calculation = _calculate(action.steps, quote, counted=action.effects & _COUNT_EFFECTS)
     exact = None if calculation.lacking else calculation.exact_r
     terms_give_r = exact is not None and from_fraction(exact, R_PLACES) == r
-    if action.effects <= _COUNT_EFFECTS and not terms_give_r:
+    changes_only_count = action.effects <= _COUNT_EFFECTS
+    if changes_only_count and not terms_give_r:
         return Fraction(r)
     return exact
 
