@@ -148,18 +148,16 @@ class _Lists:
         if before == sighting and not has_gone_ex:
             return
         self.held[product] = sighting, product.last_ex_date
-        said_before = set()
-        if sighting.date < day:
-            said_before = {key for key, value in product.terms if value} - {
-                "type",
-                "contract_size",
-                "versions",
-            }
-        elif before and before.row and not has_gone_ex and _sizes(before.row) == _sizes(row):
-            said_before = {"contract_size", "versions"}
-        stated = _as_terms(row, day).model_copy(
-            update=dict.fromkeys(said_before & ListRow.model_fields.keys())
-        )
+        is_old_row = sighting.date < day
+        repeats_sizes = before and before.row and _sizes(before.row) == _sizes(row)
+        left_out: set[str] = set()
+        if is_old_row:
+            known_terms = {name for name, value in product.terms if value}
+            left_out = known_terms - {"type", "contract_size", "versions"}
+        elif repeats_sizes and not has_gone_ex:
+            left_out = {"contract_size", "versions"}
+        blanks = dict.fromkeys(left_out & ListRow.model_fields.keys())
+        stated = _as_terms(row, day).model_copy(update=blanks)
         self._warn_of_another_share(product, stated)
         shown = listing.observation_of(stated, day, "list", folder_of(Sighting, row.code))
         observation.hold(self.timeline, product, shown, listing.terms_with(self.timeline, stated, product))
@@ -179,16 +177,18 @@ class _Lists:
         """Return whether a row is a product that the ledger lacks, and not one that a circular or an action ended."""
         if introducing.action_bringing(self.timeline, row.code, day):
             return False
-        ended = self.timeline.products.get(row.code)
-        if ended is None or ended.ended is None or ended.has_ended_by_list or ended.state.status == "planned":
+        earlier = self.timeline.products.get(row.code)
+        if earlier is None or earlier.ended is None:
             return True
-        if row.isin and ended.isins and row.isin not in ended.isins:
+        if earlier.has_ended_by_list or earlier.state.status == "planned":
             return True
-        if row.isin not in ended.isins and self._is_back(sighting, ended.ended):
-            return True
-        if day > ended.ended:
+        if row.isin not in earlier.isins:
+            has_another_isin = bool(row.isin and earlier.isins)
+            if has_another_isin or self._is_back(sighting, earlier.ended):
+                return True
+        if day > earlier.ended:
             self.timeline.warn(
-                f"{row.code} was discontinued on {ended.ended}, but a later list of Eurex's still has it. "
+                f"{row.code} was discontinued on {earlier.ended}, but a later list of Eurex's still has it. "
                 "If it still trades, correct or retract that day.",
                 folder_of(Sighting, row.code),
             )
@@ -198,7 +198,8 @@ class _Lists:
         """Return whether the code's present run in the lists began after its end."""
         before = self._sighting(sighting.code, ended)
         between = [s for s in self._sightings(sighting.code) if ended < s.date <= sighting.date]
-        return not (before and before.row and all(s.row for s in between)) and sighting.date > ended
+        was_always_listed = before and before.row and all(s.row for s in between)
+        return sighting.date > ended and not was_always_listed
 
     # The code is not in the list.
 
@@ -225,15 +226,17 @@ class _Lists:
         """Return whether a product that the list lacks is gone. Later facts may show that it is not."""
         if day <= max(product.since, product.last_stated or dt.date.min):
             return False
-        again = next((s for s in self._sightings(product.code) if s.date > day and s.row), None)
-        until = again.date if again else dt.date.max
+        comeback = next((s for s in self._sightings(product.code) if s.date > day and s.row), None)
+        until = comeback.date if comeback else dt.date.max
         if self._has_a_day_of_its_own(product, day, until) or self._has_yet_to_begin(product, day):
             return False
-        if again is None or again.row is None or not self._is_the_same(again.row, product, day, until):
+        if comeback is None or comeback.row is None:
+            return True
+        if not self._is_the_same(comeback.row, product, day, until):
             return True
         if self._last_seen(product, day):
             self.timeline.warn(
-                f"Eurex's lists lack {product.code} before {again.date}, and then have it again. It is taken never "
+                f"Eurex's lists lack {product.code} before {comeback.date}, and then have it again. It is taken never "
                 "to have ended. Was a list cut off?",
                 folder_of(Sighting, product.code),
             )
@@ -254,15 +257,15 @@ class _Lists:
         return next((a.due for a in standing if a.due > day and a.brings(code)), dt.date.max)
 
     def _has_yet_to_begin(self, product: Product, day: dt.date) -> bool:
-        """Undated terms do not say when a product began. If all that is known of it is later, it had not yet."""
+        """Return whether the product is known only from later days. Undated terms do not say when it began."""
         if product.since > dt.date.min or product.last_ex_date or self._last_seen(product, day):
             return False
-        days = [*self.timeline.market.reports.get(product.code, ())]
-        if days and days[0] < day:
+        report_days = list(self.timeline.market.reports.get(product.code, ()))
+        if report_days and report_days[0] < day:
             return False
-        days += [action.due for action in self.timeline.actions]
-        days += [s.date for s in self._sightings(product.code) if s.row]
-        return any(later > day for later in days)
+        ex_dates = [action.due for action in self.timeline.actions]
+        listed_days = [sighting.date for sighting in self._sightings(product.code) if sighting.row]
+        return any(other_day > day for other_day in report_days + ex_dates + listed_days)
 
     def _is_the_same(self, row: ListRow, product: Product, day: dt.date, until: dt.date) -> bool:
         """Return whether a later row is this product again. After a gap, an option's ISIN counts too."""
