@@ -63,14 +63,15 @@ class Recomputing:
         return Comparison(row.figure, theirs, ours, result, is_old, version, row.is_lepo, *series)
 
     def _size(self, row: Published, new: Decimal, *, is_misprint: bool) -> Iterator[Comparison]:
-        ours = self.product.size_of(row.version, row.is_lepo)
-        if row.old and is_same_size(row.old, ours, self.product, self.ex_date):
-            ours = row.old
-        if is_misprint and row.old and ours not in (None, row.old):
-            yield self._beside(row, row.old, ours, is_old=True)
-        computed = self._new_size(row, ours or row.old)
-        is_alike = row.is_lepo and is_near(new, computed, LEPO_DIGITS)
-        yield self._beside(row, new, computed, is_alike=is_alike)
+        """Yield the comparison of the new size. That of the old size comes first, if it is a misprint."""
+        our_old = self.product.size_of(row.version, row.is_lepo)
+        if row.old and is_same_size(row.old, our_old, self.product, self.ex_date):
+            our_old = row.old
+        if is_misprint and row.old and our_old not in (None, row.old):
+            yield self._beside(row, row.old, our_old, is_old=True)
+        our_new = self._new_size(row, our_old or row.old)
+        is_alike = row.is_lepo and is_near(new, our_new, LEPO_DIGITS)
+        yield self._beside(row, new, our_new, is_alike=is_alike)
 
     def _new_size(self, row: Published, old: Decimal | None) -> Decimal | None:
         """Return what the rules make of an old size, or None if they give nothing."""
@@ -108,11 +109,13 @@ class Recomputing:
         return fitting[0] if len(fitting) == 1 else None
 
     def _price(self, row: Published, new: Decimal) -> Iterator[Comparison]:
+        """Yield the comparison of the new settlement price. That of the old one comes first, if it differs."""
         series = self._series_of(row)
-        ours = series.before.settlement_price if series else None
-        if row.old is not None and ours is not None and not is_printed_price(row.old, ours):
-            yield self._beside(row, row.old, ours, is_old=True)
-        old = row.old if ours in (None, row.old) else ours  # the page's has the places that were printed
+        our_old = series.before.settlement_price if series else None
+        if row.old is not None and our_old is not None and not is_printed_price(row.old, our_old):
+            yield self._beside(row, row.old, our_old, is_old=True)
+        # Of two equal prices Eurex's is taken, since it has the places that were printed.
+        old = row.old if our_old in (None, row.old) else our_old
         if old is None or self.adjustment is None:
             yield self._beside(row, new, None)
         else:
