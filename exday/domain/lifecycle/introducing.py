@@ -11,6 +11,9 @@ from exday.domain.lifecycle.timeline import Phase, Succession, Timeline
 from exday.domain.product import Product
 from exday.domain.rules.action import CorporateAction
 
+# Without an issue date, a code that turns up in the week before the ex date is still taken for the new contract.
+_UNANNOUNCED = dt.timedelta(7)
+
 
 def await_first_day(timeline: Timeline, succession: Succession) -> None:
     """Let the successor start on its circular's day. Without one, it starts when Eurex first shows it."""
@@ -82,7 +85,3 @@ def action_bringing(timeline: Timeline, code: str, day: dt.date) -> CorporateAct
             if announced <= day < action.ex_date:
                 return action
     return None
-
-
-# Without an issue date, a code that turns up in the week before the ex date is still taken for the new contract.
-_UNANNOUNCED = dt.timedelta(7)

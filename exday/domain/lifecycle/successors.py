@@ -55,19 +55,13 @@ def _replace(
     their_outcomes = {outcomes.get(product) for product in candidates}
     code = successor.code or _code_from_circular(timeline, action, successor)
     planned = _plan(timeline, action, successor, code, candidates, cum.announced) if code else None
-    if candidates and not their_outcomes & {"adjusted", "pending"}:
+    is_needless = candidates and their_outcomes.isdisjoint({"adjusted", "pending"})
+    if is_needless:
         if planned:
             planned.drop(action.name, cum.ex_date, "not_adjusted")
         return {}
-    # Once one of them is adjusted, all that the notice names go into run-off.
-    all_follow = "adjusted" in their_outcomes and (successor.replaces or action.products)
-    replaced = [
-        product
-        for product in candidates
-        if (all_follow or outcomes.get(product) == "adjusted")
-        and product.state.status in ("active", "run_off")
-        and not product.has_successor
-    ]
+    are_named = bool(successor.replaces or action.products)
+    replaced = _going_into_run_off(candidates, outcomes, are_named=are_named)
     for product in replaced:
         product.keep_its_successor()
     if planned:
@@ -76,6 +70,23 @@ def _replace(
             timeline, Succession(action, planned, successor.contract_size, forerunners, replaced)
         )
     return dict.fromkeys(replaced, code)
+
+
+def _going_into_run_off(
+    candidates: list[Product], outcomes: dict[Product, Outcome], *, are_named: bool
+) -> list[Product]:
+    """Return the adjusted futures that still trade and have no successor yet.
+
+    Where the notice names the futures, one that is adjusted takes the others with it.
+    """
+    futures = [product for product in candidates if outcomes.get(product) == "adjusted"]
+    if futures and are_named:
+        futures = candidates
+    return [
+        future
+        for future in futures
+        if future.state.status in ("active", "run_off") and not future.has_successor
+    ]
 
 
 def _candidates(

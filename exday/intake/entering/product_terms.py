@@ -193,8 +193,10 @@ def _restated_terms(draft: Draft, code: str, size: Decimal) -> ProductFact | Non
     if state is None:
         raise Refused(f"{code} ended before the action, so it has no size then.")
     if terms and terms.contract_size == state.contract_size:
-        # The merge refuses another size, unless this is a correction.
-        versions = terms.versions | {0: size} if terms.versions and 0 in terms.versions else None
+        # The size comes from these terms, so they are restated. The merge takes another size only as a correction.
+        versions = None
+        if terms.versions and 0 in terms.versions:
+            versions = terms.versions | {0: size}
         return ProductFact(
             code=code, as_of=terms.as_of, contract_size=size, currency=draft.currency, versions=versions
         )

@@ -40,13 +40,15 @@ def _futures_meant(draft: Draft, step: EndStep) -> list[str]:
     if draft.wins and done:
         return done
     to_come = [code for code in futures if code not in done and not draft.impact(code).discontinued]
-    if codes := needing(draft, step):
-        if left := [code for code in to_come if code not in codes]:
+    due = needing(draft, step)
+    if due:
+        left_out = [code for code in to_come if code not in due]
+        if left_out:
             draft.notes.append(
-                f"This is taken only for {', '.join(codes)}, whose next step it is. "
-                f"If it holds for {', '.join(left)} too, name that future."
+                f"This is taken only for {', '.join(due)}, whose next step it is. "
+                f"If it holds for {', '.join(left_out)} too, name that future."
             )
-        return codes
+        return due
     all_futures = list(futures_of(draft))
     if not futures and len(all_futures) != 1:
         raise Refused(

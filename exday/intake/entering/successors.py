@@ -115,8 +115,9 @@ def _successor_with(draft: Draft, code: str, size: Decimal | None) -> tuple[Succ
         )
     # Each of several futures has a successor of its own, unless the user names the action.
     is_one_of_several = sum(future.type == its_type for future in futures_of(draft).values()) > 1
+    type_has_successor = any(other.type == its_type for other in draft.summary.action.new_futures)
     replaced = None
-    if is_one_of_several and (is_named or any(s.type == its_type for s in draft.summary.action.new_futures)):
+    if is_one_of_several and (is_named or type_has_successor):
         replaced = tuple(future.code for future in futures)
     return None, Successor(
         type=its_type,
