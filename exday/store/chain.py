@@ -38,10 +38,12 @@ class Sealer:
 
 
 def digests(rows: Iterable[tuple[str, int, str, bytes]]) -> Iterator[str]:
-    """Each entry's digest in turn. Raises `Broken` at the first entry whose rows do not give its seal."""
+    """Yield each entry's digest. Raises `Broken` at the first entry whose rows do not give its seal."""
     entry, hashed, is_open = 1, sha256(), False
     for stream, version, topic, state in rows:
-        if type(state) is not bytes or is_open == (stream == ENTRIES):
+        is_header = stream == ENTRIES
+        is_out_of_place = is_header == is_open  # a header inside an entry, or another row outside one
+        if type(state) is not bytes or is_out_of_place:
             raise Broken(entry, "has a row that was altered, removed or moved")
         if stream != SEALS:
             is_open = True

@@ -121,10 +121,10 @@ def latest_actions(tx: Transaction, among: Set[str] | None) -> Iterator[str]:
     # Whole days at a time, since databases differ in how they sort names.
     before = "z"
     days = "SELECT ex_date FROM actions WHERE ex_date < ? ORDER BY ex_date DESC LIMIT 200"
-    while found := _column(tx.query(days, (before,))):
-        some = tx.query(f"{rows} AND ex_date < ? AND ex_date >= ?", (before, found[-1]))
+    while ex_dates := _column(tx.query(days, (before,))):
+        some = tx.query(f"{rows} AND ex_date < ? AND ex_date >= ?", (before, ex_dates[-1]))
         yield from (name for _, name in sorted(some, reverse=True) if among is None or name in among)
-        before = found[-1]
+        before = ex_dates[-1]
 
 
 def actions_without_products(tx: Transaction) -> list[tuple[str, str]]:

@@ -180,9 +180,10 @@ def read_event(stream: str, version: int, topic: str, state: bytes) -> StreamEve
 
 
 def read_expecting(row: StoredRow, entry: int, expected: Event | None) -> StreamEvent:
-    """Return the row's event. One of series that is byte for byte the expected event is not parsed.
+    """Return the row's event, as `read_event` does, but sooner if it is the SeriesAdjusted that is expected.
 
-    For series, encoding the expected event is quicker than parsing the row.
+    Encoding series is quicker than parsing them. So the expected event is encoded, and is returned if that
+    gives the row byte for byte. Any other row is parsed.
     """
     stream, version, _, state = row
     if isinstance(expected, SeriesAdjusted):
@@ -244,7 +245,10 @@ def load_outline(known: KnownLedger, code: str, action: str, ex_date: dt.date) -
 def _outline(
     rows: tuple[StoredRow, ...], until_entry: int | None, action: str, ex_date: dt.date
 ) -> Sequence[Event]:
-    """Return the stages of the code's lives, and the action's main events. Most other rows are not parsed."""
+    """Return the stages of the code's lives, and the action's main events. Most other rows are not parsed.
+
+    The changes of size from the ex date on are added only while the action is unfinished.
+    """
     mark = _mark_of(action)
     main_rows, later_sizes = [], []
     for row in rows:
