@@ -1,24 +1,20 @@
 """Approving a proposal: its changes are carried over to the ledger of that moment, and decided afresh."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts.dossier import Folder
-from exday.domain.facts.lists import Stated, WholeList
-from exday.domain.facts.merge import merge
 from exday.ledger import four_eyes, planning, proposals
 from exday.ledger.as_proposed import is_as_proposed, whole_folders
 from exday.ledger.effect import effect_of
 from exday.ledger.families import families
+from exday.ledger.guards import faults_of_today
 from exday.ledger.outcome import receipt_of
 from exday.ledger.persons import is_blank, is_same_person
 from exday.ledger.planning import Plan
 from exday.ledger.proposals import Proposal
 from exday.ledger.rebasing import Conflict, rebased
 from exday.ledger.receipt import Receipt, ResultChanged, Signature
-from exday.ledger.relisting import merged_lists
 from exday.ledger.writer import name_of
 from exday.progress import silent
 from exday.store.database import Transaction
@@ -113,8 +109,12 @@ def plan_of_today(known: KnownLedger, proposal: Proposal) -> Plan:
     if proposal.kind == "four_eyes_off":
         plan = four_eyes.switch_plan(known, on=False)
     else:
-        replaced = whole_folders(_rebased_folders(known, proposal))
+        proposed = {filed.key: filed for filed in proposals.stated_folders(known.tx, proposal)}
+        replaced = whole_folders(_rebased_folders(known, proposal, proposed))
         changed = families(known, [], correct=False, replaced=replaced, spare_the_idle=True)
+        as_proposed = folders.dossier_of(proposed)
+        for family in changed:
+            family.merged.problems += faults_of_today(known, proposal, as_proposed, family)
         plan = Plan(planning.changes(known, changed))
     if problems := [problem for change in plan.changes for problem in change.problems]:
         raise Refused(*problems)
@@ -124,15 +124,13 @@ def plan_of_today(known: KnownLedger, proposal: Proposal) -> Plan:
     return plan
 
 
-def _rebased_folders(known: KnownLedger, proposal: Proposal) -> list[Filed]:
+def _rebased_folders(known: KnownLedger, proposal: Proposal, proposed: dict[str, Filed]) -> list[Filed]:
     """Return the folders as they are once the proposal's changes are in. Raises `Refused` if any conflicts."""
-    proposed = proposals.stated_folders(known.tx, proposal)
-    keys = [filed.key for filed in proposed]
-    at_proposal = folders.dossier_of(folders.by_keys(KnownLedger(known.tx, proposal.entry), keys))
-    on_file = folders.dossier_of(folders.by_keys(known, keys))
+    at_proposal = folders.dossier_of(folders.by_keys(KnownLedger(known.tx, proposal.entry), proposed))
+    on_file = folders.dossier_of(folders.by_keys(known, proposed))
     filings: list[Filed] = []
     problems: list[Problem] = []
-    for filed in proposed:
+    for filed in proposed.values():
         then, now = at_proposal.get(filed.key, ()), on_file.get(filed.key, ())
         try:
             folder = rebased(then, filed.folder, now)
@@ -140,23 +138,6 @@ def _rebased_folders(known: KnownLedger, proposal: Proposal) -> list[Filed]:
             problems.append(Problem(str(conflict)))
             continue
         filings.append(filed._replace(folder=folder))
-        if folder != filed.folder:
-            problems += _faults_of_joined(folder)
-        if proposal.kind == "record" and not then:
-            problems += _faults_of_new_list(known, filed.folder)
     if problems:
         raise Refused(*problems)
     return filings
-
-
-def _faults_of_joined(folder: Folder) -> list[Problem]:
-    """Return what is wrong with values that were each right alone, such as a month open in an empty product."""
-    facts = [Stated(fact, "") for fact in folder if not isinstance(fact, WholeList)]
-    return merge({}, facts, correct=False).problems
-
-
-def _faults_of_new_list(known: KnownLedger, folder: Folder) -> Iterator[Problem]:
-    """Yield what is wrong with a whole list. It may look cut off beside one that was approved meanwhile."""
-    for fact in folder:
-        if isinstance(fact, WholeList):
-            yield from merged_lists(known, [Stated(fact, f"The {fact}")], correct=False).problems

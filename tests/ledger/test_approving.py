@@ -147,6 +147,47 @@ def test_two_accounts_of_one_new_action_add_up(ledger):
     assert ledger.verify().problems == ()
 
 
+A_WEEK_LATER = "2019-05-16"
+
+
+def test_a_reissue_of_an_action_that_was_approved_meanwhile_is_refused(ledger):
+    with_four_eyes(ledger, product())
+    first, reissue = propose(ledger, dividend()), propose(ledger, dividend(ex_date=A_WEEK_LATER))
+    ledger.approve(first, by="checker")
+    with pytest.raises(Refused, match="looks like a reissue"):
+        ledger.approve(reissue, by="checker", as_now=True)
+
+
+def test_an_action_is_not_sent_again_once_its_reissue_is_approved(ledger):
+    with_four_eyes(ledger, product())
+    first = propose(ledger, dividend())
+    ledger.reject(first, reason="the date has moved", by="checker")
+    ledger.approve(propose(ledger, dividend(ex_date=A_WEEK_LATER)), by="checker")
+    with pytest.raises(Refused, match="looks like a reissue"):
+        ledger.send_again(first, by="maker")
+
+
+def test_a_second_action_with_its_own_id_is_approved_after_the_first(ledger):
+    with_four_eyes(ledger, product())
+    numbers = [propose(ledger, dividend()), propose(ledger, dividend(id="second", ex_date=A_WEEK_LATER))]
+    for number in numbers:
+        ledger.approve(number, by="checker", as_now=True)
+    assert len(ledger.actions()) == 2
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_an_id_that_was_given_may_look_like_one_that_was_not(ledger, together):
+    second = dividend(id=f"{ISIN}-{A_WEEK_LATER}", ex_date=A_WEEK_LATER)
+    with_four_eyes(ledger, product())
+    if together:
+        number = propose(ledger, dividend(), second)
+    else:
+        ledger.approve(propose(ledger, dividend()), by="checker")
+        number = propose(ledger, second)
+    ledger.approve(number, by="checker")
+    assert len(ledger.actions()) == 2
+
+
 # A nightly job
 
 
