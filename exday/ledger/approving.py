@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import Problem, Refused
+from exday.domain.facts.dossier import Folder
 from exday.ledger import four_eyes, planning, proposals
 from exday.ledger.as_proposed import is_as_proposed, whole_folders
 from exday.ledger.effect import effect_of
@@ -13,7 +14,7 @@ from exday.ledger.outcome import receipt_of
 from exday.ledger.persons import is_blank, is_same_person
 from exday.ledger.planning import Plan
 from exday.ledger.proposals import Proposal
-from exday.ledger.rebasing import Conflict, rebased
+from exday.ledger.rebasing import Conflict, rebased_over
 from exday.ledger.receipt import Receipt, ResultChanged, Signature
 from exday.ledger.writer import name_of
 from exday.progress import silent
@@ -126,14 +127,15 @@ def plan_of_today(known: KnownLedger, proposal: Proposal) -> Plan:
 
 def _rebased_folders(known: KnownLedger, proposal: Proposal, proposed: dict[str, Filed]) -> list[Filed]:
     """Return the folders as they are once the proposal's changes are in. Raises `Refused` if any conflicts."""
-    at_proposal = folders.dossier_of(folders.by_keys(KnownLedger(known.tx, proposal.entry), proposed))
-    on_file = folders.dossier_of(folders.by_keys(known, proposed))
+    at_proposal = folders.by_keys(KnownLedger(known.tx, proposal.entry), proposed)
+    on_file = folders.by_keys(known, proposed)
     filings: list[Filed] = []
     problems: list[Problem] = []
     for filed in proposed.values():
-        then, now = at_proposal.get(filed.key, ()), on_file.get(filed.key, ())
+        then = at_proposal.get(filed.key)
+        since = _versions_since(known, then, on_file.get(filed.key))
         try:
-            folder = rebased(then, filed.folder, now)
+            folder = rebased_over(then.folder if then else (), filed.folder, since)
         except Conflict as conflict:
             problems.append(Problem(str(conflict)))
             continue
@@ -141,3 +143,13 @@ def _rebased_folders(known: KnownLedger, proposal: Proposal, proposed: dict[str,
     if problems:
         raise Refused(*problems)
     return filings
+
+
+def _versions_since(known: KnownLedger, then: Filed | None, now: Filed | None) -> list[Folder]:
+    """Return what a folder has been since an earlier filing. The last is what it is now."""
+    if now is None:
+        return [()]
+    version_then = then.version if then else 0
+    if now.version <= version_then + 1:  # no filing lies between the two
+        return [now.folder]
+    return [filed.folder for filed in folders.filings(known, now.key) if filed.version > version_then]

@@ -5,7 +5,8 @@ approval applies that difference, value by value, and leaves all else as it is b
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -24,6 +25,25 @@ class Conflict(Exception):
 def rebased(then: Folder, proposed: Folder, now: Folder) -> Folder:
     """Return the folder `now` with the changes that lead from `then` to `proposed`, or raise `Conflict`."""
     return _settled(then, proposed, now, _joined_folders)
+
+
+def rebased_over(then: Folder, proposed: Folder, since: Sequence[Folder]) -> Folder:
+    """Return the same for the last of the folder's versions `since`, unless it redoes what one of them undid.
+
+    A change that another proposal has made is asked for no longer. So carrying the proposal over one version
+    after the other gives another result just if such a change was undone.
+    """
+    now, subject = since[-1], (proposed or then)[0]
+    folder = rebased(then, proposed, now)
+    for version in since:
+        with suppress(Conflict):  # a value that was in the way, and is gone
+            then, proposed = version, rebased(then, proposed, version)
+    if (then, proposed) != (now, folder):
+        raise Conflict(
+            f"What it proposes for the {subject} was approved meanwhile, and has been "
+            "corrected or taken back since."
+        )
+    return folder
 
 
 def _settled(then: T, proposed: T, now: T, join: Callable[[T, T, T], T]) -> T:

@@ -188,6 +188,31 @@ def test_an_id_that_was_given_may_look_like_one_that_was_not(ledger, together):
     assert len(ledger.actions()) == 2
 
 
+UNDONE = {
+    "a correction": (close("21"), corrected(close())),
+    "a new fact": (close("5", JUNE), retracted("close", {"underlying": ISIN, "date": JUNE})),
+    "an action": (dividend(ex_date="2020-05-07"), retracted(f"{ISIN}-2020-05-07")),
+}
+
+
+@pytest.mark.parametrize(("fact", "undo"), UNDONE.values(), ids=UNDONE)
+def test_a_twin_does_not_bring_back_what_was_approved_and_then_undone(ledger, fact, undo):
+    with_four_eyes(ledger, ADJUSTED)
+    twin = ledger.record(fact, correct=True, reason="made up", by="job").proposal
+    ledger.approve(propose(ledger, fact, correct=True), by="checker")
+    ledger.approve(undo(ledger), by="checker")
+    with pytest.raises(Refused, match="corrected or taken back since"):
+        ledger.approve(twin, by="checker", as_now=True)
+
+
+def test_a_proposal_is_approved_once_the_value_in_its_way_is_taken_back(ledger):
+    with_four_eyes(ledger, product())
+    right = propose(ledger, close())
+    ledger.approve(propose(ledger, close("21")), by="checker")
+    ledger.approve(retracted("close", THE_CLOSE)(ledger), by="checker")
+    assert ledger.approve(right, by="checker").entry
+
+
 # A nightly job
 
 
