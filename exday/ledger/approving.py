@@ -102,7 +102,21 @@ def plan_to_send_again(known: KnownLedger, number: int) -> Plan:
         raise Refused(
             "Four eyes are off, so nothing waits for approval. Record it as you would anything new."
         )
-    return plan_of_today(known, proposals.one(known, number))
+    proposal = proposals.one(known, number)
+    plan, preview = plan_of_today(known, proposal), proposal.preview
+    today = receipt_of(plan, known.entry + 1, silent)
+    # The files are not read again, so what their reading showed comes from the first preview.
+    plan.pages, plan.passed_over = preview.pages, preview.passed_over
+    if is_as_proposed(known, proposal, plan, today.products):
+        plan.reconciled = preview.reconciled
+        plan.notes += [note for note in preview.notes if note not in today.notes]
+        plan.warnings += [warning for warning in preview.warnings if warning not in today.warnings]
+    elif preview.reconciled or preview.notes or preview.warnings:
+        plan.notes.append(
+            f"These are the facts of proposal {number}, which have another result by now. So its remarks, and "
+            "any comparison with Eurex's figures, are not repeated here."
+        )
+    return plan
 
 
 def plan_of_today(known: KnownLedger, proposal: Proposal) -> Plan:

@@ -342,6 +342,30 @@ def test_a_maker_sees_a_rejection_until_it_is_answered(ledger):
     assert ledger.verify().problems == ()
 
 
+def rejected_page(ledger):
+    with_four_eyes(ledger, ROOT / "examples/made-up/products.csv")
+    number = propose(ledger, ROOT / "examples/made-up/page.html")
+    ledger.reject(number, reason="says who?", by="checker")
+    return ledger.proposal(number)
+
+
+def test_a_page_that_is_sent_again_shows_the_checker_as_much_as_before(ledger):
+    first = rejected_page(ledger)
+    again = ledger.proposal(ledger.send_again(first.proposal, by="maker").proposal).preview
+    assert again.pages == first.preview.pages != []
+    assert again.reconciled == first.preview.reconciled is not None
+    assert again.notes == first.preview.notes
+
+
+def test_a_comparison_with_another_result_is_not_sent_again(ledger):
+    first = rejected_page(ledger)
+    ledger.approve(propose(ledger, product("MUWG", underlying="DE000MADEUP0")), by="checker")
+    again = ledger.proposal(ledger.send_again(first.proposal, by="maker").proposal).preview
+    assert again.pages == first.preview.pages
+    assert again.reconciled is None
+    assert "comparison with Eurex's figures" in again.notes[0]
+
+
 # Verifying
 
 
