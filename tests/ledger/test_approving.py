@@ -317,6 +317,20 @@ def test_the_command_approves_as_now():
     assert "It had another result by then" in exday("proposals", 2).stdout
 
 
+def test_the_command_shows_what_a_proposal_would_do_today():
+    with Ledger("exday.db") as ledger:
+        with_four_eyes(ledger, product(), dividend())
+        first, second, third = (propose(ledger, fact) for fact in (close(), interest(), close("21")))
+        assert "has changed" not in exday("proposals", second).stdout
+        ledger.approve(first, by="checker")
+    changed, in_conflict = exday("proposals", second).stdout, exday("proposals", third).stdout
+    assert "The ledger has changed since it was made." in changed
+    assert "101.1552" in changed
+    assert "It can no longer be approved." in in_conflict
+    assert "price 135.1" in in_conflict
+    assert "as it was proposed" in exday("proposals").stderr
+
+
 # Rejections
 
 

@@ -9,6 +9,7 @@ from exday.cli.opening import asking, working
 from exday.cli.output.changes import MAX_ROWS, RowLimit, show_breaks, show_changes
 from exday.cli.output.formats import say, write, write_json, write_text
 from exday.cli.output.receipt import show_receipt
+from exday.ledger.approving import Review
 from exday.ledger.proposals import Proposal
 from exday.projections.times import pasteable
 from exday.projections.views.trail import words
@@ -67,6 +68,8 @@ def proposals(
     """
     with asking(db) as ledger:
         listed = ledger.proposals(all=all) if number is None else [ledger.proposal(number)]
+        is_reviewed = number is not None and listed[0].state == "waiting" and format != "json"
+        review = ledger.review(listed[0].proposal) if is_reviewed else None
     if not listed:
         say("There is no proposal." if all else "No proposal waits.")
     if format == "json":
@@ -75,10 +78,14 @@ def proposals(
     for index, proposal in enumerate(listed):
         if index > 0:
             write()
-        _show_proposal(proposal, in_full=number is not None)
+        _show_proposal(proposal, review, in_full=number is not None)
+    if listed and number is None:
+        say(
+            "note: Each is shown as it was proposed. `exday proposals N` shows what a waiting one does today."
+        )
 
 
-def _show_proposal(proposal: Proposal, *, in_full: bool) -> None:
+def _show_proposal(proposal: Proposal, review: Review | None, *, in_full: bool) -> None:
     made = f"{words(proposal.kind)}, by {proposal.proposed_by} at {pasteable(proposal.proposed_at)}"
     write(f"Proposal {proposal.proposal}: {made}")
     if proposal.by_shared_access:
@@ -88,9 +95,19 @@ def _show_proposal(proposal: Proposal, *, in_full: bool) -> None:
     for source in proposal.sources:
         write(f"From: {source.name} (exday source {source.sha256[:16]})")
     limit = RowLimit(None) if in_full else RowLimit(MAX_ROWS, f"`exday proposals {proposal.proposal}`")
-    show_changes(proposal.preview.facts, proposal.preview.products, limit)
-    show_breaks(proposal.preview.breaks, limit)
-    for line in (*proposal.preview.notes, *proposal.preview.warnings):
+    result = proposal.preview
+    if review and review.obstacles:
+        write("It can no longer be approved. Reject it, so that its maker sees why.")
+        for obstacle in review.obstacles:
+            write_text(str(obstacle))
+        write("Its maker saw this:")
+    elif review and review.today and not review.is_as_proposed:
+        write("The ledger has changed since it was made. This is what the same facts do today,")
+        write(f"and what `exday approve {proposal.proposal} --as-now` stores:")
+        result = review.today
+    show_changes(result.facts, result.products, limit)
+    show_breaks(result.breaks, limit)
+    for line in (*result.notes, *result.warnings):
         write_text(line)
     if proposal.state != "waiting":
         why = f": {proposal.rejected_because}" if proposal.rejected_because else "."
