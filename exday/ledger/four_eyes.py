@@ -42,6 +42,11 @@ def propose(tx: Transaction, plan: Plan, signature: Signature, progress: Progres
     for earlier in proposals.waiting(tx):
         is_repeated = _asks_the_same(tx, earlier, signature, filings)
         if is_repeated and is_as_proposed(known, earlier, plan, preview.products):
+            if not _has_the_same_grounds(earlier, plan, signature):
+                preview.notes.append(
+                    f"Proposal {earlier.proposal} has these facts already, and keeps its own files and reason. "
+                    "To send the new ones instead, reject it and propose again."
+                )
             return replace(preview, proposal=earlier.proposal)
     rows = proposals.made_rows(number, entry, signature, preview, filings)
     store_plan(
@@ -55,6 +60,11 @@ def _asks_the_same(tx: Transaction, earlier: Proposal, signature: Signature, fil
         return False
     asked_before = {filed.key: filed.folder for filed in proposals.proposed_folders(tx, earlier)}
     return asked_before == {filed.key: filed.folder for filed in filings}
+
+
+def _has_the_same_grounds(earlier: Proposal, plan: Plan, signature: Signature) -> bool:
+    is_same_reason = (earlier.reason or "").split() == (signature.reason or "").split()
+    return is_same_reason and set(earlier.sources) == {source for source, _ in plan.sources}
 
 
 def rejection_plan(known: KnownLedger, number: int) -> Plan:

@@ -331,6 +331,17 @@ def test_the_command_shows_what_a_proposal_would_do_today():
     assert "as it was proposed" in exday("proposals").stderr
 
 
+def test_a_repeated_proposal_says_that_its_file_and_reason_are_not_kept(ledger):
+    with_four_eyes(ledger, product())
+    first = propose(ledger, close())
+    assert ledger.record(close(), reason="made up", by="maker").notes == []
+    other_reason = ledger.record(close(), reason="from the exchange", by="maker")
+    other_file = ledger.record(saved(close()), reason="made up", by="maker")
+    for receipt in (other_reason, other_file):
+        assert receipt.proposal == first
+        assert "keeps its own files and reason" in receipt.notes[0]
+
+
 # Rejections
 
 
