@@ -6,6 +6,7 @@ from exday.ledger import proposals
 from exday.ledger.persons import is_same_person
 from exday.ledger.proposals import Proposal
 from exday.store.database import Transaction
+from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 
 RECENT = 100  # a rejection that nobody answers drops out once so many proposals have followed it
@@ -14,7 +15,7 @@ RECENT = 100  # a rejection that nobody answers drops out once so many proposals
 def unanswered(known: KnownLedger, maker: str) -> list[Proposal]:
     """Return the maker's recent proposals that another person rejected, newest first.
 
-    One is answered by any later proposal about one of the same things, whether its values are the same or not.
+    One is answered once each thing that it is about has been proposed or stored since, with whatever values.
     """
     last = proposals.next_number(known.tx) - 1
     rejected = [
@@ -29,11 +30,16 @@ def unanswered(known: KnownLedger, maker: str) -> list[Proposal]:
     latest_about: dict[str, int] = {}
     for number in range(rejected[0].proposal, last + 1):
         latest_about |= dict.fromkeys(_subjects(known.tx, proposals.one(known, number)), number)
-    return [
-        proposal
-        for proposal in reversed(rejected)
-        if all(latest_about[subject] == proposal.proposal for subject in _subjects(known.tx, proposal))
-    ]
+    return [proposal for proposal in reversed(rejected) if not _is_answered(known, proposal, latest_about)]
+
+
+def _is_answered(known: KnownLedger, proposal: Proposal, latest_about: dict[str, int]) -> bool:
+    for subject in _subjects(known.tx, proposal):
+        if latest_about[subject] == proposal.proposal:
+            filed = folders.by_keys(known, [subject]).get(subject)
+            if filed is None or filed.entry < proposal.entry:
+                return False
+    return True
 
 
 def _subjects(tx: Transaction, proposal: Proposal) -> list[str]:

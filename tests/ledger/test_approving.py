@@ -391,6 +391,26 @@ def test_a_comparison_with_another_result_is_not_sent_again(ledger):
     assert "comparison with Eurex's figures" in again.notes[0]
 
 
+def test_a_rejection_stays_until_each_part_is_answered(ledger):
+    with_four_eyes(ledger, product(), dividend())
+    both = propose(ledger, close("13.51"), interest())
+    ledger.reject(both, reason="a tenth", by="checker")
+    ledger.record(interest(), by="job")
+    assert [proposal.proposal for proposal in ledger.rejections("maker")] == [both]
+    propose(ledger, close())
+    assert ledger.rejections("maker") == []
+
+
+def test_a_part_that_an_earlier_proposal_has_stored_since_is_answered(ledger):
+    with_four_eyes(ledger, product(), dividend())
+    earlier = ledger.record(interest(), by="job").proposal
+    both = propose(ledger, close(), interest())
+    ledger.reject(both, reason="says who?", by="checker")
+    ledger.approve(earlier, by="checker")
+    ledger.send_again(both, by="maker")
+    assert ledger.rejections("maker") == []
+
+
 # Verifying
 
 
