@@ -95,13 +95,10 @@ if TYPE_CHECKING:
     )
     from exday.readers.formats.document import Document as Document, ReadOptions as ReadOptions
     from exday.store.records.entries import SourceFile as SourceFile
+    from exday.uses.audit.break_stories import BreakStory as BreakStory
     from exday.uses.audit.hash_checking import Outdated as Outdated, Verification as Verification
     from exday.uses.audit.provenance import EntryPart as EntryPart
-    from exday.uses.audit.reporting import (
-        ActionReport as ActionReport,
-        BreakStory as BreakStory,
-        Report as Report,
-    )
+    from exday.uses.audit.reporting import ActionReport as ActionReport, Report as Report
     from exday.uses.audit.subjects import Subject as Subject
     from exday.uses.books.outlook import AffectedPosition as AffectedPosition, Outlook as Outlook
     from exday.uses.books.restatement import CurrencyTotal as CurrencyTotal, Restatement as Restatement
@@ -154,9 +151,10 @@ _HOMES = {
     "exday.ledger.application": ["LedgerApplication"],
     "exday.projections.questions.action_lines": ["ActionLine"],
     "exday.projections.questions.history": ["EntryChanges"],
+    "exday.uses.audit.break_stories": ["BreakStory"],
     "exday.uses.audit.hash_checking": ["Outdated", "Verification"],
     "exday.uses.audit.provenance": ["EntryPart"],
-    "exday.uses.audit.reporting": ["ActionReport", "BreakStory", "Report"],
+    "exday.uses.audit.reporting": ["ActionReport", "Report"],
     "exday.uses.audit.subjects": ["Subject"],
     "exday.intake.entering.on_record": ["OnRecord"],
     "exday.intake.one_by_one": ["FileReceipt"],

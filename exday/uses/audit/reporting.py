@@ -4,54 +4,34 @@ The law of a report: whatever changed an event that it shows is in it, with its 
 """
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
-from typing import cast
 
-from exday.domain import events as ev
 from exday.domain.errors import NotFound, quoted
-from exday.domain.facts.dossier import names_in
 from exday.domain.facts.keys import (
     action_id_of,
     action_name,
-    close_folder,
-    home_name,
     list_of,
-    report_of,
-    series_folder,
 )
-from exday.domain.facts.lists import Action, WholeList
-from exday.domain.facts.reports import SeriesRows, is_report, reports_that_count
-from exday.domain.lifecycle.market_data import has_open_interest
-from exday.domain.stream import ProductAggregate, StreamEvent, project
+from exday.domain.facts.lists import Action
+from exday.domain.stream import StreamEvent
 from exday.ledger import proposals
 from exday.ledger.proposals import Proposal
 from exday.projections.questions import history, timelines
-from exday.projections.views.breaks import Break, breaks_of
+from exday.projections.views.breaks import Break
 from exday.projections.views.comparison import Lifeline, Stage
-from exday.projections.views.impact import Impact
 from exday.projections.views.trail import Entry
 from exday.projections.views.worksheet import Worksheet
-from exday.store.database import STREAM_PREFIX, Transaction
+from exday.store.database import STREAM_PREFIX
 from exday.store.records import folders, mapper
 from exday.store.records.entries import SourceFile
 from exday.store.records.known import KnownLedger
 from exday.uses.audit import replaying
-from exday.uses.audit.provenance import Days, EntryPart, FamilyHistory, Shown, entries_behind
+from exday.uses.audit.break_stories import BreakStory, break_stories
+from exday.uses.audit.provenance import Days, EntryPart, FamilyHistory, entries_behind
 from exday.uses.audit.replaying import Decisions
-
-Streams = Mapping[str, list[StreamEvent]]  # by code, with the events that were superseded
-
-
-@dataclass(frozen=True)
-class BreakStory:
-    """A break as it was opened, and the entry that accepted it or put it right. Without one, it is open."""
-
-    found: Break
-    opened: Entry
-    ended: Entry | None = None
-    is_accepted: bool = False
+from exday.uses.audit.report_proposals import changes_an_event, for_family, gives_an_input
+from exday.uses.audit.report_scope import shown_by
 
 
 @dataclass(frozen=True)
@@ -164,16 +144,16 @@ def _action_report(
     family = FamilyHistory(known, [action_name(sheet.action), *(product.code for product in sheet.products)])
     streams = {code: _stream(known, code) for code in sorted(folders.codes_among(family.names))}
     lifelines = timelines.of_action(known, sheet)
-    shown = _shown(family, decisions, streams, sheet, lifelines)
+    shown = shown_by(family, decisions, streams, sheet, lifelines)
     breaks = []
     for code, stream in streams.items():
-        stories = _break_stories(known.tx, stream)
+        stories = break_stories(known.tx, stream)
         breaks += [story for story in stories if _concerns(story.found, sheet.action, shown.lives.get(code))]
     its_proposals = [
-        _for_family(family, proposal)
+        for_family(family, proposal)
         for proposal in not_stored
-        if _changes_an_event(proposal, sheet.action, shown.lives)
-        or _gives_an_input(known.tx, proposal, sheet, shown.lives)
+        if changes_an_event(proposal, sheet.action, shown.lives)
+        or gives_an_input(known.tx, proposal, sheet, shown.lives)
     ]
     return ActionReport(sheet, breaks, entries_behind(family, shown), its_proposals, lifelines, retracted)
 
@@ -182,181 +162,8 @@ def _stream(known: KnownLedger, code: str) -> list[StreamEvent]:
     return list(mapper.events_in(known.tx.stream(STREAM_PREFIX + code), known.entry))
 
 
-def _shown(
-    family: FamilyHistory,
-    decisions: Decisions,
-    streams: Streams,
-    sheet: Worksheet,
-    lifelines: Sequence[Lifeline],
-) -> Shown:
-    """Return all events that the action has ever had, and all of the lives that its picture draws."""
-    lives = {line.code: _days_of(line, streams.get(line.code, [])) for line in lifelines}
-    for code in _former_codes(family, lives):
-        lives[code] = Days()
-    events = [
-        stored
-        for code, stream in streams.items()
-        for stored in _rows_about(stream, sheet.action, lives.get(code))
-    ]
-    actions = {sheet.action, *(stored.event.action for stored in events if stored.event.action)}
-    dossier, decision = decisions.of(family.names)
-    days = {summary.last_cum_day for summary in decision.actions if summary.action.name in actions}
-    days |= {stored.event.last_cum_day for stored in events if isinstance(stored.event, ev.ActionAnnounced)}
-    return Shown(
-        events, lives, actions, set(filter(None, [*days, sheet.last_cum_day])), reports_that_count(dossier)
-    )
-
-
-def _days_of(line: Lifeline, stream: list[StreamEvent]) -> Days:
-    """Return the days of a lifeline's life, and those around it that belong to no other life of the code."""
-    product = project(None, stream)
-    starts = [
-        event.date or dt.date.min
-        for event in (product.events if product else ())
-        if isinstance(event, ev.Listed)
-    ]
-    start = min(event.date or dt.date.min for event in line.events)
-    is_first_life = all(day >= start for day in starts)
-    end = min((day for day in starts if day > start), default=dt.date.max)
-    return Days(dt.date.min if is_first_life else start, end)
-
-
-def _former_codes(family: FamilyHistory, codes: Iterable[str]) -> set[str]:
-    """Return the codes under which these products traded before. Their sizes go on from those."""
-    moves = [move for action in family.actions() for move in (action.new_codes or {}).items()]
-    reached = set(codes)
-    former: set[str] = set()
-    while earlier := {old for old, new in moves if new in reached} - reached:
-        reached |= earlier
-        former |= earlier
-    return former
-
-
-def _rows_about(stream: list[StreamEvent], action: str, life: Days | None) -> Iterator[StreamEvent]:
-    """Yield a code's events that are the action's or fall into the life, and the rows that superseded any."""
-    ends = _ends_told(stream, action)
-    versions: set[int] = set()
-    for stored in stream:
-        event = stored.event
-        if isinstance(event, ev.Superseded):
-            if not versions.isdisjoint(event.versions):
-                yield stored
-        elif event.action == action or event in ends or (life and life.include(event.date)):
-            versions.add(stored.originator_version)
-            yield stored
-
-
-def _ends_told(stream: list[StreamEvent], action: str) -> list[ev.Event]:
-    """Return each successor's start, halt and end that the action's worksheet has ever had for a code.
-
-    A late list can move a life's end forward, so that the earlier ones lie in the code's next life.
-    """
-    ends: list[ev.Event | None] = []
-    for _, product in _entry_by_entry(stream):
-        impact = Impact(product.code, product.events, action)
-        ends += [impact.successor_introduced, impact.halted, impact.discontinued]
-    return list(filter(None, ends))
-
-
-def _entry_by_entry(stream: list[StreamEvent]) -> Iterator[tuple[int, ProductAggregate]]:
-    """Yield each entry that has changed a product, with the product as it left it."""
-    product = None
-    for entry, events in groupby(stream, lambda stored: stored.entry):
-        product = project(product, events)
-        assert product is not None
-        yield entry, product
-
-
 def _concerns(found: Break, action: str, life: Days | None) -> bool:
     """Return whether a break is the action's, or is over a size in the picture that no action explains."""
     if found.action:
         return found.action == action
     return life is not None and life.include(found.date)
-
-
-def _break_stories(tx: Transaction, stream: list[StreamEvent]) -> list[BreakStory]:
-    """Return each break that a code has had, entry by entry. One whose figures change ends, and another opens."""
-    stories: list[BreakStory] = []
-    before: list[Break] = []
-    for number, product in _entry_by_entry(stream):
-        now = breaks_of(product.code, product.events)
-        if now != before:
-            stories = _continued(stories, before, now, history.entry(tx, number))
-        before = now
-    return stories
-
-
-def _continued(
-    stories: list[BreakStory], before: list[Break], now: list[Break], entry: Entry
-) -> list[BreakStory]:
-    """Return the stories once an entry has changed a product's breaks."""
-    new = [found for found in now if found not in before]
-    accepted = {_figures(found): found for found in new if found.accepted}
-    continued = []
-    for story in stories:
-        if story.ended or story.found in now:
-            continued.append(story)
-            continue
-        acceptance = accepted.pop(_figures(story.found), None)
-        continued.append(replace(story, ended=entry, is_accepted=acceptance is not None))
-    continued += [BreakStory(found, entry) for found in new if not found.accepted]
-    # These were never open, since their acceptance came with the figures or before them.
-    continued += [BreakStory(found, entry, entry, is_accepted=True) for found in accepted.values()]
-    return continued
-
-
-def _figures(found: Break) -> tuple[object, ...]:
-    """Return what a break keeps when it is accepted."""
-    return (
-        found.action,
-        found.date,
-        *((line.figure, line.published, line.computed) for line in found.differences),
-    )
-
-
-def _changes_an_event(proposal: Proposal, action: str, lives: Mapping[str, Days]) -> bool:
-    """Return whether a proposal changes the action, or adds or supersedes an event in one of the lives."""
-    return action in proposal.actions or any(
-        lives[product.code].include(line.date)
-        for product in proposal.preview.products
-        if product.code in lives
-        for line in (*product.added, *product.superseded)
-    )
-
-
-def _gives_an_input(tx: Transaction, proposal: Proposal, sheet: Worksheet, lives: Mapping[str, Days]) -> bool:
-    """Return whether a proposal has an input of the adjustment or of a halt.
-
-    Its preview shows no event if another input was still missing, but it would change one once that has come.
-    """
-    keys = set(proposals.proposed_keys(tx, proposal))
-    if sheet.last_cum_day:
-        inputs = {series_folder(product.code, sheet.last_cum_day) for product in sheet.products}
-        inputs.add(close_folder(sheet.underlying, sheet.last_cum_day))
-        if keys & inputs:
-            return True
-    reports = {key for key in keys if _is_report_in(lives, key)}
-    if not reports:
-        return False
-    return any(
-        has_open_interest(cast(SeriesRows, filed.folder)) is False
-        for filed in proposals.proposed_folders(tx, proposal)
-        if filed.key in reports
-    )
-
-
-def _is_report_in(lives: Mapping[str, Days], key: str) -> bool:
-    if not is_report(key):
-        return False
-    code, day = report_of(key)
-    return code in lives and lives[code].include(day)
-
-
-def _for_family(family: FamilyHistory, proposal: Proposal) -> Proposal:
-    """Return a proposal with only the facts that bear on the family. A night's has those of the whole exchange."""
-    changes = {
-        key: change
-        for key, change in proposals.proposed_changes(family.known.tx, proposal).items()
-        if list_of(key) == WholeList.list_name or family.names & {home_name(key), *names_in(change[1])}
-    }
-    return replace(proposal, preview=replace(proposal.preview, facts=proposals.every_change(changes)))

@@ -1,0 +1,92 @@
+"""Which events a report shows or has ever shown, and so has to account for."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from exday.domain import events as ev
+from exday.domain.facts.reports import reports_that_count
+from exday.domain.stream import StreamEvent, project
+from exday.projections.views.comparison import Lifeline
+from exday.projections.views.impact import Impact
+from exday.projections.views.worksheet import Worksheet
+from exday.uses.audit.break_stories import entry_by_entry
+from exday.uses.audit.provenance import Days, FamilyHistory, Shown
+from exday.uses.audit.replaying import Decisions
+
+Streams = Mapping[str, list[StreamEvent]]  # by code, with the events that were superseded
+
+
+def shown_by(
+    family: FamilyHistory,
+    decisions: Decisions,
+    streams: Streams,
+    sheet: Worksheet,
+    lifelines: Sequence[Lifeline],
+) -> Shown:
+    """Return all events that the action has ever had, and all of the lives that its picture draws."""
+    lives = {line.code: _days_of(line, streams.get(line.code, [])) for line in lifelines}
+    for code in _former_codes(family, lives):
+        lives[code] = Days()
+    events = [
+        stored
+        for code, stream in streams.items()
+        for stored in _rows_about(stream, sheet.action, lives.get(code))
+    ]
+    actions = {sheet.action, *(stored.event.action for stored in events if stored.event.action)}
+    dossier, decision = decisions.of(family.names)
+    days = {summary.last_cum_day for summary in decision.actions if summary.action.name in actions}
+    days |= {stored.event.last_cum_day for stored in events if isinstance(stored.event, ev.ActionAnnounced)}
+    return Shown(
+        events, lives, actions, set(filter(None, [*days, sheet.last_cum_day])), reports_that_count(dossier)
+    )
+
+
+def _days_of(line: Lifeline, stream: list[StreamEvent]) -> Days:
+    """Return the days of a lifeline's life, and those around it that belong to no other life of the code."""
+    product = project(None, stream)
+    starts = [
+        event.date or dt.date.min
+        for event in (product.events if product else ())
+        if isinstance(event, ev.Listed)
+    ]
+    start = min(event.date or dt.date.min for event in line.events)
+    is_first_life = all(day >= start for day in starts)
+    end = min((day for day in starts if day > start), default=dt.date.max)
+    return Days(dt.date.min if is_first_life else start, end)
+
+
+def _former_codes(family: FamilyHistory, codes: Iterable[str]) -> set[str]:
+    """Return the codes under which these products traded before. Their sizes go on from those."""
+    moves = [move for action in family.actions() for move in (action.new_codes or {}).items()]
+    reached = set(codes)
+    former: set[str] = set()
+    while earlier := {old for old, new in moves if new in reached} - reached:
+        reached |= earlier
+        former |= earlier
+    return former
+
+
+def _rows_about(stream: list[StreamEvent], action: str, life: Days | None) -> Iterator[StreamEvent]:
+    """Yield a code's events that are the action's or fall into the life, and the rows that superseded any."""
+    ends = _ends_told(stream, action)
+    versions: set[int] = set()
+    for stored in stream:
+        event = stored.event
+        if isinstance(event, ev.Superseded):
+            if not versions.isdisjoint(event.versions):
+                yield stored
+        elif event.action == action or event in ends or (life and life.include(event.date)):
+            versions.add(stored.originator_version)
+            yield stored
+
+
+def _ends_told(stream: list[StreamEvent], action: str) -> list[ev.Event]:
+    """Return each successor's start, halt and end that the action's worksheet has ever had for a code.
+
+    A late list can move a life's end forward, so that the earlier ones lie in the code's next life.
+    """
+    ends: list[ev.Event | None] = []
+    for _, product in entry_by_entry(stream):
+        impact = Impact(product.code, product.events, action)
+        ends += [impact.successor_introduced, impact.halted, impact.discontinued]
+    return list(filter(None, ends))
