@@ -28,28 +28,32 @@ def break_stories(tx: Transaction, stream: list[StreamEvent]) -> list[BreakStory
     for number, product in entry_by_entry(stream):
         now = breaks_of(product.code, product.events)
         if now != before:
-            stories = _continued(stories, before, now, history.entry(tx, number))
+            new_breaks = [each for each in now if each not in before]
+            stories = _after_entry(stories, history.entry(tx, number), now, new_breaks)
         before = now
     return stories
 
 
-def _continued(
-    stories: list[BreakStory], before: list[Break], now: list[Break], entry: Entry
+def _after_entry(
+    stories: list[BreakStory], entry: Entry, breaks: list[Break], new_breaks: list[Break]
 ) -> list[BreakStory]:
-    """Return the stories once an entry has changed a product's breaks."""
-    new = [found for found in now if found not in before]
-    accepted = {_figures(found): found for found in new if found.accepted}
-    continued = []
+    """Return the stories with those ended whose break is gone, and with one more for each break that is new.
+
+    An accepted break takes the place of the open one with its figures. It ends that story, and begins none.
+    """
+    acceptances = {_figures(each): each for each in new_breaks if each.accepted}
+    earlier = []
     for story in stories:
-        if story.ended or story.found in now:
-            continued.append(story)
-            continue
-        acceptance = accepted.pop(_figures(story.found), None)
-        continued.append(replace(story, ended=entry, is_accepted=acceptance is not None))
-    continued += [BreakStory(found, entry) for found in new if not found.accepted]
-    # These were never open, since their acceptance came with the figures or before them.
-    continued += [BreakStory(found, entry, entry, is_accepted=True) for found in accepted.values()]
-    return continued
+        if story.ended is None and story.found not in breaks:
+            acceptance = acceptances.pop(_figures(story.found), None)
+            story = replace(story, ended=entry, is_accepted=acceptance is not None)
+        earlier.append(story)
+    opened = [BreakStory(each, opened=entry) for each in new_breaks if not each.accepted]
+    # The acceptances that are left came with the figures or before them.
+    never_open = [
+        BreakStory(each, opened=entry, ended=entry, is_accepted=True) for each in acceptances.values()
+    ]
+    return [*earlier, *opened, *never_open]
 
 
 def _figures(found: Break) -> tuple[object, ...]:

@@ -24,21 +24,29 @@ def shown_by(
     lifelines: Sequence[Lifeline],
 ) -> Shown:
     """Return all events that the action has ever had, and all of the lives that its picture draws."""
-    lives = {line.code: _days_of(line, streams.get(line.code, [])) for line in lifelines}
-    for code in _former_codes(family, lives):
-        lives[code] = Days()
-    events = [
-        stored
-        for code, stream in streams.items()
-        for stored in _rows_about(stream, sheet.action, lives.get(code))
-    ]
-    actions = {sheet.action, *(stored.event.action for stored in events if stored.event.action)}
+    lives = _lives(family, streams, lifelines)
+    rows: list[StreamEvent] = []
+    for code, stream in streams.items():
+        rows += _rows_about(stream, sheet.action, lives.get(code))
+    actions = {sheet.action} | {row.event.action for row in rows if row.event.action}
     dossier, decision = decisions.of(family.names)
-    days = {summary.last_cum_day for summary in decision.actions if summary.action.name in actions}
-    days |= {stored.event.last_cum_day for stored in events if isinstance(stored.event, ev.ActionAnnounced)}
+    # An action's last cum day may have moved, so take it from the sheet, from today's facts and from the rows.
+    days = {sheet.last_cum_day}
+    days |= {summary.last_cum_day for summary in decision.actions if summary.action.name in actions}
+    days |= {row.event.last_cum_day for row in rows if isinstance(row.event, ev.ActionAnnounced)}
     return Shown(
-        events, lives, actions, set(filter(None, [*days, sheet.last_cum_day])), reports_that_count(dossier)
+        events=rows,
+        lives=lives,
+        actions=actions,
+        last_cum_days={day for day in days if day},
+        reports=reports_that_count(dossier),
     )
+
+
+def _lives(family: FamilyHistory, streams: Streams, lifelines: Sequence[Lifeline]) -> dict[str, Days]:
+    """Return the days that the picture is about, by code. Of a former code, that is all days."""
+    lives = {line.code: _days_of(line, streams.get(line.code, [])) for line in lifelines}
+    return lives | dict.fromkeys(_former_codes(family, lives), Days())
 
 
 def _days_of(line: Lifeline, stream: list[StreamEvent]) -> Days:
