@@ -57,16 +57,21 @@ class WorkList:
         return line.company if line else None
 
     def tasks(self) -> list[Task]:
-        """The most urgent first."""
-        found = [*map(self._of_break, self.breaks), *map(self._of_proposal, self.proposals)]
-        found += [task for line in (*self.dated, *self.undated) for task in _of_steps(line)]
-        return sorted(found, key=lambda task: get_args(TaskUrgency).index(task.urgency))
+        """Return all there is to do, the most urgent first."""
+        tasks = [*map(self._of_break, self.breaks), *map(self._of_proposal, self.proposals)]
+        for line in (*self.dated, *self.undated):
+            tasks += _of_steps(line)
+        return sorted(tasks, key=lambda task: get_args(TaskUrgency).index(task.urgency))
 
-    def _of_break(self, found: Break) -> Task:
-        command = f"exday breaks {shlex.quote(found.product)}"
-        what = str(found.differences[0])
+    def _of_break(self, open_break: Break) -> Task:
         return Task(
-            found.action, "break", self.company_of(found.action), what, (found.product,), command, found.date
+            action=open_break.action,
+            urgency="break",
+            company=self.company_of(open_break.action),
+            what=str(open_break.differences[0]),
+            codes=(open_break.product,),
+            command=f"exday breaks {shlex.quote(open_break.product)}",
+            due=open_break.date,
         )
 
     def _of_proposal(self, proposal: Proposal) -> Task:
@@ -94,8 +99,30 @@ def _first_day(line: ActionLine) -> dt.date:
 
 
 def work_list(known: KnownLedger, text: str, day: dt.date, most_undated: int | None) -> WorkList:
-    """With a text, only what concerns that company, code or ISIN."""
+    """Return what there is to do on a day. With a text, only what concerns that company, code or ISIN."""
     lines, search = Lines(known, day), actions.Search(known, text)
+    dated, undated = _actions_with_steps(known, lines, search, most_undated)
+    open_breaks = breaks.listed(known, None, accepted_too=False)
+    waiting = list(proposals.waiting(known.tx))
+    action_ids = {each.action for each in open_breaks if each.action}
+    action_ids |= {proposal.actions[0] for proposal in waiting if proposal.actions}
+    if text.strip():
+        action_ids = {action.name for action in search.latest_first(set(map(action_name, action_ids)))}
+        open_breaks = [
+            each for each in open_breaks if each.action in action_ids or each.product in search.codes
+        ]
+        waiting = [each for each in waiting if action_ids.intersection(each.actions) or _mentions(each, text)]
+    lines_by_action = {}
+    for action_id in action_ids:
+        if line := lines.named(action_id):
+            lines_by_action[action_id] = line
+    return WorkList(open_breaks, waiting, dated, undated, lines_by_action)
+
+
+def _actions_with_steps(
+    known: KnownLedger, lines: Lines, search: actions.Search, most_undated: int | None
+) -> tuple[list[ActionLine], list[ActionLine]]:
+    """Return the actions that have a step with a day, by that day, and the latest of those whose steps have none."""
 
     def open_among(names: set[str]) -> Iterator[ActionLine]:
         announced = filter(lines.is_announced, search.latest_first(names))
@@ -107,25 +134,11 @@ def work_list(known: KnownLedger, text: str, day: dt.date, most_undated: int | N
     undated = [line for line in waiting if line not in dated]
     undated += islice(open_among(others), most_undated)
     undated.sort(key=lambda line: (line.ex_date or dt.date.max, line.action), reverse=True)
-
-    found, proposed = (
-        breaks.listed(known, None, accepted_too=False),
-        list(proposals.waiting(known.tx)),
-    )
-    about = {own.action for own in found if own.action} | {
-        name for own in proposed for name in own.actions[:1]
-    }
-    if text.strip():
-        names = {action_name(name) for name in about}
-        about = {action.name for action in search.latest_first(names)}
-        found = [own for own in found if own.action in about or own.product in search.codes]
-        proposed = [own for own in proposed if about.intersection(own.actions) or _mentions(own, text)]
-    named = {name: line for name in about if (line := lines.named(name))}
-    return WorkList(found, proposed, dated, undated[:most_undated], named)
+    return dated, undated[:most_undated]
 
 
 def _mentions(proposal: Proposal, text: str) -> bool:
-    """A proposal's action or product may not be on record yet."""
+    """Return whether a proposal's preview has the text. Its action or product may not be on record yet."""
     preview = proposal.preview
     names = [*(change.code for change in preview.products), *(sheet.company for sheet in preview.sheets)]
     return lookup.holds_words(text, *names, *proposal.actions)
