@@ -47,10 +47,10 @@ class Outlook(Iterator[AffectedPosition]):
         self.notes: list[str] = file.notes
         self.passed_over: Counter[str] = Counter()
         self.placed = 0
-        self._found = self._affected(file, paths, day)
+        self._positions = self._affected(file, paths, day)
 
     def __next__(self) -> AffectedPosition:
-        return next(self._found)
+        return next(self._positions)
 
     def _affected(self, file: PositionsFile, paths: ProductPaths, day: dt.date) -> Iterator[AffectedPosition]:
         path_of = lru_cache(4_096)(partial(paths.between, day))
@@ -59,25 +59,27 @@ class Outlook(Iterator[AffectedPosition]):
             if isinstance(holding, str):
                 self.passed_over[holding] += 1
                 continue
-            found = coming(holding)
-            self.placed += not any(news.get("problem") for news in found)
+            all_news = coming(holding)
+            if not any(news.get("problem") for news in all_news):
+                self.placed += 1
             series = holding.product, holding.expiry, holding.call_put, holding.strike
-            for news in found:
+            for news in all_news:
                 yield AffectedPosition(file.grid.place(line), account, *series, quantity, **news)
 
 
 def _coming(
     path_of: Callable[[dt.date, str], ProductPath | str], day: dt.date, holding: Holding
 ) -> list[dict[str, Any]]:
+    """Return what is to come for a holding, as the values of one `AffectedPosition` for each action."""
     now = carry(holding, partial(path_of, day)).series
     if now.problem:
         return [{"problem": now.problem}]
     product = cast(ProductPath, path_of(day, holding.product)).start
     due = [action for action in product.pending if not has_expired(holding, product, action.ex_date or day)]
-    found = [news for action in due if (news := _under(action, now, holding, path_of))]
-    if not found and "disputed" in now.flags:
+    all_news = list(filter(None, (_under(action, now, holding, path_of) for action in due)))
+    if not all_news and "disputed" in now.flags:
         return [{"flags": _doubts(now)}]
-    return found
+    return all_news
 
 
 def _under(
@@ -86,7 +88,7 @@ def _under(
     holding: Holding,
     path_of: Callable[[dt.date, str], ProductPath | str],
 ) -> dict[str, Any] | None:
-    """What one action will make of a position. None if it leaves it alone, as cash does a total return future."""
+    """Return what an action will make of a position. None if it leaves it alone, as cash does a total return future."""
     if action.awaiting or action.ex_date is None:
         return asdict(action) | {"flags": _doubts(now)}
     after = carry(holding, partial(path_of, action.ex_date)).series

@@ -104,7 +104,7 @@ class ProductPaths:
                 start,
                 (),
                 start,
-                self._strikes(known, code, events, start_day),
+                self._series_by_strike(known, code, events, start_day),
                 _close(code, events, start_day),
                 end_day,
                 own_sizes_at_start=_own_sizes(events, start_day),
@@ -194,19 +194,17 @@ class ProductPaths:
             ex_prices=prices,
             new_sizes=new_sizes,
             payments=_payments(published),
-            published_strikes=_strikes(published) if event.as_published else None,
+            published_strikes=_published_strikes(published) if event.as_published else None,
             accepted_strikes=_accepted_strikes(published),
         )
 
-    def _strikes(
+    def _series_by_strike(
         self, known: KnownLedger, code: str, events: Sequence[ev.Event], day: dt.date
     ) -> dict[Decimal, set[SeriesKey]]:
-        """The series on record: of that day, as the last action before it left them, and as the next one finds them."""
+        """Return the series of that day, as the last action before it left them, and as the next one finds them."""
         adjusted = [e for e in events if isinstance(e, ev.Adjusted) and e.date]
-        last, following = (
-            [e.action for e in adjusted if e.date and e.date <= day][-1:],
-            [e.action for e in adjusted if e.date and e.date > day][:1],
-        )
+        last = [e.action for e in adjusted if e.date and e.date <= day][-1:]
+        following = [e.action for e in adjusted if e.date and e.date > day][:1]
         keys = [_listed(row.key) for row in self._report(known, code, day)]
         for event in events:
             if isinstance(event, ev.SeriesAdjusted) and event.action in (*last, *following):
@@ -232,7 +230,7 @@ def _payments(figures: Sequence[Comparison]) -> dict[SeriesKey, Decimal]:
     }
 
 
-def _strikes(figures: Sequence[Comparison]) -> dict[Decimal, Decimal]:
+def _published_strikes(figures: Sequence[Comparison]) -> dict[Decimal, Decimal]:
     return {f.strike: f.published for f in figures if f.figure == "strike" and f.strike and f.published}
 
 
@@ -278,11 +276,13 @@ def _key(change: ev.SeriesChange, side: Contract) -> SeriesKey:
 
 
 def _close(code: str, events: Sequence[ev.Event], day: dt.date) -> Decimal | None:
-    """The share's price before the next adjustment, else after a recent one."""
+    """Return the share's price before the next adjustment, else after a recent one."""
     closes = [e for e in events if isinstance(e, ev.LastCumDayClosed) and e.date and day - e.date <= _RECENT]
-    for closed in sorted(closes, key=lambda e: (e.date or day) < day)[:1]:
-        adjusted = Impact(code, events, closed.action or "").adjusted
-        if closed.price and adjusted and adjusted.factor and (adjusted.date or day) <= day:
-            return times(closed.price, adjusted.factor.r, 4)
-        return closed.price
-    return None
+    if not closes:
+        return None
+    to_come = [e for e in closes if e.date and e.date >= day]
+    closed = (to_come or closes)[0]
+    adjusted = Impact(code, events, closed.action or "").adjusted
+    if closed.price and adjusted and adjusted.factor and (adjusted.date or day) <= day:
+        return times(closed.price, adjusted.factor.r, 4)
+    return closed.price
