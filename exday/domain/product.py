@@ -374,12 +374,9 @@ class Product:
             moved.begin_run_off(action, ex_date, self.state.successor, self.state.suspended_months)
         # Another action of that day may still lack an input. It is then pending on the new code too.
         awaited = {e.action: e.awaiting for e in self._stream if isinstance(e, ev.InputAwaited)}
-        for event in self._stream:
-            if (
-                isinstance(event, ev.ActionAnnounced)
-                and event.action in awaited
-                and self._is_pending(event.action)
-            ):
+        announcements = [event for event in self._stream if isinstance(event, ev.ActionAnnounced)]
+        for event in announcements:
+            if event.action in awaited and self._is_pending(event.action):
                 news = {"date": ex_date, "pending_from": ex_date, "awaiting": awaited[event.action]}
                 moved._record(event.model_copy(update=news))
         self.moved_to = moved
@@ -529,14 +526,14 @@ class Product:
 
 def _own_sizes(series: Sequence[ev.SeriesChange], state: ProductStatus) -> dict[SeriesKey, Decimal]:
     """Return the adjusted series whose size is not that of their version."""
-    sizes, own = state.sizes(), {}
+    version_sizes = state.sizes()
+    series_sizes = {}
     for change in series:
         size, version = change.after.contract_size, change.after.version
-        if size and not change.lepo and size != sizes.get(version):
-            own[SeriesKey.of(change.expiry, change.call_put, change.after.strike, version, change.flex)] = (
-                size
-            )
-    return own
+        if size and not change.lepo and size != version_sizes.get(version):
+            key = SeriesKey.of(change.expiry, change.call_put, change.after.strike, version, change.flex)
+            series_sizes[key] = size
+    return series_sizes
 
 
 def _if_new(value: str | None, old: str | None) -> str | None:

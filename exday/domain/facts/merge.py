@@ -140,10 +140,9 @@ class _Merger:
     def _refused_as_second(self, old: Fact, stated: Stated) -> bool:
         """Another kind on the same day is likelier a second action, and a correction would erase the first."""
         new = stated.fact
-        if (
-            not (isinstance(old, Action) and isinstance(new, Action) and old.kind and new.kind)
-            or old.kind == new.kind
-        ):
+        if not (isinstance(old, Action) and isinstance(new, Action)):
+            return False
+        if not old.kind or not new.kind or old.kind == new.kind:
             return False
         terms = "".join(
             f", {key} = {shown(value)}"
@@ -163,11 +162,10 @@ class _Merger:
         if not (isinstance(whole, Series) and whole.expiry is None and whole.has_open_interest is False):
             return
         for row in facts[1:]:
-            if (
-                isinstance(row, Series)
-                and row.is_open
-                and (stated := news.get(row.key) or news.get(whole.key))
-            ):
+            if not (isinstance(row, Series) and row.is_open):
+                continue
+            stated = news.get(row.key) or news.get(whole.key)
+            if stated:
                 self.refuse(
                     stated,
                     f"contradicts another row: {whole.product} has no open interest, but {row} "

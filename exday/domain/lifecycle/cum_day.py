@@ -78,11 +78,8 @@ class CumDay:
         """Return the close of the action's share. After an exchange, it may be on file under the bidder's ISIN."""
         isins = {self.action.underlying}
         for product in self.products:
-            if (
-                self.action.underlying in product.exchanged_from
-                and product.state.underlying
-                and not product.basket
-            ):
+            was_exchanged = self.action.underlying in product.exchanged_from
+            if was_exchanged and product.state.underlying and not product.basket:
                 isins.add(product.state.underlying)
         return self.close_of(isins)
 

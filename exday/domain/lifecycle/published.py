@@ -26,14 +26,16 @@ _ADJUSTED_ANYWAY = Comparison("outcome", None, None, "differs")
 
 
 def result_for(cum: CumDay, product: ProductStatus, adjustment: Adjustment | None) -> PublishedResult:
-    """`adjustment` is the one that Eurex's own R gives, if it has published one for this product."""
+    """Return Eurex's figures for a product, and the misprints among them.
+
+    `adjustment` is the one that Eurex's own R gives, if it has published one for this product.
+    """
     rows = cum.published[product.code]
     if product.type != "option":  # a future has one size, whatever version a row gives
         rows = [row.model_copy(update={"version": 0}) for row in rows]
     checkable = [row for row in rows if row.figure == "contract_size" and not row.is_lepo]
-    return PublishedResult(
-        rows, product, [row for row in checkable if adjustment and _is_misprint(row, adjustment)]
-    )
+    misprints = [row for row in checkable if adjustment and _is_misprint(row, adjustment)]
+    return PublishedResult(rows, product, misprints)
 
 
 def _is_misprint(row: Published, adjustment: Adjustment) -> bool:
@@ -159,11 +161,8 @@ def findings_of(result: PublishedResult, figures: list[Comparison], shift: int) 
     sizes = {}
     for figure in figures:
         version = figure.version or 0
-        if (
-            figure.figure == "contract_size"
-            and not (figure.is_old or figure.lepo)
-            and version in result.sizes
-        ):
+        is_new_size = figure.figure == "contract_size" and not figure.is_old
+        if is_new_size and not figure.lepo and version in result.sizes:
             # The rules by themselves would not have adjusted it, so they confirm nothing.
             is_unproven = _ADJUSTED_ANYWAY in figures and figure.result == "agrees"
             sizes[version + shift] = replace(figure, result="unchecked") if is_unproven else figure
