@@ -88,17 +88,23 @@ class Lines:
         return [self._impact(code, action) for code in new_codes if code]
 
     def _needs_deciding(self, action: CorporateAction, impacts: list[Impact]) -> bool:
-        """Whether the events leave open what R is, or which closes a basket lacks."""
-        awaited = {need for impact in impacts if impact.awaited for need in impact.awaiting}
-        codes = [impact.code for impact in impacts]
-        if not impacts or (awaited and not self.known.is_latest):
+        """Return whether the events leave open what R is, or which closes a basket lacks."""
+        if not impacts:
             return True
-        if awaited and any(state.basket for state in lookup.last_states(self.known.tx, codes)):
+        awaited = {need for impact in impacts if impact.awaited for need in impact.awaiting}
+        if awaited and self._may_have_a_basket(impacts):
             return True
         if _shares_factor(impacts) or not action.has_factor:
             return False
-        # There is no R yet if a product waits for something that R needs.
-        return awaited.isdisjoint(pricing(action, quote_of(None, None)).awaiting)
+        # No event has the share's R. Deciding finds it, unless a product waits for something that R needs.
+        needed_for_r = pricing(action, quote_of(None, None)).awaiting
+        return awaited.isdisjoint(needed_for_r)
+
+    def _may_have_a_basket(self, impacts: list[Impact]) -> bool:
+        if not self.known.is_latest:  # the projection knows only today's baskets
+            return True
+        codes = [impact.code for impact in impacts]
+        return any(state.basket for state in lookup.last_states(self.known.tx, codes))
 
     def _with_offers(self, step: NextStep, action: CorporateAction) -> NextStep:
         futures = [value.of for value in step.inputs if value.name == "successor" and value.of]
@@ -106,6 +112,7 @@ class Lines:
         return with_likely_successors(step, likely) if likely else step
 
     def line(self, filed: Action) -> ActionLine:
+        """Return the action's line from its stored events. A decision fills in what they leave open."""
         action, codes = CorporateAction.of(filed), self._codes(filed)
         impacts = [self._impact(code, action) for code in codes]
         impacts = [impact for impact in impacts if impact.events]
@@ -114,11 +121,12 @@ class Lines:
         cancelled = any(impact.cancelled for impact in impacts)
         summary = self._summary(filed) if self._needs_deciding(action, impacts) else None
         if summary:
-            factor, cum_day = factor or summary.factor, cum_day or summary.last_cum_day
+            factor = factor or summary.factor
+            cum_day = cum_day or summary.last_cum_day
             cancelled = cancelled or summary.cancelled
-        steps = (
-            [] if cancelled else steps_of(filed, impacts + self._under_new_codes(impacts, action), summary)
-        )
+        steps: list[NextStep] = []
+        if not cancelled:
+            steps = steps_of(filed, impacts + self._under_new_codes(impacts, action), summary)
         return ActionLine(
             action=action.name,
             company=filed.company or lookup.name_before(self.known, codes, action.due),
