@@ -53,20 +53,28 @@ class Asked(NamedTuple):
 
 
 def asked_of(ledger: Ledger, line: ActionLine, sent: Values) -> Asked:
-    filled = _filled_fields(ledger, line, sent)
-    # An address may have more values than this kind of action has fields. One for all products replaces theirs.
-    names = {field.name for field, _ in filled}
-    others = [field for field in _ANY_FIELD if field.name in sent and field.name not in names]
-    replaced = {field.name for field in others}
-    filled = [(field, value) for field, value in filled if field.name.partition(":")[0] not in replaced]
-    fields = [*(field for field, _ in filled), *others]
-
-    # Today's values say nothing of an earlier entry.
-    on_record = {} if "known_at" in sent else {field.name: value for field, value in filled if value}
+    """Return the action's form, with its values on record and those of `sent` that differ from them."""
+    filled = _with_further_fields(_filled_fields(ledger, line, sent), sent)
+    fields = [field for field, _ in filled]
+    on_record: Values = {}
+    if "known_at" not in sent:  # today's values say nothing of an earlier entry
+        on_record = {field.name: value for field, value in filled if value}
     changed = {name: value for name, value in sent.items() if value != on_record.get(name)}
     if "successor_size" in changed and "successor" in sent:
         changed["successor"] = sent["successor"]
     return Asked(_form(line, fields, sent.get("known_at")), on_record, changed | {"action": line.action})
+
+
+def _with_further_fields(filled: list[tuple[Field, str]], sent: Values) -> list[tuple[Field, str]]:
+    """Return the fields, and one more for each value in the address that has none.
+
+    A field for all products, such as `size`, replaces those for single products, such as `size:ABCF`.
+    """
+    names = {field.name for field, _ in filled}
+    further = [field for field in _ANY_FIELD if field.name in sent and field.name not in names]
+    replaced = {field.name for field in further}
+    kept = [(field, value) for field, value in filled if field.name.partition(":")[0] not in replaced]
+    return kept + [(field, "") for field in further]
 
 
 def _form(line: ActionLine, fields: list[Field], known_at: str | None) -> Form:
