@@ -96,27 +96,27 @@ def in_our_columns(book: Restatement) -> Iterator[str]:
     """A header, and a line for each position."""
     join = _Joiner(",")
     yield join.line(_FIELDS) + "\n"
-    quantity_at, amounts_at = _FIELDS.index("quantity"), _FIELDS.index(AMOUNTS[0])
-    delivers_at = _FIELDS.index("delivers")
-    parts = (
-        _FIELDS[2:quantity_at],
-        _FIELDS[quantity_at + 1 : amounts_at],
-        _FIELDS[amounts_at + 4 : delivers_at],
-        _FIELDS[delivers_at + 1 :],
+    # The place, the account, the quantity, the amounts and `delivers` are each position's own.
+    # The four runs of columns between and after them are the same for a whole series.
+    runs = (
+        _FIELDS[_FIELDS.index("account") + 1 : _FIELDS.index("quantity")],
+        _FIELDS[_FIELDS.index("quantity") + 1 : _FIELDS.index(AMOUNTS[0])],
+        _FIELDS[_FIELDS.index(AMOUNTS[3]) + 1 : _FIELDS.index("delivers")],
+        _FIELDS[_FIELDS.index("delivers") + 1 :],
     )
-    series = lru_cache(MAX_SERIES)(lambda carried: [join.fields(carried, names) for names in parts])
-    place, text, is_sheet = (
-        book.file.grid.place,
-        lru_cache(4_096)(join.cell),
-        book.file.grid.sheet is not None,
-    )
+    runs_of = lru_cache(MAX_SERIES)(lambda carried: [join.fields(carried, names) for names in runs])
+    cell = lru_cache(4_096)(join.cell)
+    place = book.file.grid.place
+    is_sheet = book.file.grid.sheet is not None  # only a sheet's name may need quotes
     for (line, _, _, _, quantity, account), carried, amounts in book.rows():
         if carried and amounts:
-            held, new, rest, last = series(carried)
+            after_account, after_quantity, after_amounts, after_delivers = runs_of(carried)
+            where = cell(place(line)) if is_sheet else place(line)
+            delivers = join.cell(amounts[4]) if amounts[4] else ""
             yield (
-                f"{text(place(line)) if is_sheet else place(line)},{text(account)},{held},"
-                f"{'' if quantity is None else quantity},{new},{join.amounts(amounts)},{rest},"
-                f"{join.cell(amounts[4]) if amounts[4] else ''},{last}\n"
+                f"{where},{cell(account)},{after_account},"
+                f"{'' if quantity is None else quantity},{after_quantity},"
+                f"{join.amounts(amounts)},{after_amounts},{delivers},{after_delivers}\n"
             )
 
 
