@@ -76,18 +76,25 @@ def _with_values_on_record(
 
 
 def _corrects(draft: Draft, values: ActionValues, on_record: NeededValue) -> bool:
+    """Return whether one of the values would replace this one on record, in the draft's action."""
     if on_record.name not in values.given():
         return False
     if on_record.name == "terms":
         return on_record.of in values.terms
     if on_record.of and on_record.name in ("successor", *_DAYS_AFTER_THE_EX_DATE):
-        # A future that was adjusted twice has one successor, which is that of one of the actions.
-        named_by = [
-            e.action for e in draft.impact(on_record.of).life if isinstance(e, ev.RunOffBegan) and e.successor
-        ]
-        its_codes = (on_record.of, draft.impact(on_record.of).successor)
-        is_meant = draft.named is None or draft.named.code in its_codes
-        return is_meant and (not named_by or named_by[0] == draft.action_id)
+        return _is_about_its_run_off(draft, on_record.of)
+    return True
+
+
+def _is_about_its_run_off(draft: Draft, future: str) -> bool:
+    """Return whether the draft is about this future, and about the action that gave it its successor, if any did."""
+    impact = draft.impact(future)
+    if draft.named is not None and draft.named.code not in (future, impact.successor):
+        return False
+    # A future that was adjusted twice has one successor, which belongs to the first action that names it.
+    for event in impact.life:
+        if isinstance(event, ev.RunOffBegan) and event.successor:
+            return event.action == draft.action_id
     return True
 
 
