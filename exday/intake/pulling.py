@@ -110,20 +110,9 @@ class Pull:
             first = _first_terms(product, rows, self.actions.get(product.code, []), self.day)
             reading.facts.append(stated._replace(fact=first))
             return reading, product
-        # The product list gives a default size, which may outlive an adjustment. The series know better.
-        waits_for_size = state.contract_size is None and bool(state.pending)
-        if _size_on(self.day, rows) or waits_for_size:
-            product = _without(product, "contract_size")
-        elif _has_another_default_size(product, state):
-            reading.warnings.append(
-                _missed(state.code, "contract size", product.contract_size, state.contract_size)
-            )
-            product = _without(product, "contract_size")
-        if _has_another_share(product, state):
-            if not state.basket:
-                reading.warnings.append(_missed(state.code, "share", product.underlying, state.underlying))
-            product = _without(product, "underlying")
-        return reading, product
+        taken, warnings = _held_against(product, state, _size_on(self.day, rows))
+        reading.warnings.extend(warnings)
+        return reading, taken
 
     def _series_reading(self, product: ProductFact, state: ProductStatus | None) -> Reading:
         """Return the product's series, or an empty reading if they were not asked for."""
@@ -169,6 +158,25 @@ def _product(stated: Stated) -> ProductFact:
 
 def _without(product: ProductFact, key: str) -> ProductFact:
     return product.model_copy(update={key: None})
+
+
+def _held_against(
+    product: ProductFact, state: ProductStatus, size_of_series: Decimal | None
+) -> tuple[ProductFact, list[str]]:
+    """Return a known product's row without what must not replace the ledger's, and warnings of a missed action."""
+    warnings = []
+    # The product list gives a default size, which may outlive an adjustment. The series know better.
+    waits_for_size = state.contract_size is None and bool(state.pending)
+    if size_of_series or waits_for_size:
+        product = _without(product, "contract_size")
+    elif _has_another_default_size(product, state):
+        warnings.append(_missed(state.code, "contract size", product.contract_size, state.contract_size))
+        product = _without(product, "contract_size")
+    if _has_another_share(product, state):
+        if not state.basket:
+            warnings.append(_missed(state.code, "share", product.underlying, state.underlying))
+        product = _without(product, "underlying")
+    return product, warnings
 
 
 def _is_new(state: ProductStatus | None) -> bool:
