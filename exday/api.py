@@ -578,11 +578,12 @@ class Ledger:
     ) -> list[Entry]:
         """The entries, newest first. They can be those of a person, `about` a company or code, or made `on` a day."""
         from exday.projections.questions import history
-        from exday.uses.audit import subjects
 
         with self._store.read() as tx:
             if not (by.strip() or about.strip() or on):
                 return history.entries(tx, before, limit)
+            from exday.uses.audit import subjects
+
             return list(
                 islice(subjects.filtered(tx, before, by, about, business_day(on) if on else None), limit)
             )
