@@ -58,6 +58,7 @@ FILES = {
     "book.csv": "product,expiry,call_put,strike,version,quantity\nABC,2021-12,C,40,0,3\nABCF,2019-12,,,,2\n",
     "prices.txt": "P;ABCF;0.01;0.01;EUR;F\nE;19;12;19;12;20;40\nS;;0;0;A;103;P;A;;N;38;0;0\n*EOF*;P;1;20190701;X\n",
 }
+DEEPEST = 2  # schemas within schemas. Those below are public classes, whose fields are listed anyway.
 WRITES = ["record facts.json", "record close.json --correct --reason r"]
 QUESTIONS = [
     "status --on 2020-05-07",
@@ -145,6 +146,26 @@ def outputs():
         if line in QUESTIONS:
             header = next(csv.reader(io.StringIO(printed(f"{line} --format csv"))), [])
             yield from (f"CSV of `{line}`: column {name}" for name in header)
+    printed("restate book.csv --from 2019-05-08 --to 2019-05-09 --out restated.csv")
+    if Path("restated.csv").exists():
+        header = next(csv.reader(Path("restated.csv").read_text("utf-8-sig").splitlines()))
+        yield from (f"a restated book: column {name}" for name in header)
+
+
+def described_keys(schema, document, path, within=()):
+    """The paths of the keys that a part of the OpenAPI document describes. `within` ends a schema's recursion."""
+    if name := schema.get("$ref", "").rpartition("/")[2]:
+        if name not in within and len(within) < DEEPEST:
+            yield from described_keys(
+                document["components"]["schemas"][name], document, path, (*within, name)
+            )
+        return
+    for key, of_key in schema.get("properties", {}).items():
+        yield f"{path}.{key}"
+        yield from described_keys(of_key, document, f"{path}.{key}", within)
+    parts = [part for choice in ("anyOf", "oneOf", "allOf") for part in schema.get(choice, ())]
+    for part in filter(None, [*parts, schema.get("items")]):
+        yield from described_keys(part, document, path, within)
 
 
 def routes():
@@ -166,6 +187,11 @@ def routes():
                 yield f"{route} takes {parameter['name']}"
                 if parameter.get("required"):
                     yield f"requires: {route} takes {parameter['name']}"
+            bodies = {"request": operation.get("requestBody", {}), **operation.get("responses", {})}
+            for name, body in bodies.items():
+                if name == "request" or name.startswith("2"):
+                    for content in body.get("content", {}).values():
+                        yield from described_keys(content.get("schema", {}), document, f"{route}, {name}: ")
 
 
 if __name__ == "__main__":
