@@ -85,12 +85,14 @@ def list_named_products(timeline: Timeline, action: CorporateAction, day: dt.dat
 
 
 def _list_without_terms(timeline: Timeline, action: CorporateAction, code: str, day: dt.date | None) -> None:
-    """Begin a life of the code. A product of this share that ended after the announcement stays ended."""
+    """Begin a life of the code. One that ended after the announcement stays ended, unless it was on another share."""
     earlier = timeline.products.get(code)
     if earlier and earlier.ended:
         message = f"The {action} names {code}, which ended on {earlier.ended}."
         if day is None or day <= earlier.ended:
-            if is_on_share(timeline, action.underlying, earlier):
+            is_elsewhere = earlier.state.underlying and not is_on_share(timeline, action.underlying, earlier)
+            has_no_cum_day_left = earlier.ended + DAY >= action.due
+            if not is_elsewhere or has_no_cum_day_left:
                 timeline.warn(message, action_name(action.name))
                 return
             day = earlier.ended + DAY
