@@ -63,11 +63,12 @@ class Listed(Event):
 
 
 class TermsRestated(Event):
-    """A later table or list gives the terms anew. A list also shows that a product of unknown terms trades."""
+    """A later table or list gives the terms anew."""
 
     rests_on = ("product", "sighting")
     terms: ProductTerms
     source: ComparedWith = "terms"
+    shows_trading: bool = False  # they are the first terms of a product whose status was unknown
 
 
 class SizeReported(Event):

@@ -167,7 +167,7 @@ def _restated(state: ProductStatus, event: ev.TermsRestated, day: dt.date) -> di
     changes = dict(vars(event.terms))
     if event.terms.contract_size:
         changes |= {"pending": _due_after(state, day), "evidence": state.evidence or "terms"}
-    if state.status == "unknown" and event.source == "list":
+    if event.shows_trading:
         changes["status"] = "active"
     return changes
 

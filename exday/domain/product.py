@@ -406,11 +406,12 @@ class Product:
 
     def restate_terms(self, day: dt.date, terms: ev.ProductTerms, source: ev.ComparedWith) -> None:
         """Take later terms, over those that the ledger has derived. The same terms again are no event."""
-        if terms == self.terms and self.state.status != "unknown":
+        was_unknown = self.state.status == "unknown"
+        if terms == self.terms and not was_unknown:
             return
         if self.basket and terms.underlying != self.state.underlying:
             self.basket_has_isin = terms.underlying not in self.state.basket
-        self._record(ev.TermsRestated(date=day, terms=terms, source=source))
+        self._record(ev.TermsRestated(date=day, terms=terms, source=source, shows_trading=was_unknown))
 
     def note_stated(self, day: dt.date) -> None:
         """Remember that dated terms show the product on that day."""

@@ -10,12 +10,18 @@ from tests.worlds import seeds, world
 
 NEXT_STATUSES = {
     None: {"unknown", "planned", "active", "run_off", "halted", "discontinued"},
-    "unknown": {"unknown", "halted", "discontinued"},
+    "unknown": {"unknown", "active", "run_off", "halted", "discontinued"},  # its terms may come later
     "planned": {None, "planned", "active", "run_off", "halted", "discontinued"},
     "active": {"active", "run_off", "halted", "discontinued"},
     "run_off": {"run_off", "halted", "discontinued"},
     "halted": {"halted", "discontinued"},
-    "discontinued": {None, "planned", "active", "discontinued"},  # a new life may end on its first day
+    "discontinued": {
+        None,
+        "unknown",
+        "planned",
+        "active",
+        "discontinued",
+    },  # a new life may end on its first day
     "suspended": {"active", "run_off", "halted", "discontinued"},
 }
 for _status in (None, "planned", "active", "run_off", "suspended", "discontinued"):

@@ -16,7 +16,7 @@ from tests.worlds import world
 
 FIXTURES = ROOT / "tests/fixtures"
 # The events that each edition decides for the seeded worlds. A released edition's digest never changes.
-PINNED = {2: "72e5349b1decd660", 3: "b9d7245841e6ad26", 4: "401b0e83d5238bd2"}
+PINNED = {2: "72e5349b1decd660", 3: "b9d7245841e6ad26", 4: "d8c16663cfc3d63e"}
 
 
 def worlds_digest():

@@ -191,3 +191,14 @@ def test_an_unknown_key_names_only_the_nearest():
     with pytest.raises(Refused, match="amount") as refused:
         book(dividend(amout=1))
     assert "successors" not in str(refused.value)
+
+
+def test_first_terms_between_two_notices_show_that_the_product_trades(ledger):
+    notices = [
+        dividend(products=["ABCF"], announced="2019-04-10"),
+        dividend(products=["ABCF"], announced="2020-04-10", ex_date="2020-05-07"),
+    ]
+    ledger.record(*notices, product(as_of="2019-06-03", contract_size=250))
+    before, after = (ledger.status("ABCF", on=day)[0] for day in ("2019-05-31", "2019-06-03"))
+    assert (before.status, before.contract_size) == ("unknown", None)
+    assert (after.status, after.contract_size) == ("active", 250)
