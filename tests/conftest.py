@@ -23,10 +23,10 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that are not about storing run on SQLite in `make test`, and on PostgreSQL too in `make soak`."""
+    """Tests that are not about the store run on SQLite in `make test`, and on PostgreSQL too in `make soak`."""
     for item in items:
         is_on_postgres = hasattr(item, "callspec") and item.callspec.params.get("new_db") == "postgres"
-        if is_on_postgres and item.path.parent.name not in ("store", "ledger"):
+        if is_on_postgres and item.path.parent.name != "store":
             item.add_marker(pytest.mark.soak)
 
 
