@@ -73,7 +73,6 @@ def main() -> None:
 
 
 def run(words: list[str]) -> None:
-    gc.set_threshold(50_000)  # commands make many objects and few cycles
     try:
         if not _plain_status(words):
             from exday.cli.app import build
