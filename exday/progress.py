@@ -1,6 +1,6 @@
 """Telling the caller what goes on: progress of long work, and the log."""
 
-import logging
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
@@ -8,19 +8,21 @@ from typing import TypeVar
 Progress = Callable[[str, int, int], None]
 T = TypeVar("T")
 
-LOGGER = logging.getLogger("exday")
+LOGGER_NAME = "exday"
 
 
 def silent(stage: str, done: int, total: int) -> None:
-    """The default: show no progress."""
+    """Show no progress. This is the default."""
 
 
 def tracked(items: Iterable[T], progress: Progress, stage: str, total: int) -> Iterable[T]:
+    """Return the items, and tell `progress` now and then how many have been taken."""
     return items if progress is silent else _tracked(items, progress, stage, total)
 
 
 def _tracked(items: Iterable[T], progress: Progress, stage: str, total: int) -> Iterator[T]:
-    every, done = max(1, total // 200) if total else 1_000, 0
+    every = max(1, total // 200) if total else 1_000
+    done = 0
     for done, item in enumerate(items, 1):
         yield item
         if done % every == 0:
@@ -29,8 +31,13 @@ def _tracked(items: Iterable[T], progress: Progress, stage: str, total: int) -> 
 
 
 def log(event: str, **values: object) -> None:
-    """Log through structlog, which is slow to import, and so only when someone listens."""
-    if LOGGER.isEnabledFor(logging.INFO):
+    """Log an event if someone listens. Otherwise the slow imports of logging and structlog are spared."""
+    if "logging" not in sys.modules:  # whoever listens has imported it
+        return
+    import logging
+
+    logger = logging.getLogger(LOGGER_NAME)
+    if logger.isEnabledFor(logging.INFO):
         import structlog
 
-        structlog.wrap_logger(LOGGER).info(event, **values)
+        structlog.wrap_logger(logger).info(event, **values)

@@ -1,14 +1,19 @@
 """The log: quiet by default, and to standard error when asked for."""
 
-import logging
 import sys
 
-from exday.progress import LOGGER
+from exday.progress import LOGGER_NAME
 
 
-def _start(json_lines: bool) -> None:
+def start(*, json_lines: bool) -> None:
+    """Start the log. JSON lines win over text, whichever was asked for first."""
+    import logging
+
     import structlog
 
+    logger = logging.getLogger(LOGGER_NAME)
+    if logger.handlers and not json_lines:
+        return
     renderer = (
         structlog.processors.JSONRenderer()
         if json_lines
@@ -16,18 +21,16 @@ def _start(json_lines: bool) -> None:
     )
     stamps = [structlog.processors.add_log_level, structlog.processors.TimeStamper(fmt="iso")]
     structlog.configure(processors=[structlog.contextvars.merge_contextvars, *stamps, renderer])  # type: ignore[list-item]
-    LOGGER.handlers = [logging.StreamHandler(sys.stderr)]
-    LOGGER.setLevel(logging.INFO)
-    LOGGER.propagate = False
+    logger.handlers = [logging.StreamHandler(sys.stderr)]
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
 
 
-def as_text(wanted: bool) -> bool:
-    if wanted and not LOGGER.handlers:
-        _start(json_lines=False)
-    return wanted
-
-
-def as_json(wanted: bool) -> bool:
+def as_text(wanted: bool) -> None:
     if wanted:
-        _start(json_lines=True)
-    return wanted
+        start(json_lines=False)
+
+
+def as_json(wanted: bool) -> None:
+    if wanted:
+        start(json_lines=True)

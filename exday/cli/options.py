@@ -19,6 +19,7 @@ Db = Annotated[
 ]
 Format = Annotated[Literal["table", "json"], Option("--format", help="How to print the result.")]
 ListFormat = Annotated[ListFormatName, Option("--format", help="How to print the result.")]
+# The callbacks of these two do all that is needed, so no command looks at their values.
 Verbose = Annotated[bool, Option("-v", "--verbose", callback=logs.as_text, help="Log to standard error.")]
 LogJson = Annotated[bool, Option("--log-json", callback=logs.as_json, help="Log as JSON lines.")]
 On = Annotated[

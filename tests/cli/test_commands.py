@@ -149,7 +149,7 @@ def test_a_status_question_imports_nothing_slow(recorded):
     )
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "101.1552" in done.stdout
-    assert imported.isdisjoint({"typer", "pydantic", "structlog", "rich", "holidays", "fastapi"})
+    assert imported.isdisjoint({"typer", "pydantic", "logging", "structlog", "rich", "holidays", "fastapi"})
 
 
 @pytest.mark.parametrize(

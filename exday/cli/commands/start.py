@@ -44,7 +44,7 @@ def serve(
     from exday.web.server import listen, run
 
     access = Access.of(host, allow_hosts or [], tokens, os.environ.get("EXDAY_TOKEN"))
-    logs.as_text(True)
+    logs.start(json_lines=False)
     with listen(host, port) as socket, Ledger(db) as ledger:
         ledger.create()
         url = _url_of(host, port=socket.getsockname()[1])
