@@ -16,8 +16,8 @@ _GROUPS = {
     "Start here": {"demo": "demo", "serve": "start", "help": "start"},
     "Record": {"record": "record", "enter": "record", "new": "new", "pull": "record", "retract": "record"},
     "Daily work": {
-        "work": "daily_work",
-        "actions": "daily_work",
+        "work": "work",
+        "actions": "actions",
         "breaks": "breaks",
         "accept": "accept",
         "reconcile": "reconcile",
@@ -35,7 +35,7 @@ _GROUPS = {
         "approve": "four_eyes",
         "reject": "four_eyes",
     },
-    "Audit": {"replay": "audit", "log": "log", "source": "source", "verify": "audit"},
+    "Audit": {"replay": "replay", "log": "log", "source": "source", "verify": "verify"},
     "Look after the ledger": {
         "export": "upkeep",
         "import": "upkeep",

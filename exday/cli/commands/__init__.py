@@ -1,5 +1,4 @@
-"""The commands, grouped as `--help` groups them.
+"""The commands.
 
-Running a command imports its whole file. So a command that needs far more than the rest of its group, or far
-less, has a file of its own. That goes for all five under "Ask".
+Running a command imports its whole file, so commands share a file only if they need the same modules.
 """

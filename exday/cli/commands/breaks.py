@@ -6,7 +6,7 @@ from typer import Argument, Exit, Option
 
 from exday.cli import options
 from exday.cli.opening import asking
-from exday.cli.output.changes import show_breaks
+from exday.cli.output.breaks import show_breaks
 from exday.cli.output.formats import say, write_data
 from exday.projections.views.breaks import Break
 

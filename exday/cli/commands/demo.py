@@ -9,10 +9,9 @@ from typing import Any
 
 from exday.api import Ledger
 from exday.cli import options
-from exday.cli.output.changes import brief
 from exday.cli.output.comparison import show_assumed
 from exday.cli.output.formats import write, write_json, write_table, write_text
-from exday.cli.output.states import size_of
+from exday.cli.output.states import brief, size_of
 from exday.cli.output.worksheet import show_life
 from exday.readers.formats.document import Document
 from exday.uses.what_if.scenario import Scenario

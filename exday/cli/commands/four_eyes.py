@@ -6,8 +6,10 @@ from typer import Argument, Option
 
 from exday.cli import options
 from exday.cli.opening import asking, working
-from exday.cli.output.changes import MAX_ROWS, RowLimit, show_breaks, show_changes
+from exday.cli.output.breaks import show_breaks
+from exday.cli.output.changes import show_changes
 from exday.cli.output.formats import say, write, write_json, write_text
+from exday.cli.output.limits import MAX_ROWS, RowLimit
 from exday.cli.output.receipt import show_receipt
 from exday.ledger.approving import Review
 from exday.ledger.proposals import Proposal

@@ -1,7 +1,11 @@
 """Actual and scenario side by side in a terminal."""
 
-from exday.cli.output.changes import brief, show_waiting
+from collections.abc import Sequence
+
 from exday.cli.output.formats import write, write_table, write_text
+from exday.cli.output.limits import MAX_ROWS, write_rest
+from exday.cli.output.states import brief
+from exday.projections.views.changes import Waiting
 from exday.projections.views.comparison import differing_alike
 from exday.projections.views.stories import factors_used
 from exday.uses.what_if.what_if import WhatIf
@@ -34,4 +38,12 @@ def show_what_if(result: WhatIf) -> None:
         write_table([" ", "Date", "Event", "~Actual", "~Scenario"], lines)
     if not groups:
         write("", "The timelines do not differ.")
-    show_waiting(result.waiting)
+    _show_waiting(result.waiting)
+
+
+def _show_waiting(items: Sequence[Waiting]) -> None:
+    if items:
+        write()
+    rows = [(item.action, item.code or "?", item.last_cum_day, item.awaiting) for item in items[:MAX_ROWS]]
+    write_table(["Waiting action", "Code", "Last cum day", "~Waits for"], rows)
+    write_rest(items, "that wait")

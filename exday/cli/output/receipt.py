@@ -1,7 +1,9 @@
 """What an entry changed, and what it waits for."""
 
-from exday.cli.output.changes import show_breaks, show_changes, show_next
+from exday.cli.output.breaks import show_breaks
+from exday.cli.output.changes import show_changes
 from exday.cli.output.formats import say, write, write_json
+from exday.cli.output.next_steps import show_next
 from exday.cli.output.reconciliation import show_differences
 from exday.intake.one_by_one import FileReceipt
 from exday.ledger.receipt import Receipt

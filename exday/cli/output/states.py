@@ -6,12 +6,21 @@ from typing import Any
 
 from exday.cli.output.formats import write, write_table, write_text
 from exday.domain.state import ProductStatus
+from exday.writers.cells import cell
 
 _MAX_DETAILS = 10
 
 
 def size_of(state: ProductStatus) -> object:
     return "waiting" if state.contract_size is None else state.contract_size
+
+
+def brief(state: ProductStatus | None) -> str:
+    """An option's standard size seldom changes, so its newest version is told as well."""
+    if state is None:
+        return "not listed"
+    newest = [f"v{version} {size:f}" for version, size in state.versions.items() if version][:1]
+    return ", ".join([state.status, cell(size_of(state)), *newest])
 
 
 def show_states(states: list[ProductStatus]) -> None:
