@@ -6,11 +6,10 @@ from typer import Argument, Option
 
 from exday.cli import options
 from exday.cli.opening import asking
-from exday.cli.output.formats import say, write, write_data, write_table
+from exday.cli.output.formats import save, say, write, write_data, write_table
 from exday.cli.output.next_steps import show_next
 from exday.projections.questions.action_lines import ActionLine
 from exday.projections.views.trail import Entry, words
-from exday.writers.tables import Table, suffix_of, whole_file, write_file
 
 _MAX_ACTIONS = 50  # in a table
 
@@ -45,28 +44,31 @@ def actions(
     with asking(db) as ledger:
         lines = ledger.actions(text, open=open, on=on, known_at=known_at, limit=limit)
         open_breaks = ledger.breaks(known_at=known_at) if open else []
-        last_entry = ledger.entry_at(known_at) if out else None
-        for_file = lines
-        if out and suffix_of(out, ".ics") == ".ics":
-            for_file = ledger.actions(text, open=open, on=on, known_at=known_at, limit=limit, withdrawn=True)
+        if out and _is_calendar(out):
+            dated = ledger.actions(text, open=open, on=on, known_at=known_at, limit=limit, withdrawn=True)
+            _save_calendar(out, dated, ledger.entry_at(known_at))
+        elif out:
+            save(out, "Actions", ActionLine, lines)
     if open_breaks:
         say(f"note: {len(open_breaks)} breaks are open; `exday breaks` shows them.")
-    if out:
-        _write_actions(out, for_file, last_entry)
     if not lines:
         say("No action has anything left to do." if open and not text else "No such action is on record.")
     if not write_data(format, ActionLine, lines):
         _show_actions(lines, at_most=_MAX_ACTIONS if is_cut else None)
 
 
-def _write_actions(out: str, lines: list[ActionLine], last_entry: Entry | None) -> None:
-    if suffix_of(out, ".ics") == ".ics":
-        from exday.writers.calendar import calendar_of
+def _is_calendar(out: str) -> bool:
+    from exday.writers.tables import suffix_of
 
-        with whole_file(out) as file:
-            file.write(calendar_of(lines, last_entry))
-    else:
-        write_file(out, [Table.of("Actions", ActionLine, lines)])
+    return suffix_of(out, ".ics") == ".ics"
+
+
+def _save_calendar(out: str, lines: list[ActionLine], last_entry: Entry | None) -> None:
+    from exday.writers.calendar import calendar_of
+    from exday.writers.tables import whole_file
+
+    with whole_file(out) as file:
+        file.write(calendar_of(lines, last_entry))
 
 
 def _show_actions(lines: list[ActionLine], at_most: int | None) -> None:

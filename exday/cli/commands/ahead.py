@@ -6,12 +6,11 @@ from typer import Exit
 
 from exday.cli import options
 from exday.cli.opening import asking
-from exday.cli.output.formats import say, write, write_data, write_table
+from exday.cli.output.formats import save, say, write, write_data, write_table
 from exday.readers.formats.document import ReadOptions
 from exday.uses.books.outlook import AffectedPosition
 from exday.uses.books.restatement import NONE_PLACED
 from exday.writers.cells import cell
-from exday.writers.tables import Table, write_file
 
 _COLUMNS = [
     "Ex date",
@@ -56,7 +55,7 @@ def ahead(
         outlook = ledger.ahead(positions, on=on, known_at=known_at, options=read_options)
         affected = sorted(outlook, key=lambda position: position.ex_date or dt.date.max)
     if out:
-        write_file(out, [Table.of("Ahead", AffectedPosition, affected)], read_from=[positions])
+        save(out, "Ahead", AffectedPosition, affected, read_from=[positions])
     unplaced = [position for position in affected if position.problem]
     if not write_data(format, AffectedPosition, affected):
         touched = [position for position in affected if not position.problem]

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from exday.api import Ledger
 from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import say, write, write_data
@@ -11,8 +12,6 @@ from exday.cli.output.worksheet import show_worksheet
 from exday.projections.times import business_day
 from exday.projections.views.worksheet import Worksheet
 from exday.projections.views.worksheet_rows import WorksheetRow, rows_of
-from exday.writers.tables import suffix_of, whole_file, write_file
-from exday.writers.worksheets import worksheet_tables
 
 
 def replay(
@@ -45,24 +44,11 @@ def replay(
       exday replay DE0008402215-2019-05-09 --out evidence.zip
     """
     with asking(db) as ledger:
-        if out and suffix_of(out, ".zip") == ".zip":
-            from exday.writers.report import write_report
-
-            report = ledger.report(name, on=on, known_at=known_at)
-            with whole_file(out) as file:
-                write_report(file, report)
-            sheets = [part.sheet for part in report.actions if not part.retracted]
-            for part in report.actions:
-                if part.retracted:
-                    say(f"note: {part.sheet.action} was retracted in entry {part.retracted.entry}.")
+        if out:
+            sheets = _replay_into(out, ledger, name, on, known_at)
         else:
             sheets = ledger.replay(name, on=on, known_at=known_at)
-            if out:
-                write_file(out, worksheet_tables(sheets))
-            if not sheets and on:
-                say(f"No action of {name} begins by {business_day(on)}.")
-            elif not sheets:
-                say(f"No action is on record for {name}.")
+            _say_if_none(sheets, name, on)
     if not write_data(format, WorksheetRow, rows_of(sheets), sheets):
         _show_worksheets(sheets)
     outdated = [sheet.action for sheet in sheets if sheet.outdated]
@@ -74,6 +60,36 @@ def replay(
             f"The stored events of {', '.join(unexplained)} do not follow from the facts. Run `exday verify`."
         )
         raise Exit(1)
+
+
+def _say_if_none(sheets: list[Worksheet], name: str, on: str | None) -> None:
+    if not sheets and on:
+        say(f"No action of {name} begins by {business_day(on)}.")
+    elif not sheets:
+        say(f"No action is on record for {name}.")
+
+
+def _replay_into(
+    out: str, ledger: Ledger, name: str, on: str | None, known_at: str | None
+) -> list[Worksheet]:
+    """Write the file that `--out` names, and return the worksheets of the actions that stand."""
+    from exday.writers.tables import suffix_of, whole_file, write_file
+    from exday.writers.worksheets import worksheet_tables
+
+    if suffix_of(out, ".zip") != ".zip":
+        sheets = ledger.replay(name, on=on, known_at=known_at)
+        write_file(out, worksheet_tables(sheets))
+        _say_if_none(sheets, name, on)
+        return sheets
+    from exday.writers.report import write_report
+
+    report = ledger.report(name, on=on, known_at=known_at)
+    with whole_file(out) as file:
+        write_report(file, report)
+    for part in report.actions:
+        if part.retracted:
+            say(f"note: {part.sheet.action} was retracted in entry {part.retracted.entry}.")
+    return [part.sheet for part in report.actions if not part.retracted]
 
 
 def _show_worksheets(sheets: list[Worksheet]) -> None:

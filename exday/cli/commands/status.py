@@ -6,12 +6,11 @@ from typer import Argument, Option
 
 from exday.cli import options
 from exday.cli.opening import asking
-from exday.cli.output.formats import write, write_data, write_table
+from exday.cli.output.formats import save, write, write_data, write_table
 from exday.cli.quick_status import answer
 from exday.domain.errors import Refused
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.projections.status import DueAction
-from exday.writers.tables import Table, write_file
 
 
 def status(
@@ -42,14 +41,14 @@ def status(
     if not morning:
         states = answer(db, format, names or (), on, known_at=known_at, status=status, type=type)
         if out:
-            write_file(out, [Table.of("Status", ProductStatus, states)])
+            save(out, "Status", ProductStatus, states)
         return
     if names or known_at or status or type:
         raise Refused("--morning takes only --on and --days. Leave the other arguments out.")
     with asking(db) as ledger:
         due = ledger.morning(on=on, days=days)
     if out:
-        write_file(out, [Table.of("Morning", DueAction, due)])
+        save(out, "Morning", DueAction, due)
     if not write_data(format, DueAction, due):
         _show_morning(due, days)
 
