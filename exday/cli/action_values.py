@@ -27,11 +27,12 @@ def with_action_values(command: Callable[..., None]) -> Callable[..., None]:
         command(values=ActionValues(**values), **given)
 
     parameters: list[inspect.Parameter] = []
-    for own in inspect.signature(command).parameters.values():
-        if own.name == "values":
+    for parameter in inspect.signature(command).parameters.values():
+        if parameter.name == "values":
             parameters += [_parameter(name, declared) for name, declared in DECLARED.items()]
         else:
-            parameters.append(own.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+            parameters.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+    # typer reads a command's options from these two.
     vars(with_options)["__signature__"] = inspect.Signature(parameters)
     with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return with_options

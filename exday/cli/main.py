@@ -10,32 +10,8 @@ import sys
 from itertools import pairwise
 
 from exday.cli.output.formats import say
-from exday.cli.quick_status import answer
+from exday.cli.quick_status import answer_if_simple
 from exday.domain.errors import LedgerUnavailable, Refused
-
-
-def _plain_status(words: list[str]) -> bool:
-    """Answer `status NAME... [--on] [--db] [--format]` without typer, which takes longer to start than all the rest.
-
-    Scripts ask this in loops. Any other command line is left to typer, as are all mistakes.
-    """
-    names: list[str] = []
-    given: dict[str, str] = {}
-    rest = iter(words[1:])
-    for word in rest:
-        if word in ("--on", "--db", "--format"):
-            given[word] = next(rest, "-")
-        else:
-            names.append(word)
-    format = given.get("--format", "table")
-    if (
-        words[:1] != ["status"]
-        or format not in ("table", "json", "csv")
-        or any(word[:1] in "-" for word in (*names, *given.values()))
-    ):
-        return False
-    answer(given.get("--db"), format, names, on=given.get("--on"))
-    return True
 
 
 def _plainer(error: UnicodeError) -> tuple[str, int]:
@@ -73,8 +49,9 @@ def main() -> None:
 
 
 def run(words: list[str]) -> None:
+    """Run a command line. An error ends it with a message and its exit status."""
     try:
-        if not _plain_status(words):
+        if not answer_if_simple(words):
             from exday.cli.app import build
 
             build(words[0] if words else None)(words, prog_name="exday")
@@ -98,12 +75,12 @@ def run(words: list[str]) -> None:
         say("error: this machine has too little memory for that. Split the files, and give them one by one.")
         sys.exit(2)
     except Exception as error:  # left to Python it would exit with 1, which means "differences found"
-        _tell_unexpected(error)
+        _say_unexpected(error)
         sys.exit(4)
 
 
-def _tell_unexpected(error: Exception) -> None:
-    """The error's own text may hold a password, so only its kind and its place are told."""
+def _say_unexpected(error: Exception) -> None:
+    """Say the error's kind and its place. Its text may hold a password, so that is left out."""
     import traceback
 
     place = traceback.extract_tb(error.__traceback__)[-1]

@@ -10,7 +10,7 @@ from exday.cli.output.formats import say
 
 @contextmanager
 def working(db: str | None) -> Iterator[Ledger]:
-    """A ledger for work that may take long. On a terminal it shows its progress."""
+    """Open a ledger for work that may take long. On a terminal it shows its progress."""
     if not sys.stderr.isatty():
         with Ledger(db) as ledger:
             yield ledger
@@ -26,7 +26,7 @@ def working(db: str | None) -> Iterator[Ledger]:
                 task,
                 description=stage if total else f"{stage} ({done:,})",
                 completed=done,
-                total=total or done * 2,
+                total=total or done * 2,  # where the end is not known, the bar stays half full
             )
 
         with Ledger(db, progress=show) as ledger:
@@ -37,7 +37,7 @@ def working(db: str | None) -> Iterator[Ledger]:
 def asking(
     db: str | None, opened: Callable[[str | None], AbstractContextManager[Ledger]] = Ledger
 ) -> Iterator[Ledger]:
-    """A ledger for a question, which never writes, not even to upgrade."""
+    """Open a ledger for a question. A question never writes, so a due upgrade is only mentioned."""
     with opened(db) as ledger:
         if ledger.upgrade_is_due():
             say(

@@ -7,8 +7,6 @@ from typer import Argument, Option
 
 from exday.cli import logs
 
-ListFormatName = Literal["table", "json", "csv"]
-
 Db = Annotated[
     str | None,
     Option(
@@ -18,7 +16,7 @@ Db = Annotated[
     ),
 ]
 Format = Annotated[Literal["table", "json"], Option("--format", help="How to print the result.")]
-ListFormat = Annotated[ListFormatName, Option("--format", help="How to print the result.")]
+ListFormat = Annotated[Literal["table", "json", "csv"], Option("--format", help="How to print the result.")]
 # The callbacks of these two do all that is needed, so no command looks at their values.
 Verbose = Annotated[bool, Option("-v", "--verbose", callback=logs.as_text, help="Log to standard error.")]
 LogJson = Annotated[bool, Option("--log-json", callback=logs.as_json, help="Log as JSON lines.")]
@@ -53,6 +51,7 @@ DryRun = Annotated[bool, Option("--dry-run", help="Show what would change, and s
 Out = Annotated[
     str | None, Option("--out", metavar="FILE", help="Write the result to an .xlsx or .csv file.")
 ]
+Search = Annotated[str, Argument(metavar="[TEXT]", help="A company, a code or an ISIN.")]
 Positions = Annotated[str, Argument(metavar="POSITIONS", help="A CSV, Excel or XML file.")]
 ProposalNumber = Annotated[int, Argument(metavar="N", help="The proposal's number.")]
 ExportFile = Annotated[str, Argument(metavar="FILE", help="The JSON Lines file.")]

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from exday.cli import options
 from exday.cli.opening import asking
@@ -15,7 +15,7 @@ _MAX_ACTIONS = 50  # in a table
 
 
 def actions(
-    text: Annotated[str, Argument(metavar="[TEXT]", help="A company, a code or an ISIN.")] = "",
+    text: options.Search = "",
     open: Annotated[bool, Option("--open", help="Only those with something left to do.")] = False,
     on: options.On = None,
     known_at: options.KnownAt = None,

@@ -9,9 +9,9 @@ from typing import Any
 
 from exday.api import Ledger
 from exday.cli import options
-from exday.cli.output.comparison import show_assumed
+from exday.cli.output.comparison import show_assumed, show_side_by_side
 from exday.cli.output.formats import write, write_json, write_table, write_text
-from exday.cli.output.states import brief, size_of
+from exday.cli.output.states import size_of
 from exday.cli.output.worksheet import show_life
 from exday.readers.formats.document import Document
 from exday.uses.what_if.scenario import Scenario
@@ -101,8 +101,7 @@ def _show_the_way(ledger: Ledger, what_if: WhatIf) -> None:
     write("", "2. Ask what would follow: exday what-if --action ITV --close 210 ...", "")
     show_assumed(what_if.assumptions)
     write()
-    rows = [(product.code, brief(product.actual), brief(product.scenario)) for product in what_if.products]
-    write_table([f"On {what_if.on}", "Actual", "Scenario"], rows)
+    show_side_by_side(what_if)
     write("", "3. Enter what happened: exday enter ITV --size 1000 --close 211.40 ...")
     write("", "4. Query any day: exday status ITVG --on DAY", "")
     states = {day: ledger.status("ITVG", on=day)[0] for day in _DAYS}
@@ -126,8 +125,8 @@ def _show_others(ledger: Ledger) -> None:
     for code in _OTHERS:
         sheet = ledger.replay(code)[0]
         state = ledger.status(code, on=sheet.ex_date)[0]
-        r = next(product.r_factor for product in sheet.products if product.code == code)
-        rows.append((code, state.name, sheet.ex_date, r, size_of(state), state.evidence))
+        r_factor = next(product.r_factor for product in sheet.products if product.code == code)
+        rows.append((code, state.name, sheet.ex_date, r_factor, size_of(state), state.evidence))
     write_table(["Code", "~Company", "Ex date", ">R", ">New size", "Evidence"], rows)
 
 

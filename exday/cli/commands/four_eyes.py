@@ -80,14 +80,16 @@ def proposals(
     for index, proposal in enumerate(listed):
         if index > 0:
             write()
-        _show_proposal(proposal, review, in_full=number is not None)
+        _show_heading(proposal)
+        _show_result(proposal, review, in_full=number is not None)
+        _show_decision(proposal)
     if listed and number is None:
         say(
             "note: Each is shown as it was proposed. `exday proposals N` shows what a waiting one does today."
         )
 
 
-def _show_proposal(proposal: Proposal, review: Review | None, *, in_full: bool) -> None:
+def _show_heading(proposal: Proposal) -> None:
     made = f"{words(proposal.kind)}, by {proposal.proposed_by} at {pasteable(proposal.proposed_at)}"
     write(f"Proposal {proposal.proposal}: {made}")
     if proposal.by_shared_access:
@@ -96,6 +98,9 @@ def _show_proposal(proposal: Proposal, review: Review | None, *, in_full: bool) 
         write_text(f"Why: {proposal.reason}")
     for source in proposal.sources:
         write(f"From: {source.name} (exday source {source.sha256[:16]})")
+
+
+def _show_result(proposal: Proposal, review: Review | None, *, in_full: bool) -> None:
     limit = RowLimit(None) if in_full else RowLimit(MAX_ROWS, f"`exday proposals {proposal.proposal}`")
     result = proposal.preview
     if review and review.obstacles:
@@ -111,6 +116,9 @@ def _show_proposal(proposal: Proposal, review: Review | None, *, in_full: bool) 
     show_breaks(result.breaks, limit)
     for line in (*result.notes, *result.warnings):
         write_text(line)
+
+
+def _show_decision(proposal: Proposal) -> None:
     if proposal.state != "waiting":
         why = f": {proposal.rejected_because}" if proposal.rejected_because else "."
         write_text(f"It was {proposal.state} by {proposal.decided_by} in entry {proposal.decided_in}{why}")

@@ -120,13 +120,12 @@ def _sum(book: Restatement, total: CurrencyTotal, payment: Payment) -> str:
 
 
 def _say_totals(book: Restatement) -> None:
-    say(
-        *(
-            f"total {total.currency}: {total.positions} positions, equalization {_sum(book, total, 'equalization')}, "
-            f"variation margin {_sum(book, total, 'variation_margin')}, {total.incomplete} incomplete"
-            for total in book.totals.values()
+    for total in book.totals.values():
+        equalization, margin = _sum(book, total, "equalization"), _sum(book, total, "variation_margin")
+        say(
+            f"total {total.currency}: {total.positions} positions, equalization {equalization}, "
+            f"variation margin {margin}, {total.incomplete} incomplete"
         )
-    )
 
 
 def _say_notes(book: Restatement) -> None:

@@ -1,8 +1,6 @@
 """`exday work`."""
 
-from typing import Annotated
-
-from typer import Argument, Exit
+from typer import Exit
 
 from exday.cli import options
 from exday.cli.opening import asking
@@ -10,6 +8,7 @@ from exday.cli.output.formats import say, write, write_data, write_text
 from exday.uses.work import Task
 
 _MAX_TASKS = 40  # under one heading
+_MAX_CODES = 10  # of one task
 _HEADINGS = {
     "break": "Open breaks",
     "overdue": "Overdue",
@@ -21,7 +20,7 @@ _AWAITING_EUREX = "Awaiting Eurex"  # the heading of what is coming and has no d
 
 
 def work(
-    text: Annotated[str, Argument(metavar="[TEXT]", help="A company, a code or an ISIN.")] = "",
+    text: options.Search = "",
     on: options.On = None,
     format: options.ListFormat = "table",
     db: options.Db = None,
@@ -67,7 +66,7 @@ def _heading_of(task: Task) -> str:
 
 
 def _show_task(task: Task) -> None:
-    parts = [task.company or task.action, ", ".join(task.codes[:10]), str(task.due or "")]
+    parts = [task.company or task.action, ", ".join(task.codes[:_MAX_CODES]), str(task.due or "")]
     about = ", ".join(filter(None, parts))
     write_text(f"{about}: {task.what}" if about else task.what, "  ")
     write(f"    {task.command}")

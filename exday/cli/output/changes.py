@@ -17,8 +17,13 @@ def show_changes(
     if products:
         write()
     rows = [
-        (p.code, brief(p.before) if p.before else "", brief(p.after), _new_events(p))
-        for p in products[: limit.rows]
+        (
+            product.code,
+            brief(product.before) if product.before else "",
+            brief(product.after),
+            _new_events(product),
+        )
+        for product in products[: limit.rows]
     ]
     write_table(["Code", "~Last state was", "~Last state is", "~New events"], rows)
     write_rest(products, "products", limit)

@@ -17,28 +17,37 @@ def show_assumed(lines: list[str]) -> None:
         write_text(line, "  ")
 
 
+def show_side_by_side(result: WhatIf) -> None:
+    rows = [(product.code, brief(product.actual), brief(product.scenario)) for product in result.products]
+    write_table([f"On {result.on}", "Actual", "Scenario"], rows)
+
+
 def show_what_if(result: WhatIf) -> None:
     show_assumed(result.assumptions)
     write()
     for sheet in result.actions:
         if sheet.action == result.action and (factors := factors_used(sheet)):
-            write(f"R = {' and '.join(format(r, 'f') for r in factors)}", "")
-    rows = [(product.code, brief(product.actual), brief(product.scenario)) for product in result.products]
-    write_table([f"On {result.on}", "Actual", "Scenario"], rows)
+            write(f"R = {' and '.join(format(factor, 'f') for factor in factors)}", "")
+    show_side_by_side(result)
+    _show_timelines(result)
+    _show_waiting(result.waiting)
+
+
+def _show_timelines(result: WhatIf) -> None:
+    """Print the events of the products that differ. A star marks each line that does."""
     groups = differing_alike(result.products)
+    if not groups:
+        write("", "The timelines do not differ.")
     for codes, parts_on, pairs in groups:
         when = f"on {parts_on}" if parts_on else "from the start"
         write()
         write_text(f"{', '.join(codes)}: the timelines part {when}.")
-        lines = []
+        rows = []
         for day, event, actual, scenario in pairs:
             mark = "" if actual == scenario else "*"
             summaries = [line.summary if line else "-" for line in (actual, scenario)]
-            lines.append((mark, day or "start", event, *summaries))
-        write_table([" ", "Date", "Event", "~Actual", "~Scenario"], lines)
-    if not groups:
-        write("", "The timelines do not differ.")
-    _show_waiting(result.waiting)
+            rows.append((mark, day or "start", event, *summaries))
+        write_table([" ", "Date", "Event", "~Actual", "~Scenario"], rows)
 
 
 def _show_waiting(items: Sequence[Waiting]) -> None:

@@ -19,5 +19,6 @@ USUAL_LIMIT = RowLimit()
 
 
 def write_rest(items: Sequence[object], what: str, limit: RowLimit = USUAL_LIMIT) -> None:
+    """Print how many of the items are over the limit, if any are."""
     if limit.rows is not None and len(items) > limit.rows:
         write(f"... and {len(items) - limit.rows} more {what}; {limit.full_listing} lists all.")

@@ -9,7 +9,7 @@ from exday.projections.views.trail import words
 
 
 def show_next(steps: Sequence[NextStep]) -> None:
-    """Commands stand unbroken on lines of their own, to be pasted."""
+    """Print each step's needs, and its command unbroken on a line of its own, to be pasted."""
     if steps:
         write("", "Next:")
     groups = due_together(steps)
@@ -20,9 +20,15 @@ def show_next(steps: Sequence[NextStep]) -> None:
 
 
 def _needs_in_words(steps: list[NextStep]) -> str:
-    text = ", ".join("size" if step.need == "product" and step.inputs else words(step.need) for step in steps)
+    text = ", ".join(map(_need_in_words, steps))
     if codes := sorted({code for step in steps for code in step.codes}):
         text += f" for {', '.join(codes)}"
     if steps[0].due:
         text += f", on {steps[0].due}"
     return text
+
+
+def _need_in_words(step: NextStep) -> str:
+    if step.need == "product" and step.inputs:  # the product is known, and only its size is not
+        return "size"
+    return words(step.need)

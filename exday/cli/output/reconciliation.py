@@ -1,6 +1,7 @@
 """Eurex's figures against ours, laid out for a terminal."""
 
 from itertools import groupby
+from operator import attrgetter
 
 from exday.cli.output.formats import write, write_table
 from exday.projections.views.differences import Reconciliation
@@ -22,6 +23,9 @@ def show_differences(result: Reconciliation) -> None:
 
 def show_reconciliation(result: Reconciliation) -> None:
     show_differences(result)
-    for reason, items in groupby(sorted(result.unchecked, key=lambda u: u.reason), lambda u: u.reason):
+    by_reason = attrgetter("reason")
+    for reason, figures in groupby(sorted(result.unchecked, key=by_reason), by_reason):
         write("", f"Not checked, because {reason}:")
-        write_table([">Line", "Code", "~Figure"], [(u.line, u.product, u.figure) for u in items])
+        write_table(
+            [">Line", "Code", "~Figure"], [(item.line, item.product, item.figure) for item in figures]
+        )

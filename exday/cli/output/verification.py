@@ -6,20 +6,21 @@ from exday.cli.output.formats import say, write, write_json, write_table
 from exday.uses.audit.hash_checking import Verification
 
 
-def show_verification(found: Verification, format: str, done: str) -> None:
+def show_verification(result: Verification, format: str, headline: str) -> None:
+    """Print the result, under the `headline` if the ledger is whole. Exit with 1 if it is not."""
     if format == "json":
-        write_json(found)
-    elif found.ok:
-        write(f"{done}: {found.entries} entries.", f"digest {found.digest or 'none yet'}")
-    elif found.first_wrong_entry:
-        write(f"The ledger is NOT whole. The first wrong entry is {found.first_wrong_entry}.")
+        write_json(result)
+    elif result.ok:
+        write(f"{headline}: {result.entries} entries.", f"digest {result.digest or 'none yet'}")
+    elif result.first_wrong_entry:
+        write(f"The ledger is NOT whole. The first wrong entry is {result.first_wrong_entry}.")
     else:
         write("The ledger is NOT whole.")
-    if found.outdated and format != "json":
+    if result.outdated and format != "json":
         write(
             "", "Today's rules decide these otherwise. That is no failure; `exday upgrade` supersedes them."
         )
-        write_table([">Entry", "Code", "~Outdated"], [(o.entry, o.code, o.change) for o in found.outdated])
-    if not found.ok:
-        say(*found.problems)
+        write_table([">Entry", "Code", "~Outdated"], [(o.entry, o.code, o.change) for o in result.outdated])
+    if not result.ok:
+        say(*result.problems)
         raise Exit(1)

@@ -12,23 +12,23 @@ from exday.projections.views.worksheet import ProductSheet, SeriesLine, SizeLine
 
 def show_worksheet(sheet: Worksheet) -> None:
     """Show the result, then the life, then the calculation, and the inputs last."""
-    _heading(sheet)
-    _result(sheet)
+    _show_heading(sheet)
+    _show_result(sheet)
     show_life(sheet)
     shared = shared_calculation(sheet)
     groups = [group for group in same_sheets(sheet) if _has_figures(group.product)]
     if shared or groups:
         write("", "Calculation")
     if shared:
-        _calculation(shared)
+        _show_calculation(shared)
     for product, codes in groups:
-        _product(product, codes, shared)
+        _show_product(product, codes, shared)
     write("", "Inputs", "")
     rows = [(value.name, value.value, value.entry, value.files) for value in sheet.inputs]
     write_table(["~Input", "~Value", ">Entry", "~From"], rows)
 
 
-def _heading(sheet: Worksheet) -> None:
+def _show_heading(sheet: Worksheet) -> None:
     names = [sheet.company, *(product.name for product in sheet.products), sheet.underlying]
     write_text(f"{next(filter(None, names))}: {words(sheet.kind)}, action {sheet.action}")
     days = {"announced": sheet.announced, "last cum day": sheet.last_cum_day, "ex": sheet.ex_date}
@@ -38,13 +38,15 @@ def _heading(sheet: Worksheet) -> None:
     write(", ".join(known_days))
 
 
-def _result(sheet: Worksheet) -> None:
+def _show_result(sheet: Worksheet) -> None:
     rows = []
     for product, codes in same_sheets(sheet):
-        for size in product.sizes or [None]:
-            before, after = (size.before, size.after) if size else (None, None)
-            version = _version(product, size) if size else None
-            rows.append((codes, product.outcome, product.r_factor, version, before, after, product.evidence))
+        outcome = codes, product.outcome, product.r_factor
+        lines: list[tuple[object, ...]] = [
+            (_version(product, size), size.before, size.after) for size in product.sizes
+        ]
+        for line in lines or [(None, None, None)]:
+            rows.append((*outcome, *line, product.evidence))
     write()
     write_table(["~Product", "Outcome", ">R", "Version", ">Size", ">New size", "Evidence"], rows)
     if sheet.r_factor and not any(product.r_factor for product in sheet.products):
@@ -82,45 +84,51 @@ def _version(product: ProductSheet, size: SizeLine) -> str | None:
     return f"{size.version} -> {size.version + 1}" if gets_new_versions else None
 
 
-def _calculation(c: Calculation, name: str = "R") -> None:
-    for number, step in enumerate(c.steps, 1):
+def _show_calculation(calculation: Calculation, name: str = "R") -> None:
+    for number, step in enumerate(calculation.steps, 1):
         write("", f"Step {number}")
-        _calculation(step, f"R{number}")
+        _show_calculation(step, f"R{number}")
     write()
-    write_table(["Figure", ">Value", "~Meaning"], [(f.name, f.value, f.meaning) for f in c.figures])
-    own = c.from_terms or c.r_factor
-    write_text(f"{name} = {c.formula} = {own:f} ({c.rounding}; {c.mark})")
-    if c.from_terms:
-        write(f"Eurex published R = {c.r_factor:f}, which is used.")
+    rows = [(figure.name, figure.value, figure.meaning) for figure in calculation.figures]
+    write_table(["Figure", ">Value", "~Meaning"], rows)
+    computed = calculation.from_terms or calculation.r_factor
+    write_text(f"{name} = {calculation.formula} = {computed:f} ({calculation.rounding}; {calculation.mark})")
+    if calculation.from_terms:
+        write(f"Eurex published R = {calculation.r_factor:f}, which is used.")
 
 
-def _product(p: ProductSheet, codes: list[str], shared: Calculation | None) -> None:
-    about = filter(None, [words(p.type or "type unknown"), p.currency])
+def _show_product(product: ProductSheet, codes: list[str], shared: Calculation | None) -> None:
+    about = filter(None, [words(product.type or "type unknown"), product.currency])
     write()
     write_text(f"{', '.join(codes)} ({', '.join(about)})")
-    if p.calculation and p.calculation != shared:
-        _calculation(p.calculation)
-    for line in p.rules:
+    if product.calculation and product.calculation != shared:
+        _show_calculation(product.calculation)
+    for line in product.rules:
         write_text(line, "  ")
-    write_table(
-        ["In the basket", ">Before", ">After"],
-        [
-            (isin, p.basket_before.get(isin), p.basket_after.get(isin))
-            for isin in p.basket_before | p.basket_after
-        ],
-    )
-    valued = [size for size in p.sizes if size.value_before]
-    write_table(
-        ["Version", ">Size", ">New size", ">Value", ">New value"],
-        [
-            (_version(p, size), size.before, size.after, size.value_before, size.value_after)
-            for size in valued
-        ],
-    )
-    if p.published:
+    _show_basket(product)
+    _show_values(product)
+    if product.published:
         write()
-        write_table(["~Figure", ">Eurex", ">Ours", "Result"], [astuple(line) for line in p.published])
-    _series(p)
+        write_table(["~Figure", ">Eurex", ">Ours", "Result"], map(astuple, product.published))
+    if product.series:
+        _show_series(product)
+    if product.type == "option":
+        _show_option_prices(product)
+
+
+def _show_basket(product: ProductSheet) -> None:
+    before, after = product.basket_before, product.basket_after
+    rows = [(isin, before.get(isin), after.get(isin)) for isin in before | after]
+    write_table(["In the basket", ">Before", ">After"], rows)
+
+
+def _show_values(product: ProductSheet) -> None:
+    rows = [
+        (_version(product, size), size.before, size.after, size.value_before, size.value_after)
+        for size in product.sizes
+        if size.value_before
+    ]
+    write_table(["Version", ">Size", ">New size", ">Value", ">New value"], rows)
 
 
 def _series_name(series: SeriesLine, *, is_option: bool) -> str:
@@ -132,35 +140,32 @@ def _series_name(series: SeriesLine, *, is_option: bool) -> str:
     return " ".join(filter(None, parts))
 
 
-def _series(p: ProductSheet) -> None:
-    option = p.type == "option"
-    if p.series:
+def _show_series(product: ProductSheet) -> None:
+    """Print each series before and after: an option's with its strike, and a future's with its price."""
+    is_option = product.type == "option"
+    rows = []
+    for series in product.series:
+        before, after = series.before, series.after
+        strikes = before.strike, after.strike
+        prices = before.settlement_price, after.settlement_price
+        adjusted = strikes if is_option else prices
+        sizes = before.contract_size, after.contract_size
+        name = _series_name(series, is_option=is_option)
+        rows.append((name, *adjusted, *sizes, series.value_before, series.value_after))
+    headings = [">Strike", ">New"] if is_option else [">Price", ">New price"]
+    write()
+    write_table(["Series", *headings, ">Size", ">New size", ">Value", ">New value"], rows)
+
+
+def _show_option_prices(product: ProductSheet) -> None:
+    rows = []
+    for series in product.series:
+        before, after = series.before, series.after
+        if before.settlement_price is not None:
+            name = _series_name(series, is_option=True)
+            rows.append(
+                (name, before.strike, before.settlement_price, after.settlement_price, series.equalization)
+            )
+    if rows:
         write()
-    names = [_series_name(series, is_option=option) for series in p.series]
-    if option:
-        headings = ["Series", ">Strike", ">New", ">Size", ">New size", ">Value", ">New value"]
-        figures = [(s.before.strike, s.after.strike) for s in p.series]
-    else:
-        headings = ["Series", ">Price", ">New price", ">Size", ">New size", ">Value", ">New value"]
-        figures = [(s.before.settlement_price, s.after.settlement_price) for s in p.series]
-    write_table(
-        headings,
-        [
-            (name, *pair, s.before.contract_size, s.after.contract_size, s.value_before, s.value_after)
-            for name, pair, s in zip(names, figures, p.series, strict=True)
-        ],
-    )
-    priced = [
-        (name, s)
-        for name, s in zip(names, p.series, strict=True)
-        if option and s.before.settlement_price is not None
-    ]
-    if priced:
-        write()
-        write_table(
-            ["Series", ">Strike", ">Price", ">New price", ">Equalization"],
-            [
-                (n, s.before.strike, s.before.settlement_price, s.after.settlement_price, s.equalization)
-                for n, s in priced
-            ],
-        )
+        write_table(["Series", ">Strike", ">Price", ">New price", ">Equalization"], rows)
