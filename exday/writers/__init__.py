@@ -1,1 +1,1 @@
-"""Results as CSV files and workbooks, for the command line and the pages alike."""
+"""Results as files (CSV, workbooks, calendars, reports) and as HTML, for the command line and the pages alike."""

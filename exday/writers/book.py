@@ -2,53 +2,64 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, fields
 from decimal import Decimal
 from functools import cache, lru_cache, partial
+from operator import attrgetter
 
-from exday.domain.rules.positions import AMOUNTS, Carried
+from exday.domain.rules.positions import Carried
 from exday.readers.books.section import MAX_SERIES, NUMBERS, Section
 from exday.readers.formats.cells import squeezed
 from exday.readers.formats.numbers import Bare
 from exday.readers.formats.sheet_cells import DayAndMonth, SheetDate
 from exday.uses.books.paths import AppliedAction
 from exday.uses.books.restatement import CurrencyTotal, Restatement
-from exday.writers.book_lines import OURS, beside_the_book, passed_over, result_of
+from exday.writers.book_lines import (
+    AFTER_AMOUNTS,
+    BEFORE_AMOUNTS,
+    OURS,
+    beside_the_book,
+    padded,
+    passed_over,
+    result_of,
+)
 from exday.writers.cells import cell
 from exday.writers.tables import Mark, Marked, Table
 
+_TOTALS = ("account", "currency", "positions", "equalization", "variation_margin", "incomplete")
+_APPLIED = (*(field.name for field in fields(AppliedAction)), "entry", "digest")
+
 
 def book_tables(book: Restatement) -> list[Table]:
-    grid = book.file.grid
-    delimiter = grid.delimiter or ","
-    own = [*grid.header, *[""] * (book.file.width - len(grid.header))]
-    taken = set(map(squeezed, own))
-    ours = [f"exday_{name}" if squeezed(name) in taken else name for name in ("result", *OURS)]
-    totals = ("account", "currency", "positions", "equalization", "variation_margin", "incomplete")
+    """Return the book's tables. The later ones are known only once the positions have been written."""
+    delimiter = book.file.grid.delimiter or ","
     return [
-        Table(
-            "Positions",
-            [*own, *ours],
-            _rows(book),
-            delimiter,
-            beside_the_book(book, delimiter),
-        ),
-        Table("Totals", totals, _totals(book)),
-        Table(
-            "Actions", [*(field.name for field in fields(AppliedAction)), "entry", "digest"], _actions(book)
-        ),
+        Table("Positions", _headings(book), _rows(book), delimiter, beside_the_book(book, delimiter)),
+        Table("Totals", _TOTALS, _totals(book)),
+        Table("Actions", _APPLIED, _actions(book)),
         Table("About", ["what", "value"], _about(book)),
     ]
 
 
+def _headings(book: Restatement) -> list[str]:
+    """Return the user's headings, then ours. One of ours that the user has too gets a prefix."""
+    theirs = padded(book.file.grid.header, book.file.width)
+    taken = set(map(squeezed, theirs))
+    ours = [f"exday_{name}" if squeezed(name) in taken else name for name in ("result", *OURS)]
+    return theirs + ours
+
+
 def _rows(book: Restatement) -> Iterator[Marked]:
+    """Yield the rows for a workbook, in which numbers and dates are real ones."""
     of_series, typed_columns = lru_cache(MAX_SERIES)(_of_series), cache(_typed_columns)
+    is_sheet = book.file.grid.sheet is not None
     for (_, cells, section, holding, _, _), carried, amounts in book.rows():
-        row = Marked(map(_as_in_its_sheet, cells) if book.file.grid.sheet is not None else cells)
-        for index, read in typed_columns(section) if section else ():
-            if index < len(cells) and type(cells[index]) is str:
-                row[index] = read(cells[index])
+        row = Marked(map(_as_in_its_sheet, cells) if is_sheet else cells)
+        if section:
+            for index, typed in typed_columns(section):
+                if index < len(cells) and type(cells[index]) is str:  # a subclass has its type from the sheet
+                    row[index] = typed(cells[index])
         row += [""] * (book.file.width - len(cells))
         if carried and amounts:
             row.mark, before, after = of_series(carried)
@@ -60,16 +71,18 @@ def _rows(book: Restatement) -> Iterator[Marked]:
 
 
 def _of_series(carried: Carried) -> tuple[Mark | None, list[object], list[object]]:
-    """The mark, and our cells before and after the amounts. All positions in a series share them."""
+    """Return the mark, and our cells before and after the amounts. All positions in a series share them."""
     mark, result = result_of(carried.series)
-    values = [getattr(carried.series, name) for name in OURS]
-    values = [cell(value) if isinstance(value, tuple | list) else value for value in values]
-    first = OURS.index(AMOUNTS[0])
-    return mark, [result, *values[:first]], values[first + len(AMOUNTS) :]
+
+    def values(names: Sequence[str]) -> list[object]:
+        raw = [getattr(carried.series, name) for name in names]
+        return [cell(value) if isinstance(value, tuple | list) else value for value in raw]
+
+    return mark, [result, *values(BEFORE_AMOUNTS)], values(AFTER_AMOUNTS)
 
 
 def _typed_columns(section: Section) -> list[tuple[int, Callable[[str], object]]]:
-    """What was read as a number or a date is written as one."""
+    """Return each column that was read as numbers or dates, with what turns its text into one."""
     keys = [key for key in (*NUMBERS, "contract_date", "expiry") if key in section.keys]
     return [(section.keys[key], lru_cache(MAX_SERIES)(partial(_typed, section, key))) for key in keys]
 
@@ -85,19 +98,23 @@ def _typed(section: Section, key: str, text: str) -> object:
 
 
 def _as_in_its_sheet(text: str) -> object:
+    """Return a cell of the user's workbook as the number or the date that it was there."""
     if isinstance(text, Bare) and not re.match(r"0\d", text):
         return Decimal(text)
-    if isinstance(text, SheetDate) and len(text) == 10:
+    if isinstance(text, SheetDate) and len(text) == len("2019-05-09"):
         return dt.date.fromisoformat(text)
     return text.day if isinstance(text, DayAndMonth) else text
 
 
 def _totals(book: Restatement) -> Iterator[list[object]]:
-    parts = sorted(book.account_totals.values(), key=lambda total: (total.account or "", total.currency))
-    if any(total.account for total in parts):
-        yield from (_total_row(book, total.account, total) for total in parts)
-    for total in book.totals.values():
-        yield _total_row(book, "all accounts", total)
+    of_accounts = sorted(
+        book.account_totals.values(), key=lambda total: (total.account or "", total.currency)
+    )
+    if any(total.account for total in of_accounts):
+        for total in of_accounts:
+            yield _total_row(book, total.account, total)
+    for of_all in book.totals.values():
+        yield _total_row(book, "all accounts", of_all)
 
 
 def _total_row(book: Restatement, account: str | None, total: CurrencyTotal) -> list[object]:
@@ -107,17 +124,21 @@ def _total_row(book: Restatement, account: str | None, total: CurrencyTotal) -> 
 
 def _actions(book: Restatement) -> Iterator[list[object]]:
     paths = book.paths
-    for applied in sorted(paths.applied.values(), key=lambda a: (a.ex_date, a.action, a.product)):
+    for applied in sorted(paths.applied.values(), key=attrgetter("ex_date", "action", "product")):
         yield [*astuple(applied), paths.known_at, paths.digest]
 
 
 def _about(book: Restatement) -> Iterator[tuple[str, object]]:
-    yield from (("book", book.file.name), ("from", book.days[0]), ("to", book.days[1]))
-    yield from (
-        ("entry", book.paths.known_at),
-        ("digest", book.paths.digest),
-        ("unplaced rows", book.unplaced),
-    )
-    yield from ((f"passed over: {what}", count) for what, count in book.passed_over.items())
-    yield from (("assumed", line) for line in book.assumptions)
-    yield from (("note", note) for note in book.notes)
+    start, end = book.days
+    yield "book", book.file.name
+    yield "from", start
+    yield "to", end
+    yield "entry", book.paths.known_at
+    yield "digest", book.paths.digest
+    yield "unplaced rows", book.unplaced
+    for what, count in book.passed_over.items():
+        yield f"passed over: {what}", count
+    for line in book.assumptions:
+        yield "assumed", line
+    for note in book.notes:
+        yield "note", note

@@ -12,38 +12,38 @@ from exday.readers.books.section import MAX_SERIES
 from exday.uses.books.restatement import Restatement
 from exday.writers.tables import Mark, text_for
 
-OURS = (
-    "new_product",
-    "new_strike",
-    "new_version",
-    "new_contract_size",
-    "reference_price",
-    *AMOUNTS,
-    "currency",
-    "actions",
-    "flags",
-    "problem",
-    "missing_prices",
-)
+# The columns that we put beside the user's own.
+BEFORE_AMOUNTS = ("new_product", "new_strike", "new_version", "new_contract_size", "reference_price")
+AFTER_AMOUNTS = ("currency", "actions", "flags", "problem", "missing_prices")
+OURS = (*BEFORE_AMOUNTS, *AMOUNTS, *AFTER_AMOUNTS)
 _FIELDS = [field.name for field in fields(RestatedPosition)]
 
 
 def result_of(series: RestatedPosition) -> tuple[Mark | None, str]:
+    """Return a row's mark in a workbook, and the word for its column "result"."""
     if series.problem:
         return "unplaced", "unplaced"
     if "waiting" in series.flags:
         return "changed", "waiting"
-    is_changed = series.actions or series.new_contract_size != series.contract_size
-    return ("changed", "changed") if is_changed else (None, "unchanged")
+    if series.actions or series.new_contract_size != series.contract_size:
+        return "changed", "changed"
+    return None, "unchanged"
 
 
 def passed_over(why: object) -> list[object]:
+    """Return our cells for a row that is no position."""
     return ["passed over", *(why if name == "problem" else None for name in OURS)]
 
 
+def padded(cells: Sequence[str], width: int) -> list[str]:
+    return [*cells, *[""] * (width - len(cells))]
+
+
 class _Joiner:
+    """Makes parts of a line of CSV, which the `csv` module cannot."""
+
     def __init__(self, delimiter: str) -> None:
-        self.delimiter, self._text = delimiter, text_for(delimiter)
+        self._delimiter, self._text = delimiter, text_for(delimiter)
         self._needs_quotes = re.compile(f'["\n{delimiter}]').search
 
     def cell(self, value: object) -> str:
@@ -51,49 +51,65 @@ class _Joiner:
         return '"' + text.replace('"', '""') + '"' if self._needs_quotes(text) else text
 
     def line(self, values: Iterable[object]) -> str:
-        return self.delimiter.join(map(self.cell, values))
+        return self._delimiter.join(map(self.cell, values))
 
     def fields(self, carried: Carried, names: Sequence[str]) -> str:
         return self.line(map(vars(carried.series).get, names))
 
-    def amounts(self, amounts: Amounts) -> str:
-        """The first four. Cash has two places at most, so its plain text has no exponent."""
+    def numbers(self, amounts: Amounts) -> str:
+        """Return the amounts other than `delivers`. Cash has two places at most, so its text has no exponent."""
         shares, fraction, equalization, margin, _ = amounts
-        d = self.delimiter
-        text = (
-            (f"{shares}{d}{fraction:f}{d}" if fraction is not None else d + d)
-            + (d if equalization is None else f"{equalization!s}{d}")
-            + ("" if margin is None else str(margin))
+        cells = (
+            "" if shares is None else str(shares),
+            "" if fraction is None else format(fraction, "f"),
+            "" if equalization is None else str(equalization),
+            "" if margin is None else str(margin),
         )
-        return text.replace(".", ",") if d == ";" else text
+        text = self._delimiter.join(cells)
+        return text.replace(".", ",") if self._delimiter == ";" else text
+
+    def delivers(self, amounts: Amounts) -> str:
+        basket = amounts[-1]
+        return self.cell(basket) if basket else ""
+
+
+def _plain_line(delimiter: str, width: int) -> re.Pattern[str]:
+    """Return the pattern of a line whose cells can all stay as they are, which spares a look at each."""
+    between = re.escape(delimiter)
+    text = rf"[\w(][^\x00-\x1f\x7f-\x9f\u202a-\u2069\"{between}]*+"  # no formula, control character or quote
+    negative_number = r"-[\d.]++"
+    cell = f"(?:{text}|{negative_number}|)"
+    return re.compile(f"(?:{cell}{between}){{{width - 1}}}{cell}")
 
 
 def beside_the_book(book: Restatement, delimiter: str) -> Iterator[str]:
-    """The user's own cells, then ours."""
-    join, width, is_sheet = _Joiner(delimiter), book.file.width, book.file.grid.sheet is not None
-    at = OURS.index(AMOUNTS[0])
-    ours = lru_cache(MAX_SERIES)(
-        lambda c: (
-            f"{result_of(c.series)[1]}{delimiter}{join.fields(c, OURS[:at])}",
-            join.fields(c, OURS[at + len(AMOUNTS) :]),
+    """Yield a line for each row: the user's own cells, then ours."""
+    join, width = _Joiner(delimiter), book.file.width
+    is_sheet = book.file.grid.sheet is not None
+    is_plain = _plain_line(delimiter, width).fullmatch
+
+    @lru_cache(MAX_SERIES)
+    def around_the_amounts(carried: Carried) -> tuple[str, str]:
+        _, result = result_of(carried.series)
+        return f"{result}{delimiter}{join.fields(carried, BEFORE_AMOUNTS)}", join.fields(
+            carried, AFTER_AMOUNTS
         )
-    )
-    d = re.escape(delimiter)
-    plain_cell = rf"(?:[\w(][^\x00-\x1f\x7f-\x9f\u202a-\u2069\"{d}]*+|-[\d.]++|)"
-    is_plain = re.compile(rf"(?:{plain_cell}{d}){{{width - 1}}}{plain_cell}").fullmatch
+
     for (_, cells, _, holding, _, _), carried, amounts in book.rows():
-        if is_sheet or len(cells) != width or not is_plain(own := delimiter.join(cells)):
-            own = join.line([*cells, *[""] * (width - len(cells))])
+        theirs = delimiter.join(cells)
+        if is_sheet or len(cells) != width or not is_plain(theirs):
+            theirs = join.line(padded(cells, width))
         if carried and amounts:
-            before, after = ours(carried)
-            delivers = join.cell(amounts[4]) if amounts[4] else ""
-            yield delimiter.join((own, before, join.amounts(amounts), delivers, after + "\n"))
+            before, after = around_the_amounts(carried)
+            yield delimiter.join(
+                (theirs, before, join.numbers(amounts), join.delivers(amounts), after + "\n")
+            )
         else:
-            yield f"{own}{delimiter}{join.line(passed_over(holding))}\n"
+            yield f"{theirs}{delimiter}{join.line(passed_over(holding))}\n"
 
 
 def in_our_columns(book: Restatement) -> Iterator[str]:
-    """A header, and a line for each position."""
+    """Yield a header, and a line for each position."""
     join = _Joiner(",")
     yield join.line(_FIELDS) + "\n"
     # The place, the account, the quantity, the amounts and `delivers` are each position's own.
@@ -112,16 +128,15 @@ def in_our_columns(book: Restatement) -> Iterator[str]:
         if carried and amounts:
             after_account, after_quantity, after_amounts, after_delivers = runs_of(carried)
             where = cell(place(line)) if is_sheet else place(line)
-            delivers = join.cell(amounts[4]) if amounts[4] else ""
             yield (
                 f"{where},{cell(account)},{after_account},"
                 f"{'' if quantity is None else quantity},{after_quantity},"
-                f"{join.amounts(amounts)},{after_amounts},{delivers},{after_delivers}\n"
+                f"{join.numbers(amounts)},{after_amounts},{join.delivers(amounts)},{after_delivers}\n"
             )
 
 
 def as_json(book: Restatement) -> Iterator[str]:
-    """A position at a time, and the totals last."""
+    """Yield the book's JSON a position at a time, with the totals last."""
     yield '{"positions": ['
     for index, position in enumerate(book):
         yield (",\n" if index else "\n") + json.dumps(plain(position))
@@ -132,4 +147,4 @@ def as_json(book: Restatement) -> Iterator[str]:
         "account_totals": list(book.account_totals.values()),
         "passed_over": book.passed_over,
     }
-    yield f"\n], {json.dumps(plain(rest))[1:]}\n"
+    yield f"\n], {json.dumps(plain(rest)).removeprefix('{')}\n"

@@ -12,11 +12,12 @@ _SIGNED_NUMBER = re.compile(r"[+-](?:\d[\d.,']*)?")
 
 
 def harmless(text: str) -> str:
-    """Without the characters that a terminal would obey."""
+    """Return the text with a ? for each of the characters that a terminal would obey."""
     return text if text.isprintable() else _CONTROL.sub("?", text)
 
 
 def cell(value: object) -> str:
+    """Return a value as text: a list with commas, and a dict or a dataclass as JSON."""
     if value is None:
         return ""
     if isinstance(value, str):
@@ -29,7 +30,7 @@ def cell(value: object) -> str:
 
 
 def csv_cell(value: object) -> str:
-    """Text that a spreadsheet would take for a formula gets a ' before it."""
+    """Return a value as text. What a spreadsheet would take for a formula gets a ' before it."""
     if value is None:
         return ""
     if isinstance(value, Decimal):
@@ -37,8 +38,6 @@ def csv_cell(value: object) -> str:
     if isinstance(value, int):
         return str(value)
     text = harmless(cell(value))
-    return (
-        "'" + text
-        if text.lstrip()[:1] in ("=", "+", "-", "@") and not _SIGNED_NUMBER.fullmatch(text)
-        else text
-    )
+    if text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(text):
+        return "'" + text
+    return text

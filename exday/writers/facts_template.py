@@ -17,33 +17,32 @@ _PRODUCT = {
 
 
 def keys_of_kind(kind: Kind) -> tuple[list[str], list[str]]:
-    """The keys that an action of that kind needs, and the others that it may have."""
+    """Return the keys that an action of that kind needs, and the others that it may have."""
     needed = ["underlying", "ex_date", *needed_terms(kind)]
     others = [key for key in terms_of(kind) if key in MEANINGS and key not in needed]
     return needed, ["company", *others, "new_underlying", "new_name", "id"]
 
 
 def template(name: str) -> str:
+    """Return the file for a kind of action, or for "product"."""
     kind = cells.word(name)
-    lines = [
-        "# Fill in the values, take the # from the other keys that apply, and run: exday record FILE",
-        "",
-    ]
     if kind == "product":
-        return "\n".join(
-            [*lines, "[[product]]", *(f'{key} = ""  # {text}' for key, text in _PRODUCT.items()), ""]
-        )
+        return _file(["[[product]]", *(f'{key} = ""  # {meaning}' for key, meaning in _PRODUCT.items())])
     if kind not in KINDS:
         raise Refused(
             f"{quoted(name)} is no kind of action.{near_matches(kind, KINDS)} Give product, or one of: "
             f"{', '.join(KINDS)}."
         )
     needed, others = keys_of_kind(kind)
-    lines += ["[[action]]", f'kind = "{kind}"', *(f'{key} = ""  # {MEANINGS[key]}' for key in needed)]
-    lines += [
-        *(f'# {key} = ""  # {MEANINGS[key]}' for key in others),
-        '# terms = "unknown"  # if they are not announced yet',
-    ]
+    lines = ["[[action]]", f'kind = "{kind}"']
+    lines += [f'{key} = ""  # {MEANINGS[key]}' for key in needed]
+    lines += [f'# {key} = ""  # {MEANINGS[key]}' for key in others]
+    lines.append('# terms = "unknown"  # if they are not announced yet')
     if step_class(kind).about.formula:
         lines.append('# successors = [{ type = "future", contract_size = 100, code = "" }]  # the new future')
-    return "\n".join([*lines, ""])
+    return _file(lines)
+
+
+def _file(lines: list[str]) -> str:
+    how_to = "# Fill in the values, take the # from the other keys that apply, and run: exday record FILE"
+    return "\n".join([how_to, "", *lines, ""])

@@ -34,13 +34,14 @@ def _marked(html: str) -> str:
 
 
 def _shown(value: object) -> object:
+    """Return what a template prints for a value: no exponent in a number, and nothing for None."""
     if isinstance(value, Decimal):
         return format(value, "f")
     return "" if value is None else value
 
 
 def _labelled(rows: Markup, headings: Sequence[str]) -> Markup:
-    """Each cell gets its heading, which a narrow screen shows in place of the table's head."""
+    """Return the rows with its heading on each cell, which a narrow screen shows in place of the table's head."""
     labels = cycle(escape(heading.lstrip(">")) for heading in headings)
     return Markup(
         re.sub(r"<(t[dh])(?=[ >])", lambda cell: f'<{cell[1]} data-label="{next(labels)}"', str(rows))
@@ -48,12 +49,13 @@ def _labelled(rows: Markup, headings: Sequence[str]) -> Markup:
 
 
 def _listed(items: Sequence[str]) -> str:
+    """Return "A, B and C"."""
     *others, last = list(items) or ["nothing"]
     return f"{', '.join(others)} and {last}" if others else last
 
 
 def environment(*packages: str) -> Environment:
-    """It finds the templates of this package, and those of others. Without a global `link`, nothing is linked."""
+    """Return one that finds our templates and those of `packages`. Without a global `link`, nothing is linked."""
     templates = Environment(
         loader=ChoiceLoader([PackageLoader(package) for package in (*packages, "exday.writers")]),
         autoescape=True,

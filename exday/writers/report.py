@@ -23,7 +23,9 @@ def place_of(source: SourceFile, content: bytes) -> str:
     if match := _EXTENSION.search(stem):
         stem, extension = stem[: match.start()], match[0]
     if source.excerpt:  # its rows are text, even if they came packed
-        stem, extension = f"{stem}.excerpt", extension if extension.lower() == ".csv" else ".txt"
+        stem += ".excerpt"
+        if extension.lower() != ".csv":
+            extension = ".txt"
     stem = re.sub(r"[^\w.-]+", "_", stem)[-_MAX_STEM:].strip(".")
     return f"sources/{(source.excerpt or source.sha256)[:12]}-{stem}{extension or _extension_for(content)}"
 
@@ -31,18 +33,20 @@ def place_of(source: SourceFile, content: bytes) -> str:
 def _extension_for(content: bytes) -> str:
     """Return one for what was pasted, typed or pulled, and so never was a file."""
     start = content[:100].lstrip()
-    return next((extension for mark, extension in _BY_FIRST_BYTES.items() if start.startswith(mark)), ".txt")
+    for first_bytes, extension in _BY_FIRST_BYTES.items():
+        if start.startswith(first_bytes):
+            return extension
+    return ".txt"
 
 
 def write_report(file: IO[bytes], report: Report) -> None:
-    """The same ledger and entry give the same bytes."""
-    html = (
-        environment().get_template("report.html").render(report=report, place_of=place_of, quote=shlex.quote)
-    )
+    """Write the zip. The same ledger and entry give the same bytes."""
+    template = environment().get_template("report.html")
+    html = template.render(report=report, place_of=place_of, quote=shlex.quote)
     contents = {"report.html": with_unbroken_dates(html).encode(errors="replace")}
     contents |= {place_of(source, content): content for source, content in report.files.items()}
     with ZipFile(file, "w") as archive:
         for name, content in contents.items():
             member = ZipInfo(name, report.as_of.recorded_at.timetuple()[:6])
-            member.external_attr = 0o644 << 16
+            member.external_attr = 0o644 << 16  # its permissions on Unix
             archive.writestr(member, content, ZIP_DEFLATED)

@@ -28,7 +28,7 @@ class Marked(list[object]):
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` are asked for only when the tables before are written."""
+    """A sheet or a CSV file. Its `rows` are asked for only when the tables before it are written."""
 
     name: str
     headings: Sequence[str]
@@ -38,7 +38,7 @@ class Table:
 
     @classmethod
     def of(cls, name: str, kind: Any, items: Iterable[object]) -> "Table":
-        """A column for each field of the dataclass `kind`."""
+        """Return a table with a column for each field of the dataclass `kind`."""
         names = [field.name for field in dataclasses.fields(kind)]
         return cls(name, names, ([getattr(item, name) for name in names] for item in items))
 
@@ -54,7 +54,7 @@ def write_csv_to(file: IO[str], table: Table) -> None:
 
 
 def text_for(delimiter: str) -> Callable[[object], str]:
-    """Where semicolons part the cells, the decimal mark is the comma."""
+    """Return what turns a value into a cell. Where semicolons part the cells, the decimal mark is the comma."""
     return _with_comma if delimiter == ";" else csv_cell
 
 
@@ -63,7 +63,7 @@ def _with_comma(value: object) -> str:
 
 
 def write_to(file: IO[bytes], suffix: str, tables: Sequence[Table]) -> None:
-    """A CSV file holds only the first table."""
+    """Write the tables as a workbook, or the first of them as CSV."""
     if suffix == ".xlsx":
         from exday.writers.workbook import write_workbook
 
@@ -76,15 +76,16 @@ def write_to(file: IO[bytes], suffix: str, tables: Sequence[Table]) -> None:
 
 
 def suffix_of(path: str, *also: str) -> str:
-    """`also` are the kinds of file that a command writes besides tables."""
+    """Return the suffix of `--out`, or refuse it. `also` are those that a command writes besides tables."""
     known = (".xlsx", ".csv", *also)
-    if (suffix := Path(path).suffix.lower()) not in known:
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
         raise Refused(f"--out is {quoted(path)}; give a name that ends in {' or '.join(known)}.")
     return suffix
 
 
 def write_file(path: str, tables: Sequence[Table], read_from: Iterable[str] = ()) -> None:
-    """It never replaces a file that the tables are `read_from`."""
+    """Write the tables to a file, unless it is one that they are `read_from`."""
     suffix = suffix_of(path)
     for source in read_from:
         with suppress(OSError):
@@ -96,7 +97,7 @@ def write_file(path: str, tables: Sequence[Table], read_from: Iterable[str] = ()
 
 @contextmanager
 def whole_file(path: str) -> Iterator[IO[bytes]]:
-    """A file to write. It appears whole, or stays as it was."""
+    """Open a file to write. It appears whole, or stays as it was."""
     target = Path(path)
     partial = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
@@ -104,12 +105,8 @@ def whole_file(path: str) -> Iterator[IO[bytes]]:
             yield file
         partial.replace(target)
     except OSError as error:
-        refuse(
-            printable(path),
-            f"cannot be written: {error.strerror}. Is it open in Excel?"
-            if isinstance(error, PermissionError)
-            else f"cannot be written: {error.strerror}.",
-        )
+        advice = " Is it open in Excel?" if isinstance(error, PermissionError) else ""
+        refuse(printable(path), f"cannot be written: {error.strerror}.{advice}")
     finally:
         with suppress(OSError):
             partial.unlink()

@@ -34,12 +34,8 @@ _EVENT_WORDS = {
     "Halted": "halted",
     "Discontinued": "discontinued",
 }
-_ALWAYS_MARKED = (
-    "Adjusted",
-    "Halted",
-    "Discontinued",
-    "SizeReported",
-)  # also where they are another action's
+# These are shown also where they are another action's.
+_ALWAYS_MARKED = ("Adjusted", "Halted", "Discontinued", "SizeReported")
 
 
 class PictureLayout(NamedTuple):
@@ -133,28 +129,16 @@ def draw(
         title: [_lane(line, lines, days, action) for line in _successors_last(lines)]
         for title, lines in timelines.items()
     }
-    rows = {}
-    for layout in _LAYOUTS:
-        columns = min(layout.columns, len(days)) or 1
-        rows[layout.name] = [
-            _row(
-                lanes,
-                days[start : start + columns],
-                (layout.width - _LABEL_WIDTH) // columns,
-                layout,
-                pointer,
-            )
-            for start in range(0, len(days), columns)
-        ]
+    rows = {layout.name: _rows(lanes, days, layout, pointer) for layout in _LAYOUTS}
     return Picture(lanes, rows, f"{pointer.text}: {_day_in_words(pointer.day)}" if pointer else "")
 
 
 def draw_what_if(result: WhatIf) -> Picture:
     """Return both timelines of the products that differ, and where they part."""
     differing = [product for product in result.products if product.differs]
-    successors = {
-        code for p in differing for code in (*p.actual_timeline.successors, *p.scenario_timeline.successors)
-    }
+    successors: set[str] = set()
+    for product in differing:
+        successors.update(product.actual_timeline.successors, product.scenario_timeline.successors)
     shown = [product for product in result.products if product.differs or product.code in successors]
     timelines = {
         "Actual": [product.actual_timeline for product in shown],
@@ -174,16 +158,24 @@ def _marks(line: Lifeline, action: str | None) -> list[tuple[dt.date, str]]:
 
 
 def _days(lines: Sequence[Lifeline], action: str | None, pointer: Pointer | None) -> list[dt.date]:
-    days = {day for line in lines for day, _ in _marks(line, action)}
-    days |= {stage.since or dt.date.min for line in lines for stage in (*line.stages, *line.version_1)}
-    its_days = [e.date or dt.date.min for line in lines for e in line.events if action and e.action == action]
-    first = min(its_days, default=dt.date.min)
+    """Return the days that get a column. With an action, none comes before both that and the pointer."""
+    days: set[dt.date] = set()
+    days_of_action: set[dt.date] = set()
+    for line in lines:
+        days.update(day for day, _ in _marks(line, action))
+        days.update(stage.since or dt.date.min for stage in (*line.stages, *line.version_1))
+        if action:
+            days_of_action.update(
+                event.date or dt.date.min for event in line.events if event.action == action
+            )
     if pointer:
         days.add(pointer.day)
+    if not days_of_action:
+        return sorted(days)
+    first = min(days_of_action)
+    if pointer:
         first = min(first, pointer.day)
-    if its_days:
-        days.add(first)
-    return sorted(day for day in days if day >= first)
+    return sorted({first, *(day for day in days if day >= first)})
 
 
 def _successors_last(lines: Sequence[Lifeline]) -> list[Lifeline]:
@@ -192,7 +184,7 @@ def _successors_last(lines: Sequence[Lifeline]) -> list[Lifeline]:
     waiting = list(lines)
     while waiting:
         awaited = {code for line in waiting for code in line.successors}
-        ready = [line for line in waiting if line.code not in awaited] or waiting
+        ready = [line for line in waiting if line.code not in awaited] or waiting  # all, in a circle
         following = [line for line in ready if ordered and line.code in ordered[-1].successors]
         ordered.append((following or ready)[0])
         waiting.remove(ordered[-1])
@@ -208,7 +200,10 @@ def _lane(line: Lifeline, beside: Sequence[Lifeline], days: list[dt.date], actio
 
 
 def _stage_on(stages: Sequence[Stage], day: dt.date) -> Stage | None:
-    return next((stage for stage in reversed(stages) if (stage.since or dt.date.min) <= day), None)
+    for stage in reversed(stages):
+        if stage.since is None or stage.since <= day:
+            return stage
+    return None
 
 
 def _state_on(line: Lifeline, day: dt.date) -> State | None:
@@ -222,6 +217,17 @@ def _state_on(line: Lifeline, day: dt.date) -> State | None:
 
 def _day_in_words(day: dt.date) -> str:
     return "from the start" if day == dt.date.min else str(day)
+
+
+def _rows(
+    lanes: dict[str, list[Lane]], days: list[dt.date], layout: PictureLayout, pointer: Pointer | None
+) -> list[PictureRow]:
+    columns = min(layout.columns, len(days)) or 1
+    column_width = (layout.width - _LABEL_WIDTH) // columns
+    return [
+        _row(lanes, days[start : start + columns], column_width, layout, pointer)
+        for start in range(0, len(days), columns)
+    ]
 
 
 def _row(

@@ -29,13 +29,14 @@ _CALLED = {
     "isin": "ISIN",
     "underlying": "share",
 }
+# The keys and values that `worded` puts into words. Any other word with underscores may be a user's, and stays.
 _KEYS = {
     *(key for model in (*LISTS.values(), Distributed) for key in model.model_fields),
-    *(
-        value
-        for kind in (Kind, ProductType, TradingStatus, PublishedFigure, EntryKind)
-        for value in get_args(kind)
-    ),
+    *get_args(Kind),
+    *get_args(ProductType),
+    *get_args(TradingStatus),
+    *get_args(PublishedFigure),
+    *get_args(EntryKind),
     *NEED_WORDS,
     *DECLARED,
     "old_share",
@@ -65,27 +66,33 @@ _PAGES = {
     "status": "Products",
     "verify": "Verify",
 }
-# A quotation, an id as a file states it, a word that may be a key (but no part of a path or a file's name), or a
-# name in backticks.
+# What `worded` looks for in a text. The first that fits wins.
 _NAME = re.compile(
-    r"(?<!\w)'[^']*'(?!\w)"
-    r'|\bid = "(?P<id>[^"]*)"'
-    r"|(?<![\w./\\-])`?(?P<key>[a-z]+(?:_[a-z]+)+)`?(?![\w/\\-]|\.\w)"
-    r"|`(?P<word>[a-z]+)`"
+    r"""
+    (?<!\w) '[^']*' (?!\w)             # a user's value, which stays as it is
+    | \b id\ =\ "(?P<id>[^"]*)"        # an id as a file states it
+    | (?<![\w./\\-])                   # a word that may be a key, if it is no part of a path
+      `? (?P<key>[a-z]+(?:_[a-z]+)+) `?
+      (?![\w/\\-] | \.\w)              # or of a file's name
+    | `(?P<word>[a-z]+)`               # a key of one word, which only its backticks show to be one
+    """,
+    re.VERBOSE,
 )
 
 
 def words(key: str) -> str:
-    """What a key or one of our own values is called."""
+    """Return what a key or one of our own values is called."""
     return _CALLED.get(key) or key.replace("_", " ")
 
 
 def label(key: str) -> str:
+    """Return the words of a key with a capital first. Unlike `capitalize`, this keeps "ISIN"."""
     text = words(key)
     return text[:1].upper() + text[1:]
 
 
 def event_words(name: str) -> str:
+    """Return "orders deleted" for "OrdersDeleted"."""
     return re.sub(r"(?<=.)(?=[A-Z])", " ", name).lower()
 
 
@@ -132,16 +139,23 @@ def _field_with_value(option: Option) -> str:
 
 
 def _field_label(option: Option) -> str:
-    """Where the command takes CODE=VALUE, a form has a field for each product."""
+    """Return the label of an option's field. Where the command takes CODE=VALUE, each product has a field."""
     text = _LABELS.get(option.field) or label(option.field)
-    code, is_of_one_product, _ = "".join(option.examples[:1]).partition("=")
-    return f"{text} of {code}" if is_of_one_product and option.field == option.name else text
+    example = option.examples[0] if option.examples else ""
+    if "=" in example and option.field == option.name:
+        return f"{text} of {example.partition('=')[0]}"
+    return text
 
 
 def _name_in_words(name: re.Match[str]) -> str:
-    """Keys are what users write in their files, so they stand as they are in messages, formulas and events."""
+    """Return the words for what `_NAME` found.
+
+    Keys are what users write in their files, so messages, formulas and stored events have them as they are.
+    """
     if name["id"]:
         return f"the id “{name['id']}”"
     if name["key"] in _KEYS:
         return words(name["key"])
-    return f"“{name['word']}”" if name["word"] else name[0]
+    if name["word"]:
+        return f"“{name['word']}”"
+    return name[0]

@@ -24,7 +24,7 @@ _ROW_NUMBER = "\0"  # stands in for it. No cell's XML holds this character
 
 
 def write_workbook(file: IO[bytes], tables: Sequence[Any]) -> None:
-    """`tables` have a name, headings and rows; a row may have a `mark`."""
+    """Write a sheet for each table. A row that is `Marked` stands out."""
     templates = Environment(loader=PackageLoader("exday.writers"), autoescape=True, trim_blocks=True)
     parts: Any = templates.get_template("workbook.xml").module
     cells = Cells()
@@ -52,7 +52,7 @@ def _write_sheet(out: IO[str], table: Any, cells: Cells, parts: Any) -> tuple[st
     rows = iter(table.rows)
     first_rows = list(islice(rows, _ROWS_FOR_WIDTHS))
     out.write(parts.sheet_start(_widths(table.headings, first_rows)))
-    starts: list[str] = []
+    starts: list[str] = []  # of each column's cell: its XML up to its place
     number = 0
     for number, row in enumerate(chain([table.headings], first_rows, rows), 1):
         if number > MAX_ROWS or len(row) > MAX_COLUMNS:

@@ -18,7 +18,7 @@ _NEEDS_A_CODE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}
 
 
 class TooLong(Exception):
-    pass
+    """A text has more characters than a cell holds."""
 
 
 class Cells:
@@ -29,7 +29,7 @@ class Cells:
         self.writer = cache(self._writer)
 
     def _writer(self, mark: str | None) -> Callable[[object], str]:
-        """Most values of a book come again and again, so their XML is kept."""
+        """Return what gives the cells of rows with that mark. A book repeats most values, so their XML is kept."""
         # By their text, since 40 equals 40.00 but is shown otherwise.
         decimals = lru_cache(_VALUES_IN_MEMORY)(lambda text: self._xml(Decimal(text), mark))
         others = lru_cache(_VALUES_IN_MEMORY, typed=True)(lambda value: self._xml(value, mark))
@@ -37,23 +37,27 @@ class Cells:
         def write(value: object) -> str:
             if type(value) is Decimal:
                 return decimals(str(value))
-            return others(value if value is None or isinstance(value, (str, int, dt.date)) else cell(value))
+            if value is None or isinstance(value, (str, int, dt.date)):
+                return others(value)
+            return others(cell(value))
 
         return write
 
     def _xml(self, value: object, mark: str | None) -> str:
         if _is_exact_in_excel(value):
             places = places_of(value) if isinstance(value, Decimal) else 0
-            return f"{self._style(mark, '0.' + '0' * places if places else '0')}><v>{cell(value)}</v></c>"
+            number_format = "0." + "0" * places if places else "0"
+            return f"{self._style(mark, number_format)}><v>{cell(value)}</v></c>"
         if type(value) is dt.date and value >= _FIRST_DAY:
             return f"{self._style(mark, 'yyyy-mm-dd')}><v>{(value - _DAY_ZERO).days}</v></c>"
-        if not (text := cell(value)):
+        text = cell(value)
+        if not text:
             return f"{self._style(mark, 'General')}/>"
         length = len(text.encode("utf-16-le", "replace")) // 2  # Excel counts an emoji twice
         if length > MAX_CHARACTERS:
             raise TooLong
         style = self._style(mark, "@" if length < 255 else "General")  # longer text would show as ###
-        text = _NEEDS_A_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text, quote=False))
+        text = _NEEDS_A_CODE.sub(lambda match: f"_x{ord(match[0]):04X}_", escape(text, quote=False))
         return f'{style} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
     def _style(self, mark: str | None, number_format: str) -> str:

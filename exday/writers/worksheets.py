@@ -1,7 +1,8 @@
 """Worksheets as tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import astuple
+from operator import attrgetter
 
 from exday.projections.views.formulas import Calculation
 from exday.projections.views.worksheet import Worksheet
@@ -21,38 +22,56 @@ _ACTION = (
 )
 
 
+Row = tuple[object, ...]
+
+
 def worksheet_tables(sheets: Sequence[Worksheet]) -> list[Table]:
-    inputs = ((sheet.action, *astuple(value)) for sheet in sheets for value in sheet.inputs)
-    steps = ((sheet.action, *line) for sheet in sheets for line in _lines(sheet))
-    published = (
-        (s.action, p.code, *astuple(line)) for s in sheets for p in s.products for line in p.published
-    )
+    def rows(of_sheet: Callable[[Worksheet], Iterable[Row]]) -> Iterator[Row]:
+        for sheet in sheets:
+            for row in of_sheet(sheet):
+                yield sheet.action, *row
+
     return [
         Table.of("Figures", WorksheetRow, rows_of(sheets)),
-        Table("Actions", _ACTION, ([getattr(sheet, name) for name in _ACTION] for sheet in sheets)),
-        Table("Inputs", ("action", "input", "value", "entry", "files"), inputs),
-        Table("Calculation", ("action", "product", "figure", "value", "meaning"), steps),
-        Table("Published", ("action", "product", "figure", "published", "computed", "result"), published),
+        Table("Actions", _ACTION, map(attrgetter(*_ACTION), sheets)),
+        Table("Inputs", ("action", "input", "value", "entry", "files"), rows(_inputs)),
+        Table("Calculation", ("action", "product", "figure", "value", "meaning"), rows(_workings)),
+        Table(
+            "Published", ("action", "product", "figure", "published", "computed", "result"), rows(_published)
+        ),
     ]
 
 
-def _lines(sheet: Worksheet) -> Iterator[tuple[object, ...]]:
-    yield from _calculation("", sheet.calculation)
+def _inputs(sheet: Worksheet) -> Iterator[Row]:
+    return map(astuple, sheet.inputs)
+
+
+def _published(sheet: Worksheet) -> Iterator[Row]:
     for product in sheet.products:
-        yield from _calculation(
-            product.code, None if product.calculation == sheet.calculation else product.calculation
-        )
-        yield from ((product.code, None, None, line) for line in (*product.rules, *product.remarks))
+        for line in product.published:
+            yield product.code, *astuple(line)
+
+
+def _workings(sheet: Worksheet) -> Iterator[Row]:
+    """Yield the action's calculation, then each product's own, its rules and its basket."""
+    if sheet.calculation:
+        yield from _calculation("", sheet.calculation)
+    for product in sheet.products:
+        if product.calculation and product.calculation != sheet.calculation:
+            yield from _calculation(product.code, product.calculation)
+        for line in (*product.rules, *product.remarks):
+            yield product.code, None, None, line
         for when, basket in (("before", product.basket_before), ("after", product.basket_after)):
-            yield from (
-                (product.code, isin, weight, f"in the basket {when}") for isin, weight in basket.items()
-            )
+            for isin, weight in basket.items():
+                yield product.code, isin, weight, f"in the basket {when}"
 
 
-def _calculation(code: str, c: Calculation | None, name: str = "R") -> Iterator[tuple[object, ...]]:
-    if c:
-        for number, step in enumerate(c.steps, 1):
-            yield from _calculation(code, step, f"R{number}")
-        yield from ((code, *astuple(figure)) for figure in c.figures)
-        yield code, name, c.from_terms or c.r_factor, f"{c.formula} ({c.rounding}; {c.mark})"
-        yield from [(code, name, c.r_factor, "as published by Eurex, which is used")] if c.from_terms else ()
+def _calculation(code: str, calculation: Calculation, name: str = "R") -> Iterator[Row]:
+    for number, step in enumerate(calculation.steps, 1):
+        yield from _calculation(code, step, f"R{number}")
+    for figure in calculation.figures:
+        yield code, *astuple(figure)
+    computed = calculation.from_terms or calculation.r_factor
+    yield code, name, computed, f"{calculation.formula} ({calculation.rounding}; {calculation.mark})"
+    if calculation.from_terms:
+        yield code, name, calculation.r_factor, "as published by Eurex, which is used"
