@@ -21,9 +21,10 @@ from exday.uses.audit.reporting import Report
 from exday.web.passages import passages
 from exday.web.sessions import Session
 from exday.writers import calendar
+from exday.writers.files import write_to
 from exday.writers.html import environment, with_unbroken_dates
 from exday.writers.report import write_report
-from exday.writers.tables import Table, write_to
+from exday.writers.tables import Table
 
 PAGE_ROWS = 50
 _OPEN_PAGES = ("/sign-in", "/sign-out", "/static/exday.css")

@@ -16,6 +16,7 @@ from jinja2 import Environment, PackageLoader
 from exday.domain.errors import Refused
 from exday.readers.formats.sheet_cells import column_letters
 from exday.writers.cells import cell
+from exday.writers.tables import Table
 from exday.writers.workbook_cells import MAX_CHARACTERS, Cells, TooLong
 
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384  # Excel's own
@@ -23,7 +24,7 @@ _ROWS_FOR_WIDTHS, _WIDEST = 1_000, 70
 _ROW_NUMBER = "\0"  # stands in for it. No cell's XML holds this character
 
 
-def write_workbook(file: IO[bytes], tables: Sequence[Any]) -> None:
+def write_workbook(file: IO[bytes], tables: Sequence[Table]) -> None:
     """Write a sheet for each table. A row that is `Marked` stands out."""
     templates = Environment(loader=PackageLoader("exday.writers"), autoescape=True, trim_blocks=True)
     parts: Any = templates.get_template("workbook.xml").module
@@ -47,7 +48,7 @@ def write_workbook(file: IO[bytes], tables: Sequence[Any]) -> None:
         archive.writestr("xl/styles.xml", parts.styles(list(cells.styles)))
 
 
-def _write_sheet(out: IO[str], table: Any, cells: Cells, parts: Any) -> tuple[str, int]:
+def _write_sheet(out: IO[str], table: Table, cells: Cells, parts: Any) -> tuple[str, int]:
     """Write a table's XML, and return the column and the row at which its filter ends."""
     rows = iter(table.rows)
     first_rows = list(islice(rows, _ROWS_FOR_WIDTHS))

@@ -58,14 +58,14 @@ def actions(
 
 
 def _is_calendar(out: str) -> bool:
-    from exday.writers.tables import suffix_of
+    from exday.writers.files import suffix_of
 
     return suffix_of(out, ".ics") == ".ics"
 
 
 def _save_calendar(out: str, lines: list[ActionLine], last_entry: Entry | None) -> None:
     from exday.writers.calendar import calendar_of
-    from exday.writers.tables import whole_file
+    from exday.writers.files import whole_file
 
     with whole_file(out) as file:
         file.write(calendar_of(lines, last_entry))

@@ -73,7 +73,7 @@ def _replay_into(
     out: str, ledger: Ledger, name: str, on: str | None, known_at: str | None
 ) -> list[Worksheet]:
     """Write the file that `--out` names, and return the worksheets of the actions that stand."""
-    from exday.writers.tables import suffix_of, whole_file, write_file
+    from exday.writers.files import suffix_of, whole_file, write_file
     from exday.writers.worksheets import worksheet_tables
 
     if suffix_of(out, ".zip") != ".zip":

@@ -20,7 +20,7 @@ from exday.uses.what_if.scenario import Scenario
 from exday.writers.book import book_tables
 from exday.writers.book_lines import as_json, in_our_columns
 from exday.writers.cells import cell
-from exday.writers.tables import write_file
+from exday.writers.files import write_file
 
 _MAX_POSITIONS = 200  # in a table
 

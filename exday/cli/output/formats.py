@@ -52,7 +52,8 @@ def write_data(format: str, kind: Any, items: Iterable[object], whole: object = 
 
 def save(path: str, sheet: str, kind: Any, items: Iterable[object], read_from: Iterable[str] = ()) -> None:
     """Write the items to the file that `--out` names."""
-    from exday.writers.tables import Table, write_file
+    from exday.writers.files import write_file
+    from exday.writers.tables import Table
 
     write_file(path, [Table.of(sheet, kind, items)], read_from)
 
