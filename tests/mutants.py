@@ -18,7 +18,7 @@ from cosmic_ray.ast import ast_nodes, get_ast_from_path
 from cosmic_ray.mutating import use_mutation
 from cosmic_ray.testing import run_tests
 
-SEED, SECONDS = 31, 240
+SEED, SECONDS = 1224, 240
 SAMPLE = int(os.environ.get("SAMPLE", "300"))
 # The quickest first. The pinned digest is not among them: it kills every mutant, and proves no figure right.
 TESTS = [
