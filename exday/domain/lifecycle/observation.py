@@ -51,9 +51,11 @@ def of_report(state: ProductStatus, day: dt.date, report: SeriesRows, about: str
             by_version[version][row.key] = row.contract_size
     series_sizes: dict[SeriesKey, Decimal] = {}
     for version, of_series in by_version.items():
-        size, *others = {*of_series.values(), sizes.get(version)} - {None}
-        if size and not others:
-            sizes[version] = size
+        its_sizes = set(of_series.values())
+        if version in sizes:
+            its_sizes.add(sizes[version])
+        if len(its_sizes) == 1:
+            sizes[version] = its_sizes.pop()
         else:
             series_sizes |= of_series
     return Observation("report", day, sizes, series_sizes, has_all_versions=bool(by_version), about=about)
@@ -95,33 +97,54 @@ def hold(
     day, source = observation.day, observation.source
     figures = compared(product.state, observation, knows_versions=product.knows_versions)
     news = [figure for figure in figures if figure.published != figure.computed]
-    evidence_before = product.evidence
-    if terms is not None:
-        product.restate_terms(day, terms, source)
-    else:
+    action, cause = _action_and_cause(product, observation, figures)
+
+    if terms is None:
         for figure in news:
             product.take_size(observation.action, day, source, figure)
+    else:
+        product.restate_terms(day, terms, source)
     if observation.has_all_versions:
         product.learn_versions()
     others = [*_odd_series(product, observation), *other_figures]
     _warn(timeline, product, observation, figures)
 
-    # A first difference from a size that only the rules gave is about the action that gave it.
-    versions = [figure.version or 0 for figure in figures if figure.is_difference] or observation.sizes
-    is_unchecked = any(evidence_before.basis.get(version) == "derived" for version in versions)
-    action = observation.action or (product.adjusted_by if is_unchecked else None)
-    cause = observation.cause or ("inputs" if is_unchecked else "missed_action")
-    # The first size of a product's terms proves nothing, and neither does a page's old size that agrees.
-    proving = {
-        figure.version or 0: figure
-        for figure in figures
-        if not (source == "terms" and figure.result == "unchecked")
-        and (source != "old_sizes" or figure in news)
-    }
-    is_worth_keeping = bool(others) or any(figure.is_difference or terms is None for figure in news)
+    # Restated terms show their new sizes by themselves, so only a difference in them needs a comparison.
+    to_show = news if terms is None else [figure for figure in news if figure.is_difference]
+    proofs = {figure.version or 0: figure for figure in figures if _is_proof(figure, source)}
     conclude(
-        timeline, product, day, action, source, [*figures, *others], proving, cause, always=is_worth_keeping
+        timeline,
+        product,
+        day,
+        action,
+        source,
+        [*figures, *others],
+        proofs,
+        cause,
+        always=bool(to_show or others),
     )
+
+
+def _action_and_cause(
+    product: Product, observation: Observation, figures: list[Comparison]
+) -> tuple[str | None, Cause]:
+    """Return the action that a comparison is about, and the likely cause of a difference.
+
+    The first check of a size that only the rules gave is about the action that gave it.
+    """
+    versions = [figure.version or 0 for figure in figures if figure.is_difference] or observation.sizes
+    if any(product.evidence.basis.get(version) == "derived" for version in versions):
+        return observation.action or product.adjusted_by, observation.cause or "inputs"
+    return observation.action, observation.cause or "missed_action"
+
+
+def _is_proof(figure: Comparison, source: ev.ComparedWith) -> bool:
+    """Return whether a figure changes what its size rests on."""
+    if source == "terms":  # their first size is only what somebody stated
+        return figure.result != "unchecked"
+    if source == "old_sizes":  # one that agrees says nothing of the adjustment
+        return figure.published != figure.computed
+    return True
 
 
 def _odd_series(product: Product, observation: Observation) -> list[Comparison]:
@@ -139,7 +162,7 @@ def _odd_series(product: Product, observation: Observation) -> list[Comparison]:
 
 
 def _warn(timeline: Timeline, product: Product, observation: Observation, figures: list[Comparison]) -> None:
-    """A page's receipt lists its differences by itself."""
+    """Warn of each size that differs. A page gets no warning, since its receipt lists its differences."""
     shown = _SHOWN_AS.get(observation.source)
     for figure in figures:
         if shown and figure.is_difference and figure.computed:
