@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from exday.domain.actions.money import MixedCurrencies, Money
+from exday.domain.actions.money import MixedCurrencies, Money, needs_rate
 from exday.domain.errors import Impossible
 from exday.domain.facts.lists import Close
 from exday.domain.lifecycle import reach
@@ -17,26 +17,29 @@ from exday.domain.state import Input
 
 
 def judge(cum: CumDay, product: Product, basket: Basket, isin: str) -> Verdict:
-    """`isin` is the one under which the share is in the basket."""
+    """Return what the action does to the product. `isin` is the one under which the share is in its basket."""
     action, priced = cum.action, cum.pricing_of(product)
     if priced is None:
         return _following(cum, waived(cum, product, "total_return"), isin, Fraction(1), None)
     if is_worthless_right(action, priced.factor):
         return _following(cum, waived(cum, product, "worthless_right"), isin, Fraction(1), None)
-    r = priced.factor.r if priced.factor else None
-    count = share_count(action, cum.quote, r) if r else Fraction(1)
-    is_only_count = r and count and from_fraction(count, R_PLACES) == r
-    has_payout = pays_out(action) and not is_only_count
+    count: Fraction | None = Fraction(1)  # old shares for one new share; None while the terms are lacking
+    has_payout = pays_out(action)
+    if priced.factor:
+        count = share_count(action, cum.quote, priced.factor.r)
+        if count and from_fraction(count, R_PLACES) == priced.factor.r:
+            has_payout = False  # the change in the number of shares is all of R
     if has_payout and product.state.type != "option":
         verdict = _future_after_payout(cum, product, basket, isin, priced, count)
         return _following(cum, verdict, isin, count or Fraction(1), priced.factor)
-    # An option's basket takes the payout up, as more shares.
-    ratio = Fraction(r) if r and (has_payout or not count) else count
-    return _reweighed(cum, product, basket, isin, priced, ratio or Fraction(1))
+    ratio = count or Fraction(1)
+    if priced.factor and (has_payout or not count):  # an option's basket takes the payout up, as more shares
+        ratio = Fraction(priced.factor.r)
+    return _reweighed(cum, product, basket, isin, priced, ratio)
 
 
 def _following(cum: CumDay, verdict: Verdict, isin: str, ratio: Fraction, factor: Factor | None) -> Verdict:
-    """The verdict, with the basket following the share's new number and new ISIN, if it has either."""
+    """Return the verdict, with the basket following the share's new number and new ISIN, if it has either."""
     if verdict.outcome != "pending" and (ratio != 1 or cum.action.new_underlying):
         verdict.basket_change = BasketChange(isin, {cum.action.new_underlying or isin: 1 / ratio}, factor)
     return verdict
@@ -45,7 +48,7 @@ def _following(cum: CumDay, verdict: Verdict, isin: str, ratio: Fraction, factor
 def _reweighed(
     cum: CumDay, product: Product, basket: Basket, isin: str, priced: Pricing, ratio: Fraction
 ) -> Verdict:
-    """The product keeps its terms, and only its basket changes."""
+    """Return the verdict by which the product keeps its terms, and only its basket changes."""
     action, whole = cum.action, _published_whole(cum, basket, isin)
     if lacking := cum.lacking(product, () if whole else priced.awaiting):
         return waits_for(*lacking)
@@ -61,9 +64,9 @@ def _reweighed(
 
 
 def _published_whole(cum: CumDay, basket: Basket, isin: str) -> Basket | None:
-    """The action's published basket, if it is this product's.
+    """Return the action's published basket, if it is this product's whole basket.
 
-    It is if it has the product's other companies too, and the action does not hand those out. Else it is
+    For that it must have the product's other companies too, and the action must not hand those out. Otherwise it is
     the basket of the products on the share itself, and says what one share becomes.
     """
     published, others = cum.action.basket, set(basket.weights) - {isin, UNNAMED}
@@ -77,10 +80,10 @@ def _published_whole(cum: CumDay, basket: Basket, isin: str) -> Basket | None:
 def _future_after_payout(
     cum: CumDay, product: Product, basket: Basket, isin: str, priced: Pricing, count: Fraction | None
 ) -> Verdict:
-    """The payout leaves the basket, so its futures get an R of their own."""
+    """Return the verdict on a future. The payout leaves its basket, so it gets an R of its own."""
     try:
         worth = _worth(cum, product, basket)
-        own = _future_pricing(cum, product, Fraction(basket.weights[isin]), worth, priced, count)
+        its_pricing = _future_pricing(cum, product, Fraction(basket.weights[isin]), worth, priced, count)
     except MixedCurrencies as currencies:
         verdict = adjusted(cum, product, Pricing(awaiting=("published_size",)), None, {})
         if verdict.outcome == "pending":
@@ -91,7 +94,7 @@ def _future_after_payout(
     close = None
     if worth:
         close = Close(underlying=product.state.underlying or isin, date=cum.day, price=figure(worth.amount))
-    return adjusted(cum, product, own, close, {})
+    return adjusted(cum, product, its_pricing, close, {})
 
 
 def _future_pricing(
@@ -102,10 +105,11 @@ def _future_pricing(
     priced: Pricing,
     count: Fraction | None,
 ) -> Pricing:
+    """Return the future's R: the part of the basket's worth that is left after the payout."""
     share = cum.pricing  # the cum price is the share's, whatever the type of the product
-    if cum.currency:
-        # Raises `MixedCurrencies` now, since waiting for a close would not help in another currency.
-        Money(Fraction(0), cum.currency).in_unit(product.state.currency)
+    # Raise now, since waiting for a close would not help in another currency.
+    if cum.currency and needs_rate(cum.currency, product.state.currency):
+        raise MixedCurrencies(f"{cum.currency} and {product.state.currency}")
     if not (priced.factor and count and share.cum and worth):
         awaiting: list[Input] = [*priced.awaiting, *share.cum_awaiting]
         if not count:
@@ -131,21 +135,24 @@ def _future_pricing(
 
 
 def _worth(cum: CumDay, product: Product, basket: Basket) -> Money | None:
-    """The basket's close in the future's currency. None while a close is lacking."""
+    """Return the basket's close in the future's currency, or None while a close is lacking."""
     currency = product.state.currency
     if basket.isin:
         cum.other_closes[basket.isin] = None
-        own = _price(cum, basket.isin, currency)
-        return own.in_unit(currency) if own else None
+        price = _price(cum, basket.isin, currency)
+        return price.in_unit(currency) if price else None
     cum.other_closes |= dict.fromkeys(
         isin for isin in basket.weights if isin not in (UNNAMED, cum.holders[product])
     )
-    prices = {isin: price for isin in basket.weights if (price := _price(cum, isin, currency))}
+    prices = {}
+    for isin in basket.weights:
+        if price := _price(cum, isin, currency):
+            prices[isin] = price
     return basket.worth(prices, currency) if len(prices) == len(basket.weights) else None
 
 
 def _price(cum: CumDay, isin: str, usual: str | None) -> Money | None:
-    """A close, in its own currency, else in that of the products on that share, else in the `usual` one."""
+    """Return a close, in its own currency, else in that of the products on that share, else in the `usual` one."""
     close = cum.close_of([isin])
     if close is None or close.price is None:
         return None

@@ -14,22 +14,33 @@ from exday.domain.rules.calendar import DAY, expiry_day, trading_day_from
 
 
 def has_open_interest(report: SeriesRows) -> bool | None:
-    """A row for the whole product decides. Else there is none only if no series is left in doubt."""
-    whole = [row.is_open for row in report if row.expiry is None and row.is_open is not None]
-    said = set(whole or (row.is_open for row in report if row.expiry is not None))
-    return True if True in said else False if said == {False} else None
+    """Return whether a product has open interest, or None if the report leaves that in doubt.
+
+    A row for the whole product decides. Without one, there is none only if every series says so.
+    """
+    answers = {row.is_open for row in report if row.expiry is None} - {None}
+    if not answers:
+        answers = {row.is_open for row in report if row.expiry is not None}
+    if True in answers:
+        return True
+    return False if answers == {False} else None
 
 
 def open_interest(report: SeriesRows) -> int | None:
-    """A product's open interest, if it is counted or known to be none."""
-    if not (exists := has_open_interest(report)):
-        return None if exists is None else 0
-    whole = [row.open_interest for row in report if row.expiry is None and row.open_interest]
-    return sum(whole or (row.open_interest for row in report if row.open_interest)) or None
+    """Return a product's open interest, if it is counted or known to be none."""
+    exists = has_open_interest(report)
+    if exists is None:
+        return None
+    if not exists:
+        return 0
+    counts = [row.open_interest for row in report if row.expiry is None and row.open_interest]
+    if not counts:
+        counts = [row.open_interest for row in report if row.open_interest]
+    return sum(counts) or None
 
 
 def interest_rows(code: str, day: dt.date, report: SeriesRows, exists: bool) -> list[Series]:
-    """Rows which say, over those on record, that a product has open interest or none. They invent no count."""
+    """Return rows which say, over those on record, that a product has open interest or none. They have no count."""
     news = {"open_interest": None, "has_open_interest": exists}
     contradicting = [row for row in report if not exists and row.is_open and row.expiry]
     return [
@@ -39,7 +50,7 @@ def interest_rows(code: str, day: dt.date, report: SeriesRows, exists: bool) -> 
 
 
 def _months_that_may_be_open(report: SeriesRows) -> set[str]:
-    """Where only the whole product is said to have open interest, as on a page, any of its months may have it."""
+    """Return the months with open interest. Where only the whole product is said to have some, any month may."""
     months = {row.expiry for row in report if row.expiry and row.is_open}
     if months or not has_open_interest(report):
         return months
@@ -65,21 +76,25 @@ class MarketData:
         return self.reports.get(code, {}).get(day, ())
 
     def close(self, isins: Iterable[str], day: dt.date) -> Close | None:
-        """The close of a share that may be on file under several ISINs."""
-        found = [self._closes[isin, day] for isin in isins if (isin, day) in self._closes]
-        if len(found) < 2:
-            return found[0] if found else None
+        """Return the close of a share that may be on file under several ISINs. Raises `Impossible` if they differ."""
+        closes = [self._closes[isin, day] for isin in isins if (isin, day) in self._closes]
+        if not closes:
+            return None
+        if len(closes) == 1:
+            return closes[0]
         values = {}
         for name in ("price", "official_price", "currency"):
-            known = {getattr(close, name): close.underlying for close in found if getattr(close, name)}
+            known = {getattr(close, name): close.underlying for close in closes if getattr(close, name)}
             if len(known) > 1:
                 both = " and ".join(f"{value} under {isin}" for value, isin in known.items())
                 raise Impossible(f"the close of {day} has {name} {both}, and these ISINs are one share")
             values[name] = next(iter(known), None)
-        return found[0].model_copy(update=values)
+        return closes[0].model_copy(update=values)
 
     def close_before(self, isins: Collection[str], day: dt.date) -> Close | None:
-        earlier = [c for (isin, on), c in self._closes.items() if on < day and isin in isins and c.price]
+        """Return the share's last close before that day."""
+        of_the_share = [close for close in self._closes.values() if close.underlying in isins]
+        earlier = [close for close in of_the_share if close.date < day and close.price]
         return max(earlier, key=lambda close: (close.date, close.underlying), default=None)
 
     def open_interest_from(self, code: str, since: dt.date) -> Iterator[OpenInterest]:
@@ -99,7 +114,7 @@ class MarketData:
 
     def latest_open_interest(self, code: str, day: dt.date, since: dt.date) -> OpenInterest | None:
         """Return the latest report of open interest from `since` up to that day."""
-        reported = [told for told in self.open_interest_from(code, since) if told.day <= day]
+        reported = [interest for interest in self.open_interest_from(code, since) if interest.day <= day]
         return reported[-1] if reported else None
 
     def halt_day(
@@ -107,17 +122,17 @@ class MarketData:
     ) -> tuple[dt.date, dt.date] | None:
         """Return the first trading day from `start` with no open interest left, and the day of that report."""
         reported = list(self.open_interest_from(code, since))
-        next_days = [*(told.day for told in reported[1:]), dt.date.max]
-        for told, next_day in zip(reported, next_days, strict=False):
-            if not told.exists:
-                day = trading_day_from(max(start, told.day + DAY, told.open_until + DAY), markets)
+        next_days = [*(interest.day for interest in reported[1:]), dt.date.max]
+        for interest, next_day in zip(reported, next_days, strict=False):
+            if not interest.exists:
+                day = trading_day_from(max(start, interest.day + DAY, interest.open_until + DAY), markets)
                 if day <= next_day:  # else a later report is the latest by then
-                    return day, told.day
+                    return day, interest.day
         return None
 
 
 def close_isins(share: str, day: dt.date, dossier: Dossier) -> list[str]:
-    """The ISINs under which a share's close of a day is on file, else its own. So a new close meets the old one."""
+    """Return the ISINs under which a share's close is on file, else its own. So a new close meets the old one."""
     return [isin for isin in shares(dossier).kin(share) if dossier.get(close_folder(isin, day))] or [share]
 
 

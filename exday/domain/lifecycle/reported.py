@@ -32,9 +32,8 @@ def warn_of_open_interest_after_a_halt(timeline: Timeline) -> None:
         emptied = product.halted.report_date if product.halted else None
         if emptied is None:
             continue
-        later = next(
-            (told for told in timeline.market.open_interest_from(code, emptied) if told.exists), None
-        )
+        reported = timeline.market.open_interest_from(code, emptied)
+        later = next((interest for interest in reported if interest.exists), None)
         if later and later.day < (product.ended or dt.date.max):
             timeline.warn(
                 f"{code} has open interest on {later.day}, though it was halted for having none on {emptied}. "
