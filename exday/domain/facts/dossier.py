@@ -7,8 +7,8 @@ has a bearing on its products, so every decision is made for one family.
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Iterable, Iterator, Sequence
+from typing import cast
 
 from exday.domain.actions.kinds import Effect
 from exday.domain.facts.keys import LIST_DAYS, action_name, folder_of, home_name
@@ -18,6 +18,7 @@ from exday.domain.facts.lists import (
     Cancellation,
     Close,
     Discontinuation,
+    F,
     Fact,
     Introduction,
     Listing,
@@ -30,8 +31,6 @@ from exday.domain.facts.lists import (
 
 Folder = tuple[Fact, ...]
 Dossier = dict[str, Folder]
-
-F = TypeVar("F", bound=Fact)
 
 
 def codes_in(fact: Fact) -> list[str]:
@@ -107,9 +106,15 @@ def codes_of(dossier: Dossier) -> set[str]:
 
 
 def facts_of(dossier: Dossier, model: type[F]) -> Iterator[F]:
+    """Yield all facts of one list."""
     for folder in dossier.values():
-        if folder and isinstance(folder[0], model):
-            yield from folder  # type: ignore[misc]
+        if folder and type(folder[0]) is model:
+            yield from cast("Sequence[F]", folder)
+
+
+def facts_in(dossier: Dossier, model: type[F], name: str) -> Sequence[F]:
+    """Return the facts of one list about a code or an action."""
+    return cast("Sequence[F]", dossier.get(folder_of(model, name), ()))
 
 
 class Kinship:
@@ -153,8 +158,8 @@ def families_in(dossier: Dossier, before: Dossier | None = None) -> list[list[st
 
 def cancelled_on(dossier: Dossier, action: str) -> dt.date | None:
     """Return the day on which an action was called off, if it was."""
-    facts = dossier.get(folder_of(Cancellation, action), ())
-    return next((fact.date for fact in facts if isinstance(fact, Cancellation)), None)
+    cancellations = facts_in(dossier, Cancellation, action)
+    return cancellations[0].date if cancellations else None
 
 
 def stands(dossier: Dossier, action: Action) -> bool:

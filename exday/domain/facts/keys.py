@@ -6,6 +6,7 @@ from exday.domain.facts.lists import (
     Action,
     Cancellation,
     Close,
+    F,
     Fact,
     Introduction,
     ListDays,
@@ -20,7 +21,7 @@ from exday.domain.facts.lists import (
 LIST_DAYS = ListDays.list_name  # the one key that belongs to every family
 
 
-def folder_of(model: type[Fact], name: str) -> str:
+def folder_of(model: type[F], name: str) -> str:
     return f"{model.list_name}/{name}"
 
 

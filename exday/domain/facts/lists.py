@@ -6,7 +6,7 @@ Only a fact's identity is required here, since a later file may bring just one m
 
 import datetime as dt
 from decimal import Decimal
-from typing import Annotated, ClassVar, Literal, NamedTuple, get_args
+from typing import Annotated, ClassVar, Literal, NamedTuple, TypeVar, get_args
 
 from pydantic import Field
 
@@ -449,6 +449,7 @@ StatedFact = (
 )
 
 Fact = StatedFact | WholeList | Sighting | ListDays
+F = TypeVar("F", bound=Fact)
 
 # The lists of a facts file, and those of the ledger.
 LISTS: dict[str, type[Fact]] = {model.list_name: model for model in get_args(StatedFact)}

@@ -12,7 +12,7 @@ from exday.domain.errors import Problem
 from exday.domain.facts.combining import combined, same_terms, shown
 from exday.domain.facts.completeness import faults, lacking_key
 from exday.domain.facts.correcting import making_way, without_other_open_interest
-from exday.domain.facts.dossier import Dossier, Folder, facts_of, shares, stands
+from exday.domain.facts.dossier import Dossier, Folder, facts_in, facts_of, shares, stands
 from exday.domain.facts.keys import action_name, folder_key, folder_of, list_of
 from exday.domain.facts.lists import (
     Acceptance,
@@ -77,7 +77,8 @@ class _Merger:
         self.news: dict[str, dict[Hashable, Stated]] = {}
         self.stated: dict[str, list[Stated]] = {}
         self.actions = {action.name: action for action in facts_of(dossier, Action)}
-        self.by_day = {(a.underlying, a.ex_date): a.name for a in self.actions.values() if stands(dossier, a)}
+        standing = [action for action in self.actions.values() if stands(dossier, action)]
+        self.by_day = {(action.underlying, action.ex_date): action.name for action in standing}
         self.unnamed: set[str] = set()
 
     def refuse(self, stated: Stated, message: str, key: str | None = None) -> None:
@@ -109,7 +110,7 @@ class _Merger:
         return earlier._replace(fact=fact)
 
     def _named(self, action: Action) -> Action:
-        """An action without an id is the one that its share has on that day, else a new one."""
+        """Return the action with an id. Without one, it is its share's action of that day, else a new one."""
         name = action.id or self.by_day.get((action.underlying, action.ex_date))
         name = name or default_id(action, self.dossier)
         self.by_day.setdefault((action.underlying, action.ex_date), name)
@@ -138,17 +139,17 @@ class _Merger:
         return Merged(folders, {key: self.stated[key] for key in folders}, self.problems, self.notes)
 
     def _refused_as_second(self, old: Fact, stated: Stated) -> bool:
-        """Another kind on the same day is likelier a second action, and a correction would erase the first."""
+        """Refuse an action of another kind on the same day, and return whether it was refused.
+
+        It is likelier a second action than a mistake, and a correction would erase the first.
+        """
         new = stated.fact
         if not (isinstance(old, Action) and isinstance(new, Action)):
             return False
         if not old.kind or not new.kind or old.kind == new.kind:
             return False
-        terms = "".join(
-            f", {key} = {shown(value)}"
-            for key in FiledStep.model_fields
-            if key != "kind" and (value := getattr(new, key)) is not None
-        )
+        values = {key: getattr(new, key) for key in FiledStep.model_fields if key != "kind"}
+        terms = "".join(f", {key} = {shown(value)}" for key, value in values.items() if value is not None)
         self.refuse(
             stated,
             f"has kind {new.kind} here, but is already a {old.kind}. A share has one action per ex date. If both "
@@ -173,7 +174,7 @@ class _Merger:
                 )
 
     def _amended(self, old: Fact, stated: Stated) -> Fact:
-        """The fact on file, with the news that `stated` brings."""
+        """Return the fact on file, with the news that `stated` brings."""
         new = stated.fact
         if isinstance(old, Action) and isinstance(new, Action):
             is_provisional = old.terms and not old.day  # all that was announced is that something will come
@@ -202,7 +203,7 @@ class _Merger:
         return lives
 
     def _life_marks(self, fact: Fact) -> list[dt.date]:
-        """The days which, if they lie between two such facts, put them into different lives of the code."""
+        """Return the days which, if they lie between two such facts, put them into different lives of the code."""
         if isinstance(fact, Introduction):
             keys = [folder_of(Discontinuation, fact.code)]
         else:
@@ -215,7 +216,7 @@ class _Merger:
     def _changes_of_life_in_lists(self, fact: Introduction | Discontinuation) -> Iterator[dt.date]:
         """Yield the days on which the whole lists show a code's end, or for a discontinuation its new life."""
         code = fact.code if isinstance(fact, Introduction) else fact.product
-        sightings = [s for s in self.dossier.get(folder_of(Sighting, code), ()) if isinstance(s, Sighting)]
+        sightings = facts_in(self.dossier, Sighting, code)
         for before, after in pairwise(sightings):
             has_another_isin = before.row and after.row and before.row.isin != after.row.isin
             is_end, is_return = after.row is None, before.row is None
@@ -264,7 +265,7 @@ def default_id(action: Action, dossier: Dossier) -> str:
 
 
 def _takes_vacated_day(action: Action, holder: Action) -> bool:
-    """Whether the holder of the id has moved away, and the action is not just that one, stated again."""
+    """Return whether the holder of the id has moved away, and the action is not just that one, stated again."""
     if holder.ex_date == action.ex_date or action.kind is None:
         return False
     has_no_terms_to_compare = bool(action.missing_terms or holder.missing_terms)
@@ -272,7 +273,7 @@ def _takes_vacated_day(action: Action, holder: Action) -> bool:
 
 
 def _lack_of_identity(action: Action) -> str | None:
-    """Why it cannot be told which action is meant. None if it can."""
+    """Return why it cannot be told which action is meant, or None if it can."""
     if action.id or (action.underlying and action.day):
         return None
     if action.underlying and action.ex_date:
@@ -281,7 +282,7 @@ def _lack_of_identity(action: Action) -> str | None:
 
 
 def _life_of(day: dt.date, known: list[dt.date], marks: list[dt.date]) -> dt.date:
-    """The known date that lies in the same life of the code as `day`, else `day`. No date means the last life."""
+    """Return the known date in the same life of the code as `day`, else `day`. No date means the last life."""
     if day in known:
         return day
     if known and day == dt.date.min:
@@ -291,7 +292,7 @@ def _life_of(day: dt.date, known: list[dt.date], marks: list[dt.date]) -> dt.dat
 
 
 def identity_of(fact: Fact) -> Any:
-    """What tells a fact from the others in its folder."""
+    """Return what tells a fact from the others in its folder."""
     match fact:
         case Series() | Published() | Acceptance():
             return fact.key

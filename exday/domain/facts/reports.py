@@ -88,26 +88,23 @@ def reports_in(dossier: Dossier) -> dict[str, dict[dt.date, SeriesRows]]:
 
 
 def reports_that_count(dossier: Dossier) -> dict[str, dict[dt.date, SeriesRows]]:
-    """Return the same without the repeats. So a decision is the same whether or not they were loaded."""
+    """Return each code's reports without the repeats. So a decision is the same whether or not those were loaded."""
     occasions = Occasions(dossier)
-    counting = {}
-    for code, reports in reports_in(dossier).items():
-        counting[code] = _without_repeats(code, reports, occasions)
-    return counting
+    return {code: _without_repeats(code, reports, occasions) for code, reports in reports_in(dossier).items()}
 
 
 def _without_repeats(
     code: str, reports: dict[dt.date, SeriesRows], occasions: Occasions
 ) -> dict[dt.date, SeriesRows]:
-    """Signatures take time, so only the reports that no occasion makes count are held against the one before."""
+    """Return the reports that count. Signatures take time, so they are compared last."""
     counting: dict[dt.date, SeriesRows] = {}
-    day_before, counted = dt.date.min, None
+    day_before, last_counted = dt.date.min, None
     for day, report in reports.items():
         if (
-            counted is None
+            last_counted is None
             or occasions.make_count(code, day, day_before)
-            or signature(report) != signature(counted)
+            or signature(report) != signature(last_counted)
         ):
-            counting[day] = counted = report
+            counting[day] = last_counted = report
         day_before = day
     return counting

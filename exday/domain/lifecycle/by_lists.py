@@ -9,11 +9,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import partial
 from operator import attrgetter
-from typing import cast
 
-from exday.domain.facts.dossier import facts_of
+from exday.domain.facts.dossier import facts_in, facts_of
 from exday.domain.facts.keys import folder_of, series_folder
 from exday.domain.facts.lists import Discontinuation, ListRow, ProductFact, Sighting
+from exday.domain.facts.reports import is_report
 from exday.domain.facts.whole_lists import days_to_look_from
 from exday.domain.lifecycle import introducing, listing, observation, reach
 from exday.domain.lifecycle.timeline import Phase, Timeline
@@ -49,7 +49,7 @@ class _Lists:
 
     def _days_to_look_from(self) -> set[dt.date]:
         dossier, reports = self.timeline.dossier, self.timeline.market.reports
-        keys = [key for key in dossier if not key.startswith("series/")]
+        keys = [key for key in dossier if not is_report(key)]
         keys += [series_folder(code, day) for code, of_code in reports.items() for day in of_code]
         first_reports = {min(of_code) + DAY for of_code in reports.values() if of_code}
         return first_reports | {day for key in keys for day in days_to_look_from(dossier[key])}
@@ -65,7 +65,7 @@ class _Lists:
         return all(self._next_list(kind, day) == day for kind in kinds)
 
     def _sightings(self, code: str) -> Sequence[Sighting]:
-        return cast(Sequence[Sighting], self.timeline.dossier.get(folder_of(Sighting, code), ()))
+        return facts_in(self.timeline.dossier, Sighting, code)
 
     def _sighting(self, code: str, day: dt.date) -> Sighting | None:
         """Return the sighting that holds on a day."""
@@ -197,8 +197,8 @@ class _Lists:
     def _is_back(self, sighting: Sighting, ended: dt.date) -> bool:
         """Return whether the code's present run in the lists began after its end."""
         before = self._sighting(sighting.code, ended)
-        between = [s for s in self._sightings(sighting.code) if ended < s.date <= sighting.date]
-        was_always_listed = before and before.row and all(s.row for s in between)
+        between = [other for other in self._sightings(sighting.code) if ended < other.date <= sighting.date]
+        was_always_listed = before and before.row and all(other.row for other in between)
         return sighting.date > ended and not was_always_listed
 
     # The code is not in the list.
@@ -226,7 +226,8 @@ class _Lists:
         """Return whether a product that the list lacks is gone. Later facts may show that it is not."""
         if day <= max(product.since, product.last_stated or dt.date.min):
             return False
-        comeback = next((s for s in self._sightings(product.code) if s.date > day and s.row), None)
+        later = (sighting for sighting in self._sightings(product.code) if sighting.date > day)
+        comeback = next((sighting for sighting in later if sighting.row), None)
         until = comeback.date if comeback else dt.date.max
         if self._has_a_day_of_its_own(product, day, until) or self._has_yet_to_begin(product, day):
             return False
@@ -244,17 +245,17 @@ class _Lists:
 
     def _has_a_day_of_its_own(self, product: Product, day: dt.date, until: dt.date) -> bool:
         """Return whether a circular or a settlement ends the product later. Their day wins over a list's."""
-        ends = self.timeline.dossier.get(folder_of(Discontinuation, product.code), ())
-        days = [end.date for end in ends if isinstance(end, Discontinuation)]
         if product.halted and product.halted.reason == "early_settlement":
             return True
         until = min(until, self._next_life(product.code, day))
-        return any(end and day < end < until for end in days)
+        ends = facts_in(self.timeline.dossier, Discontinuation, product.code)
+        return any(end.date and day < end.date < until for end in ends)
 
     def _next_life(self, code: str, day: dt.date) -> dt.date:
         """Return the next ex date on which an action brings the code to life."""
         standing = filter(self.timeline.stands, self.timeline.actions)
-        return next((a.due for a in standing if a.due > day and a.brings(code)), dt.date.max)
+        ex_dates = (action.due for action in standing if action.due > day and action.brings(code))
+        return next(ex_dates, dt.date.max)
 
     def _has_yet_to_begin(self, product: Product, day: dt.date) -> bool:
         """Return whether the product is known only from later days. Undated terms do not say when it began."""

@@ -4,8 +4,8 @@ import datetime as dt
 from functools import partial
 
 from exday.domain import events as ev
-from exday.domain.facts.dossier import facts_of
-from exday.domain.facts.keys import folder_key, folder_of
+from exday.domain.facts.dossier import facts_in, facts_of
+from exday.domain.facts.keys import folder_key
 from exday.domain.facts.lists import Discontinuation, ProductFact, Suspension
 from exday.domain.lifecycle import introducing, observation
 from exday.domain.lifecycle.market_data import open_interest
@@ -13,7 +13,7 @@ from exday.domain.lifecycle.observation import Observation
 from exday.domain.lifecycle.timeline import Phase, Timeline
 from exday.domain.product import Product
 
-_STATED = set(ev.ProductTerms.model_fields) & set(ProductFact.model_fields) - {"versions"}
+_STATED = (ev.ProductTerms.model_fields.keys() & ProductFact.model_fields.keys()) - {"versions"}
 
 
 def schedule_terms(timeline: Timeline) -> None:
@@ -34,24 +34,27 @@ def schedule_suspensions(timeline: Timeline) -> None:
 
 
 def stated_terms(fact: ProductFact) -> dict[str, object]:
-    return {name: value for name in _STATED if (value := getattr(fact, name)) is not None}
+    """Return the terms that the fact gives, without an option's versions."""
+    return {name: value for name, value in vars(fact).items() if name in _STATED and value is not None}
 
 
 def _end_of_life(timeline: Timeline, fact: ProductFact) -> dt.date:
-    facts = timeline.dossier.get(folder_of(Discontinuation, fact.code), ())
-    days = [end.date for end in facts if isinstance(end, Discontinuation) and end.date]
-    return min((day for day in days if day >= (fact.as_of or day)), default=dt.date.max)
+    """Return the day of the first circular that ends the code after these terms."""
+    days = [end.date for end in facts_in(timeline.dossier, Discontinuation, fact.code) if end.date]
+    return min((day for day in days if day >= (fact.as_of or dt.date.min)), default=dt.date.max)
 
 
 def _describes_successor(timeline: Timeline, fact: ProductFact) -> bool:
-    """Undated terms of a code that an action brings to life describe that life, not an earlier one."""
+    """Return whether undated terms are those of a life that an action brings, and not of an earlier one."""
     end = _end_of_life(timeline, fact)
+    introductions = timeline.unused_introductions
+    introduced_for = {introduction.action for introduction in introductions if introduction.code == fact.code}
     for action in filter(timeline.stands, timeline.actions):
         if action.due > end or fact.code in action.products:
             return False
         if action.brings(fact.code):
             return True
-        if any(i.code == fact.code and i.action == action.name for i in timeline.unused_introductions):
+        if action.name in introduced_for:
             return True
         reported = timeline.market.reports.get(fact.code, ())
         if fact.code in timeline.published.get(action.name, ()) or any(day < action.due for day in reported):
@@ -60,9 +63,9 @@ def _describes_successor(timeline: Timeline, fact: ProductFact) -> bool:
 
 
 def _underlying_by_notice(timeline: Timeline, fact: ProductFact) -> str | None:
-    """A product that an action names is on that action's share."""
+    """Return the share of a product whose terms name none: that of an action which names the product."""
     end = _end_of_life(timeline, fact)
-    naming = [a for a in timeline.actions if fact.code in a.products and a.due <= end]
+    naming = [action for action in timeline.actions if fact.code in action.products and action.due <= end]
     later = [action for action in naming if action.due > (fact.as_of or dt.date.min)]
     if later:
         return later[0].underlying
@@ -71,7 +74,7 @@ def _underlying_by_notice(timeline: Timeline, fact: ProductFact) -> str | None:
         has_moved = last.new_underlying and timeline.stands(last)
         return last.new_underlying if has_moved else last.underlying
     # An option carries its share's ISIN as its own.
-    is_share = fact.isin and any(fact.isin in (a.underlying, a.new_underlying) for a in timeline.actions)
+    is_share = any(fact.isin in (action.underlying, action.new_underlying) for action in timeline.actions)
     return fact.isin if is_share else None
 
 
@@ -116,10 +119,10 @@ def terms_with(timeline: Timeline, fact: ProductFact, product: Product | None) -
 
 
 def _discontinue(timeline: Timeline, fact: Discontinuation, day: dt.date) -> None:
-    product: Product | None = timeline.living(fact.product)
+    product = timeline.living(fact.product)
     if product is None:
-        ended = fact.product in timeline.products and timeline.products[fact.product].ended
-        if ended != day:
+        earlier = timeline.products.get(fact.product)
+        if earlier is None or earlier.ended != day:
             message = f"The {fact} on {day} has no effect: no such product is listed on that day."
             timeline.warn(message, folder_key(fact))
         return

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from exday.domain import events as ev
-from exday.domain.facts.dossier import facts_of
+from exday.domain.facts.dossier import facts_in, facts_of
 from exday.domain.facts.keys import action_name, folder_of, published_folder
 from exday.domain.facts.lists import Close, ProductFact
 from exday.domain.lifecycle.timeline import Timeline
@@ -114,8 +114,7 @@ def _begins_later(timeline: Timeline, action: CorporateAction, code: str) -> boo
 
     Terms from between two notices that name it only give the later one its size. The earlier still needs its own.
     """
-    facts = timeline.dossier.get(folder_of(ProductFact, code), ())
-    days = [fact.as_of for fact in facts if isinstance(fact, ProductFact) and fact.as_of]
+    days = [fact.as_of for fact in facts_in(timeline.dossier, ProductFact, code) if fact.as_of]
     first_day = min((day for day in days if day >= action.due), default=None)
     if first_day is None:
         return False
@@ -195,8 +194,8 @@ def _warn_of_holiday_at_home(timeline: Timeline, action: CorporateAction, day: d
 
 
 def _warn_of_unknown_years(timeline: Timeline, action: CorporateAction, markets: Sequence[str]) -> None:
-    year = trading_day_before(action.due).year
     for market in markets:
+        year = trading_day_before(action.due).year
         if not is_known(market, year):
             timeline.warn(
                 f"The holidays of {market} in {year} are not known, so the last cum day of "

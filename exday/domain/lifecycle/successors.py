@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter
 
 from exday.domain import events as ev
-from exday.domain.facts.dossier import facts_of
+from exday.domain.facts.dossier import facts_in, facts_of
 from exday.domain.facts.keys import folder_key
 from exday.domain.facts.lists import ProductFact, Successor
 from exday.domain.lifecycle import introducing, reach
@@ -105,7 +105,7 @@ def _candidates(
 def _ended_before(timeline: Timeline, action: CorporateAction, successor: Successor) -> list[Product]:
     """Return the futures that a successor would have replaced, had they not ended before the ex date."""
     named = successor.replaces or action.products
-    ended = [p for p in timeline.products.values() if p.ended and p.state.type == successor.type]
+    ended = [old for old in timeline.products.values() if old.ended and old.state.type == successor.type]
     if named:
         return [product for product in ended if product.code in named]
     return [product for product in ended if reach.is_on_share(timeline, action.underlying, product)]
@@ -147,8 +147,8 @@ def _plan(
     if earlier and earlier.ended:
         day = max(day, earlier.ended + DAY)
     else:  # undated terms are those of a code's first life
-        for fact in facts_of(timeline.dossier, ProductFact):
-            if fact.code == code and not fact.as_of:
+        for fact in facts_in(timeline.dossier, ProductFact, code):
+            if not fact.as_of:
                 terms |= stated_terms(fact)
     terms |= {"type": successor.type, "contract_size": successor.contract_size}
     return timeline.list_product(code, day, "planned", ev.ProductTerms.model_validate(terms), action.name)

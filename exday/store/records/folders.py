@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from exday.domain.facts import whole_lists
-from exday.domain.facts.dossier import Dossier, F, names_in
+from exday.domain.facts.dossier import Dossier, names_in
 from exday.domain.facts.keys import LIST_DAYS, folder_of, home_name, list_of, series_folder, whole_list_folder
-from exday.domain.facts.lists import Action, ListDays, Listing, Sighting, WholeList
+from exday.domain.facts.lists import Action, F, ListDays, Listing, Sighting, WholeList
 from exday.domain.facts.reports import Occasions, Span
 from exday.domain.state import ProductType
 from exday.store import queries
