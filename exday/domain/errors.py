@@ -36,7 +36,8 @@ class Refused(ExdayError):
     """
 
     def __init__(self, *problems: Problem | str, draft: str | None = None) -> None:
-        self.problems = tuple(dict.fromkeys(Problem(p) if isinstance(p, str) else p for p in problems))
+        as_problems = [Problem(problem) if isinstance(problem, str) else problem for problem in problems]
+        self.problems = tuple(dict.fromkeys(as_problems))
         self.draft = draft
         super().__init__(joined("\n", map(str, self.problems)))
 
@@ -54,13 +55,13 @@ class Impossible(Exception):
 
 
 def near_matches(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the known words nearest to `word`, or nothing."""
+    """Return a sentence that offers the known words nearest to `word`, or nothing."""
     matches = get_close_matches(word[:100], sorted(known), n=3, cutoff=0.6)
     return f" Did you mean {' or '.join(matches)}?" if matches else ""
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """As `near_matches`, but it always offers something."""
+    """Return a sentence as `near_matches` does, but one that always offers something."""
     names = sorted(known)
     return (
         near_matches(word, names)
@@ -69,6 +70,6 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 
 def quoted(value: object) -> str:
-    """A user's value, short enough for a message."""
+    """Return a user's value, short enough for a message."""
     text = str(value)
     return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -283,10 +283,9 @@ RANK = {event: rank for rank, event in enumerate(EVENTS.values())}
 
 
 def business_order(event: Event) -> tuple[dt.date, int, int, str]:
-    """The key that puts a product's events into the order in which they happen."""
-    kind, turn = type(event), 0
-    rank = RANK[kind]
-    if kind in _WITH_A_TURN:
+    """Return the key that puts a product's events into the order in which they happen."""
+    rank, turn = RANK[type(event)], 0
+    if type(event) in _WITH_A_TURN:
         rank, turn = _place_in_the_day(event, rank)
     return event.date or dt.date.min, rank, turn, event.action or ""
 

@@ -70,13 +70,13 @@ class ProductStatus:
     version_evidence: dict[int, Evidence] = field(default_factory=dict)  # the same for each of its `sizes`
 
     def changed(self, changes: Mapping[str, object]) -> "ProductStatus":
-        """As `dataclasses.replace`, which takes five times as long. Every fold is made of these."""
+        """Return a copy with these changes. Every fold makes many, and `replace` takes five times as long."""
         state = object.__new__(ProductStatus)
         vars(state).update(vars(self), **changes)
         return state
 
     def sizes(self) -> dict[int, Decimal]:
-        """The contract size of each version. A future has version 0 only."""
+        """Return the contract size of each version. A future has version 0 only."""
         if self.type == "option" or self.contract_size is None:
             return self.versions
         return {0: self.contract_size}
@@ -94,5 +94,5 @@ class ProductStatus:
         return self.lepo_versions.get(version) if lepo and version else self.sizes().get(version)
 
     def has_rounded_since(self, size: Decimal | None, day: dt.date) -> bool:
-        """Whether Eurex may have turned this size into whole shares by that day. It named no day for doing so."""
+        """Return whether Eurex may have turned this size into whole shares by that day. It named no day for that."""
         return self.type == "option" and day >= WHOLE_SHARES_FROM and size is not None and size != int(size)

@@ -39,7 +39,7 @@ class ProductAggregate:
         return sorted(self.standing.values(), key=business_order)
 
     def amendments(self, decided: Iterable[Event]) -> list[Event]:
-        """The events to append so that just the decided ones stand."""
+        """Return the events to append so that just the decided ones stand."""
         unmatched = defaultdict(list)
         for version, event in self.standing.items():
             unmatched[business_order(event)].append(version)
@@ -56,13 +56,16 @@ class ProductAggregate:
 
 
 def project(product: ProductAggregate | None, events: Iterable[StreamEvent]) -> ProductAggregate | None:
-    """The aggregate's projector function, as `eventsourcing` repositories take it."""
+    """Return the aggregate after these events. `eventsourcing` repositories take this as their projector function."""
     standing = dict(product.standing) if product else {}
     last = None
-    for last in events:
-        if isinstance(last.event, Superseded):
-            for version in last.event.versions:
+    for stored in events:
+        if isinstance(stored.event, Superseded):
+            for version in stored.event.versions:
                 standing.pop(version, None)
         else:
-            standing[last.originator_version] = last.event
-    return ProductAggregate(last.originator_id, last.originator_version, standing) if last else product
+            standing[stored.originator_version] = stored.event
+        last = stored
+    if last is None:
+        return product
+    return ProductAggregate(last.originator_id, last.originator_version, standing)

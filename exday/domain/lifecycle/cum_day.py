@@ -54,7 +54,7 @@ class CumDay:
         return self.timeline.published.get(self.action.name, {})
 
     def is_open(self, product: Product) -> bool | None:
-        """Whether a product had open interest. A published figure says that Eurex adjusted it, so it had."""
+        """Return whether a product had open interest. It had, if Eurex has published an adjusted figure for it."""
         if product.code in self.published:
             return True
         report = self.report(product)

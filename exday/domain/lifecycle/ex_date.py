@@ -34,7 +34,10 @@ def schedule(timeline: Timeline) -> None:
 
 
 def _go_ex(timeline: Timeline, actions: Sequence[CorporateAction]) -> None:
-    days = [cum for action in actions if (cum := _last_cum_day(timeline, action))]
+    days = []
+    for action in actions:
+        if cum := _last_cum_day(timeline, action):
+            days.append(cum)
     for one_pass in PASSES:
         one_pass(days)
         days = [cum for cum in days if not cum.is_stopped]
@@ -91,7 +94,8 @@ def _stop_the_cancelled(days: list[CumDay]) -> None:
         cancelled = cancelled_on(cum.timeline.dossier, cum.action.name)
         if cancelled is None or cancelled >= cum.ex_date:
             continue
-        products = [p for p in cum.products if _takes_part(cum, p) and p.state.status != "halted"]
+        not_halted = [product for product in cum.products if product.state.status != "halted"]
+        products = [product for product in not_halted if _takes_part(cum, product)]
         announcing.cancel(cum.timeline, cum.action, products, cum.announced, cum.day, cancelled)
         for product in cum.products:
             if product.code in cum.published:
@@ -159,7 +163,7 @@ def _judge(days: list[CumDay]) -> None:
 
 
 def _takes_part(cum: CumDay, product: Product) -> bool:
-    """Products that do not trade are only renamed or settled."""
+    """Return whether the product gets a verdict. One that does not trade is only renamed or settled."""
     if cum.action.settles:
         return True
     if product.state.status == "planned":

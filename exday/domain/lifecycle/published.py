@@ -46,7 +46,7 @@ def _is_misprint(row: Published, adjustment: Adjustment) -> bool:
 
 
 def take_old_sizes(cum: CumDay, product: Product) -> PublishedResult:
-    """Let Eurex's old sizes hold from the last cum day on. Returns its figures for the product."""
+    """Let Eurex's old sizes hold from the last cum day on, and return its figures for the product."""
     priced = None if product in cum.holders else cum.pricing_of(product)
     adjustment = None
     if priced and priced.factor and priced.factor.published and product.state.type:
@@ -74,7 +74,7 @@ def hold_new_sizes(cum: CumDay, product: Product, cause: Cause) -> None:
 
 
 def overrule(cum: CumDay, product: Product, result: PublishedResult, verdict: Verdict) -> Verdict:
-    """The rules' verdict with Eurex's sizes over it, and with what the comparison found."""
+    """Return the rules' verdict with Eurex's sizes over it, and with what the comparison found."""
     new = verdict.new_terms
     adjustment, series = (new.adjustment, new.series) if new else (None, ())
     keeps_terms = verdict.outcome != "pending" and adjustment is None
@@ -96,14 +96,14 @@ def overrule(cum: CumDay, product: Product, result: PublishedResult, verdict: Ve
 
 
 def _is_waived(cum: CumDay, product: Product, verdict: Verdict, figures: list[Comparison]) -> bool:
-    """Whether the ledger by itself leaves the product alone, though Eurex adjusted it."""
+    """Return whether the ledger by itself leaves the product alone, though Eurex adjusted it."""
     if verdict.outcome in ("adjusted", "pending"):
         return has_open_interest(cum.report(product)) is False
     return verdict.outcome == "waived" and not all(figure.result == "agrees" for figure in figures)
 
 
 def _needs_eurexs_size(cum: CumDay, product: Product, result: PublishedResult, verdict: Verdict) -> bool:
-    """Whether Eurex gives a new size where the rules give none. A size says nothing of a basket's companies."""
+    """Return whether Eurex gives a new size where the rules give none. A size says nothing of a basket's companies."""
     if verdict.outcome == "pending":
         return bool(result.sizes) and not cum.action.makes_basket
     is_changed = any(row.new != product.state.size_of(version) for version, row in result.sizes.items())
@@ -126,7 +126,7 @@ def _with_sizes(new: NewTerms, result: PublishedResult, state: ProductStatus) ->
 def _series_with(
     change: ev.SeriesChange, new_sizes: dict[tuple[int, bool], Decimal | None], state: ProductStatus
 ) -> ev.SeriesChange:
-    """A series with its version's new size. One with a size of its own keeps what the rules make of that."""
+    """Return a series with its version's new size. One with a size of its own keeps what the rules make of that."""
     version = change.before.version if state.type == "option" else 0
     size = new_sizes.get((version, change.lepo))
     if size is None or state.size_of(version, change.lepo) not in (None, change.before.contract_size):

@@ -144,6 +144,5 @@ def _cash_and_consolidation(step: FiledStep) -> tuple[FiledStep, FiledStep]:
         return cash, consolidation
     # The regular dividend is still paid on the old shares.
     regular_dividend = {key: getattr(step, key) for key in ("regular_dividend", "cash_currency", "fx_rate")}
-    return consolidation.model_copy(update=regular_dividend), cash.model_copy(
-        update={"regular_dividend": None}
-    )
+    first = consolidation.model_copy(update=regular_dividend)
+    return first, cash.model_copy(update={"regular_dividend": None})

@@ -25,9 +25,8 @@ _EARLIER_YEARS_FROM = {
     **dict.fromkeys(("XAMS", "XBRU", "XPAR"), 2002),
     "XLIS": 2003,
 }
-_COMPLETE_FROM = {
-    "XMAD": 2007
-}  # the package answers for earlier years too, but lacks days on which it was shut
+# The package answers for earlier years too, but lacks days on which the market was shut.
+_COMPLETE_FROM = {"XMAD": 2007}
 
 
 @cache
@@ -126,7 +125,7 @@ def is_month(expiry: str) -> bool:
 @cache
 def expiry_day(expiry: str) -> dt.date:
     """Return a series' last day. For a month it is the third Friday, or the trading day before it."""
-    if len(expiry) > 7:
+    if not is_month(expiry):
         return dt.date.fromisoformat(expiry)
     return trading_day_before(third_friday(expiry) + DAY)
 
