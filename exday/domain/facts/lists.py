@@ -33,11 +33,10 @@ from exday.domain.values import (
 )
 
 
-class ProductFact(Frozen):
-    list_name: ClassVar[str] = "product"
+class ListRow(Frozen):
+    """A code with its terms, as a whole list has it. It has no type if that is one which exday passes over."""
 
     code: Code
-    as_of: Day | None = None
     type: ProductType | None = None
     currency: Currency | None = None
     contract_size: Positive | None = None
@@ -48,6 +47,19 @@ class ProductFact(Frozen):
     market: Code | None = None
     decimals: Annotated[int, Field(ge=0, le=8)] | None = None
     versions: dict[Version, Positive] | None = None
+
+
+class _CodeAndDay(Frozen):
+    """Apart only so that these keys are stored before the terms."""
+
+    code: Code
+    as_of: Day | None = None
+
+
+class ProductFact(ListRow, _CodeAndDay):
+    """A code with its terms as of a day. Without a day, they hold from before every action."""
+
+    list_name: ClassVar[str] = "product"
 
     def __str__(self) -> str:
         if self.as_of:
@@ -67,22 +79,6 @@ class Listing(Frozen):
 
     def __str__(self) -> str:
         return f"listing of {self.code}"
-
-
-class ListRow(Frozen):
-    """A row of a whole list. It has no type if that is one which exday passes over."""
-
-    code: Code
-    type: ProductType | None = None
-    currency: Currency | None = None
-    contract_size: Positive | None = None
-    underlying: Isin | None = None
-    name: Text | None = None
-    isin: Isin | None = None
-    group: Code | None = None
-    market: Code | None = None
-    decimals: Annotated[int, Field(ge=0, le=8)] | None = None
-    versions: dict[Version, Positive] | None = None
 
 
 class WholeList(Frozen):
