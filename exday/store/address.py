@@ -10,19 +10,25 @@ _OTHER_SETTINGS = re.compile(r"(?:password|pwd)\s*=", re.IGNORECASE)
 
 
 def open_store(address: str) -> Store:
-    """No message repeats an address, since it may hold a password."""
-    scheme, is_url, _ = address.strip().partition("://")
-    is_postgres = (
-        scheme in ("postgresql", "postgres") if is_url and "=" not in scheme else _LIBPQ.search(address)
-    )
-    if not is_postgres:
-        if is_url or _OTHER_SETTINGS.search(address):
-            raise LedgerUnavailable("A ledger is an SQLite file or a postgresql:// address; this is neither.")
-        from exday.store.sqlite import SqliteStore
+    """Return the store at an address. No message repeats the address, since it may hold a password."""
+    if _is_postgres(address):
+        try:
+            from exday.store.postgres import PostgresStore
+        except ImportError:
+            raise LedgerUnavailable(
+                "PostgreSQL needs the extra `postgres`: pip install '.[postgres]'."
+            ) from None
+        return PostgresStore(address.strip())
+    if "://" in address or _OTHER_SETTINGS.search(address):
+        raise LedgerUnavailable("A ledger is an SQLite file or a postgresql:// address; this is neither.")
+    from exday.store.sqlite import SqliteStore
 
-        return SqliteStore(address)
-    try:
-        from exday.store.postgres import PostgresStore
-    except ImportError:
-        raise LedgerUnavailable("PostgreSQL needs the extra `postgres`: pip install '.[postgres]'.") from None
-    return PostgresStore(address.strip())
+    return SqliteStore(address)
+
+
+def _is_postgres(address: str) -> bool:
+    """Return whether the address is a PostgreSQL URL, or libpq's `key=value` settings."""
+    scheme, separator, _ = address.strip().partition("://")
+    if separator and "=" not in scheme:
+        return scheme in ("postgresql", "postgres")
+    return bool(_LIBPQ.search(address))

@@ -43,7 +43,7 @@ class Transaction(ABC):
 
     @abstractmethod
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
-        """Run SQL with `?` for each parameter, and give its rows as tuples."""
+        """Run SQL with `?` for each parameter, and return its rows as tuples."""
 
     @abstractmethod
     def many(self, sql: str, rows: Sequence[Sequence[Any]]) -> None:
@@ -51,7 +51,7 @@ class Transaction(ABC):
 
     @abstractmethod
     def columns(self, table: str) -> list[str]:
-        """Empty if there is no such table."""
+        """Return a table's columns, or none if there is no such table."""
 
     def query_in(self, sql: str, values: Iterable[str]) -> Iterator[Any]:
         """Run SQL whose `{}` stands for a list of values, however long."""
@@ -79,7 +79,7 @@ class Transaction(ABC):
         limit: int | None = None,
         without: Sequence[str] = (),
     ) -> list[StoredRow]:
-        """A stream's rows by version, but for those of the topics `without`."""
+        """Return a stream's rows by version. Those of the topics `without` are left out."""
         others = " AND topic <> ?" * len(without)
         return self.query(
             f"SELECT {_COLUMNS} FROM stored_events "
@@ -89,7 +89,7 @@ class Transaction(ABC):
         )
 
     def streams(self, names: Iterable[str]) -> list[PlacedRow]:
-        """The rows of several streams, in the order in which they were appended."""
+        """Return the rows of several streams, in the order in which they were appended."""
         sql = f"SELECT {self.position}, {_COLUMNS} FROM stored_events WHERE originator_id IN ({{}})"
         return sorted(self.query_in(sql, names))
 
@@ -97,7 +97,7 @@ class Transaction(ABC):
         return bool(self.query("SELECT 1 FROM stored_events WHERE originator_id = ? LIMIT 1", (name,)))
 
     def placed_rows(self, after: int = -NO_LIMIT) -> Iterator[PlacedRow]:
-        """All rows in the order in which they were appended, a page at a time."""
+        """Yield all rows in the order in which they were appended, a page at a time."""
         sql = (
             f"SELECT {self.position}, {_COLUMNS} FROM stored_events "
             f"WHERE {self.position} > ? ORDER BY {self.position} LIMIT {_PAGE_ROWS}"
@@ -114,16 +114,17 @@ class Transaction(ABC):
         return int(self.query(sql, (stream, version))[0][0])
 
     def row_count(self) -> int:
-        """Nearly: it serves a progress bar."""
+        """Return about the number of rows, which is enough for a progress bar."""
         return int(self.query(f"SELECT MAX({self.position}) FROM stored_events")[0][0] or 0)
 
     def head(self) -> tuple[int, str]:
-        """The last entry's number and digest."""
+        """Return the last entry's number and digest."""
         for _, entry, _, state in self.stream(SEALS, desc=True, limit=1):
             return entry, state.decode(errors="replace") if isinstance(state, bytes) else ""
         return 0, ""
 
     def format(self, name: str = "The ledger") -> int:
+        """Return the ledger's format version. Raises `LedgerUnavailable` if this exday cannot read it."""
         versions = [row[0] for row in self.query("SELECT version FROM ledger_format")]
         if len(versions) != 1 or versions[0] not in range(1, FORMAT + 1):
             raise LedgerUnavailable(
@@ -142,12 +143,12 @@ class Store(Protocol):
     name: str  # never holds a password
 
     def exists(self) -> bool:
-        """Whether there is a ledger to read."""
+        """Return whether there is a ledger to read."""
 
     def read(self) -> AbstractContextManager[Transaction]:
-        """A snapshot, which holds up no writer."""
+        """Open a snapshot, which holds up no writer."""
 
     def write(self) -> AbstractContextManager[Transaction]:
-        """The only writer until it ends: all is stored durably, or nothing. Makes the ledger if need be."""
+        """Open the only writing transaction: all is stored durably, or nothing. Makes the ledger if need be."""
 
     def close(self) -> None: ...

@@ -53,7 +53,7 @@ class _Transaction(Transaction):
         return [row[0] for row in self.query(sql, (table,))]
 
     def create_ledger(self) -> str:
-        """In the current schema if we can, and else in one of our own. Gives the schema."""
+        """Make the tables in the current schema if we can, and else in one of our own. Return the schema."""
         schema, may_create = self.query(
             "SELECT current_schema(), has_schema_privilege(current_schema(), 'CREATE')"
         )[0]
@@ -78,7 +78,7 @@ class _Transaction(Transaction):
         return str(schema)
 
     def _clashes(self, schema: str) -> list[str]:
-        """Another application's tables that have the names of ours."""
+        """Return another application's tables that have the names of ours."""
         sql = (
             "SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace "
             "WHERE nspname = ? AND relname = ANY(?)"
@@ -199,19 +199,20 @@ class PostgresStore:
             return self._pool
 
     def _set_up(self, tx: _Transaction) -> str:
-        """The schema of the database's ledger, whatever the search path. One is made if there is none."""
-        if not (found := tx.query(_LEDGERS)):
+        """Return the schema of the database's ledger, whatever the search path. One is made if there is none."""
+        ledgers = tx.query(_LEDGERS)
+        if not ledgers:
             if (encoding := tx.query("SHOW server_encoding")[0][0]) != "UTF8":
                 raise LedgerUnavailable(
                     f"{self.name} has the encoding {encoding}, which cannot hold every name. "
                     "Give exday a database made with ENCODING 'UTF8'."
                 )
             tx.query("SELECT pg_advisory_xact_lock(?)", (_SETUP_LOCK,))
-            found = tx.query(_LEDGERS) or [(tx.create_ledger(), 1)]
-        schema, place = found[0]
-        if len(found) > 1 and place is None:
+            ledgers = tx.query(_LEDGERS) or [(tx.create_ledger(), 1)]
+        schema, place = ledgers[0]
+        if len(ledgers) > 1 and place is None:
             raise LedgerUnavailable(
-                f"{self.name} holds ledgers in the schemas {', '.join(name for name, _ in found)}. "
+                f"{self.name} holds ledgers in the schemas {', '.join(name for name, _ in ledgers)}. "
                 "Put the one that is meant on the search_path."
             )
         tx.query(_only(schema))

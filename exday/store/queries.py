@@ -26,8 +26,20 @@ def _column(rows: Iterable[Any]) -> list[str]:
     return [row[0] for row in rows]
 
 
+def _names_under(word: str) -> str:
+    """Return a condition that includes the names `word/…`. Unlike LIKE, it keeps to the index in every collation."""
+    next_word = word[:-1] + chr(ord(word[-1]) + 1)
+    return f"name > '{word}' AND name < '{next_word}'"
+
+
+def _ids_under(tx: Transaction, word: str) -> list[str]:
+    """Return what follows the slash in each name `word/…`."""
+    sql = f"SELECT DISTINCT name FROM names WHERE {_names_under(word)} AND name LIKE ?"
+    return [name.partition("/")[2] for (name,) in tx.query(sql, (f"{word}/%",))]
+
+
 def entries(tx: Transaction, before: int | None, limit: int | None) -> list[Any]:
-    """Number, header, counts of facts and events, and digest; newest first."""
+    """Return each entry's number, header, counts of facts and events, and digest; newest first."""
     sql = (
         "SELECT entry, header, facts, events, digest FROM entries WHERE entry < ? ORDER BY entry DESC LIMIT ?"
     )
@@ -35,11 +47,12 @@ def entries(tx: Transaction, before: int | None, limit: int | None) -> list[Any]
 
 
 def headers_with(tx: Transaction, start: str) -> list[Any]:
-    """The entries whose header has a text that starts so."""
+    """Return the entries whose header has a text that starts so."""
     return tx.query("SELECT entry, header FROM entries WHERE header LIKE ?", (f'%"{start}%',))
 
 
 def entry_by(tx: Transaction, time: str) -> int:
+    """Return the last entry that was made by that time, or 0."""
     sql = "SELECT entry FROM entries WHERE recorded_at <= ? ORDER BY recorded_at DESC LIMIT 1"
     return next((int(row[0]) for row in tx.query(sql, (time,))), 0)
 
@@ -66,7 +79,7 @@ def trail_after(
 
 
 def codes(tx: Transaction, after: str = "") -> list[str]:
-    """Every code that has had an event."""
+    """Return every code that has had an event."""
     return _column(tx.query("SELECT code FROM trail WHERE version = 1 AND code > ? ORDER BY code", (after,)))
 
 
@@ -106,12 +119,12 @@ def pending_states(tx: Transaction, first: str, last: str) -> list[str]:
 
 
 def actions(tx: Transaction) -> list[tuple[str, str]]:
-    """The name and ex date of each action that is not retracted."""
+    """Return the name and ex date of each action that is not retracted."""
     return tx.query("SELECT action, ex_date FROM actions WHERE ex_date IS NOT NULL")
 
 
 def latest_actions(tx: Transaction, among: Set[str] | None) -> Iterator[str]:
-    """The names of all actions, or of some, by falling ex date. One that is "unknown" comes first, also as text."""
+    """Yield the names of all actions, or of some, by falling ex date. "unknown" sorts first, as it should."""
     rows = "SELECT ex_date, action FROM actions WHERE ex_date IS NOT NULL"
     if among is not None and len(among) <= _FEW_ACTIONS:
         yield from (
@@ -131,7 +144,7 @@ def actions_without_products(tx: Transaction) -> list[tuple[str, str]]:
     # Both sides come sorted by their keys, which is twice as quick as looking each action up.
     names = tx.query(
         "SELECT action FROM actions WHERE ex_date IS NOT NULL "
-        "EXCEPT SELECT name FROM names WHERE name > 'action' AND name < 'actioo' ORDER BY 1"
+        f"EXCEPT SELECT name FROM names WHERE {_names_under('action')} ORDER BY 1"
     )
     return list(tx.query_in("SELECT action, ex_date FROM actions WHERE action IN ({})", _column(names)))
 
@@ -152,13 +165,13 @@ def filings_of(tx: Transaction, streams: Iterable[str]) -> Iterator[Any]:
 
 
 def streams_looking(tx: Transaction, after: str, until: str) -> list[str]:
-    """The folders that have had a day to look from after the one day, and up to the other."""
+    """Return the folders that have had a day to look from after the one day, and up to the other."""
     sql = "SELECT DISTINCT stream FROM links WHERE name > ? AND name <= ? AND name LIKE ?"
     return _column(tx.query(sql, (LOOK + after, LOOK + until, f"{LOOK}%")))
 
 
 def codes_first_reported(tx: Transaction, since: str, before: str) -> list[str]:
-    """The codes whose first report that stands is from the one day on, and before the other."""
+    """Return the codes whose first report that stands is from the one day on, and before the other."""
     sql = (
         "SELECT code FROM report_days r WHERE is_change = 1 AND day >= ? AND day < ? AND NOT EXISTS "
         "(SELECT 1 FROM report_days p WHERE p.code = r.code AND p.day < r.day AND p.signature <> '')"
@@ -167,17 +180,17 @@ def codes_first_reported(tx: Transaction, since: str, before: str) -> list[str]:
 
 
 def report_days(tx: Transaction, codes: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """The code and day of every report that these codes have ever had."""
+    """Yield the code and day of every report that these codes have ever had."""
     return tx.query_in("SELECT code, day FROM report_days WHERE code IN ({})", codes)
 
 
 def changed_report_days(tx: Transaction, codes: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """The same of those that are no repeat of the one before."""
+    """Yield the code and day of each report of these codes that is no repeat of the one before."""
     return tx.query_in("SELECT code, day FROM report_days WHERE is_change = 1 AND code IN ({})", codes)
 
 
 def report_days_in(tx: Transaction, spans: Sequence[tuple[str, str, str]]) -> Iterator[tuple[str, str]]:
-    """The same of those from a first day to a last, and on to the next report if the last day has none."""
+    """Yield the code and day of each report in these spans, and of the next one if a span's last day has none."""
     sql = (
         "WITH span (code, since, until) AS (VALUES {}) SELECT r.code, r.day FROM span CROSS JOIN report_days r "
         "WHERE r.code = span.code AND r.day >= span.since AND r.day <= COALESCE((SELECT MIN(n.day) FROM report_days n "
@@ -189,7 +202,7 @@ def report_days_in(tx: Transaction, spans: Sequence[tuple[str, str, str]]) -> It
 def reports_before(
     tx: Transaction, days: Sequence[tuple[str, str]]
 ) -> dict[tuple[str, str], tuple[str, str]]:
-    """For each code and day, the day and signature of the code's last report before it."""
+    """Return, for each code and day, the day and signature of the code's last report before it."""
     sql = (
         "WITH asked (code, day) AS (VALUES {}) SELECT asked.code, asked.day, r.day, r.signature FROM asked "
         "CROSS JOIN report_days r WHERE r.code = asked.code AND r.day = (SELECT MAX(p.day) FROM report_days p "
@@ -199,7 +212,7 @@ def reports_before(
 
 
 def codes_with_signature(tx: Transaction, codes: Iterable[str], start: str) -> set[str]:
-    """Those of the codes that have a report whose signature starts with that letter."""
+    """Return those of the codes that have a report whose signature starts with that letter."""
     sql = f"SELECT code FROM report_days WHERE is_change = 1 AND substr(signature, 1, 1) = '{start}' AND code IN ({{}})"
     return set(_column(tx.query_in(sql, codes)))
 
@@ -227,22 +240,19 @@ def names_of(tx: Transaction, codes: Iterable[str]) -> list[str]:
 
 
 def with_words(tx: Transaction, needle: str) -> list[str]:
-    """The codes and actions whose words hold the needle, which has only letters, digits and spaces."""
-    # The bounds keep to the index, and hold in every collation.
-    sql = "SELECT DISTINCT code FROM names WHERE name > 'words' AND name < 'wordt' AND name LIKE ?"
+    """Return the codes and actions whose words hold the needle, which has only letters, digits and spaces."""
+    sql = f"SELECT DISTINCT code FROM names WHERE {_names_under('words')} AND name LIKE ?"
     return _column(tx.query(sql, (f"words/%{needle}%",)))
 
 
 def waiting_actions(tx: Transaction) -> list[str]:
-    """The ids of the actions for which a product lacks an input."""
-    sql = "SELECT DISTINCT name FROM names WHERE name > 'waits' AND name < 'waitt' AND name LIKE ?"
-    return [name.removeprefix("waits/") for name in _column(tx.query(sql, ("waits/%",)))]
+    """Return the ids of the actions for which a product lacks an input."""
+    return _ids_under(tx, "waits")
 
 
 def ending_actions(tx: Transaction) -> list[str]:
     """Return the ids of the actions that lead a future to its end, and have a step left."""
-    sql = "SELECT name FROM names WHERE name > 'ends' AND name < 'endt' AND name LIKE ?"
-    return [name.removeprefix("ends/") for (name,) in tx.query(sql, ("ends/%",))]
+    return _ids_under(tx, "ends")
 
 
 def codes_used_again(tx: Transaction, codes: Iterable[str]) -> set[str]:
@@ -256,7 +266,7 @@ def last_states(tx: Transaction, codes: Iterable[str]) -> list[str]:
 
 
 def actions_in_run_off(tx: Transaction) -> list[str]:
-    """At least the actions of a product that runs off, or that has moved to another code."""
+    """Return names that include the actions of each product which runs off, or has moved to another code."""
     sql = (
         f"SELECT DISTINCT name FROM names WHERE code IN (SELECT code FROM status WHERE until = '{_END}' AND "
         "(status IN ('run_off', 'suspended', 'halted') OR status = 'discontinued' AND state LIKE ?))"
@@ -274,13 +284,13 @@ def actions_of_sizeless_products(tx: Transaction) -> list[str]:
 
 
 def stream_names(tx: Transaction, after: int, limit: int) -> list[tuple[int, str]]:
-    """The position and the stream of the rows that follow a position. Their contents are not read."""
+    """Return the position and the stream of the rows that follow a position. Their contents are not read."""
     sql = f"SELECT {tx.position}, originator_id FROM stored_events WHERE {tx.position} > ? ORDER BY 1 LIMIT ?"
     return tx.query(sql, (after, limit))
 
 
 def streams_in_entry(tx: Transaction, entry: int, prefix: str) -> list[str]:
-    """The stream of each of an entry's rows that starts so, in order. The prefix must have no % or _."""
+    """Return the stream of each of an entry's rows that starts so, in order. The prefix must have no % or _."""
     sql = (
         f"SELECT originator_id FROM stored_events WHERE {tx.position} BETWEEN ? AND ? "
         f"AND originator_id LIKE ? ORDER BY {tx.position}"
@@ -291,7 +301,7 @@ def streams_in_entry(tx: Transaction, entry: int, prefix: str) -> list[str]:
 
 
 def entries_filing(tx: Transaction, names: set[str]) -> set[int]:
-    """The entries that have filed a folder to which one of these names has led."""
+    """Return the entries that have filed a folder to which one of these names has led."""
     positions = f"SELECT {tx.position} FROM stored_events WHERE originator_id"
     seals = _column(tx.query(f"{positions} = ? ORDER BY 1", (SEALS,)))
     filings = _column(tx.query_in(f"{positions} IN (SELECT stream FROM links WHERE name IN ({{}}))", names))
@@ -302,6 +312,6 @@ def entries_filing(tx: Transaction, names: set[str]) -> set[int]:
 
 
 def versions_missing_from(tx: Transaction, stream: str, other: str) -> list[int]:
-    """The versions that one stream has and another lacks, in order."""
+    """Return the versions that one stream has and another lacks, in order."""
     versions = "SELECT originator_version FROM stored_events WHERE originator_id = ?"
     return [row[0] for row in tx.query(f"{versions} EXCEPT {versions} ORDER BY 1", (stream, other))]

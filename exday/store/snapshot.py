@@ -9,7 +9,7 @@ from exday.store.sqlite import SqliteStore
 
 @contextmanager
 def snapshot(store: Store) -> Iterator[Transaction]:
-    """The ledger to read, or an empty one if there is none yet."""
+    """Open the ledger to read, or an empty one if there is none yet."""
     if store.exists():
         with store.read() as tx:
             yield tx

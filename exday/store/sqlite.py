@@ -15,7 +15,7 @@ from exday.store.database import FORMAT, LOCK_SECONDS, Transaction
 
 
 def file_uri(path: PurePath) -> str:
-    """SQLite takes no host in a URI, so a UNC path keeps its server behind four slashes."""
+    """Return the path as a URI. SQLite takes no host in one, so a UNC path keeps its server behind four slashes."""
     uri = path.as_uri()
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 
@@ -36,9 +36,10 @@ def _connect(uri: str) -> sqlite3.Connection:
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:
+    """Return what shows that a file was written to: its time and its size."""
     with suppress(OSError):
-        found = path.stat()
-        return found.st_mtime_ns, found.st_size
+        stat = path.stat()
+        return stat.st_mtime_ns, stat.st_size
     return None
 
 
@@ -77,24 +78,25 @@ class SqliteStore:
             raise LedgerUnavailable(f"{path!r} is no usable file name: {error}.") from None
         self._idle: list[sqlite3.Connection] = []
         self._closed = False
-        self._found = False
+        self._is_ledger = False
 
     def exists(self) -> bool:
-        if not self._found and self._path is not None and os.path.lexists(self._path):
+        if not self._is_ledger and self._path is not None and os.path.lexists(self._path):
             with self._connection() as tx:
                 tx.query("BEGIN")
-                self._found = self._holds_ledger(tx)
-        return self._found
+                self._is_ledger = self._holds_ledger(tx)
+        return self._is_ledger
 
     def _holds_ledger(self, tx: Transaction) -> bool:
-        found = {row[0] for row in tx.query("SELECT name FROM sqlite_master WHERE type = 'table'")}
-        if found and not {"ledger_format", "stored_events"} <= found:
+        names = {row[0] for row in tx.query("SELECT name FROM sqlite_master WHERE type = 'table'")}
+        if not names:
+            return False
+        if not {"ledger_format", "stored_events"} <= names:
             raise LedgerUnavailable(
                 Message(f"{self.name} is a database, but no exday ledger. Name another ", With("db"), ".")
             )
-        if found:
-            tx.format(self.name)
-        return bool(found)
+        tx.format(self.name)
+        return True
 
     @contextmanager
     def read(self) -> Iterator[Transaction]:
@@ -124,7 +126,7 @@ class SqliteStore:
                 tx.create_ledger()
             yield tx
             tx.query("COMMIT")
-        self._found = True
+        self._is_ledger = True
 
     def _make_file(self) -> None:
         if self._path is None:
@@ -175,9 +177,10 @@ class SqliteStore:
         A writer may begin meanwhile, so the answer counts only if the file is the same afterwards.
         """
         unlocked = not Path(f"{path}-wal").exists()
+        options = "mode=ro&immutable=1" if unlocked else "mode=ro"
         before = _stamp(path)
         try:
-            with closing(_connect(f"{file_uri(path)}?mode=ro{'&immutable=1' * unlocked}")) as connection:
+            with closing(_connect(f"{file_uri(path)}?{options}")) as connection:
                 yield connection
         finally:
             if unlocked and _stamp(path) != before:

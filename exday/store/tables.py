@@ -104,20 +104,21 @@ def _mark(entry: int) -> str:
 
 
 def lagging(tx: Transaction) -> list[str]:
-    """The tables that do not end with the ledger's last entry. Format 1 has no marks."""
+    """Return the tables that do not end with the ledger's last entry. Format 1 has no marks."""
     head = tx.head()
     last = tx.query("SELECT entry, digest FROM entries ORDER BY entry DESC LIMIT 1")
-    found = ["entries"] if head != (tuple(last[0]) if last else (0, "")) else []
+    projected_head = tuple(last[0]) if last else (0, "")
+    behind = [] if projected_head == head else ["entries"]
     if not head[0] or tx.format() == 1:
-        return found
+        return behind
     for table in of_format(tx, _MARKED):
         if not tx.query(f"SELECT 1 FROM {table} WHERE {columns(table)[0]} = ?", (_mark(head[0]),)):
-            found.append(table)
+            behind.append(table)
     newest = tx.query("SELECT entry FROM trail ORDER BY cursor DESC LIMIT 1")
     later = "SELECT 1 FROM entries WHERE entry > ? AND events > 0 LIMIT 1"
     if tx.query(later, (newest[0][0] if newest else 0,)):
-        found.append("trail")
-    return found
+        behind.append("trail")
+    return behind
 
 
 class Filler:
@@ -151,7 +152,7 @@ class Filler:
 
 
 def held(tx: Transaction, table: str, rows: set[tuple[Any, ...]]) -> set[tuple[Any, ...]]:
-    """Those of these rows that a table holds."""
+    """Return those of these rows that a table holds."""
     index = 1 if table == "trail" else 0  # where the primary key starts
     if table in ("links", "names"):  # a day or the list of lists leads to thousands of rows
         first, second = columns(table)
@@ -167,6 +168,6 @@ def all_entries(tx: Transaction) -> list[tuple[Any, ...]]:
 
 
 def count(tx: Transaction, table: str) -> int:
-    """The rows of a table, without its mark."""
+    """Return the number of rows in a table, without its mark."""
     marks = f" WHERE {columns(table)[0]} NOT LIKE '#%'" if table in _MARKED else ""
     return int(tx.query(f"SELECT COUNT(*) FROM {table}{marks}")[0][0])

@@ -44,7 +44,10 @@ def codes_among(names: Iterable[str]) -> set[str]:
 
 
 def load_without_reports(known: KnownLedger, names: Iterable[str]) -> dict[str, Filed]:
-    """Return the same without the daily reports, which lead nowhere further. Older formats have them among these."""
+    """Return the folders that these names lead to, without the daily reports, which lead nowhere further.
+
+    Older formats link the reports like any other folder, so there they are among these.
+    """
     on_file: dict[str, Filed] = {}
     latest: dict[str, Filed] = {}
     asked: set[str] = set()

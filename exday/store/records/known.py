@@ -26,12 +26,12 @@ class KnownLedger:
 
     @property
     def is_latest(self) -> bool:
-        """Whether no later entry exists. The projections know only the latest."""
+        """Return whether no later entry exists. The projections know only the latest."""
         return self._asked is None or self._asked == self._last_entry
 
     @cached_property
     def has_status_table(self) -> bool:
-        """Whether states can be read from the projection. Else they are folded from the events."""
+        """Return whether states can be read from the projection. Else they are folded from the events."""
         return self.is_latest and self.tx.format() >= WITH_EVIDENCE
 
     @cached_property

@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
 from itertools import starmap, takewhile
@@ -226,12 +226,14 @@ def load_series(known: KnownLedger, code: str, actions: Iterable[str]) -> list[E
     if not marks:
         return []
 
-    def is_wanted(topic: str, state: bytes) -> bool:
+    def is_wanted(row: StoredRow) -> bool:
+        _, _, topic, state = row
         if topic == SeriesAdjusted.__name__:
             return any(mark in state for mark in marks)
         return topic == Superseded.__name__
 
-    return _standing_among(known, known.tx.stream(STREAM_PREFIX + code), is_wanted)
+    rows = filter(is_wanted, known.tx.stream(STREAM_PREFIX + code))
+    return list(_standing(events_in(rows, known.entry)))
 
 
 def load_outline(known: KnownLedger, code: str, action: str, ex_date: dt.date) -> Sequence[Event]:
@@ -271,29 +273,18 @@ def _standing(stored: Iterable[StreamEvent]) -> Sequence[Event]:
 
 
 def _is_before(state: bytes, day: dt.date) -> bool:
-    """Whether a row's bytes show that its event is of an earlier day."""
+    """Return whether a row's bytes show that its event is of an earlier day."""
     its_day = _EVENTS_DAY.search(state)
     return its_day is not None and its_day[1].decode() < day.isoformat()
 
 
 def _is_unfinished(outline: Sequence[Event]) -> bool:
-    """Whether the action waits, or a future still trades. Only then have later sizes a bearing on its steps."""
+    """Return whether the action waits, or a future still trades. Only then have later sizes a bearing on its steps."""
     listed = [event for event in outline if isinstance(event, Listed)]
     if len(listed) == sum(isinstance(event, Discontinued) for event in outline):
         return False
     is_option = all(event.terms.type == "option" for event in listed)
     return not is_option or any(isinstance(event, InputAwaited) for event in outline)
-
-
-def _standing_among(
-    known: KnownLedger, rows: list[StoredRow], is_wanted: Callable[[str, bytes], bool]
-) -> list[Event]:
-    """Return the events that stand, of the rows whose topic and bytes are wanted."""
-    wanted = (
-        (stream, version, topic, state) for stream, version, topic, state in rows if is_wanted(topic, state)
-    )
-    product = project(None, events_in(wanted, known.entry))
-    return product.events if product else []
 
 
 def _mark_of(action: str) -> bytes:
