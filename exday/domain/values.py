@@ -1,6 +1,7 @@
 """Identifiers and amounts, checked once when they are made."""
 
 import datetime as dt
+import re
 from decimal import Decimal
 from enum import Enum, auto
 from functools import lru_cache
@@ -20,14 +21,26 @@ class Frozen(BaseModel):
 
 @lru_cache(maxsize=65_536)
 def checked_isin(text: str) -> str:
-    from stdnum import isin
-
-    if len(text) != 12 or not (text.isascii() and text.isalnum() and text[:2].isalpha()):
+    """Return the text if it is an ISIN. Else raise a `ValueError` that says why not."""
+    if not re.fullmatch("[A-Z]{2}[A-Z0-9]{10}", text):
         raise ValueError("an ISIN has two letters, nine letters or digits, and a check digit")
-    wanted = isin.calc_check_digit(text[:11])
+    wanted = check_digit(text[:11])
     if text[11] != wanted:
         raise ValueError(f"the check digit of this ISIN should be {wanted}; look for a typing error")
     return text
+
+
+def check_digit(stem: str) -> str:
+    """Return the digit that follows an ISIN's first eleven characters, by Luhn's rule with A as 10, B as 11 and so on.
+
+    `python-stdnum` has this too, but importing it loads OpenSSL, which nearly every command would wait for.
+    """
+    digits = "".join(str(int(character, 36)) for character in stem)
+    total = 0
+    for place, digit in enumerate(reversed(digits)):
+        weighted = int(digit) * 2 if place % 2 == 0 else int(digit)
+        total += weighted // 10 + weighted % 10
+    return str(-total % 10)
 
 
 class Written(Enum):
