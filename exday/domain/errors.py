@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 from exday.domain.advice import Message, joined
 
@@ -56,17 +55,20 @@ class Impossible(Exception):
 
 def near_matches(word: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the known words nearest to `word`, or nothing."""
-    matches = get_close_matches(word[:100], sorted(known), n=3, cutoff=0.6)
+    matches = _closest(word, known, likeness=0.6)
     return f" Did you mean {' or '.join(matches)}?" if matches else ""
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
     """Return a sentence as `near_matches` does, but one that always offers something."""
-    names = sorted(known)
-    return (
-        near_matches(word, names)
-        or f" The nearest are {', '.join(get_close_matches(word[:100], names, 3, 0))}."
-    )
+    names = list(known)
+    return near_matches(word, names) or f" The nearest are {', '.join(_closest(word, names, likeness=0))}."
+
+
+def _closest(word: str, known: Iterable[str], likeness: float) -> list[str]:
+    from difflib import get_close_matches
+
+    return get_close_matches(word[:100], sorted(known), n=3, cutoff=likeness)
 
 
 def quoted(value: object) -> str:
