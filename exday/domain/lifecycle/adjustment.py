@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from functools import cache, partial
 
 from exday.domain import events as ev
 from exday.domain.facts.lists import Close, Series
@@ -155,19 +154,22 @@ def _derived_size(state: ProductStatus, version: int, lepo: bool) -> Decimal | N
 def _series_changes(
     state: ProductStatus, rows: Iterable[Series], adjustment: Adjustment | None
 ) -> tuple[ev.SeriesChange, ...]:
+    """Return each row's terms before and after. Without an adjustment they stay as they are."""
     changes = []
-    derived_size = cache(partial(_derived_size, state))
+    is_option = state.type == "option"
+    derived_sizes: dict[tuple[int, bool], Decimal | None] = {}  # a chain has many series of each version
     for row in rows:
-        lepo = state.type == "option" and is_lepo(row.strike, state.currency, row.lepo)
-        size = row.contract_size or derived_size(row.version, lepo)
-        before = after = Contract(row.strike, row.version, size, row.settlement_price)
+        strike, version, flex = row.strike, row.version, row.flex
+        lepo = is_option and is_lepo(strike, state.currency, row.lepo)
+        if (version, lepo) not in derived_sizes:
+            derived_sizes[version, lepo] = _derived_size(state, version, lepo)
+        size = row.contract_size or derived_sizes[version, lepo]
+        before = after = Contract(strike, version, size, row.settlement_price)
         payment = None
         if adjustment:
-            after = adjustment.contract(before, flex=row.flex, lepo=lepo)
+            after = adjustment.contract(before, flex=flex, lepo=lepo)
             payment = adjustment.equalization(before, after)
-        changes.append(
-            ev.SeriesChange(row.expiry or "", row.call_put, before, after, payment, row.flex, lepo)
-        )
+        changes.append(ev.SeriesChange(row.expiry or "", row.call_put, before, after, payment, flex, lepo))
     return tuple(changes)
 
 

@@ -1,7 +1,6 @@
 """What is stored, but is likely a slip. Each warning gives the figures."""
 
 from decimal import Decimal
-from fractions import Fraction
 
 from exday.domain.actions.kinds import Effect
 from exday.domain.actions.money import needs_rate
@@ -13,11 +12,11 @@ from exday.domain.lifecycle.timeline import Timeline
 from exday.domain.rounding import EXACT
 from exday.domain.rules.implied import explanation
 
-FAR_FROM_FUTURES = Fraction(6, 5)  # dividends alone can put a future a tenth below its share
-FAR_FROM_A_RECENT_CLOSE = Fraction(5, 4)
-FAR_FROM_AN_OLD_CLOSE = Fraction(2)
+FAR_FROM_FUTURES = Decimal("1.2")  # dividends alone can put a future a tenth below its share
+FAR_FROM_A_RECENT_CLOSE = Decimal("1.25")
+FAR_FROM_AN_OLD_CLOSE = Decimal(2)
 RECENT_DAYS = 31
-LARGE_PAYOUT = Fraction(1, 5)  # of the price
+LARGE_PAYOUT = Decimal("0.2")  # of the price
 _ADVICE = "Check its digits and its unit"
 _CASH_TERMS = ("amount", "regular_dividend", "subscription_price", "dividend_disadvantage")
 
@@ -51,10 +50,10 @@ def _warn_of_large_payout(cum: CumDay, price: Decimal) -> None:
     if factor is None or factor.published or cum.published:
         return
     for step, its_factor in zip(cum.action.steps, factor.steps or [factor], strict=False):
-        paid_out = 1 - Fraction(its_factor.r)
+        paid_out = EXACT.subtract(1, its_factor.r)
         if step.effect is Effect.CASH and paid_out > LARGE_PAYOUT:
             cum.warn(
-                f"pays out {round(100 * paid_out)}% of the price at the close {price:f}, which is rare. "
+                f"pays out {round(EXACT.multiply(paid_out, 100))}% of the price at the close {price:f}, which is rare. "
                 "Check the digits and the unit of the close and of the amount"
             )
 
@@ -86,8 +85,8 @@ def _warn_of_idle_rate(cum: CumDay, key: str, rate: Decimal | None, what: str, c
         )
 
 
-def _is_far(a: Fraction, b: Fraction, limit: Fraction) -> bool:
-    return max(a, b) > min(a, b) * limit
+def _is_far(a: Decimal, b: Decimal, limit: Decimal) -> bool:
+    return max(a, b) > EXACT.multiply(min(a, b), limit)
 
 
 def _warn_of_far_close(cum: CumDay, close: Close, price: Decimal) -> None:
@@ -103,20 +102,20 @@ def _warn_of_far_close(cum: CumDay, close: Close, price: Decimal) -> None:
     warning = f"has the close {price:f} on {close.date}, but"
     if by_distance:
         _, nearest, code = min(by_distance)
-        if _is_far(Fraction(nearest), Fraction(price), FAR_FROM_FUTURES):
+        if _is_far(nearest, price, FAR_FROM_FUTURES):
             cum.warn(f"{warning} {code} settled at {nearest:f} that day. {_ADVICE}")
         return
     last = cum.timeline.market.close_before(cum.timeline.shares.kin(close.underlying), close.date)
     if last and (expected := _adjusted_since(cum.timeline, last)):
         is_recent = (close.date - last.date).days <= RECENT_DAYS
         limit = FAR_FROM_A_RECENT_CLOSE if is_recent else FAR_FROM_AN_OLD_CLOSE
-        if _is_far(expected, Fraction(price), limit):
+        if _is_far(expected, price, limit):
             cum.warn(f"{warning} the last one was {last.price:f} on {last.date}. {_ADVICE}")
 
 
-def _adjusted_since(timeline: Timeline, close: Close) -> Fraction | None:
+def _adjusted_since(timeline: Timeline, close: Close) -> Decimal | None:
     """Return an earlier close, times the R of each action since. None if one of them has no R."""
-    isins, price = timeline.shares.kin(close.underlying), Fraction(close.price or 0)
+    isins, price = timeline.shares.kin(close.underlying), close.price or Decimal(0)
     for earlier in timeline.decision.actions:
         action = earlier.action
         if earlier.cancelled or action.only_renames:
@@ -124,7 +123,7 @@ def _adjusted_since(timeline: Timeline, close: Close) -> Fraction | None:
         if action.due > close.date and action.underlying in isins:
             if earlier.factor is None:
                 return None
-            price *= Fraction(earlier.factor.r)
+            price = EXACT.multiply(price, earlier.factor.r)
     return price
 
 

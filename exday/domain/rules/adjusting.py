@@ -162,5 +162,7 @@ class Adjustment(Frozen):
 
     def equalization(self, before: Contract, after: Contract) -> Decimal | None:
         """Return the payment for one contract, rounded as Eurex prints it."""
+        if self.equalization_places is None:
+            return None
         exact = self.exact_equalization(before, after)
-        return None if exact is None else rounded(exact, self.equalization_places or 0)
+        return None if exact is None else rounded(exact, self.equalization_places)
