@@ -167,6 +167,7 @@ class Ledger:
         signature = Signature("correct" if correct else "record", by, reason, confirms)
         self._must_exist()
         given = ActionValues(**values)
+        product = product or None  # programs written for an earlier release pass "" for no product
 
         def plan(known: KnownLedger) -> Plan:
             ask = partial(

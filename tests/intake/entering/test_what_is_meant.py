@@ -106,9 +106,13 @@ def test_a_code_for_one_products_successor_leaves_the_others_open(ledger):
     assert not receipt.warnings
 
 
-def test_an_empty_product_is_not_all_products(itv):
-    with pytest.raises(Refused, match="ITVG, ITVH"):
-        itv.enter("ITV", product="", open_interest=False)
+def test_enter_takes_an_empty_product_for_none_as_the_release_did(itv):
+    receipt = itv.enter("ITV", product="", open_interest=False, dry_run=True)
+    assert len(receipt.facts) == 2
+    assert receipt.facts == itv.enter("ITV", open_interest=False, dry_run=True).facts
+
+
+def test_an_empty_product_is_not_all_products_in_a_what_if(itv):
     with pytest.raises(Refused, match="ITVG, ITVH"):
         itv.what_if(Scenario(action="ITV", product="", open_interest=False))
 
