@@ -19,6 +19,7 @@ from exday.domain.rules.adjusting import is_lepo, usual_strike_places
 from exday.domain.state import ProductStatus, ProductType
 from exday.projections.questions import lookup
 from exday.readers.eurex.price_file import PriceFile
+from exday.readers.formats.plural import how_many
 from exday.readers.reading import Reading
 from exday.store import queries
 from exday.store.database import WITH_LISTS
@@ -65,7 +66,7 @@ def from_price_file(
     others = [code for code in file.products if code not in used]
     kept = f"kept {sum(used.values())} series of {', '.join(used)}" if used else "no action needs any of it"
     reading.notes.append(
-        f"{name} ({file.count} series of {file.date}): {kept}; {len(others)} products passed over."
+        f"{name} ({file.count} series of {file.date}): {kept}; {how_many(len(others), 'product')} passed over."
     )
     for code in others:
         why = "no action needs it" if code in on_record else "it is not on record"

@@ -23,6 +23,7 @@ from exday.projections.questions import lookup, morning
 from exday.readers.eurex.reference_api import ReferenceApi
 from exday.readers.eurex.reference_rows import CumAndEx, codes_listed, day_in, products_in, series_in
 from exday.readers.facts.whole_list import row_of, whole_list_of
+from exday.readers.formats.plural import how_many
 from exday.readers.reading import Reading
 from exday.store.database import Store, Transaction
 from exday.store.records import folders
@@ -140,7 +141,7 @@ class Pull:
         if self.all_codes is not None and rows:
             reading.facts.append(Stated(whole_list_of(self.day, [*self.all_codes, *rows]), self.list_name))
         reading.notes.append(
-            f"Eurex lists {len(self.listed.facts)} such products on {self.day}; the series of "
+            f"Eurex lists {how_many(len(self.listed.facts), 'such product')} on {self.day}; the series of "
             f"{len(self.series)} were asked for."
         )
         return planned(

@@ -11,6 +11,7 @@ from exday.ledger.planning import Plan
 from exday.ledger.receipt import Receipt, ResultChanged, Signature
 from exday.ledger.writer import checked_head, store_plan
 from exday.progress import Progress, log
+from exday.readers.formats.plural import how_many
 from exday.store.database import Store, Transaction
 from exday.store.records.editions import rules_of
 from exday.store.records.known import KnownLedger
@@ -73,7 +74,7 @@ def _store_or_propose(tx: Transaction, plan: Plan, signature: Signature, progres
 def _note_of_upgrade(upgraded: Receipt) -> Message:
     return Message(
         f"The ledger was upgraded to today's rules first. Entry {upgraded.entry} "
-        f"changed {len(upgraded.products)} products; ",
+        f"changed {how_many(len(upgraded.products), 'product')}; ",
         Command("log", f"{upgraded.entry}"),
         " shows them.",
     )

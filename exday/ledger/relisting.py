@@ -15,6 +15,7 @@ from exday.domain.facts.keys import folder_of, home_name, list_of, whole_list_fo
 from exday.domain.facts.lists import ListRow, Sighting, Stated, WholeList
 from exday.domain.facts.merge import Merged
 from exday.domain.facts.whole_lists import ListTypes
+from exday.readers.formats.plural import how_many
 from exday.store import queries
 from exday.store.database import WITH_LISTS
 from exday.store.records import folders
@@ -83,7 +84,7 @@ def _conflict(old: WholeList | None, new: WholeList) -> str | None:
     if not codes:
         return None
     return Message(
-        f"differs from the {old} on record in {len(codes)} rows, such as {', '.join(codes[:5])}. "
+        f"differs from the {old} on record in {how_many(len(codes), 'row')}, such as {', '.join(codes[:5])}. "
         "If this one is right, record it ",
         AsCorrection(),
         ".",

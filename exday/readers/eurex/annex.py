@@ -5,6 +5,7 @@ import re
 from exday.readers.facts import tables
 from exday.readers.formats import grid
 from exday.readers.formats.document import ReadOptions, refuse
+from exday.readers.formats.plural import how_many
 from exday.readers.reading import Reading
 
 _HEADER = re.compile(
@@ -55,7 +56,7 @@ def read_annex(name: str, text: str, options: ReadOptions) -> Reading:
     reading = tables.read_table(name, table, options)
     reading.passed_over += struck
     if struck:
-        reading.notes.append(f"{name}: {len(struck)} rows passed over: struck out.")
+        reading.notes.append(f"{name}: {how_many(len(struck), 'row')} passed over: struck out.")
     return reading
 
 

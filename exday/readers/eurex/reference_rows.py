@@ -19,6 +19,7 @@ from exday.readers.formats import cells
 from exday.readers.formats.dates import parse_date
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.numbers import Bare, parse_number
+from exday.readers.formats.plural import how_many
 from exday.readers.reading import Reading
 
 _TYPES = get_args(ProductType)
@@ -57,7 +58,7 @@ def _facts(name: str, list_name: str, rows: Iterable[dict[str, Any]]) -> Reading
     reading.passed_over += map(str, reading.problems)
     if reading.problems:
         reading.warnings.append(
-            f"{len(reading.problems)} values were passed over; the first: {reading.problems[0]}"
+            f"{how_many(len(reading.problems), 'value')} passed over; the first: {reading.problems[0]}"
         )
     reading.problems = []
     return reading

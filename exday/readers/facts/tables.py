@@ -15,6 +15,7 @@ from exday.readers.formats.cells import product_type, squeezed
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.grid import Grid, is_total
 from exday.readers.formats.numbers import Bare
+from exday.readers.formats.plural import how_many
 from exday.readers.formats.sheet_cells import Faulty
 from exday.readers.reading import MAX_PROBLEMS, Reading
 
@@ -88,7 +89,8 @@ def read_table(name: str, grid: Grid, options: ReadOptions) -> Reading:
     rows = list(table.rows())
     reading = facts_from(name, rows, options, point_is_usual=grid.point_is_usual)
     reading.extend(table.remarks)
-    reading.notes += [f"{name}: {count} {what}." for what, count in table.counts.items()]
+    for (noun, what_happened), count in table.counts.items():
+        reading.notes.append(f"{name}: {how_many(count, noun)} {what_happened}.")
     if table.is_whole and (rows or reading.passed_over):
         make_whole(name, reading, table.other_rows)
     elif table.list_name == "listing":
@@ -104,7 +106,7 @@ class _Table:
     def __init__(self, name: str, grid: Grid, options: ReadOptions) -> None:
         self.name, self.grid = name, grid
         self.remarks = Reading()  # all that is told of the table, without its facts
-        self.counts: Counter[str] = Counter()
+        self.counts: Counter[tuple[str, str]] = Counter()  # by a noun, and what happened to those
         ignored = {squeezed(column) for column in options.ignore_columns}
         self.list_name = _list_of(grid.header, ignored)
         self.headings = [squeezed(cell) for cell in grid.header]
@@ -159,7 +161,7 @@ class _Table:
         return keys
 
     def _pass_over(self, place: str, what: str, why: str) -> None:
-        self.counts[f"rows passed over: {why}"] += 1
+        self.counts["row", f"passed over: {why}"] += 1
         self.remarks.passed_over.append(f"{self.name}, {place}: {what}: {why}")
 
     def rows(self) -> Iterator[RawRow]:
@@ -226,5 +228,5 @@ class _Table:
         for kind, words in _BY_NAME.items():
             if words.search(names):
                 values["type"] = kind
-                self.counts[f"futures taken for {kind.replace('_', ' ')}s, by their name"] += 1
+                self.counts["future", f"taken by name for the type {kind}"] += 1
                 return

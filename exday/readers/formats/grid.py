@@ -8,6 +8,7 @@ from itertools import islice
 
 from exday.readers.formats.cells import squeezed
 from exday.readers.formats.document import refuse
+from exday.readers.formats.plural import how_many
 from exday.readers.formats.sheet_cells import reference
 
 MAX_TITLE_ROWS = 50
@@ -59,7 +60,7 @@ class Grid:
         while not self.header[width - 1].strip():
             width -= 1
         if len(cells) < width:
-            return f"has {len(cells)} cells, and the header has {width}. Is the row cut off?"
+            return f"has {how_many(len(cells), 'cell')}, and the header has {width}. Is the row cut off?"
         if len(cells) > width and "".join(cells[width:]).strip():
             cause = "Put a number with a comma in quotes." if self.delimiter == "," else "Name each column."
             return f"has more cells than the {width} of the header. {cause}"

@@ -70,7 +70,7 @@ def test_a_firms_sheet_passes_over_other_products_and_counts_them():
         "file, line 3: FIDX: another type of product",
         "file, line 4: XYZF: no type or no size",
     ]
-    assert "file: 1 rows passed over: no type or no size." in found.notes
+    assert "file: 1 row passed over: no type or no size." in found.notes
 
 
 def test_in_annex_d_underlined_changes_count_and_struck_ones_do_not():
