@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar, get_args
 
-from exday.domain.advice import Option
+from exday.domain.advice import Message, Option
 from exday.domain.errors import NotFound, Problem, Refused, quoted
 from exday.domain.state import ProductStatus, ProductType, TradingStatus
 from exday.progress import Progress, log, silent
@@ -72,6 +72,16 @@ def _or_company(known: KnownLedger, name: str, ask: Callable[[str], T]) -> T:
         if isin is None:
             raise
     return ask(isin)
+
+
+def _wanted(**choices: str | None) -> dict[str, str]:
+    """Return the status and the type that products must have, as far as they are given. Refuse an unknown one."""
+    wanted = {key: value for key, value in choices.items() if value is not None}
+    for key, value in wanted.items():
+        if value not in _CHOICES[key]:
+            known_values = ", ".join(_CHOICES[key])
+            raise Refused(Message(Option(key), f" is {quoted(value)}; give one of {known_values}."))
+    return wanted
 
 
 class Ledger:
@@ -408,10 +418,7 @@ class Ledger:
     ) -> list[ProductStatus]:
         """The products of codes, ISINs or companies; with no names all, by code. `after` and `limit` page them."""
         day = business_day(on)
-        wanted: dict[str, str] = {k: v for k, v in (("status", status), ("type", type)) if v is not None}
-        for key, value in wanted.items():
-            if value not in _CHOICES[key]:
-                raise Refused(f"--{key} is {quoted(value)}; give one of {', '.join(_CHOICES[key])}.")
+        wanted = _wanted(status=status, type=type)
         if (after and not lookup.is_name(after)) or (limit is not None and limit < 0):
             raise Refused("`after` must be a product code, and `limit` must not be negative.")
         found: dict[str, ProductStatus] = {}
