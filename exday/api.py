@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
     from exday.intake.entering.on_record import OnRecord
     from exday.intake.one_by_one import FileReceipt
+    from exday.intake.sources import Intake
     from exday.ledger.application import LedgerApplication
     from exday.ledger.approving import Review
     from exday.ledger.planning import Plan
@@ -57,6 +58,7 @@ if TYPE_CHECKING:
     from exday.uses.work import Task, WorkList
 
 _CHOICES = {"status": get_args(TradingStatus), "type": get_args(ProductType)}
+_NO_FILE = "There is nothing to record. Give at least one file."
 
 T = TypeVar("T")
 
@@ -130,9 +132,8 @@ class Ledger:
 
         signature = Signature("correct" if correct else "record", by, reason, confirms)
         if not sources:
-            raise Refused("There is nothing to record. Give at least one file.")
-        intake = Intake.of(sources, options, self._progress)
-        return self._write(partial(intake.plan, progress=self._progress, correct=correct), signature, dry_run)
+            raise Refused(_NO_FILE)
+        return self._record(Intake.of(sources, options, self._progress), signature, dry_run)
 
     def record_each(
         self,
@@ -148,9 +149,15 @@ class Ledger:
         from exday.ledger.receipt import Signature
         from exday.readers.formats.document import ReadOptions
 
-        Signature("correct" if correct else "record", by, reason)  # a bad one is no fault of any file
-        record = partial(self.record, correct=correct, reason=reason, by=by, dry_run=dry_run)
-        return record_each(sources, options or ReadOptions(), record)
+        signature = Signature("correct" if correct else "record", by, reason)
+        if not sources:
+            raise Refused(_NO_FILE)
+        record = partial(self._record, signature=signature, dry_run=dry_run)
+        return record_each(sources, options or ReadOptions(), self._progress, record)
+
+    def _record(self, intake: Intake, signature: Signature, dry_run: bool) -> Receipt:
+        plan = partial(intake.plan, progress=self._progress, correct=signature.kind == "correct")
+        return self._write(plan, signature, dry_run)
 
     def enter(
         self,

@@ -2,17 +2,17 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum, auto
 from pathlib import Path
 from typing import NamedTuple
 
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts.lists import WholeList
+from exday.intake.sources import Intake, is_whole_list
 from exday.ledger.receipt import Receipt
+from exday.progress import Progress
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import Document, ReadOptions, Source, load, printable
-from exday.readers.reading import Reading
 from exday.readers.recognise import read
 
 
@@ -33,37 +33,36 @@ class _Turn(IntEnum):
 
 class _File(NamedTuple):
     number: int
+    name: str
     source: Source
     turn: _Turn
-    is_readable: bool = True
 
 
 def record_each(
-    sources: Sequence[Source], options: ReadOptions, record: Callable[..., Receipt]
+    sources: Sequence[Source], options: ReadOptions, progress: Progress, record: Callable[[Intake], Receipt]
 ) -> list[FileReceipt]:
     """Return what came of each source, in the order given.
 
     They are recorded in that order too, but for two kinds. A whole list comes first, since pages find their share
     by it. A price file comes last, since only the rows of products and actions on record are taken from it.
     """
-    if not sources:
-        raise Refused("There is nothing to record. Give at least one file.")
-    files = [_with_its_turn(number, source, options) for number, source in enumerate(sources, 1)]
+    files = [
+        _File(number, _name_of(source, number), *_with_its_turn(source, options))
+        for number, source in enumerate(sources, 1)
+    ]
     has_a_list = any(file.turn is _Turn.WHOLE_LIST for file in files)
     receipts = {}
-    for number, source, turn, is_readable in sorted(files, key=lambda file: file.turn):
-        name = _name_of(sources[number - 1], number)
-        # Beside the list, each other file would be told that the option has no effect.
-        is_beside_the_list = has_a_list and is_readable and turn is not _Turn.WHOLE_LIST
-        its_options = replace(options, whole_list=False) if is_beside_the_list else options
+    for file in sorted(files, key=lambda file: file.turn):
         try:
-            receipts[number] = FileReceipt(name, record(source, options=its_options))
+            intake = Intake.of([file.source], options, progress)
+            intake.call_has_a_list = has_a_list
+            receipts[file.number] = FileReceipt(file.name, record(intake))
         except Refused as refused:
-            receipts[number] = FileReceipt(name, None, refused.problems)
+            receipts[file.number] = FileReceipt(file.name, None, refused.problems)
     return [receipts[file.number] for file in files]
 
 
-def _with_its_turn(number: int, source: Source, options: ReadOptions) -> _File:
+def _with_its_turn(source: Source, options: ReadOptions) -> tuple[Source, _Turn]:
     """Return a source that can be read once more, and its turn. What was read is not kept, to spare memory."""
     try:
         document = load(source)
@@ -71,12 +70,12 @@ def _with_its_turn(number: int, source: Source, options: ReadOptions) -> _File:
             source = document  # a pipe gives its content only once
         content = read(document, options)
     except Refused:
-        return _File(number, source, _Turn.AS_GIVEN, is_readable=False)  # recording it tells why
+        return source, _Turn.AS_GIVEN  # recording it tells why
     if isinstance(content, PriceFile):
-        return _File(number, source, _Turn.PRICE_FILE)
-    if isinstance(content, Reading) and any(isinstance(stated.fact, WholeList) for stated in content.facts):
-        return _File(number, source, _Turn.WHOLE_LIST)
-    return _File(number, source, _Turn.AS_GIVEN)
+        return source, _Turn.PRICE_FILE
+    if is_whole_list(content):
+        return source, _Turn.WHOLE_LIST
+    return source, _Turn.AS_GIVEN
 
 
 def _name_of(source: Source, number: int) -> str:

@@ -1,12 +1,13 @@
 """From users' files to facts. A price file or a page is set against what is on record."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
+from typing import NamedTuple
 
 from exday.domain.advice import Message, Option
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts.lists import Close, Series, WholeList
+from exday.domain.facts.lists import Close, Fact, Series, WholeList
 from exday.domain.facts.merge import Merged
 from exday.domain.facts.page import MarkedPage, Page
 from exday.intake.introductions import with_their_actions
@@ -30,6 +31,24 @@ from exday.store.records.known import KnownLedger
 MAX_WARNED = 20
 
 
+class _Result(NamedTuple):
+    """The figures that a page publishes for an action."""
+
+    file: str
+    figures: PageFigures
+    action_id: str
+
+
+@dataclass
+class BesideTheFacts:
+    """What else comes of setting files against a ledger."""
+
+    taken_back: Merged
+    excerpts: dict[Document, bytes] = field(default_factory=dict)  # what is kept of each price file
+    pages: list[MarkedPage] = field(default_factory=list)
+    results: list[_Result] = field(default_factory=list)
+
+
 @dataclass
 class Intake:
     """Files that are read, but not yet set against a ledger."""
@@ -38,10 +57,7 @@ class Intake:
     contents: list[tuple[Document, Content]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     drafts: list[str] = field(default_factory=list)
-    # A page's name, figures and action.
-    results: list[tuple[str, PageFigures, str]] = field(default_factory=list)
-    pages: list[MarkedPage] = field(default_factory=list)
-    taken_back: Merged = field(default_factory=Merged)
+    call_has_a_list: bool = False  # whether a whole list came with the call, in these files or in others
 
     @classmethod
     def of(cls, sources: Sequence[Source], options: ReadOptions | None, progress: Progress) -> "Intake":
@@ -52,39 +68,48 @@ class Intake:
                 content = read(document, intake.options)
             except Refused as refused:
                 intake.problems += refused.problems
-                intake.drafts += filter(None, [refused.draft])
+                if refused.draft:
+                    intake.drafts.append(refused.draft)
                 continue
             log("file_read", file=document.name, bytes=len(document.content))
             intake.contents.append((document, content))
+        intake.call_has_a_list = any(is_whole_list(content) for _, content in intake.contents)
         return intake
 
-    def facts(
-        self, known: KnownLedger, *, correct: bool = True
-    ) -> tuple[Reading, list[tuple[SourceFile, bytes]]]:
-        """All facts with the problems found so far, and the evidence to keep."""
-        total, kept = Reading(problems=list(self.problems)), {}
-        self.results, self.pages = [], []
+    @property
+    def draft(self) -> str | None:
+        return "\n".join(self.drafts) or None
+
+    def facts(self, known: KnownLedger, *, correct: bool = True) -> tuple[Reading, BesideTheFacts]:
+        """Return the facts of all files, with the problems found so far."""
+        total = Reading(problems=list(self.problems))
         so_far = FactsSoFar(known, total.facts)
-        self.taken_back = so_far.taken_back
+        beside = BesideTheFacts(so_far.taken_back)
         # Each kind of file needs what the kinds before it say.
         for document, content in sorted(self.contents, key=lambda pair: _turn(pair[1])):
             try:
                 if isinstance(content, PriceFile):
                     dossier = so_far.dossier(also=lookup.adjusting_on(known.tx, content.date))
-                    content, kept[document] = from_price_file(known, document.name, content, dossier)
+                    reading, excerpt = from_price_file(known, document.name, content, dossier)
+                    beside.excerpts[document] = excerpt
                 elif isinstance(content, Page):
-                    content = self._take_page(so_far, document.name, content, correct=correct)
-                total.extend(content)
+                    reading = self._take_page(so_far, document.name, content, beside, correct=correct)
+                else:
+                    reading = content
+                total.extend(reading)
             except Refused as refused:
                 total.problems += refused.problems
-        if self.options.whole_list and not any(isinstance(stated.fact, WholeList) for stated in total.facts):
+        if self.options.whole_list and not self.call_has_a_list:
             total.notes.append(
                 Message("No file is a table of products, so ", Option("whole_list"), " has no effect.")
             )
         total.facts[:] = with_their_actions(so_far, total.notes)
-        return total, [evidence(document, kept.get(document)) for document, _ in self.contents]
+        return total, beside
 
-    def _take_page(self, so_far: FactsSoFar, name: str, page: Page, *, correct: bool) -> Reading:
+    def _take_page(
+        self, so_far: FactsSoFar, name: str, page: Page, beside: BesideTheFacts, *, correct: bool
+    ) -> Reading:
+        """Return a page's facts. Its marks and its figures go to `beside`."""
         # Only now are the patterns of prose compiled.
         from exday.intake.pages.action import take_page
         from exday.intake.pages.marks import marked
@@ -98,30 +123,35 @@ class Intake:
                 placed = place(so_far, name, page, replace(self.options, action=placed.on_file.name))
         action_id, figures = take_page(placed, correct=correct)
         if figures:
-            self.results.append((name, figures, action_id))
-        self.pages.append(marked(placed))
+            beside.results.append(_Result(name, figures, action_id))
+        beside.pages.append(marked(placed))
         return placed.reading
 
-    @property
-    def draft(self) -> str | None:
-        return "\n".join(self.drafts) or None
-
     def plan(self, known: KnownLedger, progress: Progress, *, correct: bool) -> Plan:
-        reading, sources = self.facts(known, correct=correct)
+        """Return the entry that records the files."""
+        reading, beside = self.facts(known, correct=correct)
+        sources = [evidence(document, beside.excerpts.get(document)) for document, _ in self.contents]
         plan = planned(
-            known, reading, sources, progress, correct=correct, draft=self.draft, replaced=self.taken_back
+            known, reading, sources, progress, correct=correct, draft=self.draft, replaced=beside.taken_back
         )
-        plan.pages = self.pages
-        for name, figures, action_id in self.results:
-            _reconcile(plan, name, figures, action_id)
+        plan.pages = beside.pages
+        for result in beside.results:
+            _reconcile(plan, result)
         return plan
 
 
+def is_whole_list(content: Content) -> bool:
+    return isinstance(content, Reading) and any(
+        isinstance(stated.fact, WholeList) for stated in content.facts
+    )
+
+
 def evidence(document: Document, excerpt: bytes | None = None) -> tuple[SourceFile, bytes]:
-    """A source as it is kept: whole, or just the excerpt that was used."""
-    part = None if excerpt is None else sha256(excerpt).hexdigest()
-    file = SourceFile(document.name, sha256(document.content).hexdigest(), len(document.content), part)
-    return file, document.content if excerpt is None else excerpt
+    """Return a source as it is kept: whole, or just the excerpt that was used."""
+    name, digest, size = document.name, sha256(document.content).hexdigest(), len(document.content)
+    if excerpt is None:
+        return SourceFile(name, digest, size, None), document.content
+    return SourceFile(name, digest, size, sha256(excerpt).hexdigest()), excerpt
 
 
 def planned(
@@ -134,7 +164,7 @@ def planned(
     draft: str | None = None,
     replaced: Merged | None = None,
 ) -> Plan:
-    """What an entry with these facts would store. Raises `Refused` with all that is wrong."""
+    """Return what an entry with these facts would store. Raises `Refused` with all that is wrong."""
     changes = planning.changes(
         known,
         families(known, reading.facts, correct=correct, replaced=replaced, spare_the_idle=True),
@@ -147,34 +177,50 @@ def planned(
 
 
 def _from_the_future(changes: Iterable[planning.FamilyChange]) -> list[str]:
-    """A market figure for a day to come is a slip or a guess, yet it would clear its task from the work list."""
-    today, found = business_day(None), []
-    for change in changes:
-        for fact in (
-            stated.fact for key in change.merged.folders for stated in change.merged.stated.get(key, ())
-        ):
-            if isinstance(fact, Close) and fact.date > today:
-                found.append(f"The close of {fact.underlying} on {fact.date}")
-            elif isinstance(fact, Series) and fact.date > today and fact.is_open is not None:
-                found.append(f"The open interest of {fact.product} on {fact.date}")
-            elif isinstance(fact, WholeList) and fact.date > today:
-                found.append(f"The {fact}")
+    """Return a warning for each market figure of a day to come.
+
+    It is a slip or a guess, yet it would clear its task from the work list.
+    """
+    today = business_day(None)
+    figures = []
+    for fact in _new_facts(changes):
+        if isinstance(fact, Close) and fact.date > today:
+            figures.append(f"The close of {fact.underlying} on {fact.date}")
+        elif isinstance(fact, Series) and fact.date > today and fact.is_open is not None:
+            figures.append(f"The open interest of {fact.product} on {fact.date}")
+        elif isinstance(fact, WholeList) and fact.date > today:
+            figures.append(f"The {fact}")
+    first_few = list(dict.fromkeys(figures))[:MAX_WARNED]
     return [
-        f"{what} is dated after today, so it cannot be known yet. Check the day."
-        for what in dict.fromkeys(found)
-    ][:MAX_WARNED]
+        f"{figure} is dated after today, so it cannot be known yet. Check the day." for figure in first_few
+    ]
 
 
-def _turn(content: Content) -> tuple[bool, bool, bool]:
-    """Facts come first, then pages that name their kind, then other pages, and last the price file."""
-    is_page = isinstance(content, Page)
-    return isinstance(content, PriceFile), is_page, isinstance(content, Page) and content.kind is None
+def _new_facts(changes: Iterable[planning.FamilyChange]) -> Iterator[Fact]:
+    """Yield the facts that were stated for the folders that change."""
+    for change in changes:
+        for key in change.merged.folders:
+            for stated in change.merged.stated.get(key, ()):
+                yield stated.fact
 
 
-def _reconcile(plan: Plan, name: str, figures: PageFigures, action_id: str) -> None:
-    for decision in (change.decision for change in plan.changes):
-        for summary in (summary for summary in decision.actions if summary.action.name == action_id):
-            found = page_report(figures, summary, decision.events, is_recorded=True)
-            plan.reconciled = (plan.reconciled or Reconciliation()) + found
-            plan.warnings += [f"{name}: {cause}" for cause in found.causes]
-            plan.warnings += [f"{name}, line {d.line}: {d}." for d in found.differences[:MAX_WARNED]]
+def _turn(content: Content) -> int:
+    """Return a file's turn: facts come first, then pages that name their kind, other pages, and the price file."""
+    if isinstance(content, Reading):
+        return 1
+    if isinstance(content, Page):
+        return 2 if content.kind else 3
+    return 4
+
+
+def _reconcile(plan: Plan, result: _Result) -> None:
+    """Add to the plan how a page's figures compare with those that the entry gives."""
+    for change in plan.changes:
+        for summary in change.decision.actions:
+            if summary.action.name != result.action_id:
+                continue
+            report = page_report(result.figures, summary, change.decision.events, is_recorded=True)
+            plan.reconciled = (plan.reconciled or Reconciliation()) + report
+            plan.warnings += [f"{result.file}: {cause}" for cause in report.causes]
+            for difference in report.differences[:MAX_WARNED]:
+                plan.warnings.append(f"{result.file}, line {difference.line}: {difference}.")

@@ -338,3 +338,19 @@ def test_a_whole_list_goes_first_and_a_price_file_last(ledger):
     assert [result.receipt.entry for result in results] == [3, 2, 1]
     assert [note for result in results for note in result.receipt.notes if "no effect" in note] == []
     assert ledger.replay(ACTION)[0].r_factor == Decimal("0.98858013")
+
+
+def test_a_faulty_list_beside_a_good_one_is_not_taken_for_a_plain_table(ledger):
+    good = f"code,type,currency,contract_size,underlying\nABCF,future,EUR,100,{ISIN}\n"
+    two_days = (
+        "code,type,currency,contract_size,as_of\nX,option,EUR,10,2019-05-07\nY,option,EUR,10,2019-05-08\n"
+    )
+    files = [Document("good.csv", good.encode()), Document("two-days.csv", two_days.encode())]
+    _, faulty = ledger.record_each(*files, options=ReadOptions(as_of="2019-05-08", whole_list=True))
+    assert faulty.receipt is None
+    assert "needs one day for all its rows" in faulty.problems[0].message
+
+
+def test_files_without_a_list_are_told_that_the_option_has_no_effect(ledger):
+    (result,) = ledger.record_each(dividend(), options=ReadOptions(whole_list=True))
+    assert "No file is a table of products, so --whole-list has no effect." in result.receipt.notes
