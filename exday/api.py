@@ -379,7 +379,7 @@ class Ledger:
         from exday.ledger import approving
 
         with self._store.read() as tx:
-            signature = approving.sending_again(tx, number, by, reason)
+            signature = approving.signature_to_send_again(tx, number, by, reason)
         return self._write(partial(approving.plan_to_send_again, number=number), signature, dry_run=False)
 
     def reject(self, number: int, *, reason: str, by: str | None = None) -> Receipt:

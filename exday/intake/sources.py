@@ -165,12 +165,9 @@ def planned(
     replaced: Merged | None = None,
 ) -> Plan:
     """Return what an entry with these facts would store. Raises `Refused` with all that is wrong."""
-    changes = planning.changes(
-        known,
-        families(known, reading.facts, correct=correct, replaced=replaced, spare_the_idle=True),
-        progress,
-    )
-    if problems := [*reading.problems, *(problem for change in changes for problem in change.problems)]:
+    changed = families(known, reading.facts, correct=correct, replaced=replaced, spare_the_idle=True)
+    changes = planning.changes(known, changed, progress)
+    if problems := reading.problems + planning.problems_in(changes):
         raise Refused(*problems, draft=draft)
     warnings = [*reading.warnings, *_from_the_future(changes)]
     return Plan(changes, sources, reading.notes, reading.passed_over, warnings)

@@ -5,10 +5,9 @@ from exday.domain.errors import Refused, quoted
 from exday.domain.events import FiguresCompared
 from exday.domain.facts.lists import Stated
 from exday.domain.lifecycle.observation import acceptance_of
-from exday.ledger import planning
 from exday.ledger.application import EntryApplication
 from exday.ledger.families import families
-from exday.ledger.planning import Plan
+from exday.ledger.planning import Plan, plan_for
 from exday.projections.questions import breaks
 from exday.store.records.known import KnownLedger
 
@@ -36,7 +35,4 @@ def plan(known: KnownLedger, name: str, reason: str, product: str | None = None)
                     for figure in event.figures
                     if figure.result == "differs"
                 ]
-    changes = planning.changes(known, families(known, acceptances, correct=False))
-    if problems := [problem for change in changes for problem in change.problems]:
-        raise Refused(*problems)
-    return Plan(changes)
+    return plan_for(known, families(known, acceptances, correct=False))

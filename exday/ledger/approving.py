@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import Folder
-from exday.ledger import four_eyes, planning, proposals
+from exday.ledger import four_eyes, proposals
 from exday.ledger.as_proposed import is_as_proposed, whole_folders
 from exday.ledger.effect import effect_of
 from exday.ledger.families import families
 from exday.ledger.guards import faults_of_today
 from exday.ledger.outcome import receipt_of
 from exday.ledger.persons import is_blank, is_same_person
-from exday.ledger.planning import Plan
+from exday.ledger.planning import Plan, plan_for
 from exday.ledger.proposals import Proposal
 from exday.ledger.rebasing import Conflict, rebased_over
 from exday.ledger.receipt import Receipt, ResultChanged, Signature
@@ -22,8 +22,6 @@ from exday.store.database import Transaction
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed
-
-_NOTHING_NEW = "All that it proposes is on record already."
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class Review:
 def review(known: KnownLedger, number: int) -> Review:
     proposal = proposals.still_waiting(known.tx, number)
     try:
-        plan = plan_of_today(known, proposal)
+        plan = _plan_of_today(known, proposal)
     except Refused as refused:
         return Review(None, is_as_proposed=False, obstacles=refused.problems)
     receipt = receipt_of(plan, known.entry + 1, silent)
@@ -65,7 +63,7 @@ def approval_plan(known: KnownLedger, number: int, *, as_now: bool) -> Plan:
         f"The ledger has changed since proposal {number} was made, and it would now have another result."
     )
     try:
-        plan = plan_of_today(known, proposal)
+        plan = _plan_of_today(known, proposal)
     except Refused as refused:
         advice = "Nothing was stored. Reject it, and propose it again if it is still wanted."
         raise ResultChanged(f"{has_changed} {advice}", *refused.problems) from None
@@ -87,7 +85,7 @@ def approval_plan(known: KnownLedger, number: int, *, as_now: bool) -> Plan:
     return plan
 
 
-def sending_again(tx: Transaction, number: int, by: str | None, reason: str | None) -> Signature:
+def signature_to_send_again(tx: Transaction, number: int, by: str | None, reason: str | None) -> Signature:
     """Return who signs a rejected proposal that is sent again. Without a new reason, it keeps its own."""
     proposal = proposals.one(KnownLedger(tx), number)
     if proposal.state != "rejected":
@@ -98,12 +96,13 @@ def sending_again(tx: Transaction, number: int, by: str | None, reason: str | No
 
 
 def plan_to_send_again(known: KnownLedger, number: int) -> Plan:
+    """Return the entry that a rejected proposal's facts come to today, with those of its remarks that hold."""
     if not proposals.four_eyes_are_on(known.tx):
         raise Refused(
             "Four eyes are off, so nothing waits for approval. Record it as you would anything new."
         )
     proposal = proposals.one(known, number)
-    plan, preview = plan_of_today(known, proposal), proposal.preview
+    plan, preview = _plan_of_today(known, proposal), proposal.preview
     today = receipt_of(plan, known.entry + 1, silent)
     # The files are not read again, so what their reading showed comes from the first preview.
     plan.pages, plan.passed_over = preview.pages, preview.passed_over
@@ -119,7 +118,7 @@ def plan_to_send_again(known: KnownLedger, number: int) -> Plan:
     return plan
 
 
-def plan_of_today(known: KnownLedger, proposal: Proposal) -> Plan:
+def _plan_of_today(known: KnownLedger, proposal: Proposal) -> Plan:
     """Return the entry that a proposal's facts come to on this ledger. Raises `Refused` with all that is wrong."""
     if proposal.kind == "four_eyes_off":
         plan = four_eyes.switch_plan(known, on=False)
@@ -130,11 +129,9 @@ def plan_of_today(known: KnownLedger, proposal: Proposal) -> Plan:
         as_proposed = folders.dossier_of(proposed)
         for family in changed:
             family.merged.problems += faults_of_today(known, proposal, as_proposed, family)
-        plan = Plan(planning.changes(known, changed))
-    if problems := [problem for change in plan.changes for problem in change.problems]:
-        raise Refused(*problems)
+        plan = plan_for(known, changed)
     if not plan.has_news:
-        raise Refused(_NOTHING_NEW)
+        raise Refused("All that it proposes is on record already.")
     plan.sources = [(source, b"") for source in proposal.sources]  # their contents are kept already
     return plan
 

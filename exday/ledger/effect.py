@@ -41,8 +41,7 @@ def effect_of(changes: Iterable[FamilyChange]) -> Consequences:
     effect = Consequences({}, {})
     for change in changes:
         for key, folder in change.merged.folders.items():
-            filed = change.on_file.get(key)
-            effect.folders[key] = (filed.folder if filed else (), folder)
+            effect.folders[key] = (change.family.folder_on_file(key), folder)
         for product, _ in change.amendments:
             decided = change.decision.events.get(product.code, ())
             effect.events[product.code] = EventChanges.between(product.standing.values(), decided)

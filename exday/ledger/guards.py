@@ -25,10 +25,9 @@ def faults_of_today(
         if key not in proposed or not folder:
             continue
         first = folder[0]
-        is_new = key not in family.on_file or not family.on_file[key].folder
         if isinstance(first, WholeList):
             yield from _faults_of_list(known, proposal, key, proposed[key])
-        elif isinstance(first, Action) and is_new:
+        elif isinstance(first, Action) and not family.folder_on_file(key):
             problems = _faults_without_id(family.dossier, key, first)
             if problems and not _was_named(known, proposal, key, first):
                 yield from problems

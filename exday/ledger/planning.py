@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from exday.domain.advice import Command, Message
 from exday.domain.decide import decide
-from exday.domain.errors import LedgerUnavailable, Problem
+from exday.domain.errors import LedgerUnavailable, Problem, Refused
 from exday.domain.events import ActionAnnounced, Event, Listed
 from exday.domain.facts.dossier import Dossier, codes_of
 from exday.domain.facts.keys import action_name
@@ -20,7 +20,6 @@ from exday.projections.views.differences import Reconciliation
 from exday.store.database import Row
 from exday.store.records.entries import SourceFile
 from exday.store.records.known import KnownLedger
-from exday.store.records.mapper import Filed
 
 
 @dataclass
@@ -33,16 +32,14 @@ class FamilyChange:
     problems: list[Problem] = field(default_factory=list)
 
     @property
-    def on_file(self) -> dict[str, Filed]:
-        return self.family.on_file
-
-    @property
     def merged(self) -> Merged:
         return self.family.merged
 
 
 @dataclass
 class Plan:
+    """All that an entry would store, and what is to be told of it."""
+
     changes: list[FamilyChange]
     sources: list[tuple[SourceFile, bytes]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -62,59 +59,91 @@ def changes(
 ) -> list[FamilyChange]:
     """Return what an entry does to each of its families."""
     product_of = EntryApplication(known.tx).product
-    return [change(family, product_of) for family in tracked(families, progress, "Deciding", len(families))]
+    return [_change(family, product_of) for family in tracked(families, progress, "Deciding", len(families))]
 
 
-def change(family: Family, product_of: Callable[[str], ProductAggregate]) -> FamilyChange:
+def problems_in(changes: Iterable[FamilyChange]) -> list[Problem]:
+    return [problem for change in changes for problem in change.problems]
+
+
+def plan_for(known: KnownLedger, families: Sequence[Family]) -> Plan:
+    """Return the entry that changes these families. Raises `Refused` with all that is wrong."""
+    plan = Plan(changes(known, families))
+    if problems := problems_in(plan.changes):
+        raise Refused(*problems)
+    return plan
+
+
+def _change(family: Family, product_of: Callable[[str], ProductAggregate]) -> FamilyChange:
     """Decide again for a family, and compare with its products' streams."""
     merged = family.merged
     if merged.problems or family.is_idle:
         return FamilyChange(family, problems=merged.problems)
     decision = decide(family.dossier)
-    if decision.refusals and (merged.folders or not family.is_relisted):
-        return FamilyChange(family, decision, problems=list(placed(decision.refusals, merged)))
-    if decision.refusals or not (merged.folders or family.is_relisted):
+    if decision.refusals:
+        if family.is_relisted and not merged.folders:  # its own facts are at fault, and not the list
+            return FamilyChange(family, decision)
+        return FamilyChange(family, decision, problems=placed(decision.refusals, merged))
+    if not family.is_touched:
         return FamilyChange(family, decision)
     before = family.before
     amended = amendments(before, decision, product_of)
-    named = {event.action for product, _ in amended for event in product.standing.values() if event.action}
-    if lost := sorted(action for action in named if action_name(action) not in before):
+    _check_no_action_is_lost(before, [product for product, _ in amended])
+    return FamilyChange(family, decision, amended)
+
+
+def _check_no_action_is_lost(before: Dossier, products: Iterable[ProductAggregate]) -> None:
+    """Facts are found through the projections. If those lacked an action, its events would be superseded."""
+    actions = {event.action for product in products for event in product.standing.values() if event.action}
+    lost = [action for action in actions if action_name(action) not in before]
+    if lost:
         raise LedgerUnavailable(
             Message(
-                f"The projections have lost the action {lost[0]}. Nothing was stored. Run ",
+                f"The projections have lost the action {min(lost)}. Nothing was stored. Run ",
                 Command("rebuild"),
                 ".",
             )
         )
-    return FamilyChange(family, decision, amended)
 
 
 def amendments(
     before: Dossier, decision: Decision, product_of: Callable[[str], ProductAggregate]
 ) -> list[tuple[ProductAggregate, list[Event]]]:
-    """What must be appended to each stream of a family, so that just the decided events stand."""
-    products = map(product_of, sorted(codes_of(before) | set(decision.events)))
-    pairs = ((product, product.amendments(decision.events.get(product.code, ()))) for product in products)
-    return [(product, events) for product, events in pairs if events]
+    """Return what must be appended to each stream of a family, so that just the decided events stand."""
+    amended = []
+    for code in sorted(codes_of(before) | set(decision.events)):
+        product = product_of(code)
+        if events := product.amendments(decision.events.get(code, ())):
+            amended.append((product, events))
+    return amended
 
 
-def placed(refusals: Iterable[Remark], merged: Merged) -> Iterator[Problem]:
-    """Point each refusal at the first new fact that it is about."""
+def placed(refusals: Iterable[Remark], merged: Merged) -> list[Problem]:
+    """Return each refusal as a problem of the first new fact that it is about."""
+    problems = []
     for refusal in refusals:
-        stated = next((merged.stated[key][0] for key in refusal.about if key in merged.stated), None)
-        yield Problem(refusal.message, stated and stated.file, stated and stated.place)
+        new_facts = [merged.stated[key][0] for key in refusal.about if key in merged.stated]
+        if new_facts:
+            problems.append(Problem(refusal.message, new_facts[0].file, new_facts[0].place))
+        else:
+            problems.append(Problem(refusal.message))
+    return problems
 
 
 def lost_products(events_before: Mapping[str, Iterable[Event]], decision: Decision) -> Iterator[str]:
-    """A warning for each product that an action reached before, and that has no terms on its ex date now."""
-    actions = {s.action.name: s for s in decision.actions if s.action.ex_date and not s.cancelled}
+    """Yield a warning for each product that an action reached before, and that has no terms on its ex date now."""
+    dated = {
+        each.action.name: each for each in decision.actions if each.action.ex_date and not each.cancelled
+    }
     for code, events in events_before.items():
+        listed = next((event for event in decision.events.get(code, ()) if isinstance(event, Listed)), None)
+        if listed is None or listed.date is None or listed.action:
+            continue
         for event in events:
-            summary = actions.get(event.action or "") if isinstance(event, ActionAnnounced) else None
-            if summary is None or code in summary.products:
+            if not (isinstance(event, ActionAnnounced) and event.action in dated):
                 continue
-            listed = next((e for e in decision.events.get(code, ()) if isinstance(e, Listed)), None)
-            if listed and listed.date and listed.date >= summary.action.due and not listed.action:
+            summary = dated[event.action]
+            if code not in summary.products and listed.date >= summary.action.due:
                 yield (
                     f"The {summary.action} no longer reaches {code}, whose first terms are as of {listed.date}. "
                     f"Record its terms as of {summary.last_cum_day} or earlier."

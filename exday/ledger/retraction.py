@@ -8,9 +8,8 @@ from exday.domain.facts.completeness import faults
 from exday.domain.facts.keys import action_name, folder_key
 from exday.domain.facts.lists import STORED_LISTS, Action, Fact, WholeList
 from exday.domain.facts.merge import Merged
-from exday.ledger import planning
 from exday.ledger.families import families
-from exday.ledger.planning import Plan
+from exday.ledger.planning import Plan, plan_for
 from exday.projections.questions import lookup
 from exday.projections.questions.actions import Search
 from exday.projections.questions.companies import share_of
@@ -41,10 +40,7 @@ def plan(known: KnownLedger, what: str, where: Mapping[str, object] | None, only
     else:
         left = tuple(fact for fact in folder if fact not in matching)
     replaced = Merged({key: left} if left != folder else {})
-    changes = planning.changes(known, families(known, [], correct=False, replaced=replaced))
-    if problems := [problem for change in changes for problem in change.problems]:
-        raise Refused(*problems)
-    return Plan(changes)
+    return plan_for(known, families(known, [], correct=False, replaced=replaced))
 
 
 def _action_id(known: KnownLedger, what: str) -> str:
