@@ -195,7 +195,7 @@ class Ledger:
         return self._write(plan, signature, dry_run)
 
     def entered(self, action_id: str) -> OnRecord:
-        """The values of an action that `enter` could correct, as they are on record."""
+        """Return the values of an action that `enter` could correct, as they are on record."""
         from exday.intake.entering.on_record import on_record
 
         with self._store.read() as tx:
@@ -295,7 +295,7 @@ class Ledger:
         return self._write(partial(four_eyes.switch_plan, on=on), signature, dry_run)
 
     def four_eyes_are_on(self) -> bool:
-        """Whether a change needs a second person's approval."""
+        """Return whether a change needs a second person's approval."""
         from exday.ledger import proposals
 
         with self._store.read() as tx:
@@ -310,7 +310,7 @@ class Ledger:
         limit: int | None = None,
         brief: bool = False,
     ) -> list[Proposal]:
-        """The proposals that wait, oldest first. `all` adds the approved and the rejected ones.
+        """Return the proposals that wait, oldest first. `all` adds the approved and the rejected ones.
 
         Those that wait have every fact, corrections first. With `brief`, many new rows are only counted.
         """
@@ -334,14 +334,14 @@ class Ledger:
             return len(proposals.numbers(tx, ended_too=False))
 
     def proposal(self, number: int) -> Proposal:
-        """One proposal with every fact, corrections first, whatever has become of it."""
+        """Return one proposal with every fact, corrections first, whatever has become of it."""
         from exday.ledger import proposals
 
         with self._store.read() as tx:
             return proposals.with_every_fact(tx, proposals.one(KnownLedger(tx), number))
 
     def review(self, number: int) -> Review:
-        """What a waiting proposal's facts would do today, and whether that is what its preview shows."""
+        """Return what a waiting proposal's facts would do today, and whether that is what its preview shows."""
         from exday.ledger import approving
         from exday.store.snapshot import snapshot
 
@@ -368,7 +368,7 @@ class Ledger:
         return self._write(partial(approving.approval_plan, number=number, as_now=as_now), signature, dry_run)
 
     def rejections(self, maker: str) -> list[Proposal]:
-        """A maker's recent proposals that another person rejected, and that the maker has not followed up."""
+        """Return a maker's recent proposals that another person rejected, and that the maker has not followed up."""
         from exday.ledger.rejections import unanswered
 
         with self._store.read() as tx:
@@ -401,14 +401,14 @@ class Ledger:
             return upgrading.upgrade(tx, by, self._progress)
 
     def upgrade_is_due(self) -> bool:
-        """Whether an older edition of the rules decided the last entry."""
+        """Return whether an older edition of the rules decided the last entry."""
         if not self._store.exists():
             return False
         with self._store.read() as tx:
             return rules_of(tx).are_older
 
     def application(self) -> LedgerApplication:
-        """The ledger as an `eventsourcing` application that only reads. It works while this `Ledger` is open."""
+        """Return the ledger as an `eventsourcing` application that only reads. It works while this `Ledger` is open."""
         from exday.ledger.application import LedgerApplication
 
         return LedgerApplication(self._store)
@@ -423,12 +423,15 @@ class Ledger:
         after: str = "",
         limit: int | None = None,
     ) -> list[ProductStatus]:
-        """The products of codes, ISINs or companies; with no names all, by code. `after` and `limit` page them."""
+        """Return the products of codes, ISINs or companies; with no names all, by code.
+
+        `after` and `limit` page them.
+        """
         day = business_day(on)
         wanted = _wanted(status=status, type=type)
         if (after and not lookup.is_name(after)) or (limit is not None and limit < 0):
             raise Refused("`after` must be a product code, and `limit` must not be negative.")
-        found: dict[str, ProductStatus] = {}
+        by_code: dict[str, ProductStatus] = {}
         unknown: list[Problem] = []
         with self._store.read() as tx:
             known = ledger_known_at(tx, known_at)
@@ -437,12 +440,12 @@ class Ledger:
             for name in names:
                 try:
                     named = _or_company(known, name, partial(lookup.named, known, day=day))
-                    found |= {state.code: state for state in named}
+                    by_code |= {state.code: state for state in named}
                 except NotFound as error:
                     unknown += error.problems
         if unknown:
             raise NotFound(*unknown)
-        states = lookup.matching(found.values(), wanted)
+        states = lookup.matching(by_code.values(), wanted)
         return [state for state in states if state.code > after.upper()][:limit]
 
     def search(
@@ -454,16 +457,18 @@ class Ledger:
         status: TradingStatus | None = None,
         after: str | None = None,
     ) -> list[ProductStatus]:
-        """Products whose code, name or ISIN holds the text. With `after`, they come by code, from behind that one."""
+        """Return the products whose code, name or ISIN holds the text.
+
+        With `after`, they come by code, from behind that one.
+        """
         if after and not lookup.is_name(after):
             raise Refused("`after` must be a product code.")
+        wanted: dict[str, str] = {"status": status} if status else {}
         with self._store.read() as tx:
-            return lookup.search(
-                KnownLedger(tx), text, business_day(on), limit, {"status": status} if status else {}, after
-            )
+            return lookup.search(KnownLedger(tx), text, business_day(on), limit, wanted, after)
 
     def morning(self, *, on: Day | None = None, days: int = 14) -> list[DueAction]:
-        """What goes ex within `days`, and what is past its ex date and still waits."""
+        """Return what goes ex within `days`, and what is past its ex date and still waits."""
         with self._store.read() as tx:
             return morning.due(KnownLedger(tx), business_day(on), max(0, days))
 
@@ -478,7 +483,7 @@ class Ledger:
         limit: int | None = None,
         withdrawn: bool = False,
     ) -> list[ActionLine]:
-        """The actions announced by a day, latest first. `text` finds a company, a code or an ISIN.
+        """Return the actions announced by a day, latest first. `text` finds a company, a code or an ISIN.
 
         With `withdrawn`, those that were retracted or lost their date follow, as cancelled, with the days they had.
         """
@@ -490,26 +495,32 @@ class Ledger:
         with self._store.read() as tx:
             known, day = ledger_known_at(tx, known_at), business_day(on)
             lines = actions.listed(known, text, day, only_open=open)
-            page = [line() for line in islice(lines, skip, None if limit is None else skip + limit)]
-            return page + withdrawn_lines(known, text, day) if withdrawn else page
+            end = None if limit is None else skip + limit
+            page = [make_line() for make_line in islice(lines, skip, end)]
+            if withdrawn:
+                page += withdrawn_lines(known, text, day)
+        return page
 
     def action(
         self, action_id: str, *, on: Day | None = None, known_at: KnownAt | None = None
     ) -> ActionLine | None:
-        """One action's line, by its id."""
+        """Return one action's line, by its id."""
         from exday.projections.questions.action_lines import Lines
 
         with self._store.read() as tx:
             return Lines(ledger_known_at(tx, known_at), business_day(on)).named(action_id)
 
     def work(self, text: str = "", *, on: Day | None = None) -> list[Task]:
-        """All that is to be done, the most urgent first: breaks, next steps and proposals."""
+        """Return all that is to be done, the most urgent first: breaks, next steps and proposals."""
         return self.work_list(text, on=on).tasks()
 
     def work_list(
         self, text: str = "", *, on: Day | None = None, most_undated: int | None = None
     ) -> WorkList:
-        """The same, action by action. `most_undated` limits those that only await Eurex, which may be thousands."""
+        """Return all that is to be done, action by action.
+
+        `most_undated` limits the actions that only await Eurex, which may be thousands.
+        """
         from exday.uses import work
 
         with self._store.read() as tx:
@@ -518,7 +529,7 @@ class Ledger:
     def breaks(
         self, name: str | None = None, *, all: bool = False, known_at: KnownAt | None = None
     ) -> list[Break]:
-        """The open breaks, or those of an action, a code or an ISIN. `all` adds the accepted ones."""
+        """Return the open breaks, or those of an action, a code or an ISIN. `all` adds the accepted ones."""
         from exday.projections.questions import breaks
 
         with self._store.read() as tx:
@@ -534,7 +545,7 @@ class Ledger:
         superseded: bool = False,
         details: bool = True,
     ) -> list[HistoryItem]:
-        """The events of a code or an ISIN in business order; with `on`, only those up to that day.
+        """Return the events of a code or an ISIN in business order; with `on`, only those up to that day.
 
         It is quicker without each event's `details`.
         """
@@ -549,14 +560,14 @@ class Ledger:
         return [item for item in items if day is None or item.date is None or item.date <= day]
 
     def timeline(self, code: str, *, known_at: KnownAt | None = None) -> Lifeline:
-        """A product's statuses and sizes through its whole life. A company will do, if it has one product."""
+        """Return a product's statuses and sizes through its whole life. A company will do, if it has one product."""
         from exday.projections.questions import timelines
 
         with self._store.read() as tx:
             return timelines.of_product(ledger_known_at(tx, known_at), code)
 
     def timelines(self, of: Worksheet | str, *, known_at: KnownAt | None = None) -> list[Lifeline]:
-        """The timelines of a worksheet's products, of a code or of a company, followed by their successors'."""
+        """Return the timelines of a worksheet's products, of a code or of a company, followed by their successors'."""
         from exday.projections.questions import timelines
 
         with self._store.read() as tx:
@@ -564,7 +575,7 @@ class Ledger:
             return timelines.of_name(known, of) if isinstance(of, str) else timelines.of_action(known, of)
 
     def replay(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> list[Worksheet]:
-        """The worksheets of an action, a code or an ISIN; with `on`, of those announced by that day."""
+        """Return the worksheets of an action, a code or an ISIN; with `on`, of those announced by that day."""
         from exday.uses.audit import replaying
 
         day = None if on is None else business_day(on)
@@ -574,7 +585,7 @@ class Ledger:
         return sheets if day is None else replaying.up_to(sheets, day)
 
     def report(self, name: str, *, on: Day | None = None, known_at: KnownAt | None = None) -> Report:
-        """The evidence for an auditor on an action, or on all actions of a code or an ISIN, retracted ones too."""
+        """Return an auditor's evidence on an action, or on all actions of a code or an ISIN, retracted ones too."""
         from exday.uses.audit import reporting
 
         day = None if on is None else business_day(on)
@@ -591,7 +602,10 @@ class Ledger:
         about: str = "",
         on: Day | None = None,
     ) -> list[Entry]:
-        """The entries, newest first. They can be those of a person, `about` a company or code, or made `on` a day."""
+        """Return the entries, newest first.
+
+        They can be those of a person, `about` a company or code, or made `on` a day.
+        """
         from exday.projections.questions import history
 
         with self._store.read() as tx:
@@ -599,12 +613,11 @@ class Ledger:
                 return history.entries(tx, before, limit)
             from exday.uses.audit import subjects
 
-            return list(
-                islice(subjects.filtered(tx, before, by, about, business_day(on) if on else None), limit)
-            )
+            day = business_day(on) if on else None
+            return list(islice(subjects.filtered(tx, before, by, about, day), limit))
 
     def subjects(self, entries: Sequence[Entry]) -> list[Subject]:
-        """What each of these entries was about."""
+        """Return what each of these entries was about."""
         from exday.uses.audit import subjects
 
         with self._store.read() as tx:
@@ -618,24 +631,25 @@ class Ledger:
         from exday.projections.questions import history
 
         with self._store.read() as tx:
-            return history.entry(tx, number) if (number := ledger_known_at(tx, known_at).entry) else None
+            number = ledger_known_at(tx, known_at).entry
+            return history.entry(tx, number) if number else None
 
     def changes(self, entry: int, *, skip: int = 0, limit: int | None = None) -> EntryChanges:
-        """What one entry changed. `skip` and `limit` count its folders and products, in their stored order."""
+        """Return what one entry changed. `skip` and `limit` count its folders and products, in their stored order."""
         from exday.projections.questions import history
 
         with self._store.read() as tx:
             return history.changes(tx, entry, skip, limit)
 
     def feed(self, *, after: int = 0, limit: int = 1_000) -> list[HistoryItem]:
-        """All events in the order in which they were recorded, from the one after a cursor."""
+        """Return all events in the order in which they were recorded, from the one after a cursor."""
         from exday.projections.questions import history
 
         with self._store.read() as tx:
             return history.feed(tx, after, limit)
 
     def source(self, sha256: str) -> bytes:
-        """A file that was recorded, by its hash. Of a settlement price file, the rows that were used."""
+        """Return a file that was recorded, by its hash. Of a settlement price file, the rows that were used."""
         from exday.projections.questions import history
 
         with self._store.read() as tx:
@@ -644,7 +658,7 @@ class Ledger:
     def what_if(
         self, scenario: Scenario, *, on: Day | None = None, known_at: KnownAt | None = None
     ) -> WhatIf:
-        """The products as they are, beside the products as they would be. Nothing is stored."""
+        """Return the products as they are, beside the products as they would be. Nothing is stored."""
         from exday.store.snapshot import snapshot
         from exday.uses.what_if import what_if
 
@@ -659,7 +673,7 @@ class Ledger:
         *,
         known_at: KnownAt | None = None,
     ) -> Sweep:
-        """R and the sizes for each value of the closing price ("close") or of another term."""
+        """Return R and the sizes for each value of the closing price ("close") or of another term."""
         from exday.store.snapshot import snapshot
         from exday.uses.what_if import sweeping
 
@@ -679,9 +693,9 @@ class Ledger:
         """Carry a book of positions from the close of `start` to `end`."""
         from exday.uses.books.restatement import Restatement
 
-        days = business_day(start, Option("from")), business_day(end, Option("to"))
-        file, paths = self._book(positions, days[0], Option("from"), scenario, known_at, options)
-        return Restatement(file, paths, days, self._progress)
+        first_day, last_day = business_day(start, Option("from")), business_day(end, Option("to"))
+        file, paths = self._book(positions, first_day, Option("from"), scenario, known_at, options)
+        return Restatement(file, paths, (first_day, last_day), self._progress)
 
     def ahead(
         self,
@@ -691,7 +705,7 @@ class Ledger:
         known_at: KnownAt | None = None,
         options: ReadOptions | None = None,
     ) -> Outlook:
-        """Which positions of a book, as it stands on a day, the actions announced by then will touch."""
+        """Return which positions of a book, as it stands on a day, the actions announced by then will touch."""
         from exday.uses.books.outlook import Outlook
 
         day = business_day(on)
@@ -706,6 +720,7 @@ class Ledger:
         known_at: KnownAt | None,
         options: ReadOptions | None,
     ) -> tuple[PositionsFile, ProductPaths]:
+        """Return a book as it stands on a day, and its products' paths. `option` is the one that gave the day."""
         from exday.readers.books.positions import PositionsFile
         from exday.readers.formats.document import ReadOptions
         from exday.uses.books.paths import ProductPaths
@@ -743,10 +758,10 @@ class Ledger:
 
         self._must_exist()
         with self._writing, self._store.write() as tx:
-            found = check_chain(tx, self._progress)
-            if found.ok:
+            verification = check_chain(tx, self._progress)
+            if verification.ok:
                 projector.rebuild(tx, self._progress)
-        return found
+        return verification
 
     def export_to(self, path: str | os.PathLike[str]) -> Verification:
         """Write the whole ledger to a new JSON Lines file."""

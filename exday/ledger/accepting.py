@@ -15,7 +15,8 @@ from exday.store.records.known import KnownLedger
 def plan(known: KnownLedger, name: str, reason: str, product: str | None = None) -> Plan:
     """Return the entry that accepts the open breaks of a name. With `product`, only that one's."""
     open_breaks = breaks.listed(known, name, accepted_too=False)
-    open_breaks = [each for each in open_breaks if product in (None, each.product)]
+    if product is not None:
+        open_breaks = [each for each in open_breaks if each.product == product]
     if not (open_breaks and name.strip()):
         raise Refused(
             Message(

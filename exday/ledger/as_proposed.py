@@ -108,5 +108,8 @@ def _are_among(events: list[Event], others: list[Event]) -> bool:
 
 
 def _without_last_seen(event: Event) -> Event:
-    """Each list that is approved meanwhile moves that day, and the product ends as it would have."""
+    """Return an event without the day of the last list that had its product.
+
+    Each list that is approved meanwhile moves that day, and the product ends as it would have.
+    """
     return event.model_copy(update={"last_seen": None}) if isinstance(event, Discontinued) else event

@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 from typing import Literal, TypeVar
 
 from pydantic import ValidationError
@@ -83,15 +82,23 @@ def _row(stream: str, version: int, topic: str, value: Frozen) -> Row:
 
 
 def _read(model: type[M], row: StoredRow) -> M:
+    stream, version, _, state = row
     try:
-        return model.model_validate_json(row[3])
+        return model.model_validate_json(state)
     except ValidationError:
-        raise Unreadable(row[0], row[1]) from None
+        raise Unreadable(stream, version) from None
 
 
 def _next_version(tx: Transaction, stream: str) -> int:
-    last = tx.stream(stream, desc=True, limit=1)
-    return last[0][1] + 1 if last else 1
+    row = _last_row(tx, stream)
+    if row is None:
+        return 1
+    _, version, _, _ = row
+    return version + 1
+
+
+def _last_row(tx: Transaction, stream: str) -> StoredRow | None:
+    return next(iter(tx.stream(stream, desc=True, limit=1)), None)
 
 
 def _row_of(tx: Transaction, stream: str, version: int) -> StoredRow | None:
@@ -101,8 +108,8 @@ def _row_of(tx: Transaction, stream: str, version: int) -> StoredRow | None:
 
 
 def four_eyes_are_on(tx: Transaction) -> bool:
-    last = tx.stream(_SWITCH, desc=True, limit=1)
-    return bool(last) and _read(_Switched, last[0]).on
+    row = _last_row(tx, _SWITCH)
+    return row is not None and _read(_Switched, row).on
 
 
 def switch_row(tx: Transaction, *, on: bool) -> Row:
@@ -167,7 +174,7 @@ def proposed_folders(tx: Transaction, proposal: Proposal) -> list[Filed]:
 
 
 def stated_folders(tx: Transaction, proposal: Proposal) -> list[Filed]:
-    """Return the same without the sightings, which an approval works out anew from the lists of its time."""
+    """Return the proposed folders but the sightings, which an approval works out anew from the lists of its time."""
     return [filed for filed in proposed_folders(tx, proposal) if list_of(filed.key) != Sighting.list_name]
 
 
@@ -235,7 +242,8 @@ def _header(tx: Transaction, entry: int) -> Header:
     row = _row_of(tx, ENTRIES, entry)
     if row is None:
         raise Unreadable(ENTRIES, entry)
-    return mapper.read_header(entry, row[3])
+    _, _, _, state = row
+    return mapper.read_header(entry, state)
 
 
 def still_waiting(tx: Transaction, number: int) -> Proposal:
@@ -267,10 +275,13 @@ def not_approved(known: KnownLedger, *, after: int = 0) -> Iterator[Proposal]:
     """
     approved = set()
     for row in known.tx.stream(_ENDED, after):
+        _, number, _, _ = row
         entry = _read(_Ended, row).entry
         if entry <= known.entry and _header(known.tx, entry).approved_by:
-            approved.add(row[1])
-    others = (
-        one(known, number) for number in range(after + 1, next_number(known.tx)) if number not in approved
-    )
-    return takewhile(lambda proposal: proposal.entry <= known.entry, others)
+            approved.add(number)
+    for number in range(after + 1, next_number(known.tx)):
+        if number not in approved:
+            proposal = one(known, number)
+            if proposal.entry > known.entry:
+                return
+            yield proposal

@@ -28,10 +28,10 @@ def rebased(then: Folder, proposed: Folder, now: Folder) -> Folder:
 
 
 def rebased_over(then: Folder, proposed: Folder, since: Sequence[Folder]) -> Folder:
-    """Return the same for the last of the folder's versions `since`, unless it redoes what one of them undid.
+    """Return the proposal rebased on the last of the folder's versions `since`, or raise `Conflict`.
 
-    A change that another proposal has made is asked for no longer. So carrying the proposal over one version
-    after the other gives another result just if such a change was undone.
+    It must not redo a change that was approved meanwhile and then undone. To see that, it is also rebased on one
+    version after the other, which drops each change once a version has it. The two ways differ only in that case.
     """
     now, subject = since[-1], (proposed or then)[0]
     folder = rebased(then, proposed, now)
@@ -116,6 +116,7 @@ def _joined_lists(whole: WholeList, then: Folder, proposed: Folder, now: Folder)
     conflict = Conflict(f"The {whole} has other rows by now than the proposal.")
 
     def refuse(*sides: list[ListRow] | None) -> None:
+        """The rows of one type are never joined."""
         raise conflict
 
     parts = _settled_parts(_by_type(then), _by_type(proposed), _by_type(now), refuse)

@@ -25,11 +25,10 @@ def plan(known: KnownLedger, what: str, where: Mapping[str, object] | None, only
     """Return the entry that takes back an action, or the facts of a list that have the values in `where`."""
     pattern = _pattern(what if where else _action_id(known, what), where)
     key = folder_key(pattern)
-    on_file = folders.by_keys(known, [key])
-    folder = on_file[key].folder if key in on_file else ()
+    folder = folders.dossier_of(folders.by_keys(known, [key])).get(key, ())
     given = {name: getattr(pattern, name) for name in pattern.model_fields_set}
     matching = [fact for fact in folder if all(getattr(fact, name) == value for name, value in given.items())]
-    if not matching and not folder and isinstance(pattern, Action):
+    if not folder and isinstance(pattern, Action):
         raise lookup.unknown_action(known.tx, pattern.name)
     if not matching:
         raise NotFound(

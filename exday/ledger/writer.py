@@ -29,12 +29,15 @@ def login_name() -> str:
 
 
 def name_of(by: str | None) -> str:
-    """The name that goes on an entry."""
+    """Return the name that goes on an entry."""
     return " ".join((by or "").split()) or login_name()
 
 
 def checked_head(tx: Transaction) -> tuple[int, str]:
-    """The last entry, if one may follow it. Facts are found through the projections, so those must be whole."""
+    """Return the last entry's number and digest, if another entry may follow it.
+
+    Facts are found through the projections, so those must be whole.
+    """
     rules = rules_of(tx)
     if rules.edition > edition.EDITION:
         raise LedgerUnavailable(
