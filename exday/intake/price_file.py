@@ -1,7 +1,7 @@
 """Taking from a settlement price file just what the actions need."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from exday.domain.decide import decide
@@ -26,13 +26,6 @@ from exday.store.database import WITH_LISTS
 from exday.store.records.known import KnownLedger
 
 
-def _states(summary: ActionSummary, decision: Decision) -> Iterator[ProductStatus]:
-    for code in summary.products:
-        timeline = periods(code, decision.events[code])
-        if state := state_at_action(timeline, summary.last_cum_day, summary.action.due):
-            yield state
-
-
 def from_price_file(
     known: KnownLedger, name: str, file: PriceFile, dossier: Dossier
 ) -> tuple[Reading, bytes]:
@@ -41,37 +34,110 @@ def from_price_file(
     They are those for actions whose last cum day or ex date is the file's day, and the sizes that say
     something new about the products of that day.
     """
-    reading = Reading()
-    used: dict[str, int] = {}
-    on_record: set[str] = set()
+    taker = _Taker(name, file, dossier)
     try:
-        decision = decide(dossier)
-        for summary in decision.actions:
-            if not summary.cancelled and file.date in (summary.last_cum_day, summary.action.due):
-                facts = _for_action(file, summary, dossier, decision, used, reading.notes)
-                reading.facts += [Stated(fact, name, str(fact)) for fact in facts]
-        priced = [state for state in _states_on(known, decision, file.date) if state.code in file.products]
-        on_record = {state.code for state in priced if state.status != "discontinued"}
-        unseen = _options_without_versions(known, priced)
+        taker.take_for_actions()
+        taker.take_sizes(known)
+    except Refused as refused:
+        taker.reading.problems += refused.problems
+    taker.tell_what_is_passed_over()
+    return taker.reading, file.excerpt(list(taker.series_kept))
+
+
+class _Taker:
+    """Gathers a price file's facts in `reading`."""
+
+    def __init__(self, name: str, file: PriceFile, dossier: Dossier) -> None:
+        self.name, self.file, self.dossier = name, file, dossier
+        self.decision = decide(dossier)
+        self.reading = Reading()
+        self.series_kept: dict[str, int] = {}  # how many, by code
+        self.on_record: set[str] = set()  # the file's codes that the ledger has too
+
+    def _keep(self, facts: Iterable[Fact]) -> None:
+        self.reading.facts += [Stated(fact, self.name, str(fact)) for fact in facts]
+
+    def _keep_series(self, code: str, rows: list[Series]) -> None:
+        self._keep(rows)
+        self.series_kept[code] = len(rows)
+
+    def take_for_actions(self) -> None:
+        for summary in self.decision.actions:
+            if not summary.cancelled and self.file.date in (summary.last_cum_day, summary.action.due):
+                self._take_for_action(summary)
+
+    def _take_for_action(self, summary: ActionSummary) -> None:
+        """Keep the series of an action's products. On its last cum day, keep missing terms and the close too."""
+        file = self.file
+        closes: set[Decimal] = set()
+        for state in _states_at(summary, self.decision):
+            if state.code not in file.products:
+                self.reading.notes.append(f"{file.name} does not list {state.code}.")
+                continue
+            rows = file.series(state.code)
+            self._keep_series(state.code, rows)
+            if file.date != summary.last_cum_day:
+                continue
+            product_type = state.type
+            if state.currency is None:
+                product_type = self._take_terms(state, rows)
+            if product_type in ("future", "option") and not state.basket:
+                closes |= file.closes(state.code)
+            elif state.underlying in summary.baskets and state.underlying not in state.basket:
+                self._keep(_close_of_basket(file, state))
+        if len(closes) == 1:
+            self._keep([close_of(summary.action.underlying, file.date, self.dossier, closes.pop())])
+        elif closes:
+            prices = ", ".join(map(str, sorted(closes)))
+            self.reading.notes.append(f"{file.name} gives several closes for {summary.action}: {prices}.")
+
+    def _take_terms(self, state: ProductStatus, rows: list[Series]) -> ProductType | None:
+        """Keep the terms of a product that has none, and return its type. None if the file does not settle them."""
+        terms = _terms(self.file, state, rows)
+        if terms is None:
+            self.reading.notes.append(
+                f"{self.file.name} does not settle the terms of {state.code}; record them."
+            )
+            return None
+        self._keep([terms])
+        return terms.type
+
+    def take_sizes(self, known: KnownLedger) -> None:
+        """Keep the sizes that say something new about the other products on record."""
+        states = _states_on(known, self.decision, self.file.date)
+        priced = [state for state in states if state.code in self.file.products]
+        self.on_record = {state.code for state in priced if state.status != "discontinued"}
+        without_versions = _options_without_versions(known, priced)
         for state in priced:
             if state.status == "discontinued":
-                reading.warnings.append(f"{name} prices {state.code}, which is discontinued by the ledger.")
-            if state.code not in used and (
-                rows := _telling_sizes(file, state, is_first=state.code in unseen)
-            ):
-                reading.facts += [Stated(row, name, str(row)) for row in rows]
-                used[state.code] = len(rows)
-    except Refused as refused:
-        reading.problems += refused.problems
-    others = [code for code in file.products if code not in used]
-    kept = f"kept {sum(used.values())} series of {', '.join(used)}" if used else "no action needs any of it"
-    reading.notes.append(
-        f"{name} ({file.count} series of {file.date}): {kept}; {how_many(len(others), 'product')} passed over."
-    )
-    for code in others:
-        why = "no action needs it" if code in on_record else "it is not on record"
-        reading.passed_over.append(f"{name}: {code}: {why} on {file.date}")
-    return reading, file.excerpt(list(used))
+                self.reading.warnings.append(
+                    f"{self.name} prices {state.code}, which is discontinued by the ledger."
+                )
+            if state.code in self.series_kept:
+                continue
+            if rows := _telling_sizes(self.file, state, is_first=state.code in without_versions):
+                self._keep_series(state.code, rows)
+
+    def tell_what_is_passed_over(self) -> None:
+        name, file = self.name, self.file
+        others = [code for code in file.products if code not in self.series_kept]
+        kept = "no action needs any of it"
+        if self.series_kept:
+            kept = f"kept {sum(self.series_kept.values())} series of {', '.join(self.series_kept)}"
+        self.reading.notes.append(
+            f"{name} ({file.count} series of {file.date}): {kept}; {how_many(len(others), 'product')} passed over."
+        )
+        for code in others:
+            why = "no action needs it" if code in self.on_record else "it is not on record"
+            self.reading.passed_over.append(f"{name}: {code}: {why} on {file.date}")
+
+
+def _states_at(summary: ActionSummary, decision: Decision) -> Iterator[ProductStatus]:
+    """Yield an action's products as it finds them."""
+    for code in summary.products:
+        timeline = periods(code, decision.events[code])
+        if state := state_at_action(timeline, summary.last_cum_day, summary.action.due):
+            yield state
 
 
 def _states_on(known: KnownLedger, decision: Decision, day: dt.date) -> list[ProductStatus]:
@@ -85,7 +151,8 @@ def _states_on(known: KnownLedger, decision: Decision, day: dt.date) -> list[Pro
 
 def _options_without_versions(known: KnownLedger, states: list[ProductStatus]) -> set[str]:
     """Return the options of which only a list's standard size is known, and no report has shown the versions."""
-    codes = {s.code for s in states if s.type == "option" and s.evidence == "terms" and len(s.versions) < 2}
+    options = [state for state in states if state.type == "option"]
+    codes = {option.code for option in options if option.evidence == "terms" and len(option.versions) < 2}
     if known.tx.format() < WITH_LISTS:
         return codes
     return codes - queries.codes_with_signature(known.tx, codes, WITH_SIZES)
@@ -102,43 +169,6 @@ def _telling_sizes(file: PriceFile, state: ProductStatus, *, is_first: bool) -> 
     return [row.model_copy(update={"settlement_price": None}) for row in rows]
 
 
-def _for_action(
-    file: PriceFile,
-    summary: ActionSummary,
-    dossier: Dossier,
-    decision: Decision,
-    used: dict[str, int],
-    notes: list[str],
-) -> Iterator[Fact]:
-    is_cum_day = file.date == summary.last_cum_day
-    closes: set[Decimal] = set()
-    for state in _states(summary, decision):
-        code, kind = state.code, state.type
-        if code not in file.products:
-            notes.append(f"{file.name} does not list {code}.")
-            continue
-        rows = file.series(code)
-        used[code] = len(rows)
-        yield from rows
-        if is_cum_day and state.currency is None:
-            product = _terms(file, state, rows)
-            kind = product.type if product else None
-            if product:
-                yield product
-            else:
-                notes.append(f"{file.name} does not settle the terms of {code}; record them.")
-        if is_cum_day and kind in ("future", "option") and not state.basket:
-            closes |= file.closes(code)
-        elif is_cum_day and state.underlying in summary.baskets and state.underlying not in state.basket:
-            yield from _close_of_basket(file, state)
-    if len(closes) == 1:
-        yield close_of(summary.action.underlying, file.date, dossier, closes.pop())
-    elif closes:
-        notes.append(
-            f"{file.name} gives several closes for {summary.action}: {', '.join(map(str, sorted(closes)))}."
-        )
-
-
 def _close_of_basket(file: PriceFile, state: ProductStatus) -> Iterator[Close]:
     """The close that the file gives a product on a basket is the basket's, and not that of a company in it."""
     closes = file.closes(state.code)
@@ -147,32 +177,37 @@ def _close_of_basket(file: PriceFile, state: ProductStatus) -> Iterator[Close]:
 
 
 def _terms(file: PriceFile, state: ProductStatus, rows: list[Series]) -> ProductFact | None:
+    """Return a product's terms as its listed series show them. None if they leave its type or its size open."""
     currency = file.currency(state.code)
     listed = [row for row in rows if not row.flex]
-    kind = state.type or _type(listed, file.closes(state.code))
-    sizes = observation.of_report(
-        state.changed({"type": kind, "currency": currency}), file.date, listed
-    ).sizes
-    if kind is None or 0 not in sizes:
+    product_type = state.type or _type(listed, file.closes(state.code))
+    typed = state.changed({"type": product_type, "currency": currency})
+    sizes = observation.of_report(typed, file.date, listed).sizes
+    if product_type is None or 0 not in sizes:
         return None
+    later_versions = {}
+    if product_type == "option":
+        later_versions = {version: size for version, size in sorted(sizes.items()) if version}
     # The strikes in use show whether the product has more places than usual.
     strikes = [row.strike for row in listed if row.strike and not is_lepo(row.strike, currency)]
     places = max((places_of(strike) for strike in strikes), default=0)
     return ProductFact(
         code=state.code,
         as_of=file.date,
-        type=kind,
+        type=product_type,
         currency=currency,
         contract_size=sizes[0],
         underlying=state.underlying,
         decimals=min(places, 8) if places > usual_strike_places(currency) else None,
-        versions={v: size for v, size in sorted(sizes.items()) if v and kind == "option"} or None,
+        versions=later_versions or None,
     )
 
 
 def _type(rows: list[Series], closes: set[Decimal]) -> ProductType | None:
-    """The file does not give the type. A stock future settles near the share's one close."""
+    """Return the type that the series show, since the file has none. A stock future settles near the one close."""
     if any(row.call_put for row in rows):
         return "option"
     prices = [row.settlement_price for row in rows if row.settlement_price]
-    return "future" if len(closes) == 1 and prices and is_like_price(prices[0], min(closes)) else None
+    if len(closes) == 1 and prices and is_like_price(prices[0], min(closes)):
+        return "future"
+    return None
