@@ -21,10 +21,9 @@ def with_their_actions(so_far: FactsSoFar, notes: list[str]) -> list[Stated]:
     loose = _without_an_action(so_far.incoming)
     if not loose:
         return so_far.incoming
+    matches = _clear_matches(loose, _decision_with_vacancies(so_far, loose))
     placed: dict[Fact, Fact] = {}
-    for fact, (action, product_type) in _clear_matches(
-        loose, _decision_with_vacancies(so_far, loose)
-    ).items():
+    for fact, (action, product_type) in matches.items():
         placed[fact] = fact.model_copy(update={"action": action.name, "type": product_type})
         notes.append(f"The {fact} is taken for the successor of {action}, the only one that awaits a code.")
     incoming = []

@@ -51,14 +51,12 @@ class Pull:
             states = self._states(tx)
             new = [stated for stated in self.listed.facts if _is_new(states.get(_product(stated).code))]
             self.actions = self._near_actions(FactsSoFar(KnownLedger(tx), new))
-        codes = [
-            product.code
-            for product in map(_product, self.listed.facts)
-            if names or product.code in self.actions or _has_another_size(product, states.get(product.code))
-        ]
-        self.series = {
-            code: api.series(code) for code in tracked(codes, progress, "Asking Eurex", len(codes))
-        }
+        codes = []  # those whose series are needed
+        for product in map(_product, self.listed.facts):
+            if names or product.code in self.actions or _has_another_size(product, states.get(product.code)):
+                codes.append(product.code)
+        asking = tracked(codes, progress, "Asking Eurex", len(codes))
+        self.series = {code: api.series(code) for code in asking}
         self.documents = api.documents
 
     def _chosen(self, names: set[str]) -> list[Stated]:
@@ -144,13 +142,8 @@ class Pull:
             f"Eurex lists {how_many(len(self.listed.facts), 'such product')} on {self.day}; the series of "
             f"{len(self.series)} were asked for."
         )
-        return planned(
-            known,
-            reading,
-            [evidence(document) for document in self.documents],
-            progress,
-            correct=correct,
-        )
+        sources = [evidence(document) for document in self.documents]
+        return planned(known, reading, sources, progress, correct=correct)
 
 
 def _product(stated: Stated) -> ProductFact:
@@ -186,8 +179,11 @@ def _is_new(state: ProductStatus | None) -> bool:
 
 def _is_same_life(product: ProductFact, state: ProductStatus) -> bool:
     """Return False where the code may have gone to another product, which the whole list then tells."""
-    has_another_isin = product.type != "option" and state.isin not in (None, product.isin)
-    return state.status != "discontinued" and not (product.isin and has_another_isin)
+    if state.status == "discontinued":
+        return False
+    if product.type == "option" or not product.isin:  # an option's ISIN may be its share's, which can change
+        return True
+    return state.isin in (None, product.isin)
 
 
 def _is_news(product: ProductFact, state: ProductStatus) -> bool:

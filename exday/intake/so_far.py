@@ -1,7 +1,7 @@
 """What is known while a call is planned: the ledger, with the call's own facts so far."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -26,32 +26,40 @@ class FactsSoFar:
     taken_back: Merged = field(default_factory=Merged)  # the folders without what a corrected page had said
 
     def dossier(self, names: Iterable[str] | None = None, *, also: Iterable[str] = ()) -> Dossier:
-        """The families of these names; without names, those of the incoming facts and of `also`."""
-        wanted = {name for name in (also if names is None else names) if name.isprintable()}
-        dossier: Dossier = {}
-        for family in families(
+        """Return the families of these names; without names, those of the incoming facts and of `also`."""
+        wanted = set(filter(str.isprintable, also if names is None else names))
+        changed = families(
             self.known, self.incoming, correct=True, replaced=self.taken_back, spare_the_idle=True
-        ):
-            its = family.dossier
-            is_wanted = any(wanted & {home_name(key), *names_in(folder)} for key, folder in its.items())
-            if is_wanted or (names is None and not family.is_idle):
-                dossier |= its
+        )
+        dossier: Dossier = {}
+        for family in changed:
+            its_dossier = family.dossier
+            if (names is None and not family.is_idle) or _has_any_name(its_dossier, wanted):
+                dossier |= its_dossier
         # A page may bring a new ex date, near which every report counts.
         return folders.load_dossier(self.known, wanted, every_report=names is not None) | dossier
 
     def shares_named(self, company: str, day: dt.date) -> set[str]:
-        """The ISINs whose products or actions bear a company's name."""
+        """Return the ISINs whose products or actions bear a company's name."""
         key = company_key(company)
         if not key:
             return set()
-        states = lookup.listed(self.known, day, {}, "", None) or lookup.listed(
-            self.known, dt.date.max, {}, "", None
-        )
-        facts = [*folders.actions(self.known), *(stated.fact for stated in self.incoming)]
-        named = [(s.name, s.underlying) for s in states if not s.basket and s.status != "discontinued"]
-        named += [(fact.name, fact.underlying) for fact in facts if isinstance(fact, ProductFact)]
-        named += [(fact.company, fact.underlying) for fact in facts if isinstance(fact, Action)]
+        named = self._names_of_shares(day)
         return {isin for name, isin in named if name and isin and company_key(name) == key}
+
+    def _names_of_shares(self, day: dt.date) -> Iterator[tuple[str | None, str | None]]:
+        """Yield the name and the share of each product and action."""
+        states = lookup.listed(self.known, day, {}, "", None)
+        if not states:  # the ledger begins after that day
+            states = lookup.listed(self.known, dt.date.max, {}, "", None)
+        for state in states:
+            if not state.basket and state.status != "discontinued":
+                yield state.name, state.underlying
+        for fact in (*folders.actions(self.known), *(stated.fact for stated in self.incoming)):
+            if isinstance(fact, ProductFact):
+                yield fact.name, fact.underlying
+            elif isinstance(fact, Action):
+                yield fact.company, fact.underlying
 
     def _listings(self, day: dt.date) -> list[Listing]:
         """Return a row for each code that a list has: as the whole lists have it around that day, if they do."""
@@ -59,7 +67,8 @@ class FactsSoFar:
         listings = {fact.code: fact for fact in facts if isinstance(fact, Listing)}
         rows = [row for fact in facts if isinstance(fact, WholeList) for row in fact.rows]
         for _, sightings in groupby(self._sightings, attrgetter("code")):
-            rows += filter(None, [_row_nearest(list(sightings), day)])
+            if nearest := _row_nearest(list(sightings), day):
+                rows.append(nearest)
         for row in rows:
             listings[row.code] = Listing.model_construct(
                 code=row.code, type=row.type, name=row.name, isin=row.isin
@@ -89,6 +98,10 @@ class FactsSoFar:
         return {option.isin for option in by_code or by_name if option.isin}
 
 
+def _has_any_name(dossier: Dossier, names: set[str]) -> bool:
+    return any(home_name(key) in names or names & names_in(folder) for key, folder in dossier.items())
+
+
 def _row_nearest(sightings: Sequence[Sighting], day: dt.date) -> ListRow | None:
     """Return a code's row in the list that is nearest to a day, of those that have one."""
     distances = []
@@ -96,7 +109,10 @@ def _row_nearest(sightings: Sequence[Sighting], day: dt.date) -> ListRow | None:
         last_seen = following.previous if following and following.previous else dt.date.max
         if sighting.row:
             distances.append((max(sighting.date - day, day - last_seen), sighting.date, sighting.row))
-    return min(distances)[2] if distances else None
+    if not distances:
+        return None
+    _, _, row = min(distances)
+    return row
 
 
 def _is_a_further_option(option: Listing, options: Mapping[str, Listing]) -> bool:

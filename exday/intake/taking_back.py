@@ -27,13 +27,10 @@ def taken_back(known: KnownLedger, action: str, name: str, page: Page) -> Dossie
     of_action = [filed for key in filings if key.endswith(f"/{action}") for filed in filings[key]]
     of_action += folders.filings(known, action_name(action))
     sources = {(filed.entry, file) for filed in of_action for file in filed.files}
-    wrong = {(entry, (file,)) for entry, file in sources if _is_a_version(known, entry, file, name, page)}
+    wrong = {(entry, file) for entry, file in sources if _is_a_version(known, entry, file, name, page)}
     changed = {}
     for key, versions in filings.items():
-        folder = versions[-1].folder
-        for index in reversed(range(len(versions))):
-            if (versions[index].entry, versions[index].files) in wrong:
-                folder = _undone(folder, versions[index], versions[index - 1].folder if index else ())
+        folder = _without_the_wrong(versions, wrong)
         if folder != versions[-1].folder:
             changed[key] = folder
     return changed
@@ -41,14 +38,32 @@ def taken_back(known: KnownLedger, action: str, name: str, page: Page) -> Dossie
 
 def _is_a_version(known: KnownLedger, entry: int, file: str, name: str, page: Page) -> bool:
     """Return whether a file on record is a result on some of the same products. A result may come in parts."""
+    earlier = _result_on_record(known, entry, file)
+    if earlier is None:
+        return False
+    codes, earlier_codes = page.results.adjusted, earlier.results.adjusted
+    return bool(codes & earlier_codes) or (file == name and len(codes) == len(earlier_codes))
+
+
+def _result_on_record(known: KnownLedger, entry: int, file: str) -> Page | None:
+    """Return a file of an entry, read again, if it is a page with a result."""
     for source in history.entry(known.tx, entry).sources:
         if source.name == file and not source.excerpt:
             with suppress(Refused):
-                earlier = read(Document(file, history.kept_bytes(known.tx, source)), ReadOptions())
-                if isinstance(earlier, Page) and earlier.results:
-                    codes, earlier_codes = page.results.adjusted, earlier.results.adjusted
-                    return bool(codes & earlier_codes) or (file == name and len(codes) == len(earlier_codes))
-    return False
+                content = read(Document(file, history.kept_bytes(known.tx, source)), ReadOptions())
+                if isinstance(content, Page) and content.results:
+                    return content
+    return None
+
+
+def _without_the_wrong(versions: list[Filed], wrong: set[tuple[int, str]]) -> Folder:
+    """Return a folder's last version, without what came from a wrong page alone. `wrong` has entries and files."""
+    folder = versions[-1].folder
+    for index, filed in reversed(list(enumerate(versions))):
+        if len(filed.files) == 1 and (filed.entry, filed.files[0]) in wrong:
+            before = versions[index - 1].folder if index else ()
+            folder = _undone(folder, filed, before)
+    return folder
 
 
 def _undone(folder: Folder, filed: Filed, before: Folder) -> Folder:

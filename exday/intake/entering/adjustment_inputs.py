@@ -25,9 +25,8 @@ def close(draft: Draft, given: object) -> None:
     for isin, value in named_values(given):
         price = draft.value(Close, "price", value)
         if isin:
-            draft.state(
-                Close(underlying=draft.value(Close, "underlying", isin), date=draft.cum_day, price=price)
-            )
+            underlying = draft.value(Close, "underlying", isin)
+            draft.state(Close(underlying=underlying, date=draft.cum_day, price=price))
         else:
             _state_shares_close(draft, price=price)
 

@@ -64,9 +64,8 @@ def _close(draft: Draft) -> Close | None:
     day = draft.summary.last_cum_day
     if day is None:
         return None
-    return MarketData(draft.dossier).close(
-        close_isins(draft.summary.action.underlying, day, draft.dossier), day
-    )
+    isins = close_isins(draft.summary.action.underlying, day, draft.dossier)
+    return MarketData(draft.dossier).close(isins, day)
 
 
 def _last_cum_day(draft: Draft) -> Iterator[tuple[NeededValue, object]]:

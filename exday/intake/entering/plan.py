@@ -37,7 +37,8 @@ def plan(
 
     `product` says which of the action's products they are for.
     """
-    if not (given := values.given()):
+    given = values.given()
+    if not given:
         raise Refused(
             Message(
                 "There is nothing to enter. Give an option such as ",
@@ -60,7 +61,8 @@ def plan(
 
 def successor_codes(values: ActionValues) -> list[str]:
     """Return the codes among the values. Terms of theirs may be on record, in a family of their own."""
-    return [str(named or value).strip().upper() for named, value in named_values(values.successor or ())]
+    pairs = named_values(values.successor or ())  # each is CODE=SIZE, or a code alone
+    return [str(name or value).strip().upper() for name, value in pairs]
 
 
 def _draft(
@@ -72,7 +74,8 @@ def _draft(
     draft = Draft(folders.load_dossier(known, names), None, wins=correct, given=values.given().keys())
     if draft.decision.events.get(code):
         draft.named = entered_under(code)
-    if product is not None or not (draft.named and values.given().keys() <= _OF_A_PRODUCT):
+    is_about_a_product_alone = draft.named is not None and values.given().keys() <= _OF_A_PRODUCT
+    if product is not None or not is_about_a_product_alone:
         draft.action_id = _action_meant(known, draft, name, values, product)
     if product is not None:
         draft.named = only_for(draft, product)
@@ -88,7 +91,8 @@ def _action_meant(
         raise Refused(f"{draft.named.code} has no action on record. Record its page first.")
     if not actions:
         raise lookup.unknown_name(known, name, or_action=True)
-    if product and draft.decision.events.get(code := product.strip().upper()):
+    code = (product or "").strip().upper()
+    if draft.decision.events.get(code):
         draft.named = entered_under(code)
         actions = [action for action in actions if action in actions_of(draft, code)] or actions
     return only_fitting(draft, name, actions, values)

@@ -49,9 +49,10 @@ def currency(draft: Draft, given: object) -> None:
     named = named_product(draft)
     codes = [named] if named else products_of(draft)
     lacking = set(codes) & set(lacking_terms(draft))
-    on_record = list(filter(None, (_terms_on_record(draft, code) for code in codes if code not in lacking)))
-    is_enough = draft.assumes_sizes if lacking else bool(on_record)
-    if not is_enough:
+    latest = [_terms_on_record(draft, code) for code in codes if code not in lacking]
+    on_record = [terms for terms in latest if terms]
+    is_size_missing = bool(lacking) and not draft.assumes_sizes
+    if is_size_missing or not (lacking or on_record):
         message = Message("A currency alone is not enough. Give the contract size too, ", With("size"), ".")
         raise Refused(Problem(message, key="size"))
     for terms in on_record:
@@ -69,7 +70,7 @@ def _warn_of_pounds(draft: Draft) -> None:
 def size(draft: Draft, given: object) -> None:
     values = values_by_product(draft, given)
     if None in values:
-        bare = values.pop(None)
+        bare = values.pop(None)  # the size without a code before it
         values = dict.fromkeys(_meant_by_bare_size(draft, set(values)), bare) | values
     sizes = {code: draft.value(ProductFact, "contract_size", value) for code, value in values.items() if code}
     lacking = lacking_terms(draft)

@@ -33,21 +33,16 @@ def _futures_meant(draft: Draft, step: EndStep) -> list[str]:
     """
     if draft.code and draft.action_id is None:
         return [draft.code]
-    if code := named_future(draft) or draft.code:
-        return [code]
+    named = named_future(draft) or draft.code
+    if named:
+        return [named]
     futures = futures_that_end(draft)
     done = [code for code in futures if _has_taken(draft, code, step)]
     if draft.wins and done:
         return done
     to_come = [code for code in futures if code not in done and not draft.impact(code).discontinued]
-    due = needing(draft, step)
-    if due:
-        left_out = [code for code in to_come if code not in due]
-        if left_out:
-            draft.notes.append(
-                f"This is taken only for {', '.join(due)}, whose next step it is. "
-                f"If it holds for {', '.join(left_out)} too, name that future."
-            )
+    if due := needing(draft, step):
+        _note_those_left_out(draft, due, to_come)
         return due
     all_futures = list(futures_of(draft))
     if not futures and len(all_futures) != 1:
@@ -56,6 +51,15 @@ def _futures_meant(draft: Draft, step: EndStep) -> list[str]:
             f"Its futures are: {', '.join(all_futures) or 'none'}."
         )
     return to_come or futures or all_futures
+
+
+def _note_those_left_out(draft: Draft, due: list[str], to_come: list[str]) -> None:
+    left_out = [code for code in to_come if code not in due]
+    if left_out:
+        draft.notes.append(
+            f"This is taken only for {', '.join(due)}, whose next step it is. "
+            f"If it holds for {', '.join(left_out)} too, name that future."
+        )
 
 
 def _has_taken(draft: Draft, code: str, step: EndStep) -> bool:

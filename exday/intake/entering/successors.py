@@ -15,9 +15,10 @@ from exday.intake.entering.meant import named_future
 
 
 def successor(draft: Draft, given: object) -> None:
-    for named, value in named_values(given):
-        code = draft.value(ProductFact, "code", named or value)
-        size = draft.value(ProductFact, "contract_size", value) if named else None
+    """Enter successors, each as CODE or as CODE=SIZE."""
+    for name, value in named_values(given):
+        code = draft.value(ProductFact, "code", name or value)
+        size = draft.value(ProductFact, "contract_size", value) if name else None
         old, new = _successor_with(draft, code, size)
         successors = [other for other in draft.summary.action.successors if other is not old]
         if new != old and not draft.is_for_one_product:
@@ -25,9 +26,8 @@ def successor(draft: Draft, given: object) -> None:
         elif old and new != old:
             new, left_to_others = _for_the_product_alone(draft, old, new)
             successors += left_to_others
-        draft.state(
-            Action(id=draft.action_id, successors=tuple(sorted([*successors, new], key=Successor.order)))
-        )
+        successors = sorted([*successors, new], key=Successor.order)
+        draft.state(Action(id=draft.action_id, successors=tuple(successors)))
         draft.successors.append(code)
 
 
@@ -79,11 +79,9 @@ def _futures_meant(draft: Draft) -> list[ProductStatus]:
 def _type_of(draft: Draft, code: str, futures: list[ProductStatus]) -> ProductType:
     """Return a successor's type: as on record, else that of the futures which still lack one."""
     filed = draft.summary.action.new_futures
-    types = (
-        {terms.type for terms in facts_of(draft.dossier, ProductFact) if terms.code == code}
-        or {other.type for other in filed if other.code == code}
-        or {future.type for future in futures}
-    )
+    by_its_terms = {terms.type for terms in facts_of(draft.dossier, ProductFact) if terms.code == code}
+    by_the_action = {other.type for other in filed if other.code == code}
+    types = by_its_terms or by_the_action or {future.type for future in futures}
     if len(types) > 1:
         types -= {other.type for other in filed if other.code}
     if len(types) != 1:
@@ -133,11 +131,9 @@ def _filed_successor(
     """Return the successor with this code, else the one that these futures have so far."""
     of_type = [other for other in draft.summary.action.new_futures if other.type == its_type]
     theirs = [other for other in of_type if not other.replaces or any(replaces(other, f) for f in futures)]
-    fitting = (
-        [other for other in of_type if other.code == code]
-        or [other for other in theirs if not other.code]
-        or theirs
-    )
+    with_the_code = [other for other in of_type if other.code == code]
+    without_a_code = [other for other in theirs if not other.code]
+    fitting = with_the_code or without_a_code or theirs
     if len(fitting) > 1:
         raise _unclear(code, futures)
     return fitting[0] if fitting else None
@@ -168,8 +164,8 @@ def _round_sizes(sizes: list[Decimal | None]) -> set[Decimal]:
 def _unadjusted_terms(draft: Draft, code: str) -> list[ProductFact]:
     """Return a successor's terms that are of this life of its code, and from before the share's next action."""
     due = draft.summary.action.due
-    later = [s.action.due for s in draft.decision.actions if s.action.due > due and not s.cancelled]
-    next_action = min(later, default=dt.date.max)
+    ex_dates = [summary.action.due for summary in draft.decision.actions if not summary.cancelled]
+    next_action = min((day for day in ex_dates if day > due), default=dt.date.max)
     return [
         terms
         for terms in facts_of(draft.dossier, ProductFact)
@@ -191,21 +187,23 @@ def _successors_meant(draft: Draft) -> dict[str, str | None]:
     """Return the successors that a first day is for, each with the action that planned it."""
     action = draft.summary.action
     planned = {code for code in draft.decision.events if _is_planned_by_action(draft, code)}
-    if named := planned & {*draft.successors, draft.code}:
-        return dict.fromkeys(filter(None, named), action.name)
-    if code := named_future(draft):
-        for event in draft.impact(code).life:
-            if isinstance(event, ev.RunOffBegan) and event.successor:
-                return {event.successor: event.action}
-        future = futures_of(draft)[code]
-        return {
-            s.code: action.name
-            for s in action.new_futures
-            if s.code in planned and s.code and replaces(s, future)
-        }
+    if named := {code for code in planned if code in draft.successors or code == draft.code}:
+        return dict.fromkeys(named, action.name)
+    if future := named_future(draft):
+        return _successors_of(draft, future, planned)
     started = {code for code in planned if _has_started(draft, code)}
     preferred = started if draft.wins else planned - started
     return dict.fromkeys(preferred or planned, action.name)
+
+
+def _successors_of(draft: Draft, future: str, planned: set[str]) -> dict[str, str | None]:
+    """Return a future's successor with its action: the one of its run-off, else the `planned` one that replaces it."""
+    for event in draft.impact(future).life:
+        if isinstance(event, ev.RunOffBegan) and event.successor:
+            return {event.successor: event.action}
+    state = futures_of(draft)[future]
+    replacing = [each.code for each in draft.summary.action.new_futures if replaces(each, state)]
+    return dict.fromkeys(planned.intersection(replacing), draft.summary.action.name)
 
 
 def _is_planned_by_action(draft: Draft, code: str) -> bool:

@@ -29,6 +29,6 @@ def enter_value(draft: Draft, name: str, given: object) -> None:
     try:
         _WAYS[name](draft, given)
     except Refused as refused:
-        raise Refused(
-            *(Problem(p.message, FILE, Message(draft.option), p.key or name) for p in refused.problems)
-        ) from None
+        place = Message(draft.option)
+        problems = [Problem(each.message, FILE, place, each.key or name) for each in refused.problems]
+        raise Refused(*problems) from None
