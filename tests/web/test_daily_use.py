@@ -283,3 +283,19 @@ def test_a_retracted_action_has_a_page_that_says_so_and_leads_to_its_report():
             assert client.get(urljoin(page.base_url, address)).content.startswith(b"PK")
         assert "101.1552" in texts(follow(client, page, "Show it as it stood before"), "//main")[0]
         assert client.get(f"/actions/{ISIN}-2019-05-10").status_code == 404
+
+
+def test_the_record_form_takes_a_table_as_eurexs_whole_list():
+    def whole_list(codes):
+        rows = [f"{code},future,EUR,100,{ISIN}" for code in codes]
+        return "\n".join(["code,type,currency,contract_size,underlying", *rows])
+
+    codes = [f"AB{number}" for number in range(20)]
+    with serving("lists.db") as client:
+        client.get(client.sign_in)
+        for day, listed in (("2019-03-01", codes), ("2019-03-04", codes[1:])):
+            form = get(client, "/record")
+            preview = parsed(submit(client, form, text=whole_list(listed), as_of=day, whole_list="true"))
+            parsed(submit(client, preview))
+        assert client.get("/api/products/AB0?on=2019-03-04").json()["status"] == "discontinued"
+        assert client.get("/api/products/AB1?on=2019-03-04").json()["status"] == "active"

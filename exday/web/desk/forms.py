@@ -141,16 +141,11 @@ def documents(sent: SentForm) -> list[Document]:
 
 
 def read_options(values: Mapping[str, str]) -> ReadOptions:
-    given: dict[str, Any] = {
-        f.name: values[f.name]
-        for f in fields(ReadOptions)
-        if values.get(f.name) and f.name != "ignore_columns"
-    }
-    return ReadOptions(
-        **given,
-        whole_list=bool(values.get("whole_list")),
-        ignore_columns=[name for name in values.get("ignore_column", "").split(",") if name],
-    )
+    """Return the options that a form's fields give. An empty field gives none."""
+    given: dict[str, Any] = {field.name: values.get(field.name) or None for field in fields(ReadOptions)}
+    given["whole_list"] = bool(values.get("whole_list"))
+    given["ignore_columns"] = [name for name in values.get("ignore_column", "").split(",") if name]
+    return ReadOptions(**given)
 
 
 def _field_of(problem: Problem, form: Form, values: Mapping[str, str]) -> Field | None:
