@@ -27,7 +27,7 @@ from exday.writers.report import write_report
 from exday.writers.tables import Table
 
 PAGE_ROWS = 50
-_OPEN_PAGES = ("/sign-in", "/sign-out", "/static/exday.css")
+OPEN_PAGES = ("/sign-in", "/sign-out", "/static/exday.css")  # anyone may see these
 Skip = Annotated[int, Query(ge=0, le=10**9)]
 Format = Literal["", "xlsx", "csv"]
 
@@ -59,7 +59,7 @@ _TEMPLATES.globals.update(link=link, visit=VISIT.get, PAGE_ROWS=PAGE_ROWS, passa
 
 def _waiting_proposals(status: int) -> int:
     """Return the count for the menu, or 0 on a page that anyone may see and on one that tells of a failure."""
-    if status >= HTTPStatus.INTERNAL_SERVER_ERROR or VISIT.get().path in _OPEN_PAGES:
+    if status >= HTTPStatus.INTERNAL_SERVER_ERROR or VISIT.get().path in OPEN_PAGES:
         return 0
     try:
         return VISIT.get().count_proposals()
