@@ -16,7 +16,7 @@ from exday.domain.errors import Problem, Refused, quoted
 from exday.ledger.persons import SHARED_TOKEN, SharedName, is_blank
 
 _NAME = re.compile(r"\w[\w.@ -]{0,59}")
-_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::\d{1,5})?")
+_HOST = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::\d{1,5})?")
 
 SHARED_ACCESS_CANNOT_APPROVE = (
     "This service has named tokens, so neither the shared token nor the printed link may approve: whoever holds "
@@ -85,17 +85,18 @@ class Access:
         return self.tokens.get(_hash(secret))  # comparing hashes gives away nothing of a secret
 
     def answers_to(self, header: str) -> bool:
-        """A foreign name in the Host header is how another site's script would reach a local service."""
-        found = _HOST.fullmatch(header.lower())
-        host = found and (found[1] or found[2])
-        if not host:
+        """Return whether a Host header names us. Under a foreign name, another site's script could reach us."""
+        match = _HOST.fullmatch(header.lower())
+        if match is None:
             return False
-        return (
-            _is_loopback(host) or host in self.hosts or (self.reads_need_token and _address(host) is not None)
-        )
+        host = match["ipv6"] or match["name"]
+        if _is_loopback(host) or host in self.hosts:
+            return True
+        return self.reads_need_token and _address(host) is not None
 
 
 def _read_tokens(path: Path) -> dict[str, Token]:
+    """Return the file's tokens by their hashes."""
     try:
         lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
     except OSError as error:
@@ -121,6 +122,7 @@ def _read_tokens(path: Path) -> dict[str, Token]:
 
 
 def add_token(path: Path, name: str, *, writes: bool) -> str:
+    """Add a token to the file, and return its secret."""
     if not _NAME.fullmatch(name) or is_blank(name):
         raise Refused(f"The name is {quoted(name)}; use up to 60 letters, digits, spaces and . @ - _")
     if path.exists() and name in (token.name for token in _read_tokens(path).values()):
@@ -128,9 +130,10 @@ def add_token(path: Path, name: str, *, writes: bool) -> str:
             Problem(f"has a token named {name}. Delete its line first, or take another name.", str(path))
         )
     secret = secrets.token_urlsafe(32)
-    gap = "\n" if path.exists() and path.read_bytes()[-1:] not in (b"", b"\n") else ""
-    with os.fdopen(
-        os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600), "w", encoding="utf-8"
-    ) as file:
-        print(gap + json.dumps({"name": name, "writes": writes, "sha256": _hash(secret)}), file=file)
+    line = json.dumps({"name": name, "writes": writes, "sha256": _hash(secret)})
+    if path.exists() and path.read_bytes()[-1:] not in (b"", b"\n"):  # an editor left the last line open
+        line = "\n" + line
+    only_for_its_owner = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600)
+    with os.fdopen(only_for_its_owner, "w", encoding="utf-8") as file:
+        print(line, file=file)
     return secret

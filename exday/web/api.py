@@ -33,7 +33,7 @@ from exday.uses.what_if.what_if import WhatIf
 from exday.uses.work import Task
 from exday.web import bodies, problems
 from exday.web.access import SHARED_ACCESS_CANNOT_APPROVE, Token
-from exday.web.bodies import RetractionBody, SweepBody, WhatIfBody, documented
+from exday.web.bodies import documented
 from exday.web.desk.forms import MAX_FILES
 from exday.web.rendering import attachment, calendar_file, download, report_file
 from exday.writers.book import book_tables
@@ -79,7 +79,7 @@ async def _body(request: Request) -> bytes:
 
 
 async def _writer(request: Request, _: Annotated[object, Depends(HTTPBearer(auto_error=False))]) -> str:
-    """The guard has checked the token; the scheme is named here for the OpenAPI description."""
+    """Return the token's name. The guard has checked it; the scheme is named here for the OpenAPI description."""
     token: Token = request.state.token
     return token.name
 
@@ -114,7 +114,7 @@ def _read_options(
     )
 
 
-How = Annotated[ReadOptions, Depends(_read_options)]
+Reading = Annotated[ReadOptions, Depends(_read_options)]
 
 
 def _document(file: UploadFile) -> Document:
@@ -187,7 +187,8 @@ def _add_questions(routes: APIRouter, ledger: Ledger) -> None:
             after=after,
             limit=limit + 1,
         )
-        return _json(ProductPage(states[:limit], states[limit - 1].code if len(states) > limit else None))
+        items = states[:limit]
+        return _json(ProductPage(items, items[-1].code if len(states) > limit else None))
 
     @routes.get("/api/morning", response_model=list[DueAction])
     def morning(on: On = None, days: Annotated[int, Query(ge=0, le=3_660)] = 14) -> Response:
@@ -210,10 +211,10 @@ def _add_questions(routes: APIRouter, ledger: Ledger) -> None:
 
         As a calendar they come all at once.
         """
-        found = partial(ledger.actions, text, open=open, on=on or None, known_at=known_at or None)
+        listed = partial(ledger.actions, text, open=open, on=on or None, known_at=known_at or None)
         if format == "ics":
-            return calendar_file(found(withdrawn=True), ledger.entry_at(known_at or None))
-        return _json(found(skip=skip, limit=limit))
+            return calendar_file(listed(withdrawn=True), ledger.entry_at(known_at or None))
+        return _json(listed(skip=skip, limit=limit))
 
     @routes.get("/api/work", response_model=list[Task])
     def work(text: str = "", on: On = None) -> Response:
@@ -275,18 +276,16 @@ def _add_audit(routes: APIRouter, ledger: Ledger) -> None:
 
 
 def _add_what_ifs(routes: APIRouter, ledger: Ledger) -> None:
-    @routes.post(
-        "/api/what-if", response_model=WhatIf, openapi_extra=documented(WhatIfBody.model_json_schema())
-    )
+    @routes.post("/api/what-if", response_model=WhatIf, openapi_extra=documented(bodies.WhatIfBody))
     def what_if(body: Body) -> Response:
         """Actual and scenario side by side. Nothing is stored."""
-        asked = bodies.parsed(WhatIfBody, body)
+        asked = bodies.parsed(bodies.WhatIfBody, body)
         return _json(ledger.what_if(asked.scenario(), on=asked.on, known_at=asked.known_at))
 
-    @routes.post("/api/sweeps", response_model=Sweep, openapi_extra=documented(SweepBody.model_json_schema()))
+    @routes.post("/api/sweeps", response_model=Sweep, openapi_extra=documented(bodies.SweepBody))
     def sweep(body: Body) -> Response:
         """R and sizes over a range of closing prices, or of another term."""
-        asked = bodies.parsed(SweepBody, body)
+        asked = bodies.parsed(bodies.SweepBody, body)
         values = values_between(asked.first, asked.last, asked.step)
         return _json(ledger.sweep(asked.scenario(), asked.term, values, known_at=asked.known_at))
 
@@ -295,33 +294,35 @@ def _add_files(routes: APIRouter, ledger: Ledger) -> None:
     @routes.post("/api/restate", responses=_A_FILE)
     def restate(
         file: UploadFile,
-        how: How,
+        options: Reading,
         start: Annotated[str, Query(alias="from")],
         end: Annotated[str | None, Query(alias="to")] = None,
         known_at: KnownAt = None,
         format: Literal["json", "xlsx", "csv"] = "json",
     ) -> Response:
         """Carry a book of positions from one day to another. Nothing is stored."""
-        book = ledger.restate(_document(file), start=start, end=end, known_at=known_at or None, options=how)
+        book = ledger.restate(
+            _document(file), start=start, end=end, known_at=known_at or None, options=options
+        )
         if format != "json":
             return download("restated", format, book_tables(book))
         return Response("".join(as_json(book)), media_type="application/json")
 
     @routes.post("/api/ahead", response_model=list[AffectedPosition])
-    def ahead(file: UploadFile, how: How, on: On = None, known_at: KnownAt = None) -> Response:
+    def ahead(file: UploadFile, options: Reading, on: On = None, known_at: KnownAt = None) -> Response:
         """Which positions of a book the announced actions will touch."""
         return _json(
-            list(ledger.ahead(_document(file), on=on or None, known_at=known_at or None, options=how))
+            list(ledger.ahead(_document(file), on=on or None, known_at=known_at or None, options=options))
         )
 
     @routes.post("/api/reconcile", response_model=Reconciliation)
-    def reconcile(file: UploadFile, how: How) -> Response:
+    def reconcile(file: UploadFile, options: Reading) -> Response:
         """Compare the ledger with a page of Eurex's, or with the settlement price file."""
-        return _json(ledger.reconcile(_document(file), options=how))
+        return _json(ledger.reconcile(_document(file), options=options))
 
 
 def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
-    @routes.post("/api/entries", openapi_extra=documented(bodies.FACTS_SCHEMA), **_WRITES)
+    @routes.post("/api/entries", openapi_extra=bodies.A_FACTS_FILE, **_WRITES)
     def record(
         by: Writer, body: Body, correct: bool = False, reason: str | None = None, dry_run: bool = False
     ) -> Response:
@@ -333,7 +334,7 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
     def upload(
         by: Writer,
         files: list[UploadFile],
-        how: How,
+        options: Reading,
         correct: bool = False,
         reason: str | None = None,
         dry_run: bool = False,
@@ -341,14 +342,14 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
         """Record files of any kind that `exday record` reads, as one entry."""
         documents = _documents(files)
         return _receipt(
-            ledger.record(*documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how)
+            ledger.record(*documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=options)
         )
 
     @routes.post("/api/files/each", response_model=list[FileReceipt])
     def upload_each(
         by: Writer,
         files: list[UploadFile],
-        how: How,
+        options: Reading,
         correct: bool = False,
         reason: str | None = None,
         dry_run: bool = False,
@@ -357,11 +358,11 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
         documents = _documents(files)
         return _json(
             ledger.record_each(
-                *documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=how
+                *documents, correct=correct, reason=reason, by=by, dry_run=dry_run, options=options
             )
         )
 
-    @routes.post("/api/enter", openapi_extra=documented(bodies.EnterBody.model_json_schema()), **_WRITES)
+    @routes.post("/api/enter", openapi_extra=documented(bodies.EnterBody), **_WRITES)
     def enter(by: Writer, body: Body) -> Response:
         """Record an action's next step, as `exday enter` does."""
         return _receipt(ledger.enter(by=by, **vars(bodies.parsed(bodies.EnterBody, body))))
@@ -382,17 +383,12 @@ def _add_writes(routes: APIRouter, ledger: Ledger) -> None:
         """Decide all again under today's rules."""
         return _receipt(ledger.upgrade(by=by, dry_run=dry_run))
 
-    @routes.post("/api/retractions", openapi_extra=documented(RetractionBody.model_json_schema()), **_WRITES)
+    @routes.post("/api/retractions", openapi_extra=documented(bodies.RetractionBody), **_WRITES)
     def retract(by: Writer, body: Body) -> Response:
         """Take back an action or other facts."""
-        a = bodies.parsed(RetractionBody, body)
-        return _receipt(
-            ledger.retract(a.what, a.where, reason=a.reason, only=a.only, by=by, dry_run=a.dry_run)
-        )
+        return _receipt(ledger.retract(by=by, **vars(bodies.parsed(bodies.RetractionBody, body))))
 
-    @routes.post(
-        "/api/acceptances", openapi_extra=documented(bodies.AcceptBody.model_json_schema()), **_WRITES
-    )
+    @routes.post("/api/acceptances", openapi_extra=documented(bodies.AcceptBody), **_WRITES)
     def accept(by: Writer, body: Body) -> Response:
         """Accept the open breaks of an action or a product."""
         return _receipt(ledger.accept(by=by, **vars(bodies.parsed(bodies.AcceptBody, body))))
@@ -404,7 +400,7 @@ def _add_four_eyes(routes: APIRouter, ledger: Ledger) -> None:
         """Whether a change needs a second person's approval."""
         return {"on": ledger.four_eyes_are_on()}
 
-    @routes.post("/api/four-eyes", openapi_extra=documented(bodies.SwitchBody.model_json_schema()), **_WRITES)
+    @routes.post("/api/four-eyes", openapi_extra=documented(bodies.SwitchBody), **_WRITES)
     def four_eyes(by: Writer, body: Body) -> Response:
         """Switch four eyes on, or propose to switch them off."""
         return _receipt(ledger.four_eyes(by=by, **vars(bodies.parsed(bodies.SwitchBody, body))))
@@ -430,7 +426,7 @@ def _add_four_eyes(routes: APIRouter, ledger: Ledger) -> None:
 
     @routes.post(
         "/api/proposals/{number}/rejection",
-        openapi_extra=documented(bodies.RejectBody.model_json_schema()),
+        openapi_extra=documented(bodies.RejectBody),
         **_WRITES,
     )
     def reject(by: Writer, number: int, body: Body) -> Response:

@@ -13,7 +13,7 @@ from exday.uses.what_if.scenario import Scenario
 
 B = TypeVar("B", bound=BaseModel)
 
-FACTS_SCHEMA = {
+_FACTS_SCHEMA = {
     "type": "object",
     "description": "A facts file in JSON.",
     "properties": {name: {"type": "array", "items": {"type": "object"}} for name in LISTS},
@@ -27,14 +27,17 @@ class _Body(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
+_TYPES: dict[str, Any] = {"price": str | Decimal, "size": str | Decimal, "yes_or_no": bool | str}
+
+
 def _field(declared: Declaration) -> tuple[Any, Any]:
-    """The type and the default of one of an action's values in a body."""
+    """Return the type and the default of one of an action's values in a body."""
     if declared.takes == "terms":
         return dict[str, Any], Field({}, description=declared.help)
-    one: Any = {"price": str | Decimal, "size": str | Decimal, "yes_or_no": bool | str}.get(
-        declared.takes, str
-    )
-    return (one | list[str] if declared.may_repeat else one) | None, Field(None, description=declared.help)
+    annotation = _TYPES.get(declared.takes, str)
+    if declared.may_repeat:
+        annotation |= list[str]
+    return annotation | None, Field(None, description=declared.help)
 
 
 _FIELDS: dict[str, Any] = {name: _field(declared) for name, declared in DECLARED.items()}
@@ -103,8 +106,16 @@ class EnterBody(_ValuesBody):  # type: ignore[misc]
     dry_run: bool = False
 
 
-def documented(schema: dict[str, Any]) -> dict[str, Any]:
+def _request_body(schema: dict[str, Any]) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
+
+
+A_FACTS_FILE = _request_body(_FACTS_SCHEMA)
+
+
+def documented(model: type[BaseModel]) -> dict[str, Any]:
+    """Return the OpenAPI description of a body, which the framework cannot make since it does not parse it."""
+    return _request_body(model.model_json_schema())
 
 
 def parsed(model: type[B], body: bytes) -> B:

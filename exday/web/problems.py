@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from http import HTTPStatus
 
 from fastapi.exceptions import RequestValidationError
@@ -40,8 +40,10 @@ def respond(
     headers: Mapping[str, str] | None = None,
     refused: Refused | None = None,
 ) -> Response:
-    problems, draft = (list(refused.problems), refused.draft) if refused else ([], None)
-    details = ProblemDetails(status, HTTPStatus(status).phrase, detail, problems=problems, draft=draft)
+    """Return an error's answer in the form that suits the path."""
+    details = ProblemDetails(status, HTTPStatus(status).phrase, detail)
+    if refused:
+        details = replace(details, problems=list(refused.problems), draft=refused.draft)
     if is_for_programs(path):
         return Response(json.dumps(plain(details)), status, headers, MEDIA_TYPE)
     return page("error.html", status, headers, problem=details)

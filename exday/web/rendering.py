@@ -33,6 +33,8 @@ Format = Literal["", "xlsx", "csv"]
 
 
 class Visit(NamedTuple):
+    """What every template may ask about the request."""
+
     depth: int  # of the page below the start page
     path: str
     session: Session | None
@@ -47,10 +49,10 @@ VISIT: ContextVar[Visit] = ContextVar("visit")
 
 
 def link(path: str, name: object = "", /, **query: object) -> str:
-    """Relative, so that it holds behind a proxy under any prefix."""
-    given = urlencode({key: value for key, value in query.items() if value})
-    address = ("../" * VISIT.get().depth or "./") + path[1:] + quote(str(name), safe="")
-    return f"{address}?{given}" if given else address
+    """Return a page's address. It is relative, so that it holds behind a proxy under any prefix."""
+    address = ("../" * VISIT.get().depth or "./") + path.removeprefix("/") + quote(str(name), safe="")
+    given = {key: value for key, value in query.items() if value}
+    return f"{address}?{urlencode(given)}" if given else address
 
 
 _TEMPLATES = environment("exday.web")
@@ -80,7 +82,7 @@ def redirect(path: str) -> Response:
 
 
 def attachment(name: str, file: IO[bytes]) -> Response:
-    """Never shown in place: a recorded file may be anybody's HTML."""
+    """Return a file to save. It is never shown in place, since a recorded file may be anybody's HTML."""
 
     def chunks() -> Iterator[bytes]:
         with file:
@@ -97,7 +99,7 @@ def download(name: str, format: str, tables: Sequence[Table]) -> Response:
     with ExitStack() as stack:
         file = stack.enter_context(tempfile.TemporaryFile())
         write_to(file, f".{format}", tables)
-        stack.pop_all()
+        stack.pop_all()  # the download closes it
     return attachment(f"{name}.{format}", file)
 
 
@@ -107,5 +109,6 @@ def calendar_file(lines: Sequence[ActionLine], last: Entry | None) -> Response:
 
 
 def report_file(name: str, report: Report) -> Response:
-    write_report(file := io.BytesIO(), report)
+    file = io.BytesIO()
+    write_report(file, report)
     return attachment(f"{name}.zip", file)

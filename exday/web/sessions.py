@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from hashlib import sha256
+from typing import NamedTuple
 
 from exday.ledger.persons import SharedName
 from exday.ledger.receipt import Receipt
@@ -43,12 +44,20 @@ class Session:
         return key
 
     def keep(self, draft: SentForm) -> str:
-        """The oldest drafts give way."""
-        drafts = [*self.drafts.items(), (key := secrets.token_urlsafe(12), draft)][-MAX_DRAFTS:]
+        """Return the key under which the form is kept. The oldest give way."""
+        key = secrets.token_urlsafe(12)
+        drafts = [*self.drafts.items(), (key, draft)][-MAX_DRAFTS:]
         while sum(len(file.content) for _, kept in drafts for file in kept.files) > MAX_DRAFT_BYTES:
             del drafts[0]
         self.drafts = dict(drafts)
         return key
+
+
+class _Guest(NamedTuple):
+    """Whoever started the service, and how to show them a code that signs in."""
+
+    token: Token
+    tell: Callable[[str], None]
 
 
 class Sessions:
@@ -57,7 +66,7 @@ class Sessions:
     def __init__(self, address: str = "") -> None:
         self.cookie = "exday_session_" + sha256(address.encode()).hexdigest()[:8]
         self._open: dict[str, Session] = {}
-        self._guest: tuple[Token, Callable[[str], None]] | None = None
+        self._guest: _Guest | None = None
         self._code: str | None = None
         self._lock = threading.Lock()
 
@@ -67,7 +76,7 @@ class Sessions:
 
     def invite(self, name: str, tell: Callable[[str], None]) -> None:
         """Let whoever started the service write under that name. `tell` shows them a code that signs in once."""
-        self._guest = Token(SharedName(name), writes=True), tell
+        self._guest = _Guest(Token(SharedName(name), writes=True), tell)
         self.invite_again()
 
     def invite_again(self) -> None:
@@ -76,20 +85,22 @@ class Sessions:
             if self._guest is None or self._code:
                 return
             self._code = code = secrets.token_urlsafe()
-        self._guest[1](code)
+        self._guest.tell(code)
 
     def redeem(self, code: str) -> Token | None:
+        """Return the guest's token for the right code, which is then used up."""
         with self._lock:
             if not (self._guest and self._code and is_same(self._code, code)):
                 return None
             self._code = None
-            return self._guest[0]
+            return self._guest.token
 
     def start(self, token: Token) -> str:
+        """Return the key of a new session. Those that have ended go, and past the limit the oldest do."""
+        key, now = secrets.token_urlsafe(), time.monotonic()
         with self._lock:
-            alive = [pair for pair in self._open.items() if pair[1].ends > time.monotonic()]
-            self._open = dict(alive[1 - MAX_SESSIONS :])
-            self._open[key := secrets.token_urlsafe()] = Session(token, time.monotonic() + LIFE_SECONDS)
+            alive = [(other, session) for other, session in self._open.items() if session.ends > now]
+            self._open = dict([*alive, (key, Session(token, now + LIFE_SECONDS))][-MAX_SESSIONS:])
         return key
 
     def get(self, key: str) -> Session | None:

@@ -12,7 +12,7 @@ from exday.ledger.proposals import Proposal
 from exday.ledger.receipt import ResultChanged
 from exday.uses.audit.subjects import Subject
 from exday.web.access import SHARED_ACCESS_CANNOT_APPROVE
-from exday.web.desk.forms import Sent, told
+from exday.web.desk.forms import Sent, problem_in_words
 from exday.web.rendering import PAGE_ROWS, Skip, page
 from exday.web.sessions import Session
 
@@ -56,7 +56,7 @@ def _proposal_page(
         receipt=today or proposal.preview,
         has_changed=today is not None,
         review_key=session.keep_review(today) if session and today else None,
-        obstacles=[told(problem) for problem in review.obstacles] if review else [],
+        obstacles=[problem_in_words(problem) for problem in review.obstacles] if review else [],
         is_own=_is_own(proposal, session),
         may_approve=request.state.may_approve,
         why_not=SHARED_ACCESS_CANNOT_APPROVE,
@@ -64,7 +64,7 @@ def _proposal_page(
         skip=skip,
         rows=ROWS_OF_A_PROPOSAL,
         lacks_reason=any(problem.key == "reason" for problem in problems),
-        faults=[told(problem) for problem in problems if problem.key != "reason"],
+        faults=[problem_in_words(problem) for problem in problems if problem.key != "reason"],
     )
 
 

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 
 from exday.api import Ledger
 from exday.domain.errors import Problem, Refused
@@ -14,7 +14,18 @@ from exday.domain.rules.positions import RestatedPosition
 from exday.projections.views.differences import Difference, Unchecked
 from exday.readers.formats.document import Document
 from exday.uses.books.outlook import AffectedPosition
-from exday.web.desk.forms import PAGE, READING, Field, Form, Sent, documents, read_options, show
+from exday.web.desk.forms import (
+    ENCODING,
+    PASTE,
+    READING,
+    WHAT_A_PAGE_LACKS,
+    Field,
+    Form,
+    Sent,
+    documents,
+    read_options,
+    show,
+)
 from exday.web.rendering import PAGE_ROWS, attachment, download, link, page
 from exday.web.sessions import SentForm
 from exday.writers.book import book_tables
@@ -51,11 +62,11 @@ _RECONCILE = Form(
     "/reconcile",
     "Reconcile with Eurex",
     [
-        PAGE[0],
+        PASTE,
         Field("files", "Or drop a file here", "a page, or the settlement price file", "file"),
-        *PAGE[1:],
+        *WHAT_A_PAGE_LACKS,
         _SHOW,
-        READING[0],
+        ENCODING,
     ],
     "Compare",
     "Nothing is stored.",
@@ -72,76 +83,106 @@ def _books_form() -> Form:
 
 
 def _one_file(sent: SentForm) -> Document:
-    if not (files := documents(sent)):
+    files = documents(sent)
+    if not files:
         raise Refused(Problem("A file is needed.", key="files"))
     return files[-1]
 
 
+def _download_format(sent: SentForm) -> str | None:
+    """Return None if the result is to be shown on the page."""
+    format = sent.values.get("format")
+    return format if format in ("xlsx", "csv") else None
+
+
+def _look_ahead(ledger: Ledger, sent: SentForm) -> Response:
+    outlook = ledger.ahead(
+        _one_file(sent), on=sent.values.get("from") or None, options=read_options(sent.values)
+    )
+    affected = list(outlook)
+    if format := _download_format(sent):
+        return download("ahead", format, [Table.of("Ahead", AffectedPosition, affected)])
+    return show(_books_form(), sent, template="ahead.html", affected=affected, book=outlook)
+
+
+def _restate(ledger: Ledger, sent: SentForm) -> Response:
+    start, end = sent.values.get("from", ""), sent.values.get("to") or None
+    book = ledger.restate(_one_file(sent), start=start, end=end, options=read_options(sent.values))
+    if format := _download_format(sent):
+        return download("restated", format, book_tables(book))
+    placed: list[RestatedPosition] = []
+    unplaced: list[RestatedPosition] = []
+    for position in book:  # to its end, for the totals
+        rows = unplaced if position.problem else placed
+        if len(rows) < PAGE_ROWS:
+            rows.append(position)
+    return show(
+        _books_form(),
+        sent,
+        template="book.html",
+        book=book,
+        placed=placed,
+        unplaced=unplaced,
+        result_of=result_of,
+    )
+
+
+def _reconcile(ledger: Ledger, sent: SentForm) -> Response:
+    result = ledger.reconcile(_one_file(sent), options=read_options(sent.values))
+    if format := _download_format(sent):
+        tables = [
+            Table.of("Figures", Difference, [*result.differences, *result.agreed]),
+            Table.of("Unchecked", Unchecked, result.unchecked),
+        ]
+        return download("reconciled", format, tables)
+    return show(_RECONCILE, sent, template="reconciled.html", reconciliation=result)
+
+
 def router(ledger: Ledger) -> APIRouter:
     routes = APIRouter(include_in_schema=False)
+    _add_files(routes, ledger)
+    _add_upkeep(routes, ledger)
+    return routes
 
+
+def _add_files(routes: APIRouter, ledger: Ledger) -> None:
     @routes.get("/books")
-    @routes.get("/reconcile")
-    def empty(request: Request) -> Response:
-        return show(_books_form() if request.scope["path"] == "/books" else _RECONCILE)
+    def books_form() -> Response:
+        return show(_books_form())
 
     @routes.post("/books")
-    def restate(sent: Sent) -> Response:
-        values, start = sent.values, sent.values.get("from")
-        format = values.get("format") in ("xlsx", "csv") and values["format"]
+    def books(sent: Sent) -> Response:
         try:
-            file, options = _one_file(sent), read_options(values)
-            if "ahead" in values:
-                outlook = ledger.ahead(file, on=start or None, options=options)
-                touches = list(outlook)
-                if format:
-                    return download("ahead", format, [Table.of("Ahead", AffectedPosition, touches)])
-                return show(_books_form(), sent, template="ahead.html", touches=touches, book=outlook)
-            book = ledger.restate(file, start=start or "", end=values.get("to") or None, options=options)
-            if format:
-                return download("restated", format, book_tables(book))
-            placed: list[RestatedPosition] = []
-            unplaced: list[RestatedPosition] = []
-            for position in book:
-                if len(rows := unplaced if position.problem else placed) < PAGE_ROWS:
-                    rows.append(position)
-            return show(
-                _books_form(),
-                sent,
-                template="book.html",
-                book=book,
-                placed=placed,
-                unplaced=unplaced,
-                result_of=result_of,
-            )
+            return _look_ahead(ledger, sent) if "ahead" in sent.values else _restate(ledger, sent)
         except Refused as refused:
             return show(_books_form(), sent, refused)
+
+    @routes.get("/reconcile")
+    def reconcile_form() -> Response:
+        return show(_RECONCILE)
 
     @routes.post("/reconcile")
     def reconcile(sent: Sent) -> Response:
         try:
-            found = ledger.reconcile(_one_file(sent), options=read_options(sent.values))
+            return _reconcile(ledger, sent)
         except Refused as refused:
             return show(_RECONCILE, sent, refused)
-        if (format := sent.values.get("format", "")) in ("xlsx", "csv"):
-            tables = [
-                Table.of("Figures", Difference, [*found.differences, *found.agreed]),
-                Table.of("Unchecked", Unchecked, found.unchecked),
-            ]
-            return download("reconciled", format, tables)
-        return show(_RECONCILE, sent, template="reconciled.html", found=found)
 
+
+def _add_upkeep(routes: APIRouter, ledger: Ledger) -> None:
     @routes.get("/verify")
     def verify(run: bool = False, digest: str = "", since: bool = False) -> Response:
-        kept, found, refused = digest.strip() or None, None, None
-        try:
-            found = ledger.verify(digest=kept, since=kept if since else None) if run else None
-        except Refused as error:
-            refused = error
+        verification, refused = None, None
+        if run:
+            kept_digest = digest.strip() or None
+            try:
+                verification = ledger.verify(digest=kept_digest, since=kept_digest if since else None)
+            except Refused as error:
+                refused = error
         return page(
             "verify.html",
             422 if refused else 200,
-            found=found,
+            verification=verification,
             refused=refused,
             digest=digest,
             since=since,
@@ -162,5 +203,3 @@ def router(ledger: Ledger) -> APIRouter:
                 shutil.copyfileobj(written, file)
             stack.pop_all()
         return attachment(f"exday-{backup.entries}.jsonl", file)
-
-    return routes

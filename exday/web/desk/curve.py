@@ -22,13 +22,16 @@ class Curve(NamedTuple):
 
 
 def curve_of(rows: Sequence[SweepRow]) -> Curve | None:
-    """The product with the most different sizes is drawn, since options are rounded to whole shares."""
+    """Return the curve, or None for less than two points.
+
+    The product with the most different sizes is drawn, since options are rounded to whole shares.
+    """
     sizes: dict[str | None, dict[Decimal, Decimal]] = {}
     for row in rows:
         if row.size_after:
             sizes.setdefault(row.code, {})[row.value] = row.size_after
     if sizes:
-        code = max(sizes, key=lambda own: len(set(sizes[own].values())))
+        code = max(sizes, key=lambda code: len(set(sizes[code].values())))
         what, results = f"New size of {code}", sizes[code]
     else:
         what, results = "R", {row.value: row.r_factor for row in rows if row.r_factor}
@@ -39,6 +42,6 @@ def curve_of(rows: Sequence[SweepRow]) -> Curve | None:
 
 
 def _spread(values: list[Decimal], start: int, end: int) -> list[float]:
-    """Each value's place from the lowest, at `start`, to the highest. These are pixels, so floats will do."""
+    """Return each value's place from the lowest, at `start`, to the highest. These are pixels, so floats will do."""
     low, high = float(min(values)), float(max(values))
     return [round(start + (end - start) * (float(value) - low) / (high - low or 1), 1) for value in values]

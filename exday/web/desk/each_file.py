@@ -7,7 +7,7 @@ from fastapi import Response
 from exday.api import Ledger
 from exday.intake.one_by_one import FileReceipt
 from exday.readers.formats.document import Document
-from exday.web.desk.forms import HAS_CHANGED, read_options, told
+from exday.web.desk.forms import HAS_CHANGED, problem_in_words, read_options
 from exday.web.desk.write_forms import files_to_record
 from exday.web.rendering import page
 from exday.web.sessions import SentForm, Session
@@ -49,7 +49,7 @@ class EachFile:
             is_preview=True,
             key=self._session.keep(shown),
             notice=notice,
-            told=told,
+            problem_in_words=problem_in_words,
             needs_approval=self._ledger.four_eyes_are_on(),
         )
 
@@ -71,9 +71,10 @@ class EachFile:
             is_preview=False,
             key=self._session.keep(again) if refused else None,
             notice="",
-            told=told,
+            problem_in_words=problem_in_words,
         )
 
 
 def _outcome(result: FileReceipt) -> object:
+    """Return what must be the same at the confirmation as in the preview."""
     return result.receipt and (result.receipt.facts, result.receipt.products)

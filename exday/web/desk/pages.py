@@ -12,6 +12,7 @@ from exday.api import Ledger
 from exday.domain.errors import NotFound
 from exday.domain.state import ProductStatus, TradingStatus
 from exday.projections.questions.action_lines import ActionLine
+from exday.projections.questions.history import EntryChanges
 from exday.projections.questions.timelines import SeveralProducts
 from exday.projections.times import business_day
 from exday.projections.views.changes import FactChange
@@ -53,6 +54,7 @@ BOOK_TEMPLATE = (
 def router(ledger: Ledger) -> APIRouter:
     routes = APIRouter(include_in_schema=False)
     _add_lists(routes, ledger)
+    _add_templates(routes)
     _add_details(routes, ledger)
     return routes
 
@@ -66,16 +68,16 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
     def work(
         q: str = "", on: str = "", after: str = "", only: str = "", skip: Skip = 0, format: Format = ""
     ) -> Response:
-        if after:
+        if after:  # in the first release this page listed the products
             return products(q, on, after)
         day = business_day(on or None)
-        found = ledger.work_list(q, on=day, most_undated=None if format else skip + WORK_ROWS + 1)
+        work_list = ledger.work_list(q, on=day, most_undated=None if format else skip + WORK_ROWS + 1)
         if format:
-            steps = (step for line in (*found.dated, *found.undated) for step in line.next)
+            steps = (step for line in (*work_list.dated, *work_list.undated) for step in line.next)
             return download("work", format, [Table.of("Next steps", NextStep, steps)])
         return page(
             "work.html",
-            work=found,
+            work=work_list,
             query={"q": q, "on": on},
             day=day,
             only=only,
@@ -85,28 +87,21 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
             is_empty=ledger.entry_at() is None,
         )
 
-    @routes.get("/template")
-    def product_template(format: Format = "xlsx") -> Response:
-        return download("products", format or "xlsx", [Table("Products", PRODUCT_TEMPLATE, [])])
-
-    @routes.get("/books/template")
-    def book_template(format: Format = "xlsx") -> Response:
-        return download("book", format or "xlsx", [Table("Book", BOOK_TEMPLATE, [])])
-
     @routes.get("/products")
     def products(
         q: str = "", on: str = "", after: str = "", known_at: str = "", status: str = "", format: Format = ""
     ) -> Response:
-        day, q, limit = business_day(on or None), q.strip(), None if format else PAGE_ROWS + 1
+        day, q = business_day(on or None), q.strip()
+        limit = None if format else PAGE_ROWS + 1
         wanted = cast(TradingStatus, status or None)
         if q:
-            found = ledger.search(q, on=day, limit=limit or 10**9, status=wanted, after=after)
+            states = ledger.search(q, on=day, limit=limit or 10**9, status=wanted, after=after)
         else:
-            found = ledger.status(on=day, after=after, limit=limit, known_at=known_at or None, status=wanted)
+            states = ledger.status(on=day, after=after, limit=limit, known_at=known_at or None, status=wanted)
         if format:
-            return download(f"products-{day}", format, [Table.of("Status", ProductStatus, found)])
+            return download(f"products-{day}", format, [Table.of("Status", ProductStatus, states)])
         query = {"q": q, "on": on, "known_at": known_at, "status": status}
-        return _products_page(found, day, query)
+        return _products_page(states, day, query)
 
     @routes.get("/actions")
     def actions(
@@ -145,13 +140,24 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
             return download(
                 "entries", format, [Table.of("Entries", Entry, ledger.log(by=by, about=q, on=on or None))]
             )
-        found = ledger.log(before=before, limit=PAGE_ROWS + 1, by=by, about=q, on=on or None)
+        listed = ledger.log(before=before, limit=PAGE_ROWS + 1, by=by, about=q, on=on or None)
+        shown = listed[:PAGE_ROWS]
         return page(
             "entries.html",
-            entries=list(zip(found[:PAGE_ROWS], ledger.subjects(found[:PAGE_ROWS]), strict=True)),
-            has_more=len(found) > PAGE_ROWS,
+            entries=list(zip(shown, ledger.subjects(shown), strict=True)),
+            has_more=len(listed) > PAGE_ROWS,
             query={"by": by, "q": q, "on": on},
         )
+
+
+def _add_templates(routes: APIRouter) -> None:
+    @routes.get("/template")
+    def product_template(format: Format = "xlsx") -> Response:
+        return download("products", format or "xlsx", [Table("Products", PRODUCT_TEMPLATE, [])])
+
+    @routes.get("/books/template")
+    def book_template(format: Format = "xlsx") -> Response:
+        return download("book", format or "xlsx", [Table("Book", BOOK_TEMPLATE, [])])
 
 
 def _standing_or_retracted(
@@ -166,6 +172,17 @@ def _standing_or_retracted(
         with suppress(NotFound):
             return [], ledger.report(name, known_at=entry).actions
     return sheets, []
+
+
+def _entry_tables(changes: EntryChanges) -> list[Table]:
+    events = []
+    for product in changes.products:
+        events += [(product.code, "new", *astuple(line)) for line in product.added]
+        events += [(product.code, "superseded", *astuple(line)) for line in product.superseded]
+    return [
+        Table.of("Facts", FactChange, changes.facts),
+        Table("Events", ("code", "change", "event", "date", "action", "summary"), events),
+    ]
 
 
 def _add_details(routes: APIRouter, ledger: Ledger) -> None:
@@ -227,19 +244,9 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
 
     @routes.get("/entries/{entry}")
     def entry(entry: int, skip: Skip = 0, format: Format = "") -> Response:
-        changes = ledger.changes(entry) if format else ledger.changes(entry, skip=skip, limit=ENTRY_PARTS)
         if format:
-            events = (
-                (p.code, what, *astuple(e))
-                for p in changes.products
-                for what, lines in (("new", p.added), ("superseded", p.superseded))
-                for e in lines
-            )
-            tables = [
-                Table.of("Facts", FactChange, changes.facts),
-                Table("Events", ("code", "change", "event", "date", "action", "summary"), events),
-            ]
-            return download(f"entry-{entry}", format, tables)
+            return download(f"entry-{entry}", format, _entry_tables(ledger.changes(entry)))
+        changes = ledger.changes(entry, skip=skip, limit=ENTRY_PARTS)
         return page(
             "entry.html",
             changes=changes,

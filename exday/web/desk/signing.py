@@ -48,7 +48,8 @@ def router(access: Access, sessions: Sessions) -> APIRouter:
     def follow_link(request: Request, code: str = "") -> Response:
         if not code or request.state.is_head:
             return ask()
-        if (token := sessions.redeem(code)) is None and request.state.session:
+        token = sessions.redeem(code)
+        if token is None and request.state.session:
             return redirect("/")
         return signed_in(request, token, "This link was used already.")
 
@@ -59,7 +60,7 @@ def router(access: Access, sessions: Sessions) -> APIRouter:
         )
 
     @routes.post("/sign-out")
-    def sign_out(request: Request, sent: Sent) -> Response:
+    def sign_out(request: Request, sent: Sent) -> Response:  # taking `sent` checks the form's key
         sessions.end(request.state.cookie)
         sessions.invite_again()
         response = redirect("/sign-in")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from exday.domain.entered import DECLARED, NeededValue
 from exday.projections.views.next_steps import NextStep
-from exday.web.desk.forms import Field, choices
+from exday.web.desk.forms import Field, Values, choices
 from exday.writers.facts_template import MEANINGS
 from exday.writers.wording import label
 
@@ -67,7 +67,7 @@ VALUE_FIELDS = [field for name in DECLARED for field in fields_for(NeededValue(n
 
 
 def step_forms(steps: Sequence[NextStep]) -> list[StepForm]:
-    """One form for the action, and one for each of its futures."""
+    """Return one form for the action, and one for each of its futures."""
     forms: dict[str | None, dict[str, Field]] = {}
     for step in steps:
         for value in step.inputs:
@@ -77,14 +77,22 @@ def step_forms(steps: Sequence[NextStep]) -> list[StepForm]:
     return [StepForm(product, list(fields.values())) for product, fields in forms.items()]
 
 
+def changed_values(sent: Values, on_record: Values) -> Values:
+    """Return the values that differ from those on record. A successor's size brings its code along."""
+    changed = {name: value for name, value in sent.items() if value != on_record.get(name)}
+    if _SUCCESSOR_SIZE.name in changed and "successor" in sent:
+        changed["successor"] = sent["successor"]
+    return changed
+
+
 def values_sent(sent: Mapping[str, str]) -> dict[str, Any]:
-    """The filled fields of a form, as the arguments of `Ledger.enter` and `Scenario`."""
+    """Return the filled fields of a form, as the arguments of `Ledger.enter` and `Scenario`."""
     filled = {key: value for key, value in sent.items() if value}
     values: dict[str, Any] = {}
     for key, value in filled.items():
         name, _, of = key.partition(":")
         if name == "successor" and _SUCCESSOR_SIZE.name in filled:
-            of, value = value, filled[_SUCCESSOR_SIZE.name]
+            of, value = value, filled[_SUCCESSOR_SIZE.name]  # as CODE=SIZE
         if name in DECLARED and name != "terms":
             given = f"{of}={value}" if of else value
             values[name] = [*values.get(name, ()), given] if DECLARED[name].may_repeat else given

@@ -14,7 +14,7 @@ from exday.uses.what_if.scenario import Scenario
 from exday.uses.what_if.sweeping import Sweep, SweepRow, sweep_of, values_between
 from exday.uses.what_if.what_if import WhatIf
 from exday.web.desk.curve import curve_of
-from exday.web.desk.forms import show
+from exday.web.desk.forms import Values, show
 from exday.web.desk.steps import values_sent
 from exday.web.desk.what_if_form import FIRST_FORM, SPAN, Asked, asked_of
 from exday.web.rendering import Format, download
@@ -38,7 +38,7 @@ def _actions_meant(ledger: Ledger, text: str, known_at: str | None) -> list[Acti
     )
 
 
-def _scenario(action: str, values: dict[str, str], *, never: bool) -> Scenario:
+def _scenario(action: str, values: Values, *, never: bool) -> Scenario:
     if never:
         return Scenario(without=[action])
     given = values_sent(values)
@@ -46,12 +46,14 @@ def _scenario(action: str, values: dict[str, str], *, never: bool) -> Scenario:
     return Scenario(action=action, product=values.get("product"), **given)
 
 
-def _sweep(ledger: Ledger, scenario: Scenario, values: dict[str, str]) -> Sweep | None:
+def _sweep(ledger: Ledger, scenario: Scenario, values: Values) -> Sweep | None:
+    """Return None if no range is asked for."""
     if "sweep" in values:
         return ledger.sweep(scenario, *sweep_of(values["sweep"]), known_at=values.get("known_at"))
     if not any(field.name in values for field in SPAN):
         return None
-    if empty := [field.name for field in SPAN if field.name not in values]:
+    empty = [field.name for field in SPAN if field.name not in values]
+    if empty:
         raise Refused(
             *(Problem("A range needs its start, its end and its step.", key=name) for name in empty)
         )
@@ -76,7 +78,7 @@ def _day_they_part(result: WhatIf) -> dt.date | None:
     return min(days, default=None)
 
 
-def _compared(ledger: Ledger, scenario: Scenario, line: ActionLine, values: dict[str, str]) -> WhatIf:
+def _compared(ledger: Ledger, scenario: Scenario, line: ActionLine, values: Values) -> WhatIf:
     """Return the result on the day that is asked for, else on the day when the timelines part."""
     known_at = values.get("known_at")
     result = ledger.what_if(scenario, on=values.get("on") or line.ex_date, known_at=known_at)

@@ -12,14 +12,12 @@ from exday.domain.errors import NotFound, Refused
 from exday.intake.entering.on_record import OnRecord
 from exday.projections.questions.action_lines import ActionLine
 from exday.readers.facts.parsers import NUMERIC_TERMS
-from exday.web.desk.forms import Field, Form, choices, hidden, show
-from exday.web.desk.steps import OF_A_FUTURE, VALUE_FIELDS, fields_for, term_field
+from exday.web.desk.forms import Field, Form, Values, choices, hidden, show
+from exday.web.desk.steps import OF_A_FUTURE, VALUE_FIELDS, changed_values, fields_for, term_field
 from exday.web.rendering import link
 from exday.web.sessions import SentForm
 from exday.writers.facts_template import keys_of_kind
 from exday.writers.wording import words
-
-Values = dict[str, str]
 
 FIRST_FORM = Form(
     "/what-if",
@@ -59,10 +57,8 @@ def asked_of(ledger: Ledger, line: ActionLine, sent: Values) -> Asked:
     on_record: Values = {}
     if "known_at" not in sent:  # today's values say nothing of an earlier entry
         on_record = {field.name: value for field, value in filled if value}
-    changed = {name: value for name, value in sent.items() if value != on_record.get(name)}
-    if "successor_size" in changed and "successor" in sent:
-        changed["successor"] = sent["successor"]
-    return Asked(_form(line, fields, sent.get("known_at")), on_record, changed | {"action": line.action})
+    changed = changed_values(sent, on_record) | {"action": line.action}
+    return Asked(_form(line, fields, sent.get("known_at")), on_record, changed)
 
 
 def _with_further_fields(filled: list[tuple[Field, str]], sent: Values) -> list[tuple[Field, str]]:
@@ -90,7 +86,14 @@ def _form(line: ActionLine, fields: list[Field], known_at: str | None) -> Form:
             Field("on", "Compare on", "if empty, the day when the timelines part", "date"),
             Field("never", "Instead: it never happens", type="check"),
             Field("product", "Only for the product", "its code; else the values are for all", is_rare=True),
-            Field("sweep_term", "Try a range of", "", "select", choices(*terms, empty="closing price"), True),
+            Field(
+                "sweep_term",
+                "Try a range of",
+                "",
+                "select",
+                choices(*terms, empty="closing price"),
+                is_rare=True,
+            ),
             *SPAN,
         ],
         "Simulate",
@@ -118,20 +121,25 @@ def _up_to_the_ex_date(entered: OnRecord) -> Iterator[tuple[Field, str]]:
     others = [value for value in entered.values if value.name not in (*OF_A_FUTURE, "terms")]
     for value in (*terms, *others):
         text = entered.values.get(value, "")
-        if value.name == "terms":
-            is_rare = not text and value.of not in (*needed, "regular_dividend")
-        elif value.name in ("size", "currency"):
-            is_rare = bool(text)
-        else:
-            is_rare = value.name == "official_price" and not text
         for field in fields_for(value, entered.close_currency):
-            yield replace(field, is_rare=is_rare), text
+            yield replace(field, is_rare=_is_rare(value, text, needed)), text
+
+
+def _is_rare(value: NeededValue, on_record: str, needed_terms: list[str]) -> bool:
+    """Return whether a value's field is folded away."""
+    if value.name == "terms":
+        return not on_record and value.of not in (*needed_terms, "regular_dividend")
+    if value.name in ("size", "currency"):
+        return bool(on_record)
+    return value.name == "official_price" and not on_record
 
 
 def _of_the_futures(entered: OnRecord, product: str | None) -> Iterator[tuple[Field, str]]:
     """Yield the fields that speak for all futures. Where their values differ, the hint has them."""
     futures = [code for code in entered.futures if code == (product or "").upper()] or entered.futures
-    for name in OF_A_FUTURE if futures else ():
+    if not futures:
+        return
+    for name in OF_A_FUTURE:
         field, *further = fields_for(NeededValue(name))
         field = replace(field, is_rare=name == "successor")
         texts = {code: entered.values[NeededValue(name, code)] for code in futures}

@@ -20,24 +20,32 @@ from exday.readers.formats.cells import pairs
 from exday.readers.formats.document import Document
 from exday.web.desk.forms import (
     CORRECT,
-    PAGE,
+    PASTE,
     READING,
     REASON,
     TYPED,
+    WHAT_A_PAGE_LACKS,
     Field,
     Form,
+    Values,
     choices,
     documents,
     hidden,
     read_options,
 )
-from exday.web.desk.steps import OF_A_FUTURE, VALUE_FIELDS, fields_for, term_field, values_sent
+from exday.web.desk.steps import (
+    OF_A_FUTURE,
+    VALUE_FIELDS,
+    changed_values,
+    fields_for,
+    term_field,
+    values_sent,
+)
 from exday.web.rendering import link
 from exday.web.sessions import SentForm
 from exday.writers.facts_template import MEANINGS, keys_of_kind
 from exday.writers.wording import words
 
-Values = dict[str, str]
 Signed = dict[str, Any]  # by, reason, dry_run and confirms
 
 
@@ -56,14 +64,14 @@ def _title(ledger: Ledger, name: str) -> str:
 
 def _record_form(ledger: Ledger, values: Values) -> Form:
     fields = [
-        PAGE[0],
+        PASTE,
         Field(
             "files", "Or drop files here", "pages, notices, circulars, product lists, price files", "files"
         ),
         Field(
             "each", "Make each file an entry of its own", "A refused file then holds back no other.", "check"
         ),
-        *PAGE[1:],
+        *WHAT_A_PAGE_LACKS,
         Field(
             "currency", "Currency", "such as EUR", is_rare=True, question="In which currency do they trade?"
         ),
@@ -91,7 +99,8 @@ def _record_form(ledger: Ledger, values: Values) -> Form:
 
 
 def files_to_record(sent: SentForm) -> list[Document]:
-    if not (files := documents(sent)):
+    files = documents(sent)
+    if not files:
         raise Refused(Problem("There is nothing to record. Paste a page, or choose files.", key="text"))
     return files
 
@@ -172,68 +181,62 @@ def _action_meant(ledger: Ledger, name: str) -> str | None:
     return sheets[0].action
 
 
-def _entered(ledger: Ledger, values: Values) -> OnRecord | None:
-    action = _action_meant(ledger, values.get("name", ""))
-    return ledger.entered(action) if action else None
-
-
 def _asked(entered: OnRecord, product: str | None) -> list[NeededValue]:
-    """The values of one future, else those of the action itself."""
+    """Return the values of one future, else those of the action itself."""
     if product:
         return [NeededValue(name, product) for name in OF_A_FUTURE]
-    terms = [
-        key
-        for side in keys_of_kind(entered.kind)
-        for key in side
-        if key not in ("underlying", "ex_date", "id")
-    ]
+    needed, optional = keys_of_kind(entered.kind)
+    terms = [key for key in (*needed, *optional) if key not in ("underlying", "ex_date", "id")]
     others = [value for value in entered.values if value.name not in (*OF_A_FUTURE, "terms")]
     return [*others, *(NeededValue("terms", key) for key in terms)]
 
 
 def _enter_on_record(ledger: Ledger, values: Values) -> Values:
-    entered = _entered(ledger, values)
-    if entered is None:
+    action = _action_meant(ledger, values.get("name", ""))
+    if action is None:
         return {}
+    entered = ledger.entered(action)
     return {
         fields_for(value)[0].name: entered.values.get(value, "")
         for value in _asked(entered, values.get("product"))
     }
 
 
+def _enter_fields(entered: OnRecord, product: str | None) -> list[Field]:
+    fields = []
+    for value in _asked(entered, product):
+        is_rare = value.name in ("terms", "official_price") and not entered.values.get(value)
+        fields += [replace(field, is_rare=is_rare) for field in fields_for(value, entered.close_currency)]
+    return fields
+
+
 def _enter_form(ledger: Ledger, values: Values) -> Form:
-    name, product, entered = values.get("name", ""), values.get("product"), _entered(ledger, values)
-    fields, links, intro = VALUE_FIELDS, [], "Fill in what is wrong. An empty field changes nothing."
-    if entered:
-        name = _action_meant(ledger, name) or name
-        intro = "The fields show what is on record. Change what is wrong. Emptying a field changes nothing."
-        fields = [
-            replace(
-                field, is_rare=value.name in ("terms", "official_price") and not entered.values.get(value)
-            )
-            for value in _asked(entered, product)
-            for field in fields_for(value, entered.close_currency)
-        ]
-        links = [
-            (f"The successor and the end of {code}", link("/enter", name=name, product=code, correct="true"))
-            for code in entered.futures
-            if code != product
-        ]
-    return Form(
-        "/enter",
-        f"Correct {_title(ledger, name)}" + (f", {product}" if product else ""),
-        [hidden("name"), hidden("product"), *fields, CORRECT, REASON],
-        intro=intro,
-        links=links,
-    )
+    name, product = values.get("name", ""), values.get("product")
+    action = _action_meant(ledger, name)
+    title = f"Correct {_title(ledger, action or name)}"
+    if product:
+        title += f", {product}"
+
+    def form(fields: list[Field], intro: str) -> Form:
+        return Form(
+            "/enter", title, [hidden("name"), hidden("product"), *fields, CORRECT, REASON], intro=intro
+        )
+
+    if action is None:
+        return form(VALUE_FIELDS, "Fill in what is wrong. An empty field changes nothing.")
+    entered = ledger.entered(action)
+    intro = "The fields show what is on record. Change what is wrong. Emptying a field changes nothing."
+    links = [
+        (f"The successor and the end of {code}", link("/enter", name=action, product=code, correct="true"))
+        for code in entered.futures
+        if code != product
+    ]
+    return replace(form(_enter_fields(entered, product), intro), links=links)
 
 
 def _enter(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
-    values, present = sent.values, _enter_on_record(ledger, sent.values)
-    news = {key: value for key, value in values.items() if present.get(key) != value}
-    if "successor_size" in news and "successor" in values:
-        news["successor"] = values["successor"]
-    given = values_sent(news)
+    values = sent.values
+    given = values_sent(changed_values(values, _enter_on_record(ledger, values)))
     if not any(given.values()):
         raise Refused("There is nothing to store. Fill in a field, or change one.")
     name, product = values.get("name", ""), values.get("product") or None
@@ -261,29 +264,36 @@ _KEYS_OF_FIELD = {
 }
 
 
+_WHAT_TO_RETRACT = "What should no longer count?"
+_RETRACT_INTRO = (
+    "What you retract no longer counts. The ledger keeps it, and what it answered while it did count."
+)
+
+
 def _retract_form(ledger: Ledger, values: Values) -> Form:
-    intro = "What you retract no longer counts. The ledger keeps it, and what it answered while it did count."
     what = values.get("what", "")
     if what and what not in _RETRACTABLE and ledger.action(what):
-        on_record = ledger.entered(what).values
-        keys = [
-            key
-            for key in MEANINGS
-            if on_record.get(NeededValue("terms", key)) and key not in ("id", "underlying")
-        ]
-        only = Field(
-            "only", "What should no longer count?", "", "select", choices(*keys, empty="the whole action")
-        )
-        return Form(
-            "/retract", f"Retract {_title(ledger, what)}", [hidden("what"), only, REASON], intro=intro
-        )
+        return _retract_action_form(ledger, what)
+    return _retract_fact_form()
+
+
+def _retract_action_form(ledger: Ledger, action: str) -> Form:
+    on_record = ledger.entered(action).values
+    keys = [
+        key
+        for key in MEANINGS
+        if on_record.get(NeededValue("terms", key)) and key not in ("id", "underlying")
+    ]
+    only = Field("only", _WHAT_TO_RETRACT, "", "select", choices(*keys, empty="the whole action"))
+    return Form(
+        "/retract", f"Retract {_title(ledger, action)}", [hidden("what"), only, REASON], intro=_RETRACT_INTRO
+    )
+
+
+def _retract_fact_form() -> Form:
     fields = [
         Field(
-            "what",
-            "What should no longer count?",
-            "Retract an action from its page.",
-            "select",
-            [*_RETRACTABLE.items()],
+            "what", _WHAT_TO_RETRACT, "Retract an action from its page.", "select", [*_RETRACTABLE.items()]
         ),
         Field("code", "Product's code", "for all but a closing price"),
         Field("underlying", "Share's ISIN", "for a closing price"),
@@ -294,7 +304,7 @@ def _retract_form(ledger: Ledger, values: Values) -> Form:
         Field("strike", "Strike", is_rare=True),
         REASON,
     ]
-    return Form("/retract", "Retract a fact", fields, intro=intro)
+    return Form("/retract", "Retract a fact", fields, intro=_RETRACT_INTRO)
 
 
 def _retract(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
@@ -313,15 +323,10 @@ def _retract(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
 
 def _accept_form(ledger: Ledger, values: Values) -> Form:
     name, product = values.get("name", ""), values.get("product")
-    found = [own for own in ledger.breaks(name) if product in (None, "", own.product)]
-    return Form(
-        "/accept",
-        f"Accept the break of {product or name}",
-        [hidden("name"), hidden("product"), replace(REASON, label="Why may the difference stand?")],
-        intro=" ".join(
-            [*map(str, found[:5]), "Accepting changes no size. Other figures open the break again."]
-        ),
-    )
+    breaks = [str(break_) for break_ in ledger.breaks(name) if not product or break_.product == product]
+    intro = " ".join([*breaks[:5], "Accepting changes no size. Other figures open the break again."])
+    fields = [hidden("name"), hidden("product"), replace(REASON, label="Why may the difference stand?")]
+    return Form("/accept", f"Accept the break of {product or name}", fields, intro=intro)
 
 
 def _accept(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:

@@ -67,9 +67,9 @@
 {% macro styles(used) -%}
 {{ declaration() }}
 {% set built_in = {"General": 0, "0": 1, "0.00": 2, "@": 49} %}
-{% set own = used|map("last")|unique|reject("in", built_in)|list %}
+{% set custom = used|map("last")|unique|reject("in", built_in)|list %}
 <styleSheet xmlns="{{ MAIN }}">
-{% if own %}<numFmts>{% for code in own %}<numFmt numFmtId="{{ 164 + loop.index0 }}" formatCode="{{ code }}"/>{% endfor %}</numFmts>{% endif %}
+{% if custom %}<numFmts>{% for code in custom %}<numFmt numFmtId="{{ 164 + loop.index0 }}" formatCode="{{ code }}"/>{% endfor %}</numFmts>{% endif %}
 <fonts>
 <font><sz val="11"/><name val="Calibri"/></font>
 <font><b/><sz val="11"/><name val="Calibri"/></font>
@@ -88,7 +88,7 @@
 <cellStyleXfs><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>
 <cellXfs>
 {% for mark, code in used %}
-<xf numFmtId="{{ built_in[code] if code in built_in else 164 + own.index(code) }}"
+<xf numFmtId="{{ built_in[code] if code in built_in else 164 + custom.index(code) }}"
     fontId="{{ {'heading': 1, 'passed over': 2}.get(mark, 0) }}"
     fillId="{{ {'changed': 2, 'unplaced': 3}.get(mark, 0) }}"
     borderId="{{ 1 if mark == 'heading' else 0 }}"
