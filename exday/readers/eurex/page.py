@@ -9,7 +9,8 @@ from exday.domain.rules.calendar import trading_day_before
 from exday.readers.eurex.page_dates import Part, read_dates
 from exday.readers.eurex.page_head import has_head, read_head
 from exday.readers.eurex.page_terms import TermsReader
-from exday.readers.eurex.results import FlatText, read_results
+from exday.readers.eurex.results.flat_text import FlatText
+from exday.readers.eurex.results.reader import read_results
 from exday.readers.eurex.terms.contracts import TABLE_ROW
 from exday.readers.eurex.terms.kinds import ANY_KIND
 from exday.readers.eurex.terms.prose import (

@@ -3,7 +3,7 @@
 import re
 
 from exday.domain.facts.page import Head
-from exday.readers.eurex.results import FlatText
+from exday.readers.eurex.results.flat_text import FlatText
 from exday.readers.eurex.terms.kinds import ANY_KIND
 from exday.readers.eurex.terms.prose import DATE, TO_COME, day_of, pattern
 

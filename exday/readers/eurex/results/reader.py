@@ -5,132 +5,35 @@ are, and for which products. A figure that fits no form is handed on as unread, 
 """
 
 import re
-from bisect import bisect_right
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import accumulate, pairwise
 
 from exday.domain.facts.page import Payment, Price, Quotation, Results, Size, Strike, is_like_price
 from exday.domain.state import ProductType
-from exday.readers.eurex.terms.prose import CODE, CODES, CURRENCY, DATE, codes_within
-from exday.readers.formats.dates import MONTH, parse_expiry
+from exday.readers.eurex.results.flat_text import FlatText
+from exday.readers.eurex.results.forms import (
+    CLOSE,
+    FILLER,
+    INTEREST,
+    MAX_YEARS_APART,
+    NEAR,
+    SECTIONS,
+    TOKEN,
+    TYPE,
+    TYPES,
+    UP_TO,
+    VERSION,
+    R,
+)
+from exday.readers.eurex.terms.prose import DATE, codes_within
+from exday.readers.formats.dates import parse_expiry
 from exday.readers.formats.numbers import parse_number
 
-_NUMBER = r"(?<![\w.,])\d{1,15}+(?:[.,']\d{1,15}+){0,5}+(?![\w%])"
-_SMALL = r"\d{1,2}(?![\w]|[.,]\d)"
-_ARROW = r"(?:(?:[-–—=] ?){1,4}>|[→⇒➔]|(?<=\d )>(?= \d))"
-_EXPIRY = rf"\b(?:{MONTH}[-. ]?(?:20)?\d\d|20\d\d-?(?:0[1-9]|1[0-2]))\b(?![.,]\d)"
-_YEAR = rf"(?:20)?\d\d\b(?![.,]\d| ?{_ARROW})"
-_UP_TO = r" ?(?:[-–—]|\bto\b|\bbis\b) ?"
-# As in DEC22/23/24. After a mere space, the last figure of a row is its price.
-_MORE_YEARS = rf"(?:(?: ?[/,&] ?| [au]nd |{_UP_TO}){_YEAR}| {_YEAR}(?=[ :]+\d)){{0,12}}"
-_MAX_YEARS_APART = 10
-_NEAR = 80  # characters; what stands further away belongs to another figure
-_VERSION = r"\bversion(?: number)?:? ?(\d{1,3})\b(?![.,]\d)"
-_SIZE = r"contracts? ?sizes?|trading units?|kontraktgr\w+"
-_FILLER = rf"(?:[:() ]|\b(?:current|adjusted|new|old|neue?|alte?|series?|LEPOs?|{_SIZE})\b){{0,14}}"
-_SIDE = rf"(?:\bLEPOs?\b{_FILLER})?(?:{_VERSION}{_FILLER})?"
-_R = r"\bR ?-? ?Fa[ck]tor\b"
-_CLOSE = r"\b(?:clos(?:ing|e)(?: auction)? ?price|schluss\w*(?:preis|kurs))\b"
-_WORDS_BEFORE_A_COLON = rf"(?:(?!{_R}|{_CLOSE}|[a-z]{{2}}\. |\b(?:is|will|last)\b)[^:]){{0,70}}?"
-# Without a colon or a currency, a close is set apart from prose by the capitals of its name, or by the R behind it.
-_CAPITALS = rf"(?: (?:of|der|von|(?!{_R}|adjust|version|{CURRENCY}\b)(?-i:[A-ZÄÖÜ])[^\s:]*)){{1,6}}?"
-_NAME_BEFORE_A_PRICE = (
-    rf"{_CAPITALS}(?= \d+[.,]\d)"
-    rf"|{_WORDS_BEFORE_A_COLON}(?<!{CURRENCY})(?= \d+[.,]\d+(?: {CURRENCY})? {_R})"
-)
-_SECTIONS = {
-    "size": _SIZE,
-    "price": r"settlement[- ]?pr\w+|abrechnungspreis\w*|fair values?",
-    "strike": r"\bserie[sn]\b(?! with)|exerci[sc]e ?prices?|strikes?\b(?: prices?)?|(?:ausübungs|basis)preis\w*",
-    "payment": r"equali[sz]ation|ausgleichszahlung\w*",
-}
-_INTEREST = r"(?:open ?(?:interest|positions?)|OI\b|offene\w* position\w*)"
-_NOT_ADJUSTED = (
-    rf"(?:no|keine) (?:adjustments?|anpassung)|not (?:be )?adjusted|nicht angepasst|(?:no|zero|"
-    rf"kein\w*) {_INTEREST}"
-)
-_BECAUSE = rf"(?:,? (?:[a-zäöü]+ |0 ){{0,6}}{_INTEREST})?"
-_WORD = rf"(?!adjusted\b|{CODE}|(?:options?|futures?):)[^\s.(]+(?:\.\w[^\s(]*)?"
-_TYPE = r"dividend(?:en)?[- ]?futures?|total return futures?|option(?:s|en)?|futures?"
-_TYPES: dict[str, ProductType] = {
-    "div": "dividend_future",
-    "tot": "total_return_future",
-    "opt": "option",
-    "fut": "future",
-}
-
-# Tried in this order at each place.
-_FORMS = {
-    "close": rf"{_CLOSE}(?P<whose>(?P<name>{_NAME_BEFORE_A_PRICE})|{_WORDS_BEFORE_A_COLON})"
-    rf"(?(name) |(?:: ?|(?<=price) |(?<=kurs) | (?={CURRENCY})))"
-    rf"(?:(?P<unit>{CURRENCY}) ?)?(?P<quote>{_NUMBER})(?![:/]\d)"
-    rf"(?: ?(?P<unit2>{CURRENCY}|euro|pence|p)\b)?",
-    "r": rf"{_R}(?:[^:=.]{{1,40}}?[:=] ?(?=\d+[.,]\d)| ?[:=]? ?)(?P<factor>{_NUMBER})(?! ?[:/*x×] ?\d)",
-    "payment_row": rf"(?P<holder>{CODE}) (?P<month>{_EXPIRY}) (?P<at>{_NUMBER}) (?P<side>[CP])"
-    rf" ?= ?(?P<sign>-?)(?P<sum>{_NUMBER})",
-    "left": rf"\b(?:{_TYPE}):? (?P<left0>{CODES})(?::| -)? (?:{_NOT_ADJUSTED})\b"
-    rf"(?! (?:in|for|on|of|if|für) |:){_BECAUSE}"
-    rf"|(?P<left1>{CODES})\)?(?::| -| (?:there will be|there is|gets?|has|have|is|are|will|wird|werden|hat)) "
-    rf"(?:{_NOT_ADJUSTED})(?! (?:in|for) ){_BECAUSE}"
-    rf"|\b(?:(?:no|keine) (?:adjustments?|anpassung)|(?:no|kein\w*) {_INTEREST}(?= (?:in|for|on) ))"
-    rf"(?::? {_WORD}){{0,14}}:? \(?(?P<left2>{CODES}(?:\)?,? (?:and|or|und) (?:{_WORD} ){{1,4}}\(?{CODES}){{0,3}})"
-    rf"(?:(?: {_WORD}){{0,3}} \((?P<left3>{CODES}))?\)?{_BECAUSE}",
-    "strikes": rf"(?P<old_strike>{_NUMBER}) (?P<old_version>{_SMALL})"
-    rf" ?{_ARROW} ?(?P<new_strike>{_NUMBER}) (?P<next_version>{_SMALL})",
-    "expiry": rf"(?P<first_month>{_EXPIRY})(?P<more_years>{_MORE_YEARS})",
-    "figure": rf"(?=LEPO|version|\d|{_ARROW})(?P<before>{_SIDE})"
-    rf"(?:(?:(?P<old>{_NUMBER})[. ]{{0,2}})?(?P<arrow>{_ARROW})(?P<after>{_FILLER}{_SIDE}))?(?P<new>{_NUMBER})",
-    **{name: rf"(?:{words})" for name, words in _SECTIONS.items()},
-    "group": rf"\b(?P<type>{_TYPE})\b"
-    rf"(?: contracts?)?(?::? \(?(?P<members>{CODES}))?",
-    "codes": CODES,
-    "lepo": r"\bLEPOs?\b",
-    "new_version": _VERSION,  # behind a size
-    "loose": _ARROW,
-}
-_TOKEN = re.compile("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()), re.IGNORECASE)
-_ONLY_FILLER = re.compile(rf"(?:{_FILLER}|\.|,|/|for|of|für|{_INTEREST}|with|maturities)+", re.IGNORECASE)
-_NEXT_LABEL = re.compile(
-    rf"{_R}|{_CLOSE}|adjust|angepasst|version|{_TYPE}|{'|'.join(_SECTIONS.values())}", re.I
-)
+_ONLY_FILLER = re.compile(rf"(?:{FILLER}|\.|,|/|for|of|für|{INTEREST}|with|maturities)+", re.IGNORECASE)
+_NEXT_LABEL = re.compile(rf"{R}|{CLOSE}|adjust|angepasst|version|{TYPE}|{'|'.join(SECTIONS.values())}", re.I)
 _CONDITION = re.compile(r"\b(?:if|should|in case|falls|sofern)\b[^.]*$", re.IGNORECASE)
 _PROSE_ENDS = re.compile(r"[a-z)]\.(?: |$)|(?i:results?\b|ergebnis)")
 _BEFORE_A_HEADING = re.compile(r"adjust|angepasst|neue|new|: $|^$|for (?:\w+ )?$")
-_GLUED = re.compile(
-    r"(?<=[\w.:)])(?=Adjust|adjusted|Closing|R-[Ff]a[ck]tor|Version \d|LEPO|Options?:|Futures?:|No adj|"
-    r"Equaliz|current V)"
-    rf"|(?<=[a-z]{{4}}\.)(?=\d)|(?<=[.,]\d\d)(?=[A-Za-z]{{2}})|(?<=\d{{3}})(?=[A-Z][a-z]|[A-Z]{{3}}\d\d\b)|(?<={CURRENCY})(?=\d+[.,]\d)"
-    r"|(?:(?<=[Ss]ize)|(?<=[Ss]izes)|(?<=rice)|(?<=rices)|(?<=eries)|(?<=größe)|(?<=preis))(?=\d*[A-Z][A-Z0-9]+\b)"
-)
-_VERSION_STEP = re.compile(rf"(version) ?(\d\d?) ?{_ARROW} ?(\d\d?)\b(?![.,]\d)", re.IGNORECASE)
-
-
-def _old_version(step: re.Match[str]) -> str:
-    """In "Version 0-->1" the arrow leads to the next version, and not to a size."""
-    return f"{step[1]} {step[2]}" if int(step[3]) == int(step[2]) + 1 else step[0]
-
-
-class FlatText:
-    """A text as one line, which remembers the lines that it had."""
-
-    def __init__(self, text: str) -> None:
-        text = _GLUED.sub(" ", re.sub(r"[|*]", " ", text).replace("€", " EUR "))
-        text = _VERSION_STEP.sub(_old_version, text)
-        lines = [" ".join(line.split()) for line in text.split("\n")]
-        self.text = "".join(f"{line} " for line in lines if line)
-        self._starts = list(accumulate((len(line) + bool(line) for line in lines), initial=0))
-
-    def line_at(self, offset: int) -> int:
-        return bisect_right(self._starts, offset)
-
-    def lines(self, start: int, end: int) -> list[str]:
-        """Return the part between two offsets, broken where the text's lines ended."""
-        cuts = [start, *self._starts[self.line_at(start) : self.line_at(end)], end]
-        return [self.text[a:b].strip() for a, b in pairwise(cuts)]
-
-    def line_end(self, offset: int) -> int:
-        return self._starts[min(self.line_at(offset), len(self._starts) - 1)]
 
 
 def _number(text: str) -> Decimal:
@@ -142,7 +45,7 @@ def read_results(flat: FlatText, start: int, end: int, mark: str | None) -> tupl
     """Return the figures in a part of the text, and where they begin and end. `mark` is the user's decimal mark."""
     text = re.sub(DATE, lambda day: "#" * len(day[0]), flat.text, flags=re.IGNORECASE)
     reader = _Reader(flat, text, start, mark)
-    for token in _TOKEN.finditer(text, start, end):
+    for token in TOKEN.finditer(text, start, end):
         reader.take(token)
     reader.settle_unclear_closes()
     return reader.results, end if reader.first is None else reader.first, reader.last or end
@@ -170,13 +73,13 @@ class _Reader:
 
     def take(self, token: re.Match[str]) -> None:
         form, gap = token.lastgroup or "", self.text[self.position : token.start()]
-        is_close_by = len(gap) < _NEAR and (not gap or bool(_ONLY_FILLER.fullmatch(gap)))
+        is_close_by = len(gap) < NEAR and (not gap or bool(_ONLY_FILLER.fullmatch(gap)))
         line = self.flat.line_at(token.start())
         if self.first is None and _PROSE_ENDS.search(gap):
             # A product that the prose names heads no figure of the result.
             self.group, self.codes, self.type = (), (), None
         try:
-            if form in _SECTIONS:
+            if form in SECTIONS:
                 self._heading(form, token, self.previous == "codes" and is_close_by)
             elif form == "expiry":
                 self._expiry(token, gap, line)
@@ -195,10 +98,10 @@ class _Reader:
     def _keep_unread(self, token: re.Match[str], gap: str, line: int) -> None:
         """Keep the text from a token on, unless it is prose above the result, or was kept with the token before."""
         unread = self.results.unread
-        is_kept = bool(unread) and unread[-1][0] == line and len(gap) < _NEAR
+        is_kept = bool(unread) and unread[-1][0] == line and len(gap) < NEAR
         if self.first is not None and not is_kept:
             rest_of_line = self.flat.text[token.start() : self.flat.line_end(token.start())]
-            unread.append((line, rest_of_line[:_NEAR].strip()))
+            unread.append((line, rest_of_line[:NEAR].strip()))
 
     def _heading(self, section: str, token: re.Match[str], follows_codes: bool) -> None:
         lead = self.text[max(0, token.start() - 25) : token.start()].lower()
@@ -223,11 +126,11 @@ class _Reader:
     def _expiry(self, token: re.Match[str], gap: str, line: int) -> None:
         first = parse_expiry(token["first_month"], lambda: None)
         years = [2000 + int(year[-2:]) for year in re.findall(r"\d+", token["more_years"])]
-        if not all(0 < year - int(first[:4]) <= _MAX_YEARS_APART for year in years):
+        if not all(0 < year - int(first[:4]) <= MAX_YEARS_APART for year in years):
             self.section, self.months = None, []  # so that the row's prices are unread too
             raise ValueError
-        ends_a_range = self.previous == "expiry" and re.fullmatch(_UP_TO, gap)
-        if self.first is not None and (ends_a_range or re.search(_UP_TO, token["more_years"])):
+        ends_a_range = self.previous == "expiry" and re.fullmatch(UP_TO, gap)
+        if self.first is not None and (ends_a_range or re.search(UP_TO, token["more_years"])):
             self.results.doubts[line] = "has a range of months. Only the months that it names are taken"
         self.months = [*self.months[-50:], first, *(f"{year}{first[4:]}" for year in years)]
 
@@ -237,7 +140,7 @@ class _Reader:
             return
         if form == "group":
             codes = codes_within(token["members"] or "")
-            self.type = _TYPES[token["type"][:3].lower()]
+            self.type = TYPES[token["type"][:3].lower()]
             if self.text[token.start() - 1] == "/" or self.text[token.end() : token.end() + 1] == "/":
                 self.type = None  # "Options/Futures" gives no product its type
             if not self.in_heading or ":" in token[0]:
@@ -274,7 +177,7 @@ class _Reader:
 
     def _has_a_further_figure(self, token: re.Match[str]) -> bool:
         """Return whether another figure follows before the next label. Then this one may be a day or a time."""
-        rest = self.text[token.end() : self.flat.line_end(token.end() - 1)][:_NEAR]
+        rest = self.text[token.end() : self.flat.line_end(token.end() - 1)][:NEAR]
         return bool(re.search(r"\d[.,]\d", _NEXT_LABEL.split(rest, 1)[0]))
 
     def settle_unclear_closes(self) -> None:
@@ -371,9 +274,9 @@ class _Reader:
 
 def _version_before(token: re.Match[str]) -> int | None:
     """Return the version that a size had before the action, from either side of its arrow."""
-    if old := re.search(_VERSION, token["before"] or "", re.IGNORECASE):
+    if old := re.search(VERSION, token["before"] or "", re.IGNORECASE):
         return int(old[1])
-    if new := re.search(_VERSION, token["after"] or "", re.IGNORECASE):
+    if new := re.search(VERSION, token["after"] or "", re.IGNORECASE):
         return max(0, int(new[1]) - 1)
     return None
 

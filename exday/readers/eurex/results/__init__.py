@@ -1,0 +1,1 @@
+"""The figures of an adjustment result, whose layout varies from action to action."""
