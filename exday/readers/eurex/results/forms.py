@@ -2,7 +2,6 @@
 
 import re
 
-from exday.domain.state import ProductType
 from exday.readers.eurex.terms.prose import CODE, CODES, CURRENCY
 from exday.readers.formats.dates import MONTH
 
@@ -14,20 +13,18 @@ _YEAR = rf"(?:20)?\d\d\b(?![.,]\d| ?{ARROW})"
 UP_TO = r" ?(?:[-–—]|\bto\b|\bbis\b) ?"
 # As in DEC22/23/24. After a mere space, the last figure of a row is its price.
 _MORE_YEARS = rf"(?:(?: ?[/,&] ?| [au]nd |{UP_TO}){_YEAR}| {_YEAR}(?=[ :]+\d)){{0,12}}"
-MAX_YEARS_APART = 10
-NEAR = 80  # characters; what stands further away belongs to another figure
 VERSION = r"\bversion(?: number)?:? ?(\d{1,3})\b(?![.,]\d)"
 _SIZE = r"contracts? ?sizes?|trading units?|kontraktgr\w+"
 FILLER = rf"(?:[:() ]|\b(?:current|adjusted|new|old|neue?|alte?|series?|LEPOs?|{_SIZE})\b){{0,14}}"
 _SIDE = rf"(?:\bLEPOs?\b{FILLER})?(?:{VERSION}{FILLER})?"
-R = r"\bR ?-? ?Fa[ck]tor\b"
+R_FACTOR = r"\bR ?-? ?Fa[ck]tor\b"
 CLOSE = r"\b(?:clos(?:ing|e)(?: auction)? ?price|schluss\w*(?:preis|kurs))\b"
-_WORDS_BEFORE_A_COLON = rf"(?:(?!{R}|{CLOSE}|[a-z]{{2}}\. |\b(?:is|will|last)\b)[^:]){{0,70}}?"
+_WORDS_BEFORE_A_COLON = rf"(?:(?!{R_FACTOR}|{CLOSE}|[a-z]{{2}}\. |\b(?:is|will|last)\b)[^:]){{0,70}}?"
 # Without a colon or a currency, a close is set apart from prose by the capitals of its name, or by the R behind it.
-_CAPITALS = rf"(?: (?:of|der|von|(?!{R}|adjust|version|{CURRENCY}\b)(?-i:[A-ZÄÖÜ])[^\s:]*)){{1,6}}?"
+_CAPITALS = rf"(?: (?:of|der|von|(?!{R_FACTOR}|adjust|version|{CURRENCY}\b)(?-i:[A-ZÄÖÜ])[^\s:]*)){{1,6}}?"
 _NAME_BEFORE_A_PRICE = (
     rf"{_CAPITALS}(?= \d+[.,]\d)"
-    rf"|{_WORDS_BEFORE_A_COLON}(?<!{CURRENCY})(?= \d+[.,]\d+(?: {CURRENCY})? {R})"
+    rf"|{_WORDS_BEFORE_A_COLON}(?<!{CURRENCY})(?= \d+[.,]\d+(?: {CURRENCY})? {R_FACTOR})"
 )
 SECTIONS = {
     "size": _SIZE,
@@ -43,12 +40,6 @@ _NOT_ADJUSTED = (
 _BECAUSE = rf"(?:,? (?:[a-zäöü]+ |0 ){{0,6}}{INTEREST})?"
 _WORD = rf"(?!adjusted\b|{CODE}|(?:options?|futures?):)[^\s.(]+(?:\.\w[^\s(]*)?"
 TYPE = r"dividend(?:en)?[- ]?futures?|total return futures?|option(?:s|en)?|futures?"
-TYPES: dict[str, ProductType] = {
-    "div": "dividend_future",
-    "tot": "total_return_future",
-    "opt": "option",
-    "fut": "future",
-}
 
 # Tried in this order at each place.
 _FORMS = {
@@ -56,16 +47,17 @@ _FORMS = {
     rf"(?(name) |(?:: ?|(?<=price) |(?<=kurs) | (?={CURRENCY})))"
     rf"(?:(?P<unit>{CURRENCY}) ?)?(?P<quote>{_NUMBER})(?![:/]\d)"
     rf"(?: ?(?P<unit2>{CURRENCY}|euro|pence|p)\b)?",
-    "r": rf"{R}(?:[^:=.]{{1,40}}?[:=] ?(?=\d+[.,]\d)| ?[:=]? ?)(?P<factor>{_NUMBER})(?! ?[:/*x×] ?\d)",
+    "r": rf"{R_FACTOR}(?:[^:=.]{{1,40}}?[:=] ?(?=\d+[.,]\d)| ?[:=]? ?)(?P<factor>{_NUMBER})(?! ?[:/*x×] ?\d)",
     "payment_row": rf"(?P<holder>{CODE}) (?P<month>{_EXPIRY}) (?P<at>{_NUMBER}) (?P<side>[CP])"
     rf" ?= ?(?P<sign>-?)(?P<sum>{_NUMBER})",
-    "left": rf"\b(?:{TYPE}):? (?P<left0>{CODES})(?::| -)? (?:{_NOT_ADJUSTED})\b"
+    "not_adjusted": rf"\b(?:{TYPE}):? (?P<after_its_type>{CODES})(?::| -)? (?:{_NOT_ADJUSTED})\b"
     rf"(?! (?:in|for|on|of|if|für) |:){_BECAUSE}"
-    rf"|(?P<left1>{CODES})\)?(?::| -| (?:there will be|there is|gets?|has|have|is|are|will|wird|werden|hat)) "
+    rf"|(?P<before_the_verb>{CODES})\)?(?::| -| (?:there will be|there is|gets?|has|have|is|are|will|wird|werden|hat)) "
     rf"(?:{_NOT_ADJUSTED})(?! (?:in|for) ){_BECAUSE}"
     rf"|\b(?:(?:no|keine) (?:adjustments?|anpassung)|(?:no|kein\w*) {INTEREST}(?= (?:in|for|on) ))"
-    rf"(?::? {_WORD}){{0,14}}:? \(?(?P<left2>{CODES}(?:\)?,? (?:and|or|und) (?:{_WORD} ){{1,4}}\(?{CODES}){{0,3}})"
-    rf"(?:(?: {_WORD}){{0,3}} \((?P<left3>{CODES}))?\)?{_BECAUSE}",
+    rf"(?::? {_WORD}){{0,14}}:? \(?(?P<after_the_words>{CODES}"
+    rf"(?:\)?,? (?:and|or|und) (?:{_WORD} ){{1,4}}\(?{CODES}){{0,3}})"
+    rf"(?:(?: {_WORD}){{0,3}} \((?P<in_brackets>{CODES}))?\)?{_BECAUSE}",
     "strikes": rf"(?P<old_strike>{_NUMBER}) (?P<old_version>{_SMALL})"
     rf" ?{ARROW} ?(?P<new_strike>{_NUMBER}) (?P<next_version>{_SMALL})",
     "expiry": rf"(?P<first_month>{_EXPIRY})(?P<more_years>{_MORE_YEARS})",
@@ -79,4 +71,4 @@ _FORMS = {
     "new_version": VERSION,  # behind a size
     "loose": ARROW,
 }
-TOKEN = re.compile("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()), re.IGNORECASE)
+ANY_FORM = re.compile("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()), re.IGNORECASE)
