@@ -13,7 +13,9 @@ from exday.readers.eurex.terms.figures import Announcement
 from exday.readers.eurex.terms.kinds import kinds_of
 from exday.readers.eurex.terms.prose import ISIN, Unsure, sentences
 from exday.readers.eurex.terms.stance import announces_an_adjustment, is_pending, speaks_of_settling
-from exday.readers.eurex.terms.whole import has_figures, read_terms, takeover_kind
+from exday.readers.eurex.terms.whole import TermsRead, has_figures, read_terms, takeover_kind
+
+_MAX_OPENING_SENTENCES = 4
 
 
 class TermsReader:
@@ -33,7 +35,7 @@ class TermsReader:
         kinds = self._kinds()
         if not kinds:
             return
-        self._terms(kinds)
+        self._set_terms(kinds)
         if self._rests_on_a_word():
             self.page.values, self.page.doubts, self.page.notes = {}, [], []
             return
@@ -68,20 +70,32 @@ class TermsReader:
         stages = (takeover_kind(self._announcement(text).text) for text in texts)
         return [next(filter(None, stages), "share_exchange")]
 
-    def _terms(self, kinds: list[str]) -> None:
-        page = self.page
-        part = next((part for part in self.parts if self._has_figures(part.text)), self.parts[-2])
+    def _set_terms(self, kinds: list[str]) -> None:
+        """Give the page its terms, or mark them as unknown and say why."""
+        page, kind = self.page, kinds[0]
+        first_text = self.parts[-2]
+        with_figures = next((part for part in self.parts if self._has_figures(part.text)), None)
+        terms = self._terms_in(with_figures or first_text, kinds)
+        page.values = terms.values
+        page.notes = [] if self.factors else terms.notes  # with Eurex's R, nothing rests on them
+        if kind == "spin_off" and not self.factors and "basket" in page.prose.lower():
+            page.values["method"] = "basket"
+        if terms.doubts and kind != "identity_change":
+            page.doubts = terms.doubts if with_figures else ["it gives no sum and no ratio"]
+            page.values["terms"] = UNKNOWN
+            if len(kinds) > 1 and "old_shares" not in page.values:
+                page.values["then"] = [{"kind": later, "terms": UNKNOWN} for later in kinds[1:]]
+
+    def _terms_in(self, part: Part, kinds: list[str]) -> TermsRead:
+        """Return a part's terms. If an update leaves doubts, its opening alone may leave none.
+
+        That is so where the first text follows the update with no mark between them.
+        """
         terms = read_terms(kinds, self._announcement(part.text), self.factors)
-        # The first text may follow an update with no mark between them, so the update's first sentences count.
-        starts = accumulate(sentences(part.text)[:4]) if part.day and terms.doubts else ()
-        first = next(filter(self._has_figures, starts), None)
-        if first and not (again := read_terms(kinds, self._announcement(first), self.factors)).doubts:
-            terms = again
-        if kinds[0] == "spin_off" and not self.factors and "basket" in page.prose.lower():
-            terms.values["method"] = "basket"
-        if terms.doubts and kinds[0] != "identity_change":
-            terms.values["terms"] = UNKNOWN
-            if len(kinds) > 1 and "old_shares" not in terms.values:
-                terms.values["then"] = [{"kind": kind, "terms": UNKNOWN} for kind in kinds[1:]]
-            page.doubts = terms.doubts if self._has_figures(part.text) else ["it gives no sum and no ratio"]
-        page.values, page.notes = terms.values, [] if self.factors else terms.notes
+        if not (terms.doubts and part.day):
+            return terms
+        for opening in accumulate(sentences(part.text)[:_MAX_OPENING_SENTENCES]):
+            if self._has_figures(opening):
+                of_opening = read_terms(kinds, self._announcement(opening), self.factors)
+                return terms if of_opening.doubts else of_opening
+        return terms

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from exday.domain.errors import quoted
@@ -104,42 +105,67 @@ def _type_of(sentence: str, rest: str, products: Mapping[str, str]) -> str:
     return "dividend_future" if named == {"dividend_future"} else "future"
 
 
+@dataclass
+class _IsinTable:
+    """What the rows of a notice's table of ISINs say."""
+
+    new_underlyings: set[str] = field(default_factory=set)
+    new_product_isins: dict[str, str] = field(default_factory=dict)
+    new_codes: dict[str, str] = field(default_factory=dict)
+    all_isins: set[str] = field(default_factory=set)
+
+
 def new_identity(
     body: str, underlying: str, products: Collection[str], kind: str, company: str | None
 ) -> dict[str, Any]:
-    """Every ISIN in the text must be accounted for."""
-    codes = "|".join(sorted(products, key=len, reverse=True)) or "(?!)"
-    row = pattern(rf"({codes})(?: /? ([A-Z0-9]{{2,5}}?))?? {underlying} ({ISIN})(?: ({ISIN}))?(?: ({ISIN}))?")
-    new_underlyings, isins, new_codes, seen = set(), {}, {}, {underlying}
-    for found in row.finditer(body.upper()):
-        code, new_code, new, old_isin, new_isin = found.groups()
-        if new_isin and _has_old_columns_first(body):
-            new, old_isin = old_isin, new
-        elif new == new_isin and old_isin != underlying:
-            raise Unsure(f"it is not clear in which order the table gives the ISINs of {code}")
-        new_underlyings.add(new)
-        seen.update(filter(None, (new, old_isin, new_isin)))
-        if new_isin and new_isin != old_isin:
-            isins[code] = new_isin
-        if new_code and new_code != code:
-            new_codes[code] = new_code
+    """Return the action's keys for new ISINs, codes and a new name. Every ISIN in the text must be accounted for."""
+    table = _isin_table(body, underlying, products)
+    new_underlyings = table.new_underlyings
     if not new_underlyings and kind != "spin_off":
-        new_underlyings = {found[1].upper() for found in _NEW_ISIN.finditer(body)}
-    others = set(re.findall(rf"\b{ISIN}\b", body.upper())) - seen - new_underlyings
-    others = {isin for isin in others if sum(map(str.isdigit, isin)) > 2}
-    distributed = others.pop() if kind == "spin_off" and len(others) == 1 else None
-    new_underlyings.discard(underlying)
-    if len(new_underlyings) > 1 or others:
-        raise Unsure(
-            f"it is not clear what the ISINs {', '.join(sorted(others or new_underlyings))} stand for"
-        )
+        new_underlyings = {isin.upper() for isin in _NEW_ISIN.findall(body)}
+    new_underlyings = new_underlyings - {underlying}
+    unexplained = _isins_in(body) - {underlying, *table.all_isins, *new_underlyings}
+    distributed = None
+    if kind == "spin_off" and len(unexplained) == 1:
+        distributed = unexplained.pop()
+    if unexplained or len(new_underlyings) > 1:
+        isins = ", ".join(sorted(unexplained or new_underlyings))
+        raise Unsure(f"it is not clear what the ISINs {isins} stand for")
     return {
         "new_underlying": next(iter(new_underlyings), None),
-        "new_product_isins": isins or None,
-        "new_codes": new_codes or None,
+        "new_product_isins": table.new_product_isins or None,
+        "new_codes": table.new_codes or None,
         "distributed_isin": distributed,
         "new_name": _new_name(body) or _name_in_table(body, company),
     }
+
+
+def _isins_in(text: str) -> set[str]:
+    """Return the ISINs in a text. With fewer than three digits, it is a word with a number run on to it."""
+    candidates = re.findall(rf"\b{ISIN}\b", text.upper())
+    return {isin for isin in candidates if sum(map(str.isdigit, isin)) > 2}
+
+
+def _isin_table(body: str, underlying: str, products: Collection[str]) -> _IsinTable:
+    """A row has a code, perhaps a new one, the share's old and new ISIN, and perhaps the product's old and new one."""
+    table = _IsinTable()
+    if not products:
+        return table
+    codes = "|".join(sorted(products, key=len, reverse=True))
+    row = pattern(rf"({codes})(?: /? ([A-Z0-9]{{2,5}}?))?? {underlying} ({ISIN})(?: ({ISIN}))?(?: ({ISIN}))?")
+    for cells in row.finditer(body.upper()):
+        code, new_code, new_underlying, old_isin, new_isin = cells.groups()
+        if new_isin and _has_old_columns_first(body):
+            new_underlying, old_isin = old_isin, new_underlying
+        elif new_underlying == new_isin and old_isin != underlying:
+            raise Unsure(f"it is not clear in which order the table gives the ISINs of {code}")
+        table.new_underlyings.add(new_underlying)
+        table.all_isins.update(filter(None, (new_underlying, old_isin, new_isin)))
+        if new_isin and new_isin != old_isin:
+            table.new_product_isins[code] = new_isin
+        if new_code and new_code != code:
+            table.new_codes[code] = new_code
+    return table
 
 
 def _has_old_columns_first(body: str) -> bool:

@@ -54,31 +54,57 @@ REGULAR_DIVIDEND = pattern(_REGULAR)
 
 
 def kinds_of(label: str, announcement: str) -> list[str]:
-    """Return the kinds, cash first. The label's win, unless it is a loose one."""
-    kinds, in_prose = _kinds_in(label), _kinds_in(announcement)
-    in_prose -= {"early_settlement"}  # it is often named as what may follow
-    if not kinds or (kinds == {"share_exchange"} and in_prose - kinds):
-        loose = {kind for kind, words in _LOOSE.items() if pattern(words).search(label or announcement)}
-        if not (kinds or loose or not label):
-            raise Unsure(f"the kind of action, {quoted(label)}, is not one that exday knows")
-        if len(in_prose) > 1:
-            in_prose -= {"share_exchange"}  # a "Reorganisation" may be a plain consolidation
-        kinds = in_prose or loose - {"identity_change"} or loose
-    elif "consolidation" in in_prose:
-        kinds = kinds - {"split"} | {"consolidation"}
-    elif kinds == {"split"} and in_prose == {"bonus_issue"}:
-        kinds = in_prose
-    if "early_settlement" in kinds:
-        kinds = kinds - {"early_settlement"} or kinds
-    if {"special_dividend", "capital_repayment"} <= kinds:
-        kinds -= {"capital_repayment"}
-    if {"split", "bonus_issue"} <= kinds:  # one thing under two names
-        kinds -= {"bonus_issue"}
+    """Return the kinds, cash first. Those of the label win, unless it has none or only says "merger" or the like."""
+    in_label = _kinds_in(label)
+    in_prose = _kinds_in(announcement) - {"early_settlement"}  # it is often named as what may follow
+    if not in_label:
+        kinds = _without_a_clear_label(label, announcement, in_prose)
+    elif in_label == {"share_exchange"} and in_prose - in_label:
+        kinds = in_prose - in_label  # a "Reorganisation" may be a plain consolidation
+    else:
+        kinds = _sharpened(in_label, in_prose)
     if not kinds:
         raise Unsure("no kind of action was found")
+    kinds = _each_thing_once(kinds)
     return [kind for kind in (*_KINDS, "identity_change") if kind in kinds]
 
 
 def _kinds_in(text: str) -> set[str]:
     kinds = {kind for kind, words in _KINDS.items() if words.search(text)}
-    return kinds - {"split"} if "consolidation" in kinds else kinds
+    if "consolidation" in kinds:
+        kinds.discard("split")  # as in "reverse split"
+    return kinds
+
+
+def _without_a_clear_label(label: str, announcement: str, in_prose: set[str]) -> set[str]:
+    """Return the kinds of the prose, else those that loose words hint at. A label must have such words."""
+    loose = {kind for kind, words in _LOOSE.items() if pattern(words).search(label or announcement)}
+    if label and not loose:
+        raise Unsure(f"the kind of action, {quoted(label)}, is not one that exday knows")
+    if in_prose:
+        return _others_than("share_exchange", in_prose)
+    return _others_than("identity_change", loose)
+
+
+def _sharpened(in_label: set[str], in_prose: set[str]) -> set[str]:
+    """Return the label's kinds, set right by the prose. Labels call a consolidation or a bonus issue a split."""
+    if "consolidation" in in_prose:
+        return (in_label - {"split"}) | {"consolidation"}
+    if in_label == {"split"} and in_prose == {"bonus_issue"}:
+        return in_prose
+    return in_label
+
+
+def _each_thing_once(kinds: set[str]) -> set[str]:
+    """Return the kinds without those that are another's second name, or its consequence."""
+    kinds = _others_than("early_settlement", kinds)
+    if "special_dividend" in kinds:
+        kinds = kinds - {"capital_repayment"}
+    if "split" in kinds:
+        kinds = kinds - {"bonus_issue"}
+    return kinds
+
+
+def _others_than(kind: str, kinds: set[str]) -> set[str]:
+    """Return the other kinds, if there are any. `kind` counts only where it stands alone."""
+    return kinds - {kind} or kinds

@@ -20,7 +20,7 @@ _EVERY = r"every|each|per|jeweils|jeder?|je|pro"
 _FILL = rf"(?:(?!\b(?:for|f.{{1,2}}r|into|against|gegen|{_EVERY}|{'|'.join(COUNTS)})\b)[^\d:;{SUM}]){{0,60}}?"
 # "2 new shares", "every 15 shares", "each one held"
 _SHARES = pattern(
-    rf"(?:\b(?P<every>{_EVERY})(?![a-z]) (?P<own>{_COUNT})?|(?P<count>{_COUNT})) (?P<words>{_FILL})"
+    rf"(?:\b(?P<every>{_EVERY})(?![a-z]) (?P<every_count>{_COUNT})?|(?P<count>{_COUNT})) (?P<words>{_FILL})"
     r"(?:shares?(?!holder)|aktien?\b|held\b|(?<=\d\s)(?=for e)|(?:existing|old|alte|new|"
     r"neue)(?: ones?)?(?= (?:[.,)]|$|for|f.r|to)))"
 )
@@ -32,6 +32,7 @@ _GIVES_UP = pattern(r"\b(?:(?<!in\s)exchange|swap|tender|convert|in exchange for
 _NEW_FIRST = pattern(r"\b(?:for|f.{1,2}r|against|to|on|auf) $")
 _OLD = pattern(r"\b(?:existing|old|alte\w?|bestehende\w?)\b")
 _ADDITIONAL = pattern("additional|further|bonus|free|gratis|zus.{1,2}tzlich|weitere")
+_BECOME = pattern("into|become|replaced")
 _OTHER_COUNTS = pattern(
     r"teen\b|(?:twen|thir|for|fif|six|seven|eigh|nine)ty|hundred|thousand|\bhalf|quarter"
     r"|\wzehn\b|zig\b|dreißig|hundert|tausend|\bhalbe|\d ?/ ?\d"
@@ -112,32 +113,61 @@ def _pairs(sentence: str) -> Iterator[tuple[re.Match[str], re.Match[str]]]:
 
 
 def _worded(
-    announcement: Announcement, kind: str, sentence: str, a: re.Match[str], b: re.Match[str]
+    announcement: Announcement, kind: str, sentence: str, first: re.Match[str], second: re.Match[str]
 ) -> Ratio:
-    lead, link = sentence[max(0, a.start() - 20) : a.start()], sentence[a.end() : b.start()]
-    whole = sentence[a.start() : b.end()]
-    is_plural = any(
-        x["every"] and not x["own"] and x[0].lower().endswith(("shares", "aktien")) for x in (a, b)
-    )
-    if is_plural or _OTHER_COUNTS.search(lead + whole):
-        raise Unsure(f"a number in {excerpt(whole)} was not understood")
-    if not b["every"] and (a["every"] or _OLD_FIRST.search(link) or _GIVES_UP.search(lead)):
-        old, new = a, b
-    elif b["every"] or _NEW_FIRST.search(link):
-        old, new = b, a
-    elif "gegen" in link.lower() and _OLD.search(a["words"]):
-        old, new = a, b
-    else:
-        raise Unsure(f"the direction of {excerpt(whole)} is in doubt")
-    is_ours = [COMPANY in x["words"] and not re.search("(?i)new|neue", x["words"]) for x in (old, new)]
-    if _OLD.search(new["words"]) or (kind == "share_exchange" and is_ours == [False, True]):
-        raise Unsure(f"the direction of {excerpt(whole)} is in doubt")
-    held, got = (announcement.number(x["own"] or x["count"] or "1") for x in (old, new))
+    """Return the ratio that two numbers of shares give, as in "2 new shares for every 15 shares"."""
+    lead = sentence[max(0, first.start() - 20) : first.start()]
+    link = sentence[first.end() : second.start()]
+    phrase = sentence[first.start() : second.end()]
+    if _lacks_its_count(first) or _lacks_its_count(second) or _OTHER_COUNTS.search(lead + phrase):
+        raise Unsure(f"a number in {excerpt(phrase)} was not understood")
+    sides = _old_and_new(lead, first, link, second)
+    if sides is None or _seem_swapped(kind, *sides):
+        raise Unsure(f"the direction of {excerpt(phrase)} is in doubt")
+    old, new = sides
+    held, received = _count_in(announcement, old), _count_in(announcement, new)
+    # A split counts the old shares in, and a bonus issue counts them out. The words may do otherwise.
     if kind == "split" and _ADDITIONAL.search(new["words"]):
-        got = EXACT.add(got, held)
-    elif kind == "bonus_issue" and pattern("into|become|replaced").search(link) and got > held:
-        got = EXACT.subtract(got, held)
-    return held, got
+        return held, EXACT.add(received, held)
+    if kind == "bonus_issue" and _BECOME.search(link) and received > held:
+        return held, EXACT.subtract(received, held)
+    return held, received
+
+
+def _lacks_its_count(shares: re.Match[str]) -> bool:
+    """Return whether it reads "every shares". "Every share" means one, but a plural had a number."""
+    is_plural = shares[0].lower().endswith(("shares", "aktien"))
+    return bool(shares["every"]) and not shares["every_count"] and is_plural
+
+
+def _count_in(announcement: Announcement, shares: re.Match[str]) -> Decimal:
+    return announcement.number(shares["every_count"] or shares["count"] or "1")
+
+
+def _old_and_new(
+    lead: str, first: re.Match[str], link: str, second: re.Match[str]
+) -> tuple[re.Match[str], re.Match[str]] | None:
+    """Return the old shares and the new ones, as the words before and between them tell. None if they do not."""
+    if second["every"]:
+        return second, first
+    if first["every"] or _OLD_FIRST.search(link) or _GIVES_UP.search(lead):
+        return first, second
+    if _NEW_FIRST.search(link):
+        return second, first
+    if "gegen" in link.lower() and _OLD.search(first["words"]):
+        return first, second
+    return None
+
+
+def _seem_swapped(kind: str, old: re.Match[str], new: re.Match[str]) -> bool:
+    """Return whether the new shares are called old, or in an exchange only they are the company's own."""
+    if _OLD.search(new["words"]):
+        return True
+    return kind == "share_exchange" and _are_the_companys(new) and not _are_the_companys(old)
+
+
+def _are_the_companys(shares: re.Match[str]) -> bool:
+    return COMPANY in shares["words"] and not re.search("(?i)new|neue", shares["words"])
 
 
 def _directed(a: Decimal, b: Decimal, kind: str, factors: Collection[Decimal]) -> Ratio:
