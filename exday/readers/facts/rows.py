@@ -35,10 +35,13 @@ class RawRow(NamedTuple):
     lines: Mapping[str, str] | None = None  # the places of single keys, where they differ
 
 
-class _Faults(ValueError):
-    """All that is wrong with one row: each key with its message."""
+_Fault = tuple[str, str]  # a key, and what is wrong with its value
 
-    def __init__(self, faults: list[tuple[str, str]]) -> None:
+
+class _Faults(ValueError):
+    """All that is wrong with one row."""
+
+    def __init__(self, faults: list[_Fault]) -> None:
         super().__init__("; ".join(message for _, message in faults))
         self.faults = faults
 
@@ -71,9 +74,27 @@ class _Builder:
         return tuple(parts) or None
 
     def build(self, model: Any, raw: Mapping[str, Any]) -> Any:
+        """Return the fact, or the part of one, that a row gives. Raises `_Faults` with all that is wrong."""
+        values, faults = self._parsed(model, raw)
+        if model in (Series, Published) and _has_a_day_for_a_month(values):
+            day = values["expiry"]
+            try:
+                values["expiry"] = self._listed(day, from_sheet=isinstance(raw.get("expiry"), SheetDate))
+            except ValueError as error:
+                faults.append(("expiry", Message(f"expiry is {quoted(day)}: ", str(error), ".")))
+        try:
+            built = model.__pydantic_validator__.validate_python(values)
+        except ValidationError as error:
+            faults += _explained(error, values, {name for name, _ in faults})
+        if faults:
+            raise _Faults(faults)
+        return built
+
+    def _parsed(self, model: Any, raw: Mapping[str, Any]) -> tuple[dict[str, Any], list[_Fault]]:
+        """Return a row's values under the model's own keys, without the empty ones, and the faults of the others."""
         fields = model.__pydantic_fields__
         values: dict[str, Any] = {}
-        faults: list[tuple[str, str]] = []
+        faults: list[_Fault] = []
         for key, value in raw.items():
             name = key if key in fields else keys_of(model).get(squeezed(key))
             if name is None:
@@ -82,27 +103,20 @@ class _Builder:
             elif name != key and (name in raw or name in values):
                 faults.append((key, f"{name} is given twice. Keep the right one."))
             elif value is not None:
+                parse = self._parse_text if isinstance(value, str) else self.parse
                 try:
-                    parsed = (self._parse_text if isinstance(value, str) else self.parse)(name, value)
+                    parsed = parse(name, value)
                 except ValueError as error:
                     faults.append((name, _sentence(f"{name} is {_shown(value)}: ", str(error))))
                     continue
                 if parsed is not None:
                     values[name] = parsed
-        if model in (Series, Published) and len(values.get("expiry", "")) == 10 and not values.get("flex"):
-            try:
-                values["expiry"] = self._listed(
-                    values["expiry"], from_sheet=isinstance(raw.get("expiry"), SheetDate)
-                )
-            except ValueError as error:
-                faults.append(("expiry", Message(f"expiry is {quoted(values['expiry'])}: ", str(error), ".")))
-        try:
-            built = model.__pydantic_validator__.validate_python(values)
-        except ValidationError as error:
-            faults += _explained(error, values, {name for name, _ in faults})
-        if faults:
-            raise _Faults(faults)
-        return built
+        return values, faults
+
+
+def _has_a_day_for_a_month(values: Mapping[str, Any]) -> bool:
+    """Return whether a listed series has a day as its expiry. Only a flexible one keeps that."""
+    return len(values.get("expiry", "")) == len("2026-12-18") and not values.get("flex")
 
 
 def _sentence(start: str, fault: str) -> str:
@@ -120,9 +134,7 @@ def _shown(value: Any) -> str:
     return quoted(value)
 
 
-def _explained(
-    error: ValidationError, values: Mapping[str, Any], explained: set[str]
-) -> Iterator[tuple[str, str]]:
+def _explained(error: ValidationError, values: Mapping[str, Any], explained: set[str]) -> Iterator[_Fault]:
     for item in error.errors():
         name = str(item["loc"][0]) if item["loc"] else next(iter(values))
         if name in explained:
