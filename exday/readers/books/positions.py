@@ -1,31 +1,23 @@
 """A book of positions in any of the known layouts, a row at a time."""
 
 import datetime as dt
-import io
-import os
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cache, partial
-from itertools import islice, starmap
+from itertools import starmap
 from operator import itemgetter
-from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 from exday.readers.books import interactive_brokers as brokers
+from exday.readers.books.book_file import BookFile
 from exday.readers.books.degiro import DEGIRO
 from exday.readers.books.plain import CLEARING, PLAIN
 from exday.readers.books.section import NUMBERS, Row, Section, columns_of
 from exday.readers.books.statement import Statement
-from exday.readers.formats import grid, text
-from exday.readers.formats.archive import is_workbook, is_xml_workbook, is_zip, unzipped
 from exday.readers.formats.cells import Conventions, squeezed
-from exday.readers.formats.document import ReadOptions, Source, load, printable, refuse
+from exday.readers.formats.document import ReadOptions, Source, refuse
 from exday.readers.formats.grid import Grid
-from exday.readers.formats.html import html_text, is_html
-from exday.readers.formats.workbook import Sheet, sheets
-
-MAX_BOOK_BYTES = 2 * 2**30
 
 _LAYOUTS = (brokers.INTERACTIVE_BROKERS, DEGIRO, CLEARING, PLAIN)  # the first that recognises a header has it
 _HEADINGS = {heading for layout in _LAYOUTS for heading in layout.columns} | brokers.HEADINGS
@@ -38,68 +30,19 @@ class PositionsFile:
     """Checks the file as a whole at once. A row that cannot be read comes as a holding with a problem."""
 
     def __init__(self, source: Source, options: ReadOptions, day: dt.date) -> None:
-        self.notes: list[str] = []
         self._options = options
-        self._start: list[str] = []
-        self.name, find = self._finder(source)
-        self.grid = find(_HEADINGS, 999)
+        file = BookFile(source, options.encoding)
+        self.name, self.notes = file.name, file.notes
+        self._first_lines = file.first_lines
+        self.grid = _only_table(file, _HEADINGS, 999)
         headings = set(map(squeezed, self.grid.header))
         self.layout = next(layout for layout in _LAYOUTS if layout.recognises(headings))
         if self.layout.has_sections:
-            self.grid = find(brokers.HEADINGS, 2)
+            self.grid = _only_table(file, brokers.HEADINGS, 2)
         self._section = cache(self._new_section)
         self._statement: Statement | None = None
         self.own_days: set[dt.date] = set()  # as a statement gives them
         self._survey(day)
-
-    def _finder(self, source: Source) -> tuple[str, Callable[[Collection[str], int], Grid]]:
-        """Return the file's name, and a function that finds its table by known headings."""
-        name, opener = _opened(source)
-        with opener() as file:
-            start = file.read(2_000)
-        workbook: list[Sheet] | None = None
-        if is_zip(start) or start.startswith(b"\xd0\xcf") or is_xml_workbook(start):
-            document = load(source)
-            if is_workbook(document):
-                workbook = list(sheets(document, self.notes))
-            else:
-                opener = partial(io.BytesIO, unzipped(document).content)
-        if workbook is None:
-            encoding, self.notes = text.encoding_of(name, opener, self._options.encoding)
-            lines: Callable[[], Iterator[str]] = partial(text.lines, opener, encoding)
-            self._start = list(islice(lines(), grid.MAX_TITLE_ROWS))
-            if brokers.is_activity_statement(self._start):
-                refuse(
-                    name,
-                    "is an Activity statement, which exday does not read. "
-                    "Export a Flex statement with the section Open Positions.",
-                )
-            if is_html("".join(self._start)):  # some programs name such a table .xls
-                markup, _ = text.decode(name, load(source).content, self._options.encoding)
-                lines = partial(io.StringIO, html_text(name, markup))
-            elif brokers.is_xml("".join(self._start[:5])):
-                xml = brokers.xml_grid(name, lines)
-                return name, lambda known, enough: xml
-
-        def find(known: Collection[str], enough: int) -> Grid:
-            tables = (
-                [grid.from_text(name, lines, known, enough)]
-                if workbook is None
-                else [grid.from_sheet(s.name, s.cells, known, enough) for s in workbook]
-            )
-            usable = [table for table in tables if table]
-            if len(usable) > 1:  # a sheet of totals may name an account and a price too
-                usable = [table for table in usable if _PRODUCT_HEADINGS & set(map(squeezed, table.header))]
-            if len(usable) > 1:
-                refuse(name, f"has {len(usable)} sheets of positions. Save the one that is meant by itself.")
-            if not usable:
-                refuse(
-                    name,
-                    "has no header of positions, such as product,expiry,call_put,strike,version,quantity.",
-                )
-            return usable[0]
-
-        return name, find
 
     def _new_section(self, header: tuple[str, ...]) -> Section | None:
         if self.layout.has_sections and not brokers.holds_positions(set(map(squeezed, header))):
@@ -130,7 +73,7 @@ class PositionsFile:
 
     def _survey(self, day: dt.date) -> None:
         if self.layout.has_sections:
-            title = self._start[: max(0, self.grid.header_line - 1)]
+            title = self._first_lines[: max(0, self.grid.header_line - 1)]
             self._statement = statement = Statement(self.grid, title, self._section)
             statement.survey()
             self.lines, width, positions = statement.lines, statement.width, statement.positions
@@ -158,12 +101,15 @@ class PositionsFile:
                 yield section.read(line, row)
 
 
-def _opened(source: Source) -> tuple[str, Callable[[], Any]]:
-    """A regular file is read in place, however large; anything else is loaded."""
-    if isinstance(source, str | os.PathLike) and os.path.isfile(source) and os.access(source, os.R_OK):  # noqa: PTH113
-        name = printable(os.fspath(source))
-        if Path(source).stat().st_size > MAX_BOOK_BYTES:
-            refuse(name, f"is larger than the limit of {MAX_BOOK_BYTES >> 30} GB. Split it.")
-        return name, partial(Path(source).open, "rb")
-    document = load(source)
-    return document.name, partial(io.BytesIO, document.content)
+def _only_table(file: BookFile, known: Collection[str], enough: int) -> Grid:
+    """Return the file's table of positions. Refuse a file that has none, or several."""
+    tables = file.tables(known, enough)
+    if len(tables) > 1:  # a sheet of totals may name an account and a price too
+        tables = [table for table in tables if _PRODUCT_HEADINGS & set(map(squeezed, table.header))]
+    if len(tables) > 1:
+        refuse(file.name, f"has {len(tables)} sheets of positions. Save the one that is meant by itself.")
+    if not tables:
+        refuse(
+            file.name, "has no header of positions, such as product,expiry,call_put,strike,version,quantity."
+        )
+    return tables[0]
