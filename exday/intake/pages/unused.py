@@ -2,9 +2,8 @@
 
 import re
 
-from stdnum import isin
-
 from exday.domain.facts.lists import Action
+from exday.domain.values import check_digit
 from exday.intake.pages.placed import PlacedPage
 from exday.readers.eurex.terms.contracts import NAME_COLUMN, TABLE_ROW
 from exday.readers.eurex.terms.prose import ISIN, pattern
@@ -42,7 +41,7 @@ def _excerpt(sentence: str) -> str:
 def _unused(sentence: str, action: Action, used: set[str]) -> str | None:
     """Return what the sentence speaks of that the action does not hold, if anything."""
     named = dict.fromkeys(re.findall(ISIN, sentence))
-    isins = [number for number in named if number not in used and isin.is_valid(number)]
+    isins = [isin for isin in named if isin not in used and isin[-1] == check_digit(isin[:-1])]
     if isins:
         return f"the ISIN {', '.join(isins[:5])}"
     if not action.new_name and (_NEW_NAME.search(sentence) or NAME_COLUMN.search(sentence)):
