@@ -2,17 +2,16 @@
 
 import re
 
+from exday.readers.eurex.patterns import lazy
 from exday.readers.facts import tables
 from exday.readers.formats import grid
 from exday.readers.formats.document import ReadOptions, refuse
 from exday.readers.formats.plural import how_many
 from exday.readers.reading import Reading
 
-_HEADER = re.compile(
-    r"^[ |]*Futures contracts on (?:the )?dividends[^\t|\n]*[\t|] *Product ID.*", re.I | re.M
-)
-_STRUCK = re.compile(r"<(del|s|strike)>[^<]*(?:</?u>[^<]*)*</\1>|~~[^~]*~~", re.IGNORECASE)
-_UNDERLINE = re.compile(r"</?(u|ins)>|\*\*", re.IGNORECASE)
+_HEADER = lazy(r"^[ |]*Futures contracts on (?:the )?dividends[^\t|\n]*[\t|] *Product ID.*", re.I | re.M)
+_STRUCK = lazy(r"<(del|s|strike)>[^<]*(?:</?u>[^<]*)*</\1>|~~[^~]*~~", re.IGNORECASE)
+_UNDERLINE = lazy(r"</?(u|ins)>|\*\*", re.IGNORECASE)
 
 
 def is_annex(text: str) -> bool:

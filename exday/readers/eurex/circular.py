@@ -12,6 +12,7 @@ from exday.domain.rules.calendar import trading_day_before
 from exday.readers.eurex.endings import PASSIVE, ends_the_product
 from exday.readers.eurex.page import MAX_CHARACTERS, MAX_PROSE, refuse_a_simulation
 from exday.readers.eurex.page_dates import first_day_without_trading
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.terms.prose import (
     CODE,
     CODES,
@@ -52,7 +53,7 @@ _EFFECTIVE = pattern(
     rf"vom|ab)|produktionsstart:) ({DATE})"
 )
 _ON = pattern(rf"\b(?:on|as of|from|am|zum|ab) ({DATE})")
-_NAMED = re.compile(
+_NAMED = lazy(
     rf"(?:product (?:codes?|ids?)|produkt-?(?:ids?|kürzel|codes?)):? \(?(?P<labelled>{CODES})|\((?P<aside>{CODES})\)"
     rf"|(?:futures?|contracts?|options?|kontrakte?|trading in):? (?P<bare>{CODES})|(?P<row>{CODE}) (?={ISIN}|"
     rf"[A-Z]{{2}}\d\d X[A-Z]{{3}})",
@@ -63,7 +64,7 @@ _DECIDED_ON = pattern(
     rf"|{DATE},?[^,:]{{0,60}}(?:decided|resolved|beschlossen)"
 )
 # A title has no full stop. A short one is told from a table's cell by the verb of the sentence below it.
-_PARAGRAPH_END = re.compile(
+_PARAGRAPH_END = lazy(
     r"(?<=[^\n]{40}[^\n.:])\n\s*\n(?=[A-ZÄÖÜ][^\n]{40})"
     r"|(?<=[^\n.:])\n\s*\n(?=[A-ZÄÖÜ][^\n]{0,200} (?:will|is|are|was|wird|werden) )"
 )
@@ -91,7 +92,7 @@ _NO_PRODUCTS = {
 _PRODUCT_NOUN = pattern(r"[ -](?:index|futures|options)\b")
 _MAX_LIST_ITEM = 60  # characters; a longer sentence ends the list
 # Of a list, but "5. Mai" and "5. 5. 2019" are days.
-_ITEM = re.compile(rf";|(?= (?!(?i:\d\. {MONTH}\b|{DATE})|\d\. \d{{4}}\b)[A-F1-9]\. )")
+_ITEM = lazy(rf";|(?= (?!(?i:\d\. {MONTH}\b|{DATE})|\d\. \d{{4}}\b)[A-F1-9]\. )")
 
 
 def is_circular(text: str) -> bool:

@@ -5,6 +5,7 @@ What else can be ended has no limit. So the clause that ends a product may hold 
 
 import re
 
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.terms.prose import CODES, DATE, pattern
 
 PASSIVE = pattern(r"\b(?:will be|is|are|was|were|ha(?:s|ve) been|wird|werden|wurden?)\b")
@@ -13,14 +14,10 @@ _WHEN = pattern(
     r"(?:(?:after|at|with) (?:the )?(?:close|end) of (?:the )?(?:trading|business)(?: day)? |nach \w+schluss )?"
     rf"(?:\b(?:with effect|effective|mit wirkung) )?(?:\b(?:on|as of|from|am|zum|vom|ab) )?{DATE}"
 )
-_CODES = re.compile(
-    rf"(?:(?:product|produkt)[- ]?(?:codes?|ids?|kürzel):? )?(?:{CODES}|ISIN:? \w+)", re.IGNORECASE
-)
-_COMPANY = re.compile(rf"\b(?:on|auf) [^(),:]{{1,70}}?(?=\(|:|{PASSIVE.pattern})", re.IGNORECASE)
-_CLAUSE_END = re.compile(
-    r"[,:]| (?:due to|because|following|since|as(?! (?:of|well))|wegen|aufgrund|infolge) "
-)
-_PLAIN_WORD = re.compile(
+_CODES = lazy(rf"(?:(?:product|produkt)[- ]?(?:codes?|ids?|kürzel):? )?(?:{CODES}|ISIN:? \w+)", re.IGNORECASE)
+_COMPANY = lazy(rf"\b(?:on|auf) [^(),:]{{1,70}}?(?=\(|:|{PASSIVE.pattern})", re.IGNORECASE)
+_CLAUSE_END = lazy(r"[,:]| (?:due to|because|following|since|as(?! (?:of|well))|wegen|aufgrund|infolge) ")
+_PLAIN_WORD = lazy(
     r"the|a|an|all|both|its|these|this|following|of|in|for|to|from|at|and|as|well|also|therefore|\d+"
     r"|one|two|three|four|five|six|seven|eight|nine|ten|will|be|is|are|was|were|has|have|been"
     r"|trading|admissions?|products?|contracts?|futures?|options?|single|stock|equity|dividend|total|return|tracking"

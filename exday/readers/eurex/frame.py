@@ -2,6 +2,7 @@
 
 import re
 
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.terms.prose import DATE, TO_COME
 
 _MAX_FRAME = 300_000  # characters; the real one has about 120,000
@@ -10,13 +11,13 @@ _NEAR = 1_500  # from the section's link to the date
 _DAY = rf"(?:{DATE}|{TO_COME})"
 _SECTION = r"(?:Corporate actions|Kapitalma\w{1,2}nahmen|Trade|Handel|Find)"
 _BUTTON = r"(?:Back to page|Print|Share|Facebook|LinkedIn|Twitter|Xing|E-?Mail|Zur.{1,2}ck zur Seite|Drucken|Teilen)"
-_AFTER_BUTTONS = re.compile(rf"(?:{_BUTTON}[\s|•*]{{0,20}}){{2}}(?={_DAY})", re.IGNORECASE)
+_AFTER_BUTTONS = lazy(rf"(?:{_BUTTON}[\s|•*]{{0,20}}){{2}}(?={_DAY})", re.IGNORECASE)
 # Buttons that are pictures leave no text. Then only short lines stand between the section and the date.
-_AFTER_TABS = re.compile(
+_AFTER_TABS = lazy(
     rf"^ *{_SECTION}(?:\s*\n[^\n\d.:]{{1,60}}$){{0,25}}\s*\n(?= *{_DAY} *$)", re.IGNORECASE | re.MULTILINE
 )
-_SECTION_LINE = re.compile(rf"^[ •*]*({_SECTION}) *$", re.IGNORECASE | re.MULTILINE)
-_SECTION_WORD = re.compile(rf"({_SECTION})")
+_SECTION_LINE = lazy(rf"^[ •*]*({_SECTION}) *$", re.IGNORECASE | re.MULTILINE)
+_SECTION_WORD = lazy(rf"({_SECTION})")
 
 
 def unframed(text: str) -> str:

@@ -9,6 +9,7 @@ from exday.domain.rules.calendar import trading_day_before
 from exday.readers.eurex.page_dates import Part, read_dates
 from exday.readers.eurex.page_head import has_head, read_head
 from exday.readers.eurex.page_terms import TermsReader
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.results.flat_text import FlatText
 from exday.readers.eurex.results.reader import read_results
 from exday.readers.eurex.terms.contracts import TABLE_ROW
@@ -31,10 +32,8 @@ from exday.readers.formats.numbers import MARKS
 MAX_CHARACTERS = 1_000_000
 MAX_PROSE = 50_000
 
-_FOOTER = re.compile(
-    r"Market Status XEUR|The market status window|(?:Marktstatus XEUR )?Das Markt-Statusfenster"
-)
-_UPDATE = re.compile(
+_FOOTER = lazy(r"Market Status XEUR|The market status window|(?:Marktstatus XEUR )?Das Markt-Statusfenster")
+_UPDATE = lazy(
     rf"\b(?:update[d]?|aktualisierung|aktualisiert)\b(?: as of| on| from| of| vom|"
     rf" am)?[ :(]*(?P<day>{DATE})(?P<title> ?\))?",
     re.IGNORECASE,
@@ -45,10 +44,8 @@ _CALLED_OFF = pattern(
     r"|has (?:lapsed|failed)|will (?:therefore )?not be adjusted|abgesagt|zur.{1,2}ckgezogen|findet nicht statt"
 )
 _OLD_ISIN = pattern(rf"ISIN[^.]{{0,60}}?\b(?:from|von) ({ISIN})|(?:old|alte) ISIN:? ({ISIN})")
-_MENTIONED = re.compile(
-    rf"(?:contracts?|futures?|options?|kontrakte?)[^.()]{{0,40}}\(({CODES})\)", re.IGNORECASE
-)
-_HAS_WORDS_OR_ISIN = re.compile(r"(?:[a-z]{2} .*){3}|[A-Z]{2}\w{9}\d")
+_MENTIONED = lazy(rf"(?:contracts?|futures?|options?|kontrakte?)[^.()]{{0,40}}\(({CODES})\)", re.IGNORECASE)
+_HAS_WORDS_OR_ISIN = lazy(r"(?:[a-z]{2} .*){3}|[A-Z]{2}\w{9}\d")
 _ON_CONTRACTS = pattern(r"contracts?\b|adjust|kontrakt|angepasst|anpassung|open positions|ISIN")
 
 

@@ -3,6 +3,7 @@
 import re
 
 from exday.domain.facts.page import Head
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.results.flat_text import FlatText
 from exday.readers.eurex.terms.kinds import ANY_KIND
 from exday.readers.eurex.terms.prose import DATE, TO_COME, day_of, pattern
@@ -11,18 +12,18 @@ _SECTION = (
     r"(?:(?P<actions>Corporate actions?(?: information)?|Kapitalma\w{1,2}nahmen?)|(?P<board>Trade|Handel|"
     r"Newsboard)|(?P<circulars>^Find))"
 )
-_HEAD = re.compile(rf"(?:\b{_SECTION}|^) ?(?:(?P<date>{DATE})|(?P<undated>{TO_COME}))", re.IGNORECASE)
-_PREFIX = re.compile(
+_HEAD = lazy(rf"(?:\b{_SECTION}|^) ?(?:(?P<date>{DATE})|(?P<undated>{TO_COME}))", re.IGNORECASE)
+_PREFIX = lazy(
     r"(?:[ :–-]|\b(?:XEUR|adjustment results?|update[sd]?|correction|reminder|corporate actions?|anpassungsergebnis"
     r"|kapitalma\w{1,2}nahmen?|eurex|the company|die gesellschaft|fwd?|re|wg|aw)\b){0,40}",
     re.IGNORECASE,
 )
 _KIND = rf"(?:{ANY_KIND})\w*"
 _LABEL = pattern(rf"{_KIND}(?:(?: (?:[,/&+]|and\b|und\b|with\b|mit\b))+ {_KIND}){{0,4}}")
-_VERB = re.compile(
+_VERB = lazy(
     r" (?:has|have|is|will|intends|plans|pays|announce[sd]|carries|declare[sd]|hat|wird|zahlt|plant|gibt|führt)\b"
 )
-_NO_NAME = re.compile(
+_NO_NAME = lazy(
     r"(?i)[:(]| [–-] |\b(?:adjust|closing price|R-fa|the company|die gesellschaft|update|part \d|summary)"
 )
 

@@ -4,12 +4,13 @@ import re
 from decimal import Decimal
 
 from exday.domain.facts.page import Quotation, Results, is_like_price
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.results.flat_text import FlatText
 from exday.readers.eurex.results.forms import CLOSE, R_FACTOR, SECTIONS, TYPE
 from exday.readers.eurex.results.tokens import NEAR, Token, Unread, number
 from exday.readers.formats.numbers import parse_number
 
-_NEXT_LABEL = re.compile(
+_NEXT_LABEL = lazy(
     rf"{R_FACTOR}|{CLOSE}|adjust|angepasst|version|{TYPE}|{'|'.join(SECTIONS.values())}", re.IGNORECASE
 )
 

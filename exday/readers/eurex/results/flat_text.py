@@ -4,16 +4,17 @@ import re
 from bisect import bisect_right
 from itertools import accumulate, pairwise
 
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.results.forms import ARROW
 from exday.readers.eurex.terms.prose import CURRENCY
 
-_GLUED = re.compile(
+_GLUED = lazy(
     r"(?<=[\w.:)])(?=Adjust|adjusted|Closing|R-[Ff]a[ck]tor|Version \d|LEPO|Options?:|Futures?:|No adj|"
     r"Equaliz|current V)"
     rf"|(?<=[a-z]{{4}}\.)(?=\d)|(?<=[.,]\d\d)(?=[A-Za-z]{{2}})|(?<=\d{{3}})(?=[A-Z][a-z]|[A-Z]{{3}}\d\d\b)|(?<={CURRENCY})(?=\d+[.,]\d)"
     r"|(?:(?<=[Ss]ize)|(?<=[Ss]izes)|(?<=rice)|(?<=rices)|(?<=eries)|(?<=größe)|(?<=preis))(?=\d*[A-Z][A-Z0-9]+\b)"
 )
-_VERSION_STEP = re.compile(rf"(version) ?(\d\d?) ?{ARROW} ?(\d\d?)\b(?![.,]\d)", re.IGNORECASE)
+_VERSION_STEP = lazy(rf"(version) ?(\d\d?) ?{ARROW} ?(\d\d?)\b(?![.,]\d)", re.IGNORECASE)
 
 
 def _old_version(step: re.Match[str]) -> str:

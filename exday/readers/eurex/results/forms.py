@@ -2,6 +2,7 @@
 
 import re
 
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.terms.prose import CODE, CODES, CURRENCY
 from exday.readers.formats.dates import MONTH
 
@@ -71,4 +72,4 @@ _FORMS = {
     "new_version": VERSION,  # behind a size
     "loose": ARROW,
 }
-ANY_FORM = re.compile("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()), re.IGNORECASE)
+ANY_FORM = lazy("|".join(f"(?P<{name}>{form})" for name, form in _FORMS.items()), re.IGNORECASE)

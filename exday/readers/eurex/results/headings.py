@@ -3,6 +3,7 @@
 import re
 
 from exday.domain.state import ProductType
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.results.tokens import Token, Unread
 from exday.readers.eurex.terms.prose import codes_within
 from exday.readers.formats.dates import parse_expiry
@@ -15,7 +16,7 @@ _TYPES: dict[str, ProductType] = {
     "opt": "option",
     "fut": "future",
 }
-_BEFORE_A_HEADING = re.compile(r"adjust|angepasst|neue|new|: $|^$|for (?:\w+ )?$")
+_BEFORE_A_HEADING = lazy(r"adjust|angepasst|neue|new|: $|^$|for (?:\w+ )?$")
 
 
 class Headings:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from exday.domain.facts.page import Payment, Price, Quotation, Results, Size, Strike
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.results.closes import Closes
 from exday.readers.eurex.results.flat_text import FlatText
 from exday.readers.eurex.results.forms import SECTIONS, UP_TO, VERSION
@@ -13,8 +14,8 @@ from exday.readers.eurex.results.tokens import NEAR, Token, Unread, number, toke
 from exday.readers.eurex.terms.prose import codes_within
 from exday.readers.formats.dates import parse_expiry
 
-_CONDITION = re.compile(r"\b(?:if|should|in case|falls|sofern)\b[^.]*$", re.IGNORECASE)
-_PROSE_ENDS = re.compile(r"[a-z)]\.(?: |$)|(?i:results?\b|ergebnis)")
+_CONDITION = lazy(r"\b(?:if|should|in case|falls|sofern)\b[^.]*$", re.IGNORECASE)
+_PROSE_ENDS = lazy(r"[a-z)]\.(?: |$)|(?i:results?\b|ergebnis)")
 
 
 def read_results(flat: FlatText, start: int, end: int, mark: str | None) -> tuple[Results, int, int]:

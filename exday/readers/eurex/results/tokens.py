@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.results.flat_text import FlatText
 from exday.readers.eurex.results.forms import ANY_FORM, FILLER, INTEREST
 from exday.readers.eurex.terms.prose import DATE
@@ -12,7 +13,7 @@ from exday.readers.formats.numbers import parse_number
 
 NEAR = 80  # characters; what stands further away belongs to another figure
 
-_ONLY_FILLER = re.compile(rf"(?:{FILLER}|\.|,|/|for|of|für|{INTEREST}|with|maturities)+", re.IGNORECASE)
+_ONLY_FILLER = lazy(rf"(?:{FILLER}|\.|,|/|for|of|für|{INTEREST}|with|maturities)+", re.IGNORECASE)
 
 
 class Unread(ValueError):

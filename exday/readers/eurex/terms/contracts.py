@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exday.domain.errors import quoted
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.terms.prose import CODE, ISIN, Unsure, pattern, sentences
 
 _STANDARD_SIZE = pattern(
     r"standard-? ?(?:contract size|kontraktgr.{1,4}?e)(?:[^.\d]{0,60}(?:from|von) [\d,.']{1,7}[^.\d]{0,30}(?:to|auf)"
     r"|[^.\d]{0,40}\b(?:to|auf|be)| of| von)? (\d+(?:[.,' ]\d{3}(?!\d))*)?"
 )
-_SENTENCE_END = re.compile(r"\.(?!\d)|•")
+_SENTENCE_END = lazy(r"\.(?!\d)|•")
 _NEW_CODE = pattern(
     r"(?:product (?:code|id)s?|produkt-?(?:k.{1,2}rzel|code|kennung|id)n?):? \(?([A-Z0-9]{2,5}?)"
     r"(?=\)|$|[ ]|eingef|will)(?P<more>\)? (?:,|/|and|und) (?-i:[A-Z0-9]{2,5}\b))?"
@@ -28,10 +29,8 @@ SUSPENDS = pattern(
     r"|ohne (?:offene positionen|open interest)[^.]{0,40}(?:ausgesetzt|suspendiert)"
 )
 _NEW_ISIN = pattern(rf"(?:new ISIN|neue ISIN|ISIN[^.]{{0,80}}? (?:to|auf|in))[^.]{{0,30}}?({ISIN})")
-TABLE_ROW = re.compile(rf"({CODE})(?: ?/? ?{CODE})? ({ISIN}) {ISIN}(?: {ISIN}){{0,2}}")
-_AGE = re.compile(
-    r"\b(?:(?P<old>old|alte?|current|bisherige?)|new|neue?)\b(?!/)(?<!/new)(?<!/neu)", re.IGNORECASE
-)
+TABLE_ROW = lazy(rf"({CODE})(?: ?/? ?{CODE})? ({ISIN}) {ISIN}(?: {ISIN}){{0,2}}")
+_AGE = lazy(r"\b(?:(?P<old>old|alte?|current|bisherige?)|new|neue?)\b(?!/)(?<!/new)(?<!/neu)", re.IGNORECASE)
 NAME_COLUMN = pattern(r"name:? (?:new|neu)|(?:new|neuer) (?:product )?name (?-i:[A-Z0-9]{2,5}) " + ISIN)
 _NEXT_SENTENCE = r"(?= (?:Product|Produkt|The\b|More|Die\b|Weitere|Accordingly|As of|$))"
 _NEW_NAME = [

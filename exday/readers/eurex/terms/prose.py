@@ -8,6 +8,7 @@ from itertools import pairwise
 from exday.domain.advice import Message
 from exday.domain.errors import quoted
 from exday.domain.values import FIRST_DAY, LAST_DAY
+from exday.readers.eurex.patterns import lazy
 from exday.readers.formats.dates import MONTH, parse_date
 
 ISIN = r"[A-Z]{2}[A-Z0-9]{9}\d"
@@ -27,15 +28,15 @@ CODE = rf"\b(?!(?:{_NO_CODE})\b)(?-i:(?=\d*[A-Z])[A-Z0-9]{{2,5}})\b"
 CODES = rf"{CODE}(?: ?(?:[,/;&+]|,? ?and\b|und\b) ?{CODE}){{0,40}}"
 
 _PUNCTUATION = str.maketrans("‘’`´“”„–—‑‐|*#", "''''\"\"\"----   ")  # noqa: RUF001
-_BREAK_IN_WORD = re.compile(r"(?<=[a-zäöüß])- *\n *(?=[a-zäöüß])")
-_PAGE_NUMBER = re.compile(r"(?:Page|Seite) \d{1,3} (?:of|von|/) \d{1,3}", re.IGNORECASE)
+_BREAK_IN_WORD = lazy(r"(?<=[a-zäöüß])- *\n *(?=[a-zäöüß])")
+_PAGE_NUMBER = lazy(r"(?:Page|Seite) \d{1,3} (?:of|von|/) \d{1,3}", re.IGNORECASE)
 _NAME_PART = r"(?:Dr\. ?)?[A-ZÄÖÜ][a-zäöüß?\ufffd]+"
 _NAMES = rf"(?-i:(?:(?:{_NAME_PART} ?){{2,3}}, ?){{1,9}}(?:Eri[kc] ?)?{_NAME_PART} ?{_NAME_PART})"
 
 
 def pattern(source: str) -> re.Pattern[str]:
-    """Case does not matter, and a space may be missing, since lines get run together."""
-    return re.compile(re.sub(r" (?![?*+\]])", " ?", source), re.IGNORECASE)
+    """Return a pattern for prose. Case does not matter, and a space may be missing, since lines get run together."""
+    return lazy(re.sub(r" (?![?*+\]])", " ?", source), re.IGNORECASE)
 
 
 _LETTERHEAD = pattern(
@@ -54,7 +55,7 @@ def flattened(text: str) -> str:
     return " ".join(text.split())
 
 
-_ABBREVIATION = re.compile(
+_ABBREVIATION = lazy(
     rf"\b(?:(?:[^\W\d]\.){{2,4}}|(?:Inc|Ltd|Co|Corp|approx|ca|Mio|Mrd|Nr|St|Dr)\.|No\.(?= ?\d)"
     rf"|{DATE}|\d\d?\.(?= ?{MONTH}\b))",
     re.IGNORECASE,

@@ -6,12 +6,13 @@ sentence ends or moves a product, and a denial anywhere puts the whole action in
 
 import re
 
+from exday.readers.eurex.patterns import lazy
 from exday.readers.eurex.terms.kinds import ANY_KIND
 from exday.readers.eurex.terms.prose import CODE, pattern, sentences
 
 
 def _words(source: str) -> re.Pattern[str]:
-    return re.compile(rf"\b(?:{source})", re.IGNORECASE)
+    return lazy(rf"\b(?:{source})", re.IGNORECASE)
 
 
 _IF = r"(?:if|should|unless|in case|in the event|falls|sofern|sollten?|wenn)\b"
@@ -26,7 +27,7 @@ _NOT = (
     rf"(?:(?:not|{_NO}|never|neither|nor|cannot|nicht|kein\w*)\b|(?<=\w)n't\b)"
     r"(?! (?:\w+ )?yet\b| (?:later|earlier|less|more|only)\b)"
 )
-_NEGATION = re.compile(rf"(?<!noch )\b{_NOT}|n't\b", re.IGNORECASE)
+_NEGATION = lazy(rf"(?<!noch )\b{_NOT}|n't\b", re.IGNORECASE)
 _HAPPENS = (
     r"take place|taking place|go(?:ing)? ahead|happen|proce[es]|carr|implement|execut|pa(?:y"
     r"|id)|approv|adjust|settle|fulfil"
@@ -35,7 +36,7 @@ _HAPPENS = (
     r"|statt|erfolg|erf.{1,2}llt|erreicht|durchgef|vollzog|angepasst|anpassung|abgerechnet|abrechnung|gezahlt|zustande"
 )
 _NO_SUCCESSOR = r"(?!successor|nachfolge)"  # to deny a successor is not to deny the action
-_NEGATED = re.compile(
+_NEGATED = lazy(
     rf"(?<!noch )(?:\b{_NOT}|n't\b) (?:{_NO_SUCCESSOR}[\w'-]+ ){{0,3}}(?:{_HAPPENS}|{ANY_KIND})",
     re.IGNORECASE,
 )
@@ -68,7 +69,7 @@ _OF_A_PART = _words(
     r"dividends? (?:is|are|will)"
     r"|treasury|fraction|deliver|strike|exercise pr|contract size"
 )
-_OF_A_PRODUCT = re.compile(
+_OF_A_PRODUCT = lazy(
     rf"(?:no|keine) (?:adjustment|anpassung)[^;]{{0,300}}{CODE}|{CODE}\)?:?(?: "
     rf"\w+){{0,3}} (?:no adjustment|not be adjusted|not adjusted)"
     r"|trading in\b[^;]{0,60}(?:been|be|is|was) terminated",
@@ -89,7 +90,7 @@ _PENDING = _words(
 )
 _ADJUSTMENT = _words(r"adjust|angepasst|anpassung")
 _PAST = _words(r"(?:was|were|had|wurden?)\b")
-_NEXT_CLAUSE = re.compile(r";|, (?:and|but|so|und|aber)\b| and the ")
+_NEXT_CLAUSE = lazy(r";|, (?:and|but|so|und|aber)\b| and the ")
 _SIMULATED = _words(r"simul(?:ated|iert)|simulation(?: environment|sumgebung)|in (?:\w+ ){0,2}simulation")
 _AN_ACTION = _words(rf"corporate action|kapitalma|{ANY_KIND}")
 
