@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -41,8 +42,11 @@ DAY_KEYS = tuple(name for name, annotation in _TYPES.items() if _bare(annotation
 NUMERIC_TERMS = tuple(name for name in Action.model_fields if name in NUMBER_KEYS)
 
 
-def parsers(c: Conventions, of_parts: Callable[[type[BaseModel]], Parser]) -> dict[str, Parser]:
-    """By key. `of_parts` gives the parser for a list of smaller facts, such as an action's successors."""
+def parsers(c: Conventions, of_parts: Callable[[type[BaseModel]], Parser]) -> Callable[[str], Parser]:
+    """Return a function that gives a key's parser. A file has few of the keys, so each is made on demand.
+
+    `of_parts` gives the parser for a list of smaller facts, such as an action's successors.
+    """
     scalars: dict[Any, Parser] = {
         Decimal: c.number,
         int: c.whole,
@@ -75,7 +79,7 @@ def parsers(c: Conventions, of_parts: Callable[[type[BaseModel]], Parser]) -> di
             return of_parts(arguments[0]) if isinstance(arguments[0], type) else cells.codes
         return scalars.get(main, cells.word)
 
-    return {name: parser(annotation) for name, annotation in _TYPES.items()}
+    return cache(lambda key: parser(_TYPES[key]))
 
 
 def _kind(value: Any) -> str:

@@ -53,13 +53,13 @@ def keys_of(model: type[BaseModel]) -> dict[str, str]:
 
 class _Builder:
     def __init__(self, conventions: Conventions) -> None:
-        self._parsers = parsers(conventions, lambda model: partial(self._parts, model))
+        self._parser_of = parsers(conventions, lambda model: partial(self._parts, model))
         self._listed = conventions.listed
         # A table repeats its dates, codes and strikes thousands of times.
         self._parse_text = lru_cache(65_536, typed=True)(self.parse)
 
     def parse(self, name: str, value: Any) -> Any:
-        return None if isinstance(value, str) and not value.strip() else self._parsers[name](value)
+        return None if isinstance(value, str) and not value.strip() else self._parser_of(name)(value)
 
     def _parts(self, model: type[BaseModel], value: Any) -> tuple[Any, ...] | None:
         value = cells.nested(value)
