@@ -104,16 +104,18 @@ class PriceFile:
         return self._parsed(code, self._records(code))
 
     def size_rows(self, code: str) -> list[Series]:
-        """One series for each size of each version, which is all that a check of sizes needs."""
-        seen: set[tuple[object, ...]] = set()
+        """Return one series for each size of each version, which is all that a check of sizes needs."""
+        seen: set[tuple[str, ...]] = set()
         records = []
         for fields, offset in self._records(code):
-            # It may be a LEPO, which has a size of its own.
-            is_small = len(fields) > 2 and fields[2].strip("0.") == "1"
-            size = (*fields[3:4], *fields[5:6], *fields[9:10], is_small and fields[2])
-            if fields[0] != "S" or size not in seen:
-                records.append((fields, offset))
-                seen.add(size)
+            if fields[0] == "S" and len(fields) > 9:  # a shorter one is damaged, and parsing it says so
+                strike, version, size, flex = fields[2], fields[3], fields[5], fields[9]
+                may_be_a_lepo = strike.strip("0.") == "1"  # which has a size of its own
+                kind = (version, size, flex, strike if may_be_a_lepo else "")
+                if kind in seen:
+                    continue
+                seen.add(kind)
+            records.append((fields, offset))
         return self._parsed(code, records)
 
     def _parsed(self, code: str, records: Iterable[tuple[list[str], int]]) -> list[Series]:
