@@ -29,7 +29,8 @@ class OnRecord:
 
 
 def on_record(tx: Transaction, action_id: str) -> OnRecord:
-    draft = Draft(folders.load_dossier(KnownLedger(tx), [action_name(action_id)]), action_id)
+    dossier = folders.load_dossier(KnownLedger(tx), [action_name(action_id)], every_report=False)
+    draft = Draft(dossier, action_id)
     if action_name(action_id) not in draft.dossier:
         raise lookup.unknown_action(tx, action_id)
     values = {key: "" if value is None else shown(value) for key, value in values_on_record(draft).items()}
