@@ -15,8 +15,8 @@ from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import ListRow, ProductFact, Series, Stated
 from exday.domain.rounding import places_of
 from exday.domain.state import ProductStatus
+from exday.intake.entry_plan import evidence, planned
 from exday.intake.so_far import FactsSoFar
-from exday.intake.sources import evidence, planned
 from exday.ledger.planning import Plan
 from exday.progress import Progress, tracked
 from exday.projections.questions import lookup, morning

@@ -1,34 +1,28 @@
 """From users' files to facts. A price file or a page is set against what is on record."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from hashlib import sha256
 from typing import NamedTuple
 
 from exday.domain.advice import Message, Option
 from exday.domain.errors import Problem, Refused
-from exday.domain.facts.lists import Close, Fact, Series, WholeList
+from exday.domain.facts.lists import WholeList
 from exday.domain.facts.merge import Merged
 from exday.domain.facts.page import MarkedPage, Page
+from exday.intake.entry_plan import MAX_WARNED, evidence, planned
 from exday.intake.introductions import with_their_actions
 from exday.intake.price_file import from_price_file
 from exday.intake.so_far import FactsSoFar
-from exday.ledger import planning
-from exday.ledger.families import families
 from exday.ledger.planning import Plan
 from exday.progress import Progress, log, tracked
 from exday.projections.questions import lookup
-from exday.projections.times import business_day
 from exday.projections.views.differences import Reconciliation
 from exday.projections.views.page_report import PageFigures, page_report
 from exday.readers.eurex.price_file import PriceFile
 from exday.readers.formats.document import Document, ReadOptions, Source, load_all
 from exday.readers.reading import Reading
 from exday.readers.recognise import Content, read
-from exday.store.records.entries import SourceFile
 from exday.store.records.known import KnownLedger
-
-MAX_WARNED = 20
 
 
 class _Result(NamedTuple):
@@ -144,61 +138,6 @@ def is_whole_list(content: Content) -> bool:
     return isinstance(content, Reading) and any(
         isinstance(stated.fact, WholeList) for stated in content.facts
     )
-
-
-def evidence(document: Document, excerpt: bytes | None = None) -> tuple[SourceFile, bytes]:
-    """Return a source as it is kept: whole, or just the excerpt that was used."""
-    name, digest, size = document.name, sha256(document.content).hexdigest(), len(document.content)
-    if excerpt is None:
-        return SourceFile(name, digest, size, None), document.content
-    return SourceFile(name, digest, size, sha256(excerpt).hexdigest()), excerpt
-
-
-def planned(
-    known: KnownLedger,
-    reading: Reading,
-    sources: list[tuple[SourceFile, bytes]],
-    progress: Progress,
-    *,
-    correct: bool,
-    draft: str | None = None,
-    replaced: Merged | None = None,
-) -> Plan:
-    """Return what an entry with these facts would store. Raises `Refused` with all that is wrong."""
-    changed = families(known, reading.facts, correct=correct, replaced=replaced, spare_the_idle=True)
-    changes = planning.changes(known, changed, progress)
-    if problems := reading.problems + planning.problems_in(changes):
-        raise Refused(*problems, draft=draft)
-    warnings = [*reading.warnings, *_from_the_future(changes)]
-    return Plan(changes, sources, reading.notes, reading.passed_over, warnings)
-
-
-def _from_the_future(changes: Iterable[planning.FamilyChange]) -> list[str]:
-    """Return a warning for each market figure of a day to come.
-
-    It is a slip or a guess, yet it would clear its task from the work list.
-    """
-    today = business_day(None)
-    figures = []
-    for fact in _new_facts(changes):
-        if isinstance(fact, Close) and fact.date > today:
-            figures.append(f"The close of {fact.underlying} on {fact.date}")
-        elif isinstance(fact, Series) and fact.date > today and fact.is_open is not None:
-            figures.append(f"The open interest of {fact.product} on {fact.date}")
-        elif isinstance(fact, WholeList) and fact.date > today:
-            figures.append(f"The {fact}")
-    first_few = list(dict.fromkeys(figures))[:MAX_WARNED]
-    return [
-        f"{figure} is dated after today, so it cannot be known yet. Check the day." for figure in first_few
-    ]
-
-
-def _new_facts(changes: Iterable[planning.FamilyChange]) -> Iterator[Fact]:
-    """Yield the facts that were stated for the folders that change."""
-    for change in changes:
-        for key in change.merged.folders:
-            for stated in change.merged.stated.get(key, ()):
-                yield stated.fact
 
 
 def _turn(content: Content) -> int:

@@ -11,7 +11,7 @@ from exday.intake.entering.choosing import actions_of, only_fitting
 from exday.intake.entering.draft import FILE, Draft, named_values
 from exday.intake.entering.meant import entered_under, only_for
 from exday.intake.entering.values import enter_value
-from exday.intake.sources import evidence, planned
+from exday.intake.entry_plan import evidence, planned
 from exday.ledger.planning import Plan
 from exday.progress import Progress
 from exday.projections.questions import lookup
