@@ -16,7 +16,7 @@ from exday.domain.facts.dossier import Dossier, facts_of
 from exday.domain.facts.keys import list_of
 from exday.domain.facts.lists import Fact, Published, Stated
 from exday.domain.facts.merge import merge
-from exday.domain.fold import periods, state_on
+from exday.domain.fold import Period, periods, state_on
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.state import ProductStatus
 from exday.projections.views.impact import Impact
@@ -58,6 +58,9 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
     currency: str | None = None  # the one that was entered
     successors: list[str] = field(default_factory=list)  # the codes that were entered
+    _timelines: dict[str, list[Period]] = field(
+        default_factory=dict, init=False
+    )  # kept as long as `decision`
 
     @property
     def option(self) -> Option:
@@ -77,6 +80,12 @@ class Draft:
     @cached_property
     def decision(self) -> Decision:
         return decided_somehow(self.dossier)
+
+    def timeline(self, code: str) -> list[Period]:
+        """Return a product's periods under the draft's decision."""
+        if code not in self._timelines:
+            self._timelines[code] = periods(code, self.decision.events.get(code, ()))
+        return self._timelines[code]
 
     @property
     def summary(self) -> ActionSummary:
@@ -110,6 +119,7 @@ class Draft:
     def replace(self, dossier: Dossier) -> None:
         self.dossier = dossier
         vars(self).pop("decision", None)
+        self._timelines = {}
 
     def start_from(self, decision: Decision) -> None:
         """Take what the draft's facts are known to give, so that they are not decided again."""
@@ -151,9 +161,8 @@ def products_of(draft: Draft) -> list[str]:
 def state_before(draft: Draft, code: str) -> ProductStatus | None:
     """Return a product as the action finds it. None if it has not begun, or has ended."""
     summary = draft.summary
-    timeline = periods(code, draft.decision.events.get(code, ()))
     for day in (summary.last_cum_day, summary.action.ex_date):  # first terms may be dated between the two
-        state = state_on(timeline, day or dt.date.max)
+        state = state_on(draft.timeline(code), day or dt.date.max)
         if state and state.status != "discontinued":
             return state
     return None

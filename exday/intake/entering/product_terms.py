@@ -8,7 +8,6 @@ from exday.domain.advice import AsCorrection, Command, Message, With
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import facts_of, shares
 from exday.domain.facts.lists import ProductFact
-from exday.domain.fold import periods
 from exday.domain.lifecycle.market_data import MarketData
 from exday.domain.rules.markets import currency_of_country, home_currency
 from exday.domain.state import ProductType
@@ -31,8 +30,7 @@ def _lacks_terms(draft: Draft, code: str) -> bool:
 
 
 def _has_ended_before(draft: Draft, code: str) -> bool:
-    timeline = periods(code, draft.decision.events.get(code, ()))
-    return any(since < draft.summary.action.due for since, _ in timeline)
+    return any(since < draft.summary.action.due for since, _ in draft.timeline(code))
 
 
 def type_of(draft: Draft, code: str) -> ProductType | None:
