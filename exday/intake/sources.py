@@ -104,7 +104,7 @@ class Intake:
         self, so_far: FactsSoFar, name: str, page: Page, beside: BesideTheFacts, *, correct: bool
     ) -> Reading:
         """Return a page's facts. Its marks and its figures go to `beside`."""
-        # Only now are the patterns of prose compiled.
+        # Only a page waits for these imports.
         from exday.intake.pages.action import take_page
         from exday.intake.pages.marks import marked
         from exday.intake.pages.placing import place

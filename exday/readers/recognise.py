@@ -13,7 +13,6 @@ from exday.readers.formats.document import Document, ReadOptions, refuse
 from exday.readers.formats.html import html_text, is_html
 from exday.readers.formats.mail import is_mail, is_outlook_message, read_mail
 from exday.readers.formats.pdf import is_pdf, pdf_text
-from exday.readers.formats.workbook import sheets
 from exday.readers.reading import Reading
 
 Content = Reading | PriceFile | Page
@@ -41,12 +40,12 @@ def read(document: Document, options: ReadOptions) -> Content:
     if is_pdf(document.content):
         return _read_text(document.name, pdf_text(document), options)
     content, notes = text.decode(document.name, document.content, options.encoding)
-    found = _read_text(
-        document.name, html_text(document.name, content) if is_html(content) else content, options
-    )
-    if isinstance(found, Reading):
-        found.notes[:0] = notes
-    return found
+    if is_html(content):
+        content = html_text(document.name, content)
+    result = _read_text(document.name, content, options)
+    if isinstance(result, Reading):
+        result.notes[:0] = notes
+    return result
 
 
 def _read_text(name: str, content: str, options: ReadOptions) -> Content:
@@ -58,7 +57,7 @@ def _read_text(name: str, content: str, options: ReadOptions) -> Content:
         return PriceFile(name, content)
     if facts_file.is_toml(content):
         return facts_file.read_toml(name, content, options)
-    # Their patterns take a while to compile.
+    # The readers of prose take a while to import.
     from exday.readers.eurex import annex, circular, notice
     from exday.readers.eurex.frame import unframed
     from exday.readers.eurex.page import is_page, read_page
@@ -99,10 +98,10 @@ def _read_mail(document: Document, options: ReadOptions, depth: int = 0) -> Cont
         return _read_text(document.name, whole, options)
     (attached,) = mail.attachments
     if re.search(r"(?i)R-? ?Fa[ck]tor ?: ?\d", whole):
-        found = _read_text(document.name, whole, options)
-        if isinstance(found, Page):
-            found.warnings.append(f"its attachment {attached.name.rpartition('/')[2]} was not read")
-        return found
+        result = _read_text(document.name, whole, options)
+        if isinstance(result, Page):
+            result.warnings.append(f"its attachment {attached.name.rpartition('/')[2]} was not read")
+        return result
     if not is_mail(attached.content):
         return read(attached, options)
     if depth >= _MAX_MAILS:
@@ -111,16 +110,18 @@ def _read_mail(document: Document, options: ReadOptions, depth: int = 0) -> Cont
 
 
 def _read_workbook(document: Document, options: ReadOptions) -> Reading:
+    from exday.readers.formats.workbook import sheets  # only a workbook waits for the XML parser
+
     reading = Reading()
-    found = False
+    has_a_table = False
     for sheet, cells, _ in sheets(document, reading.notes):
         if table := grid.from_sheet(sheet, cells, tables.KNOWN_COLUMNS):
             reading.extend(tables.read_table(document.name, table, options))
-            found = True
+            has_a_table = True
         elif cells:
             reading.notes.append(
                 f"{document.name}: the sheet {sheet} has no table of facts, and is passed over."
             )
-    if not found:
+    if not has_a_table:
         refuse(document.name, "has no sheet with a header of facts, such as date, product, open_interest.")
     return reading
