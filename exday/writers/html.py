@@ -15,22 +15,29 @@ from exday.projections.views.next_steps import NEED_WORDS
 from exday.writers import timeline, wording
 
 # Values are escaped, so each < and > in a page belongs to a tag. These elements can hold no <span>.
-_PLAIN_TEXT = re.compile(r"<(svg|textarea|title|select|style)\b.*?</\1>", re.DOTALL)
-# A date in running text: neither within a tag nor a part of an id.
-_DATE = re.compile(r"\d(?<![\w-]\d)\d{3}-\d\d-\d\d(?![\w-]|[^<>]*>)")
+_PLAIN_TEXT = re.compile(r"<(svg|textarea|title|select|style)\b")
+# A date in running text, which is neither within a tag nor a part of an id. The pattern begins at its first hyphen,
+# since a search for a hyphen is many times as quick as one for a digit.
+_MONTH_AND_DAY = re.compile(r"-(?<=(?<![\w-])\d{4}-)\d\d-\d\d(?![\w-]|[^<>]*+>)")
 
 
 def with_unbroken_dates(html: str) -> str:
     """Return a page with each date marked, so that the style sheet can keep a line from breaking at its hyphens."""
     parts, position = [], 0
-    for element in _PLAIN_TEXT.finditer(html):
-        parts += [_marked(html[position : element.start()]), element[0]]
-        position = element.end()
+    while element := _PLAIN_TEXT.search(html, position):
+        end = html.index(f"</{element[1]}>", element.start())
+        parts += [_marked(html[position : element.start()]), html[element.start() : end]]
+        position = end
     return "".join([*parts, _marked(html[position:])])
 
 
 def _marked(html: str) -> str:
-    return _DATE.sub(r'<span class="date">\g<0></span>', html)
+    parts, position = [], 0
+    for match in _MONTH_AND_DAY.finditer(html):
+        start, end = match.start() - len("2019"), match.end()
+        parts += [html[position:start], f'<span class="date">{html[start:end]}</span>']
+        position = end
+    return "".join([*parts, html[position:]])
 
 
 def _shown(value: object) -> object:

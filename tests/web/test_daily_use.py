@@ -299,3 +299,15 @@ def test_the_record_form_takes_a_table_as_eurexs_whole_list():
             parsed(submit(client, preview))
         assert client.get("/api/products/AB0?on=2019-03-04").json()["status"] == "discontinued"
         assert client.get("/api/products/AB1?on=2019-03-04").json()["status"] == "active"
+
+
+def test_a_successor_that_was_dropped_or_retracted_has_a_page_with_its_history():
+    with Ledger("gone.db") as ledger:
+        ledger.record(product(), dividend(), close(), interest(0))
+        ledger.retract(ACTION, reason="a double")
+    with serving("gone.db") as client:
+        dropped = get(client, "/products/ABCG?known_at=1")
+        retracted = get(client, "/products/abcg?all=true")
+    assert "SuccessorDropped" in texts(dropped, "//td[@data-label='Event']")
+    assert texts(retracted, "//h1") == ["ABCG"]
+    assert retracted.xpath("//tr[@class='gone']")

@@ -13,7 +13,6 @@ from exday.domain.errors import NotFound
 from exday.domain.state import ProductStatus, TradingStatus
 from exday.projections.questions.action_lines import ActionLine
 from exday.projections.questions.history import EntryChanges
-from exday.projections.questions.timelines import SeveralProducts
 from exday.projections.times import business_day
 from exday.projections.views.changes import FactChange
 from exday.projections.views.next_steps import NextStep
@@ -190,21 +189,25 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
     def product(
         code: str, on: str = "", known_at: str = "", all: bool = False, skip: Skip = 0, format: Format = ""
     ) -> Response:
-        day = business_day(on or None)
-        try:
-            line = ledger.timeline(code, known_at=known_at or None)
-        except SeveralProducts:
-            states = ledger.status(code, on=day, known_at=known_at or None)
+        day, entry = business_day(on or None), known_at or None
+        trail = ledger.history(code, known_at=entry, superseded=True, details=bool(format))
+        standing = [item for item in trail if not item.superseded_by]
+        codes = {item.code for item in standing or trail}
+        if len(codes) > 1:  # an ISIN or a company was named
+            states = ledger.status(code, on=day, known_at=entry)
             return _products_page(states, day, {"q": code, "on": on, "known_at": known_at, "status": ""})
-        code = line.code
-        history = ledger.history(code, known_at=known_at or None, superseded=all, details=bool(format))
+        (code,) = codes
+        history = trail if all else standing
         if format:
-            return download(line.code, format, [Table.of("History", HistoryItem, history)])
-        states = ledger.status(code, on=day, known_at=known_at or None) if line.stages else []
-        timelines = ledger.timelines(code, known_at=known_at or None) if line.stages else []
+            return download(code, format, [Table.of("History", HistoryItem, history)])
+        states, timelines, breaks = [], [], []
+        if standing:  # a product whose events were all superseded has only its history
+            states = ledger.status(code, on=day, known_at=entry)
+            timelines = ledger.timelines(code, known_at=entry)
+            breaks = ledger.breaks(code, all=True, known_at=entry)
         return page(
             "product.html",
-            code=line.code,
+            code=code,
             state=states[0] if states else None,
             day=day,
             known_at=known_at,
@@ -212,7 +215,7 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
             skip=skip,
             picture=draw({"": timelines}, pointer=Pointer(day, "day asked")) if timelines else None,
             history=history,
-            breaks=ledger.breaks(code, all=True, known_at=known_at or None) if line.stages else [],
+            breaks=breaks,
         )
 
     @routes.get("/actions/{name:path}")
