@@ -199,3 +199,10 @@ def test_the_first_and_the_last_day_of_the_calendar_can_be_asked_about(day):
     ):
         assert exday(*question.split(), day).returncode in (0, 1)
     assert exday("restate", book, "--from", day, "--to", "9999-12-31").returncode in (0, 1)
+
+
+def test_one_row_is_not_called_rows(recorded):
+    saved("product,expiry,quantity\nABCF,2019-06,-3\nNONE,2019-06,1", "book.csv")
+    notes = exday("restate", "book.csv", "--from", CUM, "--format", "csv").stderr
+    assert "total EUR: 1 position," in notes
+    assert "1 row could not be placed" in notes

@@ -10,6 +10,7 @@ from exday.cli.output.formats import save, say, write, write_data, write_table
 from exday.cli.output.next_steps import show_next
 from exday.projections.questions.action_lines import ActionLine
 from exday.projections.views.trail import Entry, words
+from exday.readers.formats.plural import how_many
 
 _MAX_ACTIONS = 50  # in a table
 
@@ -50,7 +51,7 @@ def actions(
         elif out:
             save(out, "Actions", ActionLine, lines)
     if open_breaks:
-        say(f"note: {len(open_breaks)} breaks are open; `exday breaks` shows them.")
+        say(f"note: `exday breaks` shows {how_many(len(open_breaks), 'open break')}.")
     if not lines:
         say("No action has anything left to do." if open and not text else "No such action is on record.")
     if not write_data(format, ActionLine, lines):

@@ -8,6 +8,7 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import save, say, write, write_data, write_table
 from exday.readers.formats.document import ReadOptions
+from exday.readers.formats.plural import how_many
 from exday.uses.books.outlook import AffectedPosition
 from exday.uses.books.restatement import NONE_PLACED
 from exday.writers.cells import cell
@@ -65,7 +66,12 @@ def ahead(
         problems = [(position.place, position.product, position.problem) for position in unplaced]
         write_table(["Not placed", "Code", "~Problem"], problems)
     say(*(f"note: {note}" for note in outlook.notes))
-    say(*(f"note: {count} rows passed over: {what}." for what, count in outlook.passed_over.items()))
+    say(
+        *(
+            f"note: {how_many(count, 'row')} passed over: {what}."
+            for what, count in outlook.passed_over.items()
+        )
+    )
     if not outlook.placed:
         say(NONE_PLACED)
     if unplaced or not outlook.placed:

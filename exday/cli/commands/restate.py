@@ -15,6 +15,7 @@ from exday.cli.output.formats import say, utf8_stdout, write, write_table
 from exday.domain.entered import ActionValues
 from exday.domain.rules.positions import Payment, RestatedPosition
 from exday.readers.formats.document import ReadOptions
+from exday.readers.formats.plural import how_many
 from exday.uses.books.restatement import NONE_PLACED, CurrencyTotal, Restatement
 from exday.uses.what_if.scenario import Scenario
 from exday.writers.book import book_tables
@@ -123,16 +124,16 @@ def _say_totals(book: Restatement) -> None:
     for total in book.totals.values():
         equalization, margin = _sum(book, total, "equalization"), _sum(book, total, "variation_margin")
         say(
-            f"total {total.currency}: {total.positions} positions, equalization {equalization}, "
+            f"total {total.currency}: {how_many(total.positions, 'position')}, equalization {equalization}, "
             f"variation margin {margin}, {total.incomplete} incomplete"
         )
 
 
 def _say_notes(book: Restatement) -> None:
     say(*(f"note: {note}" for note in book.notes), *(f"assumed: {line}" for line in book.assumptions))
-    say(*(f"note: {count} rows passed over: {what}." for what, count in book.passed_over.items()))
+    say(*(f"note: {how_many(count, 'row')} passed over: {what}." for what, count in book.passed_over.items()))
     if book.unplaced:
-        say(f"{book.unplaced} rows could not be placed; each is listed with its problem.")
+        say(f"{how_many(book.unplaced, 'row')} could not be placed; each is listed with its problem.")
     if not book.totals:
         say(NONE_PLACED)
 
@@ -187,7 +188,7 @@ def _show_positions(book: Restatement, shown: list[RestatedPosition]) -> None:
     _show_missing_prices(shown)
     hidden = sum(total.positions for total in book.totals.values()) - len(shown)
     if hidden > 0:
-        write(f"... and {hidden} more positions; --out writes all.")
+        write(f"... and {how_many(hidden, 'more position')}; --out writes all.")
     write()
 
 

@@ -5,11 +5,12 @@ from operator import attrgetter
 
 from exday.cli.output.formats import write, write_table
 from exday.projections.views.differences import Reconciliation
+from exday.readers.formats.plural import how_many
 
 
 def show_differences(result: Reconciliation) -> None:
     write(
-        f"{result.compared} figures compared with Eurex's, {len(result.differences)} differ, "
+        f"{how_many(result.compared, 'figure')} compared with Eurex's, {len(result.differences)} differ, "
         f"{len(result.unchecked)} not checked."
     )
     if result.taken:
