@@ -56,7 +56,9 @@ LISTS = [
 @pytest.mark.parametrize("command", LISTS)
 def test_a_list_comes_as_json_as_csv_and_as_a_table_of_80_columns(recorded, command):
     table, as_json, as_csv = (exday(*command.split(), "--format", name) for name in ("table", "json", "csv"))
-    assert (table.returncode, as_json.returncode, as_csv.returncode) == (0, 0, 0)
+    assert table.returncode == 0
+    assert as_json.returncode == 0
+    assert as_csv.returncode == 0
     assert json.loads(as_json.stdout, parse_float=pytest.fail)
     header, *rows = csv.reader(as_csv.stdout.splitlines())
     assert {len(row) for row in rows} == {len(header)}
@@ -93,15 +95,14 @@ def test_the_ledger_is_db_else_the_environment_else_exday_db():
 def test_the_log_is_quiet_unless_asked_for():
     assert exday_process("record", saved(product())).stderr == ""
     assert "entry_recorded" in exday_process("record", saved(option()), "-v").stderr
-    assert (
-        json.loads(exday_process("record", saved(close()), "--log-json").stderr.splitlines()[-1])["entry"]
-        == 3
-    )
+    last_line = exday_process("record", saved(close()), "--log-json").stderr.splitlines()[-1]
+    assert json.loads(last_line)["entry"] == 3
 
 
 def test_an_unsure_notice_is_written_out_as_a_facts_file():
     done = exday("record", saved(notice("Reorganisation", "swaps shares 1:10."), "notice.txt"))
-    assert (done.returncode, done.stdout) == (2, "")
+    assert done.returncode == 2
+    assert done.stdout == ""
     draft = (
         done.stderr.partition("to complete:")[2]
         .replace("# old_shares =", "old_shares = 10")
@@ -121,18 +122,17 @@ def test_the_demo_leaves_a_users_ledger_alone_and_its_suggestions_work(recorded)
     done = exday("demo", env=os.environ | {"EXDAY_DB": "exday.db"})
     # ITV: 1000 / (201.60 / 206.60). Bank of Ireland: 100 / 30. IT21: 9.75 / 10.
     figures = ("1024.8016", "3.3333", "0.975000", "Admiral", "Atresmedia")
-    assert all(
-        word in done.stdout
-        for word in (*figures, "101.1552", "Discontinued", "Scenario", "made up", " serve")
-    )
+    for word in (*figures, "101.1552", "Discontinued", "Scenario", "made up", " serve"):
+        assert word in done.stdout
     seven = (
         "ActionAnnounced LastCumDayClosed OrdersDeleted Adjusted NewContractIntroduced Halted Discontinued"
     )
     assert [word for word in done.stdout.split() if word in seven.split()] == seven.split()
-    told = json.loads(exday("demo", "--format", "json").stdout)
-    assert [exday(*command.split(), "--db", told["db"]).returncode for command in told["next"][:-1]] == [
-        0
-    ] * 6
+    demo = json.loads(exday("demo", "--format", "json").stdout)
+    *questions, _ = demo["next"]  # the last one serves
+    assert len(questions) == 6
+    for command in questions:
+        assert exday(*command.split(), "--db", demo["db"]).returncode == 0, command
     assert Path("exday.db").read_bytes() == before
 
 
@@ -157,7 +157,9 @@ def test_a_status_question_imports_nothing_slow(recorded):
 )
 def test_the_short_cut_for_status_answers_as_the_full_parser_does(recorded, asked):
     short, full = exday("status", *asked.split()), exday("status", "--days", "1", *asked.split())
-    assert (short.returncode, short.stdout, short.stderr) == (full.returncode, full.stdout, full.stderr)
+    assert short.returncode == full.returncode
+    assert short.stdout == full.stdout
+    assert short.stderr == full.stderr
 
 
 def test_long_work_shows_progress_on_a_terminal(recorded):

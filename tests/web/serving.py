@@ -18,7 +18,7 @@ WRITER = {"Authorization": f"Bearer {TOKEN}"}
 
 @contextmanager
 def serving(db, *arguments):
-    """Gives a client, with the service's `process`, its `log` file and the link to `sign_in`."""
+    """Yield a client, with the service's `process`, its `log` file and the link to `sign_in`."""
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "log")
         command = [*EXDAY, "serve", "--port", "0", "--db", db, *arguments]
@@ -33,10 +33,10 @@ def serving(db, *arguments):
             ) as process,
         ):
             try:
-                while not (found := re.search(r"Serving on (\S+)\n", log.read_text())):
+                while not (announced := re.search(r"Serving on (\S+)\n", log.read_text())):
                     assert process.poll() is None, log.read_text()
                     time.sleep(0.05)
-                with httpx.Client(base_url=found[1], timeout=60, trust_env=False) as client:
+                with httpx.Client(base_url=announced[1], timeout=60, trust_env=False) as client:
                     client.log, client.process = log, process
                     if "--allow-host" not in arguments:
                         client.sign_in = process.stdout.readline().split()[-1]

@@ -22,10 +22,8 @@ def client():
 
 def test_it_starts_with_no_ledger_and_no_set_up():
     with serving("new.db") as client:
-        assert [
-            client.get(path).status_code
-            for path in ("/healthz", "/openapi.json", "/", "/entries", "/what-if")
-        ] == [200] * 5
+        for path in ("/healthz", "/openapi.json", "/", "/entries", "/what-if"):
+            assert client.get(path).status_code == 200, path
 
 
 def test_questions_give_what_the_command_gives(client):
@@ -46,7 +44,8 @@ def test_a_notice_is_enough_and_each_file_stands_alone(client):
         ("files", ("itv.txt", (EXAMPLES / "itv-notice.txt").read_bytes())),
     ]
     refused, stored = client.post("/api/files/each", files=files, headers=WRITER).json()
-    assert (refused["file"], refused["receipt"]) == ("lunch.txt", None)
+    assert refused["file"] == "lunch.txt"
+    assert refused["receipt"] is None
     assert stored["receipt"]["entry"] == 2
     values = {"product": "ITVG", "size": 1040.5, "currency": "GBX", "close": 210, "open_interest": True}
     assumed = client.post("/api/what-if", json={"action": "ITV", **values}).json()
@@ -59,10 +58,8 @@ def test_a_notice_is_enough_and_each_file_stands_alone(client):
 def test_lists_and_the_feed_come_in_pages(client):
     first = client.get("/api/products?limit=1").json()
     second = client.get(f"/api/products?limit=1&after={first['next']}").json()
-    assert ([page["items"][0]["code"] for page in (first, second)], second["next"]) == (
-        ["ABCF", "ABCG"],
-        None,
-    )
+    assert [page["items"][0]["code"] for page in (first, second)] == ["ABCF", "ABCG"]
+    assert second["next"] is None
     cursor = client.get("/api/events").json()["cursor"]
     assert client.get(f"/api/events?after={cursor}").json() == {"items": [], "cursor": cursor}
     client.post("/api/entries?correct=true&reason=typo", json=close("153.10"), headers=WRITER)
@@ -77,24 +74,19 @@ def test_lists_and_the_feed_come_in_pages(client):
 def test_a_what_if_takes_bare_numbers_exactly(client):
     body = f'{{"action": "{ACTION}", "close": 153.10000000000000001, "on": "{EX}"}}'
     result = client.post("/api/what-if", content=body).json()
-    assert (
-        "153.10000000000000001" in result["assumptions"][0],
-        result["products"][0]["scenario"]["contract_size"],
-    ) == (True, "101.0145")
+    assert "153.10000000000000001" in result["assumptions"][0]
+    assert result["products"][0]["scenario"]["contract_size"] == "101.0145"
     sweep = {"action": ACTION, "first": "100", "last": "102", "step": "1"}
     assert len(client.post("/api/sweeps", json=sweep).json()["rows"]) == 3
     assert client.post("/api/sweeps", json=sweep | {"step": "0.001"}).status_code == 422
 
 
 def test_files_can_be_uploaded_and_facts_retracted(client):
-    assert (
-        client.post("/api/retractions", json={"what": ACTION, "reason": "wrong"}, headers=WRITER).json()[
-            "entry"
-        ]
-        == 2
-    )
+    retraction = client.post("/api/retractions", json={"what": ACTION, "reason": "wrong"}, headers=WRITER)
+    assert retraction.json()["entry"] == 2
     answer = client.post("/api/files", files=[("files", ("notice.pdf", pdf(notice())))], headers=WRITER)
-    assert (answer.status_code, answer.json()["facts"][0]["values"]["amount"]) == (201, "1.50")
+    assert answer.status_code == 201
+    assert answer.json()["facts"][0]["values"]["amount"] == "1.50"
     assert client.post("/api/entries", json=product(), headers=WRITER).status_code == 200
 
 
@@ -108,17 +100,12 @@ def test_errors_are_problem_details(client):
         413: client.post("/api/what-if", content=iter([bytes(2**20)] * 3)),
     }
     for status, answer in answers.items():
-        assert (answer.status_code, answer.json()["status"], answer.headers["content-type"]) == (
-            status,
-            status,
-            "application/problem+json",
-        )
+        assert answer.status_code == status
+        assert answer.json()["status"] == status
+        assert answer.headers["content-type"] == "application/problem+json"
     assert "135.10" in answers[422].json()["problems"][0]["message"]
-    assert (
-        client.get(f"/api/products/{ISIN}").status_code
-        == client.get("/api/products?limit=0").status_code
-        == 422
-    )
+    assert client.get(f"/api/products/{ISIN}").status_code == 422
+    assert client.get("/api/products?limit=0").status_code == 422
 
 
 def test_tokens_are_named_and_read_or_write_and_stay_out_of_the_log():
@@ -164,7 +151,8 @@ def test_wrong_tokens_are_limited(client):
         client.post("/api/entries", headers={"Authorization": "Bearer wrong"}).status_code
         for _ in range(guard.MAX_WRONG_TOKENS_A_MINUTE + 1)
     ]
-    assert (statuses[0], statuses[-1]) == (401, 429)
+    assert statuses[0] == 401
+    assert statuses[-1] == 429
     assert client.post("/api/entries", json=option(), headers=WRITER).status_code == 201
 
 

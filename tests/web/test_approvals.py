@@ -7,8 +7,8 @@ from exday import Document, Ledger
 from exday.writers.wording import worded
 from tests.readers.pages import PAGE
 from tests.support import ADJUSTED, EX, close, dividend, exday, facts, interest, product, series
+from tests.web.desk_user import hidden, paste, press, sign_in, signed_in, store
 from tests.web.serving import WRITER, serving
-from tests.web.test_desk import hidden, paste, press, sign_in, signed_in, store
 
 HOSTILE = '<script>document.title="x"</script><b>Söhne</b> & "Co"'
 
@@ -187,7 +187,8 @@ def test_a_page_goes_from_one_persons_proposal_to_anothers_approval(browser, tok
         press(checker, "Approve and store")
         assert client.get(f"/api/products/ABCF?on={EX}").json()["contract_size"] == "101.1552"
         entry = client.get("/api/entries").json()[0]
-        assert (entry["recorded_by"], entry["approved_by"]) == ("maker", "checker")
+        assert entry["recorded_by"] == "maker"
+        assert entry["approved_by"] == "checker"
 
 
 def test_the_checker_reads_every_remark_in_the_desks_words(ledger, client):

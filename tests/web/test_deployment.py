@@ -33,8 +33,6 @@ def test_probes_are_answered_while_writes_wait():
         assert {write.result().status_code for write in writes} == {201}
         for path in ("/healthz", "/", "/api/products/P1", "/static/exday.css"):
             head, get = client.head(path), client.get(path)
-            assert (head.status_code, head.content, head.headers["content-length"]) == (
-                200,
-                b"",
-                str(len(get.content)),
-            )
+            assert head.status_code == 200
+            assert head.content == b""
+            assert head.headers["content-length"] == str(len(get.content))

@@ -2,7 +2,6 @@
 
 import json
 import re
-from contextlib import contextmanager
 from urllib.parse import urljoin
 
 import openpyxl
@@ -24,43 +23,13 @@ from tests.support import (
     product,
     saved,
 )
+from tests.web.desk_user import hidden, paste, press, sign_in, signed_in, store
 from tests.web.serving import TOKEN, WRITER, serving
-
-
-def press(page, name, within=None):
-    with page.expect_navigation():
-        (within or page).get_by_role("button", name=name, exact=True).first.click()
-
-
-def store(page, button="Preview", **fields):
-    for label, value in fields.items():
-        field = page.get_by_label(label.replace("_", " "), exact=True)
-        field.select_option(value) if label.startswith("Open_interest_of") else field.fill(value)
-    press(page, button)
-    press(page, "Confirm and store")
-    assert "Stored as entry" in page.inner_text("h1")
-
-
-@contextmanager
-def signed_in(browser, client, token=None):
-    with browser.new_context(base_url=str(client.base_url), java_script_enabled=False) as context:
-        page = context.new_page()
-        page.set_default_timeout(15_000)
-        page.goto("/sign-in" if token else client.sign_in)
-        if token:
-            page.get_by_label("Token").fill(token)
-            press(page, "Sign in")
-        yield page
 
 
 def open_from_the_work_list(page):
     page.goto("/")
     page.get_by_role("region", name="Awaiting Eurex").get_by_role("link").first.click()
-
-
-def paste(page, text):
-    page.get_by_label("Paste Eurex's page").fill(text)
-    press(page, "Show what would change")
 
 
 def test_one_paste_and_one_answer_lead_from_an_empty_ledger_to_a_confirmed_size(browser):
@@ -197,16 +166,8 @@ def test_a_book_is_restated_and_downloaded(browser):
         download.value.save_as("restated.xlsx")
     sheet = openpyxl.load_workbook("restated.xlsx").active
     assert 101.1552 in list(sheet.values)[1]
-    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
-
-
-def sign_in(client, token=TOKEN):
-    answer = client.post("/sign-in", data={"token": token})
-    return answer, {"form_key": hidden(client.get("/"), "form_key")}
-
-
-def hidden(answer, name):
-    return re.search(f'name="{name}" value="([^"]+)"', answer.text)[1]
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage
+    assert sheet.page_setup.fitToHeight == 0
 
 
 FORMS = (
@@ -243,17 +204,15 @@ def test_no_write_passes_without_a_writing_token_or_from_another_origin():
         def statuses(paths, **more):
             return {client.post(path, **more).status_code for path in paths}
 
-        assert (statuses(FORMS), statuses(FORMS, headers=WRITER), statuses(FORMS, auth=("a", TOKEN))) == (
-            {403},
-        ) * 3
+        assert statuses(FORMS) == {403}
+        assert statuses(FORMS, headers=WRITER) == {403}
+        assert statuses(FORMS, auth=("a", TOKEN)) == {403}
         assert statuses(FORMS, data=sign_in(client, reader)[1]) == {403}
         answer, key = sign_in(client)
         assert {"httponly", "samesite=strict"} <= set(answer.headers["set-cookie"].lower().split("; "))
-        assert (statuses(ROUTES), statuses(FORMS), statuses(FORMS, data={"form_key": "guessed"})) == (
-            {401},
-            {403},
-            {403},
-        )
+        assert statuses(ROUTES) == {401}
+        assert statuses(FORMS) == {403}
+        assert statuses(FORMS, data={"form_key": "guessed"}) == {403}
         for headers in (
             {"Origin": "http://localhost:1"},
             {"Origin": "null"},
@@ -279,12 +238,11 @@ def client():
 
 
 def test_the_link_signs_in_once_and_stays_out_of_the_log(client):
-    assert (client.head(client.sign_in).status_code, client.get(client.sign_in).status_code) == (200, 303)
+    assert client.head(client.sign_in).status_code == 200
+    assert client.get(client.sign_in).status_code == 303
     client.cookies.clear()
-    assert (client.get(client.sign_in).status_code, client.sign_in[-20:] in client.log.read_text()) == (
-        422,
-        False,
-    )
+    assert client.get(client.sign_in).status_code == 422
+    assert client.sign_in[-20:] not in client.log.read_text()
 
 
 def test_a_result_that_has_changed_meanwhile_is_shown_again(client):
@@ -292,11 +250,9 @@ def test_a_result_that_has_changed_meanwhile_is_shown_again(client):
     preview = client.post("/enter", data=key | {"name": "ABCF", "close": "135.10"})
     client.post("/api/enter", json={"name": "ABCF", "open_interest": True}, headers=WRITER)
     again = client.post("/confirm", data=key | {"key": hidden(preview, "key")})
-    assert (again.status_code, "101.1552" in again.text, len(client.get("/api/entries").json())) == (
-        409,
-        True,
-        2,
-    )
+    assert again.status_code == 409
+    assert "101.1552" in again.text
+    assert len(client.get("/api/entries").json()) == 2
     client.post("/api/entries", json=option("XYZ", underlying=OTHER_ISIN), headers=WRITER)
     assert "Stored as entry 4" in client.post("/confirm", data=key | {"key": hidden(again, "key")}).text
 
@@ -339,13 +295,11 @@ def test_every_table_and_source_can_be_downloaded_and_links_hold_under_a_prefix(
             urljoin(f"http://proxy/desk{path}", link).startswith("http://proxy/desk/") for link in links
         )
     source = re.search(r'href="\.\.(/sources/[^"]+)"', client.get("/entries/1").text)[1]
-    assert (
-        client.get(source).json() == product(),
-        client.get("/export").text.startswith('{"exday_ledger"'),
-    ) == (True, True)
+    assert client.get(source).json() == product()
+    assert client.get("/export").text.startswith('{"exday_ledger"')
 
 
-def test_the_api_has_the_new_features(client):
+def test_the_api_lists_steps_and_takes_pages_and_books(client):
     assert client.get("/api/actions?open=true").json()[0]["next"][0]["need"] == "closing_price"
     assert (
         client.post("/api/files", files={"files": PAGE}, headers=WRITER).json()["reconciled"]["differences"]
@@ -363,7 +317,8 @@ def test_the_api_has_the_new_features(client):
 def test_the_api_proposes_approves_and_tells_what_is_to_do(client):
     client.post("/api/four-eyes", json={"on": True, "reason": "our policy"}, headers=WRITER)
     answer = client.post("/api/enter", json={"name": "ABCF", "close": "135.10"}, headers=WRITER)
-    assert (answer.status_code, answer.json()["proposal"]) == (202, 1)
+    assert answer.status_code == 202
+    assert answer.json()["proposal"] == 1
     assert client.post("/api/proposals/1/approval", headers=WRITER).status_code == 422
     assert [task["urgency"] for task in client.get("/api/work").json()] == ["overdue", "overdue", "approval"]
     assert (

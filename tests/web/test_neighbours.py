@@ -30,7 +30,8 @@ def test_signing_in_to_a_second_service_keeps_the_first_signed_in():
     with serving("a.db") as one, serving("b.db") as other, httpx.Client(trust_env=False) as browser:
         for service in (one, other):
             browser.get(service.sign_in)
-        assert ["Sign out" in browser.get(service.base_url).text for service in (one, other)] == [True, True]
+        for service in (one, other):
+            assert "Sign out" in browser.get(service.base_url).text
 
 
 @contextmanager

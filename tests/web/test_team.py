@@ -43,12 +43,11 @@ def test_racing_writers_and_a_database_crash_lose_and_double_nothing(postgres):
             writer.result()
         feed = other.get("/api/events?limit=1000").json()["items"]
 
-    assert (
-        [item["cursor"] for item in feed]
-        == [item["entry"] for item in feed]
-        == list(range(1, WRITERS * EACH + 1))
-    )
+    numbers = list(range(1, WRITERS * EACH + 1))
+    assert [item["cursor"] for item in feed] == numbers
+    assert [item["entry"] for item in feed] == numbers
     assert len({item["code"] for item in feed}) == WRITERS * EACH
-    assert len(set(numbers := list(filter(None, reported)))) == len(numbers)
+    stored = list(filter(None, reported))
+    assert len(set(stored)) == len(stored)
     with Ledger(db) as ledger:
         assert ledger.verify().ok

@@ -131,27 +131,27 @@ def parsed(answer):
 
 
 def words_of(answer):
-    """What the page itself says. What a user pasted or typed is shown as it is."""
+    """Return what the page itself says. What a user pasted or typed is shown as it is."""
     tree = parsed(answer)
-    for own in tree.xpath("//textarea | //*[@class='source']"):
-        own.drop_tree()
+    for typed in tree.xpath("//textarea | //*[@class='source']"):
+        typed.drop_tree()
     text = " ".join([*tree.itertext(), *tree.xpath("//@title | //@placeholder | //@aria-label")])
     return re.sub(r"(?<!\w)'[^']*'(?!\w)", "", text)
 
 
 def test_no_page_has_an_option_or_a_key(client):
-    found = {path: COMMAND_LINE.findall(words_of(client.get(path))) for path in (*PAGES, *NOT_THERE)}
-    assert {path: words for path, words in found.items() if words} == {}
+    slips = {path: COMMAND_LINE.findall(words_of(client.get(path))) for path in (*PAGES, *NOT_THERE)}
+    assert {path: words for path, words in slips.items() if words} == {}
     assert {client.get(path).status_code for path in NOT_THERE} == {404, 422}
 
 
 def test_no_refusal_or_preview_has_an_option_or_a_key(client):
     (key,) = set(parsed(client.get("/")).xpath("//*[@name='form_key']/@value"))
     answers = [client.post(path, data=values | {"form_key": key}) for path, values in SENT]
-    found = {
+    slips = {
         str(sent): COMMAND_LINE.findall(words_of(answer)) for sent, answer in zip(SENT, answers, strict=True)
     }
-    assert {sent: words for sent, words in found.items() if words} == {}
+    assert {sent: words for sent, words in slips.items() if words} == {}
     assert {answer.status_code for answer in answers} == {200, 404, 422}
 
 
@@ -176,7 +176,7 @@ def test_someone_who_may_only_read_sees_no_form_that_stores(client):
 
 
 def shown(client, path, xpath):
-    return [" ".join(found.text_content().split()) for found in parsed(client.get(path)).xpath(xpath)]
+    return [" ".join(element.text_content().split()) for element in parsed(client.get(path)).xpath(xpath)]
 
 
 def test_the_work_list_has_its_headings_and_its_search_filters_it(client):
@@ -195,11 +195,9 @@ def test_entries_say_what_they_were_about_and_can_be_filtered(client):
         return [int(text.split()[1]) for text in shown(client, f"/entries?{query}", "//tbody/tr/th")]
 
     assert shown(client, "/entries?before=6", "//tbody/tr/td[1]")[0] == "Müller Werke AG: closing price"
-    assert (numbers("q=invented"), numbers("q=mueller&by=DESK"), numbers("on=2019-05-09")) == (
-        [3],
-        [4, 3],
-        [],
-    )
+    assert numbers("q=invented") == [3]
+    assert numbers("q=mueller&by=DESK") == [4, 3]
+    assert numbers("on=2019-05-09") == []
     today = shown(client, "/entries", "//tbody/tr/td[3]")[0][:10]
     assert numbers(f"on={today}")[0] == 9
 
@@ -215,11 +213,12 @@ def test_a_what_if_finds_its_action_and_compares_on_the_ex_date(client):
     assert "109.5238" in client.get("/what-if?action=müller&close=21").text
     assert len(shown(client, "/what-if?action=KLMF", "//*[@id='result']//li")) == 2
     drawn = shown(client, "/what-if?action=ABCF&sweep_from=21&sweep_to=41&sweep_step=10", "//svg/circle")
-    assert (len(drawn), drawn[0]) == (3, "21: 1095.2381")
+    assert len(drawn) == 3
+    assert drawn[0] == "21: 1095.2381"
 
 
 @pytest.mark.parametrize(
-    ("message", "told"),
+    ("message", "in_words"),
     [
         (Message("Give the day ", With("ex_date"), "."), "Give the day under “Ex date”."),
         (
@@ -249,8 +248,8 @@ def test_a_what_if_finds_its_action_and_compares_on_the_ex_date(client):
         ("Made_Up AG and my_own_words", "Made_Up AG and my_own_words"),
     ],
 )
-def test_only_exdays_own_options_and_keys_are_put_into_words(message, told):
-    assert worded(message) == told
+def test_only_exdays_own_options_and_keys_are_put_into_words(message, in_words):
+    assert worded(message) == in_words
 
 
 def test_the_advice_on_a_successors_size_names_its_field_also_on_a_stored_proposal(tmp_path):

@@ -17,7 +17,8 @@ from exday.writers.tables import Marked, Table
 
 
 def written(*tables):
-    workbook.write_workbook(file := io.BytesIO(), tables)
+    file = io.BytesIO()
+    workbook.write_workbook(file, tables)
     return io.BytesIO(file.getvalue())
 
 
@@ -54,10 +55,16 @@ def test_each_sheet_has_its_heading_filter_marks_and_page():
     changed.mark = "changed"
     book = openpyxl.load_workbook(written(Table("A", ["a"], []), Table("B", ["b"] * 28, [changed, [7]])))
     sheet = book["B"]
-    assert (book.sheetnames, sheet.auto_filter.ref, sheet.freeze_panes) == (["A", "B"], "A1:AB3", "A2")
-    assert (sheet["A1"].font.b, sheet["AB2"].value, sheet.print_title_rows) == (True, 27, "$1:$1")
-    assert (sheet["AB2"].fill.fgColor.rgb, sheet["A3"].fill.patternType) == ("FFFFF4CC", None)
-    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
+    assert book.sheetnames == ["A", "B"]
+    assert sheet.auto_filter.ref == "A1:AB3"
+    assert sheet.freeze_panes == "A2"
+    assert sheet["A1"].font.b
+    assert sheet["AB2"].value == 27
+    assert sheet.print_title_rows == "$1:$1"
+    assert sheet["AB2"].fill.fgColor.rgb == "FFFFF4CC"
+    assert sheet["A3"].fill.patternType is None
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage
+    assert sheet.page_setup.fitToHeight == 0
 
 
 def test_more_rows_than_a_sheet_holds_are_refused(monkeypatch):
@@ -68,9 +75,8 @@ def test_more_rows_than_a_sheet_holds_are_refused(monkeypatch):
 
 
 def test_a_number_with_more_places_than_excel_shows_is_text():
-    sheet = openpyxl.load_workbook(written(Table("A", ["a", "b"], [[Decimal("1E-30"), Decimal("1E-287")]])))[
-        "A"
-    ]
+    row = [Decimal("1E-30"), Decimal("1E-287")]
+    sheet = openpyxl.load_workbook(written(Table("A", ["a", "b"], [row])))["A"]
     assert sheet["A2"].number_format == "0." + "0" * 30
     assert sheet["B2"].value == "0." + "0" * 286 + "1"
 
