@@ -1,12 +1,16 @@
 """What an entry changed, and what it waits for."""
 
+from typing import TYPE_CHECKING
+
 from exday.cli.output.breaks import show_breaks
 from exday.cli.output.changes import show_changes
 from exday.cli.output.formats import say, write, write_json
 from exday.cli.output.next_steps import show_next
 from exday.cli.output.reconciliation import show_differences
-from exday.intake.one_by_one import FileReceipt
 from exday.ledger.receipt import Receipt
+
+if TYPE_CHECKING:  # it would load every reader of files
+    from exday.intake.one_by_one import FileReceipt
 
 
 def show_receipt(receipt: Receipt, format: str) -> None:
@@ -39,7 +43,7 @@ def show_passed_over(receipt: Receipt, *, in_full: bool) -> None:
         say("note: --list-passed-over lists what was passed over.")
 
 
-def show_each(results: list[FileReceipt], format: str, *, list_passed_over: bool) -> None:
+def show_each(results: "list[FileReceipt]", format: str, *, list_passed_over: bool) -> None:
     if format == "json":
         write_json(results)
     for result in results:
