@@ -12,6 +12,7 @@ from markupsafe import Markup
 from exday.projections.times import in_frankfurt, pasteable
 from exday.projections.views import stories
 from exday.projections.views.next_steps import NEED_WORDS
+from exday.readers.formats.plural import how_many
 from exday.writers import timeline, wording
 
 # Values are escaped, so each < and > in a page belongs to a tag. These elements can hold no <span>.
@@ -78,6 +79,7 @@ def environment(*packages: str) -> Environment:
         worded=wording.worded,
         event_words=wording.event_words,
         need=NEED_WORDS.__getitem__,
+        how_many=how_many,
         listed=_listed,
         labelled=_labelled,
         time=pasteable,

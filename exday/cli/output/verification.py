@@ -3,6 +3,7 @@
 from typer import Exit
 
 from exday.cli.output.formats import say, write, write_json, write_table
+from exday.readers.formats.plural import how_many
 from exday.uses.audit.hash_checking import Verification
 
 
@@ -11,7 +12,8 @@ def show_verification(result: Verification, format: str, headline: str) -> None:
     if format == "json":
         write_json(result)
     elif result.ok:
-        write(f"{headline}: {result.entries} entries.", f"digest {result.digest or 'none yet'}")
+        entries = how_many(result.entries, "entry", "entries")
+        write(f"{headline}: {entries}.", f"digest {result.digest or 'none yet'}")
     elif result.first_wrong_entry:
         write(f"The ledger is NOT whole. The first wrong entry is {result.first_wrong_entry}.")
     else:
