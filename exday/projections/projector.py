@@ -26,6 +26,7 @@ from exday.store.database import (
     WITH_EVIDENCE,
     WITH_LISTS,
     WITH_WORDS,
+    StoredRow,
     Transaction,
 )
 from exday.store.records.known import KnownLedger
@@ -41,17 +42,32 @@ from exday.store.records.mapper import (
     read_header,
 )
 
+# The events whose contents `Projector.event` needs. Any other only gets its place in the trail.
+_NAMING_TOPICS = {
+    kind.__name__
+    for kind in (
+        ev.Listed,
+        ev.TermsRestated,
+        ev.Renamed,
+        ev.ActionAnnounced,
+        ev.FiguresCompared,
+        ev.Superseded,
+    )
+}
+
 
 def link_rows(filed: Filed, format: int) -> list[tuple[str, str]]:
     """Return the names that lead to a folder. Reports are too many for that, and have a table of their own."""
-    names = names_in(filed.folder)
+    names = set()
+    if format < WITH_LISTS or not is_report(filed.key):
+        names = names_in(filed.folder)
     if format >= WITH_LISTS:
-        looks = {f"{queries.LOOK}{day}" for day in days_to_look_from(filed.folder)}
-        names = looks if is_report(filed.key) else names | looks
+        names |= {f"{queries.LOOK}{day}" for day in days_to_look_from(filed.folder)}
     return [(name, FACTS_PREFIX + filed.key) for name in names]
 
 
 def list_rows(filed: Filed) -> list[tuple[str, str]]:
+    """Return the row that says which entry filed a whole list, for which day and types."""
     if list_of(filed.key) != WholeList.list_name:
         return []
     day, types = filed.day_and_types()
@@ -59,20 +75,22 @@ def list_rows(filed: Filed) -> list[tuple[str, str]]:
 
 
 def action_rows(filed: Filed) -> list[tuple[str, str | None]]:
-    if list_of(filed.key) != "action":
+    """Return an action's row with its ex date. That of a retracted action has none."""
+    if list_of(filed.key) != Action.list_name:
         return []
     days = [str(fact.ex_date) for fact in filed.folder if isinstance(fact, Action)]
     return [(filed.key, days[0] if days else None)]
 
 
 def name_rows(code: str, event: ev.Event) -> list[tuple[str, str]]:
+    """Return the names by which an event leads to its product. They stay when the event is superseded."""
     names: tuple[str | None, ...]
     if isinstance(event, ev.Listed | ev.TermsRestated):
         names = event.terms.underlying, event.terms.isin
     elif isinstance(event, ev.Renamed):
         names = event.underlying, event.isin
     elif isinstance(event, ev.ActionAnnounced):
-        names = tuple(map(status.day_name, filter(None, [event.last_cum_day, event.ex_date])))
+        names = tuple(status.day_name(day) for day in (event.last_cum_day, event.ex_date) if day)
     elif isinstance(event, ev.FiguresCompared) and event.cause:
         names = (status.EVER_A_BREAK,)
     else:
@@ -84,19 +102,23 @@ def _words(*names: str | None) -> str:
     return status.WORDS + folded(" ".join(filter(None, names)))
 
 
-def product_search_rows(code: str, timeline: Sequence[Period], format: int) -> set[tuple[str, str]]:
-    """The words that a product has in any of its states, and the actions for which it lacks an input."""
+def _product_search_rows(code: str, timeline: Sequence[Period], format: int) -> set[tuple[str, str]]:
+    """Return the words that a product has in any of its states, and the actions for which it lacks an input."""
     if format < WITH_WORDS:
         return set()
     states = [state for _, state in timeline if state]
-    words = {_words(code, *own) for own in {(state.name, state.isin, state.underlying) for state in states}}
-    waits = {status.WAITS + own.action for state in states for own in state.pending if own.awaiting}
-    return {(name, code) for name in words | waits}
+    identities = {(state.name, state.isin, state.underlying) for state in states}
+    names = {_words(code, *identity) for identity in identities}
+    for state in states:
+        names.update(status.WAITS + pending.action for pending in state.pending if pending.awaiting)
+    return {(name, code) for name in names}
 
 
 def action_search_rows(filed: Filed, format: int) -> Iterator[tuple[str, str]]:
-    """These rows stay after a correction, so they lead to candidates only."""
-    for action in filed.folder if format >= WITH_WORDS and list_of(filed.key) == "action" else ():
+    """Yield the names by which a search finds an action. They stay after a correction, so they give candidates only."""
+    if format < WITH_WORDS or list_of(filed.key) != Action.list_name:
+        return
+    for action in filed.folder:
         assert isinstance(action, Action)
         yield _words(action.company, action.name, action.underlying, action.new_underlying), filed.key
         if action.missing_isins:
@@ -104,19 +126,21 @@ def action_search_rows(filed: Filed, format: int) -> Iterator[tuple[str, str]]:
 
 
 def reach_rows(code: str, events: Iterable[ev.Event]) -> set[tuple[str, str]]:
-    """The actions that reach a product, and whether it has an open break. These names go when the events do."""
+    """Return the actions that reach a product, and whether it has an open break. These go when the events do."""
     names = set()
     for event in events:
         if isinstance(event, ev.ActionAnnounced | ev.FiguresCompared) and event.action:
             names.add(action_name(event.action))
-        if isinstance(event, ev.FiguresCompared) and any(
-            figure.result == "differs" for figure in event.figures
-        ):
+        if isinstance(event, ev.FiguresCompared) and _has_open_difference(event):
             names.add(status.OPEN_BREAK)
     return {(name, code) for name in names}
 
 
-def step_rows(code: str, events: Iterable[ev.Event], format: int) -> set[tuple[str, str]]:
+def _has_open_difference(event: ev.FiguresCompared) -> bool:
+    return any(figure.result == "differs" for figure in event.figures)
+
+
+def _step_rows(code: str, events: Iterable[ev.Event], format: int) -> set[tuple[str, str]]:
     """Return the actions that have a step for a product which its states do not show: its end, or its size."""
     if format < WITH_LISTS:
         return set()
@@ -125,7 +149,8 @@ def step_rows(code: str, events: Iterable[ev.Event], format: int) -> set[tuple[s
         return set()
     may_lead = (ev.Adjusted, ev.RunOffBegan, ev.Listed, ev.FiguresCompared)
     names = set()
-    for action in {event.action for event in stream if isinstance(event, may_lead) and event.action}:
+    actions = {event.action for event in stream if isinstance(event, may_lead) and event.action}
+    for action in actions:
         impact = Impact(code, stream, action)
         if impact.next_end_step:
             names.add(status.ENDS + action)
@@ -140,13 +165,13 @@ def product_name_rows(
     """Return the names that lead to a product for as long as these events stand."""
     return (
         reach_rows(code, events)
-        | product_search_rows(code, timeline, format)
-        | step_rows(code, events, format)
+        | _product_search_rows(code, timeline, format)
+        | _step_rows(code, events, format)
     )
 
 
 def status_rows(code: str, timeline: list[Period], format: int) -> list[tuple[Any, ...]]:
-    """A ledger of an older format stays as the release that wrote it can verify it: without the evidence."""
+    """Return a row for each state. In an older format it has no evidence, so that its own release can verify it."""
     if format < WITH_EVIDENCE:
         timeline = [Period(since, state and replace(state, evidence=None)) for since, state in timeline]
     return [
@@ -160,6 +185,8 @@ def entry_row(entry: int, header: bytes, facts: int, events: int, digest: str) -
 
 
 class Projector:
+    """Queues the projections' rows for what an entry stores: its folders, events and products, and then itself."""
+
     def __init__(self, tx: Transaction) -> None:
         self.filler, self.format = tables.Filler(tx), tx.format()
         self._cursor = queries.last_cursor(tx)
@@ -201,36 +228,49 @@ class Projector:
         timeline_before: Sequence[Period] = (),
     ) -> None:
         code = product.code
-        was = product_name_rows(code, before, timeline_before, self.format)
-        now = product_name_rows(code, product.standing.values(), timeline, self.format)
-        self.filler.add("names", now - was)
-        self.filler.add("unname", was - now)
+        old_names = product_name_rows(code, before, timeline_before, self.format)
+        new_names = product_name_rows(code, product.standing.values(), timeline, self.format)
+        self.filler.add("names", new_names - old_names)
+        self.filler.add("unname", old_names - new_names)
         self.filler.add("clear", [(code,)])
         self.filler.add("status", status_rows(code, timeline, self.format))
 
 
 def rebuild(tx: Transaction, progress: Progress, format: int | None = None) -> None:
     """Fill the projections anew, in the given format or else in that of the last entry."""
-    last = tx.stream(ENTRIES, desc=True, limit=1)
-    tx.set_format(format or (read_header(last[0][1], last[0][3]).format if last else FORMAT))
+    tx.set_format(format or _format_of_last_entry(tx))
     tables.empty(tx)
-    projector, header, entry = Projector(tx), b"", 0
-    for stream, version, topic, state in tracked(tx.rows(), progress, "Reading rows", tx.row_count()):
-        if topic == ev.SeriesAdjusted.__name__:  # most of the bytes, and no projection needs them
-            projector.trail(stream.removeprefix(STREAM_PREFIX), version, entry + 1)
-        elif stream.startswith(STREAM_PREFIX):
-            projector.event(read_event(stream, version, topic, state))
-        elif topic == FACTS_FILED:
-            projector.facts(read_facts(stream, version, state))
-        elif stream == ENTRIES:
-            header = state
-        elif stream == SEALS:
-            projector.entry(entry := version, header, state.decode())
-        elif topic not in OF_NO_PRODUCT:
-            raise Unreadable(stream, version)
+    projector = Projector(tx)
+    last_entry = _project_rows(projector, tracked(tx.rows(), progress, "Reading rows", tx.row_count()))
     projector.filler.flush()
     codes, known = queries.codes(tx), KnownLedger(tx)
     for code in tracked(codes, progress, "Folding products", len(codes)):
         product = load_product(known, code, series=False)
         projector.product(product, periods(code, product.standing.values()))
-    projector.filler.finish(entry)
+    projector.filler.finish(last_entry)
+
+
+def _format_of_last_entry(tx: Transaction) -> int:
+    for _, entry, _, header in tx.stream(ENTRIES, desc=True, limit=1):
+        return read_header(entry, header).format
+    return FORMAT
+
+
+def _project_rows(projector: Projector, rows: Iterable[StoredRow]) -> int:
+    """Give each stored row to the projector, and return the number of the last entry."""
+    header, last_entry = b"", 0
+    for stream, version, topic, state in rows:
+        if stream.startswith(STREAM_PREFIX) and topic in _NAMING_TOPICS:
+            projector.event(read_event(stream, version, topic, state))
+        elif stream.startswith(STREAM_PREFIX):
+            projector.trail(stream.removeprefix(STREAM_PREFIX), version, last_entry + 1)
+        elif topic == FACTS_FILED:
+            projector.facts(read_facts(stream, version, state))
+        elif stream == ENTRIES:
+            header = state
+        elif stream == SEALS:
+            last_entry = version
+            projector.entry(last_entry, header, state.decode())
+        elif topic not in OF_NO_PRODUCT:
+            raise Unreadable(stream, version)
+    return last_entry
