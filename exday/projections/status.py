@@ -32,7 +32,7 @@ def _as_json(value: object) -> object:
 
 _encode = json.JSONEncoder(default=_as_json, separators=(",", ":"), check_circular=False).encode
 _KEPT_WHEN_EMPTY = ("type", "contract_size")
-
+_BLANK = ProductStatus(code="", type=None, status="unknown", contract_size=None)
 
 # The names that lead to products with a break.
 OPEN_BREAK, EVER_A_BREAK = "break/open", "break/ever"
@@ -61,12 +61,18 @@ def encode(state: ProductStatus) -> str:
 
 
 def decode(text: str) -> ProductStatus:
+    """Return the state that `encode` gave this text for."""
     values: dict[str, Any] = json.loads(text)
+    if not values.keys() <= vars(_BLANK).keys():
+        raise ValueError("a state has no such field")
     if values["contract_size"]:
         values["contract_size"] = Decimal(values["contract_size"])
     for key in values.keys() & _DECODERS.keys():
         values[key] = _DECODERS[key](values[key])
-    state = ProductStatus(**values)
+    # Each state gets dicts of its own, since its user may change them.
+    state = _BLANK.changed(
+        {"versions": {}, "lepo_versions": {}, "basket": {}, "version_evidence": {}} | values
+    )
     if not state.version_evidence:
         state.version_evidence.update(state.usual_version_evidence())
     return state
@@ -101,9 +107,6 @@ def due_actions(states: Iterable[ProductStatus], on: dt.date, until: dt.date) ->
         for pending in state.pending:
             if pending.ex_date and pending.ex_date <= until:
                 overdue = pending.ex_date <= on and bool(pending.awaiting)
-                due.add(
-                    DueAction(
-                        pending.action, pending.kind, pending.ex_date, state.code, pending.awaiting, overdue
-                    )
-                )
+                action, kind, awaiting = pending.action, pending.kind, pending.awaiting
+                due.add(DueAction(action, kind, pending.ex_date, state.code, awaiting, overdue))
     return due
