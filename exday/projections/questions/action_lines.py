@@ -45,7 +45,10 @@ class ActionLine:
 
 
 class Lines:
-    """The stored events, without their series, mostly suffice. A family is decided only where they do not."""
+    """Works out the actions' lines as of an entry, for a day.
+
+    The stored events, without their series, mostly suffice. A family is decided only where they do not.
+    """
 
     def __init__(self, known: KnownLedger, day: dt.date) -> None:
         self.known, self.day = known, day
@@ -62,16 +65,17 @@ class Lines:
         if action.name not in self._decisions:
             dossier = folders.load_dossier(self.known, [action_name(action.name)], every_report=False)
             decision = decide(dossier)
-            self._decisions |= dict.fromkeys(
-                [action.name, *(s.action.name for s in decision.actions)], decision
-            )
+            self._decisions[action.name] = decision
+            for summary in decision.actions:
+                self._decisions[summary.action.name] = decision
         return self._decisions[action.name]
 
     def _summary(self, action: Action) -> ActionSummary | None:
-        return next((own for own in self._decision(action).actions if own.action.name == action.name), None)
+        summaries = self._decision(action).actions
+        return next((summary for summary in summaries if summary.action.name == action.name), None)
 
     def _codes(self, action: Action) -> Sequence[str]:
-        """The products that the action reaches. The projection knows only today's."""
+        """Return the products that the action reaches. The projection knows only today's."""
         name = action_name(action.name)
         if self.known.is_latest:
             return queries.codes_named(self.known.tx, [name])
@@ -107,8 +111,13 @@ class Lines:
         return any(state.basket for state in lookup.last_states(self.known.tx, codes))
 
     def _with_offers(self, step: NextStep, action: CorporateAction) -> NextStep:
-        futures = [value.of for value in step.inputs if value.name == "successor" and value.of]
-        likely = {code: new for code in futures if (new := likely_successor(self.known, code, action.due))}
+        """Return the step with the likely successor offered, where it asks for one."""
+        likely = {}
+        for value in step.inputs:
+            if value.name == "successor" and value.of:
+                successor = likely_successor(self.known, value.of, action.due)
+                if successor:
+                    likely[value.of] = successor
         return with_likely_successors(step, likely) if likely else step
 
     def line(self, filed: Action) -> ActionLine:
@@ -148,13 +157,14 @@ def _has_open_break(impact: Impact) -> bool:
 
 
 def _shares_factor(impacts: list[Impact]) -> Factor | None:
-    """The R of the share itself. Group IT21, basket futures and total return futures may have another."""
-    for event in (impact.adjusted for impact in impacts):
+    """Return the R of the share itself. Group IT21, basket futures and total return futures may have another."""
+    for impact in impacts:
+        event = impact.adjusted
         if event and event.factor and event.adjustment:
-            has_own = (
+            may_differ = (
                 event.factor.it21 or event.factor.rule == "basket_future" or event.adjustment.keeps_price
             )
-            if not has_own:
+            if not may_differ:
                 return event.factor
     return None
 

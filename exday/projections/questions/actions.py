@@ -26,9 +26,14 @@ _AT_A_TIME = 18
 def listed(
     known: KnownLedger, text: str, day: dt.date, *, only_open: bool
 ) -> Iterator[Callable[[], ActionLine]]:
-    """For each action announced by a day, latest first, a function that works out its line."""
+    """Yield a function for each action that is announced by a day, latest first. It works out the action's line.
+
+    So a page does not pay for the lines that it skips.
+    """
     lines = Lines(known, day)
-    among = may_wait(known) | may_await_eurex(known.tx) if only_open and known.is_latest else None
+    among = None
+    if only_open and known.is_latest:
+        among = may_wait(known) | may_await_eurex(known.tx)
     for action in Search(known, text).latest_first(among):
         if lines.is_announced(action):
             line = cache(partial(lines.line, action))
@@ -41,7 +46,7 @@ def may_wait(known: KnownLedger) -> set[str]:
     tx = known.tx
     if tx.format() < WITH_WORDS:
         states = lookup.pending_states(tx, LAST_DAY, dt.date.max)
-        waiting = [own.action for state in states for own in state.pending]
+        waiting = [pending.action for state in states for pending in state.pending]
     else:
         waiting = queries.waiting_actions(tx)
     without_products = [name for name, _ in lookup.actions_without_products(known)]
@@ -62,7 +67,7 @@ def may_await_eurex(tx: Transaction) -> set[str]:
 
 
 def _todays(known: KnownLedger, among: set[str] | None) -> Iterator[Action]:
-    """They are read a few at a time, since a page shows only the first of thousands."""
+    """Yield today's actions, latest first. They are read a few at a time, since a page shows few of thousands."""
     names = queries.latest_actions(known.tx, among)
     while some := list(islice(names, _AT_A_TIME)):
         yield from _sorted(folders.actions(known, some))
@@ -138,9 +143,8 @@ class Search:
             return None
         names = self._reaching | by_words
         for name in filter(lookup.is_name, (self._word, *self._renamed_shares)):
-            names.update(
-                stream.removeprefix(FACTS_PREFIX) for stream in queries.streams_naming(self._known.tx, name)
-            )
+            streams = queries.streams_naming(self._known.tx, name)
+            names.update(stream.removeprefix(FACTS_PREFIX) for stream in streams)
         return names
 
     def _fits(self, action: Action) -> bool:
@@ -152,8 +156,9 @@ class Search:
         return lookup.holds_words(self._text, *names) or action.underlying in self._renamed_shares
 
     def latest_first(self, among: set[str] | None = None) -> Iterator[Action]:
-        """`among` are the names that may count."""
-        if (candidates := self._candidates()) is not None:
+        """Return the actions that fit, latest first. With `among`, only those of these names."""
+        candidates = self._candidates()
+        if candidates is not None:
             among = candidates if among is None else among & candidates
         if self._known.is_latest:
             return filter(self._fits, _todays(self._known, among))
@@ -161,7 +166,7 @@ class Search:
 
 
 def _actions_reaching(known: KnownLedger, codes: list[str]) -> set[str]:
-    """The projection knows only today's, so those of an earlier entry come from the events."""
+    """Return names that include the actions which reach these products. The projection knows only today's."""
     if known.is_latest:
         return set(queries.names_of(known.tx, codes))
     products = (load_product(known, code, series=False) for code in codes)

@@ -2,7 +2,6 @@
 
 import datetime as dt
 
-from exday.domain.events import Event
 from exday.domain.facts.keys import action_name
 from exday.projections.questions import lookup
 from exday.projections.status import EVER_A_BREAK, OPEN_BREAK
@@ -11,20 +10,6 @@ from exday.store import queries
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_product
-
-
-def streams_with_breaks(
-    known: KnownLedger, among: set[str] | None, *, accepted_too: bool
-) -> dict[str, list[Event]]:
-    """Return the events of each product that may have such a break at that entry."""
-    # Which breaks are open is on file only for the latest entry.
-    name = OPEN_BREAK if known.is_latest and not accepted_too else EVER_A_BREAK
-    codes = queries.codes_named(known.tx, [name])
-    return {
-        code: load_product(known, code, series=False).events
-        for code in codes
-        if among is None or code in among
-    }
 
 
 def listed(known: KnownLedger, name: str | None, *, accepted_too: bool) -> list[Break]:
@@ -40,9 +25,14 @@ def listed(known: KnownLedger, name: str | None, *, accepted_too: bool) -> list[
 
 
 def _breaks(known: KnownLedger, among: set[str] | None, *, accepted_too: bool) -> list[Break]:
+    """Return the breaks of these products, or of all, the latest first."""
+    # Which breaks are open is on file only for the latest entry.
+    name = OPEN_BREAK if known.is_latest and not accepted_too else EVER_A_BREAK
     breaks = []
-    for code, events in streams_with_breaks(known, among, accepted_too=accepted_too).items():
-        breaks += [each for each in breaks_of(code, events) if accepted_too or not each.accepted]
+    for code in queries.codes_named(known.tx, [name]):
+        if among is None or code in among:
+            events = load_product(known, code, series=False).events
+            breaks += [each for each in breaks_of(code, events) if accepted_too or not each.accepted]
     return sorted(breaks, key=lambda each: each.date or dt.date.min, reverse=True)
 
 
@@ -53,8 +43,6 @@ def _named(known: KnownLedger, name: str) -> tuple[set[str], set[str]]:
         actions = folders.actions(known, {action_name(name), action_name(in_capitals)})
         if actions:
             return {action.name for action in actions}, set()
-    if lookup.is_name(in_capitals):
-        spans = lookup.spans(known, in_capitals) or lookup.by_isin(known, in_capitals)
-        if spans:
-            return set(), {state.code for _, _, state in spans}
+    if spans := lookup.spans_named(known, in_capitals):
+        return set(), set(lookup.codes_of(spans))
     raise lookup.unknown_name(known, name, or_action=True)

@@ -71,5 +71,5 @@ def _is_name_in_another_form(text: str, name: str) -> bool:
 
 
 def _is_start_of_a_word(text: str, name: str) -> bool:
-    """A short text is likelier a mistyped code, which must not lead to some other company."""
+    """Return whether a word starts so. A short text is likelier a mistyped code, and must lead to no company."""
     return len(text.strip()) > _LONGEST_USUAL_CODE and f" {folded(text)}" in f" {folded(name)}"

@@ -116,7 +116,7 @@ def _trail_rows(known: KnownLedger, name: str) -> list[Any]:
         return []
     if rows := queries.trail_of(known.tx, name, known.entry):
         return rows
-    codes = sorted({state.code for _, _, state in lookup.by_isin(known, name)})
+    codes = lookup.codes_of(lookup.by_isin(known, name))
     return [row for code in codes for row in queries.trail_of(known.tx, code, known.entry)]
 
 
@@ -174,18 +174,27 @@ def source(tx: Transaction, sha256: str) -> bytes:
                 " shows them.",
             )
         )
-    kept: dict[str, None] = {}
-    for number, text in queries.headers_with(tx, start):
-        for file in mapper.read_header(number, text).sources:
+    keys = _keys_of_kept_files(tx, start)
+    if start in keys:  # a price file may be kept both whole and as an excerpt
+        keys = [start]
+    if len(keys) > 1:
+        raise Refused(f"{start} fits several kept files. Give one of: {', '.join(keys)}.")
+    rows = tx.stream(mapper.SOURCE_PREFIX + keys[0]) if keys else []
+    if not rows:
+        raise NotFound(
+            Message(
+                f"No source file has the hash {start}. ", Command("log", "ENTRY"), " shows an entry's files."
+            )
+        )
+    _, _, _, content = rows[0]
+    return content
+
+
+def _keys_of_kept_files(tx: Transaction, start: str) -> list[str]:
+    """Return the hash under which each file is kept whose own hash, or whose excerpt's, starts so."""
+    keys = []
+    for number, header in queries.headers_with(tx, start):
+        for file in mapper.read_header(number, header).sources:
             if file.sha256.startswith(start) or (file.excerpt or "").startswith(start):
-                kept[file.excerpt or file.sha256] = None
-    if start in kept:  # a price file may be kept both whole and as an excerpt
-        kept = {start: None}
-    if len(kept) > 1:
-        raise Refused(f"{start} fits several kept files. Give one of: {', '.join(kept)}.")
-    for key in kept:
-        for _, _, _, content in tx.stream(mapper.SOURCE_PREFIX + key):
-            return content
-    raise NotFound(
-        Message(f"No source file has the hash {start}. ", Command("log", "ENTRY"), " shows an entry's files.")
-    )
+                keys.append(file.excerpt or file.sha256)
+    return list(dict.fromkeys(keys))

@@ -18,7 +18,10 @@ def likely_successor(known: KnownLedger, code: str, ex_date: dt.date) -> str | N
     place = 1 if future.type == "dividend_future" and code[1:2].isdigit() else len(code) - 1
     following = code[:place] + chr(ord(code[place]) + 1) + code[place + 1 :]
     spans = lookup.spans(known, following) if lookup.is_name(following) else []
-    if not spans or not _may_follow(spans[-1][2], future):
+    if not spans:
+        return None
+    _, _, last_state = spans[-1]
+    if not _may_follow(last_state, future):
         return None
     traded_before = any(
         since < str(ex_date) <= until and state.status != "discontinued" for since, until, state in spans

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import compress, islice
+from itertools import chain, compress, islice
 
 from exday.domain.advice import Command, Message, Option
 from exday.domain.errors import LedgerUnavailable, NotFound, near_matches, quoted
@@ -17,6 +17,8 @@ from exday.store.records.known import KnownLedger
 Span = tuple[str, str, ProductStatus]  # since, until, state
 Days = tuple[dt.date, dt.date]  # the first and the last
 ALL_DAYS = (dt.date.min, dt.date.max)
+_LAST_DAY_OF_STATES = dt.date.max - dt.timedelta(1)
+_MAX_LENGTH_OF_A_MISTYPED_CODE = 8  # a longer name is likelier a mistyped ISIN
 
 
 def _decoded(text: str) -> ProductStatus:
@@ -32,6 +34,7 @@ _shared_state = lru_cache(2_048)(_decoded)
 
 
 def spans(known: KnownLedger, code: str) -> list[Span]:
+    """Return every state that a code has had, in order of time."""
     if known.has_status_table:
         return [(since, until, _decoded(state)) for since, until, state in queries.spans(known.tx, code)]
     from exday.domain.fold import dated_states
@@ -40,23 +43,34 @@ def spans(known: KnownLedger, code: str) -> list[Span]:
     return dated_states(load_periods(known, code))
 
 
+def spans_named(known: KnownLedger, name: str) -> list[Span]:
+    """Return the states of a code, else those of the products on an ISIN. The name is in capitals."""
+    if not is_name(name):
+        return []
+    return spans(known, name) or by_isin(known, name)
+
+
+def codes_of(its_spans: Iterable[Span]) -> list[str]:
+    return sorted({state.code for _, _, state in its_spans})
+
+
 def _text_of(day: dt.date) -> str:
-    """The very last day is the end of all states, so the day before stands for it."""
-    return min(day, dt.date.max - dt.timedelta(1)).isoformat()
+    """Return a day as the projection has it. All states end on the very last day, so its eve stands for that."""
+    return min(day, _LAST_DAY_OF_STATES).isoformat()
 
 
-def _on(found: Iterable[Span], day: dt.date) -> list[ProductStatus]:
+def _on(its_spans: Iterable[Span], day: dt.date) -> list[ProductStatus]:
     text = _text_of(day)
-    return [state for since, until, state in found if since <= text < until]
+    return [state for since, until, state in its_spans if since <= text < until]
 
 
 def is_name(name: str) -> bool:
-    """Whether it can be a code or an ISIN. Other text never reaches the database."""
+    """Return whether a text can be a code or an ISIN. Other text never reaches the database."""
     return name.isascii() and name.isalnum() and len(name) <= 12
 
 
 def named(known: KnownLedger, name: str, day: dt.date) -> list[ProductStatus]:
-    """The products that a code or an ISIN names on a day. None may be listed on that day."""
+    """Return the products that a code or an ISIN names on a day. Raise `NotFound` if it never names any."""
     name = name.strip().upper()
     states = _named_if_known(known, name, day)
     if states is None:
@@ -69,7 +83,7 @@ def _named_if_known(known: KnownLedger, name: str, day: dt.date) -> list[Product
         return None
     if known.has_status_table and (state := queries.state_on(known.tx, name, day.isoformat())):
         return [_decoded(state)]
-    its_spans = spans(known, name) or by_isin(known, name)
+    its_spans = spans_named(known, name)
     return _on(its_spans, day) if its_spans else None
 
 
@@ -82,24 +96,31 @@ def state_on(known: KnownLedger, code: str, day: dt.date) -> ProductStatus | Non
 
 
 def by_isin(known: KnownLedger, isin: str) -> list[Span]:
-    """All that is on a share under any of its ISINs, or that has had this product ISIN."""
-    share, asked = {isin}, set[str]()
-    loaded: dict[str, list[Span]] = {}
-    while todo := share - asked:
-        asked |= todo
-        for code in queries.codes_named(known.tx, todo):
-            if code not in loaded:
-                loaded[code] = spans(known, code)
-        for _, _, state in (span for found in loaded.values() for span in found):
-            own = {*state.former_underlyings, state.underlying or ""} - {""}
-            if own & share:
-                share |= own
-    return [
-        span
-        for _, found in sorted(loaded.items())
-        for span in found
-        if span[2].underlying in share or any(state.isin == isin for _, _, state in found)
-    ]
+    """Return the states that are on a share under any of its ISINs, and all of a product that has had this ISIN."""
+    isins, spans_by_code = _share_and_its_products(known, isin)
+    fitting = []
+    for _, its_spans in sorted(spans_by_code.items()):
+        has_had_it = any(state.isin == isin for _, _, state in its_spans)
+        for since, until, state in its_spans:
+            if has_had_it or state.underlying in isins:
+                fitting.append((since, until, state))
+    return fitting
+
+
+def _share_and_its_products(known: KnownLedger, isin: str) -> tuple[set[str], dict[str, list[Span]]]:
+    """Return all ISINs that a share has had, and the states of each code to which one of them leads."""
+    isins, asked = {isin}, set[str]()
+    spans_by_code: dict[str, list[Span]] = {}
+    while unasked := isins - asked:
+        asked |= unasked
+        for code in queries.codes_named(known.tx, unasked):
+            if code not in spans_by_code:
+                spans_by_code[code] = spans(known, code)
+        for _, _, state in chain.from_iterable(spans_by_code.values()):
+            underlyings = set(filter(None, [*state.former_underlyings, state.underlying]))
+            if underlyings & isins:
+                isins |= underlyings
+    return isins, spans_by_code
 
 
 def listed(
@@ -109,7 +130,7 @@ def listed(
     after: str,
     limit: int | None,
 ) -> list[ProductStatus]:
-    """All products of a day whose `status` and `type` are as wanted, in the order of their codes."""
+    """Return all products of a day whose `status` and `type` are as wanted, in the order of their codes."""
     if known.has_status_table:
         return [_decoded(state) for state in queries.states_on(known.tx, _text_of(day), wanted, after, limit)]
     states = (state for code in queries.codes(known.tx, after) for state in _on(spans(known, code), day))
@@ -117,22 +138,27 @@ def listed(
 
 
 def matching(states: Iterable[ProductStatus], wanted: dict[str, str]) -> Iterator[ProductStatus]:
-    return (state for state in states if all(getattr(state, key) == value for key, value in wanted.items()))
+    """Yield the states whose fields have the wanted values."""
+    for state in states:
+        if wanted.items() <= vars(state).items():
+            yield state
 
 
 def with_words(known: KnownLedger, text: str) -> set[str] | None:
-    """The codes and the actions' names that may fit a text today. None where the projections cannot tell."""
+    """Return the codes and actions that may fit a text today. None where the projections cannot tell."""
     from exday.domain.companies import folded
 
     if not known.is_latest or known.tx.format() < WITH_WORDS:
         return None
-    return set(queries.with_words(known.tx, needle)) if (needle := folded(text)) else set()
+    needle = folded(text)
+    return set(queries.with_words(known.tx, needle)) if needle else set()
 
 
 def holds_words(text: str, *names: str | None) -> bool:
     from exday.domain.companies import folded
 
-    return bool(needle := folded(text)) and needle in folded(" ".join(filter(None, names)))
+    needle = folded(text)
+    return bool(needle) and needle in folded(" ".join(filter(None, names)))
 
 
 def lives_with_words(known: KnownLedger, code: str, text: str) -> list[Days]:
@@ -159,36 +185,34 @@ def name_before(known: KnownLedger, codes: Iterable[str], ex_date: dt.date) -> s
 
 
 def found_by(known: KnownLedger, text: str, day: dt.date, after: str = "") -> Iterator[ProductStatus]:
-    """The products whose code, name or ISINs hold the text, in the order of their codes."""
-    return fitting(known, text, day, with_words(known, text), after)
+    """Yield the products whose code, name or ISINs hold the text, in the order of their codes."""
+    for state in _candidates(known, text, day, after):
+        if holds_words(text, state.code, state.name, state.isin, state.underlying):
+            yield state
 
 
-def fitting(
-    known: KnownLedger, text: str, day: dt.date, names: set[str] | None, after: str = ""
-) -> Iterator[ProductStatus]:
-    """The same, among the `names` that `with_words` gave. Without those, every product is looked at."""
-    states: Iterable[ProductStatus]
-    if names is not None:
-        codes = sorted(name for name in names if is_name(name) and name > after)
-        states = (
-            _decoded(state) for code in codes if (state := queries.state_on(known.tx, code, _text_of(day)))
-        )
-    else:
-        states = listed(known, day, {}, after, None)
-    return (
-        state for state in states if holds_words(text, state.code, state.name, state.isin, state.underlying)
-    )
+def _candidates(known: KnownLedger, text: str, day: dt.date, after: str) -> Iterator[ProductStatus]:
+    """Yield the products that may fit a text. Where the projections cannot tell, those are all."""
+    names = with_words(known, text)
+    if names is None:
+        yield from listed(known, day, {}, after, None)
+        return
+    for code in sorted(name for name in names if is_name(name) and name > after):
+        if state := queries.state_on(known.tx, code, _text_of(day)):
+            yield _decoded(state)
 
 
 def search(
     known: KnownLedger, text: str, day: dt.date, limit: int, wanted: dict[str, str], after: str | None
 ) -> list[ProductStatus]:
-    """The products that the text names come first, unless a page `after` a code is wanted."""
+    """Return the products that a text finds, first those that it names. A page `after` a code goes by code alone."""
     named_states = _named_if_known(known, text.strip().upper(), day) or []
     exact = [state for state in named_states if state.code > (after or "")]
     others = (state for state in found_by(known, text, day, after or "") if state not in exact)
-    found = [*matching(exact, wanted), *islice(matching(others, wanted), limit)]
-    return (found if after is None else sorted(found, key=lambda state: state.code))[:limit]
+    states = [*matching(exact, wanted), *islice(matching(others, wanted), limit)]
+    if after is not None:
+        states.sort(key=lambda state: state.code)
+    return states[:limit]
 
 
 def last_states(tx: Transaction, codes: Iterable[str]) -> list[ProductStatus]:
@@ -206,7 +230,7 @@ def actions_without_products(known: KnownLedger) -> list[tuple[str, str]]:
 
 
 def adjusting_on(tx: Transaction, day: dt.date) -> list[str]:
-    """The codes that have, or once had, an action with that last cum day or ex date."""
+    """Return the codes that have, or once had, an action with that last cum day or ex date."""
     return queries.codes_named(tx, [status.day_name(day)])
 
 
@@ -217,20 +241,13 @@ def _action_ids(tx: Transaction) -> list[str]:
 
 
 def unknown_name(known: KnownLedger, name: str, *, or_action: bool = False) -> NotFound:
+    """Return the error for a name that the ledger does not know, with the likeliest reason or spelling."""
     if known.entry == 0 and (first := queries.time_of(known.tx, 1)):
+        time = pasteable(dt.datetime.fromisoformat(first))
         return NotFound(
-            Message(
-                Option("known_at"),
-                f" is before the first entry, of {pasteable(dt.datetime.fromisoformat(first))}. Nothing "
-                "was known then.",
-            )
+            Message(Option("known_at"), f" is before the first entry, of {time}. Nothing was known then.")
         )
-    if (
-        not known.is_latest
-        and known.entry
-        and is_name(name)
-        and (queries.spans(known.tx, name.upper()) or queries.codes_named(known.tx, [name.upper()]))
-    ):
+    if known.entry and not known.is_latest and _is_on_record_today(known.tx, name):
         return NotFound(
             Message(
                 f"{name} was not yet on record at entry {known.entry}. ",
@@ -238,13 +255,17 @@ def unknown_name(known: KnownLedger, name: str, *, or_action: bool = False) -> N
                 " shows when it came.",
             )
         )
-    names = queries.isins(known.tx) if len(name) > 8 else queries.codes(known.tx)
-    hint = near_matches(name.upper(), names) or (
-        near_matches(name, _action_ids(known.tx)) if or_action else ""
-    )
-    what = "action, product or ISIN" if or_action else "product or ISIN"
+    names = queries.isins(known.tx) if len(name) > _MAX_LENGTH_OF_A_MISTYPED_CODE else queries.codes(known.tx)
+    hint = near_matches(name.upper(), names)
+    if or_action and not hint:
+        hint = near_matches(name, _action_ids(known.tx))
     hint = hint or Message(" ", Command("status"), " lists all products.")
+    what = "action, product or ISIN" if or_action else "product or ISIN"
     return NotFound(Message(f"The ledger knows no {what} {quoted(name)}.", hint))
+
+
+def _is_on_record_today(tx: Transaction, name: str) -> bool:
+    return is_name(name) and bool(queries.spans(tx, name.upper()) or queries.codes_named(tx, [name.upper()]))
 
 
 def unknown_action(tx: Transaction, name: str) -> NotFound:

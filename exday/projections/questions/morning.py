@@ -35,9 +35,8 @@ def _unless_likely_ended(known: KnownLedger, item: DueAction) -> DueAction:
     from exday.projections.views.impact import Impact
     from exday.store.records.mapper import load_outline
 
-    awaited = Impact(
-        item.code, load_outline(known, item.code, item.action, item.ex_date), item.action
-    ).awaited
+    events = load_outline(known, item.code, item.action, item.ex_date)
+    awaited = Impact(item.code, events, item.action).awaited
     return replace(item, overdue=False) if awaited and awaited.likely_ended else item
 
 

@@ -16,7 +16,7 @@ class SeveralProducts(Refused):
     """One product was asked for, by a company or an ISIN that has more."""
 
 
-def with_successors(known: KnownLedger, codes: Iterable[str], day: dt.date | None) -> list[Lifeline]:
+def _with_successors(known: KnownLedger, codes: Iterable[str], day: dt.date | None) -> list[Lifeline]:
     """Return the lifelines of these codes, then those of their successors, and so on.
 
     With a `day`, a code that was used again has only its life of that day.
@@ -36,12 +36,12 @@ def with_successors(known: KnownLedger, codes: Iterable[str], day: dt.date | Non
 
 
 def of_action(known: KnownLedger, sheet: Worksheet) -> list[Lifeline]:
-    return with_successors(known, [product.code for product in sheet.products], sheet.ex_date or dt.date.max)
+    return _with_successors(known, [product.code for product in sheet.products], sheet.ex_date or dt.date.max)
 
 
 def of_name(known: KnownLedger, name: str) -> list[Lifeline]:
     """Return the lifelines of a code, or of the products of an ISIN or a company, and those of their successors."""
-    return with_successors(known, _codes_meant(known, name), None)
+    return _with_successors(known, _codes_meant(known, name), None)
 
 
 def of_product(known: KnownLedger, name: str) -> Lifeline:
@@ -59,11 +59,9 @@ def of_product(known: KnownLedger, name: str) -> Lifeline:
 def _codes_meant(known: KnownLedger, name: str) -> list[str]:
     """Return the code itself, else those of an ISIN, else those of a company."""
     word = name.strip().upper()
-    spans = []
-    if lookup.is_name(word):
-        spans = lookup.spans(known, word) or lookup.by_isin(known, word)
+    spans = lookup.spans_named(known, word)
     if not spans and (isin := companies.share_of(known, name)):
         spans = lookup.by_isin(known, isin)
     if not spans:
         raise lookup.unknown_name(known, word if lookup.is_name(word) else name)
-    return sorted({state.code for _, _, state in spans})
+    return lookup.codes_of(spans)

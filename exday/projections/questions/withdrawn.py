@@ -20,7 +20,8 @@ def withdrawn(known: KnownLedger, text: str, day: dt.date) -> list[ActionLine]:
         dated = [index for index, filed in enumerate(filings) if _has_a_date(filed)]
         if not dated or _has_a_date(filings[-1]):
             continue
-        before = KnownLedger(known.tx, filings[dated[-1] + 1].entry - 1)
+        withdrawal = filings[dated[-1] + 1]
+        before = KnownLedger(known.tx, withdrawal.entry - 1)
         for action in Search(before, text).latest_first({key}):
             lines.append(replace(Lines(before, day).line(action), next=(), urgency=None, cancelled=True))
     return lines
@@ -31,9 +32,11 @@ def _filings_by_action(known: KnownLedger) -> dict[str, list[Filed]]:
     rows = sorted(queries.streams_starting(known.tx, FACTS_PREFIX + folder_of(Action, "")))
     changed = {stream for stream, version, _ in rows if version > 1}
     filings = defaultdict(list)
-    for filed in (read_facts(*row) for row in rows if row[0] in changed):
-        if filed.entry <= known.entry:
-            filings[filed.key].append(filed)
+    for stream, version, state in rows:
+        if stream in changed:
+            filed = read_facts(stream, version, state)
+            if filed.entry <= known.entry:
+                filings[filed.key].append(filed)
     return filings
 
 
