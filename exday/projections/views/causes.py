@@ -15,6 +15,8 @@ from exday.domain.rules.implied import explanation
 from exday.projections.views.breaks import cause_in_words
 from exday.projections.views.differences import Difference
 
+_TOO_FEW_TO_TELL_A_MISPRINT = 3  # figures that were compared
+
 
 @dataclass
 class PageDifferences:
@@ -34,13 +36,14 @@ def likely_causes(
     """Return a sentence for each cause, the likeliest first.
 
     Another close or R explains all figures that follow from R, so it takes the place of their causes. But a
-    recorded page's breaks name those causes in the same receipt, so there it may only say more than "inputs".
+    recorded page's breaks name those causes in the same receipt, so there it takes the place of "inputs" only.
     """
     decided = differences.decided
     another_input = _another_input(differences, factor, compared)
     causes_from_r = {event.cause for _, event in decided if _follows_from_r(event)}
+    breaks_name_another_cause = is_recorded and bool(causes_from_r - {"inputs"})
     causes = []
-    if another_input and not (is_recorded and causes_from_r - {"inputs"}):
+    if another_input and not breaks_name_another_cause:
         causes.append(another_input)
         decided = [(difference, event) for difference, event in decided if not _follows_from_r(event)]
     causes += [f"{cause_in_words(cause)}: {example}" for cause, example in _examples(decided).items()]
@@ -71,7 +74,7 @@ def _another_input(differences: PageDifferences, factor: Factor | None, compared
     if not differences.r_factors:
         return None
     r = differences.r_factors[0]
-    if compared > 3 and not differences.decided:
+    if compared > _TOO_FEW_TO_TELL_A_MISPRINT and not differences.decided:
         return f"a misprint of R: {r}, and the other figures agree"
     why = ""
     if factor and isinstance(r.published, Decimal):

@@ -77,15 +77,15 @@ def _values(fact: Fact) -> dict[str, str]:
     identity = _IDENTITY | _ALSO_IDENTITY.get(fact.list_name, set())
     values = {}
     for key, value in vars(fact).items():
-        if value is None or key in identity:
-            continue
-        if value is not False or key != "flex":  # a series is no flexible one unless it says so
+        goes_without_saying = key == "flex" and value is False
+        if value is not None and key not in identity and not goes_without_saying:
             values[key] = shown(value)
     return values
 
 
 def fact_changes(before: Folder, after: Folder, *, every_row: bool = False) -> list[FactChange]:
     """Return how a folder has changed: first the changed facts, then the new ones, then the retracted."""
+    # Such a fact on another day is the same one, corrected.
     if len(before) == len(after) == 1 and before[0].list_name in ("introduction", "discontinuation"):
         return [_changed(before[0], after[0])]
     if not before:

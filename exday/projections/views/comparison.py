@@ -52,7 +52,7 @@ def lifeline(code: str, events: Sequence[Event]) -> Lifeline:
 
 def _lifeline(code: str, events: Sequence[Event], timeline: list[Period]) -> Lifeline:
     states = [state for _, state in timeline if state]
-    successors = [code for state in states for code in (state.successor, state.new_code) if code]
+    successors = [other for state in states for other in (state.successor, state.new_code) if other]
     version_1: tuple[Stage, ...] = ()
     if any(1 in state.versions for state in states):
         version_1 = _stages(timeline, lambda state: state.versions.get(1))
@@ -101,7 +101,7 @@ class EventPair(NamedTuple):
     scenario: EventLine | None
 
 
-def side_by_side(comparison: ProductComparison) -> list[EventPair]:
+def _side_by_side(comparison: ProductComparison) -> list[EventPair]:
     """Return the two timelines from the day on which they part, with like events in one row."""
     since = comparison.parts_on or dt.date.min
     actual = _events_since(comparison.actual_timeline, since)
@@ -126,7 +126,7 @@ def differing_alike(products: Sequence[ProductComparison]) -> list[Parting]:
     groups: dict[Hashable, Parting] = {}
     for product in products:
         if product.differs:
-            pairs = side_by_side(product)
+            pairs = _side_by_side(product)
             key = (product.parts_on, *pairs)
             groups.setdefault(key, Parting([], product.parts_on, pairs)).codes.append(product.code)
     return list(groups.values())

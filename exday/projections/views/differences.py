@@ -10,6 +10,8 @@ from exday.domain.rules.adjusting import is_lepo
 from exday.domain.rules.comparing import is_same_size
 from exday.domain.state import ProductStatus
 
+_MAX_NAMED = 20
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -37,26 +39,24 @@ class Reconciliation:
     compared: int = 0
     differences: list[Difference] = field(default_factory=list)
     unchecked: list[Unchecked] = field(default_factory=list)
-
     causes: list[str] = field(default_factory=list)  # of the differences, the likeliest first
     agreed: list[Difference] = field(default_factory=list)  # the other figures compared, but for strikes
-
     # The ledger has these from Eurex, so they prove nothing.
     taken: list[Difference] = field(default_factory=list)
 
-    def compare(self, found: Difference) -> None:
-        self.count(found, differs=found.published != found.computed)
+    def compare(self, pair: Difference) -> None:
+        self.count(pair, differs=pair.published != pair.computed)
 
-    def count(self, found: Difference, *, differs: bool) -> None:
+    def count(self, pair: Difference, *, differs: bool) -> None:
         self.compared += 1
         if differs:
-            self.differences.append(found)
-        elif found.line and not found.figure.startswith("strike"):
-            self.agreed.append(found)
+            self.differences.append(pair)
+        elif pair.line and not pair.figure.startswith("strike"):
+            self.agreed.append(pair)
 
-    def take(self, found: Difference) -> None:
+    def take(self, pair: Difference) -> None:
         self.compared += 1
-        self.taken.append(found)
+        self.taken.append(pair)
 
     def __add__(self, other: "Reconciliation") -> "Reconciliation":
         return Reconciliation(**{name: value + getattr(other, name) for name, value in vars(self).items()})
@@ -77,7 +77,9 @@ def against_sizes(reports: Iterable[tuple[ProductStatus, Sequence[Series]]]) -> 
                 pair = Difference(state.code, figure, reported, ours or "no such version")
                 result.count(pair, differs=not is_same_size(reported, ours, state, rows[0].date))
     if codes := sorted({difference.product or "" for difference in result.differences}):
-        result.causes.append(f"The likely cause is a missed earlier action on {', '.join(codes[:20])}.")
+        result.causes.append(
+            f"The likely cause is a missed earlier action on {', '.join(codes[:_MAX_NAMED])}."
+        )
     return result
 
 

@@ -93,13 +93,13 @@ def value_rule(price: Decimal, *, less_dividend: bool) -> str:
 
 def rules(adjustment: Adjustment, *, lepo: bool, flex: bool) -> tuple[str, ...]:
     """Return the rules by which a product's size, strikes and prices are adjusted."""
-    size = f"{adjustment.size_places} places" if adjustment.size_places else "whole shares"
-    lines = [f"size = size / R, {size} (stated)"]
     if adjustment.keeps_price:
         return (
             "size = size / R, where R leaves out any cash (stated for one action)",
             "the price is a spread, and stays (ours)",
         )
+    size = f"{adjustment.size_places} places" if adjustment.size_places else "whole shares"
+    lines = [f"size = size / R, {size} (stated)"]
     if adjustment.strike_places is None:
         lines.append(f"price = price × R, {adjustment.price_places} places (stated; places derived)")
         return (*lines, "a series' value = size × price")

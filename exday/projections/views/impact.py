@@ -75,7 +75,7 @@ class Impact:
 
     @property
     def lacks_standard_size(self) -> bool:
-        """Whether the product is known only from Eurex's figures, and those give no standard size."""
+        """Return whether the product is known only from Eurex's figures, and those give no standard size."""
         if not self.compared or self.announced:
             return False
         return not any(terms.contract_size for terms in self.terms)
@@ -101,7 +101,8 @@ class Impact:
     @property
     def successor(self) -> str | None:
         """Return the code of the future that follows this one, once it is known."""
-        return next((e.successor for e in self.life if isinstance(e, ev.RunOffBegan) and e.successor), None)
+        run_offs = (event for event in self.life if isinstance(event, ev.RunOffBegan))
+        return next((event.successor for event in run_offs if event.successor), None)
 
     @property
     def successor_introduced(self) -> ev.NewContractIntroduced | None:

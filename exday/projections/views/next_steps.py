@@ -39,7 +39,7 @@ NEED_WORDS: dict[Need, str] = {
     "discontinuation": "the day of discontinuation",
 }
 
-_ORDER = [need for kinds in get_args(Need) for need in get_args(kinds)]
+_ORDER = [*get_args(Input), "new_isin", *get_args(EndStep)]
 _NAME_FOR = {need: name for name, declared in DECLARED.items() for need in declared.meets}
 
 _OF_EACH_PRODUCT: tuple[Input, ...] = ("product", "open_interest", "earlier_action", "published_size")
@@ -62,16 +62,8 @@ class NextStep:
     currency: str | None = None
 
 
-def next_steps(
-    action: Action, streams: Mapping[str, Sequence[ev.Event]], summary: ActionSummary | None = None
-) -> list[NextStep]:
-    """An action's steps, from its products' `streams`. Without any, only its `summary` can say what it lacks."""
-    reached = [Impact(code, stream, action.name) for code, stream in streams.items()]
-    return steps_of(action, reached, summary)
-
-
 def steps_of(action: Action, reached: Iterable[Impact], summary: ActionSummary | None) -> list[NextStep]:
-    """Return the same, from what the action did to each product."""
+    """Return an action's steps, from what it did to each product. Without products, only a `summary` can tell."""
     impacts = [impact for impact in reached if impact.events and not impact.discontinued]
     impacts.sort(key=lambda impact: impact.code)
     steps = [
@@ -104,7 +96,7 @@ def _awaited_inputs(
             inputs = _size_inputs(action, [impact for impact in impacts if impact.code in codes])
         else:
             inputs = _inputs(action, need, codes, summary.baskets if summary else ())
-        command = _command(action.name, inputs) if inputs else _other_command(need, codes)
+        command = _command_for(action, need, codes, inputs)
         currency = _only_currency(impacts, action) if need in ("closing_price", "official_price") else None
         day = due if is_pressing else None
         yield NextStep(action.name, need, tuple(codes), command, day, inputs, currency)
@@ -121,18 +113,22 @@ def _missing_sizes(action: Action, impacts: list[Impact]) -> Iterator[NextStep]:
     sizeless = [impact for impact in impacts if impact.lacks_standard_size]
     if sizeless:
         codes, inputs = [impact.code for impact in sizeless], _size_inputs(action, sizeless)
-        command = _command(action.name, inputs) if inputs else _other_command("product", codes)
+        command = _command_for(action, "product", codes, inputs)
         yield NextStep(action.name, "product", tuple(codes), command, action.day, inputs)
 
 
 def _size_inputs(action: Action, impacts: list[Impact]) -> tuple[NeededValue, ...]:
     """Return the values that complete the products' terms. A product of an unknown type needs more than these."""
-    if not impacts or not all(any(terms.type for terms in impact.terms) for impact in impacts):
+    if not impacts or not all(map(_has_a_type, impacts)):
         return ()
     sizes = [NeededValue("size", impact.code) for impact in impacts]
     if home_currency(action.underlying or "", [action.cash_currency]):
         return tuple(sizes)
     return *sizes, NeededValue("currency")
+
+
+def _has_a_type(impact: Impact) -> bool:
+    return any(terms.type for terms in impact.terms)
 
 
 def _inputs(action: Action, need: Input, codes: list[str], baskets: Sequence[str]) -> tuple[NeededValue, ...]:
@@ -150,7 +146,7 @@ def _inputs(action: Action, need: Input, codes: list[str], baskets: Sequence[str
 
 
 def _terms_for(action: Action, need: Input) -> list[str]:
-    """The keys of an action that supply a term. A later step's, or one company's of several, are left to R."""
+    """Return the keys that supply a term. A later step, or one company of several, has no key, so R is asked for."""
     if action.then or action.distributed:
         return ["basket" if action.makes_basket else "r_factor"]
     if need != "terms" or action.kind is None:
@@ -171,15 +167,17 @@ def _command(name: str, inputs: Sequence[NeededValue]) -> str:
     return " ".join(["exday enter", shlex.quote(name), *dict.fromkeys(options)])
 
 
-def _other_command(need: Input, codes: list[str]) -> str:
-    """For what `exday enter` cannot supply."""
+def _command_for(action: Action, need: Input, codes: list[str], inputs: Sequence[NeededValue]) -> str:
+    """Return the command that supplies a need. One without `inputs` is beyond `exday enter`."""
+    if inputs:
+        return _command(action.name, inputs)
     if need == "earlier_action":
         return Message(f"exday actions {codes[0]} ", Option("open"))
     return "exday new product" if need == "product" else "exday record PAGE"
 
 
 def _new_isin(action: Action, impacts: list[Impact]) -> Iterator[NextStep]:
-    """Without it, later actions on the new share would pass the adjusted products by."""
+    """Yield a step for a missing new ISIN. Without it, later actions would pass the adjusted products by."""
     inputs = tuple(NeededValue("terms", key) for key in action.missing_isins)
     codes = tuple(impact.code for impact in impacts if impact.adjusted)
     if inputs and codes:
@@ -187,6 +185,7 @@ def _new_isin(action: Action, impacts: list[Impact]) -> Iterator[NextStep]:
 
 
 def _ways_to_the_end(action: str, impacts: list[Impact]) -> Iterator[NextStep]:
+    """Yield the futures' next steps: one for all that await a successor, and one for each that is further on."""
     inputs: list[NeededValue] = []
     without_successor = []
     for impact in impacts:
@@ -209,11 +208,14 @@ def due_together(steps: Sequence[NextStep]) -> list[tuple[list[NextStep], str]]:
     groups: dict[Hashable, list[NextStep]] = {}
     for step in steps:
         can_be_joined = step.inputs and step.need not in get_args(EndStep)
-        groups.setdefault((step.action, step.due) if can_be_joined else step, []).append(step)
+        key = (step.action, step.due) if can_be_joined else step
+        groups.setdefault(key, []).append(step)
     commands = []
     for group in groups.values():
-        inputs = [value for step in group for value in step.inputs]
-        commands.append((group, _command(group[0].action, inputs) if len(group) > 1 else group[0].command))
+        command = group[0].command
+        if len(group) > 1:
+            command = _command(group[0].action, [value for step in group for value in step.inputs])
+        commands.append((group, command))
     return commands
 
 
@@ -233,25 +235,28 @@ def with_likely_successors(step: NextStep, likely: Mapping[str, str]) -> NextSte
 
 
 def steps_in(decision: Decision) -> list[NextStep]:
-    """The next steps of all actions of a family."""
+    """Return the next steps of all actions of a family."""
     # Most actions are long over, and an entry of a whole exchange has thousands.
     unended = {
         code: events
         for code, events in decision.events.items()
         if events and not isinstance(events[-1], ev.Discontinued)
     }
-    is_open = {s.action.name for s in decision.actions if s.awaiting or s.action.filed.missing_isins}
+    may_be_open: set[str | None] = set()
     for events in unended.values():
-        is_open.update(
-            e.action or "" for e in events if isinstance(e, ev.Listed) and not e.terms.contract_size
-        )
-        if any(isinstance(e, ev.Listed) and e.terms.type != "option" for e in events):
-            is_open.update(
-                e.action or "" for e in events if isinstance(e, ev.Adjusted | ev.RunOffBegan | ev.Listed)
-            )
-    return [
-        step
-        for s in decision.actions
-        if s.action.name in is_open
-        for step in next_steps(s.action.filed, unended, s)
-    ]
+        may_be_open |= _may_have_a_later_step(events)
+    steps = []
+    for summary in decision.actions:
+        action = summary.action.filed
+        if summary.awaiting or action.missing_isins or action.name in may_be_open:
+            impacts = [Impact(code, events, action.name) for code, events in unended.items()]
+            steps += steps_of(action, impacts, summary)
+    return steps
+
+
+def _may_have_a_later_step(events: Sequence[ev.Event]) -> set[str | None]:
+    """Return the actions that may ask for a product's size, or may lead it to its end."""
+    listings = [event for event in events if isinstance(event, ev.Listed)]
+    if all(listed.terms.type == "option" for listed in listings):
+        return {listed.action for listed in listings if not listed.terms.contract_size}
+    return {event.action for event in events if isinstance(event, ev.Adjusted | ev.RunOffBegan | ev.Listed)}

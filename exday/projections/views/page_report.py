@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
 
 from exday.domain import events as ev
 from exday.domain.actions.kinds import Effect
@@ -35,6 +37,18 @@ class PageFigures:
     unchecked: list[Unchecked] = field(default_factory=list)
     odd_versions: list[Difference] = field(default_factory=list)  # a new version that is not the next
     gives_close: bool = False  # the ledger has its close from this page
+
+
+class _FigureKey(NamedTuple):
+    """What a row of the page has in common with the decision's comparison of it."""
+
+    code: str
+    figure: str
+    is_old: bool = False
+    value: Decimal | None = None
+    expiry: str | None = None
+    strike: Decimal | None = None
+    call_put: str | None = None
 
 
 def page_report(
@@ -88,12 +102,13 @@ def _with_their_causes(
 def _closes(
     report: Reconciliation, page: PageFigures, summary: ActionSummary, impacts: Mapping[str, Impact]
 ) -> None:
+    """Compare the page's closes. One that is a term of the action, or is on record from this page, is only taken."""
     filed = summary.action.filed
     closed = [impact.closed for impact in impacts.values() if impact.closed]
     on_record = []
     if closed:
         on_record = [price for price in (closed[0].price, closed[0].official_price) if price]
-    has_it = any(quote.value in on_record for quote in page.results.closes)
+    page_has_ours = any(quote.value in on_record for quote in page.results.closes)
     for quote in page.results.closes:
         same = Difference(None, "closing price", quote.value, quote.value, quote.line)
         is_a_term = quote.value in (filed.bidder_price, filed.distributed_price)
@@ -101,7 +116,7 @@ def _closes(
             report.take(same)
         elif quote.value in on_record:
             report.compare(same)
-        elif on_record and not has_it and not _is_anothers(quote, summary):
+        elif on_record and not page_has_ours and not _is_anothers(quote, summary):
             report.compare(Difference(None, "closing price", quote.value, on_record[0], quote.line))
         else:
             report.unchecked.append(
@@ -144,36 +159,48 @@ def _published(
     report: Reconciliation, rows: Iterable[tuple[int, Published]], impacts: Mapping[str, Impact]
 ) -> None:
     """Report the comparisons of this page's rows. Other rows of the action may be on record, from another part."""
-    lines: dict[tuple[object, ...], list[int]] = defaultdict(list)  # a page may give one figure twice
-    for line, row in rows:
-        series = (None, None) if row.figure == "contract_size" else (row.expiry, row.old_strike)
-        lines.setdefault((row.product, "outcome"), [line])
-        lines[row.product, row.figure, False, row.new, *series, row.call_put].append(line)
-        lines[row.product, row.figure, True, row.old, *series, row.call_put].append(line)
+    lines = _lines_by_figure(rows)
     for code, impact in impacts.items():
         for figure in _comparisons(impact):
             if figure.is_old and not figure.is_difference:
                 continue
-            key: tuple[object, ...] = (code, figure.figure)
-            if figure.figure != "outcome":
-                key += (figure.is_old, figure.published, figure.expiry, figure.strike, figure.call_put)
-            for line in lines[key]:
-                _tell(report, code, figure, line, impact)
+            for line in lines[_key_of(code, figure)]:
+                _report_figure(report, figure, line, impact)
+
+
+def _lines_by_figure(rows: Iterable[tuple[int, Published]]) -> dict[_FigureKey, list[int]]:
+    """Return the lines on which each figure stands. A page may give one twice."""
+    lines: dict[_FigureKey, list[int]] = defaultdict(list)
+    for line, row in rows:
+        lines.setdefault(_FigureKey(row.product, "outcome"), [line])
+        expiry, strike = (None, None) if row.figure == "contract_size" else (row.expiry, row.old_strike)
+        for is_old, value in ((False, row.new), (True, row.old)):
+            lines[_FigureKey(row.product, row.figure, is_old, value, expiry, strike, row.call_put)].append(
+                line
+            )
+    return lines
+
+
+def _key_of(code: str, figure: Comparison) -> _FigureKey:
+    if figure.figure == "outcome":
+        return _FigureKey(code, "outcome")
+    return _FigureKey(
+        code, figure.figure, figure.is_old, figure.published, figure.expiry, figure.strike, figure.call_put
+    )
 
 
 def _comparisons(impact: Impact) -> list[Comparison]:
-    of_page = (e for e in impact.compared if e.source in ("old_sizes", "result"))
+    of_page = (event for event in impact.compared if event.source in ("old_sizes", "result"))
     return [figure for event in of_page for figure in event.figures]
 
 
-def _tell(report: Reconciliation, code: str, figure: Comparison, line: int, impact: Impact) -> None:
+def _report_figure(report: Reconciliation, figure: Comparison, line: int, impact: Impact) -> None:
     shown = FigureLine.of(figure)
     if shown.computed is None:
-        report.unchecked.append(Unchecked(code, shown.figure, _why_unchecked(figure, impact), line))
+        report.unchecked.append(Unchecked(impact.code, shown.figure, _why_unchecked(figure, impact), line))
         return
-    report.count(
-        Difference(code, shown.figure, shown.published, shown.computed, line), differs=figure.is_difference
-    )
+    pair = Difference(impact.code, shown.figure, shown.published, shown.computed, line)
+    report.count(pair, differs=figure.is_difference)
 
 
 def _why_unchecked(figure: Comparison, impact: Impact) -> str:

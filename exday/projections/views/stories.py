@@ -58,4 +58,6 @@ def shared_calculation(sheet: Worksheet) -> Calculation | None:
     """Return how the share's R comes about, unless all products have an R of their own, as those of group IT21 do."""
     used = [product.calculation for product in sheet.products if product.calculation]
     is_for_a_basket = any(product.basket_before for product in sheet.products)  # their R rests on the share's
-    return sheet.calculation if not used or is_for_a_basket or sheet.calculation in used else None
+    if not used or is_for_a_basket or sheet.calculation in used:
+        return sheet.calculation
+    return None

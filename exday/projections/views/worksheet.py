@@ -141,16 +141,12 @@ def worksheet(
     `decision` is what the facts give today.
     """
     action = summary.action
-    impacts = [Impact(code, streams[code], action.name) for code in sorted(streams)]
-    stored = {impact.code: impact.events for impact in impacts if impact.events}
-    decided = (Impact(code, events, action.name) for code, events in decision.events.items())
-    reproduced = stored == {impact.code: impact.events for impact in decided if impact.events}
-    if stored and not reproduced:
+    impacts = _impacts(action.name, streams)
+    reproduced = _events_by_code(impacts) == _events_by_code(_impacts(action.name, decision.events))
+    if impacts and not reproduced:
         summary = _as_stored(summary, impacts)
     factor = summary.factor
     sheets = [_sheet(impact, streams) for impact in impacts if impact.announced or impact.compared]
-    day = summary.last_cum_day
-    about = {action_name(action.name), *(series_folder(code, day) for code in summary.products if day)}
     return Worksheet(
         action=action.name,
         kind=action.kind,
@@ -163,11 +159,29 @@ def worksheet(
         awaiting=tuple(dict.fromkeys(name for names in summary.awaiting.values() for name in names)),
         inputs=tuple(inputs),
         products=tuple(sheets),
-        warnings=tuple(warning.message for warning in decision.warnings if about.intersection(warning.about)),
+        warnings=_warnings_about(summary, decision),
         reproduced=reproduced,
         company=action.filed.company,
         notes=tuple(_inferred(market, action.due.year) for market in summary.inferred_markets),
     )
+
+
+def _impacts(action: str, streams: Mapping[str, Sequence[ev.Event]]) -> list[Impact]:
+    """Return the action's impact on each product that it has an event for, by code."""
+    impacts = (Impact(code, streams[code], action) for code in sorted(streams))
+    return [impact for impact in impacts if impact.events]
+
+
+def _events_by_code(impacts: list[Impact]) -> dict[str, list[ev.Event]]:
+    return {impact.code: impact.events for impact in impacts}
+
+
+def _warnings_about(summary: ActionSummary, decision: Decision) -> tuple[str, ...]:
+    """Return the warnings about the action, or about its products' reports of the last cum day."""
+    keys = {action_name(summary.action.name)}
+    if summary.last_cum_day:
+        keys.update(series_folder(code, summary.last_cum_day) for code in summary.products)
+    return tuple(warning.message for warning in decision.warnings if keys.intersection(warning.about))
 
 
 def _inferred(market: str, year: int) -> str:
@@ -198,9 +212,9 @@ def _sheet(impact: Impact, streams: Streams) -> ProductSheet:
         state = state_at_action(timeline, impact.compared[0].date, impact.compared[0].date)
     currency = state.currency if state else None
     factor = adjusted.factor if adjusted else None
-    series = tuple(_series_line(change, currency) for change in impact.series)
+    places = cash_places(currency)
+    series = tuple(_series_line(change, places) for change in impact.series)
     basket_before, basket_after = _baskets(impact, state.basket if state else {})
-    remarked = [e for e in impact.events if isinstance(e, _REMARKED) or (e is adjusted and not factor)]
     return ProductSheet(
         code=impact.code,
         type=state.type if state else None,
@@ -210,30 +224,33 @@ def _sheet(impact: Impact, streams: Streams) -> ProductSheet:
         r_factor=factor.r if factor else None,
         calculation=calculation(factor) if factor else None,
         rules=_rules(impact, series),
-        sizes=_size_lines(adjusted, impact.closed, currency) if announced else _listed_sizes(state),
+        sizes=_size_lines(adjusted, impact.closed, places) if announced else _listed_sizes(state),
         series=series,
-        remarks=tuple(map(describe, remarked)),
+        remarks=tuple(describe(event) for event in impact.events if _needs_a_remark(event)),
         basket_before=basket_before,
         basket_after={} if impact.awaiting else basket_after,
         evidence=_evidence(impact, timeline),
         published=tuple(FigureLine.of(figure) for event in impact.compared for figure in event.figures),
         name=state.name if state else None,
-        events=tuple(
-            LifeEvent(
-                event.name, event.date, streams.entry_of(impact.code, event), event.action, describe(event)
-            )
-            for event in _life(impact)
-        ),
+        events=_life_events(impact, streams),
     )
 
 
-def _life(impact: Impact) -> list[ev.Event]:
+def _needs_a_remark(event: ev.Event) -> bool:
+    """Return whether the sheet's figures leave an event untold."""
+    return isinstance(event, _REMARKED) or (isinstance(event, ev.Adjusted) and not event.factor)
+
+
+def _life_events(impact: Impact, streams: Streams) -> tuple[LifeEvent, ...]:
     """Return the action's events, and those that end the product, whichever action or circular brought them."""
     events = [event for event in impact.events if not isinstance(event, ev.Listed | ev.SeriesAdjusted)]
     for event in (impact.successor_introduced, impact.halted, impact.discontinued):
         if event and event not in events:
             events.append(event)
-    return sorted(events, key=ev.business_order)
+    return tuple(
+        LifeEvent(event.name, event.date, streams.entry_of(impact.code, event), event.action, describe(event))
+        for event in sorted(events, key=ev.business_order)
+    )
 
 
 def _evidence(impact: Impact, timeline: list[Period]) -> Evidence | None:
@@ -255,7 +272,8 @@ def _baskets(impact: Impact, at_close: dict[str, Decimal]) -> tuple[dict[str, De
 def _rules(impact: Impact, series: Sequence[SeriesLine]) -> tuple[str, ...]:
     adjusted = impact.adjusted
     if adjusted and adjusted.adjustment:
-        cited = rules(adjusted.adjustment, lepo=any(s.lepo for s in series), flex=any(s.flex for s in series))
+        has_lepo, has_flex = any(line.lepo for line in series), any(line.flex for line in series)
+        cited = rules(adjusted.adjustment, lepo=has_lepo, flex=has_flex)
         if price := _cum_price(adjusted, impact.closed):
             less_dividend = _first_figures(adjusted).get("S1", price) != price
             return (*cited, value_rule(price, less_dividend=less_dividend))
@@ -278,8 +296,8 @@ def _listed_sizes(state: ProductStatus | None) -> tuple[SizeLine, ...]:
     )
 
 
-def _value(size: Decimal | None, price: Decimal | None, currency: str | None) -> Decimal | None:
-    return None if size is None or price is None else times(size, price, cash_places(currency))
+def _value(size: Decimal | None, price: Decimal | None, places: int) -> Decimal | None:
+    return None if size is None or price is None else times(size, price, places)
 
 
 def _first_figures(adjusted: ev.Adjusted) -> Mapping[str, Decimal]:
@@ -298,32 +316,33 @@ def _cum_price(adjusted: ev.Adjusted, closed: ev.LastCumDayClosed | None) -> Dec
 
 
 def _size_lines(
-    adjusted: ev.Adjusted | None, closed: ev.LastCumDayClosed | None, currency: str | None
+    adjusted: ev.Adjusted | None, closed: ev.LastCumDayClosed | None, places: int
 ) -> tuple[SizeLine, ...]:
     if adjusted is None:
         return ()
     factor, cum = adjusted.factor, _cum_price(adjusted, closed)
     ex = EXACT.multiply(cum, factor.r) if cum and factor else None
-    return tuple(
-        SizeLine(s.version, s.before, s.after, _value(s.before, cum, currency), _value(s.after, ex, currency))
-        for s in adjusted.sizes
-    )
+    lines = []
+    for size in adjusted.sizes:
+        value_before, value_after = _value(size.before, cum, places), _value(size.after, ex, places)
+        lines.append(SizeLine(size.version, size.before, size.after, value_before, value_after))
+    return tuple(lines)
 
 
-def _series_line(change: ev.SeriesChange, currency: str | None) -> SeriesLine:
-    def value_of(contract: Contract) -> Decimal | None:
-        if change.lepo:
-            return None
-        return _value(contract.contract_size, contract.strike or contract.settlement_price, currency)
-
+def _series_line(change: ev.SeriesChange, places: int) -> SeriesLine:
+    before, after = change.before, change.after
+    value_before = value_after = None
+    if not change.lepo:
+        value_before = _value(before.contract_size, before.strike or before.settlement_price, places)
+        value_after = _value(after.contract_size, after.strike or after.settlement_price, places)
     return SeriesLine(
         expiry=change.expiry,
         call_put=change.call_put,
         flex=change.flex,
         lepo=change.lepo,
-        before=change.before,
-        after=change.after,
+        before=before,
+        after=after,
         equalization=change.equalization,
-        value_before=value_of(change.before),
-        value_after=value_of(change.after),
+        value_before=value_before,
+        value_after=value_after,
     )
