@@ -1,20 +1,20 @@
 """Checking one group of streams against its own facts. It needs no database, so any process can do it."""
 
 import datetime as dt
-from bisect import bisect_left, insort
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any
 
 from exday.domain import events as ev
 from exday.domain.advice import Command, without
 from exday.domain.decide import decide
 from exday.domain.events import Event
-from exday.domain.facts.dossier import Dossier, Folder, codes_of, families_in, tacit_names
-from exday.domain.facts.keys import home_name, list_of, report_of, series_folder
+from exday.domain.facts.dossier import Dossier, codes_of, families_in, tacit_names
+from exday.domain.facts.keys import home_name, list_of
 from exday.domain.facts.lists import WholeList
-from exday.domain.facts.reports import Occasions, SeriesRows, is_report, signature
+from exday.domain.facts.reports import Occasions, is_report
 from exday.domain.facts.whole_lists import days_to_look_from, is_affected
 from exday.domain.fold import periods
 from exday.domain.stream import ProductAggregate, StreamEvent, project
@@ -35,6 +35,7 @@ from exday.store.database import STREAM_PREFIX, WITH_LISTS, PlacedRow
 from exday.store.records.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, read_expecting, read_facts
 from exday.uses.audit.hash_checking import Outdated
 from exday.uses.audit.list_checking import ListHistory
+from exday.uses.audit.reports_so_far import ReportsSoFar
 
 
 @dataclass(frozen=True)
@@ -69,52 +70,11 @@ def check_groups(groups: list[list[PlacedRow]], entries: Entries) -> Checked:
     return checked
 
 
-class _Reports:
-    """A group's reports so far. They are most of its rows, and few of them are needed for a decision."""
-
-    def __init__(self) -> None:
-        self._days: dict[str, list[dt.date]] = defaultdict(list)
-        self._filed: dict[tuple[str, dt.date], tuple[str, Folder]] = {}  # each with its signature
-
-    def file(self, key: str, folder: Folder, occasions: Occasions) -> bool:
-        """Keep a report, and return whether it has a bearing."""
-        code, day = report_of(key)
-        days, new, old = self._days[code], signature(cast(SeriesRows, folder)), self._filed.get((code, day))
-        if old is None:
-            insort(days, day)
-        self._filed[code, day] = new, folder
-        index = bisect_left(days, day)
-        if index == 0 or self._filed[code, days[index - 1]][0] != new or (old and old[0] != new):
-            return True
-        return occasions.make_count(code, day, days[index - 1])
-
-    def that_count(self, occasions: Occasions) -> Dossier:
-        dossier = {}
-        for code, days in self._days.items():
-            day_before, signature_before = dt.date.min, ""
-            for day in days:
-                its_signature, folder = self._filed[code, day]
-                if not folder:
-                    continue
-                if its_signature != signature_before or occasions.make_count(code, day, day_before):
-                    dossier[series_folder(code, day)] = folder
-                day_before, signature_before = day, its_signature
-        return dossier
-
-    def table_rows(self) -> Iterator[tuple[str, str, str, int]]:
-        for code, days in self._days.items():
-            before = None
-            for day in days:
-                its_signature = self._filed[code, day][0]
-                yield code, str(day), its_signature, int(its_signature != before)
-                before = its_signature
-
-
 class _Group:
     def __init__(self, entries: Entries, checked: Checked) -> None:
         self.entries, self.checked = entries, checked
         self.dossier: Dossier = {}  # without the reports
-        self.reports = _Reports()
+        self.reports = ReportsSoFar()
         self.occasions = Occasions({})
         self.days_to_look_from: set[dt.date] = set()
         self.filed_in: dict[str, int] = {}

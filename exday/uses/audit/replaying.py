@@ -1,31 +1,22 @@
 """Replay: decide again from the stored facts, and lay the result out beside the stored events."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 
 from exday.domain.decide import decide
 from exday.domain.events import Event, business_order
-from exday.domain.facts.combining import shown
-from exday.domain.facts.dossier import Dossier, Kinship, codes_of, facts_of, shares
+from exday.domain.facts.dossier import Dossier, Kinship, codes_of
 from exday.domain.facts.keys import (
     LIST_DAYS,
     action_name,
-    close_folder,
-    folder_of,
-    home_name,
-    list_of,
-    series_folder,
 )
-from exday.domain.facts.lists import ProductFact, Series
 from exday.domain.lifecycle.decision import ActionSummary, Decision
-from exday.domain.lifecycle.market_data import has_open_interest, open_interest
 from exday.projections.questions import lookup
 from exday.projections.views.worksheet import (
     LifeEvent,
     ProductSheet,
-    SourcedValue,
     Streams,
     Worksheet,
     worksheet,
@@ -33,10 +24,8 @@ from exday.projections.views.worksheet import (
 from exday.store.database import ENTRIES
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
-from exday.store.records.mapper import Filed, load_series, load_standing, read_header
-
-_PRODUCT_INPUTS = ("contract_size", "versions", "decimals", "group")
-_NOT_INPUTS = {"id", "underlying", "date", "product_types"}
+from exday.store.records.mapper import load_series, load_standing, read_header
+from exday.uses.audit.sourced_inputs import inputs
 
 
 def one_action(known: KnownLedger, action_id: str) -> ActionSummary:
@@ -124,73 +113,3 @@ def _has_other_rules(known: KnownLedger, dossier: Dossier) -> bool:
     ]
     last = next((header for header in reversed(headers) if header.kind == "upgrade"), headers[0])
     return not last.has_our_rules
-
-
-def inputs(
-    known: KnownLedger,
-    summary: ActionSummary,
-    dossier: Dossier,
-    scenario_files: Mapping[str, Sequence[str]],
-) -> Iterator[SourcedValue]:
-    """Yield an action's inputs, each with the entry that gave it its present value."""
-    for key in _input_folders(summary, dossier):
-        versions = [(filed, _figures({key: filed.folder})) for filed in folders.filings(known, key)]
-        is_baskets_close = list_of(key) == "close" and home_name(key) in summary.baskets
-        for name, value in _figures({key: dossier[key]}).items():
-            label = f"{home_name(key)} {name}" if is_baskets_close else name
-            if origin := _origin(name, value, versions):
-                yield SourcedValue(label, value, origin.entry, origin.files)
-            else:
-                yield SourcedValue(label, value, None, tuple(scenario_files.get(key, ["assumption"])))
-
-
-def _input_folders(summary: ActionSummary, dossier: Dossier) -> list[str]:
-    """Return the keys of the action, its closes, and its products' terms and reports, as far as they are on file."""
-    action, day = summary.action, summary.last_cum_day
-    keys = [action_name(action.name)]
-    if day:
-        isins = [*shares(dossier).kin(action.underlying), *summary.baskets]
-        keys += [close_folder(isin, day) for isin in isins]
-    for code in summary.products:
-        keys.append(folder_of(ProductFact, code))
-        if day:
-            keys.append(series_folder(code, day))
-    return [key for key in keys if dossier.get(key)]
-
-
-def _origin(name: str, value: str, versions: list[tuple[Filed, dict[str, str]]]) -> Filed | None:
-    """Return the filing since which a figure has had this value. None if the last filing has another."""
-    origin = None
-    for filed, figures in reversed(versions):
-        if figures.get(name) != value:
-            break
-        origin = filed
-    return origin
-
-
-def _figures(dossier: Dossier) -> dict[str, str]:
-    """Return the values of one folder that a worksheet cites, by the names under which it cites them."""
-    if rows := list(facts_of(dossier, Series)):
-        return _report_figures(rows)
-    figures: dict[str, str] = {}
-    for fact in (fact for folder in dossier.values() for fact in folder):
-        values = {key: shown(value) for key, value in vars(fact).items() if value is not None}
-        if isinstance(fact, ProductFact):
-            as_of = f" as of {fact.as_of}" if fact.as_of else ""
-            figures |= {f"{fact.code} {key}{as_of}": values[key] for key in _PRODUCT_INPUTS if key in values}
-        else:
-            prefix = "close " if fact.list_name == "close" else ""
-            figures |= {prefix + key: value for key, value in values.items() if key not in _NOT_INPUTS}
-    return figures
-
-
-def _report_figures(rows: list[Series]) -> dict[str, str]:
-    code = rows[0].product
-    figures: dict[str, str] = {}
-    if (count := open_interest(rows)) is not None:
-        figures[f"{code} open_interest"] = str(count)
-    elif has_open_interest(rows):
-        figures[f"{code} open_interest"] = "yes"
-    if series := sum(row.expiry is not None for row in rows):
-        figures[f"{code} series"] = str(series)
-    return figures

@@ -31,7 +31,7 @@ from exday.store import queries
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_product
-from exday.uses.audit import replaying
+from exday.uses.audit.sourced_inputs import inputs
 from exday.uses.what_if.assumptions import Assumed, assume
 from exday.uses.what_if.scenario import Scenario
 from exday.uses.what_if.setting_aside import OwnFacts, made_whole
@@ -269,7 +269,7 @@ def what_if(known: KnownLedger, scenario: Scenario, on: dt.date) -> WhatIf:
         assumptions=assumptions,
         products=[compare(code, *pair, on) for code, pair in pairs.items() if any(pair)],
         actions=[
-            worksheet(summary, decision, streams, replaying.inputs(known, summary, dossier, files))
+            worksheet(summary, decision, streams, inputs(known, summary, dossier, files))
             for summary in decision.actions
         ],
         waiting=waiting(decision),
