@@ -30,11 +30,12 @@ class Verification:
 
 
 def check_rows(rows: Iterable[StoredRow], kept: Iterable[str] = ()) -> tuple[Verification, list[str]]:
-    """`kept` are digests that the ledger must once have had."""
+    """Return the check of the chain, and the digests as far as it holds. The ledger must once have had those `kept`."""
     digests: list[str] = []
     wrong, problems = None, []
     try:
-        digests += chain.digests(rows)
+        for digest in chain.digests(rows):
+            digests.append(digest)
     except chain.Broken as broken:
         wrong, problems = broken.entry, [str(broken)]
     problems += [
@@ -43,9 +44,8 @@ def check_rows(rows: Iterable[StoredRow], kept: Iterable[str] = ()) -> tuple[Ver
         for digest in kept
         if digest not in digests
     ]
-    return Verification(
-        not problems, len(digests), digests[-1] if digests else None, wrong, tuple(problems)
-    ), digests
+    last_digest = digests[-1] if digests else None
+    return Verification(not problems, len(digests), last_digest, wrong, tuple(problems)), digests
 
 
 def check_chain(tx: Transaction, progress: Progress) -> Verification:

@@ -43,7 +43,7 @@ class ListHistory:
 
 
 def _types_after(before: whole_lists.ListTypes, filings: Iterable[ListFiling]) -> whole_lists.ListTypes:
-    types = {**before, **{day: its_types for _, day, its_types in filings}}
+    types = dict(before) | {day: its_types for _, day, its_types in filings}
     return {day: its_types for day, its_types in types.items() if its_types}
 
 

@@ -5,34 +5,30 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from exday.domain import events as ev
 from exday.domain.advice import Command, without
 from exday.domain.decide import decide
 from exday.domain.events import Event
-from exday.domain.facts.dossier import Dossier, codes_of, families_in, tacit_names
+from exday.domain.facts.dossier import Dossier, codes_of, families_in
 from exday.domain.facts.keys import home_name, list_of
 from exday.domain.facts.lists import WholeList
 from exday.domain.facts.reports import Occasions, is_report
 from exday.domain.facts.whole_lists import days_to_look_from, is_affected
-from exday.domain.fold import periods
 from exday.domain.stream import ProductAggregate, StreamEvent, project
 from exday.ledger.planning import amendments
-from exday.projections.projector import (
-    action_rows,
-    action_search_rows,
-    link_rows,
-    list_rows,
-    name_rows,
-    product_name_rows,
-    reach_rows,
-    status_rows,
-)
 from exday.projections.views.trail import describe
 from exday.store.chain import Broken
-from exday.store.database import STREAM_PREFIX, WITH_LISTS, PlacedRow
-from exday.store.records.mapper import FACTS_FILED, FACTS_PREFIX, Unreadable, read_expecting, read_facts
+from exday.store.database import STREAM_PREFIX, PlacedRow
+from exday.store.records.mapper import (
+    FACTS_FILED,
+    FACTS_PREFIX,
+    Filed,
+    Unreadable,
+    read_expecting,
+    read_facts,
+)
+from exday.uses.audit.expected_rows import ExpectedRows
 from exday.uses.audit.hash_checking import Outdated
 from exday.uses.audit.list_checking import ListHistory
 from exday.uses.audit.reports_so_far import ReportsSoFar
@@ -52,16 +48,15 @@ class Entries:
 
 @dataclass
 class Checked:
-    """`rows` are what the projections must hold. In `trail` a row's position stands for its cursor."""
+    """What the check of some groups found, and what the projections must hold of them."""
 
+    rows: ExpectedRows
     broken: list[tuple[int, str]] = field(default_factory=list)
     outdated: list[Outdated] = field(default_factory=list)
-    rows: dict[str, set[tuple[Any, ...]]] = field(default_factory=lambda: defaultdict(set))
-    optional: set[tuple[Any, ...]] = field(default_factory=set)  # format 1 may have these rows, or not
 
 
 def check_groups(groups: list[list[PlacedRow]], entries: Entries) -> Checked:
-    checked = Checked()
+    checked = Checked(ExpectedRows(entries.format))
     for rows in groups:
         try:
             _Group(entries, checked).check(rows)
@@ -71,85 +66,88 @@ def check_groups(groups: list[list[PlacedRow]], entries: Entries) -> Checked:
 
 
 class _Group:
+    """Goes through a group's rows entry by entry, and keeps its facts and products as each entry left them."""
+
     def __init__(self, entries: Entries, checked: Checked) -> None:
         self.entries, self.checked = entries, checked
         self.dossier: Dossier = {}  # without the reports
         self.reports = ReportsSoFar()
         self.occasions = Occasions({})
         self.days_to_look_from: set[dt.date] = set()
-        self.filed_in: dict[str, int] = {}
+        self.last_filings: dict[str, Filed] = {}  # by key
         self.products: dict[str, ProductAggregate] = {}
-        self.trail: dict[tuple[str, int], list[Any]] = {}
-        self.actions: dict[str, str | None] = {}
+        self.streams: dict[str, list[tuple[int, StreamEvent]]] = defaultdict(
+            list
+        )  # each event behind its position
 
     def product(self, code: str) -> ProductAggregate:
         return self.products.get(code) or ProductAggregate(STREAM_PREFIX + code)
 
     def check(self, rows: list[PlacedRow]) -> None:
+        """Raise `Broken` for the first entry whose events do not follow from the facts."""
         by_entry: dict[int, list[PlacedRow]] = {entry: [] for entry in self.entries.upgrades}
         for row in rows:
-            by_entry.setdefault(bisect_left(self.entries.seals, row[0]) + 1, []).append(row)
+            position = row[0]
+            by_entry.setdefault(bisect_left(self.entries.seals, position) + 1, []).append(row)
+        entries = set(by_entry)
         # Every list may bear on a family. But a list is a group too, and no other list bears on that.
-        is_a_list = all(_is_of_a_list(row[1].removeprefix(FACTS_PREFIX)) for row in rows)
-        for entry in sorted({*by_entry, *(() if is_a_list else self.entries.lists.spans)}):
+        if not all(_is_of_a_list(stream.removeprefix(FACTS_PREFIX)) for _, stream, _, _, _ in rows):
+            entries.update(self.entries.lists.spans)
+        for entry in sorted(entries):
             if entry in by_entry or self._is_relisted(entry, self.days_to_look_from):
                 try:
-                    self._entry(entry, by_entry.get(entry, []))
+                    self._check_entry(entry, by_entry.get(entry, []))
                 except Unreadable as error:
                     raise Broken(entry, unreadable(error)) from None
         if not self.entries.ours.issuperset(by_entry):
             self.checked.outdated += self._outdated()
-        if self.entries.format >= WITH_LISTS:
-            self.checked.rows["report_days"].update(self.reports.table_rows())
-        found = self.checked.rows
-        found["trail"].update(map(tuple, self.trail.values()))
-        found["actions"].update(self.actions.items())
+        self._add_last_rows(self.checked.rows)
+
+    def _add_last_rows(self, rows: ExpectedRows) -> None:
+        rows.add_reports(self.reports)
+        for filed in self.last_filings.values():
+            rows.add_last_filing(filed)
         for code, product in self.products.items():
-            timeline = periods(code, product.standing.values())
-            found["status"].update(status_rows(code, timeline, self.entries.format))
-            found["names"] |= product_name_rows(
-                code, product.standing.values(), timeline, self.entries.format
-            )
+            rows.add_stream(product, self.streams[code])
 
     def _is_relisted(self, entry: int, days: Iterable[dt.date]) -> bool:
+        """Return whether an entry changes which whole list is the next after one of these days."""
         return entry in self.entries.lists.spans and is_affected(days, self.entries.lists.spans[entry])
 
     def _whole_dossier(self, entry: int) -> Dossier:
         return self.dossier | self.reports.that_count(self.occasions) | self.entries.lists.list_days(entry)
 
-    def _entry(self, entry: int, rows: list[PlacedRow]) -> None:
+    def _check_entry(self, entry: int, rows: list[PlacedRow]) -> None:
+        filings, event_rows, codes = [], [], set()
+        for row in rows:
+            _, stream, version, topic, state = row
+            if topic == FACTS_FILED:
+                filings.append(read_facts(stream, version, state))
+            else:
+                event_rows.append(row)
+                codes.add(stream.removeprefix(STREAM_PREFIX))
         before = self.dossier
-        changed = self._file(entry, [row for row in rows if row[3] == FACTS_FILED])
+        changed = self._file(entry, filings) | codes
         is_decided = entry in self.entries.ours and entry > self.entries.since
-        changed.update(row[1].removeprefix(STREAM_PREFIX) for row in rows if row[3] != FACTS_FILED)
         has_news = (
             changed or entry in self.entries.upgrades or self._is_relisted(entry, self.days_to_look_from)
         )
         decided = self._decide(entry, before, changed) if is_decided and has_news else {}
-        expected = {STREAM_PREFIX + code: iter(events) for code, events in decided.items()}
-        events: dict[str, list[StreamEvent]] = defaultdict(list)
-        for row in rows:
-            if row[3] != FACTS_FILED:
-                stored = read_expecting(row[1:], entry, next(expected.get(row[1], iter(())), None))
-                events[stored.code].append(stored)
-                self._project(row[0], stored, entry)
-        wrong = [
-            c for c in sorted({*events, *decided}) if [s.event for s in events.get(c, ())] != decided.get(c)
-        ]
+        stored = self._append(entry, event_rows, decided)
+        wrong = sorted(code for code in {*stored, *decided} if stored.get(code, []) != decided.get(code))
         if is_decided and wrong:
             raise Broken(entry, f"has events for {', '.join(wrong)} that do not follow from the facts")
-        for code, own in events.items():
-            self.products[code] = project(self.products.get(code), own) or self.product(code)
 
-    def _file(self, entry: int, rows: list[PlacedRow]) -> set[str]:
-        """Return the home names of the folders whose change has a bearing."""
-        filings = [read_facts(stream, version, state) for _, stream, version, _, state in rows]
+    def _file(self, entry: int, filings: list[Filed]) -> set[str]:
+        """Take in an entry's folders. Return the home names of those whose change has a bearing."""
         others = {filed.key: filed.folder for filed in filings if not is_report(filed.key)}
         if others:
             self.dossier = self.dossier | others
             self.occasions = Occasions(self.dossier)
         changed = set()
         for filed in filings:
+            if filed.entry != entry:
+                raise Broken(entry, "holds rows of another entry")
             if is_report(filed.key):
                 has_a_bearing = self.reports.file(filed.key, filed.folder, self.occasions)
             else:
@@ -157,31 +155,31 @@ class _Group:
             if has_a_bearing:
                 changed.add(home_name(filed.key))
             self.days_to_look_from.update(days_to_look_from(filed.folder))
-            if filed.entry != entry:
-                raise Broken(entry, "holds rows of another entry")
-            self.filed_in[filed.key] = entry
-            self.checked.rows["links"].update(link_rows(filed, self.entries.format))
-            self.checked.rows["names"].update(list_rows(filed))
-            self.checked.rows["names"].update(action_search_rows(filed, self.entries.format))
-            self.checked.optional.update(
-                (name, FACTS_PREFIX + filed.key) for name in tacit_names(filed.folder)
-            )
-            self.actions.update(action_rows(filed))
+            self.last_filings[filed.key] = filed
+            self.checked.rows.add_filing(filed)
         return changed
 
-    def _project(self, position: int, stored: StreamEvent, entry: int) -> None:
-        if stored.entry != entry:
-            raise Broken(entry, "holds rows of another entry")
-        code, event = stored.code, stored.event
-        self.trail[code, stored.originator_version] = [position, code, stored.originator_version, entry, None]
-        self.checked.rows["names"].update(name_rows(code, event))
-        if isinstance(event, ev.Superseded):
-            standing = self.product(code).standing
-            self.checked.optional |= reach_rows(code, (standing[v] for v in event.versions if v in standing))
-            for version in event.versions:
-                self.trail.get((code, version), [None])[-1] = entry
+    def _append(
+        self, entry: int, rows: list[PlacedRow], decided: dict[str, list[Event]]
+    ) -> dict[str, list[Event]]:
+        """Take in an entry's events, and return them by code. Those that were `decided` only speed the reading."""
+        expected = {STREAM_PREFIX + code: iter(events) for code, events in decided.items()}
+        by_code: dict[str, list[StreamEvent]] = defaultdict(list)
+        for position, stream, version, topic, state in rows:
+            next_expected = next(expected[stream], None) if stream in expected else None
+            stored = read_expecting((stream, version, topic, state), entry, next_expected)
+            if stored.entry != entry:
+                raise Broken(entry, "holds rows of another entry")
+            by_code[stored.code].append(stored)
+            self.streams[stored.code].append((position, stored))
+        events = {}
+        for code, appended in by_code.items():
+            self.products[code] = project(self.products.get(code), appended) or self.product(code)
+            events[code] = [stored.event for stored in appended]
+        return events
 
     def _decide(self, entry: int, before: Dossier, changed: set[str]) -> dict[str, list[Event]]:
+        """Return the events that an entry must have appended, by code."""
         is_upgrade = entry in self.entries.upgrades
         decided: dict[str, list[Event]] = {}
         dossier = self._whole_dossier(entry)
@@ -200,26 +198,38 @@ class _Group:
         return decided
 
     def _outdated(self) -> Iterator[Outdated]:
+        """Yield what today's rules make otherwise of the facts as they now are."""
         dossier = self._whole_dossier(len(self.entries.seals))
         for keys in families_in(dossier):
             family = {key: dossier[key] for key in keys}
-            decision, last = decide(family), max(self.filed_in.get(key, 0) for key in keys)
+            decision = decide(family)
+            last_entry = max(
+                (self.last_filings[key].entry for key in keys if key in self.last_filings), default=0
+            )
             for refusal in decision.refusals:
-                yield Outdated(last, None, f"today's rules refuse this: {refusal.message}")
-            for product, events in () if decision.refusals else amendments(family, decision, self.product):
-                gone = events[0].versions if isinstance(events[0], ev.Superseded) else ()
-                first = min((self.trail[product.code, version][3] for version in gone), default=last)
-                was, now = _told(product.standing[version] for version in gone), _told(events[bool(gone) :])
-                yield Outdated(first, product.code, f"on record: {was}. Today's rules: {now}")
+                yield Outdated(last_entry, None, f"today's rules refuse this: {refusal.message}")
+            if not decision.refusals:
+                for product, events in amendments(family, decision, self.product):
+                    yield self._outdated_product(product.code, events, last_entry)
+
+    def _outdated_product(self, code: str, to_append: list[Event], last_entry: int) -> Outdated:
+        """Return what an upgrade would change, by appending these events."""
+        added = [event for event in to_append if not isinstance(event, ev.Superseded)]
+        versions = to_append[0].versions if isinstance(to_append[0], ev.Superseded) else ()
+        gone = [stored for _, stored in self.streams[code] if stored.originator_version in versions]
+        first_entry = min((stored.entry for stored in gone), default=last_entry)
+        on_record = _in_words(stored.event for stored in gone)
+        return Outdated(first_entry, code, f"on record: {on_record}. Today's rules: {_in_words(added)}")
 
 
 def _is_of_a_list(key: str) -> bool:
     return list_of(key) == WholeList.list_name
 
 
-def _told(events: Iterable[Event]) -> str:
+def _in_words(events: Iterable[Event]) -> str:
     return "; ".join(f"{event.name} ({describe(event)})" for event in events) or "nothing"
 
 
 def unreadable(error: Unreadable) -> str:
+    """Return why an entry cannot be read, as the rest of a sentence."""
     return f"cannot be read. {without(Command, str(error)).removesuffix('.')}"

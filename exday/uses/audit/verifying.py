@@ -19,6 +19,7 @@ from exday.store.records.entries import NEEDS_APPROVAL, FactsKind
 from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import FACTS_PREFIX, Header, Unreadable, read_header
 from exday.uses.audit.approval_checking import fault_of_approval
+from exday.uses.audit.expected_rows import ExpectedRows
 from exday.uses.audit.hash_checking import Outdated, Verification, check_rows
 from exday.uses.audit.list_checking import ListHistory, wrong_sightings
 from exday.uses.audit.redeciding import Checked, Entries, check_groups, unreadable
@@ -27,14 +28,9 @@ from exday.uses.audit.workers import in_processes
 ROWS_A_TASK = 2_000
 STREAMS_FOR_PROCESSES = 5_000  # fewer are checked before other processes would have started
 _REPORTS_A_STREAM = 10  # so many reports take as long as another stream, since few are decided on
-_KEYS = {
-    "trail": 1,
-    "status": 0,
-    "names": 0,
-    "links": 0,
-    "actions": 0,
-    "report_days": 0,
-}  # the column that a message names
+# For each table that is compared row by row, the column that a message names.
+_NAMED_COLUMN = {"trail": 1, "status": 0, "names": 0, "links": 0, "actions": 0, "report_days": 0}
+_MAX_FAULTS = 1_000  # of one table in one task
 
 
 def _digest(option: Option, given: str) -> str:
@@ -49,51 +45,58 @@ def _digest(option: Option, given: str) -> str:
 
 
 def verify(tx: Transaction, progress: Progress, digest: str | None, since: str | None) -> Verification:
-    """With `since`, only the entries after that digest are decided again, and only their projections compared."""
-    kept = {
-        name: _digest(Option(name), given)
-        for name, given in (("digest", digest), ("since", since))
-        if given is not None
-    }
+    """Return the check of a ledger. With the digest `since`, only the entries after it are decided again."""
+    digest = None if digest is None else _digest(Option("digest"), digest)
+    since = None if since is None else _digest(Option("since"), since)
     census = Census()
     rows = census.taking(tracked(tx.placed_rows(), progress, "Checking hashes", tx.row_count()))
-    found, digests = check_rows(rows, dict.fromkeys(kept.values()))
-    if found.first_wrong_entry:
-        return found
-    after = digests.index(kept["since"]) + 1 if kept.get("since") in digests else 0
+    of_chain, digests = check_rows(rows, kept=dict.fromkeys(filter(None, [digest, since])))
+    if of_chain.first_wrong_entry:
+        return of_chain
+    trusted = digests.index(since) + 1 if since in digests else 0  # the entries up to this one
     try:
-        entries = _entries(tx, census, after)
-    except chain.Broken as broken:
-        return replace(
-            found, ok=False, first_wrong_entry=broken.entry, problems=(str(broken), *found.problems)
-        )
+        entries = _entries(tx, census, trusted)
+    except chain.Broken as error:
+        return _broken_at(error.entry, str(error), of_chain)
+
     projections = _Projections(tx, census)
-    groups = census.groups(0 if max(entries.upgrades, default=0) > after else after)
-    broken_entries: list[tuple[int, str]] = []
+    broken: list[tuple[int, str]] = []
     outdated: list[Outdated] = []
-    tasks = _tasks(tx, tracked(groups, progress, "Deciding again", len(groups)))
-    run = map if _work_in(groups) < STREAMS_FOR_PROCESSES else in_processes
-    for checked in run(partial(check_groups, entries=entries), tasks):
-        broken_entries += checked.broken
+    for checked in _decided_again(tx, census, entries, progress):
+        broken += checked.broken
         outdated += checked.outdated
-        projections.compare(checked)
-    if broken_entries:
-        entry, message = min(broken_entries)
-        return replace(found, ok=False, first_wrong_entry=entry, problems=(message, *found.problems))
+        projections.compare(checked.rows)
+    if broken:
+        return _broken_at(*min(broken), of_chain)
+
     projections.compare_entries(digests)
-    if not after:
+    of_lists: list[str] = []
+    if not trusted:
         projections.compare_counts()
-    problems = (*found.problems, *projections.problems())
-    if not after:
-        problems += tuple(wrong_sightings(KnownLedger(tx), entries.lists))
-    outdated.sort(key=lambda item: (item.entry, item.code or ""))
+        of_lists += wrong_sightings(KnownLedger(tx), entries.lists)
+    problems = (*of_chain.problems, *projections.problems(), *of_lists)
     return replace(
-        found,
+        of_chain,
         ok=not problems,
         first_wrong_entry=projections.first_wrong_entry,
         problems=problems,
-        outdated=tuple(outdated),
+        outdated=tuple(sorted(outdated, key=lambda item: (item.entry, item.code or ""))),
     )
+
+
+def _broken_at(entry: int, problem: str, of_chain: Verification) -> Verification:
+    return replace(of_chain, ok=False, first_wrong_entry=entry, problems=(problem, *of_chain.problems))
+
+
+def _decided_again(
+    tx: Transaction, census: Census, entries: Entries, progress: Progress
+) -> Iterator[Checked]:
+    """Return the checks of the groups that have rows after `entries.since`. An upgrade since then concerns all."""
+    is_upgraded_since = any(entry > entries.since for entry in entries.upgrades)
+    groups = census.groups(0 if is_upgraded_since else entries.since)
+    tasks = _tasks(tx, tracked(groups, progress, "Deciding again", len(groups)))
+    run = map if _work_in(groups) < STREAMS_FOR_PROCESSES else in_processes
+    return run(partial(check_groups, entries=entries), tasks)
 
 
 def _work_in(groups: list[list[str]]) -> float:
@@ -103,21 +106,21 @@ def _work_in(groups: list[list[str]]) -> float:
 
 
 def _entries(tx: Transaction, census: Census, since: int) -> Entries:
-    ours, upgrades, latest, four_eyes = set(), set(), 0, False
+    """Return what the check needs of the entries. Raise `Broken` for the first whose header cannot be right."""
+    ours, upgrades = set(), set()
+    edition, four_eyes = 0, False
     for entry, state in enumerate(census.headers, 1):
-        try:
-            header = read_header(entry, state)
-            if census.unreadable and census.unreadable[0] == entry:
-                raise census.unreadable[1]
-        except Unreadable as error:
-            raise chain.Broken(entry, unreadable(error)) from None
-        if header.edition < latest:
-            raise chain.Broken(entry, f"claims edition {header.edition} of the rules, after edition {latest}")
+        header = _readable_header(census, entry, state)
+        if header.edition < edition:
+            raise chain.Broken(
+                entry, f"claims edition {header.edition} of the rules, after edition {edition}"
+            )
         _check_kind(entry, header, census.facts[entry], four_eyes=four_eyes)
         if header.approved_by and entry > since and (fault := fault_of_approval(tx, entry, header)):
             raise chain.Broken(entry, fault)
-        latest = header.edition
-        four_eyes = {"four_eyes_on": True, "four_eyes_off": False}.get(header.kind, four_eyes)
+        edition = header.edition
+        if header.kind in ("four_eyes_on", "four_eyes_off"):
+            four_eyes = header.kind == "four_eyes_on"
         if header.has_our_rules:
             ours.add(entry)
         if header.kind == "upgrade":
@@ -125,6 +128,17 @@ def _entries(tx: Transaction, census: Census, since: int) -> Entries:
     return Entries(
         census.seals, frozenset(ours), frozenset(upgrades), ListHistory.of(census.lists), tx.format(), since
     )
+
+
+def _readable_header(census: Census, entry: int, state: bytes) -> Header:
+    """Return an entry's header. Raise `Broken` if it or another row of the entry cannot be read."""
+    try:
+        header = read_header(entry, state)
+    except Unreadable as error:
+        raise chain.Broken(entry, unreadable(error)) from None
+    if census.unreadable and census.unreadable[0] == entry:
+        raise chain.Broken(entry, unreadable(census.unreadable[1]))
+    return header
 
 
 def _check_kind(entry: int, header: Header, facts: int, *, four_eyes: bool) -> None:
@@ -138,11 +152,13 @@ def _check_kind(entry: int, header: Header, facts: int, *, four_eyes: bool) -> N
 
 
 def _tasks(tx: Transaction, groups: Iterable[list[str]]) -> Iterator[list[list[PlacedRow]]]:
-    """All rows are read here, in one snapshot, whichever process checks them."""
+    """Yield the groups' rows, some groups at a time. All are read in one snapshot, whichever process checks them."""
     task, size = [], 0
     for streams in groups:
-        task.append(rows := tx.streams(streams))
-        if (size := size + len(rows)) >= ROWS_A_TASK:
+        rows = tx.streams(streams)
+        task.append(rows)
+        size += len(rows)
+        if size >= ROWS_A_TASK:
             yield task
             task, size = [], 0
     yield task
@@ -155,19 +171,23 @@ class _Projections:
         self.tx, self.census = tx, census
         self.is_format_1 = tx.format() == 1
         self.missing = [table for table in tables.of_format(tx) if tx.columns(table) != tables.columns(table)]
-        self.compared = [table for table in tables.of_format(tx, _KEYS) if table not in self.missing]
+        self.compared = [table for table in tables.of_format(tx, _NAMED_COLUMN) if table not in self.missing]
         self.faults: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
         self.seen: Counter[str] = Counter()
 
-    def compare(self, checked: Checked) -> None:
-        events = self.census.events
-        checked.rows["trail"] = {(bisect_left(events, row[0]) + 1, *row[1:]) for row in checked.rows["trail"]}
-        optional = checked.optional if self.is_format_1 else set()
+    def compare(self, expected: ExpectedRows) -> None:
+        """Note which of these rows the tables lack."""
+        optional = expected.optional if self.is_format_1 else set()
         for table in self.compared:
-            wanted = checked.rows[table]
+            wanted = expected.by_table[table]
+            if table == "trail":
+                wanted = {(self._cursor_at(position), *rest) for position, *rest in wanted}
             stored = tables.held(self.tx, table, wanted | optional if table == "names" else wanted)
             self.seen[table] += len(stored)
-            self.faults[table] += sorted(wanted - stored - optional, key=str)[:1_000]
+            self.faults[table] += sorted(wanted - stored - optional, key=str)[:_MAX_FAULTS]
+
+    def _cursor_at(self, position: int) -> int:
+        return bisect_left(self.census.events, position) + 1
 
     def compare_entries(self, digests: list[str]) -> None:
         if "entries" in self.missing:
@@ -181,7 +201,7 @@ class _Projections:
         self.faults["entries"] += wanted.symmetric_difference(tables.all_entries(self.tx))
 
     def compare_counts(self) -> None:
-        """Each row that should be there is, so any further one is wrong."""
+        """Note a table with a row too many, as an empty fault. It has all that it should, so any further is wrong."""
         for table in self.compared:
             if not self.faults[table] and tables.count(self.tx, table) != self.seen[table]:
                 self.faults[table].append(())
@@ -197,13 +217,15 @@ class _Projections:
             yield Message(f"The projection `{table}` is missing. ", advice)
         for table, rows in self.faults.items():
             if rows:
-                index = _KEYS.get(table, 0)
-                where = (
-                    f"at {tables.columns(table)[index]} {min(row[index] for row in rows)}"
-                    if rows[0]
-                    else "by a row too many"
-                )
+                where = _place_of_faults(table, rows)
                 yield Message(f"The projection `{table}` differs from the stored events {where}. ", advice)
         if not (self.missing or any(self.faults.values())):
             for table in tables.lagging(self.tx):
                 yield Message(f"The projection `{table}` does not end with the last entry. ", advice)
+
+
+def _place_of_faults(table: str, rows: list[tuple[Any, ...]]) -> str:
+    if rows == [()]:
+        return "by a row too many"
+    index = _NAMED_COLUMN.get(table, 0)
+    return f"at {tables.columns(table)[index]} {min(row[index] for row in rows)}"
