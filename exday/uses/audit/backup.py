@@ -29,23 +29,26 @@ def export(tx: Transaction, path: Path, progress: Progress) -> Verification:
     if os.path.lexists(path):
         raise Refused(Problem("this file exists, and an export never overwrites. Name a new one.", str(path)))
     verification = check_chain(tx, progress)
-    entries, digest = tx.head()
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         try:
-            with partial.open("x", encoding="ascii", newline="\n") as file:
-                header = {"exday_ledger": tx.format(), "entries": entries, "digest": digest}
-                print(json.dumps(header), file=file)
-                for row in tracked(tx.rows(), progress, "Writing rows", tx.row_count()):
-                    file.write(_line(*row))
-                file.flush()
-                os.fsync(file.fileno())
+            _write(tx, partial, progress)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise Refused(Problem(f"cannot be written: {error.strerror}.", str(path))) from None
     return verification
+
+
+def _write(tx: Transaction, path: Path, progress: Progress) -> None:
+    entries, digest = tx.head()
+    with path.open("x", encoding="ascii", newline="\n") as file:
+        print(json.dumps({"exday_ledger": tx.format(), "entries": entries, "digest": digest}), file=file)
+        for row in tracked(tx.rows(), progress, "Writing rows", tx.row_count()):
+            file.write(_line(*row))
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _line(stream: str, version: int, topic: str, state: bytes | str) -> str:
@@ -60,6 +63,7 @@ def _line(stream: str, version: int, topic: str, state: bytes | str) -> str:
 
 
 def restore(store: Store, path: Path, progress: Progress) -> Verification:
+    """Store an export in an empty ledger, whole or not at all. Return the check of its chain."""
     # Read it once before, so that a bad file does not even create a ledger.
     entries, digest = _checked(_rows(path, progress, "Checking hashes"), path)
     with store.write() as tx:
@@ -117,6 +121,7 @@ def _rows(path: Path, progress: Progress, stage: str) -> Iterator[Row]:
 
 
 def _records(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Yield each line's number and record. The first one is the export's header."""
     number, started = 0, False
     try:
         with path.open("rb") as file:

@@ -56,13 +56,10 @@ def _after_entry(
     return [*earlier, *opened, *never_open]
 
 
-def _figures(found: Break) -> tuple[object, ...]:
+def _figures(a_break: Break) -> tuple[object, ...]:
     """Return what a break keeps when it is accepted."""
-    return (
-        found.action,
-        found.date,
-        *((line.figure, line.published, line.computed) for line in found.differences),
-    )
+    figures = [(line.figure, line.published, line.computed) for line in a_break.differences]
+    return a_break.action, a_break.date, *figures
 
 
 def entry_by_entry(stream: list[StreamEvent]) -> Iterator[tuple[int, ProductAggregate]]:

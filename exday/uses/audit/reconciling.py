@@ -39,17 +39,7 @@ def _against_page(
 ) -> Reconciliation:
     so_far = FactsSoFar(KnownLedger(tx))
     if action is None:
-        fitting = place(so_far, name, page, options).summary
-        if fitting is None:
-            message = Message(
-                "fits no action on record. Record it with ",
-                Command("record"),
-                ", or name its action: ",
-                Command("reconcile", "ACTION FILE"),
-                ".",
-            )
-            refuse(name, message, key="action")
-        action = fitting.action.name
+        action = _fitting_action(so_far, name, page, options)
     summary = replaying.one_action(so_far.known, action)
     dossier = so_far.dossier([action_name(action), *page.codes])
     placed = PlacedPage(name, page, options, summary.action.underlying, dossier, decide(dossier), summary)
@@ -67,12 +57,27 @@ def _against_page(
     return page_report(figures, decision.named(action)[0], decision.events, is_recorded=False)
 
 
+def _fitting_action(so_far: FactsSoFar, name: str, page: Page, options: ReadOptions) -> str:
+    fitting = place(so_far, name, page, options).summary
+    if fitting is None:
+        message = Message(
+            "fits no action on record. Record it with ",
+            Command("record"),
+            ", or name its action: ",
+            Command("reconcile", "ACTION FILE"),
+            ".",
+        )
+        refuse(name, message, key="action")
+    return fitting.action.name
+
+
 def _against_price_file(tx: Transaction, file: PriceFile, action: str | None) -> Reconciliation:
     states = lookup.listed(KnownLedger(tx), file.date, {}, "", None)
     if action is not None:
         codes = replaying.one_action(KnownLedger(tx), action).products
         states = [state for state in states if state.code in codes]
-    result = against_sizes((s, file.size_rows(s.code)) for s in states if s.code in file.products)
+    in_the_file = [state for state in states if state.code in file.products]
+    result = against_sizes((state, file.size_rows(state.code)) for state in in_the_file)
     result.unchecked += [
         Unchecked(state.code, "contract size", "the file does not list this product")
         for state in states

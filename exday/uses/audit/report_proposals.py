@@ -5,13 +5,7 @@ from dataclasses import replace
 from typing import cast
 
 from exday.domain.facts.dossier import names_in
-from exday.domain.facts.keys import (
-    close_folder,
-    home_name,
-    list_of,
-    report_of,
-    series_folder,
-)
+from exday.domain.facts.keys import close_folder, home_name, list_of, report_of, series_folder
 from exday.domain.facts.lists import WholeList
 from exday.domain.facts.reports import SeriesRows, is_report
 from exday.domain.lifecycle.market_data import has_open_interest
@@ -24,12 +18,13 @@ from exday.uses.audit.provenance import Days, FamilyHistory
 
 def changes_an_event(proposal: Proposal, action: str, lives: Mapping[str, Days]) -> bool:
     """Return whether a proposal changes the action, or adds or supersedes an event in one of the lives."""
-    return action in proposal.actions or any(
-        lives[product.code].include(line.date)
-        for product in proposal.preview.products
-        if product.code in lives
-        for line in (*product.added, *product.superseded)
-    )
+    if action in proposal.actions:
+        return True
+    for product in proposal.preview.products:
+        life = lives.get(product.code)
+        if life and any(life.include(line.date) for line in (*product.added, *product.superseded)):
+            return True
+    return False
 
 
 def gives_an_input(tx: Transaction, proposal: Proposal, sheet: Worksheet, lives: Mapping[str, Days]) -> bool:
@@ -62,9 +57,8 @@ def _is_report_in(lives: Mapping[str, Days], key: str) -> bool:
 
 def for_family(family: FamilyHistory, proposal: Proposal) -> Proposal:
     """Return a proposal with only the facts that bear on the family. A night's has those of the whole exchange."""
-    changes = {
-        key: change
-        for key, change in proposals.proposed_changes(family.known.tx, proposal).items()
-        if list_of(key) == WholeList.list_name or family.names & {home_name(key), *names_in(change[1])}
-    }
+    changes = {}
+    for key, (before, after) in proposals.proposed_changes(family.known.tx, proposal).items():
+        if list_of(key) == WholeList.list_name or family.names & {home_name(key), *names_in(after)}:
+            changes[key] = before, after
     return replace(proposal, preview=replace(proposal.preview, facts=proposals.every_change(changes)))

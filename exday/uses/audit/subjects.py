@@ -31,7 +31,8 @@ class Subject:
 
 
 def subjects_of(tx: Transaction, entries: Sequence[Entry]) -> list[Subject]:
-    company_of = cache(partial(_company_of, tx, tx.head()[0]))
+    """Return what each entry was about. Only its first rows are read, since a night has thousands."""
+    company_of = cache(partial(_company_of, tx))
     subjects = []
     for entry in entries:
         row_limit = _ROWS_LOOKED_AT + len(entry.sources)
@@ -48,16 +49,19 @@ def _folder_key(stream: str) -> str | None:
     return stream.removeprefix(FACTS_PREFIX) if stream.startswith(FACTS_PREFIX) else proposed_key(stream)
 
 
-def _company_of(tx: Transaction, head: int, name: str) -> str:
+def _company_of(tx: Transaction, name: str) -> str:
     """Return the company behind an action's name, a code or an ISIN; else the share's ISIN, else the name itself."""
     for action in folders.actions(KnownLedger(tx), [name]):
-        return action.company or _company_of_share(tx, head, action.underlying or action.name)
+        return action.company or _company_of_share(tx, action.underlying or action.name)
     for state in lookup.last_states(tx, [name]):
-        return _company_of_share(tx, head, state.underlying) if state.underlying else state.name or name
-    return _company_of_share(tx, head, name.removeprefix(action_name("")))
+        if state.underlying:
+            return _company_of_share(tx, state.underlying)
+        return state.name or name
+    return _company_of_share(tx, name.removeprefix(action_name("")))
 
 
-def _company_of_share(tx: Transaction, head: int, isin: str) -> str:
+def _company_of_share(tx: Transaction, isin: str) -> str:
+    """Return the company of a share's latest action, else that of one of its products, else the ISIN."""
     names = sorted(stream.removeprefix(FACTS_PREFIX) for stream in queries.streams_naming(tx, isin))
     latest = [name for name in names if name.startswith(action_name(isin))][-1:]
     companies = [action.company for action in folders.actions(KnownLedger(tx), latest)]
