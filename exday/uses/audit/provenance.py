@@ -7,19 +7,12 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple, cast
 
 from exday.domain import events as ev
 from exday.domain.facts.dossier import Folder, names_in
-from exday.domain.facts.keys import (
-    action_name,
-    close_folder,
-    home_name,
-    list_of,
-    report_of,
-    series_folder,
-)
+from exday.domain.facts.keys import action_name, close_folder, home_name, list_of, series_folder
 from exday.domain.facts.lists import Action, Close, Fact, Published, WholeList
 from exday.domain.facts.reports import SeriesRows, is_report, signature
 from exday.domain.stream import StreamEvent
@@ -29,8 +22,8 @@ from exday.projections.views.trail import Entry
 from exday.store import queries
 from exday.store.records import folders
 from exday.store.records.entries import SourceFile
-from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import Filed, read_facts
+from exday.uses.audit.facts_read import FactsRead
 
 
 @dataclass(frozen=True)
@@ -62,11 +55,11 @@ class Change(NamedTuple):
 class FamilyHistory:
     """Every filing of each folder that some names have ever led to. Daily reports are fetched as they are needed."""
 
-    def __init__(self, known: KnownLedger, names: Iterable[str]) -> None:
-        self.known = known
+    def __init__(self, facts: FactsRead, names: Iterable[str]) -> None:
+        self.facts, self.known = facts, facts.known
         self.names: set[str] = set()
         self.filings: dict[str, list[Filed]] = {}
-        self._fetched = cache(partial(folders.filings, known))
+        self._fetched = cache(facts.filings)
         unasked = set(names)
         while unasked:
             self.names |= unasked
@@ -132,7 +125,7 @@ def entries_behind(family: FamilyHistory, shown: Shown) -> list[EntryPart]:
         cited[stored.entry].update(stored.files)
     # Which of its facts made an entry change the events is not stored, so it is told with all that may have.
     for entry in list(cited):
-        changes[entry] = list(_without_idle_days(family.changes_in(entry), daily_inputs))
+        changes[entry] = _without_idle_days(family.changes_in(entry), daily_inputs)
     tx = family.known.tx
     return [_part(history.entry(tx, entry), changes[entry], cited[entry]) for entry in sorted(changes)]
 
@@ -197,18 +190,26 @@ def _is_of_life(fact: Fact, life: Days, shown: Shown) -> bool:
     return day is None or life.include(day)
 
 
-def _without_idle_days(changes: list[Change], daily_inputs: set[str]) -> Iterator[Change]:
-    """Yield an entry's changes. Of a file with many days, other closes and repeated reports are left out."""
-    latest_signatures: dict[str, str] = {}
+def _without_idle_days(changes: list[Change], daily_inputs: set[str]) -> list[Change]:
+    """Return an entry's changes without those days of a file that say nothing about the events.
+
+    Such a day is a close that no action uses, or a report that repeats the one before it in the entry.
+    A correction always stays.
+    """
+    kept = []
+    last_reports: dict[str, Folder] = {}  # by code
     for change in changes:
-        key = change.filed.key
-        is_idle = _is_daily(key) and key not in daily_inputs and not change.before
+        key, folder = change.filed.key, change.filed.folder
+        is_needed = change.before or key in daily_inputs or not _is_daily(key)
+        if is_needed or (is_report(key) and not _repeats(folder, last_reports.get(home_name(key)))):
+            kept.append(change)
         if is_report(key):
-            code, its_signature = report_of(key)[0], signature(cast(SeriesRows, change.filed.folder))
-            is_idle = is_idle and latest_signatures.get(code) == its_signature
-            latest_signatures[code] = its_signature
-        if not is_idle:
-            yield change
+            last_reports[home_name(key)] = folder
+    return kept
+
+
+def _repeats(report: Folder, before: Folder | None) -> bool:
+    return before is not None and signature(cast(SeriesRows, report)) == signature(cast(SeriesRows, before))
 
 
 def _part(entry: Entry, changes: list[Change], cited: set[str]) -> EntryPart:

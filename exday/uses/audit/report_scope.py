@@ -11,14 +11,12 @@ from exday.projections.views.impact import Impact
 from exday.projections.views.worksheet import Worksheet
 from exday.uses.audit.break_stories import entry_by_entry
 from exday.uses.audit.provenance import Days, FamilyHistory, Shown
-from exday.uses.audit.replaying import Decisions
 
 Streams = Mapping[str, list[StreamEvent]]  # by code, with the events that were superseded
 
 
 def shown_by(
     family: FamilyHistory,
-    decisions: Decisions,
     streams: Streams,
     sheet: Worksheet,
     lifelines: Sequence[Lifeline],
@@ -29,17 +27,18 @@ def shown_by(
     for code, stream in streams.items():
         rows += _rows_about(stream, sheet.action, lives.get(code))
     actions = {sheet.action} | {row.event.action for row in rows if row.event.action}
-    dossier, decision = decisions.of(family.names)
+    facts = family.facts
+    facts.load(family.names)
     # An action's last cum day may have moved, so take it from the sheet, from today's facts and from the rows.
     days = {sheet.last_cum_day}
-    days |= {summary.last_cum_day for summary in decision.actions if summary.action.name in actions}
+    days |= {summary.last_cum_day for summary in facts.decision.actions if summary.action.name in actions}
     days |= {row.event.last_cum_day for row in rows if isinstance(row.event, ev.ActionAnnounced)}
     return Shown(
         events=rows,
         lives=lives,
         actions=actions,
         last_cum_days={day for day in days if day},
-        reports=reports_that_count(dossier),
+        reports=reports_that_count(facts.dossier),
     )
 
 
@@ -76,7 +75,7 @@ def _former_codes(family: FamilyHistory, codes: Iterable[str]) -> set[str]:
 
 def _rows_about(stream: list[StreamEvent], action: str, life: Days | None) -> Iterator[StreamEvent]:
     """Yield a code's events that are the action's or fall into the life, and the rows that superseded any."""
-    ends = _ends_told(stream, action)
+    ends = _ends_ever_shown(stream, action)
     versions: set[int] = set()
     for stored in stream:
         event = stored.event
@@ -88,7 +87,7 @@ def _rows_about(stream: list[StreamEvent], action: str, life: Days | None) -> It
             yield stored
 
 
-def _ends_told(stream: list[StreamEvent], action: str) -> list[ev.Event]:
+def _ends_ever_shown(stream: list[StreamEvent], action: str) -> list[ev.Event]:
     """Return each successor's start, halt and end that the action's worksheet has ever had for a code.
 
     A late list can move a life's end forward, so that the earlier ones lie in the code's next life.

@@ -13,7 +13,7 @@ from exday.domain.rules.positions import Flag, RestatedPosition, carry, has_expi
 from exday.domain.state import Input, Pending
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MAX_SERIES
-from exday.uses.books.paths import ProductPaths
+from exday.uses.books.paths import PATHS_IN_MEMORY, ProductPaths
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Outlook(Iterator[AffectedPosition]):
         return next(self._positions)
 
     def _affected(self, file: PositionsFile, paths: ProductPaths, day: dt.date) -> Iterator[AffectedPosition]:
-        path_of = lru_cache(4_096)(partial(paths.between, day))
+        path_of = lru_cache(PATHS_IN_MEMORY)(partial(paths.between, day))
         coming = lru_cache(MAX_SERIES)(partial(_coming, path_of, day))
         for line, _, _, holding, quantity, account in file:
             if isinstance(holding, str):

@@ -16,10 +16,9 @@ from exday.domain.rules.positions import AMOUNTS, Amounts, Carried, Payment, Res
 from exday.progress import Progress, tracked
 from exday.readers.books.positions import PositionsFile
 from exday.readers.books.section import MAX_SERIES, Row
-from exday.uses.books.paths import ProductPaths
+from exday.uses.books.paths import PATHS_IN_MEMORY, ProductPaths
 
 NONE_PLACED = "No row of the book was placed, so this says nothing about your positions."
-_PRODUCTS_IN_MEMORY = 4_096
 
 
 @dataclass
@@ -44,12 +43,13 @@ class Restatement:
     def __init__(
         self, file: PositionsFile, paths: ProductPaths, days: tuple[dt.date, dt.date], progress: Progress
     ) -> None:
-        if days[0] > days[1]:
+        start, end = days
+        if start > end:
             message = Message(
                 Option("from"),
-                f" {days[0]} is after ",
+                f" {start} is after ",
                 Option("to"),
-                f" {days[1]}; a book is carried forward only.",
+                f" {end}; a book is carried forward only.",
             )
             raise Refused(Problem(message, key="to"))
         self.file, self.paths, self.days, self._progress = file, paths, days, progress
@@ -66,7 +66,9 @@ class Restatement:
         if isinstance(total, AccountTotal):
             is_lacking = (total.account, total.currency, payment) in self._lacking
         else:
-            is_lacking = any(key[1:] == (total.currency, payment) for key in self._lacking)
+            is_lacking = (total.currency, payment) in {
+                (currency, lacks) for _, currency, lacks in self._lacking
+            }
         return None if is_lacking and not amount else amount
 
     @property
@@ -83,20 +85,14 @@ class Restatement:
     def __iter__(self) -> Iterator[RestatedPosition]:
         for (line, _, _, _, quantity, account), carried, amounts in self.rows():
             if carried and amounts:
-                own: dict[str, Any] = dict(zip(AMOUNTS, amounts, strict=True))
-                yield replace(
-                    carried.series,
-                    place=self.file.grid.place(line),
-                    account=account,
-                    quantity=quantity,
-                    **own,
-                )
+                by_name: dict[str, Any] = dict(zip(AMOUNTS, amounts, strict=True))
+                place = self.file.grid.place(line)
+                yield replace(carried.series, place=place, account=account, quantity=quantity, **by_name)
 
     def rows(self) -> Iterator[tuple[Row, Carried | None, Amounts | None]]:
-        """Every row of the book. One that is passed over has no result."""
-        totals: dict[tuple[str | None, str | None], AccountTotal] = {}
-        self.account_totals, self.passed_over, self.unplaced = totals, Counter(), 0
-        path_of = lru_cache(_PRODUCTS_IN_MEMORY)(partial(self.paths.between, *self.days))
+        """Yield every row of the book, and add it to the totals. One that is passed over has no result."""
+        self.account_totals, self.passed_over, self.unplaced = {}, Counter(), 0
+        path_of = lru_cache(PATHS_IN_MEMORY)(partial(self.paths.between, *self.days))
         # By identity, since 40 equals 40.00 but is written otherwise. Keeping the holding keeps its id its own.
         done: dict[int, tuple[Holding, Carried]] = {}
         for row in tracked(self.file, self._progress, "Restating", self.file.lines):
@@ -105,26 +101,31 @@ class Restatement:
                 self.passed_over[holding] += 1
                 yield row, None, None
                 continue
-            if (known := done.get(id(holding))) is None:
+            if id(holding) not in done:
                 if len(done) > MAX_SERIES:
                     done.clear()
-                known = done[id(holding)] = holding, carry(holding, path_of)
-            carried = known[1]
-            amounts, series = carried.amounts(quantity or 0), carried.series
-            if series.problem:
+                done[id(holding)] = holding, carry(holding, path_of)
+            _, carried = done[id(holding)]
+            amounts = carried.amounts(quantity or 0)
+            if carried.series.problem:
                 self.unplaced += 1
             else:
-                if (total := totals.get((account, series.currency))) is None:
-                    total = totals[account, series.currency] = AccountTotal(
-                        series.currency or "unknown", account=account
-                    )
-                total.positions += 1
-                if carried.is_incomplete:
-                    total.incomplete += 1
-                    self._lacking.add((account, total.currency, carried.payment))
-                _, _, equalization, margin, _ = amounts
-                if equalization is not None:
-                    total.equalization = EXACT.add(total.equalization, equalization)
-                if margin is not None:
-                    total.variation_margin = EXACT.add(total.variation_margin, margin)
+                self._add_to_total(account, carried, amounts)
             yield row, carried, amounts
+
+    def _add_to_total(self, account: str | None, carried: Carried, amounts: Amounts) -> None:
+        currency = carried.series.currency
+        total = self.account_totals.get((account, currency))
+        if total is None:
+            total = self.account_totals[account, currency] = AccountTotal(
+                currency or "unknown", account=account
+            )
+        total.positions += 1
+        if carried.is_incomplete:
+            total.incomplete += 1
+            self._lacking.add((account, total.currency, carried.payment))
+        _, _, equalization, margin, _ = amounts
+        if equalization is not None:
+            total.equalization = EXACT.add(total.equalization, equalization)
+        if margin is not None:
+            total.variation_margin = EXACT.add(total.variation_margin, margin)

@@ -5,24 +5,12 @@ It is found by comparing the two timelines of each product, so it does not matte
 """
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from exday.domain import events as ev
 from exday.domain.lifecycle.decision import Decision
 from exday.projections.views.comparison import parting_day
-from exday.projections.views.lives import life_on, lives
-
-_GIVE_A_SIZE = (
-    ev.Listed,
-    ev.TermsRestated,
-    ev.SizeReported,
-    ev.Adjusted,
-    ev.Waived,
-    ev.InputAwaited,
-    ev.BasketChanged,
-)
-_HALTS_BEFORE_THE_END = ("no_open_interest", "early_settlement")
+from exday.uses.what_if.life import Life, life_with, lives_of
 
 
 class Aftermath(NamedTuple):
@@ -63,136 +51,103 @@ class Aftermath(NamedTuple):
 
 
 def without_cause(actual: Decision, scenario: Decision) -> Iterator[Aftermath]:
-    """Yield each part of a real life that has no cause in the scenario."""
-    for code, stream in sorted(actual.events.items()):
-        for real, until in _lives_with_their_ends(stream):
-            assumed = _life_between(scenario.events.get(code, ()), _start(real), until)
-            if _is_successor(real) and not _is_successor(assumed):
-                in_its_place = tuple(sorted(set(_in_its_place(actual, scenario, code, real[0].action))))
-                # Terms without a day describe a successor too, unless the code had a life before.
-                since = dt.date.min if real[0] is stream[0] else _start(real)
-                yield Aftermath("successor", code, since, until, in_its_place=in_its_place)
-            elif assumed:
-                yield from _of_one_life(code, real, assumed, until)
-    for code, stream in sorted(scenario.events.items()):
-        for assumed, until in _lives_with_their_ends(stream):
-            end = _end(assumed)
-            if end and end.date and end.reason == "list":
-                real = life_on(actual.events.get(code, ()), end.date)
-                ended = _end(real)
-                if ended is None or (ended.date or dt.date.min) < _start(assumed):
-                    yield Aftermath("absence", code, _start(assumed), until)
+    """Yield each part of reality that has no cause in the scenario."""
+    for real in _all_lives(actual):
+        assumed = _counterpart(real, scenario)
+        if _never_comes(real, assumed):
+            yield _successor(real, actual, scenario)
+        elif assumed:
+            yield from filter(None, (find(real, assumed) for find in (_sizes, _halt, _end, _rest)))
+    for assumed in _all_lives(scenario):
+        if _is_missing_from_the_lists(assumed, actual):
+            yield Aftermath("absence", assumed.code, assumed.since, assumed.until)
 
 
-def real_end(code: str, stream: Sequence[ev.Event], ex_date: dt.date, day: dt.date) -> Aftermath | None:
-    """Return the end of the life that has this ex date, if it comes by that day."""
-    for life, until in _lives_with_their_ends(stream):
-        end = _end(life)
-        if ex_date < until:
-            has_ended = end and end.date and end.date <= day
-            return Aftermath("end", code, ex_date, until, end.date) if end and has_ended else None
+def _all_lives(decision: Decision) -> Iterator[Life]:
+    for code, stream in sorted(decision.events.items()):
+        yield from lives_of(code, stream)
+
+
+def _counterpart(real: Life, scenario: Decision) -> Life | None:
+    """Return the code's first life in the scenario that shares a day with a real one."""
+    for assumed in lives_of(real.code, scenario.events.get(real.code, ())):
+        if assumed.since < real.until and not assumed.is_over_before(real.since):
+            return assumed
     return None
 
 
-def next_life_begins(stream: Sequence[ev.Event], day: dt.date) -> dt.date:
-    """Return the first day after this one on which the code is another product's, else the last of all days."""
-    return next((until for _, until in _lives_with_their_ends(stream) if day < until), dt.date.max)
+# A successor that the scenario does not bring.
 
 
-def _lives_with_their_ends(stream: Sequence[ev.Event]) -> Iterator[tuple[list[ev.Event], dt.date]]:
-    """Return each life of a code, with the day on which the next begins."""
-    all_lives = lives(stream)
-    next_starts = [*(_start(life) for life in all_lives[1:]), dt.date.max]
-    return zip(all_lives, next_starts, strict=False)
+def _never_comes(real: Life, assumed: Life | None) -> bool:
+    return real.is_successor and not (assumed and assumed.is_successor)
 
 
-def _life_between(stream: Sequence[ev.Event], since: dt.date, until: dt.date) -> list[ev.Event]:
-    """Return a code's first life that has one of these days."""
-    for life, next_start in _lives_with_their_ends(stream):
-        last_days = [e.date for e in life if isinstance(e, ev.Discontinued | ev.SuccessorDropped) and e.date]
-        is_over = next_start <= since or any(day < since for day in last_days)
-        if _start(life) < until and not is_over:
-            return life
-    return []
+def _successor(real: Life, actual: Decision, scenario: Decision) -> Aftermath:
+    # Terms without a day describe a successor too, unless the code had a life before.
+    since = dt.date.min if real.is_first else real.since
+    in_its_place = tuple(sorted(set(_in_its_place(real.code, real.events[0].action, actual, scenario))))
+    return Aftermath("successor", real.code, since, real.until, in_its_place=in_its_place)
 
 
-def _end(life: Sequence[ev.Event]) -> ev.Discontinued | None:
-    return next((event for event in life if isinstance(event, ev.Discontinued)), None)
-
-
-def _of_one_life(
-    code: str, real: Sequence[ev.Event], assumed: Sequence[ev.Event], until: dt.date
-) -> Iterator[Aftermath]:
-    end, assumed_end = _end(real), _end(assumed)
-    if (sizes_part := parting_day(_size_events(real), _size_events(assumed))) is not None:
-        yield Aftermath("sizes", code, sizes_part, until)
-    halt = _halt(real)
-    if halt and halt.report_date and _run_off_day(real) and not _run_off_day(assumed):
-        yield Aftermath("halt", code, halt.report_date, until, halt.date)
-    if end and end.date and _stage(assumed, end.date) < _stage(real, end.date):
-        yield Aftermath("end", code, _run_off_day(real) or end.date, until, end.date)
-    is_by_a_fact = assumed_end and assumed_end.reason in ("circular", "early_settlement")
-    if is_by_a_fact and assumed_end and assumed_end.date and not (end and end.date == assumed_end.date):
-        yield Aftermath("rest", code, assumed_end.date + dt.timedelta(1), until, assumed_end.date)
-
-
-def _start(life: Sequence[ev.Event]) -> dt.date:
-    return life[0].date or dt.date.min
-
-
-def _size_events(life: Sequence[ev.Event]) -> list[ev.Event]:
-    """Return the events that bear on a size. That of a planned successor is the notice's, whatever its day."""
-    return [event for event in life if isinstance(event, _GIVE_A_SIZE) and not _is_planning(event)]
-
-
-def _is_planning(event: ev.Event) -> bool:
-    return isinstance(event, ev.Listed) and event.status == "planned"
-
-
-def _is_successor(life: Sequence[ev.Event]) -> bool:
-    """Whether an action planned this life, and did not drop it."""
-    is_dropped = any(isinstance(event, ev.SuccessorDropped) for event in life)
-    return any(map(_is_planning, life)) and not is_dropped
-
-
-def _in_its_place(actual: Decision, scenario: Decision, successor: str, action: str | None) -> Iterator[str]:
+def _in_its_place(successor: str, action: str | None, actual: Decision, scenario: Decision) -> Iterator[str]:
     """Yield the futures that trade in the scenario instead of the successor which an action really brought."""
-    for code, stream in actual.events.items():
-        for real, until in _lives_with_their_ends(stream):
-            if _successor_by(action, real) != successor:
-                continue
-            assumed = _life_between(scenario.events.get(code, ()), _start(real), until)
-            if other_successor := _successor_by(action, assumed):
-                yield other_successor
-            elif _is_successor(real) and not _is_successor(assumed):  # this forerunner never comes either
-                yield from _in_its_place(actual, scenario, code, real[0].action)
-            else:
-                yield code
+    for forerunner in _all_lives(actual):
+        if forerunner.successor_by(action) != successor:
+            continue
+        assumed = _counterpart(forerunner, scenario)
+        if assumed and (other_successor := assumed.successor_by(action)):
+            yield other_successor
+        elif _never_comes(forerunner, assumed):
+            yield from _in_its_place(forerunner.code, forerunner.events[0].action, actual, scenario)
+        else:
+            yield forerunner.code
 
 
-def _successor_by(action: str | None, life: Sequence[ev.Event]) -> str | None:
-    return next((e.successor for e in life if isinstance(e, ev.RunOffBegan) and e.action == action), None)
+# A product that both have.
 
 
-def _run_off_day(life: Sequence[ev.Event]) -> dt.date | None:
-    """Return the day on which an action sent the product on its way to the end."""
-    for event in life:
-        is_listed_so = isinstance(event, ev.Listed) and event.status == "run_off"
-        if is_listed_so or isinstance(event, ev.Adjusted | ev.RunOffBegan | ev.Settled):
-            return event.date
+def _sizes(real: Life, assumed: Life) -> Aftermath | None:
+    """Return the real sizes from the day on which the scenario gives another."""
+    day = parting_day(real.size_events, assumed.size_events)
+    return None if day is None else Aftermath("sizes", real.code, day, real.until)
+
+
+def _halt(real: Life, assumed: Life) -> Aftermath | None:
+    """Return the real halt of a future that does not run off in the scenario."""
+    halt = real.halt
+    if halt and halt.report_date and real.run_off_day and not assumed.run_off_day:
+        return Aftermath("halt", real.code, halt.report_date, real.until, halt.date)
     return None
 
 
-def _halt(life: Sequence[ev.Event]) -> ev.Halted | None:
-    """Return the halt that leads to an end, not the one that only comes with it."""
-    return next((e for e in life if isinstance(e, ev.Halted) and e.reason in _HALTS_BEFORE_THE_END), None)
+def _end(real: Life, assumed: Life) -> Aftermath | None:
+    """Return the real end of a future that has not come as far by that day in the scenario."""
+    day = real.end.date if real.end else None
+    if day and assumed.phase_on(day) < real.phase_on(day):
+        return Aftermath("end", real.code, real.run_off_day or day, real.until, day)
+    return None
 
 
-def _stage(life: Sequence[ev.Event], day: dt.date) -> int:
-    """Return how far a future has come on its way to the end: 0 is not at all, 1 in run-off, 2 halted."""
-    so_far = [event for event in life if (event.date or dt.date.min) <= day]
-    if any(isinstance(e, ev.Listed | ev.TermsRestated) and e.terms.type == "option" for e in so_far):
-        return 0
-    if _halt(so_far):
-        return 2
-    return 1 if _run_off_day(so_far) else 0
+def _rest(real: Life, assumed: Life) -> Aftermath | None:
+    """Return what really came after the day on which a fact of the scenario ends the product."""
+    end = assumed.end
+    if not (end and end.date and end.reason in ("circular", "early_settlement")):
+        return None
+    if real.end and real.end.date == end.date:
+        return None
+    return Aftermath("rest", real.code, end.date + dt.timedelta(1), real.until, end.date)
+
+
+# A product that only the scenario has.
+
+
+def _is_missing_from_the_lists(assumed: Life, actual: Decision) -> bool:
+    """Return whether a real list ends a product of the scenario, though no real one ends in its days."""
+    end = assumed.end
+    if not (end and end.date and end.reason == "list"):
+        return False
+    real = life_with(assumed.code, actual.events.get(assumed.code, ()), end.date)
+    if real is None or real.end is None:
+        return True
+    return (real.end.date or dt.date.min) < assumed.since

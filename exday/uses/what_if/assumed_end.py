@@ -3,29 +3,29 @@
 import datetime as dt
 
 from exday.domain import events as ev
-from exday.domain.advice import Message, Option, With
+from exday.domain.advice import Message, With
 from exday.domain.errors import Problem, Refused
 from exday.domain.facts.dossier import facts_of
-from exday.domain.facts.lists import Close, Introduction, Successor
+from exday.domain.facts.lists import Introduction, Successor
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest, interest_rows
 from exday.intake.entering.futures import futures_of
 from exday.intake.entering.meant import entered_under, named_future
 from exday.intake.entering.run_off import futures_that_end
 from exday.intake.entering.successors import replaces
 from exday.projections.views.impact import Impact
-from exday.readers.facts.rows import one_value
-from exday.uses.what_if.aftermath import next_life_begins, real_end
-from exday.uses.what_if.assuming import Assuming
+from exday.uses.what_if.aftermath import Aftermath
+from exday.uses.what_if.assuming import Assuming, day_given
+from exday.uses.what_if.life import Life, life_with
 from exday.uses.what_if.setting_aside import OwnFacts, without
 
 _NO_FUTURE_ENDS = "The action adjusts no future, so none is taken to its end."
 
 
 def successor(assuming: Assuming, given: object) -> None:
-    """A successor that only gets another code keeps its real first day, and so all that followed from it."""
+    """Assume a successor. One that only gets another code keeps its real first day, and all that followed."""
     draft = assuming.draft
     before = [draft.impact(code) for code in futures_of(draft)]
-    assuming.as_entered(given, "successor")
+    assuming.as_entered("successor", given)
     if "successor_starts" in draft.given:
         return
     for impact in before:
@@ -38,7 +38,8 @@ def successor(assuming: Assuming, given: object) -> None:
 
 
 def successor_starts(assuming: Assuming, given: object) -> None:
-    day, action = one_value(Close, "date", given, Option("successor_starts")), assuming.draft.summary.action
+    """Assume the successors' first day. One that has no code gets a stand-in."""
+    day, action = day_given(given, "successor_starts"), assuming.draft.summary.action
     if not action.new_futures:
         message = Message(f"The {action} names no successor. Give it one ", With("successor", "CODE"), ".")
         raise Refused(Problem(message, key="successor"))
@@ -88,7 +89,7 @@ def _is_meant(assuming: Assuming, successor: Successor) -> bool:
 
 
 def open_interest_ends(assuming: Assuming, given: object) -> None:
-    day = one_value(Close, "date", given, Option("open_interest_ends"))
+    day = day_given(given, "open_interest_ends")
     if day < assuming.action.due:
         raise Refused(f"Open interest cannot end on {day}, before the ex date {assuming.action.due}.")
     futures = _futures_that_end(assuming)
@@ -100,25 +101,32 @@ def open_interest_ends(assuming: Assuming, given: object) -> None:
         assuming.sentences.append(f"Open interest in {', '.join(futures)} ends on {day}.")
 
 
+def _life_at_the_ex_date(assuming: Assuming, code: str) -> Life | None:
+    return life_with(code, assuming.draft.decision.events[code], assuming.action.due)
+
+
 def _let_reports_agree(assuming: Assuming, code: str, day: dt.date) -> None:
-    """In this life of the code, there is open interest until that day, and none from then on."""
-    draft = assuming.draft
-    cum_day, next_life = draft.cum_day, next_life_begins(draft.decision.events[code], assuming.action.due)
-    for reported, report in MarketData(draft.dossier).reports.get(code, {}).items():
-        if cum_day < reported < next_life and has_open_interest(report) is (reported >= day):
-            assuming.state(*interest_rows(code, reported, report, exists=reported < day))
+    """Let this life of the code have open interest until that day, and none from then on."""
+    life = _life_at_the_ex_date(assuming, code)
+    cum_day, until = assuming.draft.cum_day, life.until if life else dt.date.max
+    for report_day, report in MarketData(assuming.draft.dossier).reports.get(code, {}).items():
+        should_have_some = report_day < day
+        says_otherwise = has_open_interest(report) not in (should_have_some, None)
+        if cum_day < report_day < until and says_otherwise:
+            assuming.state(*interest_rows(code, report_day, report, exists=should_have_some))
 
 
 def _set_aside_end_before(assuming: Assuming, code: str, day: dt.date) -> None:
-    """A future that is assumed to have open interest until a day has not ended before it."""
-    draft = assuming.draft
-    if end := real_end(code, draft.decision.events[code], assuming.action.due, day):
+    """Set aside a future's real end, if it comes by the day until which there is open interest."""
+    draft, life = assuming.draft, _life_at_the_ex_date(assuming, code)
+    if life and life.end and life.end.date and life.end.date <= day:
+        end = Aftermath("end", code, assuming.action.due, life.until, life.end.date)
         draft.replace(without(end, draft.dossier, draft.decision, OwnFacts(())))
         assuming.sentences.append(str(end))
 
 
 def discontinued(assuming: Assuming, given: object) -> None:
-    day = one_value(Close, "date", given, Option("discontinued"))
+    day = day_given(given, "discontinued")
     futures = _futures_that_end(assuming)
     for code in futures:
         _enter_for(assuming, code, "discontinued", day)
@@ -136,6 +144,8 @@ def _futures_that_end(assuming: Assuming) -> list[str]:
 
 
 def _enter_for(assuming: Assuming, code: str, name: str, given: object) -> None:
-    named, assuming.draft.named = assuming.draft.named, entered_under(code)
+    """Enter a value for one future, whichever product the scenario names."""
+    named = assuming.draft.named
+    assuming.draft.named = entered_under(code)
     assuming.enter(name, given)
     assuming.draft.named = named

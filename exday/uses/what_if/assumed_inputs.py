@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
 
 from exday.domain.actions.catalogue import TERMS
-from exday.domain.advice import Message, Option, With
+from exday.domain.advice import Message, With
 from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import Folder, facts_of, shares
-from exday.domain.facts.keys import close_folder, folder_key, folder_of, series_folder
+from exday.domain.facts.keys import folder_key, folder_of
 from exday.domain.facts.lists import Close, ProductFact
 from exday.domain.lifecycle.decision import ActionSummary
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest
@@ -16,14 +16,14 @@ from exday.domain.rules.markets import currency_of_country
 from exday.intake.entering.draft import Draft, state_before
 from exday.intake.entering.product_terms import lacking_terms, likely_currency, new_terms
 from exday.intake.entering.successors import replaces
-from exday.readers.facts.rows import one_value
-from exday.uses.what_if.assuming import Assuming
+from exday.uses.audit.sourced_inputs import market_folders
+from exday.uses.what_if.assuming import Assuming, day_given
 from exday.uses.what_if.unpublishing import without_published_r
 
 
 def ex_date(assuming: Assuming, given: object) -> None:
     was, before = assuming.action.due, assuming.draft.summary
-    day = one_value(Close, "date", given, Option("ex_date"))
+    day = day_given(given, "ex_date")
     assuming.enter("ex_date", day)
     if before.last_cum_day is None:
         assuming.sentences.append(f"The ex date is {day}.")
@@ -36,17 +36,10 @@ def ex_date(assuming: Assuming, given: object) -> None:
 
 
 def _move_cum_day(assuming: Assuming, before: ActionSummary, old: dt.date, new: dt.date) -> None:
-    """The closes, the reports and the products' terms of the real last cum day hold on the assumed one."""
+    """Let the closes, the reports and the products' terms of the real last cum day hold on the assumed one."""
     dossier = assuming.draft.dossier
-    isins = (*shares(dossier).kin(before.action.underlying), *before.baskets)
-    keys = [close_folder(isin, old) for isin in isins] + [
-        series_folder(code, old) for code in before.products
-    ]
-    moved = [
-        tuple(fact.model_copy(update={"date": new}) for fact in dossier[key])
-        for key in keys
-        if key in dossier
-    ]
+    keys = market_folders(before, dossier)
+    moved = [_dated(dossier[key], new) for key in keys if key in dossier]
     assuming.put(dict.fromkeys(keys, ()))
     if new < old:
         terms = {key: _terms_moved(dossier.get(key, ()), old, new) for key in _product_keys(before)}
@@ -55,6 +48,10 @@ def _move_cum_day(assuming: Assuming, before: ActionSummary, old: dt.date, new: 
         for key, folder in terms.items():
             assuming.facts += [fact for fact in folder if fact not in dossier[key]]
     assuming.put({folder_key(folder[0]): folder for folder in moved})
+
+
+def _dated(folder: Folder, day: dt.date) -> Folder:
+    return tuple(fact.model_copy(update={"date": day}) for fact in folder)
 
 
 def _product_keys(summary: ActionSummary) -> list[str]:
@@ -82,7 +79,7 @@ def terms(assuming: Assuming, given: Mapping[str, object]) -> None:
 
 
 def currency(assuming: Assuming, given: object) -> None:
-    """A size that follows, given or assumed, is told with its currency."""
+    """Assume a currency. Only products with terms get a sentence here: a new size is told with its currency."""
     restated = [fact.code for fact in assuming.enter("currency", given) if isinstance(fact, ProductFact)]
     if restated:
         assuming.sentences.append(f"The currency of {', '.join(restated)} is {assuming.draft.currency}.")
@@ -149,15 +146,20 @@ def _standard_size(draft: Draft, code: str) -> Decimal | None:
 
 
 def close(assuming: Assuming, given: object) -> None:
+    """Assume closing prices. Group IT21 goes by the share's official price, so that is assumed with it."""
     has_it21 = any(product.group == "IT21" for product in facts_of(assuming.draft.dossier, ProductFact))
     kin = shares(assuming.draft.dossier).kin(assuming.draft.summary.action.underlying)
+    closes = [fact for fact in assuming.enter("close", given) if isinstance(fact, Close)]
     sentences = []
-    for close in (fact for fact in assuming.enter("close", given) if isinstance(fact, Close)):
-        what, verb = ("The share" if close.underlying in kin else close.underlying), "closes"
-        if has_it21 and close.underlying in kin:
+    for close in closes:
+        if close.underlying not in kin:
+            what = f"{close.underlying} closes"
+        elif has_it21:
             assuming.state(close.model_copy(update={"official_price": close.price}))
-            verb = "closes, and has its official price,"
-        sentences.append(f"{what} {verb} at {close.price:f} on {close.date}.")
+            what = "The share closes, and has its official price,"
+        else:
+            what = "The share closes"
+        sentences.append(f"{what} at {close.price:f} on {close.date}.")
     assuming.sentences += dict.fromkeys(sentences)
     _set_aside_published_r(assuming)
 
@@ -167,8 +169,9 @@ def open_interest(assuming: Assuming, given: object) -> None:
     day, market = assuming.draft.cum_day, MarketData(assuming.draft.dossier)
     codes = [assuming.draft.code] if assuming.draft.code else assuming.draft.summary.products
     for exists, words in ((True, "open interest"), (False, "no open interest")):
-        if such := [code for code in codes if has_open_interest(market.report(code, day)) is exists]:
-            assuming.sentences.append(f"There is {words} on {day} in {', '.join(such)}.")
+        fitting = [code for code in codes if has_open_interest(market.report(code, day)) is exists]
+        if fitting:
+            assuming.sentences.append(f"There is {words} on {day} in {', '.join(fitting)}.")
 
 
 def _set_aside_published_r(assuming: Assuming) -> None:

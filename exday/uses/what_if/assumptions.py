@@ -56,7 +56,7 @@ def assume(dossier: Dossier, decision: Decision, action_id: str, scenario: Scena
         if name in values and name in _WAYS:
             _WAYS[name](assuming, values[name])
         elif name in values:
-            assuming.as_entered(values[name], name)
+            assuming.as_entered(name, values[name])
         if name == "size":
             assumed_inputs.standard_sizes(assuming, set(draft.summary.products) - _ruled_out(draft))
     return Assumed(draft.dossier, assuming.facts, assuming.sentences, draft.warnings)

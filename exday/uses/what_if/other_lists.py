@@ -40,7 +40,7 @@ def _with_rows(
     first_day = _first_list(aftermath, dossier, product_type or "future")
     if first_day is None:
         return dossier
-    sightings = {s.date: s for s in facts_of(dossier, Sighting) if s.code == aftermath.code}
+    sightings = {each.date: each for each in facts_of(dossier, Sighting) if each.code == aftermath.code}
     earlier = [sighting for day, sighting in sightings.items() if day <= first_day]
     first_row = earlier[-1].row if earlier else None
     if first_day not in sightings and changed(first_row) != first_row:
@@ -50,10 +50,13 @@ def _with_rows(
         if aftermath.covers(day):
             sighting = sighting.model_copy(update={"row": changed(sighting.row)})
         folder.append(sighting)
-    return dossier | {folder_of(Sighting, aftermath.code): tuple(folder)} if folder else dossier
+    if not folder:
+        return dossier
+    return dossier | {folder_of(Sighting, aftermath.code): tuple(folder)}
 
 
 def _first_list(aftermath: Aftermath, dossier: Dossier, product_type: ProductType) -> dt.date | None:
+    """Return the first of the aftermath's days that has a whole list of this type."""
     for list_days in facts_of(dossier, ListDays):
         return next(filter(aftermath.covers, list_days.by_type.get(product_type, ())), None)
     return None

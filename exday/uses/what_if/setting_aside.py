@@ -54,13 +54,13 @@ def made_whole(actual: Decision, dossier: Dossier, own: OwnFacts) -> tuple[Dossi
     while not decision.refusals:
         before = dossier
         for aftermath in without_cause(actual, decision):
-            if (
-                aftermath not in dealt_with
-                and (rest := without(aftermath, dossier, decision, own)) != dossier
-            ):
+            if aftermath in dealt_with:
+                continue
+            dealt_with.add(aftermath)
+            rest = without(aftermath, dossier, decision, own)
+            if rest != dossier:
                 dossier = rest
                 sentences.append(str(aftermath))
-            dealt_with.add(aftermath)
         if dossier is before:
             break
         decision = decide(dossier)
@@ -154,7 +154,7 @@ _TREATMENTS = {
 
 
 def _with_others_in_its_place(aftermath: Aftermath, dossier: Dossier) -> Dossier:
-    """A later notice that names the successor would have named the futures that trade on instead."""
+    """Return the facts with the futures that trade on instead, wherever a later notice names the successor."""
 
     def exchanged(codes: tuple[str, ...] | None) -> tuple[str, ...] | None:
         if not codes or aftermath.code not in codes:

@@ -16,9 +16,10 @@ from exday.readers.facts.parsers import NUMERIC_TERMS
 from exday.readers.facts.rows import one_value
 from exday.store.records.known import KnownLedger
 from exday.uses.what_if.scenario import Scenario
-from exday.uses.what_if.what_if import Simulation
+from exday.uses.what_if.simulation import Simulation
 
 MAX_SWEEP_VALUES = 1_000
+_TERMS = ("close", *NUMERIC_TERMS)
 
 
 @dataclass(frozen=True)
@@ -44,12 +45,17 @@ class Sweep:
 
 
 def values_between(first: object, last: object, step: object) -> list[Decimal]:
-    start, end, size = (one_value(Action, "amount", value, Option("sweep")) for value in (first, last, step))
+    start, end, size = map(_number, (first, last, step))
     if not size or end < start:
         raise Refused(f"A sweep from {start} to {end} by {size} goes nowhere. Go upwards, by more than 0.")
     count = int(EXACT.divide(EXACT.subtract(end, start), size)) + 1
     _check_length(count)
     return [EXACT.fma(size, index, start) for index in range(count)]
+
+
+def _number(value: object) -> Decimal:
+    number: Decimal = one_value(Action, "amount", value, Option("sweep"))
+    return number
 
 
 def _check_length(count: int) -> None:
@@ -58,14 +64,15 @@ def _check_length(count: int) -> None:
 
 
 def sweep(known: KnownLedger, scenario: Scenario, term: str, values: Sequence[Decimal | str]) -> Sweep:
-    if term not in (terms := ("close", *NUMERIC_TERMS)):
-        hint = near_matches(term, terms) or " Sweep close, or a term such as amount."
+    """Return R and the sizes for each value. One that the rules refuse gets a row with its problem."""
+    if term not in _TERMS:
+        hint = near_matches(term, _TERMS) or " Sweep close, or a term such as amount."
         raise Refused(f"{quoted(term)} cannot be swept.{hint}")
     _check_length(len(values))
-    simulation = Simulation.of(known, scenario, needs_action=True)
+    simulation = Simulation(known, scenario, is_swept=True)
     rows: list[SweepRow] = []
     assumed_by_value: list[list[str]] = []
-    for value in [one_value(Action, "amount", value, Option("sweep")) for value in values]:
+    for value in list(map(_number, values)):
         if term == "close":
             varied = replace(scenario, close=value)
         else:

@@ -6,35 +6,45 @@ from typing import cast
 
 from exday.domain.actions.catalogue import TERMS
 from exday.domain.facts.dossier import Dossier, facts_of, families_in, shares
-from exday.domain.facts.keys import action_name, close_folder, folder_of, list_of, series_folder
+from exday.domain.facts.keys import action_name, folder_of, list_of, series_folder
 from exday.domain.facts.lists import Action, Cancellation, Close, Fact, ProductFact, Published, Series
 from exday.domain.lifecycle.decision import ActionSummary
 from exday.domain.lifecycle.market_data import MarketData, has_open_interest
 from exday.intake.entering.draft import decided_somehow
+from exday.uses.audit.sourced_inputs import market_folders
 
 
 def without_published(
-    actual: Dossier, changed: Collection[str], about: str | None
+    dossier: Dossier, *, changed: Collection[str] = (), action: str | None = None
 ) -> tuple[Dossier, list[str]]:
     """Return the folders that change when the figures are set aside, and a sentence for each action that had some.
 
-    They are those of the action `about`, of each action that rests on a `changed` folder, and of the later
-    actions in their families. Figures among the changed folders are the scenario's own, and stay.
+    They are those of `action`, of each action that rests on a `changed` folder, and of the later actions in
+    their families. Figures among the changed folders are the scenario's own, and stay.
     """
+    if not any(facts_of(dossier, Published)):
+        return {}, []
     folders: Dossier = {}
     sentences = []
-    for keys in families_in(actual) if any(facts_of(actual, Published)) else ():
-        family = {key: actual[key] for key in keys}
-        summaries = decided_somehow(family).actions
-        assumed = [
-            s for s in summaries if s.action.name == about or not _inputs(s, family).isdisjoint(changed)
-        ]
-        since = min((summary.action.due for summary in assumed), default=dt.date.max)
-        for summary in (summary for summary in summaries if summary.action.due >= since):
+    for keys in families_in(dossier):
+        family = {key: dossier[key] for key in keys}
+        for summary in _from_the_first_changed(family, changed, action):
             if emptied := without_figures(summary, family, changed):
                 folders |= emptied
                 sentences.append(f"Eurex's figures for {summary.action} are set aside.")
     return folders, sentences
+
+
+def _from_the_first_changed(
+    family: Dossier, changed: Collection[str], action: str | None
+) -> list[ActionSummary]:
+    """Return a family's actions from the ex date of the first one that the scenario changes."""
+    summaries = decided_somehow(family).actions
+    since = dt.date.max
+    for summary in summaries:
+        if summary.action.name == action or not _inputs(summary, family).isdisjoint(changed):
+            since = min(since, summary.action.due)
+    return [summary for summary in summaries if summary.action.due >= since]
 
 
 def without_published_r(action: Action) -> tuple[Action, str]:
@@ -55,9 +65,11 @@ def without_displaced_r(
     """
     own_r = {fact.name for fact in own_facts if isinstance(fact, Action) and fact.r_factor}
     published = {action.name: action for action in facts_of(actual, Action) if action.r_factor}
+    if not (own_facts and published):
+        return {}, []
     folders: Dossier = {}
     sentences = []
-    for summary in decided_somehow(dossier).actions if own_facts and published else ():
+    for summary in decided_somehow(dossier).actions:
         action = summary.action.filed
         if not action.r_factor or action.name not in published or action.name in own_r:
             continue
@@ -80,19 +92,9 @@ def _prices(summary: ActionSummary, dossier: Dossier) -> Close | None:
 
 def _inputs(summary: ActionSummary, dossier: Dossier) -> set[str]:
     """Return the keys of the folders that an action's figures rest on."""
-    name, day = summary.action.name, summary.last_cum_day
-    keys = {
-        action_name(name),
-        folder_of(Cancellation, name),
-        *(folder_of(ProductFact, code) for code in summary.products),
-    }
-    if day:
-        keys |= {
-            close_folder(isin, day)
-            for isin in (*shares(dossier).kin(summary.action.underlying), *summary.baskets)
-        }
-        keys |= {series_folder(code, day) for code in summary.products}
-    return keys
+    name = summary.action.name
+    terms = [folder_of(ProductFact, code) for code in summary.products]
+    return {action_name(name), folder_of(Cancellation, name), *terms, *market_folders(summary, dossier)}
 
 
 def without_figures(
@@ -110,14 +112,15 @@ def without_figures(
         if only and row.product != only:
             continue
         folders[key] = ()
-        terms = cast(
-            tuple[ProductFact, ...], dossier.get(terms_key := folder_of(ProductFact, row.product), ())
-        )
-        if terms and terms_key not in changed and not any(fact.underlying for fact in terms):
-            folders[terms_key] = tuple(
-                fact.model_copy(update={"underlying": summary.action.underlying}) for fact in terms
-            )
-        if terms and (day := summary.last_cum_day) and series_folder(row.product, day) not in changed:
+        terms_key = folder_of(ProductFact, row.product)
+        terms = cast(tuple[ProductFact, ...], dossier.get(terms_key, ()))
+        if not terms:
+            continue
+        if terms_key not in changed and not any(fact.underlying for fact in terms):
+            share = {"underlying": summary.action.underlying}
+            folders[terms_key] = tuple(fact.model_copy(update=share) for fact in terms)
+        day = summary.last_cum_day
+        if day and series_folder(row.product, day) not in changed:
             folders |= _with_open_interest(dossier, row.product, day)
     return folders
 
