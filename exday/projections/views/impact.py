@@ -3,11 +3,12 @@
 import datetime as dt
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import dropwhile, pairwise
+from itertools import dropwhile
 from typing import Any, Literal, TypeVar
 
 from exday.domain import events as ev
 from exday.domain.state import Input
+from exday.projections.views.lives import lives
 
 E = TypeVar("E", bound=ev.Event)
 
@@ -62,10 +63,9 @@ class Impact:
     @cached_property
     def life(self) -> Sequence[ev.Event]:
         """Return all events of that life of the code in which the action falls."""
-        starts = [index for index, event in enumerate(self._stream) if isinstance(event, ev.Listed)]
-        for start, end in pairwise([*starts, len(self._stream)]):
-            if any(event.action == self.action for event in self._stream[start:end]):
-                return self._stream[start:end]
+        for life in lives(self._stream):
+            if any(event.action == self.action for event in life):
+                return life
         return ()
 
     @property

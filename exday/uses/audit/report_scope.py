@@ -56,7 +56,7 @@ def _days_of(line: Lifeline, stream: list[StreamEvent]) -> Days:
         for event in (product.events if product else ())
         if isinstance(event, ev.Listed)
     ]
-    start = min(event.date or dt.date.min for event in line.events)
+    start = min(event.date or dt.date.min for event in line.events if event.event == ev.Listed.__name__)
     is_first_life = all(day >= start for day in starts)
     end = min((day for day in starts if day > start), default=dt.date.max)
     return Days(dt.date.min if is_first_life else start, end)
@@ -82,9 +82,16 @@ def _rows_about(stream: list[StreamEvent], action: str, life: Days | None) -> It
         if isinstance(event, ev.Superseded):
             if not versions.isdisjoint(event.versions):
                 yield stored
-        elif event.action == action or event in ends or (life and life.include(event.date)):
+        elif event.action == action or event in ends or (life and _falls_into(life, event)):
             versions.add(stored.originator_version)
             yield stored
+
+
+def _falls_into(life: Days, event: ev.Event) -> bool:
+    """Return whether an event is of a life. An action may be announced before the life that it is pending in."""
+    return life.include(event.date) or (
+        isinstance(event, ev.ActionAnnounced) and life.include(event.pending_from)
+    )
 
 
 def _ends_ever_shown(stream: list[StreamEvent], action: str) -> list[ev.Event]:

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 from lxml import html
 
-from exday import Ledger, Scenario, plain
+from exday import Document, Ledger, Scenario, plain
 from exday.writers.report import write_report
 from exday.writers.timeline import draw, draw_what_if
 from tests.support import (
@@ -83,6 +83,33 @@ def test_a_second_action_has_the_same_end_and_a_second_life_has_none_of_it(ledge
     assert [sheet.underlying for sheet in ledger.replay(ISIN)] == [ISIN, ISIN]
     (line,) = ledger.timelines(ledger.replay(OTHER_ISIN)[0])
     assert line.stages[0].since == dt.date(2021, 1, 4)
+
+
+@pytest.mark.parametrize(
+    "earlier_life", [[], [product(underlying=OTHER_ISIN), discontinuation("2017-07-03")]]
+)
+def test_an_action_without_any_date_is_in_the_life_that_it_is_pending_in(ledger, earlier_life):
+    ledger.record(*earlier_life, product(as_of="2018-01-02"), split(id="later", ex_date="unknown"))
+    (line,) = ledger.timelines(ledger.replay("later")[0])
+    assert [event.event for event in line.events] == ["ActionAnnounced", "Listed"]
+    assert line.stages[0].since == dt.date(2018, 1, 2)
+    book = Document("book.csv", b"product,expiry,quantity\nABCF,2030-12,7")
+    assert [position.action for position in ledger.ahead(book, on="2019-01-02")] == ["later"]
+    assert ledger.report("later").actions[0].timelines == [line]
+
+
+@pytest.mark.parametrize(
+    "earlier_life", [[], [product(underlying=OTHER_ISIN), discontinuation("2017-07-03")]]
+)
+def test_an_action_that_was_announced_before_the_listing_is_in_that_life(ledger, earlier_life):
+    ledger.record(*earlier_life, product(as_of="2019-04-01"), dividend(announced="2019-03-07"), interest())
+    (sheet,) = ledger.replay(ACTION)
+    assert [event.event for event in ledger.timelines(sheet)[0].events][:2] == ["ActionAnnounced", "Listed"]
+    assert "Discontinued" not in [event.event for event in sheet.products[0].events]
+    assert [task.need for task in ledger.work("ABCF")] == ["closing_price"]
+    ledger.record(close())
+    assert [task.need for task in ledger.work("ABCF")] == ["introduction"]
+    assert ledger.verify().ok
 
 
 def test_the_terminal_has_the_result_first_and_tells_equal_products_once(itv):

@@ -147,6 +147,12 @@ def test_without_a_run_off_there_is_no_successor_no_halt_and_no_end(ledger, scen
     assert result.warnings == []
 
 
+def test_an_action_without_any_date_does_not_keep_a_successor_alive(ledger):
+    ledger.record(ADJUSTED, introduction(), product("ABCG"), split(id="later", ex_date="unknown"))
+    result = ledger.what_if(Scenario(without=[ACTION]), on="2019-08-01")
+    assert states(result) == {"ABCF": ("active", "100")}
+
+
 def test_another_close_leaves_the_successor_and_the_end_their_cause(ledger):
     ledger.record(WHOLE_LIFE)
     result = ledger.what_if(Scenario(action=ACTION, close="18.75"), on="2019-08-01")
