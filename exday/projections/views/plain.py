@@ -3,12 +3,13 @@
 import dataclasses
 import datetime as dt
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 
 def plain(value: Any) -> Any:
     """Return a result of `Ledger` as the lists, dicts and strings that `--format json` prints."""
-    if value is None or isinstance(value, str | int):
+    if value is None or isinstance(value, (str, int)):
         return value
     if isinstance(value, Decimal):
         return format(value, "f")
@@ -16,11 +17,18 @@ def plain(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, dict):
         return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return [plain(item) for item in value]
-    if dataclasses.is_dataclass(value):
-        # `repr=False` marks a field that is no part of the JSON.
-        return {
-            field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value) if field.repr
-        }
-    return plain(vars(value))
+    kind: type = type(value)
+    names = _json_fields(kind)
+    if names is None:
+        return plain(vars(value))
+    return {name: plain(getattr(value, name)) for name in names}
+
+
+@cache
+def _json_fields(kind: type) -> tuple[str, ...] | None:
+    """Return the fields of a dataclass, or None for any other class. `repr=False` keeps a field out of the JSON."""
+    if not dataclasses.is_dataclass(kind):
+        return None
+    return tuple(field.name for field in dataclasses.fields(kind) if field.repr)
