@@ -147,9 +147,13 @@ def _step_rows(code: str, events: Iterable[ev.Event], format: int) -> set[tuple[
     stream = sorted(events, key=ev.business_order)
     if not stream or isinstance(stream[-1], ev.Discontinued):
         return set()
-    may_lead = (ev.Adjusted, ev.RunOffBegan, ev.Listed, ev.FiguresCompared)
+    actions = {event.action for event in stream if isinstance(event, ev.FiguresCompared) and event.action}
+    if any(isinstance(event, ev.Listed) and event.terms.type != "option" for event in stream):
+        may_lead_to_the_end = (ev.Adjusted, ev.RunOffBegan, ev.Listed)
+        actions |= {
+            event.action for event in stream if isinstance(event, may_lead_to_the_end) and event.action
+        }
     names = set()
-    actions = {event.action for event in stream if isinstance(event, may_lead) and event.action}
     for action in actions:
         impact = Impact(code, stream, action)
         if impact.next_end_step:
