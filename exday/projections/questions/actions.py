@@ -85,7 +85,7 @@ class Search:
 
     def __init__(self, known: KnownLedger, text: str) -> None:
         self._known, self._text, self._word = known, text.strip(), text.strip().upper()
-        self._is_code = lookup.is_name(self._word) and bool(lookup.spans(known, self._word))
+        self._is_code = lookup.is_code(known, self._word)
 
     @cached_property
     def _by_words(self) -> set[str] | None:

@@ -43,6 +43,6 @@ def _named(known: KnownLedger, name: str) -> tuple[set[str], set[str]]:
         actions = folders.actions(known, {action_name(name), action_name(in_capitals)})
         if actions:
             return {action.name for action in actions}, set()
-    if spans := lookup.spans_named(known, in_capitals):
-        return set(), set(lookup.codes_of(spans))
+    if codes := lookup.codes_named(known, in_capitals):
+        return set(), set(codes)
     raise lookup.unknown_name(known, name, or_action=True)

@@ -116,7 +116,7 @@ def _trail_rows(known: KnownLedger, name: str) -> list[Any]:
         return []
     if rows := queries.trail_of(known.tx, name, known.entry):
         return rows
-    codes = lookup.codes_of(lookup.by_isin(known, name))
+    codes = lookup.codes_on(known, name)
     return [row for code in codes for row in queries.trail_of(known.tx, code, known.entry)]
 
 

@@ -43,15 +43,22 @@ def spans(known: KnownLedger, code: str) -> list[Span]:
     return dated_states(load_periods(known, code))
 
 
-def spans_named(known: KnownLedger, name: str) -> list[Span]:
-    """Return the states of a code, else those of the products on an ISIN. The name is in capitals."""
+def is_code(known: KnownLedger, name: str) -> bool:
+    """Return whether a name in capitals is a code that has had a state."""
     if not is_name(name):
-        return []
-    return spans(known, name) or by_isin(known, name)
+        return False
+    return bool(queries.spans(known.tx, name) if known.has_status_table else spans(known, name))
 
 
-def codes_of(its_spans: Iterable[Span]) -> list[str]:
-    return sorted({state.code for _, _, state in its_spans})
+def codes_named(known: KnownLedger, name: str) -> list[str]:
+    """Return the code that a name in capitals is, else the codes on the ISIN that it is."""
+    if is_code(known, name):
+        return [name]
+    return codes_on(known, name) if is_name(name) else []
+
+
+def codes_on(known: KnownLedger, isin: str) -> list[str]:
+    return sorted({state.code for _, _, state in by_isin(known, isin)})
 
 
 def _text_of(day: dt.date) -> str:
@@ -83,7 +90,7 @@ def _named_if_known(known: KnownLedger, name: str, day: dt.date) -> list[Product
         return None
     if known.has_status_table and (state := queries.state_on(known.tx, name, day.isoformat())):
         return [_decoded(state)]
-    its_spans = spans_named(known, name)
+    its_spans = spans(known, name) or by_isin(known, name)
     return _on(its_spans, day) if its_spans else None
 
 

@@ -47,21 +47,27 @@ def of_name(known: KnownLedger, name: str) -> list[Lifeline]:
 def of_product(known: KnownLedger, name: str) -> Lifeline:
     """Return the lifeline of a code. An ISIN or a company will do, if it has only one product."""
     code = name.strip().upper()
+    product = load_product(known, code) if lookup.is_name(code) else None
     # A code whose events were all superseded has no state, but it still has a history.
-    if not (lookup.is_name(code) and load_product(known, code, series=False).version):
-        code, *others = _codes_meant(known, name)
-        if others:
-            message = f"{quoted(name)} has several products. Name one: {', '.join([code, *others])}."
-            raise SeveralProducts(Problem(message, key="name"))
-    return lifeline(code, load_product(known, code).events)
+    if product is None or not product.version:
+        product = load_product(known, _only_code(known, name))
+    return lifeline(product.code, product.events)
+
+
+def _only_code(known: KnownLedger, name: str) -> str:
+    codes = _codes_meant(known, name)
+    if len(codes) > 1:
+        message = f"{quoted(name)} has several products. Name one: {', '.join(codes)}."
+        raise SeveralProducts(Problem(message, key="name"))
+    return codes[0]
 
 
 def _codes_meant(known: KnownLedger, name: str) -> list[str]:
     """Return the code itself, else those of an ISIN, else those of a company."""
     word = name.strip().upper()
-    spans = lookup.spans_named(known, word)
-    if not spans and (isin := companies.share_of(known, name)):
-        spans = lookup.by_isin(known, isin)
-    if not spans:
+    codes = lookup.codes_named(known, word)
+    if not codes and (isin := companies.share_of(known, name)):
+        codes = lookup.codes_on(known, isin)
+    if not codes:
         raise lookup.unknown_name(known, word if lookup.is_name(word) else name)
-    return lookup.codes_of(spans)
+    return codes

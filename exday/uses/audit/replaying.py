@@ -49,7 +49,8 @@ def replay_with(facts: FactsRead, name: str) -> list[Worksheet]:
     known, name, word = facts.known, name.strip(), name.strip().upper()
     on_share = lookup.by_isin(known, word) if lookup.is_name(word) and len(word) == _ISIN_LENGTH else []
     isin_in_the_id = word.partition("-")[0]
-    facts.load([action_name(name), action_name(word), word, isin_in_the_id, *lookup.codes_of(on_share)])
+    codes_on_share = [state.code for _, _, state in on_share]
+    facts.load([action_name(name), action_name(word), word, isin_in_the_id, *codes_on_share])
     dossier, decision = facts.dossier, facts.decision
 
     stored = {code: load_standing(known, code) for code in codes_of(dossier)}

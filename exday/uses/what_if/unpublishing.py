@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import cast
 
 from exday.domain.actions.catalogue import TERMS
-from exday.domain.facts.dossier import Dossier, facts_of, families_in, shares
+from exday.domain.facts.dossier import Dossier, facts_in, facts_of, families_in, shares
 from exday.domain.facts.keys import action_name, folder_of, list_of, series_folder
 from exday.domain.facts.lists import Action, Cancellation, Close, Fact, ProductFact, Published, Series
 from exday.domain.lifecycle.decision import ActionSummary
@@ -113,7 +113,7 @@ def without_figures(
             continue
         folders[key] = ()
         terms_key = folder_of(ProductFact, row.product)
-        terms = cast(tuple[ProductFact, ...], dossier.get(terms_key, ()))
+        terms = facts_in(dossier, ProductFact, row.product)
         if not terms:
             continue
         if terms_key not in changed and not any(fact.underlying for fact in terms):
