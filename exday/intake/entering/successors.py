@@ -21,11 +21,12 @@ def successor(draft: Draft, given: object) -> None:
         size = draft.value(ProductFact, "contract_size", value) if name else None
         old, new = _successor_with(draft, code, size)
         successors = [other for other in draft.summary.action.successors if other is not old]
-        if new != old and not draft.is_for_one_product:
-            _warn_if_shared(draft, new)
-        elif old and new != old:
-            new, left_to_others = _for_the_product_alone(draft, old, new)
-            successors += left_to_others
+        if new != old:
+            if not draft.is_for_one_product:
+                _warn_if_shared(draft, new)
+            elif old:
+                new, left_to_others = _for_the_product_alone(draft, old, new)
+                successors += left_to_others
         successors = sorted([*successors, new], key=Successor.order)
         draft.state(Action(id=draft.action_id, successors=tuple(successors)))
         draft.successors.append(code)
@@ -103,26 +104,27 @@ def _successor_with(draft: Draft, code: str, size: Decimal | None) -> tuple[Succ
     its_type = _type_of(draft, code, meant)
     futures = [future for future in meant if future.type == its_type]
     old = _filed_successor(draft, code, its_type, futures)
-    is_named = draft.code is not None and len(futures) == 1
+    named = futures[0] if draft.code and len(futures) == 1 else None
     if old:
         replaced = old.replaces
-        if replaced and is_named:
-            replaced = tuple(sorted({*replaced, futures[0].code}))
-        return old, Successor(
-            type=old.type, contract_size=size or old.contract_size, code=code, replaces=replaced
-        )
-    # Each of several futures has a successor of its own, unless the user names the action.
-    is_one_of_several = sum(future.type == its_type for future in futures_of(draft).values()) > 1
-    type_has_successor = any(other.type == its_type for other in draft.summary.action.new_futures)
-    replaced = None
-    if is_one_of_several and (is_named or type_has_successor):
-        replaced = tuple(future.code for future in futures)
-    return None, Successor(
-        type=its_type,
-        contract_size=size or _standard_size(draft, code, futures),
-        code=code,
-        replaces=replaced,
-    )
+        if replaced and named:
+            replaced = tuple(sorted({*replaced, named.code}))
+        size = size or old.contract_size
+    else:
+        replaced = None
+        if _must_say_what_it_replaces(draft, its_type, is_for_a_named_future=named is not None):
+            replaced = tuple(future.code for future in futures)
+        size = size or _standard_size(draft, code, futures)
+    return old, Successor(type=its_type, contract_size=size, code=code, replaces=replaced)
+
+
+def _must_say_what_it_replaces(draft: Draft, its_type: ProductType, *, is_for_a_named_future: bool) -> bool:
+    """Return whether a new successor is for only some futures of its type. Without `replaces`, it follows all."""
+    of_its_type = [future for future in futures_of(draft).values() if future.type == its_type]
+    if len(of_its_type) < 2:
+        return False
+    has_a_successor = any(other.type == its_type for other in draft.summary.action.new_futures)
+    return is_for_a_named_future or has_a_successor
 
 
 def _filed_successor(
