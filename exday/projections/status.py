@@ -31,6 +31,7 @@ def _as_json(value: object) -> object:
 
 
 _encode = json.JSONEncoder(default=_as_json, separators=(",", ":"), check_circular=False).encode
+_decode = json.JSONDecoder().raw_decode  # `json.loads` takes twice as long over so short a text
 _KEPT_WHEN_EMPTY = ("type", "contract_size")
 _BLANK = ProductStatus(code="", type=None, status="unknown", contract_size=None)
 
@@ -62,17 +63,15 @@ def encode(state: ProductStatus) -> str:
 
 def decode(text: str) -> ProductStatus:
     """Return the state that `encode` gave this text for."""
-    values: dict[str, Any] = json.loads(text)
-    if not values.keys() <= vars(_BLANK).keys():
-        raise ValueError("a state has no such field")
-    if values["contract_size"]:
-        values["contract_size"] = Decimal(values["contract_size"])
-    for key in values.keys() & _DECODERS.keys():
-        values[key] = _DECODERS[key](values[key])
+    stored, length = _decode(text)
+    if length < len(text) or "code" not in stored:
+        raise ValueError("this is no state")
     # Each state gets dicts of its own, since its user may change them.
-    state = _BLANK.changed(
-        {"versions": {}, "lepo_versions": {}, "basket": {}, "version_evidence": {}} | values
-    )
+    values: dict[str, Any] = {"versions": {}, "lepo_versions": {}, "basket": {}, "version_evidence": {}}
+    for key, value in stored.items():
+        decoder = _DECODERS[key]
+        values[key] = decoder(value) if decoder and value else value
+    state = _BLANK.changed(values)
     if not state.version_evidence:
         state.version_evidence.update(state.usual_version_evidence())
     return state
@@ -87,7 +86,9 @@ def _pending(item: dict[str, Any]) -> Pending:
     return Pending(item["action"], item["kind"], ex_date, tuple(item["awaiting"]))
 
 
-_DECODERS: dict[str, Any] = {
+# For each field, what turns its JSON into its value. Most need nothing.
+_DECODERS: dict[str, Any] = dict.fromkeys(vars(_BLANK)) | {
+    "contract_size": Decimal,
     "versions": _sizes,
     "lepo_versions": _sizes,
     "version_evidence": lambda by_version: {int(version): word for version, word in by_version.items()},
