@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from exday.domain.decide import decide
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import Action
 from exday.domain.lifecycle.decision import ActionSummary, Decision
@@ -62,6 +61,8 @@ class Lines:
         return next(map(self.line, folders.actions(self.known, names)), None)
 
     def _decision(self, action: Action) -> Decision:
+        from exday.domain.decide import decide  # slow, and seldom needed
+
         if action.name not in self._decisions:
             dossier = folders.load_dossier(self.known, [action_name(action.name)], every_report=False)
             decision = decide(dossier)

@@ -27,7 +27,6 @@ from exday.store.records.mapper import load_product, load_series
 from exday.store.snapshot import snapshot
 from exday.uses.books import on_record
 from exday.uses.what_if.scenario import Scenario
-from exday.uses.what_if.simulation import Simulation
 
 PATHS_IN_MEMORY = 4_096  # how many a caller keeps while it reads a book
 
@@ -69,6 +68,8 @@ class ProductPaths:
             entry = known.entry
             paths = cls(store, entry, history.entry(tx, entry).digest if entry else "")
             if scenario:
+                from exday.uses.what_if.simulation import Simulation  # slow, and few books have a scenario
+
                 simulation = Simulation(known, scenario)
                 simulated = simulation.decided(scenario)
                 paths._dossier, paths.assumptions = simulated.dossier, simulated.assumptions

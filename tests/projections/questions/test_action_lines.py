@@ -4,13 +4,14 @@ import pytest
 
 from exday import Ledger
 from exday.domain.decide import decide
-from exday.projections.questions import action_lines
 from exday.projections.views.next_steps import steps_in
 from tests.support import ADJUSTED, book, dividend, facts, option
 from tests.worlds import world
 
 
-@pytest.mark.parametrize("seed", [pytest.param(n, marks=[pytest.mark.soak] * (n >= 5)) for n in range(80)])
+@pytest.mark.parametrize(
+    "seed", [*range(5), *(pytest.param(n, marks=pytest.mark.soak) for n in range(5, 80))]
+)
 def test_the_lines_agree_with_the_decision(seed):
     parts = world(seed, wild=True)
     decision = decide(book(*parts))
@@ -27,7 +28,7 @@ def test_neither_a_finished_action_nor_one_that_lacks_its_close_is_decided(monke
     with Ledger() as ledger:
         ledger.record(ADJUSTED, dividend(ex_date="2020-05-07", successors=None))
         ledger.record(option(as_of="2020-01-02"))
-        monkeypatch.setattr(action_lines, "decide", None)
+        monkeypatch.setattr("exday.domain.decide.decide", None)
         assert [(line.r_factor is None, line.next[0].need) for line in ledger.actions()] == [
             (True, "closing_price"),
             (False, "introduction"),
