@@ -97,10 +97,9 @@ def _product_change(tx: Transaction, stream: str, number: int) -> ProductChange:
 
 def history(known: KnownLedger, name: str, *, superseded: bool, details: bool = True) -> list[HistoryItem]:
     """Return the events of a code, or of all products on an ISIN, in business order."""
-    name = name.strip().upper()
-    rows = _trail_rows(known, name)
+    rows = _trail_rows(known, name.strip().upper())
     if not rows:
-        raise lookup.unknown_name(known, name)
+        raise lookup.unknown_product(known, name)
     in_order = []
     for stored, item in _items(known, rows, details=details):
         if isinstance(stored.event, Superseded):

@@ -78,10 +78,9 @@ def is_name(name: str) -> bool:
 
 def named(known: KnownLedger, name: str, day: dt.date) -> list[ProductStatus]:
     """Return the products that a code or an ISIN names on a day. Raise `NotFound` if it never names any."""
-    name = name.strip().upper()
-    states = _named_if_known(known, name, day)
+    states = _named_if_known(known, name.strip().upper(), day)
     if states is None:
-        raise unknown_name(known, name)
+        raise unknown_product(known, name)
     return states
 
 
@@ -269,6 +268,12 @@ def unknown_name(known: KnownLedger, name: str, *, or_action: bool = False) -> N
     hint = hint or Message(" ", Command("status"), " lists all products.")
     what = "action, product or ISIN" if or_action else "product or ISIN"
     return NotFound(Message(f"The ledger knows no {what} {quoted(name)}.", hint))
+
+
+def unknown_product(known: KnownLedger, text: str) -> NotFound:
+    """Return the same for a text as it was typed. What can be a code or an ISIN is spelled in capitals."""
+    word = text.strip().upper()
+    return unknown_name(known, word if is_name(word) else text.strip())
 
 
 def _is_on_record_today(tx: Transaction, name: str) -> bool:

@@ -12,10 +12,6 @@ from exday.store.records.known import KnownLedger
 from exday.store.records.mapper import load_product
 
 
-class SeveralProducts(Refused):
-    """One product was asked for, by a company or an ISIN that has more."""
-
-
 def _with_successors(known: KnownLedger, codes: Iterable[str], day: dt.date | None) -> list[Lifeline]:
     """Return the lifelines of these codes, then those of their successors, and so on.
 
@@ -58,16 +54,15 @@ def _only_code(known: KnownLedger, name: str) -> str:
     codes = _codes_meant(known, name)
     if len(codes) > 1:
         message = f"{quoted(name)} has several products. Name one: {', '.join(codes)}."
-        raise SeveralProducts(Problem(message, key="name"))
+        raise Refused(Problem(message, key="name"))
     return codes[0]
 
 
 def _codes_meant(known: KnownLedger, name: str) -> list[str]:
     """Return the code itself, else those of an ISIN, else those of a company."""
-    word = name.strip().upper()
-    codes = lookup.codes_named(known, word)
+    codes = lookup.codes_named(known, name.strip().upper())
     if not codes and (isin := companies.share_of(known, name)):
         codes = lookup.codes_on(known, isin)
     if not codes:
-        raise lookup.unknown_name(known, word if lookup.is_name(word) else name)
+        raise lookup.unknown_product(known, name)
     return codes

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 from lxml import html
 
-from exday import Document, Ledger, Scenario, plain
+from exday import Document, Ledger, NotFound, Scenario, plain
 from exday.writers.report import write_report
 from exday.writers.timeline import draw, draw_what_if
 from tests.support import (
@@ -110,6 +110,12 @@ def test_an_action_that_was_announced_before_the_listing_is_in_that_life(ledger,
     ledger.record(close())
     assert [task.need for task in ledger.work("ABCF")] == ["introduction"]
     assert ledger.verify().ok
+
+
+@pytest.mark.parametrize("question", ["status", "history", "timelines"])
+def test_an_unknown_company_is_named_as_it_was_typed(itv, question):
+    with pytest.raises(NotFound, match="'Müller'"):
+        getattr(itv, question)("Müller")
 
 
 def test_the_terminal_has_the_result_first_and_tells_equal_products_once(itv):
