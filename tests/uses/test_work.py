@@ -44,10 +44,12 @@ def test_a_step_comes_is_due_and_is_overdue_and_only_then_raises_the_alarm():
 def test_an_old_run_off_awaits_eurex_and_a_break_raises_the_alarm():
     exday("record", saved(ADJUSTED))
     done = exday("work")
-    assert (done.returncode, done.stdout.splitlines()[0]) == (0, "Awaiting Eurex:")
+    assert done.returncode == 0
+    assert done.stdout.splitlines()[0] == "Awaiting Eurex:"
     exday("record", saved(DIFFERS))
     done = exday("work")
-    assert (done.returncode, done.stdout.splitlines()[0]) == (1, "Open breaks:")
+    assert done.returncode == 1
+    assert done.stdout.splitlines()[0] == "Open breaks:"
     exday("accept", "ABCF", "--reason", "a misprint")
     assert exday("work").returncode == 0
 

@@ -1,7 +1,5 @@
 """Eurex's figures against the ledger's. R is 129.85 / 131.35 = 0.98858013, and 100 / R = 101.1552."""
 
-import json
-
 import pytest
 
 from exday import Document, Refused, Scenario, plain
@@ -47,24 +45,32 @@ def differences(ledger, **options):
 
 def test_a_size_goes_from_terms_to_derived_to_confirmed(ledger):
     ledger.record(ADJUSTED)
-    assert (evidence(ledger, CUM), evidence(ledger)) == ("terms", "derived")
+    assert evidence(ledger, CUM) == "terms"
+    assert evidence(ledger) == "derived"
     ledger.record(published(old=100))
-    assert (evidence(ledger), evidence(ledger, known_at=1), ledger.breaks()) == ("confirmed", "derived", [])
+    assert evidence(ledger) == "confirmed"
+    assert evidence(ledger, known_at=1) == "derived"
+    assert ledger.breaks() == []
 
 
 def test_a_break_stays_open_until_the_facts_are_right(ledger):
     assert ledger.record(MISTYPED, published()).breaks[0].product == "ABCF"
-    assert (size(ledger), evidence(ledger)) == ("101.1552", "disputed")
+    assert size(ledger) == "101.1552"
+    assert evidence(ledger) == "disputed"
     assert differences(ledger) == [("contract size", "101.1552", "101.0145")]
     ledger.record(close(), correct=True, reason="digits swapped")
-    assert (evidence(ledger), ledger.breaks(), len(ledger.breaks(known_at=1))) == ("confirmed", [], 1)
+    assert evidence(ledger) == "confirmed"
+    assert ledger.breaks() == []
+    assert len(ledger.breaks(known_at=1)) == 1
     assert ledger.verify().ok
 
 
 def test_an_acceptance_holds_for_its_figures_only(ledger):
     ledger.record(MISTYPED, published())
     ledger.accept(ACTION, reason="Eurex confirmed it")
-    assert (size(ledger), evidence(ledger), ledger.breaks()) == ("101.1552", "published", [])
+    assert size(ledger) == "101.1552"
+    assert evidence(ledger) == "published"
+    assert ledger.breaks() == []
     assert ledger.breaks(all=True)[0].accepted
     ledger.record(close("150"), correct=True, reason="another source")
     assert evidence(ledger) == "disputed"
@@ -78,7 +84,8 @@ def test_nothing_to_accept_is_refused(ledger):
 
 def test_a_misprint_does_not_hold(ledger):
     ledger.record(ADJUSTED, fact("action", id=ACTION, r_factor="0.98858013"), published("110.1552", old=100))
-    assert (size(ledger), evidence(ledger)) == ("101.1552", "disputed")
+    assert size(ledger) == "101.1552"
+    assert evidence(ledger) == "disputed"
 
 
 def test_eurexs_old_size_holds_from_the_last_cum_day_and_later_actions_start_from_its_new_one(ledger):
@@ -90,12 +97,15 @@ def test_eurexs_old_size_holds_from_the_last_cum_day_and_later_actions_start_fro
 
 def test_a_waiver_that_eurex_did_not_make_is_a_break(ledger):
     ledger.record(product(), dividend(), close(), interest(0), published())
-    assert (size(ledger), differences(ledger)[-1][0]) == ("101.1552", "outcome")
+    assert size(ledger) == "101.1552"
+    assert differences(ledger)[-1][0] == "outcome"
 
 
 def test_a_waiting_product_has_eurexs_size(ledger):
     ledger.record(product(), dividend(), published())
-    assert (size(ledger), evidence(ledger), ledger.breaks()) == ("101.1552", "published", [])
+    assert size(ledger) == "101.1552"
+    assert evidence(ledger) == "published"
+    assert ledger.breaks() == []
 
 
 def test_a_product_known_only_from_its_figure_is_listed_from_the_ex_date(ledger):
@@ -121,7 +131,8 @@ def test_steps_are_confirmed_as_one(ledger):
 @pytest.mark.parametrize(("reported", "expected"), [("101.1552", "confirmed"), ("102", "disputed")])
 def test_a_reported_size_confirms_or_disputes(ledger, reported, expected):
     ledger.record(ADJUSTED, series(date="2019-05-10", expiry="2019-06", contract_size=reported))
-    assert (size(ledger, "2019-05-10"), evidence(ledger, "2019-05-10")) == (reported, expected)
+    assert size(ledger, "2019-05-10") == reported
+    assert evidence(ledger, "2019-05-10") == expected
 
 
 @pytest.mark.parametrize(
@@ -140,30 +151,18 @@ def test_a_what_if_sets_the_published_figures_aside(ledger):
     assert changed["scenario"]["contract_size"] == "101.0145"
 
 
-def flags(ledger, book, start=CUM, end=EX):
-    rows = json.loads(
-        exday(
-            "restate",
-            saved(book, "book.csv"),
-            "--from",
-            start,
-            "--to",
-            end,
-            "--format",
-            "json",
-            "--db",
-            ledger,
-        ).stdout
-    )
-    return json.dumps(rows)
+def restated(db, book, start=CUM, end=EX):
+    """Return the restated book as the text of its JSON."""
+    file = saved(book, "book.csv")
+    return exday("restate", file, "--from", start, "--to", end, "--format", "json", "--db", db).stdout
 
 
 def test_a_book_is_flagged(ledger, db):
     ledger.record(MISTYPED, published(), option(), interest(1, "ABC"))
-    assert '"disputed"' in flags(db, "product,expiry,quantity\nABCF,2019-06,7\n")
+    assert '"disputed"' in restated(db, "product,expiry,quantity\nABCF,2019-06,7\n")
     book = "product,expiry,call_put,strike,version,quantity\nABC,2027-12,C,130,0,7\n"
-    assert '"since_rounded"' in flags(db, book, end="2025-11-14")
-    assert '"since_rounded"' not in flags(db, book, end="2025-11-13")
+    assert '"since_rounded"' in restated(db, book, end="2025-11-14")
+    assert '"since_rounded"' not in restated(db, book, end="2025-11-13")
 
 
 def test_a_published_payment_stands_in_for_a_missing_price(ledger, db):
@@ -176,8 +175,9 @@ def test_a_published_payment_stands_in_for_a_missing_price(ledger, db):
             "1.37", "ABC", action=name, figure="equalization", expiry="2026-12", call_put="C", strike="36"
         )
     )
-    found = flags(db, "product,expiry,call_put,strike,version,quantity\nABC,2026-12,C,36,0,7\n", cum, ex)
-    assert ('"published_equalization"' in found, '"-9.59"' in found) == (True, True)
+    printed = restated(db, "product,expiry,call_put,strike,version,quantity\nABC,2026-12,C,36,0,7\n", cum, ex)
+    assert '"published_equalization"' in printed
+    assert '"-9.59"' in printed
 
 
 def test_breaks_exits_1_while_one_is_open(ledger, db):
@@ -200,4 +200,5 @@ def test_a_price_file_is_stored_only_where_it_can_confirm_a_size(ledger, version
     receipt = ledger.record(
         Document("prices", "\n".join([*lines, "*EOF*;P;1;20190603;EUREX;EUREX;;"]).encode())
     )
-    assert (bool(receipt.entry), evidence(ledger, "2019-06-03", "ABC")) == (expected == "confirmed", expected)
+    assert bool(receipt.entry) is (expected == "confirmed")
+    assert evidence(ledger, "2019-06-03", "ABC") == expected

@@ -29,7 +29,8 @@ def test_a_ledger_of_format_2_opens_whole_and_moves_to_either_store(ledger):
     digest = "11aa52f22c394bb15a6b3579d6de1d8557c6caa69cb91cb0df2af963672c62bd"
     assert ledger.import_from(FIXTURES / "format-2.jsonl").digest == digest
     with Ledger(shutil.copy(FIXTURES / "format-2.db", "old.db")) as original:
-        assert (original.verify(digest=digest).ok, original.feed()) == (True, ledger.feed())
+        assert original.verify(digest=digest).ok
+        assert original.feed() == ledger.feed()
         assert {item.event for item in original.feed(limit=10_000)} == set(EVENTS) - NEW_IN_FORMAT_3
         assert size(original, "2026-04-30", "PGEF") == "105.2632"  # 100 / 0.95
         assert original.record(option("NEW", underlying=None)).entry
@@ -41,11 +42,9 @@ def test_an_export_of_format_1_moves_to_either_store_and_back_unchanged(ledger):
     ledger.export_to("again.jsonl")
     assert Path("again.jsonl").read_text() == (FIXTURES / "format-1.jsonl").read_text()
     with Ledger(shutil.copy(FIXTURES / "format-1.db", "old.db")) as original:
-        assert (ledger.feed(), ledger.log(), ledger.status()) == (
-            original.feed(),
-            original.log(),
-            original.status(),
-        )
+        assert ledger.feed() == original.feed()
+        assert ledger.log() == original.log()
+        assert ledger.status() == original.status()
 
 
 def test_neither_export_nor_import_overwrites(ledger):

@@ -87,9 +87,9 @@ def test_the_report_tells_the_whole_story(ledger):
 
 def test_it_honours_known_at(ledger):
     archive, _, text = opened_zip("--known-at", 6)
-    assert ("ABCF: still open" in text, "It still waits" in text, ledger.entry_at(6).digest in text) == (
-        True,
-    ) * 3
+    assert "ABCF: still open" in text
+    assert "It still waits" in text
+    assert ledger.entry_at(6).digest in text
     assert not any(later in text for later in ("digits swapped", "no guessing"))
     assert len(opened_zip("--known-at", 1)[0].namelist()) == 2 < len(archive.namelist())
 
@@ -111,7 +111,8 @@ def test_sources_are_unchanged_and_users_text_stays_text(ledger):
     assert {document(HOSTILE, PUBLISHED).content, document("", close()).content} < set(
         map(archive.read, links)
     )
-    assert (HOSTILE in text, page.xpath("//script | //img | //b")) == (True, [])
+    assert HOSTILE in text
+    assert page.xpath("//script | //img | //b") == []
 
 
 def test_the_same_entry_gives_the_same_bytes(ledger):
@@ -130,7 +131,7 @@ def empty():
 
 def files_by_entry(ledger, name=ACTION):
     (part,) = ledger.report(name).actions
-    return {own.entry.entry: [source.name for source in own.sources] for own in part.entries}
+    return {each.entry.entry: [source.name for source in each.sources] for each in part.entries}
 
 
 def test_the_correction_of_an_earlier_action_is_there_with_its_file(empty):
@@ -255,7 +256,7 @@ def test_a_retracted_action_has_a_report(empty):
     empty.record(dividend())
     (again,) = empty.report(ACTION, on=EX).actions
     assert again.retracted is None
-    assert [own.entry.kind for own in again.entries] == ["record", "retract", "record"]
+    assert [part.entry.kind for part in again.entries] == ["record", "retract", "record"]
 
 
 @pytest.mark.parametrize(

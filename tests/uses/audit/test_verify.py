@@ -66,8 +66,9 @@ def test_every_edit_of_every_row_is_seen_and_its_entry_named(ledger, db, edit):
                 if edit == "delete"
                 else f"UPDATE stored_events SET {change} {where}"
             )
-            found = ledger.verify()
-            assert (found.ok, found.first_wrong_entry) == (False, entry)
+            verification = ledger.verify()
+            assert not verification.ok
+            assert verification.first_wrong_entry == entry
             raw.execute("DELETE FROM stored_events")
             raw.execute(f"INSERT INTO stored_events ({column}, {COLUMNS}) SELECT * FROM kept")
     assert ledger.verify().ok
@@ -78,7 +79,8 @@ def test_the_command_names_the_entry_and_exits_1(ledger, db):
         raw.execute("DELETE FROM stored_events WHERE originator_id = 'facts/introduction/ABCG'")
     for command in ("verify", "rebuild"):
         done = exday(command, "--db", db)
-        assert (done.returncode, "Entry 2" in done.stderr) == (1, True)
+        assert done.returncode == 1
+        assert "Entry 2" in done.stderr
 
 
 def resealed(path, old, new):
@@ -103,8 +105,10 @@ def test_a_forged_event_under_fresh_hashes_does_not_follow_from_the_facts(ledger
     ledger.export_to("a.jsonl")
     with Ledger(new_db()) as forged:
         forged.import_from(resealed("a.jsonl", "101.1390", "101.1391"))
-        found = forged.verify()
-        assert (found.ok, found.first_wrong_entry, "ABCG" in found.problems[0]) == (False, 2, True)
+        verification = forged.verify()
+        assert not verification.ok
+        assert verification.first_wrong_entry == 2
+        assert "ABCG" in verification.problems[0]
         assert [sheet.reproduced for sheet in forged.replay("ABCG")] == [True, False]
 
 
@@ -112,7 +116,8 @@ def test_a_consistent_forgery_is_seen_only_with_a_kept_digest(ledger, new_db):
     kept = ledger.export_to("a.jsonl").digest
     with Ledger(new_db()) as forged:
         forged.import_from(resealed("a.jsonl", "made up", "true"))
-        assert (forged.verify().ok, forged.verify(digest=kept).ok) == (True, False)
+        assert forged.verify().ok
+        assert not forged.verify(digest=kept).ok
 
 
 def test_an_event_of_a_newer_exday_is_refused(ledger, new_db):
@@ -123,7 +128,8 @@ def test_an_event_of_a_newer_exday_is_refused(ledger, new_db):
 
 def test_a_digest_proves_the_beginning_and_catches_a_cut_off_tail(ledger, db):
     third = ledger.verify().digest
-    fourth = ledger.record(option()) and ledger.verify().digest
+    ledger.record(option())
+    fourth = ledger.verify().digest
     assert ledger.verify(digest=third.upper()).ok
     column, rows = stored(db)
     with behind_its_back(db) as raw:
@@ -134,7 +140,8 @@ def test_a_digest_proves_the_beginning_and_catches_a_cut_off_tail(ledger, db):
     with pytest.raises(LedgerUnavailable, match="rebuild"):
         ledger.record(option("XYZ"))
     ledger.rebuild()
-    assert (ledger.verify(digest=third).ok, ledger.verify(digest=fourth).ok) == (True, False)
+    assert ledger.verify(digest=third).ok
+    assert not ledger.verify(digest=fourth).ok
 
 
 @pytest.mark.parametrize(
@@ -153,6 +160,14 @@ def test_a_wrong_projection_is_seen_and_rebuilt(ledger, db, damage):
     assert (ledger.verify(), size(ledger), ledger.history("ABCF", superseded=True)) == before
 
 
+@pytest.mark.parametrize("state", ["'{}'", "'[]'", "state || '}'", "replace(state, 'status', 'statuz')"])
+def test_a_state_that_cannot_be_read_gives_no_answer(ledger, db, state):
+    with behind_its_back(db) as raw:
+        raw.execute(f"UPDATE status SET state = {state}")
+    with pytest.raises(LedgerUnavailable, match="rebuild"):
+        ledger.status("ABCF")
+
+
 @pytest.mark.parametrize("table", TABLES)
 @pytest.mark.parametrize("is_behind", [False, True])
 def test_a_write_refuses_projections_that_are_empty_or_behind(ledger, db, table, is_behind):
@@ -164,11 +179,9 @@ def test_a_write_refuses_projections_that_are_empty_or_behind(ledger, db, table,
     with pytest.raises(LedgerUnavailable, match=f"projection {table} .*rebuild"):
         ledger.record(close(), correct=True, reason="made up")
     ledger.rebuild()
-    assert (
-        ledger.record(close(), correct=True, reason="made up").entry,
-        size(ledger),
-        ledger.verify().ok,
-    ) == (5, "101.1552", True)
+    assert ledger.record(close(), correct=True, reason="made up").entry == 5
+    assert size(ledger) == "101.1552"
+    assert ledger.verify().ok
 
 
 def test_since_checks_the_whole_chain_and_decides_only_later_entries(ledger, new_db):
@@ -176,12 +189,14 @@ def test_since_checks_the_whole_chain_and_decides_only_later_entries(ledger, new
     with Ledger(db := new_db()) as forged:
         forged.import_from(resealed("a.jsonl", "101.1390", "101.1391"))
         third, _, first = (entry.digest for entry in forged.log())
-        assert (forged.verify(since=first).first_wrong_entry, forged.verify(since=third).ok) == (2, True)
+        assert forged.verify(since=first).first_wrong_entry == 2
+        assert forged.verify(since=third).ok
         assert "No entry has the digest" in forged.verify(since=ledger.verify().digest).problems[-1]
     with behind_its_back(db) as raw:
         raw.execute("UPDATE stored_events SET topic = 'Halted' WHERE topic = 'OrdersDeleted'")
     done = exday("verify", "--since", third, "--db", db)
-    assert (done.returncode, "Entry 1" in done.stderr) == (1, True)
+    assert done.returncode == 1
+    assert "Entry 1" in done.stderr
 
 
 @pytest.mark.soak
@@ -200,10 +215,8 @@ def test_a_forged_series_is_seen_and_tiny_prices_come_back_in_full(ledger, new_d
         series(expiry="2019-09", settlement_price="100"),
     )
     (item,) = [item for item in ledger.history("ABCF") if item.event == "SeriesAdjusted"]
-    assert (item.details["series"][0]["before"]["settlement_price"], ledger.verify().ok) == (
-        "0.00000010",
-        True,
-    )
+    assert item.details["series"][0]["before"]["settlement_price"] == "0.00000010"
+    assert ledger.verify().ok
     ledger.export_to("a.jsonl")
     with Ledger(new_db()) as forged:
         forged.import_from(resealed("a.jsonl", "98.9956", "98.9957"))  # 100 × 147.85 / 149.35

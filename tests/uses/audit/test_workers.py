@@ -31,7 +31,8 @@ def test_no_file_in_the_current_folder_is_run(monkeypatch):
     monkeypatch.syspath_prepend("")
     for name in ("token", "random", "pickle", "pydantic", "exday", "sitecustomize"):
         Path(f"{name}.py").write_text("open('was-run', 'w')")
-    assert (exday("verify").returncode, Path("was-run").exists()) == (0, False)
+    assert exday("verify").returncode == 0
+    assert not Path("was-run").exists()
 
 
 def test_it_works_inside_the_callers_own_pool():
@@ -53,7 +54,9 @@ def test_an_unexpected_error_does_not_exit_as_a_finding_does(monkeypatch):
 
     monkeypatch.setattr(verifying, "in_processes", fail)
     done = exday("verify")
-    assert (done.returncode, "KeyError in fail" in done.stderr, "secret" in done.stderr) == (4, True, False)
+    assert done.returncode == 4
+    assert "KeyError in fail" in done.stderr
+    assert "secret" not in done.stderr
 
 
 def test_what_python_prints_at_its_start_does_no_harm(monkeypatch, tmp_path):

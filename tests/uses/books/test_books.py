@@ -105,11 +105,9 @@ def test_the_first_of_a_month_is_the_month_unless_other_days_stand_beside_it(led
 def test_a_side_gives_the_sign(ledger):
     rows = ["5,Verkauf", "-5,S", "5,Long", "-5,Buy", "5,maybe", "5,"]
     book = "product,quantity,Buy/Sell\n" + "\n".join(f"ABCF,{row}" for row in rows)
-    found = restated(ledger, book, "quantity problem")
-    assert (found[:3], [bool(problem) for _, problem in found[3:]]) == (
-        [[-5, None], [-5, None], [5, None]],
-        [True] * 3,
-    )
+    positions = restated(ledger, book, "quantity problem")
+    assert positions[:3] == [[-5, None], [-5, None], [5, None]]
+    assert [bool(problem) for _, problem in positions[3:]] == [True] * 3
 
 
 def test_a_strike_without_its_point_and_a_change_of_currency_are_not_placed(ledger):
@@ -161,10 +159,10 @@ ALTERED = {
     "book", [CLEARING_6, CLEARING_17, FLEX_CSV, FLEX_XML, DEGIRO], ids=["6", "17", "flex", "xml", "degiro"]
 )
 def test_each_layout_gives_the_one_position_that_it_holds(ledger, book, alter):
-    found = restated(
+    positions = restated(
         ledger, ALTERED[alter](book), "product expiry quantity new_strike new_version new_contract_size"
     )
-    assert found == [["ABC", "2026-12", -3, "38.00", 1, "105"]]
+    assert positions == [["ABC", "2026-12", -3, "38.00", 1, "105"]]
 
 
 @pytest.mark.parametrize("book", [CLEARING_6, CLEARING_17, DEGIRO], ids=["6", "17", "degiro"])
@@ -217,12 +215,10 @@ def test_what_excel_has_mangled_is_read_rightly_or_named(ledger):
     book.active["A5"].number_format = "0.00E+00"
     book.save(file := io.BytesIO())
     first, second, third, fourth = restated(ledger, file.getvalue(), "expiry problem")
-    assert (first, second, "cell B4" in third[1], "cell A5" in fourth[1]) == (
-        ["2027-06", None],
-        ["2027-06", None],
-        True,
-        True,
-    )
+    assert first == ["2027-06", None]
+    assert second == ["2027-06", None]
+    assert "cell B4" in third[1]
+    assert "cell A5" in fourth[1]
 
 
 BOOK = """Konto;Notiz;product;expiry;call_put;strike;version;quantity;price
@@ -236,12 +232,10 @@ def test_a_workbook_keeps_the_users_rows_with_ours_beside_them(ledger):
     done = exday("restate", saved(BOOK, "book.csv"), "--from", CUM, "--to", EX, "--out", "out.xlsx")
     book = openpyxl.load_workbook("out.xlsx")
     header, first, second, third = book["Positions"].values
-    assert (done.returncode, book["Positions"].freeze_panes, header[:2], header[9]) == (
-        1,
-        "A2",
-        ("account", "Notiz"),
-        "result",
-    )
+    assert done.returncode == 1
+    assert book["Positions"].freeze_panes == "A2"
+    assert header[:2] == ("account", "Notiz")
+    assert header[9] == "result"
     assert first[:12] == (
         "A",
         "=1+1",
@@ -256,12 +250,10 @@ def test_a_workbook_keeps_the_users_rows_with_ours_beside_them(ledger):
         "ABC",
         38.48,
     )
-    assert (book["Positions"]["B2"].data_type, second[1], second[9], third[9]) == (
-        "s",
-        "<r>x</r>",
-        "unchanged",
-        "unplaced",
-    )
+    assert book["Positions"]["B2"].data_type == "s"
+    assert second[1] == "<r>x</r>"
+    assert second[9] == "unchanged"
+    assert third[9] == "unplaced"
     assert len({book["Positions"].cell(row, 1).fill.fgColor.rgb for row in (2, 3, 4)}) == 3
     assert list(book["Totals"].values)[1] == ("A", "EUR", 1, -307.5, 0, 0)
     assert list(book["Actions"].values)[1][-2:] == (1, ledger.verify().digest)
@@ -282,7 +274,9 @@ def test_a_failed_run_leaves_the_old_file_and_no_half_one(ledger):
     done = exday(
         "restate", saved(BOOK.replace("=1+1", "x" * 40_000), "book.csv"), "--from", CUM, "--out", "out.xlsx"
     )
-    assert (done.returncode, Path("out.xlsx").read_text(), list(Path().glob(".*"))) == (2, "old", [])
+    assert done.returncode == 2
+    assert Path("out.xlsx").read_text() == "old"
+    assert list(Path().glob(".*")) == []
     assert exday("restate", "book.csv", "--from", CUM, "--out", "book.csv").returncode == 2
 
 
@@ -295,7 +289,9 @@ def test_a_result_never_replaces_a_file_that_it_was_read_from(ledger, command, o
     saved(f"product,date,open_interest\nABCF,{EX},5", "other.csv")
     before = Path(out).read_bytes()
     done = exday(*command, "book.csv", "--out", out)
-    assert (done.returncode, "Give another name" in done.stderr, Path(out).read_bytes()) == (2, True, before)
+    assert done.returncode == 2
+    assert "Give another name" in done.stderr
+    assert Path(out).read_bytes() == before
 
 
 def test_worksheets_and_status_lists_go_into_workbooks(ledger):
@@ -315,8 +311,8 @@ def test_ahead_names_the_positions_that_an_action_will_touch_and_what_is_unknown
     book = saved(
         f"{HEADER},version\nABC,2026-06-05,C,40,1,,0\nABC,2026-08,C,40,1,,0\nABCF,2026-12,,,1,,0", "book.csv"
     )
-    found = json.loads(exday("ahead", book, "--on", "2026-06-01", "--format", "json").stdout)
-    assert [(t["place"], t["ex_date"], t["new_contract_size"], t["awaiting"]) for t in found] == [
+    positions = json.loads(exday("ahead", book, "--on", "2026-06-01", "--format", "json").stdout)
+    assert [(t["place"], t["ex_date"], t["new_contract_size"], t["awaiting"]) for t in positions] == [
         ("line 3", EX, "105", []),
         ("line 4", EX, "105.2632", []),
         ("line 4", "2026-09-01", None, ["terms", "open_interest"]),

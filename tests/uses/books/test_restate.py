@@ -68,9 +68,11 @@ def test_a_series_with_a_size_of_its_own_keeps_it(ledger):
         for k, n in ((10, 102), (20, 100))
     ]
     ledger.record(option(), split(), close("10.01"), *rows)
-    found, _ = restated(ledger, "ABC,2019-12,C,10,0,1,,\nABC,2019-12,C,20,0,1,,\nABC,2019-12,C,0.01,0,1,,")
+    positions, _ = restated(
+        ledger, "ABC,2019-12,C,10,0,1,,\nABC,2019-12,C,20,0,1,,\nABC,2019-12,C,0.01,0,1,,"
+    )
     # The LEPO: 100 × 10 / 4.995
-    assert [row["new_contract_size"] for row in found] == ["204.0000", "200.0000", "200.2002"]
+    assert [row["new_contract_size"] for row in positions] == ["204.0000", "200.0000", "200.2002"]
 
 
 def test_the_holder_pays_a_positive_equalization(ledger):
@@ -132,7 +134,8 @@ def test_rows_that_cannot_be_placed_are_listed(ledger):
     for row, cause in zip(
         rows, ["no product XYZ", "'many'", "needs a strike", "version 7", "cut off"], strict=True
     ):
-        assert (row["flags"], cause in row["problem"]) == (["unplaced"], True)
+        assert row["flags"] == ["unplaced"]
+        assert cause in row["problem"]
     assert totals == {}
 
 
@@ -167,10 +170,12 @@ def test_the_very_series_tells_the_version_where_its_strike_is_in_two(ledger):
 def test_a_strike_in_pounds_on_a_product_in_pence_is_not_placed(ledger):
     ledger.record(option(currency="GBX"), split(), close(1800), interest(3, "ABC"))
     rows, _ = restated(ledger, "ABC,DEC19,C,17.5,0,3,,\nABC,DEC19,C,90,0,3,,")
-    assert ("may be 1750 pence" in rows[0]["problem"], rows[1]["new_strike"]) == (True, "45")
+    assert "may be 1750 pence" in rows[0]["problem"]
+    assert rows[1]["new_strike"] == "45"
 
 
 def test_a_size_that_the_exchange_reports_after_the_action_reaches_the_position(ledger):
     ledger.record(ADJUSTED, series(date="2019-06-03", expiry="2019-12", contract_size=103))
     (row,), _ = restated(ledger, "ABCF,DEC19,,,0,3,,", end="2019-06-04")
-    assert (row["new_contract_size"], "disputed" in row["flags"]) == ("103", True)
+    assert row["new_contract_size"] == "103"
+    assert "disputed" in row["flags"]

@@ -60,15 +60,16 @@ def test_a_book_with_no_row_placed_is_no_good_news(ledger):
     book = saved(f"{FLEX}\nSTK,ABC,IBIS,5\n", "book.csv")
     for command in (["ahead", book, "--on", CUM], ["restate", book, "--from", CUM, "--to", EX]):
         done = exday(*command)
-        assert (done.returncode, "other assets" in done.stdout + done.stderr) == (1, True)
+        assert done.returncode == 1
+        assert "other assets" in done.stdout + done.stderr
 
 
 def test_an_italian_series_expires_on_the_thursday(ledger):
     ledger.record(product("ITAF", market="XMIL"), dividend("2026-06-18", "2026-06-19", 4, 80))
     ledger.record(interest(1, "ITAF", CUM), interest(1, "ITAF", "2026-06-18"))
     book = "product,expiry,quantity\nITAF,2026-06,1\nABCF,2026-06,1"
-    found = restated(ledger, book, "flags", "2026-06-18", "2026-06-19")
-    assert ["expired" in flags for (flags,) in found] == [True, False]
+    positions = restated(ledger, book, "flags", "2026-06-18", "2026-06-19")
+    assert ["expired" in flags for (flags,) in positions] == [True, False]
 
 
 def moved_parts(content):

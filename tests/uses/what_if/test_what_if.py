@@ -72,20 +72,19 @@ def test_a_what_if_gives_what_recording_it_as_a_correction_would(new_db):
 
 def test_another_price_flows_through_later_actions_and_shows_where_the_timelines_part(ledger):
     ledger.record(ADJUSTED, introduction(), SECOND)
-    found = outcome(ledger, "2020-06-01", files=[close("153.10")])
-    assert (found["actual"]["contract_size"], found["scenario"]["contract_size"]) == ("102.3073", "102.1650")
-    assert found["parts_on"] == "2019-05-08"
+    comparison = outcome(ledger, "2020-06-01", files=[close("153.10")])
+    assert comparison["actual"]["contract_size"] == "102.3073"
+    assert comparison["scenario"]["contract_size"] == "102.1650"
+    assert comparison["parts_on"] == "2019-05-08"
     assert outcome(ledger, code="ABCG", without=[ACTION])["scenario"] is None
 
 
 def test_a_what_if_can_start_from_an_earlier_entry(ledger):
     ledger.record(product(), dividend())
     ledger.record(close(), interest())
-    found = outcome(ledger, known_at=1, action=ACTION, open_interest=True)
-    assert (found["actual"]["contract_size"], found["scenario"]["pending"][0]["awaiting"]) == (
-        None,
-        ["closing_price"],
-    )
+    comparison = outcome(ledger, known_at=1, action=ACTION, open_interest=True)
+    assert comparison["actual"]["contract_size"] is None
+    assert comparison["scenario"]["pending"][0]["awaiting"] == ["closing_price"]
 
 
 def test_a_notice_and_the_terms_give_the_whole_timeline_to_the_halt(ledger):
@@ -201,15 +200,17 @@ def test_a_read_only_ledger_can_be_asked():
             text=True,
             env=os.environ | {"TMPDIR": "/tmp"},
         )
-        assert (done.stdout, done.stderr, list(path.parent.iterdir())) == ("100 True\n", "", [path])
+        assert done.stdout == "100 True\n"
+        assert done.stderr == ""
+        assert list(path.parent.iterdir()) == [path]
 
 
 def test_the_action_can_be_named_by_its_company_or_a_code():
     with Ledger("named.db") as ledger:
         ledger.record(ADJUSTED, fact("product", code="ABCF", name="Müller Werke AG"))
         for name in ("abcf", "mueller", ISIN):
-            found = ledger.what_if(Scenario(action=name, close="21"), on=EX)
-            assert str(found.products[0].scenario.contract_size) == "109.5238"
+            result = ledger.what_if(Scenario(action=name, close="21"), on=EX)
+            assert str(result.products[0].scenario.contract_size) == "109.5238"
         ledger.record(split(ex_date="2020-05-07"))
         assert f"the action {ISIN}-2020-05-07" in ledger.what_if(Scenario(action="ABCF")).assumptions[0]
         ledger.record(interest(date="2020-05-06"))
