@@ -14,9 +14,11 @@ _LETTERS = str.maketrans({"ø": "o", "æ": "a", "ł": "l", ".": None, "'": None,
 
 def folded(text: str) -> str:
     """Return the text's words in a spelling in which Müller, MUELLER and muller are the same."""
-    decomposed = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
-    without_accents = "".join(char for char in decomposed if not unicodedata.combining(char))
-    without_umlauts = re.sub("(?<=[aou])e", "", without_accents)
+    letters = text.casefold().translate(_LETTERS)
+    if not letters.isascii():
+        decomposed = unicodedata.normalize("NFKD", letters)
+        letters = "".join(char for char in decomposed if not unicodedata.combining(char))
+    without_umlauts = re.sub("(?<=[aou])e", "", letters)
     return " ".join(re.findall(r"[^\W_]+", without_umlauts))
 
 

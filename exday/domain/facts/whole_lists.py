@@ -56,6 +56,10 @@ def days_to_look_from(folder: Folder) -> Iterator[dt.date]:
     """
     for fact in folder:
         match fact:
+            case Series():
+                if fact.contract_size:
+                    yield fact.date + _DAY
+                    return  # the other rows have the same day
             case ProductFact():
                 yield fact.as_of + _DAY if fact.as_of else dt.date.min
             case Action() if fact.day:
@@ -68,9 +72,6 @@ def days_to_look_from(folder: Folder) -> Iterator[dt.date]:
                 yield fact.date + _DAY
             case Sighting() if fact.row is None:
                 yield fact.date
-            case Series() if fact.contract_size:
-                yield fact.date + _DAY
-                return  # the other rows have the same day
 
 
 def spans_affected(before: ListTypes, after: ListTypes) -> list[tuple[dt.date | None, dt.date]]:
