@@ -40,6 +40,7 @@ class Transaction(ABC):
 
     position: str  # the column that orders all rows
     table_options = ""
+    _format: int | None = None  # once it is read. No other writer can change it within a transaction
 
     @abstractmethod
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
@@ -125,6 +126,11 @@ class Transaction(ABC):
 
     def format(self, name: str = "The ledger") -> int:
         """Return the ledger's format version. Raises `LedgerUnavailable` if this exday cannot read it."""
+        if self._format is None:
+            self._format = self._read_format(name)
+        return self._format
+
+    def _read_format(self, name: str) -> int:
         versions = [row[0] for row in self.query("SELECT version FROM ledger_format")]
         if len(versions) != 1 or versions[0] not in range(1, FORMAT + 1):
             raise LedgerUnavailable(
@@ -137,6 +143,7 @@ class Transaction(ABC):
         self.query("CREATE TABLE IF NOT EXISTS ledger_format (version INTEGER)")
         self.query("DELETE FROM ledger_format")
         self.query("INSERT INTO ledger_format VALUES (?)", (version,))
+        self._format = None
 
 
 class Store(Protocol):

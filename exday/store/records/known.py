@@ -29,7 +29,7 @@ class KnownLedger:
         """Return whether no later entry exists. The projections know only the latest."""
         return self._asked is None or self._asked == self._last_entry
 
-    @cached_property
+    @property
     def has_status_table(self) -> bool:
         """Return whether states can be read from the projection. Else they are folded from the events."""
         return self.is_latest and self.tx.format() >= WITH_EVIDENCE
