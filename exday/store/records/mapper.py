@@ -220,6 +220,16 @@ def load_standing(known: KnownLedger, code: str) -> list[StreamEvent]:
     return [item for item in stored if product and item.originator_version in product.standing]
 
 
+def load_history(known: KnownLedger, code: str) -> list[StreamEvent]:
+    """Return all events that a code has had, the superseded ones too. A SeriesAdjusted comes without its series."""
+    rows = []
+    for stream, version, topic, state in known.tx.stream(STREAM_PREFIX + code):
+        if topic == SeriesAdjusted.__name__:  # the series are its last field, and most of the bytes
+            state = state.partition(b',"series":[')[0] + b',"series":[]}}'
+        rows.append((stream, version, topic, state))
+    return list(events_in(rows, known.entry))
+
+
 def load_series(known: KnownLedger, code: str, actions: Iterable[str]) -> list[Event]:
     """Return the SeriesAdjusted events that stand for these actions. The others are not parsed."""
     marks = list(map(_mark_of, actions))
