@@ -1,9 +1,10 @@
-"""Identifiers."""
+"""Identifiers, and companies' names."""
 
 import pytest
 from hypothesis import given, settings, strategies as st
 from stdnum import isin
 
+from exday.domain.companies import may_be_one_company
 from exday.domain.values import check_digit, checked_isin
 
 
@@ -27,3 +28,16 @@ def test_the_check_digit_is_that_of_python_stdnum(stem):
 def test_what_has_not_the_shape_of_an_isin_is_refused(text):
     with pytest.raises(ValueError, match="two letters"):
         checked_isin(text)
+
+
+@pytest.mark.parametrize(
+    ("name", "other", "is_one"),
+    [
+        ("Müller Werke AG", "MUELLER", True),
+        ("FUT ON MULLER", "Müller Werke AG", True),
+        ("Müller Werke AG", "Müller Bank AG", False),
+        ("AG", "Müller AG", False),
+    ],
+)
+def test_a_name_is_another_names_company_if_it_is_a_short_form_of_it(name, other, is_one):
+    assert may_be_one_company(name, other) == is_one

@@ -345,3 +345,13 @@ def test_a_list_that_moves_a_product_to_another_share_warns(ledger):
     record(ledger, MAY, row("ABCF", 100))
     (warning,) = record(ledger, JUNE, row("ABCF", 100, share=s.OTHER_ISIN)).warnings
     assert f"on the share {s.OTHER_ISIN}" in warning
+
+
+def test_terms_of_a_lists_own_day_keep_a_product_that_it_lacks_until_the_next_list(ledger):
+    record(ledger, MAY)
+    record(ledger, JUNE)
+    record(ledger, JULY)
+    ledger.record(s.product(as_of=JUNE))
+    assert seen(ledger, "ABCF", JUNE) == ("active", "100")
+    assert seen(ledger, "ABCF", JULY) == ("discontinued", "100")
+    assert is_whole(ledger)

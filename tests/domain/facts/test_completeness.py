@@ -68,6 +68,10 @@ IMPOSSIBLE = {
     "must be a later day": fact("suspension", product="ABCF", date=EX, resumes=EX),
     "has fx_rate 2 but no cash_currency": dividend(fx_rate=2),
     "has call_put but no strike": series(expiry="2019-06", call_put="C"),
+    "needs another isin for each company": action(
+        "spin_off",
+        distributed=[{"isin": NEW_ISIN, "held_shares": 4, "distributed_shares": n} for n in (2, 3)],
+    ),
     "contradicts another row": facts(NONE_AT_ALL, SOME),
 }
 

@@ -167,3 +167,9 @@ def test_only_successors_of_one_type_must_say_what_they_replace():
     futures = [{"type": "future", "contract_size": 100, "replaces": [code]} for code in ("ABCF", "ABCP")]
     merged = book(split(successors=[*futures, {"type": "dividend_future", "contract_size": 1000}]))
     assert len(merged[f"action/{ACTION}"][0].successors) == 3
+
+
+@pytest.mark.parametrize("moved_to", ["2019-04-02", "2019-06-04"])
+def test_another_action_on_the_day_that_one_has_left_gets_an_id_of_its_own(moved_to):
+    on_file = book(fact("action", id=ACTION, ex_date=moved_to), onto=book(dividend()), correct=True)
+    assert set(book(split(), onto=on_file)) == {f"action/{ACTION}", f"action/{ACTION}-2"}

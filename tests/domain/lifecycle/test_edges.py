@@ -29,6 +29,7 @@ from tests.support import (
     product,
     series,
     split,
+    successor,
 )
 
 
@@ -144,3 +145,78 @@ def test_the_share_has_the_currency_of_its_future_and_not_of_its_dividend_future
 def test_a_week_ends_on_the_thursday_before_good_friday():
     days = [dt.date(2019, 4, day) for day in (11, 12, 17, 18)]
     assert list(map(ends_a_week, days)) == [False, True, False, True]
+
+
+@pytest.mark.parametrize(("cancelled", "is_told"), [("2019-03-06", True), ("2019-03-08", False)])
+def test_only_a_cancellation_from_before_the_notice_is_a_warning(cancelled, is_told):
+    decided = Decided(ADJUSTED, fact("cancellation", action=ACTION, date=cancelled))
+    assert ("still holds" in decided.warnings) == is_told
+
+
+def test_an_undated_action_asks_for_its_date_once_for_each_product_or_once_if_it_has_none():
+    undated = split(id="A", ex_date="unknown")
+    assert Decided(undated).decision.actions[0].awaiting == {"": ("ex_date",)}
+    assert Decided(undated, product()).decision.actions[0].awaiting == {"ABCF": ("ex_date",)}
+
+
+def test_a_total_return_futures_successor_and_series_are_not_taken_for_an_options():
+    notice = split(new_shares=3, successors=successor("ABCU", type="total_return_future", contract_size=50))
+    future = product("ABCT", type="total_return_future"), series("ABCT", expiry="2019-06", open_interest=3)
+    decided = Decided(notice, *future, option(), interest(4, "ABC"))
+    assert decided.on(EX, "ABC")["versions"] == {"0": "100", "1": "300.0000"}
+    assert decided.warnings == ""
+
+
+def test_a_reported_size_of_an_adjusted_version_leaves_the_standard_size():
+    reported = series(
+        "ABC", "2019-06-03", expiry="2019-12", call_put="C", strike=9, version=1, contract_size=310
+    )
+    state = Decided(option(), interest(4, "ABC"), split(new_shares=3), reported).on("2019-06-03", "ABC")
+    assert (state["contract_size"], state["versions"]) == ("100", {"0": "100", "1": "310"})
+
+
+def test_a_notice_does_not_reach_the_life_that_a_later_action_brings():
+    first = split(products=["ABCG"])
+    bringing = dividend(ex_date="2020-05-07", announced="2020-03-05", products=["ABCF"])
+    last = split(ex_date="2021-05-06", new_shares=5, products=["ABCG"])
+    decided = Decided(product(), first, bringing, product("ABCG", as_of="2020-06-02"), last)
+    assert decided.status(EX, "ABCG") is None
+
+
+@pytest.mark.parametrize("named_in", ["notice", "circular"])
+def test_undated_terms_of_a_successor_are_those_of_its_planned_life(named_in):
+    earlier = split(ex_date="2018-05-09"), interest(date="2018-05-08")
+    code = "ABCG" if named_in == "notice" else None
+    parts = dividend(successors=successor(code)), close(), interest(), introduction(action=ACTION)
+    decided = Decided(product(), product("ABCG", group="DE07"), *earlier, *parts)
+    assert decided.status("2018-05-09", "ABCG") is None
+    assert (decided.status(EX, "ABCG"), decided.on(EX, "ABCG")["group"]) == ("planned", "DE07")
+
+
+def test_undated_terms_are_those_of_an_earlier_life_if_a_result_names_the_code():
+    earlier = split(id="A", ex_date="2018-05-09"), fact("published", action="A", product="ABCG", new=140)
+    decided = Decided(ADJUSTED, product("ABCG", contract_size=70), *earlier)
+    assert decided.size("2018-05-08", "ABCG") == "70"
+
+
+def test_an_action_is_found_by_its_own_id_and_not_by_a_neighbours():
+    decision = Decided(split(id="A"), split(id="B", ex_date="2020-05-07", new_shares=3)).decision
+    assert [summary.action.name for summary in decision.named("A")] == ["A"]
+    assert [summary.action.name for summary in decision.named(ACTION.lower())] == ["A"]
+
+
+def test_the_same_terms_again_are_told_once_and_only_after_the_action_that_waits():
+    first, second = split(id="A"), split(id="B", ex_date="2020-05-07")
+    assert Decided(product(), first, second).warnings.count("has the kind and terms of") == 1
+    assert "has the kind and terms of" not in Decided(product(), interest(), first, second).warnings
+
+
+def test_a_code_that_ended_after_the_notice_comes_back_only_from_another_share_and_with_a_cum_day_left():
+    def status(share, ended):
+        notice = split(products=["ABCF"], announced="2019-03-07")
+        return Decided(product(underlying=share), discontinuation(ended), notice).status()
+
+    assert status(OTHER_ISIN, "2019-05-07") == "unknown"
+    assert status(OTHER_ISIN, CUM) == "discontinued"
+    assert status(ISIN, "2019-05-07") == "discontinued"
+    assert status(None, "2019-05-07") == "discontinued"

@@ -343,3 +343,21 @@ def test_an_acceptance_holds_only_for_the_figure_that_it_names(name, evidence):
 def test_a_lepo_does_not_hold_up_a_split_whose_size_eurex_has_published():
     decided = Decided(option(), call("0.01", open_interest=3), split(new_shares=3), published(300, "ABC"))
     assert decided.on(EX, "ABC")["evidence"] == "confirmed"
+
+
+def test_a_price_is_held_against_the_series_of_its_own_version():
+    rows = call(50, settlement_price="3.10"), call(50, version=1, settlement_price="4.20")
+    of_version_1 = price(None, "3.99", "ABC", expiry="2026-12", call_put="C", strike=50, version=1)
+    assert compared(Decided(OPTION, *rows, of_version_1), "ABC") == [("3.9900", "agrees")]
+
+
+def test_a_product_that_waits_for_an_earlier_action_takes_only_eurexs_new_size():
+    earlier = action("special_dividend", amount=3, ex_date="2019-03-05")
+    decided = Decided(FUTURE, earlier, published("108.4211", old=103))
+    assert (decided.size(CUM), decided.size(EX)) == (None, "108.4211")
+
+
+def test_a_figure_whose_action_is_not_on_record_changes_nothing_and_is_told():
+    decided = Decided(product(), published("105.2632"))
+    assert decided.size() == "100"
+    assert f"figures for ABCF have no effect until {ACTION} is on record" in decided.warnings

@@ -79,6 +79,7 @@ def test_a_segment_has_its_exchanges_holidays_and_milan_is_shut_on_15_august():
 @pytest.mark.parametrize(
     ("market", "ex_date", "expected"),
     [
+        ("XHEL", "2021-01-07", "2021-01-05"),  # Epiphany
         ("XHEL", "2019-05-31", "2019-05-29"),  # Ascension
         ("XHEL", "2021-12-07", "2021-12-03"),  # Independence Day
         ("XSTO", "2022-06-27", "2022-06-23"),  # Midsummer Eve

@@ -1,9 +1,13 @@
 import decimal
+from fractions import Fraction
 
 import pytest
 
 from exday import Refused
-from tests.support import EX, Decided, action, close, dividend, interest, product, series
+from exday.domain.actions.workings import Quote
+from exday.domain.rules.action import CorporateAction
+from exday.domain.rules.factor import exact_factor
+from tests.support import EX, NEW_ISIN, Decided, action, close, dividend, facts_in, interest, product, series
 
 # Terms, close and R as on Eurex's result pages (model-transcribed), by company and month of the ex date.
 PUBLISHED = {
@@ -154,3 +158,18 @@ def test_a_dividend_future_in_another_currency_shares_the_r():
 def test_the_callers_decimal_context_changes_nothing():
     with decimal.localcontext(prec=2, rounding=decimal.ROUND_FLOOR, traps=list(decimal.getcontext().traps)):
         assert Decided(product(), dividend(), close(), interest()).size(EX) == "101.1552"
+
+
+@pytest.mark.parametrize(
+    ("terms", "exact"),
+    [
+        (action("special_dividend", amount=2, regular_dividend=1), Fraction(27, 29)),
+        (action("special_dividend", amount=2, regular_dividend="unknown"), None),
+        (action("special_dividend", amount=2, regular_dividend=30), None),
+        (action("identity_change", new_underlying=NEW_ISIN), None),
+    ],
+    ids=["complete", "a term is lacking", "impossible", "a kind without R"],
+)
+def test_only_complete_terms_give_an_unrounded_r(terms, exact):
+    (filed,) = facts_in(terms)
+    assert exact_factor(CorporateAction.of(filed), Quote(decimal.Decimal(30), "EUR")) == exact

@@ -169,8 +169,8 @@ def test_the_very_series_tells_the_version_where_its_strike_is_in_two(ledger):
 
 def test_a_strike_in_pounds_on_a_product_in_pence_is_not_placed(ledger):
     ledger.record(option(currency="GBX"), split(), close(1800), interest(3, "ABC"))
-    rows, _ = restated(ledger, "ABC,DEC19,C,17.5,0,3,,\nABC,DEC19,C,90,0,3,,")
-    assert "may be 1750 pence" in rows[0]["problem"]
+    rows, _ = restated(ledger, "ABC,DEC19,C,89.5,0,3,,\nABC,DEC19,C,90,0,3,,")
+    assert "may be 8950 pence" in rows[0]["problem"]
     assert rows[1]["new_strike"] == "45"
 
 
@@ -179,3 +179,29 @@ def test_a_size_that_the_exchange_reports_after_the_action_reaches_the_position(
     (row,), _ = restated(ledger, "ABCF,DEC19,,,0,3,,", end="2019-06-04")
     assert row["new_contract_size"] == "103"
     assert "disputed" in row["flags"]
+
+
+@pytest.mark.parametrize(("ex_date", "cum_day"), [(EX, CUM), ("2026-05-07", "2026-05-06")])
+def test_without_an_r_a_futures_margin_is_unknown_and_so_is_the_payment_for_whole_shares(
+    ledger, ex_date, cum_day
+):
+    figures = [
+        {"product": "ABCF", "new": "105.2632"},
+        {"product": "ABC", "new": 105},
+        {"product": "ABC", "figure": "strike", "old": 50, "new": "47.50"},
+    ]
+    published = [fact("published", action="A", **figure) for figure in figures]
+    ledger.record(
+        product(), option(), action("special_dividend", id="A", ex_date=ex_date, amount=2), *published
+    )
+    (future, call), _ = restated(
+        ledger, "ABCF,DEC26,,,,3,,\nABC,DEC26,C,50,0,3,,", start=cum_day, end=ex_date
+    )
+    assert future["flags"] == ["run_off", "no_price"]
+    assert call["flags"] == ([] if ex_date == EX else ["no_price"])
+
+
+def test_a_position_is_disputed_by_a_break_from_before_its_first_day(ledger):
+    ledger.record(product(), series(date="2019-03-05", contract_size=103))
+    (row,), _ = restated(ledger, "ABCF,DEC19,,,,3,,")
+    assert picked(row, "new_contract_size flags") == ["103", ["disputed"]]
