@@ -1,7 +1,7 @@
 """A product's state as the fold of its events. Nothing here computes a figure or reads a calendar."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from exday.domain import events as ev
@@ -56,16 +56,6 @@ def in_fold_order(events: Iterable[ev.Event]) -> list[tuple[dt.date, ev.Event]]:
 def state_on(timeline: Iterable[Period], day: dt.date) -> ProductStatus | None:
     states = [state for since, state in timeline if since <= day]
     return states[-1] if states else None
-
-
-def life_on(events: Sequence[ev.Event], day: dt.date) -> Sequence[ev.Event]:
-    """Return the events of that life of a code which has begun last by a day. `events` are in business order."""
-    starts = [index for index, event in enumerate(events) if isinstance(event, ev.Listed)]
-    begun = [index for index in starts if (events[index].date or day) <= day]
-    if len(starts) < 2 or not begun:
-        return events
-    following = [index for index in starts if index > begun[-1]]
-    return events[begun[-1] : following[0] if following else None]
 
 
 def state_at_action(
