@@ -79,27 +79,36 @@ def _awaited_inputs(
     action: Action, impacts: list[Impact], summary: ActionSummary | None
 ) -> Iterator[NextStep]:
     """Yield a step for each input. Where it no longer presses for some products, theirs is a step without a day."""
-    awaited: dict[tuple[Input, bool], list[str]] = {}
-    due = None
-    if summary:
-        awaited = {(need, True): [] for need in summary.awaiting.get("", ())}
-        due = summary.last_cum_day
+    last_cum_day = summary.last_cum_day if summary else None
     for impact in impacts:
         if impact.announced:
-            due = impact.announced.last_cum_day
-        for need in impact.awaiting:
-            awaited.setdefault((need, impact.is_pressing), []).append(impact.code)
-    for (need, is_pressing), codes in awaited.items():
-        if not is_pressing and (need, True) in awaited and need not in _OF_EACH_PRODUCT:
-            continue  # the pressing step asks for the same value
+            last_cum_day = impact.announced.last_cum_day
+    for (need, is_pressing), codes in _codes_by_need(impacts, summary).items():
         if need == "product":
             inputs = _size_inputs(action, [impact for impact in impacts if impact.code in codes])
         else:
             inputs = _inputs(action, need, codes, summary.baskets if summary else ())
         command = _command_for(action, need, codes, inputs)
         currency = _only_currency(impacts, action) if need in ("closing_price", "official_price") else None
-        day = due if is_pressing else None
-        yield NextStep(action.name, need, tuple(codes), command, day, inputs, currency)
+        due = last_cum_day if is_pressing else None
+        yield NextStep(action.name, need, tuple(codes), command, due, inputs, currency)
+
+
+def _codes_by_need(
+    impacts: list[Impact], summary: ActionSummary | None
+) -> dict[tuple[Input, bool], list[str]]:
+    """Return the products that await each input, by the input and by whether it still presses for them."""
+    awaited: dict[tuple[Input, bool], list[str]] = {}
+    if summary:
+        awaited = {(need, True): [] for need in summary.awaiting.get("", ())}  # where no product is known
+    for impact in impacts:
+        for need in impact.awaiting:
+            awaited.setdefault((need, impact.is_pressing), []).append(impact.code)
+    # A value of the whole action is asked for once.
+    for need, is_pressing in list(awaited):
+        if is_pressing and need not in _OF_EACH_PRODUCT:
+            awaited.pop((need, False), None)
+    return awaited
 
 
 def _only_currency(impacts: list[Impact], action: Action) -> str | None:
