@@ -11,7 +11,6 @@ from typing import NamedTuple
 from exday.domain.errors import NotFound, quoted
 from exday.domain.facts.keys import action_id_of, action_name, list_of
 from exday.domain.facts.lists import Action
-from exday.domain.stream import StreamEvent
 from exday.ledger import proposals
 from exday.ledger.proposals import Proposal
 from exday.projections.questions import history, timelines
@@ -19,7 +18,6 @@ from exday.projections.views.breaks import Break
 from exday.projections.views.comparison import Lifeline, Stage
 from exday.projections.views.trail import Entry
 from exday.projections.views.worksheet import Worksheet
-from exday.store.database import STREAM_PREFIX
 from exday.store.records import folders, mapper
 from exday.store.records.entries import SourceFile
 from exday.store.records.known import KnownLedger
@@ -145,7 +143,7 @@ def _retracted(facts: FactsRead, name: str) -> Iterator[_Subject]:
 def _action_report(facts: FactsRead, subject: _Subject, not_stored: list[Proposal]) -> ActionReport:
     known, sheet = facts.known, subject.sheet
     family = FamilyHistory(facts, [action_name(sheet.action), *(product.code for product in sheet.products)])
-    streams = {code: _stream(known, code) for code in sorted(folders.codes_among(family.names))}
+    streams = {code: mapper.load_history(known, code) for code in sorted(folders.codes_among(family.names))}
     lifelines = timelines.of_action(known, sheet)
     shown = shown_by(family, streams, sheet, lifelines)
     breaks = []
@@ -161,10 +159,6 @@ def _action_report(facts: FactsRead, subject: _Subject, not_stored: list[Proposa
     return ActionReport(
         sheet, breaks, entries_behind(family, shown), its_proposals, lifelines, subject.retraction
     )
-
-
-def _stream(known: KnownLedger, code: str) -> list[StreamEvent]:
-    return list(mapper.events_in(known.tx.stream(STREAM_PREFIX + code), known.entry))
 
 
 def _concerns(a_break: Break, action: str, life: Days | None) -> bool:
