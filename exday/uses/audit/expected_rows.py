@@ -34,7 +34,8 @@ class ExpectedRows:
     def add_filing(self, filed: Filed) -> None:
         self.by_table["links"].update(link_rows(filed, self._format))
         self.by_table["names"].update(list_rows(filed), action_search_rows(filed, self._format))
-        self.optional.update((name, FACTS_PREFIX + filed.key) for name in tacit_names(filed.folder))
+        if self._format == 1:
+            self.optional.update((name, FACTS_PREFIX + filed.key) for name in tacit_names(filed.folder))
 
     def add_last_filing(self, filed: Filed) -> None:
         """Add the rows that each filing of a folder replaces."""
@@ -53,7 +54,7 @@ class ExpectedRows:
             version, event = stored.originator_version, stored.event
             self.by_table["trail"].add((position, code, version, stored.entry, superseded_by.get(version)))
             self.by_table["names"].update(name_rows(code, event))
-            if version in superseded_by:
+            if self._format == 1 and version in superseded_by:
                 self.optional |= reach_rows(code, [event])
             if isinstance(event, ev.Superseded):
                 for earlier in event.versions:

@@ -169,7 +169,6 @@ class _Projections:
 
     def __init__(self, tx: Transaction, census: Census) -> None:
         self.tx, self.census = tx, census
-        self.is_format_1 = tx.format() == 1
         self.missing = [table for table in tables.of_format(tx) if tx.columns(table) != tables.columns(table)]
         self.compared = [table for table in tables.of_format(tx, _NAMED_COLUMN) if table not in self.missing]
         self.faults: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
@@ -177,7 +176,7 @@ class _Projections:
 
     def compare(self, expected: ExpectedRows) -> None:
         """Note which of these rows the tables lack."""
-        optional = expected.optional if self.is_format_1 else set()
+        optional = expected.optional
         for table in self.compared:
             wanted = expected.by_table[table]
             if table == "trail":
