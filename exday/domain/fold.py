@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 from exday.domain import events as ev
 from exday.domain.state import Evidence, Input, Pending, ProductStatus
 
+_ONLY_FOR_THE_RECORD = {ev.LastCumDayClosed, ev.OrdersDeleted, ev.SeriesAdjusted}  # they change no state
+_SIZES = frozenset({"contract_size", "versions", "evidence"})
+
 
 class Period(NamedTuple):
     """A state and the day from which it holds. Between two lives of a code there is no state."""
@@ -85,6 +88,8 @@ def evolve(
     awaited: Mapping[str | None, tuple[Input, ...]],
 ) -> ProductStatus | None:
     """Return the state after one event. `awaited` has the inputs that each action turns out to lack."""
+    if type(event) in _ONLY_FOR_THE_RECORD:
+        return state
     if isinstance(event, ev.Listed):
         evidence = event.evidence or ("terms" if event.terms.contract_size else None)
         listed = ProductStatus(code=code, status=event.status, evidence=evidence, **vars(event.terms))
@@ -98,9 +103,6 @@ def evolve(
     if _SIZES.isdisjoint(changes):
         return after
     return after.changed({"version_evidence": _version_evidence(state, after, event)})
-
-
-_SIZES = frozenset({"contract_size", "versions", "evidence"})
 
 
 def _version_evidence(before: ProductStatus, after: ProductStatus, event: ev.Event) -> dict[int, Evidence]:

@@ -322,17 +322,20 @@ class Product:
 
         If none does there is no event, unless it is wanted `always`.
         """
-        isin = (action.filed.new_product_isins or {}).get(self.code)
-        event = ev.Renamed(
-            date=action.ex_date,
-            action=action.name,
-            underlying=_if_new(underlying, self.state.underlying),
-            isin=_if_new(isin, self.state.isin),
-            new_name=_if_new(name, self.state.name),
-            new_code=code,
-        )
-        if always or event.underlying or event.isin or event.new_name or event.new_code:
-            self._record(event)
+        underlying = _if_new(underlying, self.state.underlying)
+        isin = _if_new((action.filed.new_product_isins or {}).get(self.code), self.state.isin)
+        name = _if_new(name, self.state.name)
+        if always or underlying or isin or name or code:
+            self._record(
+                ev.Renamed(
+                    date=action.ex_date,
+                    action=action.name,
+                    underlying=underlying,
+                    isin=isin,
+                    new_name=name,
+                    new_code=code,
+                )
+            )
 
     def leave_share(self, isin: str) -> None:
         """Remember a share that was exchanged for another. Later actions filed under it still reach the product."""

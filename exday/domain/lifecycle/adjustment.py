@@ -156,19 +156,22 @@ def _series_changes(
 ) -> tuple[ev.SeriesChange, ...]:
     """Return each row's terms before and after. Without an adjustment they stay as they are."""
     changes = []
-    is_option = state.type == "option"
-    derived_sizes: dict[tuple[int, bool], Decimal | None] = {}  # a chain has many series of each version
+    is_option, currency = state.type == "option", state.currency
+    has_payments = adjustment is not None and adjustment.equalization_places is not None
+    version_sizes = state.sizes()
     for row in rows:
-        strike, version, flex = row.strike, row.version, row.flex
-        lepo = is_option and is_lepo(strike, state.currency, row.lepo)
-        if (version, lepo) not in derived_sizes:
-            derived_sizes[version, lepo] = _derived_size(state, version, lepo)
-        size = row.contract_size or derived_sizes[version, lepo]
+        strike, version, size, flex = row.strike, row.version, row.contract_size, row.flex
+        lepo = is_option and is_lepo(strike, currency, row.lepo)
+        if size is None:
+            size = (
+                version_sizes.get(version) if is_option and not lepo else _derived_size(state, version, lepo)
+            )
         before = after = Contract(strike, version, size, row.settlement_price)
         payment = None
         if adjustment:
             after = adjustment.contract(before, flex=flex, lepo=lepo)
-            payment = adjustment.equalization(before, after)
+            if has_payments:
+                payment = adjustment.equalization(before, after)
         changes.append(ev.SeriesChange(row.expiry or "", row.call_put, before, after, payment, flex, lepo))
     return tuple(changes)
 

@@ -17,6 +17,8 @@ from exday.domain.rules.markets import home_markets, market_of_country
 
 def is_on_share(timeline: Timeline, isin: str, product: Product) -> bool:
     """Return whether a product is on a share, under any of its ISINs, or was until an exchange."""
+    if product.state.underlying == isin:
+        return True
     root = timeline.shares.root
     underlyings = (product.state.underlying, *product.exchanged_from)
     return any(underlying and root(underlying) == root(isin) for underlying in underlyings)
@@ -29,8 +31,10 @@ def products_on_share(timeline: Timeline, isin: str) -> list[Product]:
 
 def component(timeline: Timeline, action: CorporateAction, product: Product) -> str | None:
     """Return the ISIN under which the action's share is in a product's basket, if it is."""
-    root = timeline.shares.root
-    return next((isin for isin in product.state.basket if root(isin) == root(action.underlying)), None)
+    for isin in product.state.basket:
+        if timeline.shares.root(isin) == timeline.shares.root(action.underlying):
+            return isin
+    return None
 
 
 def holders(timeline: Timeline, action: CorporateAction, products: list[Product]) -> dict[Product, str]:

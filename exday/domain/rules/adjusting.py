@@ -124,7 +124,7 @@ class Adjustment(Frozen):
         places = self.strike_places or 0
         if flex:
             places = max(places, FLEX_STRIKE_PLACES)
-        return times(strike, self.r, places)
+        return rounded(EXACT.multiply(strike, self.r), places)
 
     def price(self, price: Decimal) -> Decimal:
         """Return the adjusted settlement price."""
@@ -162,7 +162,5 @@ class Adjustment(Frozen):
 
     def equalization(self, before: Contract, after: Contract) -> Decimal | None:
         """Return the payment for one contract, rounded as Eurex prints it."""
-        if self.equalization_places is None:
-            return None
         exact = self.exact_equalization(before, after)
-        return None if exact is None else rounded(exact, self.equalization_places)
+        return None if exact is None else rounded(exact, self.equalization_places or 0)
