@@ -25,6 +25,7 @@ TESTS = [
     "tests/domain/rules",
     "tests/domain/lifecycle",
     "tests/domain/facts",
+    "tests/domain/test_values.py",
     "tests/domain/test_product.py",
     "tests/ledger/test_whole_lists.py",
     "tests/uses/test_work.py",

@@ -355,3 +355,26 @@ def test_terms_of_a_lists_own_day_keep_a_product_that_it_lacks_until_the_next_li
     assert seen(ledger, "ABCF", JUNE) == ("active", "100")
     assert seen(ledger, "ABCF", JULY) == ("discontinued", "100")
     assert is_whole(ledger)
+
+
+def test_a_list_ends_a_product_that_only_an_undated_action_names(ledger):
+    ledger.record(s.split(id="A", ex_date="unknown", announced=MAY, products=["ABCF"]))
+    record(ledger, MAY)
+    record(ledger, JUNE)
+    assert seen(ledger, "ABCF", MAY) == ("unknown", None)
+    assert seen(ledger, "ABCF", JUNE) == ("discontinued", None)
+    assert is_whole(ledger)
+
+
+def test_a_list_that_keeps_a_settled_product_after_its_last_day_is_a_warning(ledger):
+    ledger.record(s.product(), s.action("early_settlement", booked_out=JUNE))
+    record(ledger, MAY, row("ABCF", 100))
+    assert record(ledger, JUNE, row("ABCF", 100)).warnings == []
+    assert "a later list of Eurex's still has it" in record(ledger, JULY, row("ABCF", 100)).warnings[0]
+
+
+def test_a_list_without_isins_does_not_bring_back_what_a_circular_ended(ledger):
+    ledger.record(s.product(isin=made_up(1)), s.discontinuation(JUNE))
+    record(ledger, MAY, row("ABCF", 100, own=None))
+    record(ledger, JULY, row("ABCF", 100, own=None))
+    assert seen(ledger, "ABCF", JULY) == ("discontinued", "100")

@@ -64,6 +64,7 @@ IMPOSSIBLE = {
     "needs its expiry": published(figure="settlement_price"),
     "needs the expiry, call_put and strike": published(figure="equalization", expiry="2019-06", strike=5),
     "must be before the ex date": split(last_cum_day=EX),
+    "has last_cum_day 2019-05-10, which must be before": split(last_cum_day="2019-05-10"),
     "cannot be before the ex date": action("early_settlement", booked_out=CUM),
     "must be a later day": fact("suspension", product="ABCF", date=EX, resumes=EX),
     "has fx_rate 2 but no cash_currency": dividend(fx_rate=2),

@@ -205,3 +205,8 @@ def test_a_future_that_gets_a_new_code_still_waits_for_another_action_of_that_da
     assert (waiting.size(EX, "ABCN"), waiting.awaiting(EX, "ABCN")) == (None, [["closing_price"]])
     assert "earlier_action" in waiting.awaiting("2021-05-06", "ABCN")[-1]
     assert Decided(*parts, CLOSES).size(EX, "ABCN") == "1020.4082"
+
+
+def test_a_payout_in_cash_leaves_a_futures_basket_as_it_is():
+    done = Decided(SPIN_OFF, PAYOUT, close("10.952", "2016-04-29", underlying=BASKET))
+    assert "BasketChanged" not in done.names()

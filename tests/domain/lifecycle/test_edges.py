@@ -8,6 +8,7 @@ import pytest
 from exday import Refused
 from exday.domain import events as ev
 from exday.domain.fold import periods
+from exday.domain.lifecycle.successors import uncoded_successors
 from exday.domain.rules.adjusting import is_lepo
 from exday.domain.rules.calendar import ends_a_week
 from tests.support import (
@@ -220,3 +221,38 @@ def test_a_code_that_ended_after_the_notice_comes_back_only_from_another_share_a
     assert status(OTHER_ISIN, CUM) == "discontinued"
     assert status(ISIN, "2019-05-07") == "discontinued"
     assert status(None, "2019-05-07") == "discontinued"
+
+
+def test_a_product_trades_again_only_when_the_last_of_its_suspensions_ends():
+    first = fact("suspension", product="ABCF", date="2019-03-04", resumes="2019-03-12")
+    second = fact("suspension", product="ABCF", date="2019-03-07", resumes="2019-03-19")
+    decided = Decided(product(), first, second)
+    assert (decided.status("2019-03-12"), decided.status("2019-03-19")) == ("suspended", "active")
+
+
+def test_only_a_cancellation_without_its_action_is_told_to_have_no_effect():
+    cancellation = fact("cancellation", action=ACTION, date=CUM)
+    assert "no such action is on record" in Decided(cancellation).warnings
+    assert Decided(ADJUSTED, cancellation).warnings == ""
+
+
+@pytest.mark.parametrize(("code", "uncoded"), [("ABCG", []), (None, ["future"])])
+def test_a_successor_is_asked_for_only_while_it_has_no_code(code, uncoded):
+    decision = Decided(product(), dividend(successors=successor(code)), close(), interest()).decision
+    assert uncoded_successors(decision.actions[0], decision) == uncoded
+
+
+def test_a_refusal_gives_the_close_and_the_terms_by_their_names():
+    with pytest.raises(Refused, match=r"\(closing price 3\.20, regular_dividend 3\.75\)"):
+        Decided(product(), dividend(), close("3.20"), interest())
+
+
+def test_a_published_r_beside_a_payout_of_nothing_is_told_without_a_cause():
+    decided = Decided(product(), close(40), action("special_dividend", amount=0, r_factor="0.95"))
+    assert "its terms give 1.00000000." in decided.warnings
+
+
+@pytest.mark.parametrize(("r_factor", "is_told"), [(None, True), ("0.5", False)])
+def test_a_currency_without_cash_is_told_only_if_r_comes_from_the_terms(r_factor, is_told):
+    decided = Decided(product(), split(cash_currency="USD", r_factor=r_factor))
+    assert ("no cash to convert" in decided.warnings) == is_told

@@ -361,3 +361,13 @@ def test_a_figure_whose_action_is_not_on_record_changes_nothing_and_is_told():
     decided = Decided(product(), published("105.2632"))
     assert decided.size() == "100"
     assert f"figures for ABCF have no effect until {ACTION} is on record" in decided.warnings
+
+
+def test_a_result_of_a_cancelled_action_is_held_against_the_futures_old_size():
+    decided = Decided(FUTURE, fact("cancellation", action=ACTION, date=CUM), published("105.2632"))
+    assert compared(decided)[0] == ("100", "differs")
+
+
+def test_a_price_with_more_places_than_its_product_has_is_a_difference():
+    decided = Decided(product(decimals=2), interest(), PAYOUT, price("39.9010", "37.9060"))
+    assert compared(decided) == [("37.91", "differs")]
