@@ -439,8 +439,8 @@ class Ledger:
                 return lookup.listed(known, day, wanted, after.upper(), limit)
             for name in names:
                 try:
-                    named = _or_company(known, name, partial(lookup.named, known, day=day))
-                    by_code |= {state.code: state for state in named}
+                    for state in _or_company(known, name, partial(lookup.named, known, day=day)):
+                        by_code[state.code] = state
                 except NotFound as error:
                     unknown += error.problems
         if unknown:

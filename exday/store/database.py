@@ -20,6 +20,7 @@ NO_LIMIT = 2**62
 ENTRIES = "entries"  # the stream whose version is the entry number
 SEALS = "seals"
 STREAM_PREFIX = "product/"
+_FORMATS = range(1, FORMAT + 1)
 _PAGE_ROWS = 64  # small, since a row can hold a whole source file
 _MAX_PARAMETERS = 500
 _COLUMNS = "originator_id, originator_version, topic, state"
@@ -127,17 +128,15 @@ class Transaction(ABC):
     def format(self, name: str = "The ledger") -> int:
         """Return the ledger's format version. Raises `LedgerUnavailable` if this exday cannot read it."""
         if self._format is None:
-            self._format = self._read_format(name)
+            rows = self.query("SELECT version FROM ledger_format")
+            if len(rows) != 1 or rows[0][0] not in _FORMATS:
+                versions = ", ".join(str(version) for (version,) in rows) or "none"
+                raise LedgerUnavailable(
+                    f"{name} has ledger format {versions}, and this exday reads formats 1 to {FORMAT}. "
+                    "If it was written by a newer exday, upgrade exday."
+                )
+            self._format = int(rows[0][0])
         return self._format
-
-    def _read_format(self, name: str) -> int:
-        versions = [row[0] for row in self.query("SELECT version FROM ledger_format")]
-        if len(versions) != 1 or versions[0] not in range(1, FORMAT + 1):
-            raise LedgerUnavailable(
-                f"{name} has ledger format {', '.join(map(str, versions)) or 'none'}, and this exday reads "
-                f"formats 1 to {FORMAT}. If it was written by a newer exday, upgrade exday."
-            )
-        return int(versions[0])
 
     def set_format(self, version: int) -> None:
         self.query("CREATE TABLE IF NOT EXISTS ledger_format (version INTEGER)")

@@ -21,14 +21,18 @@ class FactsRead:
         self.known = known
         self._every_report = every_report
         self._on_file: dict[str, Filed] = {}
+        self._names: set[str] = set()  # those whose families are loaded
         self._decision: Decision | None = None
 
     def load(self, names: Iterable[str]) -> None:
         """Add the families that these names lead to. A name that is not printable reaches no database."""
-        new_names = set(filter(str.isprintable, names))
-        for key, filed in self._on_file.items():
-            new_names -= {home_name(key), *names_in(filed.folder)}
+        new_names = set(filter(str.isprintable, names)) - self._names
+        if not new_names:
+            return
         on_file = folders.load(self.known, new_names, every_report=self._every_report)
+        self._names |= new_names
+        for key, filed in on_file.items():
+            self._names |= {home_name(key), *names_in(filed.folder)}
         self._on_file |= on_file
         if any(filed.folder for filed in on_file.values()):
             self._decision = None
