@@ -174,6 +174,16 @@ def test_a_what_if_has_the_fields_of_its_kind_with_the_values_on_record(desk):
     assert page.xpath("//details//*[@name='discontinued']") == []
 
 
+def test_a_what_ifs_form_has_a_correction_that_was_recorded_since_it_was_last_shown():
+    with Ledger("own.db") as ledger:
+        ledger.record(ADJUSTED)
+        with serving("own.db") as client:
+            form = f"/what-if?action={ACTION}"
+            assert get(client, form).xpath("//input[@name='close']/@value") == ["135.10"]
+            ledger.record(close("153.10"), correct=True, reason="digits swapped")
+            assert get(client, form).xpath("//input[@name='close']/@value") == ["153.10"]
+
+
 def test_a_what_if_assumes_only_what_was_changed_and_shows_the_result_first(desk):
     page = parsed(submit(desk, get(desk, "/what-if?action=müller"), open_interest_ends="2019-08-12"))
     assert page.xpath("//*[@id='result']/following::form")

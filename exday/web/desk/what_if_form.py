@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from fastapi import Response
@@ -35,6 +36,7 @@ SPAN = (
     Field("sweep_to", "Sweep to", "the highest", is_rare=True),
     Field("sweep_step", "In steps of", "such as 5", is_rare=True),
 )
+_FORMS_REMEMBERED = 64
 _ANY_FIELD = [*VALUE_FIELDS, *map(term_field, NUMERIC_TERMS)]
 
 
@@ -108,11 +110,21 @@ def _form(line: ActionLine, fields: list[Field], known_at: str | None) -> Form:
 
 def _filled_fields(ledger: Ledger, line: ActionLine, sent: Values) -> list[tuple[Field, str]]:
     """Return each field of this action, with its value on record."""
+    last_entry = ledger.entry_at(None)
     try:
-        entered = ledger.entered(line.action)
+        entered = _entered(ledger, line.action, last_entry.digest if last_entry else "")
     except NotFound:  # it was known at an earlier entry, and has been retracted since
         return [(field, "") for field in _ANY_FIELD]
     return [*_up_to_the_ex_date(entered), *_of_the_futures(entered, sent.get("product"))]
+
+
+@lru_cache(_FORMS_REMEMBERED)
+def _entered(ledger: Ledger, action: str, digest: str) -> OnRecord:
+    """Return an action's values on record. Finding them decides its family, and each result repeats the form.
+
+    The ledger's `digest` is part of the key, so nothing that is remembered can be out of date.
+    """
+    return ledger.entered(action)
 
 
 def _up_to_the_ex_date(entered: OnRecord) -> Iterator[tuple[Field, str]]:
