@@ -13,7 +13,7 @@ from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.rounding import EXACT, times
 from exday.domain.rules.adjusting import Contract, cash_places
 from exday.domain.rules.calendar import is_known
-from exday.domain.rules.factor import is_worthless_right
+from exday.domain.rules.factor import Factor, is_worthless_right
 from exday.domain.state import Evidence, Input, ProductStatus, ProductType
 from exday.domain.stream import StreamEvent
 from exday.projections.views.breaks import FigureLine
@@ -192,16 +192,20 @@ def _inferred(market: str, year: int) -> str:
 def _as_stored(summary: ActionSummary, impacts: list[Impact]) -> ActionSummary:
     """Return the summary as the stored events have it. What was answered under other rules does not change."""
     announced = next((impact.announced for impact in impacts if impact.announced), None)
-    adjusted = [impact.adjusted for impact in impacts if impact.adjusted]
-    factors = [event.factor for event in adjusted if event.factor and not event.factor.it21]
-    awaited = tuple(name for impact in impacts if impact.awaited for name in impact.awaiting)
-    factor = summary.factor
-    if factors and factor not in factors:
-        factor = factors[0]
-    elif not factors and set(awaited) - {"open_interest", "product"}:
-        factor = None
     cum_day = announced.last_cum_day if announced else summary.last_cum_day
+    awaited = tuple(name for impact in impacts if impact.awaited for name in impact.awaiting)
+    factor = _stored_factor(impacts, awaited, summary.factor)
     return replace(summary, last_cum_day=cum_day, factor=factor, awaiting={"": awaited})
+
+
+def _stored_factor(impacts: list[Impact], awaited: tuple[Input, ...], todays: Factor | None) -> Factor | None:
+    """Return the action's R by the stored events. Today's stands in only where they do not contradict it."""
+    adjusted = [impact.adjusted for impact in impacts if impact.adjusted]
+    stored = [event.factor for event in adjusted if event.factor and not event.factor.it21]
+    if stored:
+        return todays if todays in stored else stored[0]
+    awaits_an_input_of_r = set(awaited) - {"open_interest", "product"}
+    return None if awaits_an_input_of_r else todays
 
 
 def _sheet(impact: Impact, streams: Streams) -> ProductSheet:

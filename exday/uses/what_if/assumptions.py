@@ -49,17 +49,25 @@ def assume(dossier: Dossier, decision: Decision, action_id: str, scenario: Scena
     draft.start_from(decision)
     draft.named = _named(draft, scenario)
     assuming = Assuming(draft)
+    # In the order of their declaration, since each value may depend on those before it.
     for name in DECLARED:
         draft.value_name = name
-        if name == "currency":  # first, so that the scenario's currency does not pass to them
+        if name == "currency":
+            # The products that the scenario is not for get their terms now, or they would take its currency.
             assumed_inputs.standard_sizes(assuming, _ruled_out(draft))
-        if name in values and name in _WAYS:
-            _WAYS[name](assuming, values[name])
-        elif name in values:
-            assuming.as_entered(name, values[name])
+        if name in values:
+            _assume_one(assuming, name, values[name])
         if name == "size":
+            # The others get the standard size only if the scenario has given them none.
             assumed_inputs.standard_sizes(assuming, set(draft.summary.products) - _ruled_out(draft))
     return Assumed(draft.dossier, assuming.facts, assuming.sentences, draft.warnings)
+
+
+def _assume_one(assuming: Assuming, name: str, value: object) -> None:
+    if name in _WAYS:
+        _WAYS[name](assuming, value)
+    else:
+        assuming.as_entered(name, value)
 
 
 def _named(draft: Draft, scenario: Scenario) -> Named | None:

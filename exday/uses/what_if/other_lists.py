@@ -6,7 +6,7 @@ A sighting holds until the code's next one. So it is not enough to drop some: th
 import datetime as dt
 from collections.abc import Callable
 
-from exday.domain.facts.dossier import Dossier, facts_of
+from exday.domain.facts.dossier import Dossier, facts_in, facts_of
 from exday.domain.facts.keys import folder_of
 from exday.domain.facts.lists import ListDays, ListRow, Sighting
 from exday.domain.state import ProductType
@@ -40,9 +40,10 @@ def _with_rows(
     first_day = _first_list(aftermath, dossier, product_type or "future")
     if first_day is None:
         return dossier
-    sightings = {each.date: each for each in facts_of(dossier, Sighting) if each.code == aftermath.code}
+    sightings = {sighting.date: sighting for sighting in facts_in(dossier, Sighting, aftermath.code)}
     earlier = [sighting for day, sighting in sightings.items() if day <= first_day]
     first_row = earlier[-1].row if earlier else None
+    # A row that holds on from before the aftermath gets a sighting of its own, so that only this part changes.
     if first_day not in sightings and changed(first_row) != first_row:
         sightings[first_day] = Sighting(code=aftermath.code, date=first_day, row=first_row)
     folder = []
