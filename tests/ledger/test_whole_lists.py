@@ -349,8 +349,9 @@ def test_a_list_that_moves_a_product_to_another_share_warns(ledger):
 
 def test_terms_of_a_lists_own_day_keep_a_product_that_it_lacks_until_the_next_list(ledger):
     record(ledger, MAY)
-    record(ledger, JUNE)
-    record(ledger, JULY)
+    new_option = row("ABC", 100, 3, "OSTK")  # so that June's list has news of the share
+    record(ledger, JUNE, new_option)
+    record(ledger, JULY, new_option)
     ledger.record(s.product(as_of=JUNE))
     assert seen(ledger, "ABCF", JUNE) == ("active", "100")
     assert seen(ledger, "ABCF", JULY) == ("discontinued", "100")
