@@ -14,12 +14,12 @@ from exday.domain.fold import periods, state_at_action, state_on
 from exday.domain.lifecycle import observation
 from exday.domain.lifecycle.decision import ActionSummary, Decision
 from exday.domain.lifecycle.market_data import close_of
+from exday.domain.plural import how_many
 from exday.domain.rounding import places_of
 from exday.domain.rules.adjusting import is_lepo, usual_strike_places
 from exday.domain.state import ProductStatus, ProductType
 from exday.projections.questions import lookup
 from exday.readers.eurex.price_file import PriceFile
-from exday.readers.formats.plural import how_many
 from exday.readers.reading import Reading
 from exday.store import queries
 from exday.store.database import WITH_LISTS

@@ -13,6 +13,7 @@ from exday.domain.facts.combining import shown
 from exday.domain.facts.dossier import codes_in
 from exday.domain.facts.keys import action_name
 from exday.domain.facts.lists import ListRow, ProductFact, Series, Stated
+from exday.domain.plural import how_many
 from exday.domain.rounding import places_of
 from exday.domain.state import ProductStatus
 from exday.intake.entry_plan import evidence, planned
@@ -23,7 +24,6 @@ from exday.projections.questions import lookup, morning
 from exday.readers.eurex.reference_api import ReferenceApi
 from exday.readers.eurex.reference_rows import CumAndEx, codes_listed, day_in, products_in, series_in
 from exday.readers.facts.whole_list import row_of, whole_list_of
-from exday.readers.formats.plural import how_many
 from exday.readers.reading import Reading
 from exday.store.database import Store, Transaction
 from exday.store.records import folders

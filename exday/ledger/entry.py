@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from exday.domain.advice import Command, Message
+from exday.domain.plural import how_many
 from exday.ledger import four_eyes, upgrading
 from exday.ledger.effect import effect_of, outline
 from exday.ledger.outcome import receipt_of
@@ -11,7 +12,6 @@ from exday.ledger.planning import Plan
 from exday.ledger.receipt import Receipt, ResultChanged, Signature
 from exday.ledger.writer import checked_head, store_plan
 from exday.progress import Progress, log
-from exday.readers.formats.plural import how_many
 from exday.store.database import Store, Transaction
 from exday.store.records.editions import rules_of
 from exday.store.records.known import KnownLedger

@@ -17,7 +17,7 @@ from exday.domain.facts.keys import folder_of, home_name, list_of, whole_list_fo
 from exday.domain.facts.lists import ListRow, Sighting, Stated, WholeList
 from exday.domain.facts.merge import Merged
 from exday.domain.facts.whole_lists import ListTypes
-from exday.readers.formats.plural import how_many
+from exday.domain.plural import how_many
 from exday.store import queries
 from exday.store.database import WITH_LISTS
 from exday.store.records import folders

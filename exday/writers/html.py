@@ -9,10 +9,10 @@ from itertools import cycle
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from exday.domain.plural import how_many
 from exday.projections.times import in_frankfurt, pasteable
 from exday.projections.views import stories
 from exday.projections.views.next_steps import NEED_WORDS
-from exday.readers.formats.plural import how_many
 from exday.writers import timeline, wording
 
 # Values are escaped, so each < and > in a page belongs to a tag. These elements can hold no <span>.

@@ -8,9 +8,9 @@ from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import save, say, write, write_data, write_table
 from exday.cli.output.next_steps import show_next
+from exday.domain.plural import how_many
 from exday.projections.questions.action_lines import ActionLine
 from exday.projections.views.trail import Entry, words
-from exday.readers.formats.plural import how_many
 
 _MAX_ACTIONS = 50  # in a table
 

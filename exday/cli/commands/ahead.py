@@ -7,8 +7,8 @@ from typer import Exit
 from exday.cli import options
 from exday.cli.opening import asking
 from exday.cli.output.formats import save, say, write, write_data, write_table
+from exday.domain.plural import how_many
 from exday.readers.formats.document import ReadOptions
-from exday.readers.formats.plural import how_many
 from exday.uses.books.outlook import AffectedPosition
 from exday.uses.books.restatement import NONE_PLACED
 from exday.writers.cells import cell

@@ -13,9 +13,9 @@ from exday.cli.action_values import with_action_values
 from exday.cli.opening import asking, working
 from exday.cli.output.formats import say, utf8_stdout, write, write_table
 from exday.domain.entered import ActionValues
+from exday.domain.plural import how_many
 from exday.domain.rules.positions import Payment, RestatedPosition
 from exday.readers.formats.document import ReadOptions
-from exday.readers.formats.plural import how_many
 from exday.uses.books.restatement import NONE_PLACED, CurrencyTotal, Restatement
 from exday.uses.what_if.scenario import Scenario
 from exday.writers.book import book_tables

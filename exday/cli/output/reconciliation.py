@@ -4,8 +4,8 @@ from itertools import groupby
 from operator import attrgetter
 
 from exday.cli.output.formats import write, write_table
+from exday.domain.plural import how_many
 from exday.projections.views.differences import Reconciliation
-from exday.readers.formats.plural import how_many
 
 
 def show_differences(result: Reconciliation) -> None:

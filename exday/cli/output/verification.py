@@ -3,7 +3,7 @@
 from typer import Exit
 
 from exday.cli.output.formats import say, write, write_json, write_table
-from exday.readers.formats.plural import how_many
+from exday.domain.plural import how_many
 from exday.uses.audit.hash_checking import Verification
 
 

@@ -2,11 +2,11 @@
 
 import re
 
+from exday.domain.plural import how_many
 from exday.readers.eurex.patterns import lazy
 from exday.readers.facts import tables
 from exday.readers.formats import grid
 from exday.readers.formats.document import ReadOptions, refuse
-from exday.readers.formats.plural import how_many
 from exday.readers.reading import Reading
 
 _HEADER = lazy(r"^[ |]*Futures contracts on (?:the )?dividends[^\t|\n]*[\t|] *Product ID.*", re.I | re.M)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple, get_args
 
 from exday.domain.facts.lists import ListRow, SeriesKey
+from exday.domain.plural import how_many
 from exday.domain.rounding import trimmed
 from exday.domain.rules.calendar import listed_expiry
 from exday.domain.state import ProductType
@@ -19,7 +20,6 @@ from exday.readers.formats import cells
 from exday.readers.formats.dates import parse_date
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.numbers import Bare, parse_number
-from exday.readers.formats.plural import how_many
 from exday.readers.reading import Reading
 
 _TYPES = get_args(ProductType)

@@ -8,6 +8,7 @@ from typing import get_args
 from exday.domain.advice import Message, With
 from exday.domain.errors import Problem, Refused, near_matches, quoted
 from exday.domain.facts.lists import LISTS, ListRow
+from exday.domain.plural import how_many
 from exday.domain.state import ProductType
 from exday.readers.facts.rows import RawRow, facts_from, keys_of
 from exday.readers.facts.whole_list import make_whole, passed_over_row
@@ -15,7 +16,6 @@ from exday.readers.formats.cells import product_type, squeezed
 from exday.readers.formats.document import ReadOptions
 from exday.readers.formats.grid import Grid, is_total
 from exday.readers.formats.numbers import Bare
-from exday.readers.formats.plural import how_many
 from exday.readers.formats.sheet_cells import Faulty
 from exday.readers.reading import MAX_PROBLEMS, Reading
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from exday.domain.plural import how_many
 from exday.readers.formats.cells import squeezed
 from exday.readers.formats.document import refuse
-from exday.readers.formats.plural import how_many
 from exday.readers.formats.sheet_cells import reference
 
 MAX_TITLE_ROWS = 50

@@ -1,4 +1,4 @@
-from exday.readers.formats.plural import how_many
+from exday.domain.plural import how_many
 
 
 def test_only_one_takes_the_singular():
