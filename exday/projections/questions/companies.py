@@ -71,5 +71,9 @@ def _is_name_in_another_form(text: str, name: str) -> bool:
 
 
 def _is_start_of_a_word(text: str, name: str) -> bool:
-    """Return whether a word starts so. A short text is likelier a mistyped code, and must lead to no company."""
-    return len(text.strip()) > _LONGEST_USUAL_CODE and f" {folded(text)}" in f" {folded(name)}"
+    return not may_be_a_mistyped_code(text) and f" {folded(text)}" in f" {folded(name)}"
+
+
+def may_be_a_mistyped_code(text: str) -> bool:
+    """Return whether a text is so short that it must not be taken for a part of a name."""
+    return len(text.strip()) <= _LONGEST_USUAL_CODE

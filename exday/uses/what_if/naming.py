@@ -17,9 +17,9 @@ _MAX_CANDIDATES = 50  # more are not looked through for one that waits
 def action_meant_by(known: KnownLedger, text: str) -> str | None:
     """Return the id of the one action that a text finds; of several, the one that awaits an input."""
     name = _code_or_isin(known, text)
-    if name is None:
+    if name is None and companies.may_be_a_mistyped_code(text):
         return None
-    fitting = list(islice(actions.Search(known, name).latest_first(), _MAX_CANDIDATES + 1))
+    fitting = list(islice(actions.Search(known, name or text).latest_first(), _MAX_CANDIDATES + 1))
     if 1 < len(fitting) <= _MAX_CANDIDATES:
         fitting = _awaiting_an_input(known, fitting) or fitting
     if len(fitting) > 1:

@@ -208,7 +208,7 @@ def test_a_read_only_ledger_can_be_asked():
 def test_the_action_can_be_named_by_its_company_or_a_code():
     with Ledger("named.db") as ledger:
         ledger.record(ADJUSTED, fact("product", code="ABCF", name="Müller Werke AG"))
-        for name in ("abcf", "mueller", ISIN):
+        for name in ("abcf", "mueller", ISIN, EX):
             result = ledger.what_if(Scenario(action=name, close="21"), on=EX)
             assert str(result.products[0].scenario.contract_size) == "109.5238"
         ledger.record(split(ex_date="2020-05-07"))
