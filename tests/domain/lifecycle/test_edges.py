@@ -196,7 +196,7 @@ def test_undated_terms_of_a_successor_are_those_of_its_planned_life(named_in):
 
 def test_undated_terms_are_those_of_an_earlier_life_if_a_result_names_the_code():
     earlier = split(id="A", ex_date="2018-05-09"), fact("published", action="A", product="ABCG", new=140)
-    decided = Decided(ADJUSTED, product("ABCG", contract_size=70), *earlier)
+    decided = Decided(ADJUSTED, introduction(action=ACTION), product("ABCG", contract_size=70), *earlier)
     assert decided.size("2018-05-08", "ABCG") == "70"
 
 
