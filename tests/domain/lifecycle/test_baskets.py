@@ -210,3 +210,11 @@ def test_a_future_that_gets_a_new_code_still_waits_for_another_action_of_that_da
 def test_a_payout_in_cash_leaves_a_futures_basket_as_it_is():
     done = Decided(SPIN_OFF, PAYOUT, close("10.952", "2016-04-29", underlying=BASKET))
     assert "BasketChanged" not in done.names()
+
+
+def test_a_split_beside_a_worthless_right_pays_nothing_out_of_the_basket():
+    right = {"kind": "rights_issue", "held_shares": 5, "offered_shares": 2, "subscription_price": 30}
+    decided = Decided(SPIN_OFF, split(new_shares=4, then=[right]), close(80))
+    state = decided.on(EX)
+    assert state["basket"] == {ISIN: "4", FERRARI: "0.1"}
+    assert (state["contract_size"], state["pending"]) == ("1000", [])
