@@ -4,6 +4,7 @@ import os
 import pty
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -164,14 +165,16 @@ def test_the_short_cut_for_status_answers_as_the_full_parser_does(recorded, aske
 
 def test_long_work_shows_progress_on_a_terminal(recorded):
     ours, theirs = pty.openpty()
-    subprocess.run(
-        [*EXDAY, "verify"],
-        stderr=theirs,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"TERM": "xterm"},
-        check=True,
-    )
-    assert b"100%" in os.read(ours, 100_000)
+    env = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen([*EXDAY, "verify"], stderr=theirs, stdout=subprocess.DEVNULL, env=env) as process:
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):  # Linux tells a terminal's end by an error
+            while part := os.read(ours, 4096):
+                shown += part
+    os.close(ours)
+    assert process.returncode == 0
+    assert b"100%" in shown
 
 
 def test_output_under_code_page_1252_escapes_text_and_keeps_data_whole():
