@@ -159,6 +159,8 @@ def _restated(state: ProductStatus, event: ev.TermsRestated, day: dt.date) -> di
     changes = dict(vars(event.terms))
     if event.terms.contract_size:
         changes |= {"pending": _due_after(state, day), "evidence": state.evidence or "terms"}
+    elif not event.terms.versions:
+        changes["evidence"] = None
     if event.shows_trading:
         changes["status"] = "active"
     return changes

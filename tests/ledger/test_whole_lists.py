@@ -379,3 +379,29 @@ def test_a_list_without_isins_does_not_bring_back_what_a_circular_ended(ledger):
     record(ledger, MAY, row("ABCF", 100, own=None))
     record(ledger, JULY, row("ABCF", 100, own=None))
     assert seen(ledger, "ABCF", JULY) == ("discontinued", "100")
+
+
+@pytest.mark.parametrize("day", [s.EX, "2019-05-10"])
+@pytest.mark.parametrize("code", ["ABCF", "ABCG"])
+def test_a_code_that_is_another_shares_option_just_after_an_ex_date_begins_a_life_without_a_size(
+    ledger, code, day
+):
+    ledger.record(s.ADJUSTED)
+    record(ledger, MAY, row("ABCF", 100))
+    rows = {"ABCF": OLD, code: row(code, own=7, kind="OSTK", share=s.OTHER_ISIN)}
+    record(ledger, day, *rows.values())
+    (state,) = ledger.status(code, on=day)
+    assert (state.type, state.status, state.underlying) == ("option", "active", s.OTHER_ISIN)
+    assert (state.contract_size, state.evidence) == (None, None)
+    assert [item.event for item in ledger.history(code)].count("Listed") == 2
+    assert is_whole(ledger)
+
+
+@pytest.mark.parametrize(("was", "kind"), [("future", "OSTK"), ("option", "FSTK")])
+def test_an_option_never_inherits_a_futures_size_nor_a_future_an_options(ledger, was, kind):
+    ledger.record(s.product(type=was, contract_size=70, isin=made_up(1)))
+    record(ledger, MAY, row("ABCF", kind=kind))
+    (state,) = ledger.status("ABCF", on=MAY)
+    assert (state.contract_size, state.versions, state.evidence) == (None, {}, None)
+    assert ledger.record(s.split(), s.interest()).waiting[0].awaiting == ("product",)
+    assert is_whole(ledger)

@@ -109,7 +109,10 @@ class _Lists:
         going_ex = [action for action in timeline.actions if action.due == day and timeline.stands(action)]
         last_seen = self._last_seen(product, day)
         has_gone_ex = max(last_seen or dt.date.min, day - _SOON) < (product.last_ex_date or dt.date.min)
-        if has_gone_ex or any(product in reach.products_reached(timeline, action) for action in going_ex):
+        goes_ex = any(product in reach.products_reached(timeline, action) for action in going_ex)
+        # No action makes an option of a future, or a future of an option.
+        changes_sides = product.state.type and listing.changes_sides(product, row.type)
+        if (has_gone_ex or goes_ex) and not changes_sides:
             return  # the new ISIN is that action's doing, and the product lives on
         if row.type is None:
             product.discontinue(None, day, "list", last_seen)
@@ -133,6 +136,9 @@ class _Lists:
             sighting = self._sighting(code, day)
             if not (sighting and sighting.row and sighting.row.type):
                 continue
+            # A successor is planned on its action's ex date, which is after that day's lives were told apart.
+            if (planned := self.timeline.living(code)) and planned.state.status == "planned":
+                self._replace_if_not_the_successor(planned, sighting.row, day)
             if product := self.timeline.living(code):
                 introducing.when_seen(self.timeline, code, day, "list")
                 self._hold(product, sighting, sighting.row, day)

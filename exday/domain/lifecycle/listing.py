@@ -12,6 +12,7 @@ from exday.domain.lifecycle.market_data import open_interest
 from exday.domain.lifecycle.observation import Observation
 from exday.domain.lifecycle.timeline import Phase, Timeline
 from exday.domain.product import Product
+from exday.domain.state import ProductType
 
 _STATED = (ev.ProductTerms.model_fields.keys() & ProductFact.model_fields.keys()) - {"versions"}
 
@@ -106,16 +107,24 @@ def observation_of(fact: ProductFact, day: dt.date, source: ev.ComparedWith, abo
 
 def terms_with(timeline: Timeline, fact: ProductFact, product: Product | None) -> ev.ProductTerms:
     """Return the stated terms, over those that the product has so far."""
-    values = (vars(product.terms) if product else {}) | stated_terms(fact)
+    values = dict(vars(product.terms)) if product else {}
+    if product and changes_sides(product, fact.type):
+        values |= {"contract_size": None, "versions": {}, "lepo_versions": {}}
+    values |= stated_terms(fact)
     values["underlying"] = values.get("underlying") or _underlying_by_notice(timeline, fact)
     if fact.type == "option":
-        versions = dict(fact.versions or (product.state.versions if product else {}))
+        versions = dict(fact.versions or values.get("versions", {}))
         if fact.contract_size:
             versions[0] = fact.contract_size
         values["versions"] = dict(sorted(versions.items()))
     else:
         values |= {"versions": {}, "lepo_versions": {}}
     return ev.ProductTerms.model_validate(values)
+
+
+def changes_sides(product: Product, new_type: ProductType | None) -> bool:
+    """Return whether a type would make an option of what was none, or the reverse. Its sizes then say nothing."""
+    return new_type is not None and (new_type == "option") != (product.state.type == "option")
 
 
 def _discontinue(timeline: Timeline, fact: Discontinuation, day: dt.date) -> None:
