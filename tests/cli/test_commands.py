@@ -211,3 +211,12 @@ def test_one_row_is_not_called_rows(recorded):
     notes = exday("restate", "book.csv", "--from", CUM, "--format", "csv").stderr
     assert "total EUR: 1 position," in notes
     assert "1 row could not be placed" in notes
+
+
+def test_a_column_with_many_empty_cells_still_wraps_to_the_terminal():
+    others = [product(f"Z{number:03}") for number in range(120)]
+    named = product(name="Made-Up Werke Societas Europaea Namensaktien Vorzug")
+    exday("record", saved(facts(named, *others)))
+    lines = exday("status", "--on", EX).stdout.splitlines()
+    assert len(lines) > 120
+    assert max(map(len, lines)) <= 80

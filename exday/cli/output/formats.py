@@ -112,7 +112,7 @@ def _widths(columns: list[_Column]) -> list[int]:
 
 def _narrowest(column: _Column) -> int:
     """Return the least width at which no word of the column is cut."""
-    words = _BREAKS.split(" ".join(column.texts))
+    words = [word.strip() for text in set(column.texts) for word in _BREAKS.split(text)]
     return max(_NARROWEST, *map(len, words))
 
 
