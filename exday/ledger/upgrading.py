@@ -41,6 +41,10 @@ def upgrade(tx: Transaction, by: str | None, progress: Progress, *, dry_run: boo
     if rules.are_older:
         reason += f", after edition {rules.edition}"
         plan.notes.append(f"{reason}: {edition.CHANGES}")
+        if dry_run:
+            plan.notes.append(
+                "The upgrade would store an entry, and older releases cannot open the ledger after it."
+            )
     if dry_run or not (plan.has_news or rules.are_older):
         return replace(receipt_of(plan, last_entry + 1, progress), dry_run=dry_run)
     if rules.are_older:

@@ -160,6 +160,12 @@ def test_a_ledger_on_which_edition_2_broke_verify_is_whole_after_the_upgrade(led
     assert plain(ledger.status("ABC", on=EX)[0].basket) == {ISIN: "1", OTHER_ISIN: "1.2"}
 
 
+def test_a_dry_run_says_that_the_upgrade_would_store_an_entry(old):
+    done = exday("upgrade", "--dry-run", "--db", old)
+    assert done.stdout.startswith("Dry run; nothing was stored.")
+    assert "would store an entry, and older releases cannot open" in done.stderr
+
+
 def test_the_first_write_upgrades_first_unless_it_is_refused(old):
     with Ledger(old) as ledger:
         entries, entry_before = len(ledger.log()), ledger.entry_at()

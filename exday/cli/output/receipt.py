@@ -68,4 +68,6 @@ def _headline(receipt: Receipt) -> str:
         return f"Proposal {receipt.proposal} waits for another person's `exday approve {receipt.proposal}`:"
     if receipt.facts or receipt.products:
         return "Dry run; nothing was stored. It would record:"
+    if receipt.dry_run:
+        return "Dry run; nothing was stored. No fact or event would change."
     return "Nothing new; nothing was stored."
