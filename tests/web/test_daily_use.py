@@ -321,3 +321,12 @@ def test_a_successor_that_was_dropped_or_retracted_has_a_page_with_its_history()
     assert "SuccessorDropped" in texts(dropped, "//td[@data-label='Event']")
     assert texts(retracted, "//h1") == ["ABCG"]
     assert retracted.xpath("//tr[@class='gone']")
+
+
+@pytest.mark.parametrize(
+    ("what", "field"),
+    [("whole_list", "date"), ("cancellation", "action"), ("close", "underlying"), ("series", "code")],
+)
+def test_an_empty_retraction_points_at_the_field_that_its_kind_of_fact_needs(desk, what, field):
+    answer = submit(desk, get(desk, "/retract"), what=what, reason="wrong")
+    assert lxml.html.fromstring(answer.text).xpath("//*[@aria-invalid='true']/@name") == [field]

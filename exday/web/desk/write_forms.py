@@ -262,6 +262,11 @@ _KEYS_OF_FIELD = {
     "date": ("date", "as_of"),
     **{name: (name,) for name in ("action", "expiry", "call_put", "strike")},
 }
+_FIELD_NEEDED = {
+    "close": "underlying",
+    "cancellation": "action",
+    "whole_list": "date",
+}  # the others need a code
 
 
 _WHAT_TO_RETRACT = "What should no longer count?"
@@ -295,7 +300,7 @@ def _retract_fact_form() -> Form:
         Field(
             "what", _WHAT_TO_RETRACT, "Retract an action from its page.", "select", [*_RETRACTABLE.items()]
         ),
-        Field("code", "Product's code", "for all but a closing price"),
+        Field("code", "Product's code", "for a fact about one product"),
         Field("underlying", "Share's ISIN", "for a closing price"),
         Field("date", "Day", "for prices, open interest or a whole list", "date"),
         Field("action", "Action", "its id, for Eurex's figures or a cancellation", is_rare=True),
@@ -311,14 +316,23 @@ def _retract(ledger: Ledger, sent: SentForm, signed: Signed) -> Receipt:
     values, what = sent.values, sent.values.get("what", "")
     where: dict[str, Any] = dict(pairs(values.get("where", "").split()))
     if what in STORED_LISTS:
-        for field in _KEYS_OF_FIELD.keys() & values.keys():
-            keys = [key for key in _KEYS_OF_FIELD[field] if key in STORED_LISTS[what].model_fields]
-            if not keys:
-                raise Refused(Problem("Leave this empty for that kind of fact.", key=field))
-            where[keys[0]] = values[field]
-        if not where:
-            raise Refused(Problem("Say which product or share is meant.", key="code"))
+        where |= _keys_in_fields(what, values, has_other_keys=bool(where))
     return ledger.retract(what, where, only=re.findall(r"\w+", values.get("only", "")), **signed)
+
+
+def _keys_in_fields(list_name: str, values: Values, *, has_other_keys: bool) -> dict[str, str]:
+    """Return the keys of a fact that the form's fields give. Refuse a field that does not fit, or an empty form."""
+    key_of_field: dict[str, str] = {}
+    for field, keys in _KEYS_OF_FIELD.items():
+        for key in keys:
+            if key in STORED_LISTS[list_name].model_fields:
+                key_of_field.setdefault(field, key)
+    filled = [field for field in _KEYS_OF_FIELD if field in values]
+    if stray := [field for field in filled if field not in key_of_field]:
+        raise Refused(*(Problem("Leave this empty for that kind of fact.", key=field) for field in stray))
+    if not (filled or has_other_keys):
+        raise Refused(Problem("Say which one is meant.", key=_FIELD_NEEDED.get(list_name, "code")))
+    return {key_of_field[field]: values[field] for field in filled}
 
 
 def _accept_form(ledger: Ledger, values: Values) -> Form:
