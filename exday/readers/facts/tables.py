@@ -228,5 +228,5 @@ class _Table:
         for kind, words in _BY_NAME.items():
             if words.search(names):
                 values["type"] = kind
-                self.counts["future", f"taken by name for the type {kind}"] += 1
+                self.counts["future", f"taken by name for the {kind.replace('_', ' ')} type"] += 1
                 return

@@ -30,6 +30,7 @@ class FactsRead:
         if not new_names:
             return
         on_file = folders.load(self.known, new_names, every_report=self._every_report)
+        # A family is loaded whole, so any of its other names would lead to the same folders.
         self._names |= new_names
         for key, filed in on_file.items():
             self._names |= {home_name(key), *names_in(filed.folder)}
