@@ -4,6 +4,7 @@ import datetime as dt
 import shutil
 import time
 from collections import defaultdict
+from itertools import cycle, islice
 from pathlib import Path
 from statistics import median
 
@@ -18,20 +19,19 @@ from tests.web.serving import serving
 ROUNDS = 21
 OPEN_ACTIONS = 20
 RUN_OFFS_A_SHARE = 2.5
-_ACTION = f"{exchange.underlying(0)}-{exchange.ex_date(0, 2020)}"
 _TERMS = {"kind": "special_dividend", "amount": "1.50", "regular_dividend": "0.75"}
 PAGES = {
     "products": "/products",
     "the work list": "/",
     "the work list, searched": "/?q=made-up+17",
     "products, searched": "/products?q=made-up+17",
-    "a product": "/products/O0",
+    "a product": "/products/O{share}",
     "actions": "/actions",
     "actions, searched": "/actions?q=made-up+17",
     "open actions": "/actions?open=true",
-    "an action": f"/actions/{_ACTION}",
-    "the form of a what-if": f"/what-if?action={_ACTION}",
-    "the result of a what-if": f"/what-if?action={_ACTION}&close=50",
+    "an action": "/actions/{action}",
+    "the form of a what-if": "/what-if?action={action}",
+    "the result of a what-if": "/what-if?action={action}&close=50",
     "entries": "/entries",
     "an entry of 100 shares": "/entries/1",
     "proposals": "/proposals",
@@ -82,13 +82,18 @@ def _clock_of(process: int) -> int:
     return (~process << 3) | 2
 
 
-def measure(db: Path) -> dict[str, float]:
-    """Return each page's median time, for someone who is signed in. The pages take turns."""
+def measure(db: Path, shares: int) -> dict[str, float]:
+    """Return each page's median time, for someone who is signed in.
+
+    The pages take turns, and each round is about another share, so that no form is remembered from the round before.
+    """
     times: dict[str, list[float]] = {name: [] for name in PAGES}
     with serving(str(db)) as client:
         client.get(client.sign_in)
-        for _ in range(ROUNDS):
-            for name, path in PAGES.items():
+        for share in islice(cycle(range(shares)), ROUNDS):
+            action = f"{exchange.underlying(share)}-{exchange.ex_date(share, 2020)}"
+            for name, address in PAGES.items():
+                path = address.format(action=action, share=share)
                 times[name].append(_seconds_of(client, client.process.pid, path))
     return {name: median(taken) for name, taken in times.items()}
 
@@ -102,4 +107,4 @@ def show(usual: dict[str, float], in_run_off: dict[str, float]) -> None:
 
 def run(db: Path, shares: int) -> None:
     usual = with_open_actions(db, shares)
-    show(measure(usual), measure(with_run_offs(usual, shares)))
+    show(measure(usual, shares), measure(with_run_offs(usual, shares), shares))
