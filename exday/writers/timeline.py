@@ -9,11 +9,13 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from exday.projections.views.comparison import Lifeline, Stage
-from exday.uses.what_if.what_if import WhatIf
 from exday.writers.wording import words
+
+if TYPE_CHECKING:  # a report would load every reader of files for it
+    from exday.uses.what_if.what_if import WhatIf
 
 _LABEL_WIDTH = 60
 _AXIS, _TITLE, _BAR, _LINE, _GAP = 28, 24, 36, 15, 10  # heights
@@ -133,7 +135,7 @@ def draw(
     return Picture(lanes, rows, f"{pointer.text}: {_day_in_words(pointer.day)}" if pointer else "")
 
 
-def draw_what_if(result: WhatIf) -> Picture:
+def draw_what_if(result: "WhatIf") -> Picture:
     """Return both timelines of the products that differ, and where they part."""
     differing = [product for product in result.products if product.differs]
     successors: set[str] = set()
