@@ -66,6 +66,7 @@ def test_of_racing_conflicts_one_wins(db):
         ]
 
 
+@pytest.mark.soak
 def test_a_full_disk_stores_nothing_and_says_so():
     with Ledger("a.db") as ledger:
         ledger.record(ADJUSTED)

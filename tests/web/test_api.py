@@ -108,6 +108,7 @@ def test_errors_are_problem_details(client):
     assert client.get("/api/products?limit=0").status_code == 422
 
 
+@pytest.mark.soak
 def test_tokens_are_named_and_read_or_write_and_stay_out_of_the_log():
     secrets = {
         name: exday("token", name, *more).stdout.strip()
@@ -128,6 +129,7 @@ def test_tokens_are_named_and_read_or_write_and_stay_out_of_the_log():
     assert not any(secret in log + Path("tokens.jsonl").read_text() for secret in (*secrets.values(), TOKEN))
 
 
+@pytest.mark.soak
 def test_beyond_loopback_reads_need_a_token_too():
     with serving("a.db", "--allow-host", "exday.example") as client:
         for path in ("/", "/api/products", "/entries"):

@@ -12,6 +12,8 @@ from tests.web.serving import WRITER, serving
 
 HOSTILE = '<script>document.title="x"</script><b>Söhne</b> & "Co"'
 
+pytestmark = pytest.mark.soak  # each starts a service of its own
+
 
 @pytest.fixture
 def tokens():
@@ -118,7 +120,6 @@ def test_users_text_stays_text_and_a_conflict_has_no_button(ledger, client, toke
         assert lxml.html.fromstring(answer.text).xpath("//script | //b") == []
 
 
-@pytest.mark.soak
 def test_a_morning_of_a_maker_and_a_checker(browser, ledger, client, tokens):
     with (
         signed_in(browser, client, tokens["maker"]) as maker,
@@ -161,7 +162,6 @@ def test_a_morning_of_a_maker_and_a_checker(browser, ledger, client, tokens):
     assert ledger.verify().ok
 
 
-@pytest.mark.soak
 def test_a_page_goes_from_one_persons_proposal_to_anothers_approval(browser, tokens):
     with Ledger("desk.db") as ledger:
         ledger.record(product())

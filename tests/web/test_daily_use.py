@@ -174,6 +174,7 @@ def test_a_what_if_has_the_fields_of_its_kind_with_the_values_on_record(desk):
     assert page.xpath("//details//*[@name='discontinued']") == []
 
 
+@pytest.mark.soak
 def test_a_what_ifs_form_has_a_correction_that_was_recorded_since_it_was_last_shown():
     with Ledger("own.db") as ledger:
         ledger.record(ADJUSTED)
@@ -224,6 +225,7 @@ def test_the_template_is_a_book_once_it_is_filled(desk):
     assert texts(page, "//td[@data-label='Result']") == ["changed, run-off"]
 
 
+@pytest.mark.soak
 def test_each_file_becomes_an_entry_and_a_refused_one_holds_back_no_other():
     contents = {"a.json": product(), f"{NAME}.json": close("none"), "c.json": dividend()}
     files = [("files", (name, json.dumps(content))) for name, content in contents.items()]
@@ -240,6 +242,7 @@ def test_each_file_becomes_an_entry_and_a_refused_one_holds_back_no_other():
     assert "a.json" not in kept
 
 
+@pytest.mark.soak
 def test_files_whose_result_has_changed_meanwhile_are_shown_again():
     with serving("each.db") as client:
         client.get(client.sign_in)
@@ -251,6 +254,7 @@ def test_files_whose_result_has_changed_meanwhile_are_shown_again():
         assert len(client.get("/api/entries").json()) == 1
 
 
+@pytest.mark.soak
 def test_the_menu_counts_the_proposals_that_wait():
     with Ledger("eyes.db") as ledger:
         ledger.four_eyes(True, reason="our policy")
@@ -270,6 +274,7 @@ def test_the_commands_tell_of_breaks_missing_prices_and_unknown_sums_too(desk):
     assert ["EUR", "1", "0", "unknown", "1"] in map(str.split, lines)
 
 
+@pytest.mark.soak
 def test_a_retraction_leads_to_the_evidence_on_its_action():
     with Ledger("retracted.db") as ledger:
         ledger.record(ADJUSTED)
@@ -279,6 +284,7 @@ def test_a_retraction_leads_to_the_evidence_on_its_action():
         assert client.get(address.removeprefix("..")).content.startswith(b"PK")
 
 
+@pytest.mark.soak
 def test_a_retracted_action_has_a_page_that_says_so_and_leads_to_its_report():
     with Ledger("retracted.db") as ledger:
         ledger.record(ADJUSTED)
@@ -295,6 +301,7 @@ def test_a_retracted_action_has_a_page_that_says_so_and_leads_to_its_report():
         assert client.get(f"/actions/{ISIN}-2019-05-10").status_code == 404
 
 
+@pytest.mark.soak
 def test_the_record_form_takes_a_table_as_eurexs_whole_list():
     def whole_list(codes):
         rows = [f"{code},future,EUR,100,{ISIN}" for code in codes]
@@ -311,6 +318,7 @@ def test_the_record_form_takes_a_table_as_eurexs_whole_list():
         assert client.get("/api/products/AB1?on=2019-03-04").json()["status"] == "active"
 
 
+@pytest.mark.soak
 def test_a_successor_that_was_dropped_or_retracted_has_a_page_with_its_history():
     with Ledger("gone.db") as ledger:
         ledger.record(product(), dividend(), close(), interest(0))

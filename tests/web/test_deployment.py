@@ -4,11 +4,14 @@ import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from exday import Ledger
 from tests.support import ADJUSTED, behind_its_back, product
 from tests.web.serving import WRITER, serving
 
 
+@pytest.mark.soak
 def test_after_sigterm_a_copy_of_the_file_has_every_entry():
     with serving("a.db") as client:
         client.post("/api/entries", json=ADJUSTED, headers=WRITER)
@@ -18,6 +21,7 @@ def test_after_sigterm_a_copy_of_the_file_has_every_entry():
         assert copy.verify().entries == 1
 
 
+@pytest.mark.soak
 def test_probes_are_answered_while_writes_wait():
     with serving("a.db") as client, ThreadPoolExecutor(60) as pool:
         with behind_its_back("a.db") as raw:

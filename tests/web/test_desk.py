@@ -245,6 +245,7 @@ def test_the_link_signs_in_once_and_stays_out_of_the_log(client):
     assert client.sign_in[-20:] not in client.log.read_text()
 
 
+@pytest.mark.soak
 def test_a_result_that_has_changed_meanwhile_is_shown_again(client):
     key = sign_in(client)[1]
     preview = client.post("/enter", data=key | {"name": "ABCF", "close": "135.10"})
@@ -257,6 +258,7 @@ def test_a_result_that_has_changed_meanwhile_is_shown_again(client):
     assert "Stored as entry 4" in client.post("/confirm", data=key | {"key": hidden(again, "key")}).text
 
 
+@pytest.mark.soak
 def test_a_new_action_has_only_its_kinds_terms_and_a_refusal_points_at_the_field(client):
     key = sign_in(client)[1]
     answer = client.post(
@@ -299,6 +301,7 @@ def test_every_table_and_source_can_be_downloaded_and_links_hold_under_a_prefix(
     assert client.get("/export").text.startswith('{"exday_ledger"')
 
 
+@pytest.mark.soak
 def test_the_api_lists_steps_and_takes_pages_and_books(client):
     assert client.get("/api/actions?open=true").json()[0]["next"][0]["need"] == "closing_price"
     assert (
@@ -314,6 +317,7 @@ def test_the_api_lists_steps_and_takes_pages_and_books(client):
     assert client.post(f"/api/ahead?on={CUM}", files=book).json()[0]["action"] == ACTION
 
 
+@pytest.mark.soak
 def test_the_api_proposes_approves_and_tells_what_is_to_do(client):
     client.post("/api/four-eyes", json={"on": True, "reason": "our policy"}, headers=WRITER)
     answer = client.post("/api/enter", json={"name": "ABCF", "close": "135.10"}, headers=WRITER)
@@ -332,6 +336,7 @@ def test_the_api_proposes_approves_and_tells_what_is_to_do(client):
     assert "/api/proposals" in client.get("/openapi.json").json()["paths"]
 
 
+@pytest.mark.soak
 def test_after_signing_out_a_new_link_is_printed(client):
     client.get(client.sign_in)
     client.post("/sign-out", data={"form_key": hidden(client.get("/"), "form_key")})
@@ -339,6 +344,7 @@ def test_after_signing_out_a_new_link_is_printed(client):
     assert "Sign out" in client.get(client.process.stdout.readline().split()[-1], follow_redirects=True).text
 
 
+@pytest.mark.soak
 def test_the_template_is_a_list_of_products_once_it_is_filled(client):
     filled = (
         client.get("/template?format=csv").text + f"XYZF,dividend future,EUR,1000,{OTHER_ISIN},Made-Up AG\n"
@@ -347,6 +353,7 @@ def test_the_template_is_a_list_of_products_once_it_is_filled(client):
     assert client.get("/api/products/XYZF").json()["type"] == "dividend_future"
 
 
+@pytest.mark.soak
 def test_a_fact_is_retracted_through_its_fields(client):
     key = sign_in(client)[1]
     client.post("/api/enter", json={"name": "ABCF", "close": "135.10"}, headers=WRITER)

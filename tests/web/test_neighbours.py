@@ -26,6 +26,7 @@ http {{
 """
 
 
+@pytest.mark.soak
 def test_signing_in_to_a_second_service_keeps_the_first_signed_in():
     with serving("a.db") as one, serving("b.db") as other, httpx.Client(trust_env=False) as browser:
         for service in (one, other):

@@ -252,6 +252,7 @@ def test_only_exdays_own_options_and_keys_are_put_into_words(message, in_words):
     assert worded(message) == in_words
 
 
+@pytest.mark.soak
 def test_the_advice_on_a_successors_size_names_its_field_also_on_a_stored_proposal(tmp_path):
     with Ledger(db := str(tmp_path / "desk.db")) as ledger:
         ledger.record(product(), dividend(successors=None), close(), interest())
