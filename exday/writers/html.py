@@ -72,7 +72,7 @@ def environment(*packages: str) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
-        optimized=False,  # folding constants takes longer than it saves, and a report compiles its templates anew
+        optimized=False,  # folding constants takes longer than it saves, and a command compiles its templates anew
     )
     templates.filters.update(
         words=wording.words,

@@ -2,8 +2,11 @@
 
 import re
 import shlex
+from functools import cache
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from jinja2 import Template
 
 from exday.store.records.entries import SourceFile
 from exday.uses.audit.reporting import Report
@@ -39,10 +42,14 @@ def _extension_for(content: bytes) -> str:
     return ".txt"
 
 
+@cache  # compiling it takes longer than all else in a report
+def _template() -> Template:
+    return environment().get_template("report.html")
+
+
 def write_report(file: IO[bytes], report: Report) -> None:
     """Write the zip. The same ledger and entry give the same bytes."""
-    template = environment().get_template("report.html")
-    html = template.render(report=report, place_of=place_of, quote=shlex.quote)
+    html = _template().render(report=report, place_of=place_of, quote=shlex.quote)
     contents = {"report.html": with_unbroken_dates(html).encode(errors="replace")}
     contents |= {place_of(source, content): content for source, content in report.files.items()}
     with ZipFile(file, "w") as archive:
