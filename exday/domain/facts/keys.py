@@ -1,6 +1,7 @@
 """The keys of folders and the names of actions. They are stored, so they are spelled here and nowhere else."""
 
 import datetime as dt
+from functools import lru_cache
 
 from exday.domain.facts.lists import (
     Action,
@@ -25,6 +26,7 @@ def folder_of(model: type[F], name: str) -> str:
     return f"{model.list_name}/{name}"
 
 
+@lru_cache(1_024)  # each of a report's many rows asks for it
 def series_folder(code: str, day: dt.date) -> str:
     return f"series/{code}/{day}"
 
