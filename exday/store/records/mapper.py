@@ -59,7 +59,6 @@ _OUTLINE = {
     event.__name__
     for event in (Listed, TermsRestated, RunOffBegan, NewContractIntroduced, Halted, Discontinued, Superseded)
 }
-_STREAMS_REMEMBERED = 16  # the products of one share
 _OUTLINES_REMEMBERED = 1_024  # enough for the pages that a desk keeps coming back to
 _SIZES = {Adjusted.__name__, SizeReported.__name__}
 _EVENTS_DAY = re.compile(rb',"data":\{"date":"([\d-]+)"')
@@ -209,27 +208,16 @@ def load_product(known: KnownLedger, code: str, *, series: bool = True) -> Produ
 
     Series are most of the bytes, so leave them out where they are not needed.
     """
-    stream = STREAM_PREFIX + code
-    stored = events_in(known.tx.stream(stream), known.entry) if series else _without_series(known, code)
-    return project(None, stored) or ProductAggregate(stream)
+    rows = known.tx.stream(STREAM_PREFIX + code, without=[] if series else [SeriesAdjusted.__name__])
+    return project(None, events_in(rows, known.entry)) or ProductAggregate(STREAM_PREFIX + code)
 
 
 def load_standing(known: KnownLedger, code: str) -> list[StreamEvent]:
     """Return a code's events that stand, each with its entry, and without series."""
-    stored = _without_series(known, code)
+    rows = known.tx.stream(STREAM_PREFIX + code, without=[SeriesAdjusted.__name__])
+    stored = list(events_in(rows, known.entry))
     product = project(None, stored)
     return [item for item in stored if product and item.originator_version in product.standing]
-
-
-def _without_series(known: KnownLedger, code: str) -> Sequence[StreamEvent]:
-    rows = known.tx.stream(STREAM_PREFIX + code, without=[SeriesAdjusted.__name__])
-    return _parsed(tuple(rows), known.entry)
-
-
-# One page asks several questions of a product. The rows are the key, so nothing that is remembered can be out of date.
-@lru_cache(_STREAMS_REMEMBERED)
-def _parsed(rows: tuple[StoredRow, ...], until_entry: int) -> Sequence[StreamEvent]:
-    return tuple(events_in(rows, until_entry))
 
 
 def load_history(known: KnownLedger, code: str) -> list[StreamEvent]:
