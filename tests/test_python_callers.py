@@ -1,6 +1,9 @@
 """What a program may give to `Ledger`, and do with its answers."""
 
-from tests.support import CUM, option
+import pytest
+
+from exday import Refused
+from tests.support import ACTION, ADJUSTED, CUM, fact, option
 
 
 def test_changing_an_answer_changes_no_later_one(ledger):
@@ -8,3 +11,11 @@ def test_changing_an_answer_changes_no_later_one(ledger):
     ledger.record(option("XYZ"))
     ledger.status("ABC", on=CUM, known_at=1)[0].versions.pop(1)
     assert str(ledger.status("ABC", on=CUM, known_at=1)[0].versions[1]) == "104.5"
+
+
+def test_accept_takes_a_product_in_small_letters_but_no_empty_one(ledger):
+    ledger.record(ADJUSTED, fact("published", action=ACTION, product="ABCF", old=100, new="101.2"))
+    with pytest.raises(Refused, match="no open break"):
+        ledger.accept(ACTION, product="", reason="checked")
+    ledger.accept(ACTION, product="abcf", reason="checked")
+    assert [each.accepted for each in ledger.breaks(all=True)] == [True]

@@ -16,7 +16,7 @@ def plan(known: KnownLedger, name: str, reason: str, product: str | None = None)
     """Return the entry that accepts the open breaks of a name. With `product`, only that one's."""
     open_breaks = breaks.listed(known, name, accepted_too=False)
     if product is not None:
-        open_breaks = [each for each in open_breaks if each.product == product]
+        open_breaks = [each for each in open_breaks if each.product == product.strip().upper()]
     if not (open_breaks and name.strip()):
         raise Refused(
             Message(

@@ -30,8 +30,6 @@ def accept(
     Example:
       exday accept A4IR --reason "the clearing house confirms our size"
     """
-    if product:
-        product = product.upper()
     with working(db) as ledger:
         receipt = ledger.accept(name, reason=reason, product=product, by=by, dry_run=dry_run)
     show_receipt(receipt, format)
