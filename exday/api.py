@@ -463,7 +463,7 @@ class Ledger:
         """
         if after and not lookup.is_name(after):
             raise Refused("`after` must be a product code.")
-        wanted: dict[str, str] = {"status": status} if status else {}
+        wanted = _wanted(status=status or None)
         with self._store.read() as tx:
             return lookup.search(KnownLedger(tx), text, business_day(on), limit, wanted, after)
 

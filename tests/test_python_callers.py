@@ -3,7 +3,7 @@
 import pytest
 
 from exday import Refused
-from tests.support import ACTION, ADJUSTED, CUM, fact, option
+from tests.support import ACTION, ADJUSTED, CUM, EX, fact, option
 
 
 def test_changing_an_answer_changes_no_later_one(ledger):
@@ -19,3 +19,10 @@ def test_accept_takes_a_product_in_small_letters_but_no_empty_one(ledger):
         ledger.accept(ACTION, product="", reason="checked")
     ledger.accept(ACTION, product="abcf", reason="checked")
     assert [each.accepted for each in ledger.breaks(all=True)] == [True]
+
+
+def test_a_search_refuses_an_unknown_status(ledger):
+    ledger.record(ADJUSTED)
+    assert [state.code for state in ledger.search("ABCF", on=EX, status="run_off")] == ["ABCF"]
+    with pytest.raises(Refused, match="give one of"):
+        ledger.search("ABCF", on=EX, status="runoff")
