@@ -614,7 +614,8 @@ class Ledger:
             from exday.uses.audit import subjects
 
             day = business_day(on) if on else None
-            return list(islice(subjects.filtered(tx, before, by, about, day), limit))
+            fitting = subjects.filtered(tx, before, by, about, day)
+            return list(islice(fitting, None if limit is None else max(0, limit)))
 
     def subjects(self, entries: Sequence[Entry]) -> list[Subject]:
         """Return what each of these entries was about."""

@@ -26,3 +26,9 @@ def test_a_search_refuses_an_unknown_status(ledger):
     assert [state.code for state in ledger.search("ABCF", on=EX, status="run_off")] == ["ABCF"]
     with pytest.raises(Refused, match="give one of"):
         ledger.search("ABCF", on=EX, status="runoff")
+
+
+def test_a_limit_below_zero_gives_no_entry_with_a_filter_or_without(ledger):
+    ledger.record(ADJUSTED, by="maker")
+    assert len(ledger.log(by="maker", limit=1)) == 1
+    assert ledger.log(by="maker", limit=-1) == ledger.log(limit=-1) == []
