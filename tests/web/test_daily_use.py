@@ -338,3 +338,13 @@ def test_a_successor_that_was_dropped_or_retracted_has_a_page_with_its_history()
 def test_an_empty_retraction_points_at_the_field_that_its_kind_of_fact_needs(desk, what, field):
     answer = submit(desk, get(desk, "/retract"), what=what, reason="wrong")
     assert lxml.html.fromstring(answer.text).xpath("//*[@aria-invalid='true']/@name") == [field]
+
+
+def test_a_shares_page_downloads_the_products_that_it_shows(desk):
+    answer = desk.get(f"/products/{ISIN}?on={EX}&format=csv")
+    rows = csv.DictReader(io.StringIO(answer.content.decode("utf-8-sig")))
+    assert {row["code"]: row["status"] for row in rows} == {
+        "ABC": "active",
+        "ABCF": "run_off",
+        "ABCG": "planned",
+    }

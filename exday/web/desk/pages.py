@@ -58,7 +58,11 @@ def router(ledger: Ledger) -> APIRouter:
     return routes
 
 
-def _products_page(states: list[ProductStatus], day: dt.date, query: dict[str, str]) -> Response:
+def _products_page(
+    states: list[ProductStatus], day: dt.date, query: dict[str, str], format: Format
+) -> Response:
+    if format:
+        return download(f"products-{day}", format, [Table.of("Status", ProductStatus, states)])
     return page("products.html", query=query, day=day, products=states, statuses=get_args(TradingStatus))
 
 
@@ -97,10 +101,8 @@ def _add_lists(routes: APIRouter, ledger: Ledger) -> None:
             states = ledger.search(q, on=day, limit=limit or 10**9, status=wanted, after=after)
         else:
             states = ledger.status(on=day, after=after, limit=limit, known_at=known_at or None, status=wanted)
-        if format:
-            return download(f"products-{day}", format, [Table.of("Status", ProductStatus, states)])
         query = {"q": q, "on": on, "known_at": known_at, "status": status}
-        return _products_page(states, day, query)
+        return _products_page(states, day, query, format)
 
     @routes.get("/actions")
     def actions(
@@ -195,7 +197,8 @@ def _add_details(routes: APIRouter, ledger: Ledger) -> None:
         codes = {item.code for item in standing or trail}
         if len(codes) > 1:  # an ISIN or a company was named
             states = ledger.status(code, on=day, known_at=entry)
-            return _products_page(states, day, {"q": code, "on": on, "known_at": known_at, "status": ""})
+            query = {"q": code, "on": on, "known_at": known_at, "status": ""}
+            return _products_page(states, day, query, format)
         (code,) = codes
         history = trail if all else standing
         if format:
