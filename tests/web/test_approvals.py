@@ -200,3 +200,9 @@ def test_the_checker_reads_every_remark_in_the_desks_words(ledger, client):
     text = text_of(client.get("/proposals/1"))
     assert worded(remark) in text
     assert "--encoding" not in text
+
+
+def test_the_next_proposal_to_check_may_be_beyond_the_first_page(ledger, client):
+    for number in range(1, 54):
+        ledger.record(product(f"P{number}"), by="maker")
+    assert "Next: proposal 52" in text_of(client.get("/proposals/51"))

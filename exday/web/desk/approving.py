@@ -29,9 +29,7 @@ def _subjects(ledger: Ledger, proposals: Sequence[Proposal]) -> dict[int, Subjec
 
 def _next_to_check(ledger: Ledger, session: Session | None, number: int) -> Proposal | None:
     """Return the waiting proposal of another person that follows this one, else the oldest such."""
-    waiting = [
-        proposal for proposal in ledger.proposals(brief=True, limit=PAGE_ROWS) if proposal.proposal != number
-    ]
+    waiting = [proposal for proposal in ledger.proposals(brief=True) if proposal.proposal != number]
     of_others = [proposal for proposal in waiting if not _is_own(proposal, session)]
     later = [proposal for proposal in of_others if proposal.proposal > number]
     return next(iter(later or of_others), None)
