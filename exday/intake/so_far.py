@@ -8,8 +8,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from exday.domain.companies import company_key
-from exday.domain.facts.dossier import Dossier, names_in
-from exday.domain.facts.keys import home_name
+from exday.domain.facts.dossier import Dossier, names_of
 from exday.domain.facts.lists import Action, Listing, ListRow, ProductFact, Sighting, Stated, WholeList
 from exday.domain.facts.merge import Merged
 from exday.domain.state import ProductType
@@ -99,7 +98,7 @@ class FactsSoFar:
 
 
 def _has_any_name(dossier: Dossier, names: set[str]) -> bool:
-    return any(home_name(key) in names or names & names_in(folder) for key, folder in dossier.items())
+    return any(names & names_of(key, folder) for key, folder in dossier.items())
 
 
 def _row_nearest(sightings: Sequence[Sighting], day: dt.date) -> ListRow | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
-from exday.domain.facts.dossier import Dossier, Folder, Kinship, names_in
+from exday.domain.facts.dossier import Dossier, Folder, Kinship, names_in, names_of
 from exday.domain.facts.keys import folder_key, home_name, list_of, report_of
 from exday.domain.facts.lists import Series, Sighting, Stated, WholeList
 from exday.domain.facts.merge import Merged, merge
@@ -113,15 +113,15 @@ def _merged_families(
     families are loaded and merged again until no folder leads out of its own.
     """
     groups = [{name} for name in relisted]  # each is a set of names that belong to one family
-    groups += [_names_of(key, folder) for key, folder in given_whole.folders.items()]
+    groups += [names_of(key, folder) for key, folder in given_whole.folders.items()]
     for key, of_folder in by_folder.items():
-        groups.append(_names_of(key, tuple(stated.fact for stated in of_folder)))
+        groups.append(names_of(key, tuple(stated.fact for stated in of_folder)))
     # No name leads to a report or a whole list, so these are loaded by their keys.
     keys = (*by_folder, *given_whole.folders)
     unlinked = folders.by_keys(known, (key for key in keys if list_of(key) in _UNLINKED_LISTS))
     while True:
         on_file = folders.load_without_reports(known, set().union(*groups)) | unlinked
-        kin = Kinship(groups + [_names_of(key, filed.folder) for key, filed in on_file.items()])
+        kin = Kinship(groups + [names_of(key, filed.folder) for key, filed in on_file.items()])
         roots = sorted({kin.root(min(group)) for group in groups})
         by_root = {root: Family({}, Merged()) for root in roots}
         _hand_out(by_root, kin, on_file, given_whole)
@@ -130,10 +130,6 @@ def _merged_families(
         if not leading_out:
             return by_root, kin
         groups += leading_out
-
-
-def _names_of(key: str, folder: Folder) -> set[str]:
-    return {home_name(key), *names_in(folder)}
 
 
 def _hand_out(
@@ -227,7 +223,7 @@ def _spans_that_count(root: str, family: Family) -> dict[str, set[Span]]:
     for folder in before.values():
         names |= names_in(folder)
     for key, folder in family.merged.folders.items():
-        names |= _names_of(key, folder)
+        names |= names_of(key, folder)
     occasions_before, occasions_after = Occasions(before), Occasions(family.dossier)
     spans = {
         code: occasions_before.of(code) | occasions_after.of(code) for code in folders.codes_among(names)

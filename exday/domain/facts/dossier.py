@@ -75,6 +75,11 @@ def names_in(folder: Folder) -> set[str]:
     return {name for name in names if name} | tacit_names(folder)
 
 
+def names_of(key: str, folder: Folder) -> set[str]:
+    """Return all names of a folder: that of its key, and those in its facts."""
+    return {home_name(key), *names_in(folder)}
+
+
 def tacit_names(folder: Folder) -> set[str]:
     """Return the shares that a folder is about without naming them as underlyings.
 
@@ -148,7 +153,7 @@ class Kinship:
 def families_in(dossier: Dossier, before: Dossier | None = None) -> list[list[str]]:
     """Return the keys of each family. What was one family `before` a change counts as one."""
     folders = [*dossier.items(), *(before or {}).items()]
-    kin = Kinship({home_name(key), *names_in(folder)} for key, folder in folders)
+    kin = Kinship(names_of(key, folder) for key, folder in folders)
     families: dict[str, list[str]] = defaultdict(list)
     for key in sorted(dossier.keys() - {LIST_DAYS}):
         families[kin.root(home_name(key))].append(key)

@@ -5,7 +5,7 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from exday.domain.facts.dossier import Kinship, names_in
+from exday.domain.facts.dossier import Kinship, names_of
 from exday.domain.facts.keys import home_name, list_of
 from exday.domain.facts.lists import WholeList
 from exday.domain.state import ProductType
@@ -52,7 +52,7 @@ class Census:
             if list_of(key) in ("series", "close"):  # their keys name all that they lead to
                 return
             filed = read_facts(stream, version, state)
-            self._kin.join({home_name(key), *names_in(filed.folder)})
+            self._kin.join(names_of(key, filed.folder))
             if list_of(key) == WholeList.list_name:
                 self.lists.append((entry, *filed.day_and_types()))
         except Unreadable as error:

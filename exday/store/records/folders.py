@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from exday.domain.facts import whole_lists
-from exday.domain.facts.dossier import Dossier, names_in
-from exday.domain.facts.keys import LIST_DAYS, folder_of, home_name, list_of, series_folder, whole_list_folder
+from exday.domain.facts.dossier import Dossier, names_in, names_of
+from exday.domain.facts.keys import LIST_DAYS, folder_of, list_of, series_folder, whole_list_folder
 from exday.domain.facts.lists import Action, F, ListDays, Listing, Sighting, WholeList
 from exday.domain.facts.reports import Occasions, Span
 from exday.domain.state import ProductType
@@ -61,7 +61,7 @@ def load_without_reports(known: KnownLedger, names: Iterable[str]) -> dict[str, 
             filed = latest.get(stream)
             if filed and filed.key not in on_file:
                 # A link outlives a correction, so ask the folder itself whether it belongs.
-                its_names = names_in(filed.folder) | {home_name(filed.key)}
+                its_names = names_of(filed.key, filed.folder)
                 if not its_names.isdisjoint(asked):
                     on_file[filed.key] = filed
                     todo |= its_names - asked

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from exday.domain.decide import decide
-from exday.domain.facts.dossier import Dossier, names_in
-from exday.domain.facts.keys import home_name
+from exday.domain.facts.dossier import Dossier, names_of
 from exday.domain.lifecycle.decision import Decision
 from exday.store.records import folders
 from exday.store.records.known import KnownLedger
@@ -33,7 +32,7 @@ class FactsRead:
         # A family is loaded whole, so any of its other names would lead to the same folders.
         self._names |= new_names
         for key, filed in on_file.items():
-            self._names |= {home_name(key), *names_in(filed.folder)}
+            self._names |= names_of(key, filed.folder)
         self._on_file |= on_file
         if any(filed.folder for filed in on_file.values()):
             self._decision = None

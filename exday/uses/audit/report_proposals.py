@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
-from exday.domain.facts.dossier import names_in
-from exday.domain.facts.keys import close_folder, home_name, list_of, report_of, series_folder
+from exday.domain.facts.dossier import names_of
+from exday.domain.facts.keys import close_folder, list_of, report_of, series_folder
 from exday.domain.facts.lists import WholeList
 from exday.domain.facts.reports import SeriesRows, is_report
 from exday.domain.lifecycle.market_data import has_open_interest
@@ -59,6 +59,6 @@ def for_family(family: FamilyHistory, proposal: Proposal) -> Proposal:
     """Return a proposal with only the facts that bear on the family. A night's has those of the whole exchange."""
     changes = {}
     for key, (before, after) in proposals.proposed_changes(family.known.tx, proposal).items():
-        if list_of(key) == WholeList.list_name or family.names & {home_name(key), *names_in(after)}:
+        if list_of(key) == WholeList.list_name or family.names & names_of(key, after):
             changes[key] = before, after
     return replace(proposal, preview=replace(proposal.preview, facts=proposals.every_change(changes)))
