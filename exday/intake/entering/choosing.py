@@ -2,7 +2,6 @@
 
 import datetime as dt
 
-from exday.domain import events as ev
 from exday.domain.entered import DECLARED, ActionValues, NeededValue
 from exday.domain.errors import Problem, Refused, quoted
 from exday.domain.facts.dossier import shares
@@ -91,11 +90,7 @@ def _is_about_its_run_off(draft: Draft, future: str) -> bool:
     impact = draft.impact(future)
     if draft.named is not None and draft.named.code not in (future, impact.successor):
         return False
-    # A future that was adjusted twice has one successor, which belongs to the first action that names it.
-    for event in impact.life:
-        if isinstance(event, ev.RunOffBegan) and event.successor:
-            return event.action == draft.action_id
-    return True
+    return impact.handover is None or impact.handover.action == draft.action_id
 
 
 def _waiting_for(draft: Draft, actions: list[CorporateAction], values: ActionValues) -> list[CorporateAction]:

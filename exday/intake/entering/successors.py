@@ -200,9 +200,9 @@ def _successors_meant(draft: Draft) -> dict[str, str | None]:
 
 def _successors_of(draft: Draft, future: str, planned: set[str]) -> dict[str, str | None]:
     """Return a future's successor with its action: the one of its run-off, else the `planned` one that replaces it."""
-    for event in draft.impact(future).life:
-        if isinstance(event, ev.RunOffBegan) and event.successor:
-            return {event.successor: event.action}
+    handover = draft.impact(future).handover
+    if handover and handover.successor:
+        return {handover.successor: handover.action}
     state = futures_of(draft)[future]
     replacing = [each.code for each in draft.summary.action.new_futures if replaces(each, state)]
     return dict.fromkeys(planned.intersection(replacing), draft.summary.action.name)

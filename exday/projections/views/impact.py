@@ -99,10 +99,16 @@ class Impact:
         return not (self.awaited.likely_ended or any(map(_shows_size, later)))
 
     @property
+    def handover(self) -> ev.RunOffBegan | None:
+        """Return the run-off that gives the future its successor. Of two actions, that is the first to name one."""
+        run_offs = (event for event in self.life if isinstance(event, ev.RunOffBegan))
+        return next((event for event in run_offs if event.successor), None)
+
+    @property
     def successor(self) -> str | None:
         """Return the code of the future that follows this one, once it is known."""
-        run_offs = (event for event in self.life if isinstance(event, ev.RunOffBegan))
-        return next((event.successor for event in run_offs if event.successor), None)
+        handover = self.handover
+        return handover.successor if handover else None
 
     @property
     def successor_introduced(self) -> ev.NewContractIntroduced | None:
