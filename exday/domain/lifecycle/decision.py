@@ -41,6 +41,11 @@ class Decision:
     warnings: list[Remark] = field(default_factory=list)
     refusals: list[Remark] = field(default_factory=list)
 
+    @property
+    def standing_actions(self) -> list[CorporateAction]:
+        """Return the actions that were not cancelled."""
+        return [summary.action for summary in self.actions if not summary.cancelled]
+
     def named(self, name: str) -> list[ActionSummary]:
         """Return the action with this id; else those that have it in capitals, or as their share and ex date."""
         exact = [summary for summary in self.actions if summary.action.name == name]

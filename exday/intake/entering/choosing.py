@@ -22,10 +22,9 @@ def actions_of(draft: Draft, name: str) -> list[CorporateAction]:
     """Return the standing actions of a code, or of a share under any of its ISINs."""
     touching = {event.action for event in draft.decision.events.get(name, ())}
     isins = set(shares(draft.dossier).kin(name))
-    standing = [summary.action for summary in draft.decision.actions if not summary.cancelled]
     return [
         action
-        for action in standing
+        for action in draft.decision.standing_actions
         if action.name in touching
         or name in action.products
         or isins & {action.underlying, action.new_underlying}

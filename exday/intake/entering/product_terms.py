@@ -151,7 +151,7 @@ def _first_day_of_size(draft: Draft, code: str) -> dt.date | None:
     announced = action.filed.announced
     if announced is None:
         return draft.summary.last_cum_day
-    others = (summary.action for summary in draft.decision.actions if not summary.cancelled)
+    others = draft.decision.standing_actions
     ex_dates = [other.due for other in others if announced < other.due < action.due]
     # A code that is used again may have had its former life until after the announcement.
     listed = [e.date for e in draft.impact(code).events if isinstance(e, ev.Listed) and e.date]

@@ -166,7 +166,7 @@ def _round_sizes(sizes: list[Decimal | None]) -> set[Decimal]:
 def _unadjusted_terms(draft: Draft, code: str) -> list[ProductFact]:
     """Return a successor's terms that are of this life of its code, and from before the share's next action."""
     due = draft.summary.action.due
-    ex_dates = [summary.action.due for summary in draft.decision.actions if not summary.cancelled]
+    ex_dates = [action.due for action in draft.decision.standing_actions]
     next_action = min((day for day in ex_dates if day > due), default=dt.date.max)
     return [
         terms

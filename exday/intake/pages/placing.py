@@ -145,7 +145,7 @@ def _share(name: str, page: Page, decision: Decision, day: dt.date, given: list[
 def _one_share(
     name: str, page: Page, dossier: Dossier, decision: Decision, isins: set[str], day: dt.date
 ) -> str:
-    actions = [summary.action for summary in decision.actions if not summary.cancelled]
+    actions = decision.standing_actions
     kin = shares(dossier)
     if len({kin.root(isin) for isin in isins}) != 1:
         cause = "names no company"
