@@ -11,9 +11,9 @@ from exday.domain.actions.catalogue import TERMS
 from exday.domain.facts.lists import Action
 from exday.domain.facts.page import Mark, MarkedPage, Results
 from exday.intake.pages.placed import PlacedPage
+from exday.readers.eurex.results.tokens import number
 from exday.readers.eurex.terms.figures import COUNTS
 from exday.readers.eurex.terms.prose import DATE, Unsure, day_of
-from exday.readers.formats.numbers import parse_number
 
 _FIGURE = re.compile(
     rf"(?P<day>{DATE})|(?<![\w.,])\d+(?:[.,']\d+)*(?![\w%])|\b(?:{'|'.join(COUNTS)})\b", re.IGNORECASE
@@ -104,5 +104,5 @@ def _value_of(figure: re.Match[str]) -> object:
     with suppress(ValueError, Unsure):
         if figure["day"]:
             return day_of(figure[0], "dmy")
-        return COUNTS.get(figure[0].lower()) or parse_number(figure[0], lambda mark: mark)
+        return COUNTS.get(figure[0].lower()) or number(figure[0])
     return None
