@@ -7,6 +7,7 @@ is kept, but never loaded or decided on. Only near a day on which something else
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from hashlib import blake2b
 from typing import NamedTuple, cast
 
@@ -97,14 +98,15 @@ def _without_repeats(
     code: str, reports: dict[dt.date, SeriesRows], occasions: Occasions
 ) -> dict[dt.date, SeriesRows]:
     """Return the reports that count. Signatures take time, so they are compared last."""
+    signature_on = cache(lambda day: signature(reports[day]))
     counting: dict[dt.date, SeriesRows] = {}
     day_before, last_counted = dt.date.min, None
     for day, report in reports.items():
         if (
             last_counted is None
             or occasions.make_count(code, day, day_before)
-            or signature(report) != signature(last_counted)
+            or signature_on(day) != signature_on(last_counted)
         ):
-            counting[day] = last_counted = report
+            counting[day], last_counted = report, day
         day_before = day
     return counting
