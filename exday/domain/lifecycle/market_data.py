@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import takewhile
 from typing import NamedTuple
 
 from exday.domain.errors import Impossible
@@ -114,7 +115,7 @@ class MarketData:
 
     def latest_open_interest(self, code: str, day: dt.date, since: dt.date) -> OpenInterest | None:
         """Return the latest report of open interest from `since` up to that day."""
-        reported = [interest for interest in self.open_interest_from(code, since) if interest.day <= day]
+        reported = list(takewhile(lambda interest: interest.day <= day, self.open_interest_from(code, since)))
         return reported[-1] if reported else None
 
     def halt_day(
