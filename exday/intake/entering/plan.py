@@ -94,7 +94,8 @@ def _action_meant(
     code = (product or "").strip().upper()
     if draft.decision.events.get(code):
         draft.named = entered_under(code)
-        actions = [action for action in actions if action in actions_of(draft, code)] or actions
+        of_product = actions_of(draft, code)
+        actions = [action for action in actions if action in of_product] or actions
     return only_fitting(draft, name, actions, values)
 
 
