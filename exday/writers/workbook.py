@@ -6,6 +6,7 @@ docs/architecture.md says why no library writes it.
 import tempfile
 import zipfile
 from collections.abc import Sequence
+from functools import cache
 from itertools import chain, islice
 from operator import add
 from pathlib import Path
@@ -24,11 +25,16 @@ _ROWS_FOR_WIDTHS, _WIDEST = 1_000, 70
 _ROW_NUMBER = "\0"  # stands in for it. No cell's XML holds this character
 
 
+@cache  # compiling them takes longer than writing a small workbook
+def _parts() -> Any:
+    """Return the macros that give a workbook's XML."""
+    templates = Environment(loader=PackageLoader("exday.writers"), autoescape=True, trim_blocks=True)
+    return templates.get_template("workbook.xml").module
+
+
 def write_workbook(file: IO[bytes], tables: Sequence[Table]) -> None:
     """Write a sheet for each table. A row that is `Marked` stands out."""
-    templates = Environment(loader=PackageLoader("exday.writers"), autoescape=True, trim_blocks=True)
-    parts: Any = templates.get_template("workbook.xml").module
-    cells = Cells()
+    parts, cells = _parts(), Cells()
     names = [table.name for table in tables]
     filter_ends = []
     with (
